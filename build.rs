@@ -1,0 +1,21 @@
+//! Copies the Liberation faces that the portal needs out of a build dependency, so that the
+//! dependency's other fonts stay out of the binary.
+
+use std::{env, error::Error, fs, path::PathBuf};
+
+/// The order in which `oxml-layout` lists the faces of a family.
+const FACES: [&str; 4] = ["regular", "bold", "italic", "bold-italic"];
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=migrations");
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    let fonts = oxml_layout::bundled_fonts::bundled_font_data();
+    for (family, stem) in [("Liberation Serif", "serif"), ("Liberation Sans", "sans")] {
+        let faces = fonts.iter().filter(|(name, _)| *name == family);
+        for ((_, bytes), face) in faces.zip(FACES) {
+            fs::write(out.join(format!("{stem}-{face}.ttf")), bytes)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,239 @@
+-- Times are seconds since the Unix epoch. Amounts are whole đồng.
+
+CREATE TABLE counters (
+    name TEXT PRIMARY KEY NOT NULL,
+    value BIGINT NOT NULL
+);
+
+CREATE TABLE users (
+    id BIGSERIAL PRIMARY KEY,
+    number TEXT UNIQUE,
+    -- The e-mail address or, without one, the telephone number.
+    login TEXT UNIQUE,
+    role TEXT NOT NULL,
+    state TEXT NOT NULL,
+    name TEXT NOT NULL,
+    email TEXT,
+    phone TEXT,
+    id_kind TEXT,
+    id_number TEXT,
+    workplace TEXT,
+    priority TEXT,
+    note TEXT,
+    language TEXT NOT NULL,
+    password_hash TEXT,
+    consented_at BIGINT,
+    -- The words that the reader agreed to.
+    consent_text TEXT,
+    created_at BIGINT NOT NULL,
+    -- When the archive must have issued or refused the account.
+    due_at BIGINT
+);
+CREATE INDEX users_by_state ON users (state, due_at);
+
+CREATE TABLE sessions (
+    id TEXT PRIMARY KEY NOT NULL,
+    user_id BIGINT NOT NULL REFERENCES users (id),
+    kind TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX sessions_by_user ON sessions (user_id);
+
+CREATE TABLE links (
+    token_hash TEXT PRIMARY KEY NOT NULL,
+    user_id BIGINT NOT NULL REFERENCES users (id),
+    purpose TEXT NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+
+CREATE TABLE attempts (
+    id BIGSERIAL PRIMARY KEY,
+    subject TEXT NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX attempts_by_subject ON attempts (subject, expires_at);
+
+CREATE TABLE packages (
+    id TEXT PRIMARY KEY NOT NULL,
+    -- Of descriptions and content, not of the container.
+    digest TEXT NOT NULL,
+    source TEXT NOT NULL,
+    imported_at BIGINT NOT NULL
+);
+
+CREATE TABLE records (
+    id TEXT PRIMARY KEY NOT NULL,
+    level TEXT NOT NULL,
+    code TEXT NOT NULL,
+    fonds_id TEXT NOT NULL,
+    parent_id TEXT REFERENCES records (id),
+    package_id TEXT REFERENCES packages (id),
+    title TEXT NOT NULL,
+    medium TEXT,
+    description TEXT NOT NULL,
+    pages INTEGER NOT NULL,
+    seconds BIGINT NOT NULL,
+    described_mode TEXT,
+    staff_mode TEXT,
+    withheld BOOLEAN NOT NULL,
+    -- Follows from the three columns above, here and in the records above this one.
+    access TEXT NOT NULL,
+    -- The change log: the catalogue's revision at the last change, and at the last change of access.
+    revision BIGINT NOT NULL,
+    access_revision BIGINT NOT NULL,
+    updated_at BIGINT NOT NULL
+);
+CREATE INDEX records_by_parent ON records (parent_id, code);
+CREATE INDEX records_by_fonds ON records (fonds_id, level, access);
+CREATE INDEX records_by_level ON records (level, access);
+CREATE INDEX records_by_revision ON records (revision, id);
+CREATE INDEX records_by_access_revision ON records (access_revision);
+
+CREATE TABLE files (
+    record_id TEXT NOT NULL REFERENCES records (id),
+    -- The main file is 0; attachments follow.
+    position INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    media_type TEXT NOT NULL,
+    size BIGINT NOT NULL,
+    sha256 TEXT NOT NULL,
+    pages INTEGER NOT NULL,
+    -- Why the file cannot be shown, if so.
+    fault TEXT,
+    PRIMARY KEY (record_id, position)
+);
+
+CREATE TABLE page_texts (
+    record_id TEXT NOT NULL REFERENCES records (id),
+    -- From 1, through the main file and then its attachments.
+    page INTEGER NOT NULL,
+    text TEXT NOT NULL,
+    PRIMARY KEY (record_id, page)
+);
+
+CREATE TABLE basket_entries (
+    owner TEXT NOT NULL,
+    record_id TEXT NOT NULL REFERENCES records (id),
+    added_at BIGINT NOT NULL,
+    PRIMARY KEY (owner, record_id)
+);
+
+CREATE TABLE tariffs (
+    id BIGSERIAL PRIMARY KEY,
+    effective_from BIGINT NOT NULL,
+    per_dossier BIGINT NOT NULL,
+    per_document BIGINT NOT NULL,
+    per_minute BIGINT NOT NULL,
+    basis TEXT,
+    example BOOLEAN NOT NULL
+);
+
+CREATE TABLE requests (
+    id BIGSERIAL PRIMARY KEY,
+    code TEXT NOT NULL UNIQUE,
+    reader_id BIGINT NOT NULL REFERENCES users (id),
+    kind TEXT NOT NULL,
+    purpose TEXT NOT NULL,
+    purpose_text TEXT NOT NULL,
+    priority TEXT,
+    -- NULL until an archivist has judged the proof.
+    priority_accepted BOOLEAN,
+    created_at BIGINT NOT NULL,
+    due_at BIGINT NOT NULL
+);
+CREATE INDEX requests_by_reader ON requests (reader_id, id);
+
+CREATE TABLE proofs (
+    id BIGSERIAL PRIMARY KEY,
+    request_id BIGINT NOT NULL REFERENCES requests (id),
+    name TEXT NOT NULL,
+    media_type TEXT NOT NULL,
+    sha256 TEXT NOT NULL
+);
+CREATE INDEX proofs_by_request ON proofs (request_id);
+
+CREATE TABLE rounds (
+    id BIGSERIAL PRIMARY KEY,
+    request_id BIGINT NOT NULL REFERENCES requests (id),
+    decided_by BIGINT NOT NULL REFERENCES users (id),
+    decided_at BIGINT NOT NULL,
+    -- The last second of the reading period.
+    expires_at BIGINT NOT NULL,
+    tariff_id BIGINT REFERENCES tariffs (id)
+);
+CREATE INDEX rounds_by_request ON rounds (request_id);
+
+CREATE TABLE items (
+    id BIGSERIAL PRIMARY KEY,
+    request_id BIGINT NOT NULL REFERENCES requests (id),
+    record_id TEXT NOT NULL REFERENCES records (id),
+    state TEXT NOT NULL,
+    -- The archivist's, on referral.
+    opinion TEXT,
+    reason TEXT,
+    round_id BIGINT REFERENCES rounds (id),
+    by_authority BOOLEAN NOT NULL DEFAULT FALSE,
+    expires_at BIGINT,
+    UNIQUE (request_id, record_id)
+);
+CREATE INDEX items_by_state ON items (state, expires_at);
+
+CREATE TABLE invoices (
+    id BIGSERIAL PRIMARY KEY,
+    number TEXT NOT NULL UNIQUE,
+    request_id BIGINT NOT NULL REFERENCES requests (id),
+    round_id BIGINT NOT NULL REFERENCES rounds (id),
+    state TEXT NOT NULL,
+    lines TEXT NOT NULL,
+    amount BIGINT NOT NULL,
+    example BOOLEAN NOT NULL,
+    issued_at BIGINT NOT NULL,
+    due_at BIGINT NOT NULL
+);
+CREATE INDEX invoices_by_request ON invoices (request_id);
+
+CREATE TABLE payments (
+    id BIGSERIAL PRIMARY KEY,
+    invoice_id BIGINT NOT NULL REFERENCES invoices (id),
+    method TEXT NOT NULL,
+    amount BIGINT NOT NULL,
+    received_by BIGINT REFERENCES users (id),
+    received_at BIGINT NOT NULL
+);
+
+CREATE TABLE notices (
+    id BIGSERIAL PRIMARY KEY,
+    user_id BIGINT NOT NULL REFERENCES users (id),
+    -- Facts only. Words are found when the notice is shown or sent, under the access rule of then.
+    matter TEXT NOT NULL,
+    in_portal BOOLEAN NOT NULL,
+    seen BOOLEAN NOT NULL,
+    mail TEXT NOT NULL,
+    created_at BIGINT NOT NULL
+);
+CREATE INDEX notices_by_user ON notices (user_id, seen);
+CREATE INDEX notices_by_mail ON notices (mail, id);
+
+CREATE TABLE jobs (
+    id BIGSERIAL PRIMARY KEY,
+    kind TEXT NOT NULL,
+    subject BIGINT NOT NULL,
+    -- Also the end of the lease while a worker holds the job.
+    run_at BIGINT NOT NULL,
+    attempts INTEGER NOT NULL,
+    last_error TEXT
+);
+CREATE INDEX jobs_by_time ON jobs (run_at, id);
+
+CREATE TABLE audit (
+    id BIGINT PRIMARY KEY NOT NULL,
+    at BIGINT NOT NULL,
+    actor_id BIGINT REFERENCES users (id),
+    action TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    detail TEXT NOT NULL,
+    -- Of this row and the hash of the row before it.
+    hash TEXT NOT NULL
+);
+CREATE INDEX audit_by_subject ON audit (subject, id);

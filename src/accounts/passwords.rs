@@ -1,0 +1,122 @@
+//! Passwords: Argon2id hashes, change and reset. Hashing is slow, so it is never done while the
+//! writers' turn is held.
+
+use std::sync::LazyLock;
+
+use argon2::Argon2;
+use argon2::password_hash::phc::PasswordHash;
+use argon2::password_hash::{PasswordHasher, PasswordVerifier};
+use diesel::prelude::*;
+use serde_json::json;
+use unicode_normalization::UnicodeNormalization;
+
+use super::links::{self, Purpose};
+use super::sessions::{self, Session};
+use super::throttle::{self, Limit};
+use super::{User, register};
+use crate::archive::Archive;
+use crate::audit::{self, Subject};
+use crate::db::Tx;
+use crate::db::schema::users;
+use crate::domain::ids::UserId;
+use crate::domain::people::AccountState;
+use crate::domain::time::HOUR;
+use crate::error::{During, Error, Result};
+use crate::notices::{self, Matter};
+use crate::validate::Checks;
+
+const SHORTEST: usize = 8;
+const LONGEST: usize = 200;
+const RESET_LINK_LIFE: i64 = 2 * HOUR;
+
+pub(super) fn check_new(checks: &mut Checks, password: &str) {
+    match password.nfc().count() {
+        ..SHORTEST => checks.fail("password", "too_short", SHORTEST as i64),
+        SHORTEST..=LONGEST => {}
+        _ => checks.fail("password", "too_long", LONGEST as i64),
+    }
+}
+
+/// Keyboards differ in whether they send `ế` as one character or three.
+fn composed(password: &str) -> String {
+    password.nfc().collect()
+}
+
+pub(super) fn hash(password: &str) -> Result<String> {
+    Ok(Argon2::default().hash_password(composed(password).as_bytes()).during("hash a password")?.to_string())
+}
+
+fn hash_new(password: &str) -> Result<String> {
+    let mut checks = Checks::default();
+    check_new(&mut checks, password);
+    checks.finish()?;
+    hash(password)
+}
+
+pub(super) fn stored_hash(tx: &mut Tx, user: UserId) -> Result<Option<String>> {
+    Ok(users::table.find(user).select(users::password_hash).first(tx.conn)?)
+}
+
+/// Takes as long without a hash as with one, so that time does not tell who has an account.
+pub(super) fn matches(password: &str, stored: Option<&str>) -> bool {
+    static DECOY: LazyLock<String> = LazyLock::new(|| hash("decoy").unwrap_or_default());
+    let verified = PasswordHash::new(stored.unwrap_or(&DECOY))
+        .is_ok_and(|hash| Argon2::default().verify_password(composed(password).as_bytes(), &hash).is_ok());
+    verified && stored.is_some()
+}
+
+/// Asks someone who has a session or a link for their password, a few times at most.
+pub(super) fn confirm_known(archive: &Archive, user: UserId, field: &'static str, password: &str) -> Result<()> {
+    let limit = Limit::new(5, format_args!("password of {user}"));
+    let stored = archive.db.write(|tx| throttle::admit(tx, &[&limit]).and_then(|_| stored_hash(tx, user)))?;
+    if !matches(password, stored.as_deref()) {
+        return Err(Error::invalid_field(field, "wrong_password"));
+    }
+    archive.db.write(|tx| limit.clear(tx))
+}
+
+fn store(tx: &mut Tx, user: &User, hash: &str, keep: Option<&Session>) -> Result<()> {
+    let first = stored_hash(tx, user.id)?.is_none();
+    diesel::update(users::table.find(user.id)).set(users::password_hash.eq(hash)).execute(tx.conn)?;
+    links::spend_all(tx, user.id)?;
+    if !first {
+        sessions::revoke_all(tx, user.id, keep)?;
+        notices::send(tx, user.recipient(), &Matter::PasswordChanged)?;
+    }
+    audit::record(tx, Some(user.id), "password_set", Subject::User(user.id), json!({}))
+}
+
+/// Ends every other session and token of the account.
+pub fn change(archive: &Archive, session: &Session, current: &str, new: &str) -> Result<()> {
+    confirm_known(archive, session.user.id, "current_password", current)?;
+    let hash = hash_new(new)?;
+    archive.db.write(|tx| store(tx, &session.user, &hash, Some(session)))
+}
+
+/// Answers alike whether or not the address has an account.
+pub fn send_reset_link(archive: &Archive, email: &str, client: &str) -> Result<()> {
+    let mut checks = Checks::default();
+    let email = register::checked_email(&mut checks, email);
+    let email = checks.required("email", email);
+    checks.finish()?;
+    archive.db.write(|tx| {
+        throttle::admit(tx, &[&register::mail_limit(&email), &register::client_limit(client)])?;
+        let Some(user) = super::find_by_login(tx, &email)? else { return Ok(()) };
+        audit::record(tx, None, "reset_asked", Subject::User(user.id), json!({}))?;
+        if user.state == AccountState::Unconfirmed {
+            return register::send_confirmation(tx, &user);
+        }
+        let token = links::create(tx, user.id, Purpose::SetPassword, RESET_LINK_LIFE)?;
+        notices::send(tx, user.recipient(), &Matter::ResetPassword { token })
+    })
+}
+
+/// Ends every session and token of the account.
+pub fn reset(archive: &Archive, token: &str, new: &str) -> Result<()> {
+    archive.db.read(|tx| links::holder(tx, token, Purpose::SetPassword))?;
+    let hash = hash_new(new)?;
+    archive.db.write(|tx| {
+        let user = links::holder(tx, token, Purpose::SetPassword)?;
+        store(tx, &user, &hash, None)
+    })
+}

@@ -1,0 +1,62 @@
+//! The parts of one archive that every use case works with.
+
+use std::path::PathBuf;
+
+use crate::clock::Clock;
+use crate::config::Config;
+use crate::db::{Db, counters};
+use crate::error::{Error, Result};
+use crate::mail::Mailer;
+use crate::sandbox::Sandbox;
+use crate::secrets::{self, Keys};
+use crate::storage::Storage;
+
+/// A random number that tells this database from every other.
+const INSTANCE: &str = "instance";
+const IS_DEMO: &str = "demo";
+
+pub struct Archive {
+    pub config: Config,
+    pub db: Db,
+    pub storage: Storage,
+    pub keys: Keys,
+    pub sandbox: Sandbox,
+    pub mailer: Option<Mailer>,
+    pub instance: i64,
+}
+
+impl Archive {
+    /// `program` is the `phongdoc` binary, which also reads untrusted files in child processes.
+    pub fn open(config: Config, clock: Clock, program: PathBuf) -> Result<Self> {
+        let db = Db::open(config.database_url.as_deref(), &config.data, clock)?;
+        let instance = db.write(|tx| {
+            if counters::get(tx, INSTANCE)? == 0 {
+                let random = getrandom::u32().map_err(|cause| Error::Failed(cause.to_string()))?;
+                counters::set(tx, INSTANCE, i64::from(random) + 1)?;
+                counters::set(tx, IS_DEMO, config.demo.into())?;
+            }
+            // Demo accounts must never reach a real archive, by a changed setting or a shared URL.
+            match (counters::get(tx, IS_DEMO)? != 0, config.demo) {
+                (true, false) => Err(Error::Failed("this database belongs to a demo, not a real archive".into())),
+                (false, true) => Err(Error::Failed("this database belongs to a real archive, not a demo".into())),
+                _ => counters::get(tx, INSTANCE),
+            }
+        })?;
+        Ok(Self {
+            storage: Storage::open(config.storage_url.as_deref(), &config.data)?,
+            keys: Keys::load(&config.data)?,
+            sandbox: Sandbox::new(program),
+            mailer: Mailer::new(&config)?,
+            db,
+            instance,
+            config,
+        })
+    }
+
+    /// A folder for work in progress, on the archive's own disk, removed when dropped.
+    pub fn scratch(&self) -> Result<tempfile::TempDir> {
+        let parent = self.config.data.join("tmp");
+        secrets::create_private_folder(&parent)?;
+        tempfile::tempdir_in(&parent).map_err(|cause| Error::Failed(format!("{}: {cause}", parent.display())))
+    }
+}

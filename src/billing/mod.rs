@@ -1,0 +1,4 @@
+//! Tariffs, invoices and payments. `requests` decides what is owed.
+
+pub mod invoices;
+pub mod tariffs;

@@ -1,0 +1,108 @@
+//! Keeps the `access` column true. It is written here and nowhere else, in the same transaction as
+//! the restriction that it follows from.
+
+use std::collections::BTreeMap;
+
+use diesel::dsl::{exists, select};
+use diesel::prelude::*;
+
+use super::{changes, is_visible};
+use crate::db::schema::records;
+use crate::db::{IDS_PER_QUERY, Tx};
+use crate::domain::access::{Access, Level, Mode, Restriction};
+use crate::domain::ids::RecordId;
+use crate::error::{Error, Result};
+
+/// What decides a record's access, without a word of its description.
+#[derive(Clone, Debug, Queryable, Selectable)]
+#[diesel(table_name = records)]
+pub struct Standing {
+    pub id: RecordId,
+    pub level: Level,
+    fonds_id: RecordId,
+    parent_id: Option<RecordId>,
+    described_mode: Option<Mode>,
+    staff_mode: Option<Mode>,
+    withheld: bool,
+    pub access: Access,
+}
+
+impl Standing {
+    pub fn own(&self) -> Restriction {
+        Restriction { mode: self.staff_mode.or(self.described_mode), withheld: self.withheld }
+    }
+}
+
+/// A record, hidden or not, and those above it, nearest first. Empty for an unknown id.
+pub fn lineage(tx: &mut Tx, id: &RecordId) -> Result<Vec<Standing>> {
+    let mut lineage = Vec::new();
+    let mut next = Some(id.clone());
+    while let Some(id) = next {
+        let found = records::table.find(id).select(Standing::as_select()).first(tx.conn).optional()?;
+        next = found.as_ref().and_then(|standing| standing.parent_id.clone());
+        lineage.extend(found);
+    }
+    Ok(lineage)
+}
+
+/// The mildest access that anything under these records can have.
+pub(super) fn bound(lineage: &[Standing]) -> Access {
+    lineage.iter().fold(Access::Open, |access, standing| access.narrowed_by(standing.own()))
+}
+
+/// Stores what staff decided, and carries it down. Returns the records whose access changed.
+pub fn restrict(tx: &mut Tx, id: &RecordId, mode: Option<Mode>, withheld: Option<bool>) -> Result<Vec<RecordId>> {
+    let row = records::table.find(id);
+    if mode.is_some() {
+        diesel::update(row).set(records::staff_mode.eq(mode)).execute(tx.conn)?;
+    }
+    if let Some(withheld) = withheld {
+        diesel::update(row).set(records::withheld.eq(withheld)).execute(tx.conn)?;
+    }
+
+    let lineage = lineage(tx, id)?;
+    let (record, above) = lineage.split_first().ok_or_else(Error::not_found)?;
+    let mut changed: BTreeMap<Access, Vec<RecordId>> = BTreeMap::new();
+    let mut unvisited = vec![(record.clone(), bound(above))];
+    while let Some((standing, inherited)) = unvisited.pop() {
+        let access = inherited.narrowed_by(standing.own());
+        if standing.level != Level::Document {
+            let children = records::table.filter(records::parent_id.eq(&standing.id)).select(Standing::as_select());
+            unvisited.extend(children.load(tx.conn)?.into_iter().map(|child| (child, access)));
+        }
+        if access != standing.access && standing.level != Level::Fonds {
+            changed.entry(access).or_default().push(standing.id);
+        }
+    }
+    let revision = changes::next_revision(tx)?;
+    for (access, ids) in &changed {
+        write(tx, ids, *access, revision)?;
+    }
+    refresh_fonds(tx, &record.fonds_id, revision)?;
+    Ok(changed.into_values().flatten().collect())
+}
+
+/// A fonds shows only while something in it does: its name may come from a secret package alone.
+pub(super) fn refresh_fonds(tx: &mut Tx, id: &RecordId, revision: i64) -> Result<()> {
+    let fonds = lineage(tx, id)?;
+    let children = records::table.filter(records::parent_id.eq(id)).filter(is_visible());
+    let access = if select(exists(children)).get_result(tx.conn)? { bound(&fonds) } else { Access::Hidden };
+    if fonds.iter().any(|standing| standing.access != access) {
+        write(tx, std::slice::from_ref(id), access, revision)?;
+    }
+    Ok(())
+}
+
+fn write(tx: &mut Tx, ids: &[RecordId], access: Access, revision: i64) -> Result<()> {
+    for some in ids.chunks(IDS_PER_QUERY) {
+        diesel::update(records::table.filter(records::id.eq_any(some)))
+            .set((
+                records::access.eq(access),
+                records::revision.eq(revision),
+                records::access_revision.eq(revision),
+                records::updated_at.eq(tx.now),
+            ))
+            .execute(tx.conn)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! Fonds, dossiers and documents. Every query for an outlet goes through [`is_visible`], so a
+//! hidden record is never loaded in the first place.
+
+pub mod access;
+pub mod browse;
+pub mod changes;
+pub mod content;
+pub mod insert;
+
+use std::collections::HashMap;
+
+use diesel::prelude::*;
+use serde::Serialize;
+
+use crate::db::schema::records;
+use crate::db::{IDS_PER_QUERY, Tx};
+use crate::domain::access::{Access, Level};
+use crate::domain::description::{Description, Medium};
+use crate::domain::fees::{Charge, Extent};
+use crate::domain::ids::RecordId;
+use crate::error::{Error, Result};
+
+#[derive(Clone, Debug, Queryable, Selectable, Serialize)]
+#[diesel(table_name = records)]
+pub struct Record {
+    pub id: RecordId,
+    pub level: Level,
+    pub code: String,
+    pub title: String,
+    pub access: Access,
+    #[serde(rename = "fonds")]
+    pub fonds_id: RecordId,
+    #[serde(rename = "parent")]
+    pub parent_id: Option<RecordId>,
+    pub medium: Option<Medium>,
+    /// Of a document: how many pages the viewer can show.
+    #[serde(rename = "page_count")]
+    pub pages: i32,
+    pub seconds: i64,
+    #[diesel(deserialize_as = String)]
+    #[serde(rename = "fields", serialize_with = "public_fields")]
+    pub description: Description,
+}
+
+fn public_fields<S: serde::Serializer>(description: &Description, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(description.public().map(|(name, _, values)| (name, values)))
+}
+
+impl Record {
+    /// `None` for a document that stands alone in its fonds.
+    pub fn dossier_id(&self) -> Option<&RecordId> {
+        self.parent_id.as_ref().filter(|parent| **parent != self.fonds_id)
+    }
+
+    pub fn charge(&self) -> Option<Charge> {
+        Extent { document: &self.id, dossier: self.dossier_id(), pages: self.pages, seconds: self.seconds }.charge()
+    }
+
+    pub fn can_be_requested(&self) -> bool {
+        self.level != Level::Fonds
+    }
+}
+
+#[diesel::dsl::auto_type]
+pub fn is_visible() -> _ {
+    let hidden: Access = Access::Hidden;
+    records::access.ne(hidden)
+}
+
+pub fn find(tx: &mut Tx, id: &RecordId) -> Result<Record> {
+    let record = records::table.find(id).filter(is_visible()).select(Record::as_select());
+    record.first(tx.conn).optional()?.ok_or_else(Error::not_found)
+}
+
+/// Those of the records that are visible.
+pub fn find_all<'a>(tx: &mut Tx, ids: impl IntoIterator<Item = &'a RecordId>) -> Result<HashMap<RecordId, Record>> {
+    let ids: Vec<&RecordId> = ids.into_iter().collect();
+    let mut found = HashMap::new();
+    for some in ids.chunks(IDS_PER_QUERY) {
+        let rows = records::table.filter(records::id.eq_any(some)).filter(is_visible()).select(Record::as_select());
+        found.extend(rows.load(tx.conn)?.into_iter().map(|record: Record| (record.id.clone(), record)));
+    }
+    Ok(found)
+}

@@ -1,0 +1,159 @@
+//! The settings of one archive: `phongdoc.toml`, overridden by the environment.
+
+use std::net::IpAddr;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use serde::Deserialize;
+
+use crate::error::{During, Error, Result};
+use crate::{secrets, vietnamese};
+
+pub const FILE_NAME: &str = "phongdoc.toml";
+pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Config {
+    /// The archive's name, as it is burnt into pages.
+    pub name: String,
+    pub code: String,
+    #[serde(default)]
+    pub demo: bool,
+    /// Where readers pay and use what cannot be read online.
+    pub counter: Option<String>,
+    pub base_url: Option<String>,
+    pub database_url: Option<String>,
+    pub storage_url: Option<String>,
+    pub smtp_url: Option<String>,
+    pub mail_from: Option<String>,
+    /// A TrueType file for the marks on pages, in place of Liberation Serif.
+    pub font: Option<PathBuf>,
+    #[serde(default)]
+    pub trusted_proxies: Vec<IpAddr>,
+    #[serde(default)]
+    pub requests: RequestLimits,
+    #[serde(skip)]
+    pub data: PathBuf,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RequestLimits {
+    pub working_days: u8,
+    pub working_days_conditional: u8,
+    pub max_documents: u16,
+}
+
+impl Default for RequestLimits {
+    fn default() -> Self {
+        Self { working_days: 1, working_days_conditional: 4, max_documents: 500 }
+    }
+}
+
+const COMMENTED_SETTINGS: &str = r#"
+# The address at which readers reach the portal. Links in mail start with it.
+# base_url = "https://phongdoc.example"
+
+# Where readers pay, and when it is open.
+# counter = "Phòng đọc, tầng 1, từ thứ Hai đến thứ Sáu, 8:00-16:30"
+
+# Without a mail server, mail waits in the outbox on the admin's page.
+# smtp_url = "smtps://user:password@mail.example"
+# mail_from = "phongdoc@mail.example"
+
+# The defaults are SQLite and the folder "files", both beside this file.
+# database_url = "postgres://user:password@localhost/phongdoc"
+# storage_url = "s3://bucket/prefix"
+
+# Proxies whose X-Forwarded-For header is believed.
+# trusted_proxies = ["127.0.0.1"]
+
+# [requests]
+# working_days = 1
+# working_days_conditional = 4
+# max_documents = 500
+"#;
+
+impl Config {
+    /// Writes the settings and keys of a new archive. An existing one is never overwritten.
+    pub fn create(data: &Path, name: &str, code: &str, demo: bool) -> Result<()> {
+        let path = data.join(FILE_NAME);
+        if path.exists() {
+            return Err(Error::Failed(format!("{} already holds an archive", data.display())));
+        }
+        let (name, code) = (vietnamese::tidy(name), vietnamese::tidy(code));
+        check_identity(&name, &code)?;
+        secrets::create_private_folder(data)?;
+        secrets::Keys::create(data)?;
+        let text = format!(
+            "name = {}\ncode = {}\n{}{COMMENTED_SETTINGS}",
+            toml::Value::from(name),
+            toml::Value::from(code),
+            if demo { "demo = true\n" } else { "" },
+        );
+        secrets::write_private(&path, &text)
+    }
+
+    /// Reads the settings file alone.
+    pub fn read(data: &Path) -> Result<Self> {
+        let path = data.join(FILE_NAME);
+        let bytes = match fs::read(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+                let hint = "run `phongdoc init`, or name the archive's folder with --data";
+                return Err(Error::Failed(format!("no archive in {}: {hint}", data.display())));
+            }
+            other => other.during(format_args!("read {}", path.display()))?,
+        };
+        // Windows editors add a byte-order mark, and some save UTF-16.
+        let (text, _, damaged) = encoding_rs::UTF_8.decode(&bytes);
+        if damaged {
+            return Err(Error::Failed(format!("{} is not UTF-8 text: save it as UTF-8", path.display())));
+        }
+        let mut config: Self = toml::from_str(&text).during(format_args!("read {}", path.display()))?;
+        config.name = vietnamese::tidy(&config.name);
+        config.counter = config.counter.as_deref().map(vietnamese::tidy);
+        config.data = std::path::absolute(data).during("locate the data folder")?;
+        Ok(config)
+    }
+
+    /// Reads the settings file and lets the environment override it.
+    pub fn load(data: &Path) -> Result<Self> {
+        let mut config = Self::read(data)?;
+        for (variable, setting) in [
+            ("PHONGDOC_BASE_URL", &mut config.base_url),
+            ("PHONGDOC_DATABASE_URL", &mut config.database_url),
+            ("PHONGDOC_STORAGE_URL", &mut config.storage_url),
+            ("PHONGDOC_SMTP_URL", &mut config.smtp_url),
+        ] {
+            let given = [env::var(variable).ok(), setting.take()];
+            *setting = given.into_iter().flatten().find(|value| !value.is_empty());
+        }
+        check_identity(&config.name, &config.code)?;
+        config.site()?;
+        Ok(config)
+    }
+
+    /// The portal's public address.
+    pub fn site(&self) -> Result<url::Url> {
+        let text = self.base_url.clone().unwrap_or_else(|| format!("http://{DEFAULT_LISTEN}"));
+        url::Url::parse(&text)
+            .ok()
+            .filter(|url| matches!(url.scheme(), "http" | "https") && url.path() == "/" && url.query().is_none())
+            .ok_or_else(|| Error::Failed(format!("base_url is {text:?}; write it as https://host, without a path")))
+    }
+
+    /// The public address of a path that starts with a slash.
+    pub fn link(&self, path: &str) -> Result<String> {
+        Ok(format!("{}{path}", self.site()?.origin().ascii_serialization()))
+    }
+}
+
+fn check_identity(name: &str, code: &str) -> Result<()> {
+    for (what, value, limit) in [("name", name, 150), ("code", code, 50)] {
+        if !(1..=limit).contains(&value.chars().count()) {
+            return Err(Error::Failed(format!("the archive's {what} must have 1 to {limit} characters")));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,86 @@
+//! Notices in words: the list in the portal, the mail, and the outbox that stands in for a mail server.
+
+mod wording;
+
+use serde::Serialize;
+
+use crate::accounts::{self, User};
+use crate::archive::Archive;
+use crate::db::{Listing, Paging, Tx};
+use crate::domain::ids::NoticeId;
+use crate::domain::people::Role;
+use crate::domain::time::Moment;
+use crate::error::Result;
+use crate::mail::Mail;
+use crate::i18n::Language;
+use crate::notices::{self, MailState, Notice};
+
+#[derive(Debug, Serialize)]
+pub struct Letter {
+    pub id: NoticeId,
+    pub created_at: Moment,
+    pub seen: bool,
+    pub subject: String,
+    pub paragraphs: Vec<String>,
+    /// The page where the matter goes on.
+    pub path: String,
+}
+
+#[derive(Debug, Serialize)]
+pub struct KeptMail {
+    pub created_at: Moment,
+    pub to: String,
+    pub subject: String,
+    pub body: String,
+}
+
+/// A person's notices, newest first. Those that are listed count as seen from then on.
+pub fn inbox(archive: &Archive, user: &User, language: Language, paging: Paging) -> Result<Listing<Letter>> {
+    let listing = archive.db.read(|tx| {
+        let Listing { total, entries } = notices::of_user(tx, user.id, paging)?;
+        let letters = entries.iter().map(|notice| wording::letter(&archive.config, tx, notice, user, language));
+        Ok(Listing { total, entries: letters.collect::<Result<_>>()? })
+    })?;
+    if let Some(newest) = listing.entries.iter().find(|letter: &&Letter| !letter.seen) {
+        archive.db.write(|tx| notices::mark_seen(tx, user.id, newest.id))?;
+    }
+    Ok(listing)
+}
+
+fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notice) -> Result<(User, KeptMail)> {
+    let config = &archive.config;
+    let user = accounts::get(tx, notice.user_id)?;
+    let language = user.language;
+    let letter = wording::letter(config, tx, notice, &user, language)?;
+    let mut body = vec![language.text("mail-greeting").with("name", &user.name).to_string()];
+    body.extend(letter.paragraphs);
+    body.push(config.link(&letter.path)?);
+    body.push(language.text("mail-closing").with("archive", &config.name).to_string());
+    body.extend(config.demo.then(|| language.text("demo-banner").to_string()));
+    let to = user.email.clone().unwrap_or_default();
+    Ok((user, KeptMail { created_at: notice.created_at, to, subject: letter.subject, body: body.join("\n\n") + "\n" }))
+}
+
+/// Sends a notice, or leaves it in the outbox. A crash right after sending sends it once more.
+pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
+    let notice = archive.db.read(|tx| notices::find(tx, id))?;
+    if notice.mail != MailState::Queued {
+        return Ok(());
+    }
+    let Some(mailer) = &archive.mailer else {
+        return archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::Outbox));
+    };
+    let (user, mail) = archive.db.read(|tx| as_mail(archive, tx, &notice))?;
+    let id = format!("notice.{id}.{}", archive.instance);
+    mailer.send(Mail { id: &id, name: &user.name, address: &mail.to, subject: &mail.subject, body: mail.body })?;
+    archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::Sent))
+}
+
+pub fn outbox(archive: &Archive, admin: &User, paging: Paging) -> Result<Listing<KeptMail>> {
+    admin.require(&[Role::Admin])?;
+    archive.db.read(|tx| {
+        let Listing { total, entries } = notices::outbox(tx, paging)?;
+        let mails = entries.iter().map(|notice| Ok(as_mail(archive, tx, notice)?.1));
+        Ok(Listing { total, entries: mails.collect::<Result<_>>()? })
+    })
+}

@@ -1,0 +1,93 @@
+//! Puts a notice into words. Records are looked up now, so one that has since been hidden is not named.
+
+use super::Letter;
+use crate::accounts::User;
+use crate::accounts::links::Purpose;
+use crate::billing::invoices::InvoiceState;
+use crate::config::Config;
+use crate::db::Tx;
+use crate::domain::ids::ItemId;
+use crate::domain::workflow::{ItemState, Party};
+use crate::error::Result;
+use crate::i18n::Language;
+use crate::notices::{Matter, News, Notice};
+use crate::requests::Request;
+use crate::requests::view::{ItemView, RequestView};
+
+/// A longer list ends in "and n more".
+const MOST_LISTED: usize = 30;
+
+pub fn letter(config: &Config, tx: &mut Tx, notice: &Notice, to: &User, language: Language) -> Result<Letter> {
+    let letter = |subject: String, paragraphs, path| Letter {
+        id: notice.id,
+        created_at: notice.created_at,
+        seen: notice.seen,
+        subject,
+        paragraphs,
+        path,
+    };
+    let (name, path, reason) = match &notice.matter {
+        Matter::ConfirmEmail { token } => ("confirm_email", Purpose::ConfirmEmail.path(token), ""),
+        Matter::ResetPassword { token } => ("reset_password", Purpose::SetPassword.path(token), ""),
+        Matter::AlreadyRegistered => ("already_registered", "/password/forgot".into(), ""),
+        Matter::PasswordChanged => ("password_changed", "/password/forgot".into(), ""),
+        Matter::AccountWaiting => ("account_waiting", "/desk/accounts".into(), ""),
+        Matter::AccountIssued => ("account_issued", "/basket".into(), ""),
+        Matter::AccountRefused { reason } => ("account_refused", "/account".into(), reason.as_str()),
+        Matter::Request { request, news, items } => {
+            let request = Request::get(tx, *request)?.view(tx, Party::Owner)?;
+            let subject = language.named("subject", news).with("code", &request.code).to_string();
+            let paragraphs = about_request(config, &request, *news, items, language);
+            return Ok(letter(subject, paragraphs, format!("/requests/{}", request.code)));
+        }
+    };
+    let body = language.named("notice", name).with("number", to.number.as_deref().unwrap_or_default()).with("reason", reason);
+    Ok(letter(language.named("subject", name).to_string(), vec![body.to_string()], path))
+}
+
+/// Art. 36.1c: a result names what is approved and until when, what is pending or refused and
+/// why, and the fee.
+fn about_request(config: &Config, request: &RequestView, news: News, ids: &[ItemId], language: Language) -> Vec<String> {
+    let opening = language.named("notice", news).with("code", &request.code).with("due", request.due_at.date());
+    let mut paragraphs = vec![opening.to_string()];
+    if matches!(news, News::Waiting | News::Referred) {
+        return paragraphs;
+    }
+
+    let concerned = |item: &&ItemView| ids.contains(&item.id) || (news == News::Decided && item.state.decider().is_some());
+    for state in ItemState::ALL {
+        let items: Vec<&ItemView> = request.items.iter().filter(concerned).filter(|item| item.state == *state).collect();
+        if items.is_empty() {
+            continue;
+        }
+        let mut lines = vec![format!("{}:", language.named("state", state))];
+        lines.extend(items.iter().take(MOST_LISTED).map(|item| line(item, language)));
+        if items.len() > MOST_LISTED {
+            lines.push(format!("– {}", language.text("notice-more").count(items.len() - MOST_LISTED)));
+        }
+        paragraphs.push(lines.join("\n"));
+    }
+
+    for invoice in request.invoices.iter().filter(|invoice| invoice.state == InvoiceState::Unpaid) {
+        let fee = language.text("notice-fee").with("invoice", &invoice.number).with("due", invoice.due_at.date());
+        let example = if invoice.example { format!(" {}", language.text("fee-example")) } else { String::new() };
+        paragraphs.push(format!("{}{example}", fee.with("amount", language.money(invoice.amount))));
+    }
+    if request.amount_due > 0 {
+        paragraphs.extend(config.counter.as_ref().map(|place| language.text("counter-place").with("place", place).to_string()));
+    }
+    paragraphs
+}
+
+fn line(item: &ItemView, language: Language) -> String {
+    let mut line = format!("– {} ({})", item.title, item.code);
+    if let (ItemState::Approved | ItemState::Active, Some(last)) = (item.state, item.expires_at) {
+        let key = if item.pages > 0 { "read-until" } else { "on-site-until" };
+        line += &format!(". {}", language.text(key).with("date", last.date()));
+    }
+    if let Some(reason) = &item.reason {
+        let key = if item.state == ItemState::Refused { "item-reason" } else { "item-note" };
+        line += &format!(". {}", language.text(key).with("text", reason));
+    }
+    line
+}

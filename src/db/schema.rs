@@ -1,0 +1,253 @@
+//! The tables, as both databases have them. `migrations/` explains the columns.
+
+diesel::table! {
+    counters (name) {
+        name -> Text,
+        value -> BigInt,
+    }
+}
+
+diesel::table! {
+    users (id) {
+        id -> BigInt,
+        number -> Nullable<Text>,
+        login -> Nullable<Text>,
+        role -> Text,
+        state -> Text,
+        name -> Text,
+        email -> Nullable<Text>,
+        phone -> Nullable<Text>,
+        id_kind -> Nullable<Text>,
+        id_number -> Nullable<Text>,
+        workplace -> Nullable<Text>,
+        priority -> Nullable<Text>,
+        note -> Nullable<Text>,
+        language -> Text,
+        password_hash -> Nullable<Text>,
+        consented_at -> Nullable<BigInt>,
+        consent_text -> Nullable<Text>,
+        created_at -> BigInt,
+        due_at -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    sessions (id) {
+        id -> Text,
+        user_id -> BigInt,
+        kind -> Text,
+        created_at -> BigInt,
+        expires_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    links (token_hash) {
+        token_hash -> Text,
+        user_id -> BigInt,
+        purpose -> Text,
+        expires_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    attempts (id) {
+        id -> BigInt,
+        subject -> Text,
+        expires_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    packages (id) {
+        id -> Text,
+        digest -> Text,
+        source -> Text,
+        imported_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    records (id) {
+        id -> Text,
+        level -> Text,
+        code -> Text,
+        fonds_id -> Text,
+        parent_id -> Nullable<Text>,
+        package_id -> Nullable<Text>,
+        title -> Text,
+        medium -> Nullable<Text>,
+        description -> Text,
+        pages -> Integer,
+        seconds -> BigInt,
+        described_mode -> Nullable<Text>,
+        staff_mode -> Nullable<Text>,
+        withheld -> Bool,
+        access -> Text,
+        revision -> BigInt,
+        access_revision -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    files (record_id, position) {
+        record_id -> Text,
+        position -> Integer,
+        name -> Text,
+        media_type -> Text,
+        size -> BigInt,
+        sha256 -> Text,
+        pages -> Integer,
+        fault -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    page_texts (record_id, page) {
+        record_id -> Text,
+        page -> Integer,
+        text -> Text,
+    }
+}
+
+diesel::table! {
+    basket_entries (owner, record_id) {
+        owner -> Text,
+        record_id -> Text,
+        added_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    tariffs (id) {
+        id -> BigInt,
+        effective_from -> BigInt,
+        per_dossier -> BigInt,
+        per_document -> BigInt,
+        per_minute -> BigInt,
+        basis -> Nullable<Text>,
+        example -> Bool,
+    }
+}
+
+diesel::table! {
+    requests (id) {
+        id -> BigInt,
+        code -> Text,
+        reader_id -> BigInt,
+        kind -> Text,
+        purpose -> Text,
+        purpose_text -> Text,
+        priority -> Nullable<Text>,
+        priority_accepted -> Nullable<Bool>,
+        created_at -> BigInt,
+        due_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    proofs (id) {
+        id -> BigInt,
+        request_id -> BigInt,
+        name -> Text,
+        media_type -> Text,
+        sha256 -> Text,
+    }
+}
+
+diesel::table! {
+    rounds (id) {
+        id -> BigInt,
+        request_id -> BigInt,
+        decided_by -> BigInt,
+        decided_at -> BigInt,
+        expires_at -> BigInt,
+        tariff_id -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    items (id) {
+        id -> BigInt,
+        request_id -> BigInt,
+        record_id -> Text,
+        state -> Text,
+        opinion -> Nullable<Text>,
+        reason -> Nullable<Text>,
+        round_id -> Nullable<BigInt>,
+        by_authority -> Bool,
+        expires_at -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    invoices (id) {
+        id -> BigInt,
+        number -> Text,
+        request_id -> BigInt,
+        round_id -> BigInt,
+        state -> Text,
+        lines -> Text,
+        amount -> BigInt,
+        example -> Bool,
+        issued_at -> BigInt,
+        due_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    payments (id) {
+        id -> BigInt,
+        invoice_id -> BigInt,
+        method -> Text,
+        amount -> BigInt,
+        received_by -> Nullable<BigInt>,
+        received_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    notices (id) {
+        id -> BigInt,
+        user_id -> BigInt,
+        matter -> Text,
+        in_portal -> Bool,
+        seen -> Bool,
+        mail -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    jobs (id) {
+        id -> BigInt,
+        kind -> Text,
+        subject -> BigInt,
+        run_at -> BigInt,
+        attempts -> Integer,
+        last_error -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    audit (id) {
+        id -> BigInt,
+        at -> BigInt,
+        actor_id -> Nullable<BigInt>,
+        action -> Text,
+        subject -> Text,
+        detail -> Text,
+        hash -> Text,
+    }
+}
+
+diesel::joinable!(basket_entries -> records (record_id));
+diesel::joinable!(files -> records (record_id));
+diesel::joinable!(items -> records (record_id));
+diesel::joinable!(items -> requests (request_id));
+diesel::joinable!(page_texts -> records (record_id));
+diesel::joinable!(sessions -> users (user_id));
+
+diesel::allow_tables_to_appear_in_same_query!(basket_entries, files, items, page_texts, records, requests);
+diesel::allow_tables_to_appear_in_same_query!(sessions, users);

@@ -1,0 +1,64 @@
+//! Dates of records, which are often known only to the month or the year.
+
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RecordDate {
+    pub year: i16,
+    pub month: Option<i8>,
+    pub day: Option<i8>,
+}
+
+impl RecordDate {
+    /// Reads `DD/MM/YYYY`, `MM/YYYY`, `YYYY` and their ISO forms, with `/`, `-` or `.` between.
+    pub fn parse(text: &str) -> Option<Self> {
+        let date = text.trim().split(['T', ' ']).next()?;
+        let mut parts: Vec<&str> = date.split(['/', '-', '.']).collect();
+        if parts.first()?.len() != 4 {
+            parts.reverse();
+        }
+        let (year, rest) = parts.split_first().filter(|(year, rest)| year.len() == 4 && rest.len() < 3)?;
+        let rest: Vec<i8> = rest.iter().map(|part| part.parse().ok()).collect::<Option<_>>()?;
+        // Catalogues write 00 for a day or month that is not known.
+        let known = |index: usize| rest.get(index).copied().filter(|part| *part != 0);
+        let date = Self { year: year.parse().ok()?, month: known(0), day: known(0).and(known(1)) };
+        jiff::civil::Date::new(date.year, date.month.unwrap_or(1), date.day.unwrap_or(1)).ok()?;
+        (date.year > 0).then_some(date)
+    }
+}
+
+impl fmt::Display for RecordDate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for part in [self.day, self.month].into_iter().flatten() {
+            write!(f, "{part:02}/")?;
+        }
+        write!(f, "{:04}", self.year)
+    }
+}
+
+/// Reads a playing time written as `HH:MM:SS` or `MM:SS`.
+pub fn seconds_of_play_time(text: &str) -> Option<i64> {
+    let parts: Vec<u16> = text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
+    matches!(parts.len(), 2 | 3).then(|| parts.iter().fold(0, |sum, part| sum * 60 + i64::from(*part)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_date_keeps_its_precision() {
+        for (text, shown) in [
+            ("5/3/2010", Some("05/03/2010")),
+            ("2010-03-05T08:00:00", Some("05/03/2010")),
+            ("03/2010", Some("03/2010")),
+            ("00/00/2010", Some("2010")),
+            ("2010", Some("2010")),
+            ("31/02/2010", None),
+            ("05/03/10", None),
+            ("", None),
+        ] {
+            assert_eq!(RecordDate::parse(text).map(|date| date.to_string()).as_deref(), shown, "{text}");
+        }
+    }
+}

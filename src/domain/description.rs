@@ -1,0 +1,134 @@
+//! The descriptive fields of dossiers, texts, photographs and recordings.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::codes::{self, CodeList};
+use super::named_enum;
+
+named_enum! {
+    Medium {
+        Text = "text",
+        Photograph = "photograph",
+        Recording = "recording",
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    Text,
+    Date,
+    Coded(CodeList),
+    /// Kept but not shown: it repeats the code, title or access, which the portal states itself,
+    /// or it is a count that would betray hidden documents.
+    Internal,
+}
+
+/// Every element of annexes I to IV, in the order in which pages show them.
+pub const FIELDS: &[(&str, Kind)] = &[
+    ("arcFileCode", Kind::Internal),
+    ("arcDocCode", Kind::Internal),
+    ("title", Kind::Internal),
+    ("subject", Kind::Internal),
+    ("imageTitle", Kind::Internal),
+    ("movieTitle", Kind::Internal),
+    ("mode", Kind::Internal),
+    ("totalDoc", Kind::Internal),
+    ("numberOfPaper", Kind::Internal),
+    ("numberOfPage", Kind::Internal),
+    ("typeName", Kind::Coded(codes::DOCUMENT_TYPE)),
+    ("typePic", Kind::Coded(codes::PICTURE_TYPE)),
+    ("typeMedia", Kind::Coded(codes::RECORDING_TYPE)),
+    ("codeNumber", Kind::Text),
+    ("codeNotation", Kind::Text),
+    ("issuedDate", Kind::Date),
+    ("startDate", Kind::Date),
+    ("endDate", Kind::Date),
+    ("organName", Kind::Text),
+    ("eventName", Kind::Text),
+    ("photographer", Kind::Text),
+    ("photoPlace", Kind::Text),
+    ("photoTime", Kind::Date),
+    ("colour", Kind::Coded(codes::COLOUR)),
+    ("filmSize", Kind::Text),
+    ("recorder", Kind::Text),
+    ("recordPlace", Kind::Text),
+    ("recordDate", Kind::Date),
+    ("playTime", Kind::Text),
+    ("quality", Kind::Text),
+    ("language", Kind::Coded(codes::LANGUAGE)),
+    ("keyword", Kind::Text),
+    ("description", Kind::Text),
+    ("autograph", Kind::Text),
+    ("docAttached", Kind::Text),
+    ("source", Kind::Coded(codes::DIRECTION)),
+    ("maintenance", Kind::Coded(codes::RETENTION)),
+    ("confidenceLevel", Kind::Coded(codes::ORIGIN)),
+    ("format", Kind::Coded(codes::CONDITION)),
+    ("inforSign", Kind::Text),
+    ("docId", Kind::Text),
+    ("archivesNumber", Kind::Text),
+    ("paperFileCode", Kind::Text),
+    ("process", Kind::Coded(codes::YES_NO)),
+    ("riskRecovery", Kind::Coded(codes::YES_NO)),
+    ("riskRecoveryStatus", Kind::Coded(codes::SAFEGUARDED)),
+];
+
+/// The values of a record's fields, by element name. No value is empty.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Description(BTreeMap<String, Vec<String>>);
+
+impl Description {
+    pub fn add(&mut self, name: &str, value: &str) {
+        if !value.is_empty() && !self.all(name).iter().any(|held| held == value) {
+            self.0.entry(name.to_owned()).or_default().push(value.to_owned());
+        }
+    }
+
+    pub fn all(&self, name: &str) -> &[String] {
+        self.0.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.all(name).first().map(String::as_str)
+    }
+
+    pub fn first_of(&self, names: &[&str]) -> Option<&str> {
+        names.iter().find_map(|name| self.get(name))
+    }
+
+    /// The fields that anyone may see, in order.
+    pub fn public(&self) -> impl Iterator<Item = (&'static str, Kind, &[String])> {
+        FIELDS
+            .iter()
+            .map(|(name, kind)| (*name, *kind, self.all(name)))
+            .filter(|(_, kind, values)| !matches!(kind, Kind::Internal) && !values.is_empty())
+    }
+
+    /// Number and notation as they are cited: `15/QĐ-UBND`.
+    pub fn reference(&self) -> Option<String> {
+        let parts = ["codeNumber", "codeNotation"].into_iter().filter_map(|name| self.get(name));
+        let parts: Vec<&str> = parts.map(|part| part.trim_matches(['/', ' '])).collect();
+        (!parts.is_empty()).then(|| parts.join("/"))
+    }
+
+    /// The date of a document, or the span of a dossier.
+    pub fn date(&self) -> Option<String> {
+        match (self.get("startDate"), self.get("endDate")) {
+            (Some(start), Some(end)) if start != end => Some(format!("{start} – {end}")),
+            (start, end) => {
+                self.first_of(&["issuedDate", "photoTime", "recordDate"]).or(start).or(end).map(str::to_owned)
+            }
+        }
+    }
+}
+
+/// The database holds a description as JSON.
+impl TryFrom<String> for Description {
+    type Error = serde_json::Error;
+
+    fn try_from(json: String) -> Result<Self, Self::Error> {
+        serde_json::from_str(&json)
+    }
+}

@@ -1,0 +1,103 @@
+//! What reading costs (art. 36.1c). Amounts are whole đồng.
+
+use serde::{Deserialize, Serialize};
+
+use super::ids::RecordId;
+use super::named_enum;
+
+named_enum! {
+    Unit {
+        Dossier = "dossier",
+        Document = "document",
+        Minute = "minute",
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Rates {
+    pub per_dossier: i64,
+    pub per_document: i64,
+    pub per_minute: i64,
+}
+
+/// Something that is paid for once in a request, however many items fall under it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Charge {
+    pub record: RecordId,
+    pub unit: Unit,
+    pub quantity: i64,
+}
+
+/// The facts about a document that its fee depends on.
+#[derive(Debug)]
+pub struct Extent<'a> {
+    pub document: &'a RecordId,
+    pub dossier: Option<&'a RecordId>,
+    pub pages: i32,
+    pub seconds: i64,
+}
+
+impl Extent<'_> {
+    /// `None` for a document that has nothing to show.
+    pub fn charge(&self) -> Option<Charge> {
+        let (record, unit, quantity) = match self.dossier {
+            _ if self.seconds > 0 => (self.document, Unit::Minute, (self.seconds + 59) / 60),
+            _ if self.pages == 0 => return None,
+            Some(dossier) => (dossier, Unit::Dossier, 1),
+            None => (self.document, Unit::Document, 1),
+        };
+        Some(Charge { record: record.clone(), unit, quantity })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Line {
+    #[serde(flatten)]
+    pub charge: Charge,
+    pub rate: i64,
+    pub reduction_percent: i32,
+    pub amount: i64,
+}
+
+impl Rates {
+    /// A part of a đồng is dropped, in the reader's favour.
+    pub fn price(self, charge: Charge, reduction_percent: i32) -> Line {
+        let rate = match charge.unit {
+            Unit::Dossier => self.per_dossier,
+            Unit::Document => self.per_document,
+            Unit::Minute => self.per_minute,
+        };
+        let amount = rate.saturating_mul(charge.quantity).saturating_mul(i64::from(100 - reduction_percent)) / 100;
+        Line { charge, rate, reduction_percent, amount }
+    }
+}
+
+/// Circular 275/2016/TT-BTC: students pay half, and categories 02 to 09 pay nothing when they act
+/// for themselves.
+pub fn reduction_percent(priority: &str, purpose: &str) -> i32 {
+    match priority {
+        "01" => 50,
+        "02" | "03" | "04" | "05" | "06" | "07" | "08" | "09" if purpose == "01" => 100,
+        _ => 0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_started_minute_counts_whole() {
+        let id = RecordId::of_code("A");
+        let minutes = |seconds| Extent { document: &id, dossier: None, pages: 0, seconds }.charge().map(|c| c.quantity);
+        assert_eq!([0, 1, 60, 61].map(minutes), [None, Some(1), Some(1), Some(2)]);
+    }
+
+    #[test]
+    fn an_exemption_is_for_ones_own_claim() {
+        assert_eq!(reduction_percent("07", "01"), 100);
+        assert_eq!(reduction_percent("07", "02"), 0);
+        assert_eq!(reduction_percent("01", "02"), 50);
+        assert_eq!(reduction_percent("10", "01"), 0);
+    }
+}

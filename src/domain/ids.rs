@@ -1,0 +1,68 @@
+//! One type for each kind of id, so that none can be passed for another.
+
+use std::fmt;
+
+use diesel::sql_types::{BigInt, Text};
+use diesel::deserialize::FromSqlRow;
+use diesel::expression::AsExpression;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::stored_as;
+
+/// Row numbers are strings in JSON, like every other id.
+macro_rules! row_ids {
+    ($($name:ident),+) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(AsExpression, FromSqlRow, Serialize, Deserialize)]
+        #[diesel(sql_type = BigInt)]
+        #[serde(into = "String", try_from = "String")]
+        pub struct $name(pub i64);
+
+        stored_as!($name, i64, BigInt);
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+
+        impl From<$name> for String {
+            fn from(id: $name) -> Self {
+                id.to_string()
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = std::num::ParseIntError;
+
+            fn try_from(text: String) -> Result<Self, Self::Error> {
+                text.parse().map(Self)
+            }
+        }
+    )+};
+}
+
+row_ids!(UserId, RequestId, ItemId, RoundId, ProofId, InvoiceId, TariffId, NoticeId, JobId);
+
+/// The id of a fonds, dossier or document.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(AsExpression, FromSqlRow, Serialize, Deserialize)]
+#[diesel(sql_type = Text)]
+pub struct RecordId(pub String);
+
+stored_as!(RecordId, String, Text);
+
+impl RecordId {
+    /// The id follows from the archival code, so links outlive a re-import or a new database.
+    pub fn of_code(code: &str) -> Self {
+        let digest = Sha256::digest(code.to_uppercase().as_bytes());
+        Self(hex::encode(digest).chars().take(20).collect())
+    }
+}
+
+impl fmt::Display for RecordId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}

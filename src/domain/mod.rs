@@ -1,0 +1,14 @@
+//! The rules of the reading room. Nothing here reads a file, a database or the time.
+
+pub mod access;
+pub mod codes;
+pub mod dates;
+pub mod description;
+pub mod fees;
+pub mod ids;
+pub mod people;
+mod stored;
+pub mod time;
+pub mod workflow;
+
+pub(crate) use stored::{named_enum, stored_as};

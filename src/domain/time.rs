@@ -1,0 +1,103 @@
+//! Moments, and the periods of the circular. Days are those of Vietnam, wherever the server is.
+
+use diesel::sql_types::BigInt;
+use diesel::deserialize::FromSqlRow;
+use diesel::expression::AsExpression;
+use jiff::civil::{Date, DateTime, Weekday};
+use jiff::tz::Offset;
+use serde::{Serialize, Serializer};
+
+use super::stored_as;
+
+pub const MINUTE: i64 = 60;
+pub const HOUR: i64 = 60 * MINUTE;
+pub const DAY: i64 = 24 * HOUR;
+
+/// Vietnam keeps UTC+7 all year.
+const VIETNAM: Offset = Offset::constant(7);
+
+/// Art. 36.1c: the longest reading period.
+pub const MAX_READING_DAYS: i64 = 15;
+/// Art. 37.5: how long a reading copy outlives its period.
+pub const DAYS_UNTIL_DELETION: i64 = 5;
+
+/// Seconds since the Unix epoch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, AsExpression, FromSqlRow)]
+#[diesel(sql_type = BigInt)]
+pub struct Moment(pub i64);
+
+stored_as!(Moment, i64, BigInt);
+
+impl Moment {
+    pub fn start_of(date: Date) -> Option<Self> {
+        VIETNAM.to_timestamp(date.into()).ok().map(|stamp| Self(stamp.as_second()))
+    }
+
+    pub fn plus(self, seconds: i64) -> Self {
+        Self(self.0.saturating_add(seconds))
+    }
+
+    pub fn local(self) -> DateTime {
+        VIETNAM.to_datetime(jiff::Timestamp::from_second(self.0).unwrap_or(jiff::Timestamp::MAX))
+    }
+
+    pub fn start_of_day(self) -> Self {
+        self.plus(-(self.0 + i64::from(VIETNAM.seconds())).rem_euclid(DAY))
+    }
+
+    /// The last second of a period of `days` that does not count this day.
+    pub fn end_of_day_after(self, days: i64) -> Self {
+        self.start_of_day().plus((days + 1) * DAY - 1)
+    }
+
+    /// The last second of the `days`-th working day, Monday to Friday, after this day.
+    pub fn end_of_working_day_after(self, days: u8) -> Self {
+        let later = (1..).map(|day| self.end_of_day_after(day));
+        later
+            .filter(|day| !matches!(day.local().weekday(), Weekday::Saturday | Weekday::Sunday))
+            .take(days.into())
+            .last()
+            .unwrap_or_else(|| self.end_of_day_after(0))
+    }
+
+    pub fn date(self) -> String {
+        self.local().strftime("%d/%m/%Y").to_string()
+    }
+
+    pub fn date_and_time(self) -> String {
+        self.local().strftime("%H:%M %d/%m/%Y").to_string()
+    }
+
+    pub fn rfc3339(self) -> String {
+        self.local().strftime("%Y-%m-%dT%H:%M:%S+07:00").to_string()
+    }
+}
+
+impl Serialize for Moment {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.rfc3339())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn at(text: &str) -> Moment {
+        Moment(text.parse::<jiff::Timestamp>().unwrap().as_second())
+    }
+
+    #[test]
+    fn the_day_of_approval_is_the_vietnamese_one_and_is_not_counted() {
+        for approved in ["2027-02-28T17:00:00Z", "2027-03-01T16:59:59Z"] {
+            assert_eq!(at(approved).end_of_day_after(15).rfc3339(), "2027-03-16T23:59:59+07:00");
+        }
+    }
+
+    #[test]
+    fn weekends_are_not_working_days() {
+        let friday = at("2027-03-05T10:00:00+07:00");
+        assert_eq!(friday.end_of_working_day_after(1).date(), "08/03/2027");
+        assert_eq!(friday.plus(DAY).end_of_working_day_after(4).date(), "11/03/2027");
+    }
+}

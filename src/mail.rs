@@ -1,0 +1,58 @@
+//! Sends plain-text mail through an SMTP server.
+
+use std::time::Duration;
+
+use lettre::message::header::ContentType;
+use lettre::message::Mailbox;
+use lettre::{Address, Message, SmtpTransport, Transport};
+
+use crate::config::Config;
+use crate::error::{During, Error, Result};
+
+pub struct Mailer {
+    transport: SmtpTransport,
+    from: Mailbox,
+}
+
+pub struct Mail<'a> {
+    /// The same on every attempt, so that a mail program can drop a repeat.
+    pub id: &'a str,
+    pub name: &'a str,
+    pub address: &'a str,
+    pub subject: &'a str,
+    pub body: String,
+}
+
+pub fn is_address(text: &str) -> bool {
+    text.parse::<Address>().is_ok_and(|address| address.domain().contains('.')) && text.is_ascii()
+}
+
+impl Mailer {
+    /// `None` when no server is set.
+    pub fn new(config: &Config) -> Result<Option<Self>> {
+        let Some(url) = &config.smtp_url else { return Ok(None) };
+        let transport = SmtpTransport::from_url(url).during("use smtp_url")?;
+        let from = match &config.mail_from {
+            Some(address) => address.clone(),
+            None => format!("phongdoc@{}", config.site()?.domain().unwrap_or("localhost")),
+        };
+        let from = from.parse().map_err(|_| Error::Failed(format!("mail_from is {from:?}, which is no address")))?;
+        Ok(Some(Self {
+            transport: transport.timeout(Some(Duration::from_secs(30))).build(),
+            from: Mailbox::new(Some(config.name.clone()), from),
+        }))
+    }
+
+    pub fn send(&self, mail: Mail) -> Result<()> {
+        let to = Mailbox::new(Some(mail.name.to_owned()), mail.address.parse().during("read the address")?);
+        let message = Message::builder()
+            .message_id(Some(format!("<{}@{}>", mail.id, self.from.email.domain())))
+            .from(self.from.clone())
+            .to(to)
+            .subject(mail.subject)
+            .header(ContentType::TEXT_PLAIN)
+            .body(mail.body)
+            .during("write the mail")?;
+        self.transport.send(&message).map(drop).during("send mail")
+    }
+}

@@ -1,0 +1,119 @@
+//! Reads and draws content files. Their bytes are untrusted, so only the sandbox calls the
+//! functions here that open one.
+
+mod marks;
+mod pdf;
+mod pdf_text;
+mod picture;
+mod recording;
+mod tiff;
+
+use std::ops::Range;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::marks::Marks;
+use crate::domain::named_enum;
+
+pub const PDF: &str = "application/pdf";
+pub const JPEG: &str = "image/jpeg";
+pub const PNG: &str = "image/png";
+pub const GIF: &str = "image/gif";
+pub const TIFF: &str = "image/tiff";
+
+const MAX_PAGES: usize = 20_000;
+/// An A0 sheet scanned at 300 dpi has 140 million.
+const MAX_PIXELS: u64 = 200_000_000;
+
+/// Why a file cannot be shown.
+#[derive(Clone, Debug, Serialize, Deserialize, thiserror::Error)]
+#[error("{0}")]
+pub struct Fault(pub String);
+
+impl Fault {
+    fn damaged(cause: impl std::fmt::Display) -> Self {
+        Self(format!("it is damaged or uses an unsupported encoding ({cause})"))
+    }
+}
+
+named_enum! {
+    Size {
+        Thumbnail = "thumbnail",
+        Normal = "normal",
+        Large = "large",
+    }
+}
+
+impl Size {
+    /// Pixels of the longer side. An A4 page comes to 150 dpi, or to 300 when large.
+    fn long_side(self) -> u32 {
+        match self {
+            Self::Thumbnail => 240,
+            Self::Normal => 1754,
+            Self::Large => 3508,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Extent {
+    pub pages: u32,
+    pub seconds: i64,
+}
+
+/// The media type that the first bytes of a file show, whatever its name says.
+pub fn sniff(head: &[u8]) -> &'static str {
+    const BIG_TIFF: [&[u8]; 2] = [b"II+\0", b"MM\0+"];
+    match infer::get(head) {
+        Some(kind) => kind.mime_type(),
+        None if BIG_TIFF.iter().any(|magic| head.starts_with(magic)) => TIFF,
+        // Readers accept a PDF whose header stands anywhere in the first kilobyte.
+        None if head.windows(5).take(1024).any(|window| window == b"%PDF-") => PDF,
+        None => "application/octet-stream",
+    }
+}
+
+pub fn is_recording(media_type: &str) -> bool {
+    media_type.starts_with("audio/") || media_type.starts_with("video/")
+}
+
+/// Opens files, and keeps the last PDF open because its next page is usually wanted next.
+#[derive(Default)]
+pub struct Opener {
+    pdfs: pdf::LastOpened,
+}
+
+impl Opener {
+    pub fn measure(&mut self, path: &Path, media_type: &str) -> Result<Extent, Fault> {
+        let pages = match media_type {
+            PDF => self.pdfs.open(path)?.pages().len(),
+            TIFF => tiff::count_pages(path)?,
+            JPEG | PNG | GIF => picture::decode(path).map(|_| 1)?,
+            other if is_recording(other) => return Ok(Extent { pages: 0, seconds: recording::seconds(path) }),
+            other => return Err(Fault(format!("files of type {other} have no page view"))),
+        };
+        match u32::try_from(pages) {
+            Ok(0) => Err(Fault::damaged("no pages")),
+            Ok(count) if pages <= MAX_PAGES => Ok(Extent { pages: count, seconds: 0 }),
+            _ => Err(Fault(format!("it has more than {MAX_PAGES} pages"))),
+        }
+    }
+
+    /// The text of some pages of a PDF, counted from 0.
+    pub fn text(&mut self, path: &Path, pages: Range<usize>) -> Result<Vec<String>, Fault> {
+        let pages = self.pdfs.open(path)?.pages().iter().take(pages.end).skip(pages.start);
+        Ok(pages.map(pdf_text::extract).collect())
+    }
+
+    /// One page, counted from 0, as a JPEG with the marks burnt in.
+    pub fn draw(&mut self, path: &Path, media_type: &str, page: usize, size: Size, marks: &Marks) -> Result<Vec<u8>, Fault> {
+        let (mut image, complete) = match media_type {
+            PDF => pdf::draw(self.pdfs.open(path)?, page, size.long_side())?,
+            TIFF => (picture::fit(tiff::decode(path, page)?, size.long_side()), true),
+            _ => (picture::fit(picture::decode(path)?, size.long_side()), true),
+        };
+        marks.burn_into(&mut image, complete)?;
+        picture::encode(&image)
+    }
+}

@@ -1,0 +1,100 @@
+//! Opens PDFs and draws their pages.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use hayro::hayro_interpret::font::{FontData, FontQuery};
+use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
+use hayro::hayro_syntax::{LoadPdfError, Pdf};
+use hayro::vello_cpu::color::palette::css::WHITE;
+use hayro::{PixmapSettings, RenderCache, RenderSettings};
+use image::RgbImage;
+
+use super::Fault;
+use crate::fonts::Style;
+
+/// A PDF is parsed in memory.
+const MAX_BYTES: u64 = 1 << 30;
+
+#[derive(Default)]
+pub struct LastOpened(Option<(PathBuf, Pdf)>);
+
+impl LastOpened {
+    pub fn open(&mut self, path: &Path) -> Result<&Pdf, Fault> {
+        let held = self.0.take().filter(|(held, _)| held == path);
+        let opened = match held {
+            Some(opened) => opened,
+            None => (path.to_owned(), load(path)?),
+        };
+        Ok(&self.0.insert(opened).1)
+    }
+}
+
+fn load(path: &Path) -> Result<Pdf, Fault> {
+    if path.metadata().map_err(Fault::damaged)?.len() > MAX_BYTES {
+        return Err(Fault("it is a PDF of more than 1 GiB".into()));
+    }
+    Pdf::new(std::fs::read(path).map_err(Fault::damaged)?).map_err(|cause| match cause {
+        LoadPdfError::Decryption(_) => Fault("it is encrypted and needs a password".into()),
+        LoadPdfError::Invalid => Fault::damaged("not a readable PDF"),
+    })
+}
+
+/// The renderer's own stand-ins for fonts that are not embedded lack Vietnamese letters.
+fn substitute(query: &FontQuery) -> Option<(FontData, u32)> {
+    let standard = match query {
+        FontQuery::Standard(font) => *font,
+        FontQuery::Fallback(font) => font.pick_standard_font(),
+    };
+    let name = standard.postscript_name();
+    let style = match (name.contains("Bold"), name.contains("Italic") || name.contains("Oblique")) {
+        (false, false) => Style::Regular,
+        (true, false) => Style::Bold,
+        (false, true) => Style::Italic,
+        (true, true) => Style::BoldItalic,
+    };
+    let named_times = matches!(query, FontQuery::Fallback(font)
+        if font.post_script_name.as_deref().is_some_and(|name| name.contains("Time")));
+    Some(match name.split('-').next() {
+        _ if named_times => (Arc::new(style.serif()), 0),
+        Some("Times") => (Arc::new(style.serif()), 0),
+        Some("Helvetica") => (Arc::new(style.sans()), 0),
+        _ => standard.get_font_data(),
+    })
+}
+
+pub fn settings() -> InterpreterSettings {
+    InterpreterSettings { font_resolver: Arc::new(substitute), ..InterpreterSettings::default() }
+}
+
+/// The page, and whether all of it could be drawn.
+pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(RgbImage, bool), Fault> {
+    let page = pdf.pages().get(index).ok_or_else(|| Fault::damaged("a page is missing"))?;
+    let (width, height) = page.render_dimensions();
+    let scale = (long_side as f32 + 0.5) / width.max(height);
+    if !(width * scale >= 1.0 && height * scale >= 1.0) {
+        return Err(Fault::damaged("a page has no area"));
+    }
+
+    // Rendering returns no error; what it leaves out shows only in its warnings.
+    let complete = Arc::new(AtomicBool::new(true));
+    let flag = Arc::clone(&complete);
+    let warning_sink = Arc::new(move |warning| {
+        if matches!(warning, InterpreterWarning::ImageDecodeFailure | InterpreterWarning::UnsupportedFont) {
+            flag.store(false, Ordering::Relaxed);
+        }
+    });
+    let pixmap = hayro::render(
+        page,
+        &RenderCache::new(),
+        &InterpreterSettings { warning_sink, ..settings() },
+        &RenderSettings::default(),
+        &PixmapSettings { x_scale: scale, y_scale: scale, bg_color: WHITE },
+    );
+
+    let (pixels, _) = pixmap.data_as_u8_slice().as_chunks::<4>();
+    let rgb: Vec<[u8; 3]> = pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
+    let image = RgbImage::from_raw(pixmap.width().into(), pixmap.height().into(), rgb.into_flattened());
+    Ok((image.ok_or_else(|| Fault::damaged("a page has no area"))?, complete.load(Ordering::Relaxed)))
+}

@@ -1,0 +1,57 @@
+//! JPEG, PNG and GIF in; JPEG out.
+
+use std::path::Path;
+
+use image::imageops::FilterType;
+use image::{DynamicImage, ImageDecoder, ImageReader, Rgb, RgbImage};
+
+use super::{Fault, MAX_PIXELS};
+
+/// A smaller picture is enlarged to this, or its marks could not be read.
+const SMALLEST_SIDE: u32 = 900;
+const JPEG_QUALITY: u8 = 80;
+
+pub fn check_size(width: u32, height: u32) -> Result<(), Fault> {
+    match u64::from(width) * u64::from(height) {
+        0 => Err(Fault::damaged("the picture has no area")),
+        1..=MAX_PIXELS => Ok(()),
+        _ => Err(Fault(format!("it has more than {} million pixels", MAX_PIXELS / 1_000_000))),
+    }
+}
+
+/// The picture, turned the way that its camera meant it.
+pub fn decode(path: &Path) -> Result<DynamicImage, Fault> {
+    let mut reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format).map_err(Fault::damaged)?;
+    reader.no_limits();
+    let mut decoder = reader.into_decoder().map_err(Fault::damaged)?;
+    let (width, height) = decoder.dimensions();
+    check_size(width, height)?;
+    let orientation = decoder.orientation().unwrap_or(image::metadata::Orientation::NoTransforms);
+    let mut picture = DynamicImage::from_decoder(decoder).map_err(Fault::damaged)?;
+    picture.apply_orientation(orientation);
+    Ok(picture)
+}
+
+/// Scales to at most `long_side`, on white.
+pub fn fit(picture: DynamicImage, long_side: u32) -> RgbImage {
+    let own = picture.width().max(picture.height());
+    let side = own.max(SMALLEST_SIDE).min(long_side);
+    let scaled = if side == own { picture } else { picture.resize(side, side, FilterType::Triangle) };
+    if !scaled.color().has_alpha() {
+        return scaled.into_rgb8();
+    }
+    let layer = scaled.into_rgba8();
+    RgbImage::from_fn(layer.width(), layer.height(), |x, y| {
+        let [red, green, blue, alpha] = layer.get_pixel(x, y).0.map(u16::from);
+        Rgb([red, green, blue].map(|value| (255 - (255 - value) * alpha / 255) as u8))
+    })
+}
+
+pub fn encode(image: &RgbImage) -> Result<Vec<u8>, Fault> {
+    let side = |pixels: u32| u16::try_from(pixels).map_err(Fault::damaged);
+    let mut jpeg = Vec::new();
+    jpeg_encoder::Encoder::new(&mut jpeg, JPEG_QUALITY)
+        .encode(image, side(image.width())?, side(image.height())?, jpeg_encoder::ColorType::Rgb)
+        .map_err(Fault::damaged)?;
+    Ok(jpeg)
+}

@@ -1,0 +1,139 @@
+//! What people are told, in the portal and by mail. A notice holds facts; `correspondence` finds
+//! the words when it is shown or sent.
+
+use diesel::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::db::schema::notices;
+use crate::db::{Listing, Paging, Tx};
+use crate::domain::ids::{ItemId, NoticeId, RequestId, UserId};
+use crate::domain::named_enum;
+use crate::domain::time::Moment;
+use crate::error::Result;
+use crate::queue::{self, JobKind};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Matter {
+    /// By mail only, like the next two: they are about the address.
+    ConfirmEmail { token: String },
+    ResetPassword { token: String },
+    AlreadyRegistered,
+    PasswordChanged,
+    AccountWaiting,
+    AccountIssued,
+    AccountRefused { reason: String },
+    Request { request: RequestId, news: News, items: Vec<ItemId> },
+}
+
+named_enum! {
+    /// What happened to a request.
+    News {
+        Received = "received",
+        /// To archivists.
+        Waiting = "waiting",
+        /// To the authority.
+        Referred = "referred",
+        Decided = "decided",
+        PriorityAccepted = "priority_accepted",
+        PriorityRejected = "priority_rejected",
+        Paid = "paid",
+        Cancelled = "cancelled",
+        Served = "served",
+        Ended = "ended",
+    }
+}
+
+named_enum! {
+    MailState {
+        NoAddress = "no_address",
+        Queued = "queued",
+        Sent = "sent",
+        /// No mail server is set.
+        Outbox = "outbox",
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Recipient {
+    pub id: UserId,
+    pub has_email: bool,
+}
+
+#[derive(Debug, Queryable, Selectable)]
+#[diesel(table_name = notices)]
+pub struct Notice {
+    pub id: NoticeId,
+    pub user_id: UserId,
+    #[diesel(deserialize_as = String)]
+    pub matter: Matter,
+    pub seen: bool,
+    pub mail: MailState,
+    pub created_at: Moment,
+}
+
+impl TryFrom<String> for Matter {
+    type Error = serde_json::Error;
+
+    fn try_from(json: String) -> Result<Self, Self::Error> {
+        serde_json::from_str(&json)
+    }
+}
+
+pub fn send(tx: &mut Tx, to: Recipient, matter: &Matter) -> Result<()> {
+    let in_portal = !matches!(matter, Matter::ConfirmEmail { .. } | Matter::ResetPassword { .. } | Matter::AlreadyRegistered);
+    let id: NoticeId = diesel::insert_into(notices::table)
+        .values((
+            notices::user_id.eq(to.id),
+            notices::matter.eq(serde_json::to_string(matter)?),
+            notices::in_portal.eq(in_portal),
+            notices::seen.eq(!in_portal),
+            notices::mail.eq(if to.has_email { MailState::Queued } else { MailState::NoAddress }),
+            notices::created_at.eq(tx.now),
+        ))
+        .returning(notices::id)
+        .get_result(tx.conn)?;
+    if to.has_email {
+        queue::add(tx, JobKind::SendMail, id.0, tx.now)?;
+    }
+    Ok(())
+}
+
+pub fn find(tx: &mut Tx, id: NoticeId) -> Result<Notice> {
+    Ok(notices::table.find(id).select(Notice::as_select()).first(tx.conn)?)
+}
+
+/// Newest first.
+pub fn of_user(tx: &mut Tx, user: UserId, paging: Paging) -> Result<Listing<Notice>> {
+    let own = notices::table.filter(notices::user_id.eq(user)).filter(notices::in_portal.eq(true));
+    let page = own.order(notices::id.desc()).limit(paging.limit()).offset(paging.offset());
+    Ok(Listing { total: own.count().get_result(tx.conn)?, entries: page.select(Notice::as_select()).load(tx.conn)? })
+}
+
+pub fn outbox(tx: &mut Tx, paging: Paging) -> Result<Listing<Notice>> {
+    let kept = notices::table.filter(notices::mail.eq(MailState::Outbox));
+    let page = kept.order(notices::id.desc()).limit(paging.limit()).offset(paging.offset());
+    Ok(Listing { total: kept.count().get_result(tx.conn)?, entries: page.select(Notice::as_select()).load(tx.conn)? })
+}
+
+pub fn count_unseen(tx: &mut Tx, user: UserId) -> Result<i64> {
+    Ok(notices::table.filter(notices::user_id.eq(user)).filter(notices::seen.eq(false)).count().get_result(tx.conn)?)
+}
+
+pub fn mark_seen(tx: &mut Tx, user: UserId, up_to: NoticeId) -> Result<()> {
+    let unseen = notices::table.filter(notices::user_id.eq(user)).filter(notices::seen.eq(false));
+    diesel::update(unseen.filter(notices::id.le(up_to))).set(notices::seen.eq(true)).execute(tx.conn)?;
+    Ok(())
+}
+
+/// Once a one-time link has gone out by mail, the database keeps only its hash.
+pub fn mark_mailed(tx: &mut Tx, notice: &Notice, state: MailState) -> Result<()> {
+    let mut matter = notice.matter.clone();
+    if let (MailState::Sent, Matter::ConfirmEmail { token } | Matter::ResetPassword { token }) = (state, &mut matter) {
+        token.clear();
+    }
+    diesel::update(notices::table.find(notice.id))
+        .set((notices::mail.eq(state), notices::matter.eq(serde_json::to_string(&matter)?)))
+        .execute(tx.conn)?;
+    Ok(())
+}

@@ -1,0 +1,155 @@
+//! A round of decisions, by the archivist or the authority (art. 36.1): all of it or none.
+
+use diesel::prelude::*;
+use serde::Deserialize;
+
+use super::{Request, settle};
+use crate::accounts::{self, User};
+use crate::archive::Archive;
+use crate::billing::tariffs;
+use crate::db::Tx;
+use crate::db::schema::{items, rounds};
+use crate::domain::ids::{ItemId, RoundId};
+use crate::domain::named_enum;
+use crate::domain::people::Role;
+use crate::domain::time::{DAY, DAYS_UNTIL_DELETION, MAX_READING_DAYS};
+use crate::domain::workflow::{Action, Party};
+use crate::error::{Error, Kind, Result};
+use crate::notices::News;
+use crate::queue::{self, JobKind};
+use crate::validate::Checks;
+
+const DECIDERS: &[Role] = &[Role::Archivist, Role::Authority];
+
+named_enum! {
+    Verdict {
+        Approve = "approve",
+        Refuse = "refuse",
+        Refer = "refer",
+    }
+}
+
+impl Verdict {
+    pub fn action(self) -> Action {
+        match self {
+            Self::Approve => Action::Approve,
+            Self::Refuse => Action::Refuse,
+            Self::Refer => Action::Refer,
+        }
+    }
+
+    fn past(self) -> &'static str {
+        match self {
+            Self::Approve => "approved",
+            Self::Refuse => "refused",
+            Self::Refer => "referred",
+        }
+    }
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Decision {
+    pub item: ItemId,
+    pub decision: Verdict,
+    /// The ground for a refusal, or the archivist's opinion on a referral.
+    pub reason: Option<String>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Round {
+    pub decisions: Vec<Decision>,
+    /// The reading period, when it is to be shorter than the longest.
+    pub days: Option<i64>,
+}
+
+pub fn decide(archive: &Archive, user: &User, code: &str, round: &Round) -> Result<()> {
+    archive.db.write(|tx| {
+        let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
+        apply(tx, user, &request, party, round)
+    })
+}
+
+/// Approves, in several requests at once, every item that is this person's to approve. Returns how
+/// many there were.
+pub fn approve_all(archive: &Archive, user: &User, codes: &[String]) -> Result<usize> {
+    user.require(DECIDERS)?;
+    archive.db.write(|tx| {
+        let mut approved = 0;
+        for code in codes {
+            let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
+            let items = request.items(tx)?.into_iter();
+            let ready = items.filter(|item| item.check(Action::Approve, party).is_ok());
+            let decisions: Vec<_> = ready.map(|item| Decision { item: item.id, decision: Verdict::Approve, reason: None }).collect();
+            approved += decisions.len();
+            if !decisions.is_empty() {
+                apply(tx, user, &request, party, &Round { decisions, days: None })?;
+            }
+        }
+        if approved == 0 { Err(Error::refused(Kind::Invalid, "nothing_to_approve")) } else { Ok(approved) }
+    })
+}
+
+fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Round) -> Result<()> {
+    let ids: Vec<ItemId> = round.decisions.iter().map(|decision| decision.item).collect();
+    let mut picked = request.pick(tx, &ids)?;
+    for (item, decision) in picked.iter_mut().zip(&round.decisions) {
+        item.advance(tx, decision.decision.action(), party)?;
+    }
+
+    let mut checks = Checks::default();
+    let days = round.days.unwrap_or(MAX_READING_DAYS);
+    if !(1..=MAX_READING_DAYS).contains(&days) {
+        checks.fail("days", "days", MAX_READING_DAYS);
+    }
+    let mut reasons = Vec::new();
+    for Decision { decision, reason, .. } in &round.decisions {
+        let reason = checks.paragraph("reason", reason.as_deref().unwrap_or_default(), 1000);
+        checks.ensure(reason.is_some() || *decision != Verdict::Refuse, "reason", "refusal_reason");
+        checks.ensure(reason.is_some() || *decision != Verdict::Refer, "reason", "opinion");
+        reasons.push(reason);
+    }
+    checks.finish()?;
+
+    let expires_at = tx.now.end_of_day_after(days);
+    let tariff = tariffs::in_force(tx)?.map(|tariff| tariff.id);
+    let round_id: RoundId = diesel::insert_into(rounds::table)
+        .values((
+            rounds::request_id.eq(request.id),
+            rounds::decided_by.eq(user.id),
+            rounds::decided_at.eq(tx.now),
+            rounds::expires_at.eq(expires_at),
+            rounds::tariff_id.eq(tariff),
+        ))
+        .returning(rounds::id)
+        .get_result(tx.conn)?;
+    for (decision, reason) in round.decisions.iter().zip(reasons) {
+        let row = diesel::update(items::table.find(decision.item));
+        if decision.decision == Verdict::Refer {
+            row.set(items::opinion.eq(reason)).execute(tx.conn)?;
+            continue;
+        }
+        let approved = decision.decision == Verdict::Approve;
+        row.set((
+            items::reason.eq(reason),
+            items::round_id.eq(round_id),
+            items::by_authority.eq(party == Party::Authority),
+            items::expires_at.eq(approved.then_some(expires_at)),
+        ))
+        .execute(tx.conn)?;
+        if approved {
+            queue::add(tx, JobKind::DeleteReadingCopy, decision.item.0, expires_at.plus(DAYS_UNTIL_DELETION * DAY + 1))?;
+        }
+    }
+
+    for verdict in Verdict::ALL {
+        let decided: Vec<ItemId> = round.decisions.iter().filter(|it| it.decision == *verdict).map(|it| it.item).collect();
+        if !decided.is_empty() {
+            request.log(tx, Some(user.id), verdict.past(), &decided)?;
+        }
+        if !decided.is_empty() && *verdict == Verdict::Refer {
+            accounts::notify_role(tx, Role::Authority, request.reader_id, &request.news(News::Referred, &[]))?;
+        }
+    }
+    settle::settle(tx, request)?;
+    request.tell_reader(tx, News::Decided, &ids)
+}

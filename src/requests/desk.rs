@@ -1,0 +1,129 @@
+//! The queues that staff work through, each by due date.
+
+use std::collections::BTreeMap;
+
+use diesel::prelude::*;
+use serde::Serialize;
+
+use super::Request;
+use crate::accounts::{self, User};
+use crate::catalogue::is_visible;
+use crate::db::schema::{items, records, requests};
+use crate::db::{Listing, Paging, Tx};
+use crate::domain::access::Access;
+use crate::domain::ids::RequestId;
+use crate::domain::named_enum;
+use crate::domain::people::Role;
+use crate::domain::time::Moment;
+use crate::domain::workflow::ItemState;
+use crate::error::{Error, Result};
+
+named_enum! {
+    Queue {
+        Pending = "pending",
+        Referred = "referred",
+        Unpaid = "unpaid",
+        OnSite = "on_site",
+    }
+}
+
+impl Queue {
+    /// A role's own queue comes first.
+    pub fn of(role: Role) -> &'static [Self] {
+        match role {
+            Role::Archivist => Self::ALL,
+            Role::Authority => &[Self::Referred],
+            Role::Reader | Role::Admin => &[],
+        }
+    }
+
+    fn state(self) -> ItemState {
+        match self {
+            Self::Pending => ItemState::Pending,
+            Self::Referred => ItemState::Referred,
+            Self::Unpaid => ItemState::Approved,
+            Self::OnSite => ItemState::Active,
+        }
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct Entry {
+    pub code: String,
+    pub reader: String,
+    pub purpose: String,
+    pub purpose_text: String,
+    /// A claim to a reduced fee waits to be judged.
+    pub claim: bool,
+    pub open: usize,
+    pub conditional: usize,
+    pub amount_due: i64,
+    pub created_at: Moment,
+    /// For a decision, or for the reader to pay or come.
+    pub due_at: Moment,
+    pub overdue: bool,
+}
+
+struct Tally {
+    request: RequestId,
+    due_at: Moment,
+    open: usize,
+    conditional: usize,
+}
+
+fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
+    if !user.is_active() || !Queue::of(user.role).contains(&queue) {
+        return Err(Error::forbidden());
+    }
+    let most_pages = if queue == Queue::OnSite { 0 } else { i32::MAX };
+    let rows: Vec<(RequestId, Moment, Option<Moment>, bool, Access)> = items::table
+        .inner_join(records::table)
+        .inner_join(requests::table)
+        .filter(items::state.eq(queue.state()))
+        .filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)))
+        .filter(requests::reader_id.ne(user.id))
+        .filter(records::pages.le(most_pages))
+        .filter(is_visible())
+        .select((requests::id, requests::due_at, items::expires_at, items::by_authority, records::access))
+        .load(tx.conn)?;
+
+    let mut tallies = BTreeMap::new();
+    for (request, decide_by, expires_at, by_authority, access) in rows {
+        if expires_at.is_some() && !access.honours_approval(by_authority) {
+            continue;
+        }
+        let due_at = expires_at.unwrap_or(decide_by);
+        let tally = tallies.entry(request).or_insert(Tally { request, due_at, open: 0, conditional: 0 });
+        tally.due_at = tally.due_at.min(due_at);
+        *(if access == Access::Open { &mut tally.open } else { &mut tally.conditional }) += 1;
+    }
+    let mut tallies: Vec<Tally> = tallies.into_values().collect();
+    tallies.sort_by_key(|tally| tally.due_at);
+    Ok(tallies)
+}
+
+pub fn count(tx: &mut Tx, user: &User, queue: Queue) -> Result<i64> {
+    Ok(tallies(tx, user, queue)?.len() as i64)
+}
+
+pub fn list(tx: &mut Tx, user: &User, queue: Queue, paging: Paging) -> Result<Listing<Entry>> {
+    let tallies = tallies(tx, user, queue)?;
+    let mut entries = Vec::new();
+    for tally in tallies.iter().skip(paging.offset() as usize).take(paging.per_page as usize) {
+        let request = Request::get(tx, tally.request)?;
+        entries.push(Entry {
+            reader: accounts::get(tx, request.reader_id)?.name,
+            claim: request.priority.is_some() && request.priority_accepted.is_none(),
+            open: tally.open,
+            conditional: tally.conditional,
+            amount_due: request.amount_due(tx)?,
+            created_at: request.created_at,
+            due_at: tally.due_at,
+            overdue: tx.now > tally.due_at,
+            code: request.code,
+            purpose: request.purpose,
+            purpose_text: request.purpose_text,
+        });
+    }
+    Ok(Listing { total: tallies.len() as i64, entries })
+}

@@ -1,0 +1,148 @@
+//! Papers that a reader attaches, and the archivist's judgement of a claim to a reduced fee.
+
+use diesel::prelude::*;
+use serde::Serialize;
+use serde_json::json;
+
+use super::{Request, settle};
+use crate::accounts::User;
+use crate::archive::Archive;
+use crate::audit::{self, Subject};
+use crate::db::Tx;
+use crate::db::schema::{proofs, requests};
+use crate::domain::fees;
+use crate::domain::ids::ProofId;
+use crate::domain::people::Role;
+use crate::domain::workflow::Party;
+use crate::error::{Error, Kind, Result};
+use crate::media;
+use crate::notices::News;
+use crate::secrets::sha256_hex;
+use crate::storage::Key;
+use crate::validate::Checks;
+
+pub const MAX_PROOFS: usize = 5;
+pub const MAX_PROOF_MEGABYTES: usize = 10;
+/// What a scanner or a telephone's camera gives, and the extension for each.
+const ACCEPTED: [(&str, &str); 5] =
+    [(media::PDF, "pdf"), (media::JPEG, "jpg"), (media::PNG, "png"), ("image/webp", "webp"), ("image/heif", "heic")];
+
+#[derive(Debug)]
+pub struct Upload {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+#[derive(Debug, Queryable, Selectable, Serialize)]
+#[diesel(table_name = proofs)]
+pub struct Proof {
+    pub id: ProofId,
+    pub name: String,
+    pub media_type: String,
+    pub sha256: String,
+}
+
+impl Proof {
+    /// The reader's own name for the file, ending in what it really is.
+    pub fn download_name(&self) -> String {
+        let extension = ACCEPTED.iter().find(|(kind, _)| *kind == self.media_type).map_or("bin", |(_, it)| it);
+        format!("{}.{extension}", self.name.rsplit_once('.').map_or(self.name.as_str(), |(stem, _)| stem))
+    }
+}
+
+impl Request {
+    pub fn reduction_percent(&self) -> i32 {
+        let accepted = self.priority.as_deref().filter(|_| self.priority_accepted == Some(true));
+        accepted.map_or(0, |priority| fees::reduction_percent(priority, &self.purpose))
+    }
+
+    pub fn proofs(&self, tx: &mut Tx) -> Result<Vec<Proof>> {
+        Ok(proofs::table.filter(proofs::request_id.eq(self.id)).order(proofs::id).select(Proof::as_select()).load(tx.conn)?)
+    }
+}
+
+pub(super) fn check_uploads(checks: &mut Checks, uploads: &[Upload], held: usize) {
+    if held + uploads.len() > MAX_PROOFS {
+        checks.fail("proof", "too_many_files", MAX_PROOFS as i64);
+    }
+    for upload in uploads {
+        if upload.bytes.len() > MAX_PROOF_MEGABYTES << 20 {
+            checks.fail("proof", "file_too_large", MAX_PROOF_MEGABYTES as i64);
+        }
+        let kind = media::sniff(&upload.bytes);
+        checks.ensure(ACCEPTED.iter().any(|(accepted, _)| *accepted == kind), "proof", "file_type");
+    }
+}
+
+pub(super) fn store_uploads(archive: &Archive, uploads: &[Upload]) -> Result<()> {
+    uploads.iter().try_for_each(|upload| archive.storage.put(&Key::proof(&sha256_hex(&upload.bytes)), upload.bytes.clone()))
+}
+
+pub(super) fn record_uploads(tx: &mut Tx, request: &Request, uploads: &[Upload]) -> Result<()> {
+    for upload in uploads {
+        let name = crate::vietnamese::tidy(upload.name.rsplit(['/', '\\']).next().unwrap_or_default());
+        let name: String = if name.is_empty() { "giay-to".into() } else { name.chars().take(150).collect() };
+        diesel::insert_into(proofs::table)
+            .values((
+                proofs::request_id.eq(request.id),
+                proofs::name.eq(name),
+                proofs::media_type.eq(media::sniff(&upload.bytes)),
+                proofs::sha256.eq(sha256_hex(&upload.bytes)),
+            ))
+            .execute(tx.conn)?;
+    }
+    Ok(())
+}
+
+/// Adds papers to a request that has been sent. A rejected claim is then judged again.
+pub fn attach(archive: &Archive, reader: &User, code: &str, uploads: &[Upload]) -> Result<()> {
+    let check = |tx: &mut Tx| {
+        let (request, Party::Owner) = Request::open(tx, reader, code)? else { return Err(Error::forbidden()) };
+        let mut checks = Checks::default();
+        checks.ensure(!uploads.is_empty(), "proof", "no_file");
+        check_uploads(&mut checks, uploads, request.proofs(tx)?.len());
+        checks.finish().map(|()| request)
+    };
+    archive.db.read(check)?;
+    store_uploads(archive, uploads)?;
+    archive.db.write(|tx| {
+        let request = check(tx)?;
+        record_uploads(tx, &request, uploads)?;
+        let rejected = requests::table.find(request.id).filter(requests::priority_accepted.eq(false));
+        diesel::update(rejected).set(requests::priority_accepted.eq(None::<bool>)).execute(tx.conn)?;
+        request.log(tx, Some(reader.id), "proof_added", &[])
+    })
+}
+
+pub fn fetch(archive: &Archive, user: &User, code: &str, id: ProofId) -> Result<(Proof, Vec<u8>)> {
+    let proof = archive.db.write(|tx| {
+        let (request, _) = Request::open(tx, user, code)?;
+        let proof = request.proofs(tx)?.into_iter().find(|proof| proof.id == id).ok_or_else(Error::not_found)?;
+        audit::record(tx, Some(user.id), "proof_seen", Subject::Request(request.id), json!({ "proof": id }))?;
+        Ok(proof)
+    })?;
+    let bytes = archive.storage.get(&Key::proof(&proof.sha256))?;
+    Ok((proof, bytes.ok_or_else(|| Error::Failed(format!("proof {id} is missing from storage")))?))
+}
+
+/// An accepted claim lowers what is still unpaid.
+pub fn judge(archive: &Archive, archivist: &User, code: &str, accepted: bool) -> Result<()> {
+    archive.db.write(|tx| {
+        let (mut request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
+        if request.priority.is_none() || request.priority_accepted.is_some() {
+            return Err(Error::refused(Kind::Conflict, "no_open_claim"));
+        }
+        request.priority_accepted = Some(accepted);
+        diesel::update(requests::table.find(request.id)).set(requests::priority_accepted.eq(accepted)).execute(tx.conn)?;
+        let news = if accepted { News::PriorityAccepted } else { News::PriorityRejected };
+        request.log(tx, Some(archivist.id), news.as_str(), &[])?;
+        let opened = settle::settle(tx, &request)?;
+        request.tell_reader(tx, news, &opened)
+    })
+}
+
+/// The hashes of all proofs, in order, a batch at a time.
+pub fn hashes_after(tx: &mut Tx, last: &str) -> Result<Vec<String>> {
+    let later = proofs::table.filter(proofs::sha256.gt(last)).select(proofs::sha256).distinct();
+    Ok(later.order(proofs::sha256).limit(10_000).load(tx.conn)?)
+}

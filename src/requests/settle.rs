@@ -1,0 +1,83 @@
+//! Brings a request's invoices into line with its approved items, and opens what is paid or free.
+//! Every change that can alter what is owed ends by calling [`settle`].
+
+use std::collections::BTreeSet;
+
+use diesel::prelude::*;
+
+use super::{Item, Request};
+use crate::billing::invoices::{self, Draft, InvoiceState, Lines};
+use crate::billing::tariffs::{self, Tariff};
+use crate::db::schema::{items, rounds};
+use crate::db::{IDS_PER_QUERY, Tx};
+use crate::domain::ids::{ItemId, RecordId, RequestId, RoundId, TariffId};
+use crate::domain::time::Moment;
+use crate::domain::workflow::{Action, ItemState, Party};
+use crate::error::Result;
+
+/// Returns the items that it opened.
+///
+/// A dossier is charged once in a request, on the invoice of the earliest round that needs it.
+/// Later rounds wait for that invoice, and take the charge over if its round lapses or is cancelled.
+pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
+    let issued = invoices::of_request(tx, request.id)?;
+    let paid = issued.iter().filter(|invoice| invoice.state == InvoiceState::Paid);
+    let paid: BTreeSet<&RecordId> = paid.flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record).collect();
+    let mut waiting: Vec<Item> = request.items(tx)?;
+    waiting.retain(|item| item.state == ItemState::Approved && !item.is_suspended());
+
+    let rounds: Vec<(RoundId, Moment, Option<TariffId>)> = rounds::table
+        .filter(rounds::request_id.eq(request.id))
+        .order(rounds::id)
+        .select((rounds::id, rounds::expires_at, rounds::tariff_id))
+        .load(tx.conn)?;
+    let mut billed = BTreeSet::new();
+    let mut owed = Vec::new();
+    let mut opened = Vec::new();
+    for (round, due_at, tariff) in rounds {
+        let tariff = tariff.map(|id| tariffs::get(tx, id)).transpose()?;
+        let rates = tariff.as_ref().map(Tariff::rates).unwrap_or_default();
+        let mut lines = Vec::new();
+        for item in waiting.iter_mut().filter(|item| item.round_id == Some(round)) {
+            let line = item.record.charge().map(|charge| rates.price(charge, request.reduction_percent()));
+            match line.filter(|line| line.amount > 0 && !paid.contains(&line.charge.record)) {
+                Some(line) => lines.extend(billed.insert(line.charge.record.clone()).then_some(line)),
+                None => {
+                    item.advance(tx, Action::Open, Party::Portal)?;
+                    opened.push(item.id);
+                }
+            }
+        }
+        if !lines.is_empty() {
+            lines.sort_by(|a, b| a.charge.cmp(&b.charge));
+            let example = tariff.is_some_and(|tariff| tariff.example);
+            owed.push(Draft { request: request.id, round, lines: Lines(lines), example, due_at });
+        }
+    }
+
+    for invoice in issued.iter().filter(|invoice| invoice.state == InvoiceState::Unpaid) {
+        match owed.iter().position(|draft| draft.round == invoice.round_id && draft.lines == invoice.lines) {
+            Some(unchanged) => drop(owed.remove(unchanged)),
+            None => invoices::void(tx, invoice)?,
+        }
+    }
+    owed.iter().try_for_each(|draft| invoices::issue(tx, draft))?;
+    if !opened.is_empty() {
+        request.log(tx, None, "opened", &opened)?;
+    }
+    Ok(opened)
+}
+
+/// After a change of access: nobody is asked to pay for what they can no longer read.
+pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
+    let mut affected = BTreeSet::<RequestId>::new();
+    for some in records.chunks(IDS_PER_QUERY) {
+        let unpaid = items::table.filter(items::state.eq(ItemState::Approved)).filter(items::record_id.eq_any(some));
+        affected.extend(unpaid.select(items::request_id).load::<RequestId>(tx.conn)?);
+    }
+    for id in affected {
+        let request = Request::get(tx, id)?;
+        settle(tx, &request)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,164 @@
+//! A reader sees what a choice comes to, and sends it (art. 35.3).
+
+use std::collections::{BTreeSet, HashSet};
+
+use diesel::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::basket::Basket;
+use super::priority::{self, Upload};
+use super::{Request, RequestKind};
+use crate::accounts::throttle::{self, Limit};
+use crate::accounts::{self, User};
+use crate::archive::Archive;
+use crate::billing::tariffs::{self, Tariff};
+use crate::catalogue::{self, Record, browse};
+use crate::db::schema::{items, requests};
+use crate::db::{Paging, Tx, counters};
+use crate::domain::access::{Access, Level};
+use crate::domain::codes;
+use crate::domain::ids::{ItemId, RecordId};
+use crate::domain::people::Role;
+use crate::domain::time::Moment;
+use crate::domain::workflow::ItemState;
+use crate::error::{Error, Kind, Result};
+use crate::notices::News;
+use crate::validate::Checks;
+
+#[derive(Debug, Deserialize)]
+pub struct Submission {
+    pub kind: RequestKind,
+    #[serde(default)]
+    pub purpose: String,
+    #[serde(default)]
+    pub purpose_text: String,
+    /// A code of the priority list, if the reader claims a reduction.
+    #[serde(default)]
+    pub priority: String,
+    pub records: Vec<RecordId>,
+}
+
+/// What sending these records now would mean, if all were approved.
+#[derive(Debug, Serialize)]
+pub struct Summary {
+    pub documents: usize,
+    pub conditional: usize,
+    /// Recordings and files without a page view, which are used at the archive.
+    pub on_site: usize,
+    pub fee: i64,
+    pub tariff: Option<Tariff>,
+    pub due_at: Moment,
+}
+
+/// A dossier stands for its documents, and a document named twice counts once.
+fn documents_of(archive: &Archive, tx: &mut Tx, ids: &[RecordId]) -> Result<Vec<Record>> {
+    let limit = archive.config.requests.max_documents;
+    let too_many = || Error::refused(Kind::Invalid, "too_many_documents").with("limit", limit);
+    let mut seen = HashSet::new();
+    let mut documents = Vec::new();
+    for id in ids {
+        if seen.contains(id) {
+            continue;
+        }
+        let record = catalogue::find(tx, id)?;
+        let inside = match record.level {
+            Level::Fonds => return Err(Error::refused(Kind::Invalid, "fonds_not_requestable")),
+            Level::Dossier => browse::children(tx, id, Paging { page: 1, per_page: u32::from(limit) + 1 })?.entries,
+            Level::Document => vec![record],
+        };
+        documents.extend(inside.into_iter().filter(|document| seen.insert(document.id.clone())));
+        seen.insert(id.clone());
+        if documents.len() > usize::from(limit) || seen.len() > 2 * usize::from(limit) {
+            return Err(too_many());
+        }
+    }
+    documents.sort_by(|a, b| a.code.cmp(&b.code));
+    Ok(documents)
+}
+
+fn summarise(archive: &Archive, tx: &mut Tx, documents: &[Record]) -> Result<Summary> {
+    let tariff = tariffs::in_force(tx)?;
+    let rates = tariff.as_ref().map(Tariff::rates).unwrap_or_default();
+    let charges: BTreeSet<_> = documents.iter().filter_map(Record::charge).collect();
+    let conditional = documents.iter().filter(|document| document.access == Access::Conditional).count();
+    let limits = archive.config.requests;
+    let working_days = if conditional > 0 { limits.working_days_conditional } else { limits.working_days };
+    Ok(Summary {
+        documents: documents.len(),
+        conditional,
+        on_site: documents.iter().filter(|document| document.pages == 0).count(),
+        fee: charges.into_iter().map(|charge| rates.price(charge, 0).amount).sum(),
+        tariff,
+        due_at: tx.now.end_of_working_day_after(working_days),
+    })
+}
+
+pub fn summary(archive: &Archive, tx: &mut Tx, ids: &[RecordId]) -> Result<Summary> {
+    let documents = documents_of(archive, tx, ids)?;
+    summarise(archive, tx, &documents)
+}
+
+/// Where the records of a submission come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    /// They must still be in it, so that a form sent twice makes one request.
+    Basket,
+    Given,
+}
+
+pub fn submit(archive: &Archive, reader: &User, form: &Submission, source: Source, proofs: &[Upload]) -> Result<Request> {
+    reader.require_active()?;
+    let mut checks = Checks::default();
+    let purpose = checks.code("purpose", &form.purpose, codes::PURPOSE);
+    checks.ensure(purpose.is_some(), "purpose", "choice");
+    let purpose_text = checks.paragraph("purpose_text", &form.purpose_text, 2000).unwrap_or_default();
+    let priority = checks.code("priority", &form.priority, codes::PRIORITY);
+    priority::check_uploads(&mut checks, proofs, 0);
+    checks.finish()?;
+
+    let basket = Basket::of_user(reader.id);
+    let choose = |tx: &mut Tx| {
+        let picked = basket.ids(tx)?;
+        if source == Source::Basket && !form.records.iter().all(|id| picked.contains(id)) {
+            return Err(Error::refused(Kind::Conflict, "basket_changed"));
+        }
+        let documents = documents_of(archive, tx, &form.records)?;
+        if documents.is_empty() { Err(Error::refused(Kind::Invalid, "nothing_chosen")) } else { Ok(documents) }
+    };
+    if !proofs.is_empty() {
+        // Files are stored before the request is acknowledged, but not for one that will be refused.
+        archive.db.read(choose)?;
+        archive.db.write(|tx| throttle::admit(tx, &[&Limit::new(20, format_args!("uploads of {}", reader.id))]))?;
+        priority::store_uploads(archive, proofs)?;
+    }
+
+    archive.db.write(|tx| {
+        let documents = choose(tx)?;
+        let due_at = summarise(archive, tx, &documents)?.due_at;
+        // `YC` is for yêu cầu, a request.
+        let code = counters::next_in_year(tx, "YC")?;
+        let request: Request = diesel::insert_into(requests::table)
+            .values((
+                requests::code.eq(code),
+                requests::reader_id.eq(reader.id),
+                requests::kind.eq(form.kind),
+                requests::purpose.eq(purpose.unwrap_or_default()),
+                requests::purpose_text.eq(purpose_text),
+                requests::priority.eq(priority),
+                requests::created_at.eq(tx.now),
+                requests::due_at.eq(due_at),
+            ))
+            .get_result(tx.conn)?;
+        let mut ids: Vec<ItemId> = Vec::new();
+        for document in &documents {
+            let item = (items::request_id.eq(request.id), items::record_id.eq(&document.id), items::state.eq(ItemState::Pending));
+            ids.push(diesel::insert_into(items::table).values(item).returning(items::id).get_result(tx.conn)?);
+        }
+        priority::record_uploads(tx, &request, proofs)?;
+        form.records.chunks(crate::db::IDS_PER_QUERY).try_for_each(|some| basket.take_out(tx, some))?;
+        request.log(tx, Some(reader.id), "submitted", &ids)?;
+        request.tell_reader(tx, News::Received, &ids)?;
+        accounts::notify_role(tx, Role::Archivist, reader.id, &request.news(News::Waiting, &[]))?;
+        Ok(request)
+    })
+}

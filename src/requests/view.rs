@@ -1,0 +1,242 @@
+//! A request as one person may see it: the same facts for pages, API and notices.
+
+use diesel::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::priority::Proof;
+use super::{Item, Request, RequestKind};
+use crate::accounts::{self, User};
+use crate::audit::{self, Subject};
+use crate::billing::invoices::{self, InvoiceState};
+use crate::catalogue;
+use crate::db::schema::requests;
+use crate::db::{Listing, Paging, Tx};
+use crate::domain::access::Access;
+use crate::domain::fees::Unit;
+use crate::domain::ids::{ItemId, RecordId};
+use crate::domain::named_enum;
+use crate::domain::time::Moment;
+use crate::domain::workflow::{Action, ItemState, Party};
+use crate::error::Result;
+
+/// The audit rows that make up the timeline.
+pub const EVENTS: &[&str] = &[
+    "submitted", "proof_added", "priority_accepted", "priority_rejected", "approved", "refused", "referred",
+    "invoiced", "voided", "paid", "opened", "served", "cancelled", "ended",
+];
+
+named_enum! {
+    /// What matters most about a request now.
+    Status {
+        ToPay = "to_pay",
+        Readable = "readable",
+        Waiting = "waiting",
+        Closed = "closed",
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct RequestView {
+    pub code: String,
+    pub kind: RequestKind,
+    pub status: Status,
+    pub purpose: String,
+    pub purpose_text: String,
+    pub priority: Option<String>,
+    pub priority_accepted: Option<bool>,
+    pub created_at: Moment,
+    pub due_at: Moment,
+    pub amount_due: i64,
+    pub reader: User,
+    pub items: Vec<ItemView>,
+    pub invoices: Vec<InvoiceView>,
+    pub proofs: Vec<Proof>,
+    pub timeline: Vec<Event>,
+    #[serde(skip)]
+    pub party: Party,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct ItemView {
+    pub id: ItemId,
+    pub record: RecordId,
+    pub code: String,
+    pub title: String,
+    pub access: Access,
+    pub dossier: Option<Dossier>,
+    pub pages: i32,
+    pub state: ItemState,
+    pub suspended: bool,
+    pub expires_at: Option<Moment>,
+    pub reason: Option<String>,
+    /// Between archivist and authority.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub opinion: Option<String>,
+    /// What the viewer may do with the item now.
+    pub actions: Vec<Action>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Dossier {
+    pub id: RecordId,
+    pub title: String,
+}
+
+#[derive(Debug, Serialize)]
+pub struct InvoiceView {
+    pub number: String,
+    pub state: InvoiceState,
+    pub amount: i64,
+    pub example: bool,
+    pub issued_at: Moment,
+    pub due_at: Moment,
+    pub lines: Vec<LineView>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct LineView {
+    /// `None` once the record is hidden: the amount stands, the name goes.
+    pub title: Option<String>,
+    pub unit: Unit,
+    pub quantity: i64,
+    pub rate: i64,
+    pub reduction_percent: i32,
+    pub amount: i64,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Event {
+    pub at: Moment,
+    pub action: String,
+    pub documents: usize,
+    pub invoice: Option<String>,
+}
+
+impl ItemView {
+    pub fn is_granted(&self) -> bool {
+        self.state == ItemState::Active && !self.suspended
+    }
+
+    pub fn is_readable(&self) -> bool {
+        self.is_granted() && self.pages > 0
+    }
+}
+
+impl Request {
+    pub fn amount_due(&self, tx: &mut Tx) -> Result<i64> {
+        let all = invoices::of_request(tx, self.id)?;
+        Ok(all.iter().filter(|invoice| invoice.state_at(tx.now) == InvoiceState::Unpaid).map(|it| it.amount).sum())
+    }
+
+    pub fn view(self, tx: &mut Tx, party: Party) -> Result<RequestView> {
+        let items = item_views(tx, &self, party)?;
+        let amount_due = self.amount_due(tx)?;
+        let status = match () {
+            () if amount_due > 0 => Status::ToPay,
+            () if items.iter().any(ItemView::is_granted) => Status::Readable,
+            () if items.iter().any(|item| item.state.decider().is_some()) => Status::Waiting,
+            () => Status::Closed,
+        };
+        Ok(RequestView {
+            reader: accounts::get(tx, self.reader_id)?,
+            invoices: invoice_views(tx, &self)?,
+            proofs: self.proofs(tx)?,
+            timeline: timeline(tx, &self, &items)?,
+            code: self.code,
+            kind: self.kind,
+            purpose: self.purpose,
+            purpose_text: self.purpose_text,
+            priority: self.priority,
+            priority_accepted: self.priority_accepted,
+            created_at: self.created_at,
+            due_at: self.due_at,
+            status,
+            amount_due,
+            items,
+            party,
+        })
+    }
+}
+
+pub fn show(tx: &mut Tx, user: &User, code: &str) -> Result<RequestView> {
+    let (request, party) = Request::open(tx, user, code)?;
+    request.view(tx, party)
+}
+
+/// A person's own requests, newest first.
+pub fn own(tx: &mut Tx, user: &User, paging: Paging) -> Result<Listing<RequestView>> {
+    let own = requests::table.filter(requests::reader_id.eq(user.id));
+    let page: Vec<Request> = own.order(requests::id.desc()).limit(paging.limit()).offset(paging.offset()).load(tx.conn)?;
+    Ok(Listing {
+        total: own.count().get_result(tx.conn)?,
+        entries: page.into_iter().map(|request| request.view(tx, Party::Owner)).collect::<Result<_>>()?,
+    })
+}
+
+fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemView>> {
+    let items = request.items(tx)?;
+    let dossiers = catalogue::find_all(tx, items.iter().filter_map(|item| item.record.dossier_id()))?;
+    let view = |item: Item| {
+        let dossier = item.record.dossier_id().and_then(|id| dossiers.get(id));
+        ItemView {
+            dossier: dossier.map(|dossier| Dossier { id: dossier.id.clone(), title: dossier.title.clone() }),
+            suspended: item.is_suspended(),
+            actions: Action::ALL.iter().copied().filter(|action| item.check(*action, party).is_ok()).collect(),
+            id: item.id,
+            record: item.record.id,
+            code: item.record.code,
+            title: item.record.title,
+            access: item.record.access,
+            pages: item.record.pages,
+            state: item.state,
+            expires_at: item.expires_at,
+            reason: item.reason,
+            opinion: item.opinion.filter(|_| party != Party::Owner),
+        }
+    };
+    Ok(items.into_iter().map(view).collect())
+}
+
+fn invoice_views(tx: &mut Tx, request: &Request) -> Result<Vec<InvoiceView>> {
+    let all = invoices::of_request(tx, request.id)?;
+    let records = catalogue::find_all(tx, all.iter().flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record))?;
+    let views = all.into_iter().map(|invoice| InvoiceView {
+        state: invoice.state_at(tx.now),
+        lines: (invoice.lines.0.iter())
+            .map(|line| LineView {
+                title: records.get(&line.charge.record).map(|record| record.title.clone()),
+                unit: line.charge.unit,
+                quantity: line.charge.quantity,
+                rate: line.rate,
+                reduction_percent: line.reduction_percent,
+                amount: line.amount,
+            })
+            .collect(),
+        number: invoice.number,
+        amount: invoice.amount,
+        example: invoice.example,
+        issued_at: invoice.issued_at,
+        due_at: invoice.due_at,
+    });
+    Ok(views.collect())
+}
+
+/// An event that concerned only hidden records is left out, and none of them is counted.
+fn timeline(tx: &mut Tx, request: &Request, visible: &[ItemView]) -> Result<Vec<Event>> {
+    #[derive(Deserialize)]
+    struct Detail {
+        #[serde(default)]
+        items: Vec<ItemId>,
+        invoice: Option<String>,
+    }
+
+    let mut events = Vec::new();
+    for entry in audit::about(tx, Subject::Request(request.id), EVENTS)? {
+        let Detail { items, invoice } = serde_json::from_str(&entry.detail)?;
+        let documents = visible.iter().filter(|item| items.contains(&item.id)).count();
+        if documents > 0 || items.is_empty() {
+            events.push(Event { at: entry.at, action: entry.action, documents, invoice });
+        }
+    }
+    Ok(events)
+}

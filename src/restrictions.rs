@@ -1,0 +1,62 @@
+//! Staff change a record's access mode or withhold its description, with a reason. A record is
+//! named by its code, because a hidden one cannot be found in any other way.
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use crate::accounts::User;
+use crate::archive::Archive;
+use crate::audit::{self, Subject};
+use crate::catalogue::access;
+use crate::domain::access::{Access, Mode};
+use crate::domain::ids::RecordId;
+use crate::domain::people::Role;
+use crate::error::{Error, Kind, Result};
+use crate::requests::settle;
+use crate::validate::Checks;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct Change {
+    pub code: String,
+    /// What is left out stays as it is.
+    pub mode: Option<Mode>,
+    pub withheld: Option<bool>,
+    pub reason: String,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Outcome {
+    pub id: RecordId,
+    /// May be stricter than was asked, by what the record inherits.
+    pub access: Access,
+}
+
+pub fn change(archive: &Archive, user: &User, change: &Change) -> Result<Outcome> {
+    user.require(&[Role::Archivist, Role::Authority])?;
+    let mut checks = Checks::default();
+    let id = RecordId::of_code(&checks.required_line("code", &change.code, 200));
+    checks.ensure(change.mode.is_some() || change.withheld.is_some(), "mode", "no_change");
+    let reason = checks.paragraph("reason", &change.reason, 1000);
+    let reason = checks.required("reason", reason);
+    checks.finish()?;
+
+    archive.db.write(|tx| {
+        let lineage = access::lineage(tx, &id)?;
+        // Only the authority lifts "secret"; to an archivist such a record is unknown.
+        let is_secret = lineage.iter().any(|standing| standing.own().mode == Some(Mode::Secret));
+        let before = lineage.first().filter(|_| !is_secret || user.role == Role::Authority);
+        let before = before.ok_or_else(|| Error::refused(Kind::NotFound, "no_such_code"))?.own();
+
+        let changed = access::restrict(tx, &id, change.mode, change.withheld)?;
+        settle::settle_for_records(tx, &changed)?;
+        let detail = json!({
+            "from": { "mode": before.mode, "withheld": before.withheld },
+            "to": { "mode": change.mode, "withheld": change.withheld },
+            "reason": reason,
+        });
+        audit::record(tx, Some(user.id), "access_changed", Subject::Record(&id), detail)?;
+        let access = access::lineage(tx, &id)?.first().map_or(Access::Hidden, |standing| standing.access);
+        Ok(Outcome { id: id.clone(), access })
+    })
+}

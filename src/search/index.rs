@@ -1,0 +1,160 @@
+//! This node's index, which follows the database. One that is lost, damaged, outdated or of
+//! another archive is built anew.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, PoisonError, RwLock};
+
+use serde::{Deserialize, Serialize};
+use tantivy::{IndexWriter, ReloadPolicy, Searcher, Term};
+
+use super::schema::{self, FIELDS};
+use crate::archive::Archive;
+use crate::catalogue::changes::{self, Cursor};
+use crate::catalogue::content;
+use crate::domain::ids::RecordId;
+use crate::error::{During, Error, Kind, Result};
+
+const WRITER_MEMORY: usize = 50_000_000;
+const BATCH: i64 = 200;
+const BATCHES_PER_COMMIT: usize = 250;
+
+/// Stored with each commit.
+#[derive(Clone, Serialize, Deserialize)]
+struct Checkpoint {
+    version: u32,
+    instance: i64,
+    /// The last change that was read.
+    cursor: Cursor,
+    /// No entry reflects the database as it was before this revision.
+    revision: i64,
+}
+
+pub(super) struct Snapshot {
+    pub searcher: Searcher,
+    pub revision: i64,
+    /// False while a long run of changes is still being read.
+    whole: bool,
+}
+
+pub struct Index {
+    folder: PathBuf,
+    snapshot: RwLock<Option<Arc<Snapshot>>>,
+}
+
+impl Index {
+    /// Nothing is opened before the first [`catch_up`](Self::catch_up).
+    pub fn new(data: &Path) -> Self {
+        Self { folder: data.join("index"), snapshot: RwLock::default() }
+    }
+
+    pub(super) fn snapshot(&self) -> Result<Arc<Snapshot>> {
+        let snapshot = self.snapshot.read().unwrap_or_else(PoisonError::into_inner).clone();
+        snapshot.ok_or_else(|| Error::refused(Kind::Busy, "index_not_ready"))
+    }
+
+    pub fn is_current(&self, archive: &Archive) -> Result<bool> {
+        let revision = archive.db.read(changes::current_revision)?;
+        Ok(self.snapshot().is_ok_and(|snapshot| snapshot.whole && snapshot.revision == revision))
+    }
+
+    pub fn catch_up(&self, archive: &Archive) -> Result<()> {
+        if self.is_current(archive)? && self.folder.join("meta.json").exists() {
+            return Ok(());
+        }
+        let _lock = self.lock()?;
+        let revision = archive.db.read(changes::current_revision)?;
+        let held = self.open().filter(|(_, held)| {
+            (held.version, held.instance) == (schema::VERSION, archive.instance) && held.revision <= revision
+        });
+        match held {
+            Some((index, checkpoint)) => {
+                self.publish(&index, checkpoint.revision, false)?;
+                self.follow(archive, &index, checkpoint)
+            }
+            None => self.build(archive),
+        }
+    }
+
+    /// Starts from nothing. Returns the number of records in the new index.
+    pub fn rebuild(&self, archive: &Archive) -> Result<u64> {
+        let _lock = self.lock()?;
+        self.build(archive)?;
+        Ok(self.snapshot()?.searcher.num_docs())
+    }
+
+    /// Makes `reindex` and a running server take turns.
+    fn lock(&self) -> Result<File> {
+        let file = File::create(self.folder.with_extension("lock")).during("lock the search index")?;
+        file.lock().during("lock the search index")?;
+        Ok(file)
+    }
+
+    fn open(&self) -> Option<(tantivy::Index, Checkpoint)> {
+        let index = tantivy::Index::open_in_dir(&self.folder).ok()?;
+        let checkpoint = serde_json::from_str(&index.load_metas().ok()?.payload?).ok()?;
+        searcher(&index).ok()?;
+        Some((index, checkpoint))
+    }
+
+    fn build(&self, archive: &Archive) -> Result<()> {
+        if self.folder.exists() {
+            fs::remove_dir_all(&self.folder).during("clear the search index")?;
+        }
+        fs::create_dir_all(&self.folder).during("create the search index")?;
+        let index = tantivy::Index::create_in_dir(&self.folder, FIELDS.schema.clone())?;
+        let checkpoint = Checkpoint {
+            version: schema::VERSION,
+            instance: archive.instance,
+            cursor: (0, RecordId(String::new())),
+            revision: archive.db.read(changes::current_revision)?,
+        };
+        self.follow(archive, &index, checkpoint)
+    }
+
+    fn follow(&self, archive: &Archive, index: &tantivy::Index, mut checkpoint: Checkpoint) -> Result<()> {
+        index.tokenizers().register(schema::TOKENIZER, schema::Folded);
+        let mut writer: IndexWriter = index.writer_with_num_threads(1, WRITER_MEMORY)?;
+        let mut whole = false;
+        while !whole {
+            for _ in 0..BATCHES_PER_COMMIT {
+                whole = whole || read_batch(archive, &writer, &mut checkpoint)?;
+            }
+            let mut commit = writer.prepare_commit()?;
+            commit.set_payload(&serde_json::to_string(&checkpoint)?);
+            commit.commit()?;
+            self.publish(index, checkpoint.revision, whole)?;
+        }
+        Ok(writer.wait_merging_threads()?)
+    }
+
+    fn publish(&self, index: &tantivy::Index, revision: i64, whole: bool) -> Result<()> {
+        let snapshot = Snapshot { searcher: searcher(index)?, revision, whole };
+        *self.snapshot.write().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(snapshot));
+        Ok(())
+    }
+}
+
+fn searcher(index: &tantivy::Index) -> Result<Searcher> {
+    let reader: tantivy::IndexReader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
+    Ok(reader.searcher())
+}
+
+/// True when that was the end of the log.
+fn read_batch(archive: &Archive, writer: &IndexWriter, checkpoint: &mut Checkpoint) -> Result<bool> {
+    archive.db.read(|tx| {
+        let batch = changes::after(tx, &checkpoint.cursor, BATCH)?;
+        let is_last = (batch.len() as i64) < BATCH;
+        for (cursor, record) in batch {
+            writer.delete_term(Term::from_field_text(FIELDS.id, &cursor.1.0));
+            if let Some(record) = record {
+                writer.add_document(schema::entry(&record, &content::public_text(tx, &record, 1..=record.pages)?))?;
+            }
+            checkpoint.cursor = cursor;
+        }
+        if is_last {
+            checkpoint.revision = changes::current_revision(tx)?;
+        }
+        Ok(is_last)
+    })
+}

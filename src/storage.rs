@@ -1,0 +1,199 @@
+//! Files in a folder or an S3 bucket. Originals and proofs are named by their SHA-256 and never
+//! change; everything under `derived/` can be deleted at any time.
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::{StreamExt, TryStreamExt};
+use object_store::aws::AmazonS3Builder;
+use object_store::local::LocalFileSystem;
+use object_store::prefix::PrefixStore;
+use object_store::{ObjectStore, ObjectStoreExt, WriteMultipart};
+use sha2::{Digest, Sha256};
+use tokio::runtime::Runtime;
+
+use crate::domain::ids::ItemId;
+use crate::error::{During, Error, Result};
+
+/// S3 wants parts of at least 5 MiB and takes 10,000 of them.
+const PART: u64 = 8 << 20;
+/// How long a local copy of a remote original is kept for rendering.
+const LOCAL_COPY_LIFE: Duration = Duration::from_secs(3600);
+
+#[derive(Clone, Debug)]
+pub struct Key(object_store::path::Path);
+
+impl Key {
+    fn by_hash(folder: &str, sha256: &str) -> Self {
+        Self([folder, sha256.get(..2).unwrap_or("00"), sha256].into_iter().collect())
+    }
+
+    pub fn original(sha256: &str) -> Self {
+        Self::by_hash("originals", sha256)
+    }
+
+    pub fn proof(sha256: &str) -> Self {
+        Self::by_hash("proofs", sha256)
+    }
+
+    /// The folder of the marked pages made for one requested document.
+    pub fn reading_copy(item: ItemId) -> Self {
+        Self(format!("derived/reading/{item}").into())
+    }
+
+    pub fn file(&self, name: &str) -> Self {
+        Self(format!("{}/{name}", self.0).into())
+    }
+}
+
+impl std::fmt::Display for Key {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+pub struct Storage {
+    store: Arc<dyn ObjectStore>,
+    folder: Option<LocalFileSystem>,
+    local_copies: PathBuf,
+    /// Callers are plain threads; `object_store` is asynchronous. `None` only while dropping.
+    runtime: Option<Runtime>,
+}
+
+impl Storage {
+    pub fn open(url: Option<&str>, data: &Path) -> Result<Self> {
+        let (store, folder): (Arc<dyn ObjectStore>, _) = match url.map(|url| url.strip_prefix("s3://")) {
+            None => {
+                let root = data.join("files");
+                fs::create_dir_all(&root).during(format_args!("create {}", root.display()))?;
+                let folder = LocalFileSystem::new_with_prefix(root)?.with_fsync(true);
+                (Arc::new(folder.clone()), Some(folder))
+            }
+            Some(Some(place)) => {
+                let (bucket, prefix) = place.split_once('/').unwrap_or((place, ""));
+                let bucket = AmazonS3Builder::from_env().with_bucket_name(bucket).build()?;
+                (Arc::new(PrefixStore::new(bucket, prefix)), None)
+            }
+            Some(None) => return Err(Error::Failed("storage_url must start with s3://; omit it for a folder".into())),
+        };
+        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
+        let runtime = Some(runtime.during("start the storage thread")?);
+        Ok(Self { store, folder, local_copies: data.join("cache"), runtime })
+    }
+
+    fn wait<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        self.runtime.as_ref().ok_or_else(|| Error::Failed("storage is closed".into()))?.block_on(work)
+    }
+
+    pub fn put(&self, key: &Key, bytes: Vec<u8>) -> Result<()> {
+        self.wait(async { Ok(self.store.put(&key.0, bytes.into()).await.map(drop)?) })
+    }
+
+    /// Stores a file of any size, a part at a time.
+    pub fn put_file(&self, key: &Key, path: &Path) -> Result<()> {
+        let file = File::open(path).during("open a staged file")?;
+        let next_part = || {
+            let mut part = Vec::new();
+            (&file).take(PART).read_to_end(&mut part).during("read a staged file").map(|_| part)
+        };
+        let mut part = next_part()?;
+        if (part.len() as u64) < PART {
+            return self.put(key, part);
+        }
+        self.wait(async {
+            let mut upload = WriteMultipart::new_with_chunk_size(self.store.put_multipart(&key.0).await?, part.len());
+            while !part.is_empty() {
+                upload.wait_for_capacity(2).await?;
+                upload.write(&part);
+                part = next_part()?;
+            }
+            Ok(upload.finish().await.map(drop)?)
+        })
+    }
+
+    /// Hands over the content piece by piece. False when there is no such file.
+    fn stream(&self, key: &Key, mut take: impl FnMut(&[u8]) -> std::io::Result<()>) -> Result<bool> {
+        self.wait(async {
+            let mut pieces = match self.store.get(&key.0).await {
+                Err(object_store::Error::NotFound { .. }) => return Ok(false),
+                other => other?.into_stream(),
+            };
+            while let Some(piece) = pieces.try_next().await? {
+                take(&piece).during(format_args!("copy {}", key.0))?;
+            }
+            Ok(true)
+        })
+    }
+
+    /// The whole of a small file.
+    pub fn get(&self, key: &Key) -> Result<Option<Vec<u8>>> {
+        let mut bytes = Vec::new();
+        Ok(self.stream(key, |piece| bytes.write_all(piece))?.then_some(bytes))
+    }
+
+    pub fn sha256(&self, key: &Key) -> Result<Option<String>> {
+        let mut hash = Sha256::new();
+        let found = self.stream(key, |piece| {
+            hash.update(piece);
+            Ok(())
+        })?;
+        Ok(found.then(|| hex::encode(hash.finalize())))
+    }
+
+    /// Where another process can read an original. One in a bucket is fetched first.
+    pub fn local_original(&self, sha256: &str) -> Result<PathBuf> {
+        let key = Key::original(sha256);
+        if let Some(folder) = &self.folder {
+            return Ok(folder.path_to_filesystem(&key.0)?);
+        }
+        let path = self.local_copies.join(sha256);
+        let touched = File::options().write(true).open(&path).and_then(|file| file.set_modified(std::time::SystemTime::now()));
+        if touched.is_err() {
+            crate::secrets::create_private_folder(&self.local_copies)?;
+            let mut copy = tempfile::NamedTempFile::new_in(&self.local_copies).during("make a local copy")?;
+            if !self.stream(&key, |piece| copy.write_all(piece))? {
+                return Err(Error::Failed(format!("{} is missing from storage", key.0)));
+            }
+            copy.persist(&path).during("keep a local copy")?;
+        }
+        Ok(path)
+    }
+
+    /// Removes the local copies that nobody has used for a while.
+    pub fn prune_local_copies(&self) {
+        for entry in fs::read_dir(&self.local_copies).into_iter().flatten().flatten() {
+            let age = entry.metadata().and_then(|about| about.modified()).ok().and_then(|at| at.elapsed().ok());
+            if age.is_some_and(|age| age > LOCAL_COPY_LIFE) {
+                fs::remove_file(entry.path()).ok();
+            }
+        }
+    }
+
+    pub fn count(&self, folder: &Key) -> Result<usize> {
+        self.wait(async { Ok(self.store.list(Some(&folder.0)).try_fold(0, async |n, _| Ok(n + 1)).await?) })
+    }
+
+    pub fn delete_folder(&self, folder: &Key) -> Result<()> {
+        self.wait(async {
+            let files = self.store.list(Some(&folder.0)).map_ok(|file| file.location).boxed();
+            Ok(self.store.delete_stream(files).try_for_each(async |_| Ok(())).await?)
+        })?;
+        if let Some(local) = &self.folder {
+            // An empty directory that stays behind does no harm.
+            fs::remove_dir(local.path_to_filesystem(&folder.0)?).ok();
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Storage {
+    /// The last owner may be a web worker, inside whose runtime another must not be waited for.
+    fn drop(&mut self) {
+        if let Some(runtime) = self.runtime.take() {
+            runtime.shutdown_background();
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Checks typed input field by field, so that one answer names every mistake.
+
+use crate::domain::codes::CodeList;
+use crate::error::{Error, FieldError, Result};
+use crate::vietnamese;
+
+#[derive(Default)]
+pub struct Checks(Vec<FieldError>);
+
+impl Checks {
+    /// Notes a mistake, unless the field already has one.
+    pub fn fail(&mut self, field: &'static str, code: &'static str, limit: i64) {
+        if !self.0.iter().any(|error| error.field == field) {
+            self.0.push(FieldError { field, code, limit });
+        }
+    }
+
+    pub fn ensure(&mut self, holds: bool, field: &'static str, code: &'static str) {
+        if !holds {
+            self.fail(field, code, 0);
+        }
+    }
+
+    fn within(&mut self, field: &'static str, text: String, limit: u16) -> Option<String> {
+        if text.chars().count() > usize::from(limit) {
+            self.fail(field, "too_long", limit.into());
+        }
+        (!text.is_empty()).then_some(text)
+    }
+
+    /// One line of at most `limit` characters; `None` when blank.
+    pub fn line(&mut self, field: &'static str, text: &str, limit: u16) -> Option<String> {
+        self.within(field, vietnamese::tidy(text), limit)
+    }
+
+    pub fn paragraph(&mut self, field: &'static str, text: &str, limit: u16) -> Option<String> {
+        self.within(field, vietnamese::tidy_lines(text), limit)
+    }
+
+    pub fn required(&mut self, field: &'static str, value: Option<String>) -> String {
+        self.ensure(value.is_some(), field, "required");
+        value.unwrap_or_default()
+    }
+
+    pub fn required_line(&mut self, field: &'static str, text: &str, limit: u16) -> String {
+        let line = self.line(field, text, limit);
+        self.required(field, line)
+    }
+
+    /// A code of the list; `None` when blank.
+    pub fn code(&mut self, field: &'static str, text: &str, list: CodeList) -> Option<String> {
+        let code = self.line(field, text, u16::MAX)?;
+        self.ensure(list.get(&code).is_some(), field, "choice");
+        Some(code)
+    }
+
+    pub fn finish(self) -> Result<()> {
+        if self.0.is_empty() { Ok(()) } else { Err(Error::invalid_fields(self.0)) }
+    }
+}
+
+/// Reads a whole number as people type it: `20000`, `20.000`, `20,000` or `20 000`.
+pub fn whole_number(text: &str) -> Option<i64> {
+    let groups: Vec<&str> = text.trim().split(['.', ',', ' ', '\u{a0}']).collect();
+    let (first, rest) = groups.split_first()?;
+    let grouped = rest.is_empty() || (matches!(first.len(), 1..=3) && rest.iter().all(|group| group.len() == 3));
+    let digits = groups.concat();
+    (grouped && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| digits.parse().ok())?
+}
+
+#[cfg(test)]
+mod tests {
+    use super::whole_number;
+
+    #[test]
+    fn a_decimal_point_is_not_taken_for_a_thousands_mark() {
+        assert_eq!(["20000", "20.000", " 20,000 ", "20 000"].map(whole_number), [Some(20_000); 4]);
+        assert_eq!(["20.5", "-1", "", "2e4", "20000.000"].map(whole_number), [None; 5]);
+    }
+}
