@@ -37,8 +37,12 @@ impl Archive {
             }
             // Demo accounts must never reach a real archive, by a changed setting or a shared URL.
             match (counters::get(tx, IS_DEMO)? != 0, config.demo) {
-                (true, false) => Err(Error::Failed("this database belongs to a demo, not a real archive".into())),
-                (false, true) => Err(Error::Failed("this database belongs to a real archive, not a demo".into())),
+                (true, false) => {
+                    Err(Error::Failed("this database belongs to a demo, not a real archive".into()))
+                }
+                (false, true) => {
+                    Err(Error::Failed("this database belongs to a real archive, not a demo".into()))
+                }
                 _ => counters::get(tx, INSTANCE),
             }
         })?;
@@ -57,6 +61,7 @@ impl Archive {
     pub fn scratch(&self) -> Result<tempfile::TempDir> {
         let parent = self.config.data.join("tmp");
         secrets::create_private_folder(&parent)?;
-        tempfile::tempdir_in(&parent).map_err(|cause| Error::Failed(format!("{}: {cause}", parent.display())))
+        tempfile::tempdir_in(&parent)
+            .map_err(|cause| Error::Failed(format!("{}: {cause}", parent.display())))
     }
 }

@@ -49,15 +49,30 @@ pub struct Entry {
 
 impl Entry {
     fn hash_after(&self, previous: &str) -> Result<String> {
-        let content = (previous, self.id, self.at.0, self.actor_id, &self.action, &self.subject, &self.detail);
+        let content = (
+            previous,
+            self.id,
+            self.at.0,
+            self.actor_id,
+            &self.action,
+            &self.subject,
+            &self.detail,
+        );
         Ok(sha256_hex(serde_json::to_vec(&content)?))
     }
 }
 
 /// Adds a row, in the transaction of the change that it records.
-pub fn record(tx: &mut Tx, actor: Option<UserId>, action: &str, subject: Subject, detail: Value) -> Result<()> {
+pub fn record(
+    tx: &mut Tx,
+    actor: Option<UserId>,
+    action: &str,
+    subject: Subject,
+    detail: Value,
+) -> Result<()> {
     let id = counters::next(tx, LENGTH)?;
-    let previous: Option<String> = audit::table.find(id - 1).select(audit::hash).first(tx.conn).optional()?;
+    let previous: Option<String> =
+        audit::table.find(id - 1).select(audit::hash).first(tx.conn).optional()?;
     let mut entry = Entry {
         id,
         at: tx.now,
@@ -74,12 +89,19 @@ pub fn record(tx: &mut Tx, actor: Option<UserId>, action: &str, subject: Subject
 
 /// The rows about a subject that have one of the actions, oldest first.
 pub fn about(tx: &mut Tx, subject: Subject, actions: &[&str]) -> Result<Vec<Entry>> {
-    let rows = audit::table.filter(audit::subject.eq(subject.key())).filter(audit::action.eq_any(actions));
+    let rows =
+        audit::table.filter(audit::subject.eq(subject.key())).filter(audit::action.eq_any(actions));
     Ok(rows.order(audit::id).load(tx.conn)?)
 }
 
 /// When this person last did exactly this.
-pub fn last_time(tx: &mut Tx, actor: UserId, action: &str, subject: Subject, detail: &Value) -> Result<Option<Moment>> {
+pub fn last_time(
+    tx: &mut Tx,
+    actor: UserId,
+    action: &str,
+    subject: Subject,
+    detail: &Value,
+) -> Result<Option<Moment>> {
     let rows = audit::table
         .filter(audit::subject.eq(subject.key()))
         .filter(audit::actor_id.eq(actor))
@@ -92,7 +114,8 @@ pub fn last_time(tx: &mut Tx, actor: UserId, action: &str, subject: Subject, det
 pub fn verify(tx: &mut Tx) -> Result<Result<i64, i64>> {
     let (mut last, mut hash) = (0, String::new());
     loop {
-        let batch: Vec<Entry> = audit::table.filter(audit::id.gt(last)).order(audit::id).limit(2000).load(tx.conn)?;
+        let batch: Vec<Entry> =
+            audit::table.filter(audit::id.gt(last)).order(audit::id).limit(2000).load(tx.conn)?;
         if batch.is_empty() {
             return Ok(if last == counters::get(tx, LENGTH)? { Ok(last) } else { Err(last + 1) });
         }

@@ -23,6 +23,10 @@ impl Clock {
     }
 
     pub fn now(&self) -> Moment {
-        Moment(self.0.as_ref().map_or_else(|| jiff::Timestamp::now().as_second(), |at| at.load(Ordering::SeqCst)))
+        Moment(
+            self.0
+                .as_ref()
+                .map_or_else(|| jiff::Timestamp::now().as_second(), |at| at.load(Ordering::SeqCst)),
+        )
     }
 }

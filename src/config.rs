@@ -108,9 +108,13 @@ impl Config {
         // Windows editors add a byte-order mark, and some save UTF-16.
         let (text, _, damaged) = encoding_rs::UTF_8.decode(&bytes);
         if damaged {
-            return Err(Error::Failed(format!("{} is not UTF-8 text: save it as UTF-8", path.display())));
+            return Err(Error::Failed(format!(
+                "{} is not UTF-8 text: save it as UTF-8",
+                path.display()
+            )));
         }
-        let mut config: Self = toml::from_str(&text).during(format_args!("read {}", path.display()))?;
+        let mut config: Self =
+            toml::from_str(&text).during(format_args!("read {}", path.display()))?;
         config.name = vietnamese::tidy(&config.name);
         config.counter = config.counter.as_deref().map(vietnamese::tidy);
         config.data = std::path::absolute(data).during("locate the data folder")?;
@@ -139,8 +143,16 @@ impl Config {
         let text = self.base_url.clone().unwrap_or_else(|| format!("http://{DEFAULT_LISTEN}"));
         url::Url::parse(&text)
             .ok()
-            .filter(|url| matches!(url.scheme(), "http" | "https") && url.path() == "/" && url.query().is_none())
-            .ok_or_else(|| Error::Failed(format!("base_url is {text:?}; write it as https://host, without a path")))
+            .filter(|url| {
+                matches!(url.scheme(), "http" | "https")
+                    && url.path() == "/"
+                    && url.query().is_none()
+            })
+            .ok_or_else(|| {
+                Error::Failed(format!(
+                    "base_url is {text:?}; write it as https://host, without a path"
+                ))
+            })
     }
 
     /// The public address of a path that starts with a slash.
@@ -152,7 +164,9 @@ impl Config {
 fn check_identity(name: &str, code: &str) -> Result<()> {
     for (what, value, limit) in [("name", name, 150), ("code", code, 50)] {
         if !(1..=limit).contains(&value.chars().count()) {
-            return Err(Error::Failed(format!("the archive's {what} must have 1 to {limit} characters")));
+            return Err(Error::Failed(format!(
+                "the archive's {what} must have 1 to {limit} characters"
+            )));
         }
     }
     Ok(())

@@ -47,13 +47,19 @@ pub struct FieldError {
 impl FieldError {
     pub fn message(&self, language: Language) -> String {
         let label = language.named("label", self.field);
-        language.named("invalid", self.code).with("label", label).with("limit", self.limit).to_string()
+        language
+            .named("invalid", self.code)
+            .with("label", label)
+            .with("limit", self.limit)
+            .to_string()
     }
 }
 
 impl Refusal {
     pub fn message(&self, language: Language) -> Text {
-        self.args.iter().fold(language.named("error", self.code), |text, (name, value)| text.with(name, value))
+        self.args
+            .iter()
+            .fold(language.named("error", self.code), |text, (name, value)| text.with(name, value))
     }
 
     /// The message, or what is wrong with each field.
@@ -80,7 +86,12 @@ impl Error {
     }
 
     pub fn invalid_fields(fields: Vec<FieldError>) -> Self {
-        Self::Refused(Box::new(Refusal { kind: Kind::Invalid, code: "invalid_input", args: Vec::new(), fields }))
+        Self::Refused(Box::new(Refusal {
+            kind: Kind::Invalid,
+            code: "invalid_input",
+            args: Vec::new(),
+            fields,
+        }))
     }
 
     pub fn invalid_field(field: &'static str, code: &'static str) -> Self {

@@ -21,14 +21,17 @@ type Bundle = FluentBundle<FluentResource>;
 macro_rules! bundle {
     ($tag:literal) => {
         LazyLock::new(|| {
-            load($tag, [
-                include_str!(concat!("../locales/", $tag, "/accounts.ftl")),
-                include_str!(concat!("../locales/", $tag, "/catalogue.ftl")),
-                include_str!(concat!("../locales/", $tag, "/errors.ftl")),
-                include_str!(concat!("../locales/", $tag, "/notices.ftl")),
-                include_str!(concat!("../locales/", $tag, "/requests.ftl")),
-                include_str!(concat!("../locales/", $tag, "/staff.ftl")),
-            ])
+            load(
+                $tag,
+                [
+                    include_str!(concat!("../locales/", $tag, "/accounts.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/catalogue.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/errors.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/notices.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/requests.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/staff.ftl")),
+                ],
+            )
         })
     };
 }
@@ -37,10 +40,13 @@ static VIETNAMESE: LazyLock<Bundle> = bundle!("vi");
 static ENGLISH: LazyLock<Bundle> = bundle!("en");
 
 fn load(tag: &str, sources: impl IntoIterator<Item = &'static str>) -> Bundle {
-    let mut bundle = Bundle::new_concurrent(tag.parse::<unic_langid::LanguageIdentifier>().into_iter().collect());
+    let mut bundle = Bundle::new_concurrent(
+        tag.parse::<unic_langid::LanguageIdentifier>().into_iter().collect(),
+    );
     bundle.set_use_isolating(false);
     for source in sources {
-        let resource = FluentResource::try_new(source.to_owned()).unwrap_or_else(|(readable, _)| readable);
+        let resource =
+            FluentResource::try_new(source.to_owned()).unwrap_or_else(|(readable, _)| readable);
         bundle.add_resource_overriding(resource);
     }
     bundle

@@ -1,31 +1,50 @@
-pub mod accounts;
+//! phongdoc, the online reading room for Vietnamese archives.
+//!
+//! The groups below are layers: a module imports only from its own and from those after it.
+//! `docs/architecture.md` says what each is for.
+
+// Doors
+pub mod cli;
+pub mod web;
+
+// Wiring
 pub mod app;
-pub mod archive;
-pub mod audit;
+pub mod demo;
+pub mod worker;
+
+// Use cases
+pub mod accounts;
 pub mod billing;
 pub mod catalogue;
-pub mod clock;
-pub mod config;
 pub mod correspondence;
-pub mod db;
-pub mod domain;
-pub mod error;
-pub mod fonts;
-pub mod i18n;
 pub mod intake;
-pub mod mail;
-pub mod media;
 pub mod notices;
-pub mod package;
-pub mod queue;
 pub mod reading;
 pub mod requests;
 pub mod restrictions;
-pub mod sandbox;
 pub mod search;
+pub mod upkeep;
+
+// Plumbing
+pub mod archive;
+pub mod audit;
+pub mod clock;
+pub mod config;
+pub mod db;
+pub mod error;
+pub mod i18n;
+pub mod mail;
+pub mod queue;
+pub mod sandbox;
 pub mod secrets;
 pub mod storage;
-pub mod upkeep;
 pub mod validate;
+
+// Formats
+pub mod fonts;
+pub mod media;
+pub mod package;
+
+// Rules
+pub mod domain;
 pub mod vietnamese;
-pub mod worker;

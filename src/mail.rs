@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use lettre::message::header::ContentType;
 use lettre::message::Mailbox;
+use lettre::message::header::ContentType;
 use lettre::{Address, Message, SmtpTransport, Transport};
 
 use crate::config::Config;
@@ -36,7 +36,9 @@ impl Mailer {
             Some(address) => address.clone(),
             None => format!("phongdoc@{}", config.site()?.domain().unwrap_or("localhost")),
         };
-        let from = from.parse().map_err(|_| Error::Failed(format!("mail_from is {from:?}, which is no address")))?;
+        let from = from
+            .parse()
+            .map_err(|_| Error::Failed(format!("mail_from is {from:?}, which is no address")))?;
         Ok(Some(Self {
             transport: transport.timeout(Some(Duration::from_secs(30))).build(),
             from: Mailbox::new(Some(config.name.clone()), from),
@@ -44,7 +46,10 @@ impl Mailer {
     }
 
     pub fn send(&self, mail: Mail) -> Result<()> {
-        let to = Mailbox::new(Some(mail.name.to_owned()), mail.address.parse().during("read the address")?);
+        let to = Mailbox::new(
+            Some(mail.name.to_owned()),
+            mail.address.parse().during("read the address")?,
+        );
         let message = Message::builder()
             .message_id(Some(format!("<{}@{}>", mail.id, self.from.email.domain())))
             .from(self.from.clone())

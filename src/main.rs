@@ -1,1 +1,5 @@
-fn main(){}
+//! The `phongdoc` binary.
+
+fn main() -> std::process::ExitCode {
+    phongdoc::cli::main()
+}

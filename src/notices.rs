@@ -16,14 +16,24 @@ use crate::queue::{self, JobKind};
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Matter {
     /// By mail only, like the next two: they are about the address.
-    ConfirmEmail { token: String },
-    ResetPassword { token: String },
+    ConfirmEmail {
+        token: String,
+    },
+    ResetPassword {
+        token: String,
+    },
     AlreadyRegistered,
     PasswordChanged,
     AccountWaiting,
     AccountIssued,
-    AccountRefused { reason: String },
-    Request { request: RequestId, news: News, items: Vec<ItemId> },
+    AccountRefused {
+        reason: String,
+    },
+    Request {
+        request: RequestId,
+        news: News,
+        items: Vec<ItemId>,
+    },
 }
 
 named_enum! {
@@ -81,7 +91,10 @@ impl TryFrom<String> for Matter {
 }
 
 pub fn send(tx: &mut Tx, to: Recipient, matter: &Matter) -> Result<()> {
-    let in_portal = !matches!(matter, Matter::ConfirmEmail { .. } | Matter::ResetPassword { .. } | Matter::AlreadyRegistered);
+    let in_portal = !matches!(
+        matter,
+        Matter::ConfirmEmail { .. } | Matter::ResetPassword { .. } | Matter::AlreadyRegistered
+    );
     let id: NoticeId = diesel::insert_into(notices::table)
         .values((
             notices::user_id.eq(to.id),
@@ -107,29 +120,43 @@ pub fn find(tx: &mut Tx, id: NoticeId) -> Result<Notice> {
 pub fn of_user(tx: &mut Tx, user: UserId, paging: Paging) -> Result<Listing<Notice>> {
     let own = notices::table.filter(notices::user_id.eq(user)).filter(notices::in_portal.eq(true));
     let page = own.order(notices::id.desc()).limit(paging.limit()).offset(paging.offset());
-    Ok(Listing { total: own.count().get_result(tx.conn)?, entries: page.select(Notice::as_select()).load(tx.conn)? })
+    Ok(Listing {
+        total: own.count().get_result(tx.conn)?,
+        entries: page.select(Notice::as_select()).load(tx.conn)?,
+    })
 }
 
 pub fn outbox(tx: &mut Tx, paging: Paging) -> Result<Listing<Notice>> {
     let kept = notices::table.filter(notices::mail.eq(MailState::Outbox));
     let page = kept.order(notices::id.desc()).limit(paging.limit()).offset(paging.offset());
-    Ok(Listing { total: kept.count().get_result(tx.conn)?, entries: page.select(Notice::as_select()).load(tx.conn)? })
+    Ok(Listing {
+        total: kept.count().get_result(tx.conn)?,
+        entries: page.select(Notice::as_select()).load(tx.conn)?,
+    })
 }
 
 pub fn count_unseen(tx: &mut Tx, user: UserId) -> Result<i64> {
-    Ok(notices::table.filter(notices::user_id.eq(user)).filter(notices::seen.eq(false)).count().get_result(tx.conn)?)
+    Ok(notices::table
+        .filter(notices::user_id.eq(user))
+        .filter(notices::seen.eq(false))
+        .count()
+        .get_result(tx.conn)?)
 }
 
 pub fn mark_seen(tx: &mut Tx, user: UserId, up_to: NoticeId) -> Result<()> {
     let unseen = notices::table.filter(notices::user_id.eq(user)).filter(notices::seen.eq(false));
-    diesel::update(unseen.filter(notices::id.le(up_to))).set(notices::seen.eq(true)).execute(tx.conn)?;
+    diesel::update(unseen.filter(notices::id.le(up_to)))
+        .set(notices::seen.eq(true))
+        .execute(tx.conn)?;
     Ok(())
 }
 
 /// Once a one-time link has gone out by mail, the database keeps only its hash.
 pub fn mark_mailed(tx: &mut Tx, notice: &Notice, state: MailState) -> Result<()> {
     let mut matter = notice.matter.clone();
-    if let (MailState::Sent, Matter::ConfirmEmail { token } | Matter::ResetPassword { token }) = (state, &mut matter) {
+    if let (MailState::Sent, Matter::ConfirmEmail { token } | Matter::ResetPassword { token }) =
+        (state, &mut matter)
+    {
         token.clear();
     }
     diesel::update(notices::table.find(notice.id))

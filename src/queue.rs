@@ -36,7 +36,12 @@ pub struct Job {
 
 pub fn add(tx: &mut Tx, kind: JobKind, subject: i64, run_at: Moment) -> Result<()> {
     diesel::insert_into(jobs::table)
-        .values((jobs::kind.eq(kind), jobs::subject.eq(subject), jobs::run_at.eq(run_at), jobs::attempts.eq(0)))
+        .values((
+            jobs::kind.eq(kind),
+            jobs::subject.eq(subject),
+            jobs::run_at.eq(run_at),
+            jobs::attempts.eq(0),
+        ))
         .execute(tx.conn)?;
     Ok(())
 }
@@ -69,7 +74,9 @@ pub fn finish(tx: &mut Tx, job: &Job, outcome: &Result<()>) -> Result<()> {
         Err(error) => {
             let pause = (FIRST_PAUSE << job.attempts.clamp(0, 16)).min(LONGEST_PAUSE);
             let cause = crate::vietnamese::tidy(&error.to_string());
-            diesel::update(row).set((jobs::run_at.eq(tx.now.plus(pause)), jobs::last_error.eq(cause))).execute(tx.conn)?
+            diesel::update(row)
+                .set((jobs::run_at.eq(tx.now.plus(pause)), jobs::last_error.eq(cause)))
+                .execute(tx.conn)?
         }
     };
     Ok(())
@@ -79,13 +86,18 @@ pub fn failing(tx: &mut Tx, paging: Paging) -> Result<Listing<Job>> {
     let failed = jobs::table.filter(jobs::last_error.is_not_null());
     Ok(Listing {
         total: failed.count().get_result(tx.conn)?,
-        entries: failed.order(jobs::id).limit(paging.limit()).offset(paging.offset()).load(tx.conn)?,
+        entries: failed
+            .order(jobs::id)
+            .limit(paging.limit())
+            .offset(paging.offset())
+            .load(tx.conn)?,
     })
 }
 
 /// Ends the pause of a job that failed.
 pub fn retry_now(tx: &mut Tx, id: JobId) -> Result<()> {
     let job = jobs::table.find(id).filter(jobs::last_error.is_not_null());
-    let changed = diesel::update(job).set((jobs::run_at.eq(tx.now), jobs::last_error.eq(None::<String>)));
+    let changed =
+        diesel::update(job).set((jobs::run_at.eq(tx.now), jobs::last_error.eq(None::<String>)));
     if changed.execute(tx.conn)? == 0 { Err(Error::not_found()) } else { Ok(()) }
 }

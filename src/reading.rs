@@ -97,16 +97,27 @@ pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Resu
     if !recorded {
         archive.db.write(|tx| match is_recorded(tx, &request)? {
             true => Ok(()),
-            false => audit::record(tx, Some(user.id), action, Subject::Request(request.id), detail.clone()),
+            false => audit::record(
+                tx,
+                Some(user.id),
+                action,
+                Subject::Request(request.id),
+                detail.clone(),
+            ),
         })?;
     }
 
     // A preview has no end date on which it would be deleted, so it is not kept.
-    let key = (target.ground == Ground::Read).then(|| Key::reading_copy(item.id).file(&format!("{number}-{size}.jpg")));
+    let key = (target.ground == Ground::Read)
+        .then(|| Key::reading_copy(item.id).file(&format!("{number}-{size}.jpg")));
     if let Some(kept) = key.as_ref().map(|key| archive.storage.get(key)).transpose()?.flatten() {
         return Ok(kept);
     }
-    let page = Page { path: archive.storage.local_original(&file.sha256)?, media_type: file.media_type, index };
+    let page = Page {
+        path: archive.storage.local_original(&file.sha256)?,
+        media_type: file.media_type,
+        index,
+    };
     let reader = format!("{} · {}", user.number.as_deref().unwrap_or_default(), request.code);
     let image = archive.sandbox.draw(page, size, marks(archive, reader))?.map_err(|fault| {
         tracing::error!(record = %item.record.id, page = number, %fault, "a page cannot be drawn");
@@ -126,5 +137,7 @@ pub fn marks(archive: &Archive, reader: String) -> Marks {
 /// Art. 37.5. The original and the request stay.
 pub fn delete_copy(archive: &Archive, item: ItemId) -> Result<()> {
     archive.storage.delete_folder(&Key::reading_copy(item))?;
-    archive.db.write(|tx| audit::record(tx, None, "reading_copy_deleted", Subject::Archive, json!({ "item": item })))
+    archive.db.write(|tx| {
+        audit::record(tx, None, "reading_copy_deleted", Subject::Archive, json!({ "item": item }))
+    })
 }

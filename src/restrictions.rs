@@ -56,7 +56,8 @@ pub fn change(archive: &Archive, user: &User, change: &Change) -> Result<Outcome
             "reason": reason,
         });
         audit::record(tx, Some(user.id), "access_changed", Subject::Record(&id), detail)?;
-        let access = access::lineage(tx, &id)?.first().map_or(Access::Hidden, |standing| standing.access);
+        let access =
+            access::lineage(tx, &id)?.first().map_or(Access::Hidden, |standing| standing.access);
         Ok(Outcome { id: id.clone(), access })
     })
 }

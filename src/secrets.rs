@@ -1,8 +1,8 @@
 //! Random values, the archive's keys, and files that only their owner may read.
 
+use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::fs;
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
@@ -56,7 +56,10 @@ impl Keys {
         let path = Self::path(data);
         let secret = fs::read_to_string(&path).during(format_args!("read {}", path.display()))?;
         if secret.trim().len() < 64 {
-            return Err(Error::Failed(format!("{} must hold at least 64 characters", path.display())));
+            return Err(Error::Failed(format!(
+                "{} must hold at least 64 characters",
+                path.display()
+            )));
         }
         Hmac::new_from_slice(secret.trim().as_bytes()).map(Self).during("use the session key")
     }

@@ -65,27 +65,36 @@ pub struct Storage {
 
 impl Storage {
     pub fn open(url: Option<&str>, data: &Path) -> Result<Self> {
-        let (store, folder): (Arc<dyn ObjectStore>, _) = match url.map(|url| url.strip_prefix("s3://")) {
-            None => {
-                let root = data.join("files");
-                fs::create_dir_all(&root).during(format_args!("create {}", root.display()))?;
-                let folder = LocalFileSystem::new_with_prefix(root)?.with_fsync(true);
-                (Arc::new(folder.clone()), Some(folder))
-            }
-            Some(Some(place)) => {
-                let (bucket, prefix) = place.split_once('/').unwrap_or((place, ""));
-                let bucket = AmazonS3Builder::from_env().with_bucket_name(bucket).build()?;
-                (Arc::new(PrefixStore::new(bucket, prefix)), None)
-            }
-            Some(None) => return Err(Error::Failed("storage_url must start with s3://; omit it for a folder".into())),
-        };
-        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
+        let (store, folder): (Arc<dyn ObjectStore>, _) =
+            match url.map(|url| url.strip_prefix("s3://")) {
+                None => {
+                    let root = data.join("files");
+                    fs::create_dir_all(&root).during(format_args!("create {}", root.display()))?;
+                    let folder = LocalFileSystem::new_with_prefix(root)?.with_fsync(true);
+                    (Arc::new(folder.clone()), Some(folder))
+                }
+                Some(Some(place)) => {
+                    let (bucket, prefix) = place.split_once('/').unwrap_or((place, ""));
+                    let bucket = AmazonS3Builder::from_env().with_bucket_name(bucket).build()?;
+                    (Arc::new(PrefixStore::new(bucket, prefix)), None)
+                }
+                Some(None) => {
+                    return Err(Error::Failed(
+                        "storage_url must start with s3://; omit it for a folder".into(),
+                    ));
+                }
+            };
+        let runtime =
+            tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
         let runtime = Some(runtime.during("start the storage thread")?);
         Ok(Self { store, folder, local_copies: data.join("cache"), runtime })
     }
 
     fn wait<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
-        self.runtime.as_ref().ok_or_else(|| Error::Failed("storage is closed".into()))?.block_on(work)
+        self.runtime
+            .as_ref()
+            .ok_or_else(|| Error::Failed("storage is closed".into()))?
+            .block_on(work)
     }
 
     pub fn put(&self, key: &Key, bytes: Vec<u8>) -> Result<()> {
@@ -104,7 +113,10 @@ impl Storage {
             return self.put(key, part);
         }
         self.wait(async {
-            let mut upload = WriteMultipart::new_with_chunk_size(self.store.put_multipart(&key.0).await?, part.len());
+            let mut upload = WriteMultipart::new_with_chunk_size(
+                self.store.put_multipart(&key.0).await?,
+                part.len(),
+            );
             while !part.is_empty() {
                 upload.wait_for_capacity(2).await?;
                 upload.write(&part);
@@ -115,7 +127,11 @@ impl Storage {
     }
 
     /// Hands over the content piece by piece. False when there is no such file.
-    fn stream(&self, key: &Key, mut take: impl FnMut(&[u8]) -> std::io::Result<()>) -> Result<bool> {
+    fn stream(
+        &self,
+        key: &Key,
+        mut take: impl FnMut(&[u8]) -> std::io::Result<()>,
+    ) -> Result<bool> {
         self.wait(async {
             let mut pieces = match self.store.get(&key.0).await {
                 Err(object_store::Error::NotFound { .. }) => return Ok(false),
@@ -150,10 +166,14 @@ impl Storage {
             return Ok(folder.path_to_filesystem(&key.0)?);
         }
         let path = self.local_copies.join(sha256);
-        let touched = File::options().write(true).open(&path).and_then(|file| file.set_modified(std::time::SystemTime::now()));
+        let touched = File::options()
+            .write(true)
+            .open(&path)
+            .and_then(|file| file.set_modified(std::time::SystemTime::now()));
         if touched.is_err() {
             crate::secrets::create_private_folder(&self.local_copies)?;
-            let mut copy = tempfile::NamedTempFile::new_in(&self.local_copies).during("make a local copy")?;
+            let mut copy =
+                tempfile::NamedTempFile::new_in(&self.local_copies).during("make a local copy")?;
             if !self.stream(&key, |piece| copy.write_all(piece))? {
                 return Err(Error::Failed(format!("{} is missing from storage", key.0)));
             }
@@ -165,7 +185,11 @@ impl Storage {
     /// Removes the local copies that nobody has used for a while.
     pub fn prune_local_copies(&self) {
         for entry in fs::read_dir(&self.local_copies).into_iter().flatten().flatten() {
-            let age = entry.metadata().and_then(|about| about.modified()).ok().and_then(|at| at.elapsed().ok());
+            let age = entry
+                .metadata()
+                .and_then(|about| about.modified())
+                .ok()
+                .and_then(|at| at.elapsed().ok());
             if age.is_some_and(|age| age > LOCAL_COPY_LIFE) {
                 fs::remove_file(entry.path()).ok();
             }
@@ -173,7 +197,9 @@ impl Storage {
     }
 
     pub fn count(&self, folder: &Key) -> Result<usize> {
-        self.wait(async { Ok(self.store.list(Some(&folder.0)).try_fold(0, async |n, _| Ok(n + 1)).await?) })
+        self.wait(async {
+            Ok(self.store.list(Some(&folder.0)).try_fold(0, async |n, _| Ok(n + 1)).await?)
+        })
     }
 
     pub fn delete_folder(&self, folder: &Key) -> Result<()> {

@@ -70,7 +70,13 @@ pub fn retry_job(archive: &Archive, admin: &User, id: JobId) -> Result<()> {
     admin.require(&[Role::Admin])?;
     archive.db.write(|tx| {
         queue::retry_now(tx, id)?;
-        audit::record(tx, Some(admin.id), "job_retried", Subject::Archive, serde_json::json!({ "job": id }))
+        audit::record(
+            tx,
+            Some(admin.id),
+            "job_retried",
+            Subject::Archive,
+            serde_json::json!({ "job": id }),
+        )
     })
 }
 
@@ -84,7 +90,8 @@ pub struct Checked {
 /// Reads every original and proof against its hash, and walks the audit chain.
 pub fn check(archive: &Archive) -> Result<Checked> {
     type Source = (fn(&mut Tx, &str) -> Result<Vec<String>>, fn(&str) -> Key);
-    let sources: [Source; 2] = [(content::hashes_after, Key::original), (priority::hashes_after, Key::proof)];
+    let sources: [Source; 2] =
+        [(content::hashes_after, Key::original), (priority::hashes_after, Key::proof)];
     let mut checked = Checked::default();
     for (hashes_after, key) in sources {
         let mut batch = archive.db.read(|tx| hashes_after(tx, ""))?;
@@ -102,7 +109,9 @@ pub fn check(archive: &Archive) -> Result<Checked> {
     }
     match archive.db.read(audit::verify)? {
         Ok(rows) => checked.audit_rows = rows,
-        Err(row) => checked.faults.push(format!("row {row} of the audit trail was edited or removed")),
+        Err(row) => {
+            checked.faults.push(format!("row {row} of the audit trail was edited or removed"))
+        }
     }
     Ok(checked)
 }

@@ -63,7 +63,8 @@ impl Checks {
 pub fn whole_number(text: &str) -> Option<i64> {
     let groups: Vec<&str> = text.trim().split(['.', ',', ' ', '\u{a0}']).collect();
     let (first, rest) = groups.split_first()?;
-    let grouped = rest.is_empty() || (matches!(first.len(), 1..=3) && rest.iter().all(|group| group.len() == 3));
+    let grouped = rest.is_empty()
+        || (matches!(first.len(), 1..=3) && rest.iter().all(|group| group.len() == 3));
     let digits = groups.concat();
     (grouped && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| digits.parse().ok())?
 }

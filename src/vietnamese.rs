@@ -7,7 +7,9 @@ use unicode_normalization::char::is_combining_mark;
 
 /// Composed letters, single spaces and no invisible characters: the form of every one-line value.
 pub fn tidy(text: &str) -> String {
-    let visible = |c: &char| c.is_whitespace() || !(c.is_control() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{ad}'));
+    let visible = |c: &char| {
+        c.is_whitespace() || !(c.is_control() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{ad}'))
+    };
     let composed: String = text.chars().filter(visible).nfc().collect();
     composed.split_whitespace().collect::<Vec<_>>().join(" ")
 }
@@ -39,7 +41,9 @@ pub fn words(text: &str) -> impl Iterator<Item = Word> {
     let mut chars = text.char_indices().peekable();
     std::iter::from_fn(move || {
         let (start, first) = chars.find(|(_, c)| c.is_alphanumeric())?;
-        let continues = |c: char| !ideograph(first) && !ideograph(c) && (c.is_alphanumeric() || is_combining_mark(c));
+        let continues = |c: char| {
+            !ideograph(first) && !ideograph(c) && (c.is_alphanumeric() || is_combining_mark(c))
+        };
         while chars.next_if(|(_, c)| continues(*c)).is_some() {}
         let span = start..chars.peek().map_or(text.len(), |(next, _)| *next);
         Some(Word { folded: fold(text.get(span.clone())?), span })
@@ -65,7 +69,8 @@ mod tests {
     #[test]
     fn spans_cover_whole_letters() {
         let text: String = "«Quyết» 15/QĐ 漢字".nfd().collect();
-        let found: Vec<String> = words(&text).map(|word| tidy(text.get(word.span).unwrap())).collect();
+        let found: Vec<String> =
+            words(&text).map(|word| tidy(text.get(word.span).unwrap())).collect();
         assert_eq!(found, ["Quyết", "15", "QĐ", "漢", "字"]);
     }
 }

@@ -20,7 +20,8 @@ type Duty = fn(&App, &AtomicBool) -> Result<()>;
 const DUTIES: [(&str, Duration, Duty); 3] = [
     ("index", Duration::from_millis(400), |app, _| app.index.catch_up(&app.archive)),
     ("mail", Duration::from_millis(700), |app, stopping| {
-        upkeep::run_jobs(&app.archive, &[JobKind::SendMail], || !stopping.load(Ordering::Relaxed)).map(drop)
+        upkeep::run_jobs(&app.archive, &[JobKind::SendMail], || !stopping.load(Ordering::Relaxed))
+            .map(drop)
     }),
     ("sweep", Duration::from_secs(30), |app, _| upkeep::sweep(&app.archive).map(drop)),
 ];
@@ -41,14 +42,21 @@ impl Worker {
                     match catch_unwind(AssertUnwindSafe(|| duty(&app, &stopping))) {
                         Ok(Ok(())) => thread::park_timeout(pause),
                         failure => {
-                            let error = failure.ok().and_then(Result::err).map(|error| error.to_string());
-                            tracing::error!(duty = name, error, "background work failed and will be tried again");
+                            let error =
+                                failure.ok().and_then(Result::err).map(|error| error.to_string());
+                            tracing::error!(
+                                duty = name,
+                                error,
+                                "background work failed and will be tried again"
+                            );
                             thread::park_timeout(PAUSE_AFTER_FAILURE);
                         }
                     }
                 }
             };
-            worker.threads.push(thread::Builder::new().name(name.into()).spawn(repeat).during("start a worker")?);
+            worker.threads.push(
+                thread::Builder::new().name(name.into()).spawn(repeat).during("start a worker")?,
+            );
         }
         Ok(worker)
     }

@@ -1,0 +1,164 @@
+## The basket
+
+basket = Basket
+basket-empty = Your basket is empty. Search, and press “Pick” beside what you need.
+basket-chosen = You want to read
+basket-remove = Remove
+basket-find-more = Find more records
+basket-send = Your request
+basket-submit = Send the request
+basket-sign-in = Sign in to send the request. What you have picked stays in the basket.
+summary-documents = Documents
+summary-conditional =
+    { $n ->
+        [one] { $count } needs the authority's consent
+       *[other] { $count } need the authority's consent
+    }
+summary-on-site = { $count } can be used only at the archive
+summary-fee = Expected fee
+summary-rates = { $dossier } a dossier, { $document } a stand-alone document, { $minute } a minute of recording. You pay only for what is approved.
+summary-due = Decision by
+label-purpose = Purpose
+label-purpose_text = Why you need it
+label-proof = Supporting papers
+hint-purpose_text = For example: to complete a pension claim. A clear reason speeds the decision.
+hint-priority_claim = To pay a reduced fee or none, attach proof.
+hint-proof = A letter of introduction, or proof of priority. Up to 5 PDF files or photographs of 10 MB each.
+hint-proof_again = If you had chosen files, please choose them again.
+done-submitted = Your request has been received.
+
+## A request
+
+my-requests = My requests
+requests-none = You have sent no requests. Start by searching for a record.
+request-heading = Request { $code }
+request-sent = Sent at { $at }
+request-due = Due on { $date }
+request-particulars = About the request
+request-no-items = Nothing in this request can be served any longer. Contact the archive if you need help.
+status-to_pay = Fee to pay
+status-readable = Ready to use
+status-waiting = Awaiting a decision
+status-closed = Closed
+next-to_pay = Pay { $amount } at the counter, quoting { $code }. The documents open as soon as the archive confirms your payment.
+next-readable = The approved documents and their last days are listed below.
+next-waiting = You will be told the result by { $due }.
+next-closed = If you still need the documents, send a new request.
+state-pending = With the archivist
+state-referred = With the authority
+state-approved = Approved, awaiting payment
+state-active = Open to the reader
+state-served = Used at the archive
+state-refused = Refused
+state-cancelled = Cancelled
+state-lapsed = Lapsed unpaid
+state-expired = Expired
+state-suspended = Suspended
+read = Read
+read-until = Available until the end of { $date }
+on-site-until = For use at the archive until the end of { $date }
+item-reason = Reason: { $text }
+item-note = Note: { $text }
+item-opinion = The archivist's opinion: { $text }
+cancel-offer = I no longer need these
+cancel-submit = Cancel the ticked documents
+done-cancelled = The ticked documents are cancelled.
+proof-offer = Add papers
+proof-submit = Send the papers
+done-attached = Your papers have been received.
+claim-open = Not yet judged
+claim-accepted = Accepted
+claim-rejected = Not accepted
+
+## Fees
+
+fees = Fees
+fee-none = No fee
+fee-example = These rates are examples, not an official tariff.
+counter-place = Where to pay: { $place }
+invoice-heading = Invoice { $number }
+invoice-unpaid = Unpaid
+invoice-paid = Paid
+invoice-void = Void
+invoice-reading = Reading fee
+invoice-reduction = less { $percent }%
+invoice-total = Total
+invoice-due = To be paid by the end of { $date }.
+unit-dossier =
+    { $n ->
+        [one] { $count } dossier
+       *[other] { $count } dossiers
+    }
+unit-document =
+    { $n ->
+        [one] { $count } document
+       *[other] { $count } documents
+    }
+unit-minute =
+    { $n ->
+        [one] { $count } minute
+       *[other] { $count } minutes
+    }
+
+## The timeline
+
+timeline = Timeline
+event-submitted =
+    { $n ->
+        [one] Request sent for { $count } document
+       *[other] Request sent for { $count } documents
+    }
+event-proof_added = Papers added
+event-priority_accepted = Priority accepted
+event-priority_rejected = Priority not accepted
+event-approved =
+    { $n ->
+        [one] { $count } document approved
+       *[other] { $count } documents approved
+    }
+event-refused =
+    { $n ->
+        [one] { $count } document refused
+       *[other] { $count } documents refused
+    }
+event-referred =
+    { $n ->
+        [one] { $count } document referred to the authority
+       *[other] { $count } documents referred to the authority
+    }
+event-invoiced = Invoice { $invoice } issued
+event-voided = Invoice { $invoice } voided
+event-paid = Invoice { $invoice } paid
+event-opened =
+    { $n ->
+        [one] { $count } document opened
+       *[other] { $count } documents opened
+    }
+event-served =
+    { $n ->
+        [one] { $count } document used at the archive
+       *[other] { $count } documents used at the archive
+    }
+event-cancelled =
+    { $n ->
+        [one] { $count } document cancelled by the reader
+       *[other] { $count } documents cancelled by the reader
+    }
+event-ended =
+    { $n ->
+        [one] The period ended for { $count } document
+       *[other] The period ended for { $count } documents
+    }
+
+## The viewer
+
+viewer-back = Back to the request
+viewer-page = Page
+viewer-thumbnails = Thumbnails
+viewer-zoom-in = Zoom in
+viewer-zoom-out = Zoom out
+viewer-rotate = Rotate
+viewer-previous-document = Previous document
+viewer-next-document = Next document
+viewer-failed = This page could not be loaded.
+viewer-keys = Left and right arrows turn pages; plus and minus zoom; R rotates; T shows thumbnails; N and P go to the next and previous document.

@@ -1,0 +1,98 @@
+## The desk
+
+desk = Desk
+desk-queues = Queues
+desk-lookup = Request code
+desk-open = Open
+desk-accounts = Accounts
+desk-files = Flagged files
+desk-files-lead = These files are kept intact but cannot be shown. Readers are not charged for them.
+desk-files-none = No file is flagged.
+queue-pending = To decide
+queue-referred = With the authority
+queue-unpaid = Unpaid
+queue-on_site = On site
+queue-empty = Nothing is waiting.
+column-code = Request
+column-due = Due
+column-conditional = Conditional
+column-amount = To pay
+overdue = Overdue
+select-all = Select all
+approve-selected = Approve the selected requests
+approve-about-pending = Approves every open document for 15 days. Conditional ones still wait for your opinion.
+approve-about-referred = Approves every referred document for 15 days.
+preview = View
+decide-reason = Reason (needed to refuse; the reader will see it)
+decide-opinion = Your opinion for the authority (the reader will not see it)
+decide-approve = Approve
+decide-refuse = Refuse
+decide-refer = Refer to the authority
+label-days = Days of reading
+label-reason = Reason
+done-approve = Approved. The reader has been told.
+done-refuse = Refused. The reader has been told.
+done-refer = Referred to the authority.
+payment-confirm = Confirm { $amount } received at the counter
+done-paid = The payment is recorded, and the documents are open to the reader.
+hand-over = Record as used at the archive
+claim-tag = Priority
+claim-accept = Accept the claim
+claim-reject = Reject it
+account-issue = Issue the account
+done-account_issued = The account is issued. The reader has been told.
+done-account_refused = The registration is refused. The applicant has been told.
+
+## Changing access
+
+access-change = Change access
+access-change-lead = A change takes effect at once, also for those who are reading, and applies to everything inside the record. Only the authority can lift “secret”.
+label-code = Archival code
+hint-code = The code of a fonds, dossier or document. Note it down: a hidden record can be reached only by its code.
+label-mode = Access mode
+label-withheld = Description
+unchanged = Leave as it is
+withheld-yes = Withhold it
+withheld-no = Show it again
+done-access_open = Saved. The record is now open.
+done-access_conditional = Saved. With what it inherits from its dossier and fonds, the record is now conditional.
+done-access_hidden = Saved. The record is now hidden, by its own setting or by that of its dossier or fonds.
+
+## Administration
+
+admin = Administration
+admin-overview = State
+admin-tariffs = Tariff
+admin-outbox = Outbox
+admin-database = Database
+admin-storage = File storage
+admin-folder = A folder on the server
+admin-mail = Mail
+admin-no-smtp = No mail server is set; mail is kept in the outbox
+admin-index = Search index
+admin-index-current = Up to date
+admin-index-behind = Catching up
+admin-jobs = Failing jobs
+admin-jobs-none = No job is failing.
+job-send_mail = Sending mail
+job-delete_reading_copy = Deleting a reading copy
+job-attempts =
+    { $n ->
+        [one] Tried once; next at { $at }
+       *[other] Tried { $count } times; next at { $at }
+    }
+done-retrying = The job will run again now.
+outbox-lead = Without a mail server, mail is kept here and reaches nobody. Pass a link on to its addressee only.
+outbox-empty = The outbox is empty.
+tariff-none = No tariff is in force, so reading is free.
+tariff-since = In force since { $date }.
+tariff-in-force = In force
+tariff-add = Add a tariff
+tariff-lead = A new tariff applies to approvals from its first day; invoices already issued do not change. Amounts are in đồng.
+label-effective_from = First day
+label-per_dossier = Per dossier
+label-per_document = Per stand-alone document
+label-per_minute = Per minute of recording
+label-basis = Legal basis
+hint-date = Day/month/year, such as 01/07/2027.
+hint-basis = The number and date of the decision that sets the rates.

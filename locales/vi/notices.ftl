@@ -1,0 +1,49 @@
+## The list, and the frame of a mail
+
+notices = Thông báo
+notices-none = Bạn chưa có thông báo nào.
+notice-new = Mới
+mail-greeting = Kính gửi { $name },
+mail-closing = Trân trọng, { $archive }
+
+## Accounts
+
+subject-confirm_email = Xác nhận đăng ký tài khoản độc giả
+notice-confirm_email = Để hoàn tất đăng ký, bạn hãy mở đường dẫn dưới đây trong vòng 3 ngày. Nếu bạn không đăng ký, xin bỏ qua thư này.
+subject-reset_password = Đặt lại mật khẩu
+notice-reset_password = Để đặt mật khẩu mới, bạn hãy mở đường dẫn dưới đây trong vòng 2 giờ. Nếu bạn không yêu cầu, xin bỏ qua thư này.
+subject-already_registered = Địa chỉ này đã có tài khoản
+notice-already_registered = Có người vừa đăng ký bằng địa chỉ của bạn, nhưng địa chỉ này đã có tài khoản nên không có gì thay đổi. Nếu quên mật khẩu, bạn có thể đặt lại tại đây.
+subject-password_changed = Mật khẩu của bạn đã được đổi
+notice-password_changed = Mật khẩu tài khoản của bạn vừa được đổi. Nếu không phải bạn đổi, hãy đặt lại mật khẩu ngay và báo cho cơ quan lưu trữ.
+subject-account_waiting = Có đăng ký độc giả mới
+notice-account_waiting = Một đăng ký đang chờ cấp tài khoản. Thời hạn giải quyết là 1 ngày làm việc.
+subject-account_issued = Tài khoản độc giả của bạn đã được cấp
+notice-account_issued = Số tài khoản của bạn là { $number }. Từ bây giờ bạn có thể gửi yêu cầu đọc tài liệu.
+subject-account_refused = Đăng ký của bạn không được chấp nhận
+notice-account_refused = Cơ quan lưu trữ chưa thể cấp tài khoản cho bạn; bạn có thể đăng ký lại. Lý do: { $reason }
+
+## Requests
+
+subject-received = Đã tiếp nhận yêu cầu { $code }
+notice-received = Cơ quan lưu trữ đã nhận yêu cầu { $code } và sẽ báo kết quả chậm nhất là ngày { $due }.
+subject-waiting = Yêu cầu mới { $code }
+notice-waiting = Yêu cầu { $code } đang chờ xét duyệt. Hạn giải quyết là ngày { $due }.
+subject-referred = Yêu cầu { $code } cần bạn quyết định
+notice-referred = Viên chức lưu trữ đã trình tài liệu sử dụng có điều kiện thuộc yêu cầu { $code }. Hạn giải quyết là ngày { $due }.
+subject-decided = Kết quả xét duyệt yêu cầu { $code }
+notice-decided = Yêu cầu { $code } của bạn đã được xem xét với kết quả như sau.
+subject-priority_accepted = Đã chấp nhận ưu tiên cho yêu cầu { $code }
+notice-priority_accepted = Đối tượng ưu tiên của bạn đã được chấp nhận. Mức miễn, giảm (nếu có) được trừ vào phần phí chưa nộp.
+subject-priority_rejected = Chưa chấp nhận ưu tiên cho yêu cầu { $code }
+notice-priority_rejected = Giấy tờ hiện có chưa chứng minh được đối tượng ưu tiên của bạn. Bạn có thể bổ sung giấy tờ để được xét lại.
+subject-paid = Đã thu phí yêu cầu { $code }
+notice-paid = Cơ quan lưu trữ đã nhận khoản phí của bạn cho yêu cầu { $code }.
+subject-cancelled = Đã hủy tài liệu trong yêu cầu { $code }
+notice-cancelled = Theo đề nghị của bạn, tài liệu trong yêu cầu { $code } đã được hủy.
+subject-served = Đã phục vụ tại chỗ theo yêu cầu { $code }
+notice-served = Cơ quan lưu trữ đã ghi nhận việc bạn sử dụng tài liệu tại phòng đọc.
+subject-ended = Yêu cầu { $code } đã hết thời hạn
+notice-ended = Thời hạn sử dụng tài liệu trong yêu cầu { $code } đã hết. Nếu còn cần, bạn hãy gửi yêu cầu mới.
+notice-more = và { $count } tài liệu khác
+notice-fee = Phí phải nộp tại quầy: { $amount }, theo thông báo phí { $invoice }, chậm nhất là ngày { $due }.

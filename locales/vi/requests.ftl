@@ -1,0 +1,116 @@
+## The basket
+
+basket = Tài liệu đã chọn
+basket-empty = Bạn chưa chọn tài liệu nào. Hãy tra cứu rồi bấm “Chọn” bên cạnh tài liệu bạn cần.
+basket-chosen = Bạn muốn đọc
+basket-remove = Bỏ chọn
+basket-find-more = Tìm thêm tài liệu
+basket-send = Yêu cầu đọc tài liệu
+basket-submit = Gửi yêu cầu
+basket-sign-in = Hãy đăng nhập để gửi yêu cầu. Các tài liệu đã chọn vẫn được giữ nguyên.
+summary-documents = Số lượng
+summary-conditional = { $count } tài liệu cần người có thẩm quyền cho phép
+summary-on-site = { $count } tài liệu chỉ sử dụng tại chỗ
+summary-fee = Phí dự kiến
+summary-rates = { $dossier } một hồ sơ, { $document } một tài liệu lẻ, { $minute } một phút ghi âm, ghi hình. Bạn chỉ trả cho phần được duyệt.
+summary-due = Có kết quả chậm nhất
+label-purpose = Mục đích sử dụng
+label-purpose_text = Lý do cần tài liệu
+label-proof = Giấy tờ kèm theo
+hint-purpose_text = Ví dụ: bổ sung hồ sơ hưởng chế độ hưu trí. Lý do rõ ràng giúp việc xét duyệt nhanh hơn.
+hint-priority_claim = Để được miễn hoặc giảm phí, bạn hãy đính kèm giấy tờ chứng minh.
+hint-proof = Giấy giới thiệu, giấy tờ chứng minh ưu tiên. Tối đa 5 tệp PDF hoặc ảnh chụp, mỗi tệp không quá 10 MB.
+hint-proof_again = Nếu bạn đã chọn tệp, xin hãy chọn lại.
+done-submitted = Yêu cầu của bạn đã được tiếp nhận.
+
+## A request
+
+my-requests = Yêu cầu của tôi
+requests-none = Bạn chưa gửi yêu cầu nào. Hãy bắt đầu bằng việc tra cứu tài liệu.
+request-heading = Yêu cầu { $code }
+request-sent = Gửi lúc { $at }
+request-due = Hạn giải quyết: { $date }
+request-particulars = Nội dung yêu cầu
+request-no-items = Yêu cầu này không còn tài liệu nào có thể phục vụ. Bạn hãy liên hệ cơ quan lưu trữ nếu cần hỗ trợ.
+status-to_pay = Chờ nộp phí
+status-readable = Đã có thể sử dụng
+status-waiting = Đang chờ xét duyệt
+status-closed = Đã kết thúc
+next-to_pay = Bạn hãy nộp { $amount } tại quầy và báo mã yêu cầu { $code }. Tài liệu được mở ngay khi cơ quan lưu trữ xác nhận đã thu.
+next-readable = Các tài liệu được duyệt và thời hạn sử dụng có ở bên dưới.
+next-waiting = Bạn sẽ nhận được thông báo kết quả, chậm nhất là ngày { $due }.
+next-closed = Nếu còn cần tài liệu, bạn hãy gửi yêu cầu mới.
+state-pending = Chờ viên chức lưu trữ xét
+state-referred = Chờ người có thẩm quyền quyết định
+state-approved = Đã duyệt, chờ nộp phí
+state-active = Được sử dụng
+state-served = Đã phục vụ tại chỗ
+state-refused = Không được duyệt
+state-cancelled = Đã hủy
+state-lapsed = Hết hạn do chưa nộp phí
+state-expired = Đã hết thời hạn sử dụng
+state-suspended = Tạm dừng sử dụng
+read = Đọc
+read-until = Thời hạn sử dụng đến hết ngày { $date }
+on-site-until = Sử dụng tại phòng đọc của cơ quan lưu trữ đến hết ngày { $date }
+item-reason = Lý do: { $text }
+item-note = Ghi chú: { $text }
+item-opinion = Ý kiến của viên chức lưu trữ: { $text }
+cancel-offer = Tôi không cần các tài liệu này nữa
+cancel-submit = Hủy các tài liệu đã đánh dấu
+done-cancelled = Đã hủy các tài liệu bạn đánh dấu.
+proof-offer = Bổ sung giấy tờ
+proof-submit = Gửi giấy tờ
+done-attached = Đã nhận giấy tờ bổ sung.
+claim-open = Chưa xét
+claim-accepted = Đã chấp nhận
+claim-rejected = Không chấp nhận
+
+## Fees
+
+fees = Phí sử dụng
+fee-none = Không thu phí
+fee-example = Mức phí chỉ là ví dụ, không phải biểu phí chính thức.
+counter-place = Nơi nộp phí: { $place }
+invoice-heading = Thông báo phí { $number }
+invoice-unpaid = Chưa nộp
+invoice-paid = Đã nộp
+invoice-void = Hết hiệu lực
+invoice-reading = Phí đọc tài liệu
+invoice-reduction = giảm { $percent }%
+invoice-total = Tổng cộng
+invoice-due = Hạn nộp: hết ngày { $date }.
+unit-dossier = { $count } hồ sơ
+unit-document = { $count } tài liệu
+unit-minute = { $count } phút
+
+## The timeline
+
+timeline = Quá trình giải quyết
+event-submitted = Gửi yêu cầu đọc { $count } tài liệu
+event-proof_added = Bổ sung giấy tờ
+event-priority_accepted = Chấp nhận đối tượng ưu tiên
+event-priority_rejected = Không chấp nhận đối tượng ưu tiên
+event-approved = Duyệt { $count } tài liệu
+event-refused = Từ chối { $count } tài liệu
+event-referred = Trình người có thẩm quyền { $count } tài liệu
+event-invoiced = Lập thông báo phí { $invoice }
+event-voided = Thông báo phí { $invoice } hết hiệu lực
+event-paid = Đã thu phí theo thông báo { $invoice }
+event-opened = Mở quyền sử dụng { $count } tài liệu
+event-served = Phục vụ tại chỗ { $count } tài liệu
+event-cancelled = Độc giả hủy { $count } tài liệu
+event-ended = Hết thời hạn đối với { $count } tài liệu
+
+## The viewer
+
+viewer-back = Quay lại yêu cầu
+viewer-page = Trang
+viewer-thumbnails = Danh sách trang
+viewer-zoom-in = Phóng to
+viewer-zoom-out = Thu nhỏ
+viewer-rotate = Xoay trang
+viewer-previous-document = Tài liệu trước
+viewer-next-document = Tài liệu sau
+viewer-failed = Không tải được trang này.
+viewer-keys = Phím mũi tên trái, phải để lật trang; dấu cộng, dấu trừ để phóng to, thu nhỏ; R để xoay; T để mở danh sách trang; N, P để sang tài liệu sau, tài liệu trước.

@@ -1,0 +1,94 @@
+## The desk
+
+desk = Bàn làm việc
+desk-queues = Các danh sách công việc
+desk-lookup = Mã yêu cầu
+desk-open = Mở
+desk-accounts = Cấp tài khoản
+desk-files = Tệp cần kiểm tra
+desk-files-lead = Các tệp này được lưu nguyên vẹn nhưng không hiển thị được. Độc giả không phải trả phí đọc cho chúng.
+desk-files-none = Không có tệp nào cần kiểm tra.
+queue-pending = Chờ xét duyệt
+queue-referred = Chờ người có thẩm quyền
+queue-unpaid = Chờ nộp phí
+queue-on_site = Phục vụ tại chỗ
+queue-empty = Không có việc nào đang chờ.
+column-code = Mã yêu cầu
+column-due = Hạn
+column-conditional = Có điều kiện
+column-amount = Phải nộp
+overdue = Quá hạn
+select-all = Chọn tất cả
+approve-selected = Duyệt các yêu cầu đã chọn
+approve-about-pending = Duyệt mọi tài liệu công khai, thời hạn 15 ngày. Tài liệu có điều kiện vẫn chờ ý kiến của bạn.
+approve-about-referred = Cho phép sử dụng mọi tài liệu đã được trình, thời hạn 15 ngày.
+preview = Xem
+decide-reason = Lý do (bắt buộc khi từ chối; độc giả sẽ đọc được)
+decide-opinion = Ý kiến trình người có thẩm quyền (độc giả không đọc được)
+decide-approve = Duyệt
+decide-refuse = Từ chối
+decide-refer = Trình người có thẩm quyền
+label-days = Số ngày được đọc
+label-reason = Lý do
+done-approve = Đã duyệt và thông báo cho độc giả.
+done-refuse = Đã từ chối và thông báo cho độc giả.
+done-refer = Đã trình người có thẩm quyền.
+payment-confirm = Xác nhận đã thu { $amount } tại quầy
+done-paid = Đã ghi nhận khoản thu và mở tài liệu cho độc giả.
+hand-over = Xác nhận đã phục vụ tại chỗ
+claim-tag = Ưu tiên
+claim-accept = Chấp nhận ưu tiên
+claim-reject = Không chấp nhận
+account-issue = Cấp tài khoản
+done-account_issued = Đã cấp tài khoản và thông báo cho độc giả.
+done-account_refused = Đã từ chối đăng ký và thông báo cho người đăng ký.
+
+## Changing access
+
+access-change = Đổi chế độ sử dụng
+access-change-lead = Thay đổi có hiệu lực ngay, kể cả với độc giả đang đọc, và áp dụng cho mọi tài liệu bên trong. Chỉ người có thẩm quyền mới bỏ được chế độ mật.
+label-code = Mã lưu trữ
+hint-code = Mã của phông, hồ sơ hoặc tài liệu. Hãy ghi lại mã này: sau khi ẩn, chỉ tìm lại được bằng mã.
+label-mode = Chế độ sử dụng
+label-withheld = Thông tin mô tả
+unchanged = Giữ nguyên
+withheld-yes = Ẩn khỏi phòng đọc
+withheld-no = Hiển thị trở lại
+done-access_open = Đã lưu. Chế độ hiện tại: công khai.
+done-access_conditional = Đã lưu. Chế độ hiện tại, tính cả hồ sơ và phông chứa nó: sử dụng có điều kiện.
+done-access_hidden = Đã lưu. Phòng đọc hiện không hiển thị nội dung mang mã này, do chế độ của chính nó hoặc của hồ sơ, phông chứa nó.
+
+## Administration
+
+admin = Quản trị
+admin-overview = Tình trạng
+admin-tariffs = Biểu phí
+admin-outbox = Hộp thư đi
+admin-database = Cơ sở dữ liệu
+admin-storage = Nơi lưu tệp
+admin-folder = Thư mục trên máy chủ
+admin-mail = Gửi thư
+admin-no-smtp = Chưa cài đặt máy chủ thư; thư được giữ trong hộp thư đi
+admin-index = Chỉ mục tìm kiếm
+admin-index-current = Đã cập nhật
+admin-index-behind = Đang cập nhật
+admin-jobs = Tác vụ gặp lỗi
+admin-jobs-none = Không có tác vụ nào gặp lỗi.
+job-send_mail = Gửi thư
+job-delete_reading_copy = Xóa bản dành cho người sử dụng
+job-attempts = Đã thử { $count } lần; lần tiếp theo lúc { $at }
+done-retrying = Tác vụ sẽ được chạy lại ngay.
+outbox-lead = Khi chưa cài đặt máy chủ thư, thư được giữ tại đây và không đến tay người nhận. Đường dẫn trong thư chỉ được chuyển cho đúng người nhận.
+outbox-empty = Hộp thư đi đang trống.
+tariff-none = Chưa có biểu phí nào có hiệu lực, nên việc đọc tài liệu không thu phí.
+tariff-since = Áp dụng từ ngày { $date }.
+tariff-in-force = Đang áp dụng
+tariff-add = Thêm biểu phí
+tariff-lead = Biểu phí mới áp dụng cho các đợt duyệt từ ngày có hiệu lực; các thông báo phí đã lập không thay đổi. Đơn vị tính là đồng.
+label-effective_from = Ngày có hiệu lực
+label-per_dossier = Phí một hồ sơ
+label-per_document = Phí một tài liệu lẻ
+label-per_minute = Phí một phút ghi âm, ghi hình
+label-basis = Căn cứ
+hint-date = Ngày/tháng/năm, ví dụ 01/07/2027.
+hint-basis = Số và ngày của văn bản quy định mức phí.

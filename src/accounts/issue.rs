@@ -48,8 +48,12 @@ pub struct NewAccount<'a> {
 pub fn waiting(tx: &mut Tx, archivist: &User, paging: Paging) -> Result<Listing<User>> {
     archivist.require(&[Role::Archivist])?;
     let waiting = users::table.filter(users::state.eq(AccountState::Waiting));
-    let page = waiting.order((users::due_at, users::id)).limit(paging.limit()).offset(paging.offset());
-    Ok(Listing { total: waiting.count().get_result(tx.conn)?, entries: page.select(User::as_select()).load(tx.conn)? })
+    let page =
+        waiting.order((users::due_at, users::id)).limit(paging.limit()).offset(paging.offset());
+    Ok(Listing {
+        total: waiting.count().get_result(tx.conn)?,
+        entries: page.select(User::as_select()).load(tx.conn)?,
+    })
 }
 
 /// `DG` is for độc giả, a reader; `CB` for cán bộ, staff.
@@ -62,7 +66,12 @@ fn activate(tx: &mut Tx, id: UserId, role: Role) -> Result<()> {
     Ok(())
 }
 
-pub fn decide(archive: &Archive, archivist: &User, id: UserId, decision: &Decision) -> Result<User> {
+pub fn decide(
+    archive: &Archive,
+    archivist: &User,
+    id: UserId,
+    decision: &Decision,
+) -> Result<User> {
     archivist.require(&[Role::Archivist])?;
     let mut checks = Checks::default();
     let reason = checks.paragraph("reason", &decision.reason, 1000);
@@ -76,7 +85,9 @@ pub fn decide(archive: &Archive, archivist: &User, id: UserId, decision: &Decisi
         let matter = match decision.decision {
             Verdict::Approve => activate(tx, id, user.role).map(|()| Matter::AccountIssued)?,
             Verdict::Refuse => {
-                diesel::update(users::table.find(id)).set(users::state.eq(AccountState::Refused)).execute(tx.conn)?;
+                diesel::update(users::table.find(id))
+                    .set(users::state.eq(AccountState::Refused))
+                    .execute(tx.conn)?;
                 Matter::AccountRefused { reason: reason.clone().unwrap_or_default() }
             }
         };
@@ -94,7 +105,11 @@ pub fn add(archive: &Archive, new: &NewAccount) -> Result<(User, Option<String>)
     let email = register::checked_email(&mut checks, new.email);
     let email = checks.required("email", email);
     let identity = new.id_number.map(|typed| {
-        let kind = if typed.chars().any(char::is_alphabetic) { IdentityKind::Other } else { IdentityKind::Citizen };
+        let kind = if typed.chars().any(char::is_alphabetic) {
+            IdentityKind::Other
+        } else {
+            IdentityKind::Citizen
+        };
         (kind, register::checked_identity(&mut checks, kind, typed))
     });
     new.password.inspect(|password| passwords::check_new(&mut checks, password));

@@ -42,7 +42,12 @@ pub(super) fn create(tx: &mut Tx, user: UserId, purpose: Purpose, lifetime: i64)
 /// Whose link this is, while it is good.
 pub fn holder(tx: &mut Tx, token: &str, purpose: Purpose) -> Result<User> {
     let link = links::table.find(sha256_hex(token.trim())).filter(links::purpose.eq(purpose));
-    match link.filter(links::expires_at.gt(tx.now)).select(links::user_id).first(tx.conn).optional()? {
+    match link
+        .filter(links::expires_at.gt(tx.now))
+        .select(links::user_id)
+        .first(tx.conn)
+        .optional()?
+    {
         Some(id) => super::get(tx, id),
         None => Err(Error::refused(Kind::NotFound, "link_spent")),
     }

@@ -52,11 +52,19 @@ impl User {
 
     /// Art. 32.4: any use of records needs an issued account.
     pub fn require_active(&self) -> Result<()> {
-        if self.is_active() { Ok(()) } else { Err(Error::refused(Kind::Forbidden, "account_not_issued")) }
+        if self.is_active() {
+            Ok(())
+        } else {
+            Err(Error::refused(Kind::Forbidden, "account_not_issued"))
+        }
     }
 
     pub fn require(&self, roles: &[Role]) -> Result<()> {
-        if self.is_active() && roles.contains(&self.role) { Ok(()) } else { Err(Error::forbidden()) }
+        if self.is_active() && roles.contains(&self.role) {
+            Ok(())
+        } else {
+            Err(Error::forbidden())
+        }
     }
 
     pub fn recipient(&self) -> Recipient {
@@ -65,19 +73,26 @@ impl User {
 }
 
 pub fn get(tx: &mut Tx, id: UserId) -> Result<User> {
-    users::table.find(id).select(User::as_select()).first(tx.conn).optional()?.ok_or_else(Error::not_found)
+    users::table
+        .find(id)
+        .select(User::as_select())
+        .first(tx.conn)
+        .optional()?
+        .ok_or_else(Error::not_found)
 }
 
 /// Finds an account by its e-mail address, its number or, if it has no address, its telephone.
 pub fn find_by_login(tx: &mut Tx, typed: &str) -> Result<Option<User>> {
     let login = normal_login(typed);
-    let user = users::table.filter(users::login.eq(&login).or(users::number.eq(login.to_uppercase())));
+    let user =
+        users::table.filter(users::login.eq(&login).or(users::number.eq(login.to_uppercase())));
     Ok(user.select(User::as_select()).first(tx.conn).optional()?)
 }
 
 /// For the command line, where it is no secret who has an account.
 fn named(tx: &mut Tx, login: &str) -> Result<User> {
-    find_by_login(tx, login)?.ok_or_else(|| Error::refused(Kind::NotFound, "no_such_account").with("login", login))
+    find_by_login(tx, login)?
+        .ok_or_else(|| Error::refused(Kind::NotFound, "no_such_account").with("login", login))
 }
 
 fn normal_login(typed: &str) -> String {
@@ -86,16 +101,25 @@ fn normal_login(typed: &str) -> String {
 
 /// Digits only, with Vietnam's `+84` as `0`.
 fn normal_phone(typed: &str) -> Option<String> {
-    let compact: String = vietnamese::tidy(typed).chars().filter(|c| !matches!(c, ' ' | '.' | '-' | '(' | ')')).collect();
-    let number = compact.strip_prefix("+84").map_or(compact.clone(), |rest| format!("0{}", rest.trim_start_matches('0')));
+    let compact: String = vietnamese::tidy(typed)
+        .chars()
+        .filter(|c| !matches!(c, ' ' | '.' | '-' | '(' | ')'))
+        .collect();
+    let number = compact
+        .strip_prefix("+84")
+        .map_or(compact.clone(), |rest| format!("0{}", rest.trim_start_matches('0')));
     let digits = number.strip_prefix('+').unwrap_or(&number);
-    (matches!(digits.len(), 9..=15) && digits.bytes().all(|byte| byte.is_ascii_digit())).then_some(number)
+    (matches!(digits.len(), 9..=15) && digits.bytes().all(|byte| byte.is_ascii_digit()))
+        .then_some(number)
 }
 
 /// Tells everyone who holds a role, except the person whom the matter is about.
 pub fn notify_role(tx: &mut Tx, role: Role, except: UserId, matter: &Matter) -> Result<()> {
-    let staff = users::table.filter(users::state.eq(AccountState::Active)).filter(users::role.eq(role));
-    for user in staff.filter(users::id.ne(except)).select(User::as_select()).load::<User>(tx.conn)? {
+    let staff =
+        users::table.filter(users::state.eq(AccountState::Active)).filter(users::role.eq(role));
+    for user in
+        staff.filter(users::id.ne(except)).select(User::as_select()).load::<User>(tx.conn)?
+    {
         notices::send(tx, user.recipient(), matter)?;
     }
     Ok(())
@@ -104,7 +128,15 @@ pub fn notify_role(tx: &mut Tx, role: Role, except: UserId, matter: &Matter) -> 
 /// Sets the language of a person's mail.
 pub fn set_language(archive: &Archive, user: &User, language: Language) -> Result<()> {
     archive.db.write(|tx| {
-        diesel::update(users::table.find(user.id)).set(users::language.eq(language)).execute(tx.conn)?;
-        audit::record(tx, Some(user.id), "language_set", Subject::User(user.id), json!({ "language": language }))
+        diesel::update(users::table.find(user.id))
+            .set(users::language.eq(language))
+            .execute(tx.conn)?;
+        audit::record(
+            tx,
+            Some(user.id),
+            "language_set",
+            Subject::User(user.id),
+            json!({ "language": language }),
+        )
     })
 }

@@ -43,7 +43,10 @@ fn composed(password: &str) -> String {
 }
 
 pub(super) fn hash(password: &str) -> Result<String> {
-    Ok(Argon2::default().hash_password(composed(password).as_bytes()).during("hash a password")?.to_string())
+    Ok(Argon2::default()
+        .hash_password(composed(password).as_bytes())
+        .during("hash a password")?
+        .to_string())
 }
 
 fn hash_new(password: &str) -> Result<String> {
@@ -60,15 +63,23 @@ pub(super) fn stored_hash(tx: &mut Tx, user: UserId) -> Result<Option<String>> {
 /// Takes as long without a hash as with one, so that time does not tell who has an account.
 pub(super) fn matches(password: &str, stored: Option<&str>) -> bool {
     static DECOY: LazyLock<String> = LazyLock::new(|| hash("decoy").unwrap_or_default());
-    let verified = PasswordHash::new(stored.unwrap_or(&DECOY))
-        .is_ok_and(|hash| Argon2::default().verify_password(composed(password).as_bytes(), &hash).is_ok());
+    let verified = PasswordHash::new(stored.unwrap_or(&DECOY)).is_ok_and(|hash| {
+        Argon2::default().verify_password(composed(password).as_bytes(), &hash).is_ok()
+    });
     verified && stored.is_some()
 }
 
 /// Asks someone who has a session or a link for their password, a few times at most.
-pub(super) fn confirm_known(archive: &Archive, user: UserId, field: &'static str, password: &str) -> Result<()> {
+pub(super) fn confirm_known(
+    archive: &Archive,
+    user: UserId,
+    field: &'static str,
+    password: &str,
+) -> Result<()> {
     let limit = Limit::new(5, format_args!("password of {user}"));
-    let stored = archive.db.write(|tx| throttle::admit(tx, &[&limit]).and_then(|_| stored_hash(tx, user)))?;
+    let stored = archive
+        .db
+        .write(|tx| throttle::admit(tx, &[&limit]).and_then(|_| stored_hash(tx, user)))?;
     if !matches(password, stored.as_deref()) {
         return Err(Error::invalid_field(field, "wrong_password"));
     }
@@ -77,7 +88,9 @@ pub(super) fn confirm_known(archive: &Archive, user: UserId, field: &'static str
 
 fn store(tx: &mut Tx, user: &User, hash: &str, keep: Option<&Session>) -> Result<()> {
     let first = stored_hash(tx, user.id)?.is_none();
-    diesel::update(users::table.find(user.id)).set(users::password_hash.eq(hash)).execute(tx.conn)?;
+    diesel::update(users::table.find(user.id))
+        .set(users::password_hash.eq(hash))
+        .execute(tx.conn)?;
     links::spend_all(tx, user.id)?;
     if !first {
         sessions::revoke_all(tx, user.id, keep)?;

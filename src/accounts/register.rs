@@ -65,13 +65,22 @@ pub(super) fn checked_identity(checks: &mut Checks, kind: IdentityKind, typed: &
         return number;
     }
     let digits = number.replace([' ', '.', '-'], "");
-    checks.ensure(digits.len() == 12 && digits.bytes().all(|byte| byte.is_ascii_digit()), "id_number", "citizen_id");
+    checks.ensure(
+        digits.len() == 12 && digits.bytes().all(|byte| byte.is_ascii_digit()),
+        "id_number",
+        "citizen_id",
+    );
     digits
 }
 
 /// Returns the state of the new account. An address that already has one gets the same answer as
 /// any other, and its owner gets a mail.
-pub fn register(archive: &Archive, form: &Registration, language: Language, client: &str) -> Result<AccountState> {
+pub fn register(
+    archive: &Archive,
+    form: &Registration,
+    language: Language,
+    client: &str,
+) -> Result<AccountState> {
     let mut checks = Checks::default();
     let name = checks.required_line("name", &form.name, 120);
     let id_kind = form.id_kind.unwrap_or(IdentityKind::Citizen);
@@ -139,7 +148,8 @@ pub(super) fn release_login(tx: &mut Tx, login: &str) -> Result<Option<User>> {
                 .execute(tx.conn)?;
             links::spend_all(tx, old.id)?;
             sessions::revoke_all(tx, old.id, None)?;
-            audit::record(tx, None, "registration_replaced", Subject::User(old.id), json!({})).map(|()| None)
+            audit::record(tx, None, "registration_replaced", Subject::User(old.id), json!({}))
+                .map(|()| None)
         }
         holder => Ok(holder),
     }
@@ -160,7 +170,12 @@ fn hand_to_archivists(tx: &mut Tx, id: UserId) -> Result<()> {
 
 /// Asks for the password as well as the link. Otherwise a stranger could register under someone's
 /// address, and keep the account once its owner had clicked.
-pub fn confirm(archive: &Archive, token: &str, password: &str, kind: SessionKind) -> Result<Issued> {
+pub fn confirm(
+    archive: &Archive,
+    token: &str,
+    password: &str,
+    kind: SessionKind,
+) -> Result<Issued> {
     let user = archive.db.read(|tx| links::holder(tx, token, Purpose::ConfirmEmail))?;
     passwords::confirm_known(archive, user.id, "password", password)?;
     archive.db.write(|tx| {

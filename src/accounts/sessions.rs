@@ -57,7 +57,13 @@ fn secret(archive: &Archive) -> String {
     archive.keys.derive("session", "")
 }
 
-pub(super) fn start(archive: &Archive, tx: &mut Tx, user: User, kind: SessionKind, actor: Option<UserId>) -> Result<Issued> {
+pub(super) fn start(
+    archive: &Archive,
+    tx: &mut Tx,
+    user: User,
+    kind: SessionKind,
+    actor: Option<UserId>,
+) -> Result<Issued> {
     let expires_at = tx.now.plus(match (kind, user.role) {
         (SessionKind::Api, _) => 365 * DAY,
         (SessionKind::Browser, Role::Reader) => 30 * DAY,
@@ -75,7 +81,8 @@ pub(super) fn start(archive: &Archive, tx: &mut Tx, user: User, kind: SessionKin
         .execute(tx.conn)?;
     audit::record(tx, actor, "signed_in", Subject::User(user.id), json!({ "kind": kind }))?;
     let key = EncodingKey::from_secret(secret(archive).as_bytes()).during("use the session key")?;
-    let token = jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &key).during("sign a session")?;
+    let token = jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &key)
+        .during("sign a session")?;
     Ok(Issued { token, expires_at, user })
 }
 
@@ -85,25 +92,41 @@ pub fn resume(archive: &Archive, token: &str, kind: SessionKind) -> Result<Optio
     let mut validation = Validation::new(Algorithm::HS256);
     // The row decides expiry, by the portal's own clock.
     validation.validate_exp = false;
-    let Ok(decoded) = jsonwebtoken::decode::<Claims>(token, &key, &validation) else { return Ok(None) };
+    let Ok(decoded) = jsonwebtoken::decode::<Claims>(token, &key, &validation) else {
+        return Ok(None);
+    };
     let id = decoded.claims.jti;
     archive.db.read(|tx| {
-        let row = sessions::table.find(&id).filter(sessions::kind.eq(kind)).filter(sessions::expires_at.gt(tx.now));
-        let user = row.inner_join(users::table).select(User::as_select()).first(tx.conn).optional()?;
+        let row = sessions::table
+            .find(&id)
+            .filter(sessions::kind.eq(kind))
+            .filter(sessions::expires_at.gt(tx.now));
+        let user =
+            row.inner_join(users::table).select(User::as_select()).first(tx.conn).optional()?;
         Ok(user.map(|user| Session { id: id.clone(), user }))
     })
 }
 
 /// Someone whose account is not issued yet may sign in, to follow its progress.
-pub fn sign_in(archive: &Archive, credentials: &Credentials, kind: SessionKind, client: &str) -> Result<Issued> {
+pub fn sign_in(
+    archive: &Archive,
+    credentials: &Credentials,
+    kind: SessionKind,
+    client: &str,
+) -> Result<Issued> {
     let login = super::normal_login(&credentials.login);
     // The tight limit is per client, so that a stranger cannot lock a person out with five tries.
     let from_here = Limit::new(5, format_args!("sign-in of {login} from {client}"));
-    let limits = [&from_here, &Limit::new(25, format_args!("sign-in of {login}")), &Limit::new(100, format_args!("sign-in from {client}"))];
+    let limits = [
+        &from_here,
+        &Limit::new(25, format_args!("sign-in of {login}")),
+        &Limit::new(100, format_args!("sign-in from {client}")),
+    ];
     let (counted, user, stored) = archive.db.write(|tx| {
         let counted = throttle::admit(tx, &limits)?;
         let user = super::find_by_login(tx, &login)?;
-        let stored = user.as_ref().map(|user| passwords::stored_hash(tx, user.id)).transpose()?.flatten();
+        let stored =
+            user.as_ref().map(|user| passwords::stored_hash(tx, user.id)).transpose()?.flatten();
         Ok((counted, user, stored))
     })?;
 
@@ -128,7 +151,13 @@ pub fn sign_in(archive: &Archive, credentials: &Credentials, kind: SessionKind, 
 pub fn sign_out(archive: &Archive, session: &Session) -> Result<()> {
     archive.db.write(|tx| {
         diesel::delete(sessions::table.find(&session.id)).execute(tx.conn)?;
-        audit::record(tx, Some(session.user.id), "signed_out", Subject::User(session.user.id), json!({}))
+        audit::record(
+            tx,
+            Some(session.user.id),
+            "signed_out",
+            Subject::User(session.user.id),
+            json!({}),
+        )
     })
 }
 
@@ -152,7 +181,8 @@ pub fn revoke_for(archive: &Archive, login: &str) -> Result<usize> {
 
 pub(super) fn revoke_all(tx: &mut Tx, user: UserId, keep: Option<&Session>) -> Result<usize> {
     let others = sessions::id.ne(keep.map_or("", |session| &session.id));
-    Ok(diesel::delete(sessions::table.filter(sessions::user_id.eq(user)).filter(others)).execute(tx.conn)?)
+    Ok(diesel::delete(sessions::table.filter(sessions::user_id.eq(user)).filter(others))
+        .execute(tx.conn)?)
 }
 
 pub fn delete_expired(tx: &mut Tx) -> Result<usize> {

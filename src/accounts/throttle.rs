@@ -23,7 +23,8 @@ impl Limit {
     }
 
     pub fn clear(&self, tx: &mut Tx) -> Result<()> {
-        diesel::delete(attempts::table.filter(attempts::subject.eq(&self.subject))).execute(tx.conn)?;
+        diesel::delete(attempts::table.filter(attempts::subject.eq(&self.subject)))
+            .execute(tx.conn)?;
         Ok(())
     }
 }
@@ -32,14 +33,26 @@ impl Limit {
 pub fn admit(tx: &mut Tx, limits: &[&Limit]) -> Result<Vec<i64>> {
     let mut counted = Vec::new();
     for limit in limits {
-        let recent = attempts::table.filter(attempts::subject.eq(&limit.subject)).filter(attempts::expires_at.gt(tx.now));
-        let blocking = recent.order(attempts::expires_at.desc()).offset(limit.tries - 1).select(attempts::expires_at);
+        let recent = attempts::table
+            .filter(attempts::subject.eq(&limit.subject))
+            .filter(attempts::expires_at.gt(tx.now));
+        let blocking = recent
+            .order(attempts::expires_at.desc())
+            .offset(limit.tries - 1)
+            .select(attempts::expires_at);
         if let Some(Moment(until)) = blocking.first(tx.conn).optional()? {
             let seconds = until - tx.now.0;
-            return Err(Error::refused(Kind::Throttled { seconds }, "throttled").with("minutes", (seconds + 59) / 60));
+            return Err(Error::refused(Kind::Throttled { seconds }, "throttled")
+                .with("minutes", (seconds + 59) / 60));
         }
-        let row = (attempts::subject.eq(&limit.subject), attempts::expires_at.eq(tx.now.plus(WINDOW)));
-        counted.push(diesel::insert_into(attempts::table).values(row).returning(attempts::id).get_result(tx.conn)?);
+        let row =
+            (attempts::subject.eq(&limit.subject), attempts::expires_at.eq(tx.now.plus(WINDOW)));
+        counted.push(
+            diesel::insert_into(attempts::table)
+                .values(row)
+                .returning(attempts::id)
+                .get_result(tx.conn)?,
+        );
     }
     Ok(counted)
 }

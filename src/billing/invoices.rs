@@ -63,12 +63,19 @@ pub struct Draft {
 
 impl Invoice {
     pub fn state_at(&self, now: Moment) -> InvoiceState {
-        if self.state == InvoiceState::Unpaid && now > self.due_at { InvoiceState::Void } else { self.state }
+        if self.state == InvoiceState::Unpaid && now > self.due_at {
+            InvoiceState::Void
+        } else {
+            self.state
+        }
     }
 }
 
 pub fn of_request(tx: &mut Tx, request: RequestId) -> Result<Vec<Invoice>> {
-    Ok(invoices::table.filter(invoices::request_id.eq(request)).order(invoices::id).load(tx.conn)?)
+    Ok(invoices::table
+        .filter(invoices::request_id.eq(request))
+        .order(invoices::id)
+        .load(tx.conn)?)
 }
 
 /// `TP` is for thông báo phí, a notice of fees.
@@ -88,11 +95,25 @@ pub fn issue(tx: &mut Tx, draft: &Draft) -> Result<()> {
             invoices::due_at.eq(draft.due_at),
         ))
         .execute(tx.conn)?;
-    audit::record(tx, None, "invoiced", Subject::Request(draft.request), json!({ "invoice": number, "amount": amount }))
+    audit::record(
+        tx,
+        None,
+        "invoiced",
+        Subject::Request(draft.request),
+        json!({ "invoice": number, "amount": amount }),
+    )
 }
 
-fn close(tx: &mut Tx, invoice: &Invoice, state: InvoiceState, actor: Option<UserId>, action: &str) -> Result<()> {
-    diesel::update(invoices::table.find(invoice.id)).set(invoices::state.eq(state)).execute(tx.conn)?;
+fn close(
+    tx: &mut Tx,
+    invoice: &Invoice,
+    state: InvoiceState,
+    actor: Option<UserId>,
+    action: &str,
+) -> Result<()> {
+    diesel::update(invoices::table.find(invoice.id))
+        .set(invoices::state.eq(state))
+        .execute(tx.conn)?;
     let detail = json!({ "invoice": invoice.number, "amount": invoice.amount });
     audit::record(tx, actor, action, Subject::Request(invoice.request_id), detail)
 }

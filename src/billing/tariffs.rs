@@ -36,7 +36,11 @@ pub struct Tariff {
 
 impl Tariff {
     pub fn rates(&self) -> Rates {
-        Rates { per_dossier: self.per_dossier, per_document: self.per_document, per_minute: self.per_minute }
+        Rates {
+            per_dossier: self.per_dossier,
+            per_document: self.per_document,
+            per_minute: self.per_minute,
+        }
     }
 }
 
@@ -52,7 +56,10 @@ pub struct Draft {
 
 pub fn in_force(tx: &mut Tx) -> Result<Option<Tariff>> {
     let begun = tariffs::table.filter(tariffs::effective_from.le(tx.now));
-    Ok(begun.order((tariffs::effective_from.desc(), tariffs::id.desc())).first(tx.conn).optional()?)
+    Ok(begun
+        .order((tariffs::effective_from.desc(), tariffs::id.desc()))
+        .first(tx.conn)
+        .optional()?)
 }
 
 pub fn get(tx: &mut Tx, id: TariffId) -> Result<Tariff> {
@@ -68,8 +75,9 @@ pub fn add(archive: &Archive, admin: &User, draft: &Draft) -> Result<Tariff> {
     admin.require(&[Role::Admin])?;
     archive.db.write(|tx| {
         let mut checks = Checks::default();
-        let day = RecordDate::parse(&draft.effective_from)
-            .and_then(|date| Moment::start_of(jiff::civil::Date::new(date.year, date.month?, date.day?).ok()?));
+        let day = RecordDate::parse(&draft.effective_from).and_then(|date| {
+            Moment::start_of(jiff::civil::Date::new(date.year, date.month?, date.day?).ok()?)
+        });
         checks.ensure(day.is_some(), "effective_from", "date");
         let day = day.unwrap_or(tx.now);
         checks.ensure(day >= tx.now.start_of_day(), "effective_from", "past");
@@ -95,7 +103,13 @@ pub fn add_example(archive: &Archive) -> Result<Tariff> {
 }
 
 /// Rates that no admin entered are examples.
-fn insert(tx: &mut Tx, admin: Option<UserId>, from: Moment, rates: Rates, basis: Option<String>) -> Result<Tariff> {
+fn insert(
+    tx: &mut Tx,
+    admin: Option<UserId>,
+    from: Moment,
+    rates: Rates,
+    basis: Option<String>,
+) -> Result<Tariff> {
     let tariff: Tariff = diesel::insert_into(tariffs::table)
         .values((
             tariffs::effective_from.eq(from),

@@ -38,7 +38,8 @@ pub fn lineage(tx: &mut Tx, id: &RecordId) -> Result<Vec<Standing>> {
     let mut lineage = Vec::new();
     let mut next = Some(id.clone());
     while let Some(id) = next {
-        let found = records::table.find(id).select(Standing::as_select()).first(tx.conn).optional()?;
+        let found =
+            records::table.find(id).select(Standing::as_select()).first(tx.conn).optional()?;
         next = found.as_ref().and_then(|standing| standing.parent_id.clone());
         lineage.extend(found);
     }
@@ -51,7 +52,12 @@ pub(super) fn bound(lineage: &[Standing]) -> Access {
 }
 
 /// Stores what staff decided, and carries it down. Returns the records whose access changed.
-pub fn restrict(tx: &mut Tx, id: &RecordId, mode: Option<Mode>, withheld: Option<bool>) -> Result<Vec<RecordId>> {
+pub fn restrict(
+    tx: &mut Tx,
+    id: &RecordId,
+    mode: Option<Mode>,
+    withheld: Option<bool>,
+) -> Result<Vec<RecordId>> {
     let row = records::table.find(id);
     if mode.is_some() {
         diesel::update(row).set(records::staff_mode.eq(mode)).execute(tx.conn)?;
@@ -67,7 +73,9 @@ pub fn restrict(tx: &mut Tx, id: &RecordId, mode: Option<Mode>, withheld: Option
     while let Some((standing, inherited)) = unvisited.pop() {
         let access = inherited.narrowed_by(standing.own());
         if standing.level != Level::Document {
-            let children = records::table.filter(records::parent_id.eq(&standing.id)).select(Standing::as_select());
+            let children = records::table
+                .filter(records::parent_id.eq(&standing.id))
+                .select(Standing::as_select());
             unvisited.extend(children.load(tx.conn)?.into_iter().map(|child| (child, access)));
         }
         if access != standing.access && standing.level != Level::Fonds {
@@ -86,7 +94,8 @@ pub fn restrict(tx: &mut Tx, id: &RecordId, mode: Option<Mode>, withheld: Option
 pub(super) fn refresh_fonds(tx: &mut Tx, id: &RecordId, revision: i64) -> Result<()> {
     let fonds = lineage(tx, id)?;
     let children = records::table.filter(records::parent_id.eq(id)).filter(is_visible());
-    let access = if select(exists(children)).get_result(tx.conn)? { bound(&fonds) } else { Access::Hidden };
+    let access =
+        if select(exists(children)).get_result(tx.conn)? { bound(&fonds) } else { Access::Hidden };
     if fonds.iter().any(|standing| standing.access != access) {
         write(tx, std::slice::from_ref(id), access, revision)?;
     }

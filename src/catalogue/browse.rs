@@ -34,7 +34,11 @@ pub fn details(tx: &mut Tx, id: &RecordId, paging: Paging) -> Result<Details> {
     let record = super::find(tx, id)?;
     let above = [record.parent_id.as_ref().map(|_| &record.fonds_id), record.dossier_id()];
     Ok(Details {
-        ancestors: above.into_iter().flatten().map(|id| super::find(tx, id)).collect::<Result<_>>()?,
+        ancestors: above
+            .into_iter()
+            .flatten()
+            .map(|id| super::find(tx, id))
+            .collect::<Result<_>>()?,
         children: children(tx, id, paging)?,
         files: content::files(tx, &record)?,
         record,
@@ -44,7 +48,10 @@ pub fn details(tx: &mut Tx, id: &RecordId, paging: Paging) -> Result<Details> {
 pub fn children(tx: &mut Tx, parent: &RecordId, paging: Paging) -> Result<Listing<Record>> {
     let children = records::table.filter(records::parent_id.eq(parent)).filter(is_visible());
     let page = children.order(records::code).limit(paging.limit()).offset(paging.offset());
-    Ok(Listing { total: children.count().get_result(tx.conn)?, entries: page.select(Record::as_select()).load(tx.conn)? })
+    Ok(Listing {
+        total: children.count().get_result(tx.conn)?,
+        entries: page.select(Record::as_select()).load(tx.conn)?,
+    })
 }
 
 pub fn fonds(tx: &mut Tx, paging: Paging) -> Result<Listing<Fonds>> {
@@ -52,12 +59,18 @@ pub fn fonds(tx: &mut Tx, paging: Paging) -> Result<Listing<Fonds>> {
     let page = all.order(records::code).limit(paging.limit()).offset(paging.offset());
     let page: Vec<Record> = page.select(Record::as_select()).load(tx.conn)?;
     let mut count = |level: Level| -> Result<Vec<(RecordId, i64)>> {
-        let inside = records::table.filter(records::fonds_id.eq_any(page.iter().map(|fonds| &fonds.id)));
-        let counted = inside.filter(records::level.eq(level)).filter(is_visible()).group_by(records::fonds_id);
+        let inside =
+            records::table.filter(records::fonds_id.eq_any(page.iter().map(|fonds| &fonds.id)));
+        let counted = inside
+            .filter(records::level.eq(level))
+            .filter(is_visible())
+            .group_by(records::fonds_id);
         Ok(counted.select((records::fonds_id, count_star())).load(tx.conn)?)
     };
     let (dossiers, documents) = (count(Level::Dossier)?, count(Level::Document)?);
-    let of = |counts: &[(RecordId, i64)], id: &RecordId| counts.iter().find(|(it, _)| it == id).map_or(0, |it| it.1);
+    let of = |counts: &[(RecordId, i64)], id: &RecordId| {
+        counts.iter().find(|(it, _)| it == id).map_or(0, |it| it.1)
+    };
     let entries = page.into_iter().map(|record| Fonds {
         dossiers: of(&dossiers, &record.id),
         documents: of(&documents, &record.id),
@@ -67,5 +80,9 @@ pub fn fonds(tx: &mut Tx, paging: Paging) -> Result<Listing<Fonds>> {
 }
 
 pub fn count(tx: &mut Tx, level: Level) -> Result<i64> {
-    Ok(records::table.filter(records::level.eq(level)).filter(is_visible()).count().get_result(tx.conn)?)
+    Ok(records::table
+        .filter(records::level.eq(level))
+        .filter(is_visible())
+        .count()
+        .get_result(tx.conn)?)
 }

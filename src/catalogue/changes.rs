@@ -24,7 +24,11 @@ pub(super) fn next_revision(tx: &mut Tx) -> Result<i64> {
 }
 
 /// The next changes, each with its record unless that is now hidden.
-pub fn after(tx: &mut Tx, (revision, id): &Cursor, limit: i64) -> Result<Vec<(Cursor, Option<Record>)>> {
+pub fn after(
+    tx: &mut Tx,
+    (revision, id): &Cursor,
+    limit: i64,
+) -> Result<Vec<(Cursor, Option<Record>)>> {
     let rows: Vec<(i64, Record)> = records::table
         .filter(records::revision.ge(revision))
         .filter(records::revision.gt(revision).or(records::id.gt(id)))
@@ -40,6 +44,8 @@ pub fn after(tx: &mut Tx, (revision, id): &Cursor, limit: i64) -> Result<Vec<(Cu
 
 /// Records that were closed after a revision, and which an index of that revision shows too freely.
 pub fn closed_since(tx: &mut Tx, revision: i64) -> Result<Vec<(RecordId, Access)>> {
-    let closed = records::table.filter(records::access_revision.gt(revision)).filter(records::access.ne(Access::Open));
+    let closed = records::table
+        .filter(records::access_revision.gt(revision))
+        .filter(records::access.ne(Access::Open));
     Ok(closed.select((records::id, records::access)).load(tx.conn)?)
 }

@@ -4,13 +4,15 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::{Record, is_visible};
+use crate::accounts::User;
 use crate::db::schema::{files, page_texts, records};
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::ids::RecordId;
+use crate::domain::people::Role;
 use crate::error::Result;
 
 /// Names are not public: like its content, the name of a conditional file may say too much.
-#[derive(Clone, Debug, Queryable, Insertable, Selectable, Serialize)]
+#[derive(Clone, Debug, Queryable, Insertable, Serialize)]
 #[diesel(table_name = files, treat_none_as_default_value = false)]
 pub struct File {
     #[serde(skip)]
@@ -46,7 +48,11 @@ pub fn locate_page(tx: &mut Tx, record: &Record, page: i32) -> Result<Option<(Fi
 }
 
 /// The text of the pages in a range, if anyone may see it.
-pub fn public_text(tx: &mut Tx, record: &Record, pages: std::ops::RangeInclusive<i32>) -> Result<Vec<(i32, String)>> {
+pub fn public_text(
+    tx: &mut Tx,
+    record: &Record,
+    pages: std::ops::RangeInclusive<i32>,
+) -> Result<Vec<(i32, String)>> {
     if !record.access.shows_text() || record.pages == 0 {
         return Ok(Vec::new());
     }
@@ -56,13 +62,31 @@ pub fn public_text(tx: &mut Tx, record: &Record, pages: std::ops::RangeInclusive
     Ok(rows.order(page_texts::page).select((page_texts::page, page_texts::text)).load(tx.conn)?)
 }
 
-/// Files that cannot be shown, for staff to look into.
-pub fn flagged(tx: &mut Tx, paging: Paging) -> Result<Listing<(Record, File)>> {
-    let flagged = files::table.inner_join(records::table).filter(files::fault.is_not_null()).filter(is_visible());
-    let page = flagged.order((records::code, files::position)).limit(paging.limit()).offset(paging.offset());
+#[derive(Debug, Queryable, Serialize)]
+pub struct Flagged {
+    pub record: RecordId,
+    pub code: String,
+    pub title: String,
+    pub name: String,
+    pub fault: Option<String>,
+}
+
+/// Files that cannot be shown, for archivists to look into.
+pub fn flagged(tx: &mut Tx, archivist: &User, paging: Paging) -> Result<Listing<Flagged>> {
+    archivist.require(&[Role::Archivist])?;
+    let flagged = files::table
+        .inner_join(records::table)
+        .filter(files::fault.is_not_null())
+        .filter(is_visible());
+    let page = flagged
+        .order((records::code, files::position))
+        .limit(paging.limit())
+        .offset(paging.offset());
     Ok(Listing {
         total: flagged.count().get_result(tx.conn)?,
-        entries: page.select((Record::as_select(), File::as_select())).load(tx.conn)?,
+        entries: page
+            .select((records::id, records::code, records::title, files::name, files::fault))
+            .load(tx.conn)?,
     })
 }
 

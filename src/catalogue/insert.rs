@@ -27,10 +27,14 @@ pub fn taken_code<'a>(tx: &mut Tx, package: &'a Package) -> Result<Option<&'a st
     if fonds.first().is_some_and(|held| held.level != Level::Fonds) {
         return Ok(Some(&package.fonds_code));
     }
-    let described = package.dossier.iter().chain(package.documents.iter().map(|document| &document.described));
-    let codes: Vec<(RecordId, &str)> = described.map(|it| (RecordId::of_code(&it.code), it.code.as_str())).collect();
+    let described =
+        package.dossier.iter().chain(package.documents.iter().map(|document| &document.described));
+    let codes: Vec<(RecordId, &str)> =
+        described.map(|it| (RecordId::of_code(&it.code), it.code.as_str())).collect();
     for some in codes.chunks(IDS_PER_QUERY) {
-        let held = records::table.filter(records::id.eq_any(some.iter().map(|(id, _)| id))).select(records::id);
+        let held = records::table
+            .filter(records::id.eq_any(some.iter().map(|(id, _)| id)))
+            .select(records::id);
         let held: Vec<RecordId> = held.load(tx.conn)?;
         if let Some((_, code)) = some.iter().find(|(id, _)| held.contains(id)) {
             return Ok(Some(code));
@@ -51,12 +55,16 @@ type Parent = (RecordId, Access);
 /// `contents` has one entry for each document, in order.
 pub fn package(tx: &mut Tx, package: &Package, contents: &[Content]) -> Result<()> {
     let fonds = RecordId::of_code(&package.fonds_code);
-    let inserter = Inserter { package, fonds: fonds.clone(), revision: changes::next_revision(tx)? };
+    let inserter =
+        Inserter { package, fonds: fonds.clone(), revision: changes::next_revision(tx)? };
     let lineage = access::lineage(tx, &fonds)?;
     if lineage.is_empty() {
         let described = Described {
             code: package.fonds_code.clone(),
-            title: package.fonds_name.clone().unwrap_or_else(|| format!("Phông {}", package.fonds_code)),
+            title: package
+                .fonds_name
+                .clone()
+                .unwrap_or_else(|| format!("Phông {}", package.fonds_code)),
             mode: None,
             description: Description::default(),
         };
@@ -69,13 +77,18 @@ pub fn package(tx: &mut Tx, package: &Package, contents: &[Content]) -> Result<(
     }
     for (document, content) in package.documents.iter().zip(contents) {
         let body = Some((document.medium, content));
-        let (id, _) = inserter.record(tx, Level::Document, &document.described, Some(&parent), body)?;
+        let (id, _) =
+            inserter.record(tx, Level::Document, &document.described, Some(&parent), body)?;
         for file in &content.files {
             diesel::insert_into(files::table).values(file).execute(tx.conn)?;
         }
         for (page, text) in &content.text {
             diesel::insert_into(page_texts::table)
-                .values((page_texts::record_id.eq(&id), page_texts::page.eq(page), page_texts::text.eq(text)))
+                .values((
+                    page_texts::record_id.eq(&id),
+                    page_texts::page.eq(page),
+                    page_texts::text.eq(text),
+                ))
                 .execute(tx.conn)?;
         }
     }
@@ -94,7 +107,8 @@ impl Inserter<'_> {
         let id = RecordId::of_code(&described.code);
         let inherited = parent.map_or(Access::Open, |(_, access)| *access);
         let access = inherited.narrowed_by(Restriction { mode: described.mode, withheld: false });
-        let pages: i32 = body.iter().flat_map(|(_, content)| &content.files).map(|file| file.pages).sum();
+        let pages: i32 =
+            body.iter().flat_map(|(_, content)| &content.files).map(|file| file.pages).sum();
         diesel::insert_into(records::table)
             .values((
                 records::id.eq(&id),

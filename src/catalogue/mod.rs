@@ -42,7 +42,10 @@ pub struct Record {
     pub description: Description,
 }
 
-fn public_fields<S: serde::Serializer>(description: &Description, serializer: S) -> Result<S::Ok, S::Error> {
+fn public_fields<S: serde::Serializer>(
+    description: &Description,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     serializer.collect_map(description.public().map(|(name, _, values)| (name, values)))
 }
 
@@ -53,7 +56,13 @@ impl Record {
     }
 
     pub fn charge(&self) -> Option<Charge> {
-        Extent { document: &self.id, dossier: self.dossier_id(), pages: self.pages, seconds: self.seconds }.charge()
+        Extent {
+            document: &self.id,
+            dossier: self.dossier_id(),
+            pages: self.pages,
+            seconds: self.seconds,
+        }
+        .charge()
     }
 
     pub fn can_be_requested(&self) -> bool {
@@ -73,12 +82,20 @@ pub fn find(tx: &mut Tx, id: &RecordId) -> Result<Record> {
 }
 
 /// Those of the records that are visible.
-pub fn find_all<'a>(tx: &mut Tx, ids: impl IntoIterator<Item = &'a RecordId>) -> Result<HashMap<RecordId, Record>> {
+pub fn find_all<'a>(
+    tx: &mut Tx,
+    ids: impl IntoIterator<Item = &'a RecordId>,
+) -> Result<HashMap<RecordId, Record>> {
     let ids: Vec<&RecordId> = ids.into_iter().collect();
     let mut found = HashMap::new();
     for some in ids.chunks(IDS_PER_QUERY) {
-        let rows = records::table.filter(records::id.eq_any(some)).filter(is_visible()).select(Record::as_select());
-        found.extend(rows.load(tx.conn)?.into_iter().map(|record: Record| (record.id.clone(), record)));
+        let rows = records::table
+            .filter(records::id.eq_any(some))
+            .filter(is_visible())
+            .select(Record::as_select());
+        found.extend(
+            rows.load(tx.conn)?.into_iter().map(|record: Record| (record.id.clone(), record)),
+        );
     }
     Ok(found)
 }

@@ -11,8 +11,8 @@ use crate::domain::ids::NoticeId;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::error::Result;
-use crate::mail::Mail;
 use crate::i18n::Language;
+use crate::mail::Mail;
 use crate::notices::{self, MailState, Notice};
 
 #[derive(Debug, Serialize)]
@@ -35,10 +35,17 @@ pub struct KeptMail {
 }
 
 /// A person's notices, newest first. Those that are listed count as seen from then on.
-pub fn inbox(archive: &Archive, user: &User, language: Language, paging: Paging) -> Result<Listing<Letter>> {
+pub fn inbox(
+    archive: &Archive,
+    user: &User,
+    language: Language,
+    paging: Paging,
+) -> Result<Listing<Letter>> {
     let listing = archive.db.read(|tx| {
         let Listing { total, entries } = notices::of_user(tx, user.id, paging)?;
-        let letters = entries.iter().map(|notice| wording::letter(&archive.config, tx, notice, user, language));
+        let letters = entries
+            .iter()
+            .map(|notice| wording::letter(&archive.config, tx, notice, user, language));
         Ok(Listing { total, entries: letters.collect::<Result<_>>()? })
     })?;
     if let Some(newest) = listing.entries.iter().find(|letter: &&Letter| !letter.seen) {
@@ -58,7 +65,15 @@ fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notice) -> Result<(User, Kep
     body.push(language.text("mail-closing").with("archive", &config.name).to_string());
     body.extend(config.demo.then(|| language.text("demo-banner").to_string()));
     let to = user.email.clone().unwrap_or_default();
-    Ok((user, KeptMail { created_at: notice.created_at, to, subject: letter.subject, body: body.join("\n\n") + "\n" }))
+    Ok((
+        user,
+        KeptMail {
+            created_at: notice.created_at,
+            to,
+            subject: letter.subject,
+            body: body.join("\n\n") + "\n",
+        },
+    ))
 }
 
 /// Sends a notice, or leaves it in the outbox. A crash right after sending sends it once more.
@@ -72,7 +87,13 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
     };
     let (user, mail) = archive.db.read(|tx| as_mail(archive, tx, &notice))?;
     let id = format!("notice.{id}.{}", archive.instance);
-    mailer.send(Mail { id: &id, name: &user.name, address: &mail.to, subject: &mail.subject, body: mail.body })?;
+    mailer.send(Mail {
+        id: &id,
+        name: &user.name,
+        address: &mail.to,
+        subject: &mail.subject,
+        body: mail.body,
+    })?;
     archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::Sent))
 }
 

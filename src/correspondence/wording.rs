@@ -17,7 +17,13 @@ use crate::requests::view::{ItemView, RequestView};
 /// A longer list ends in "and n more".
 const MOST_LISTED: usize = 30;
 
-pub fn letter(config: &Config, tx: &mut Tx, notice: &Notice, to: &User, language: Language) -> Result<Letter> {
+pub fn letter(
+    config: &Config,
+    tx: &mut Tx,
+    notice: &Notice,
+    to: &User,
+    language: Language,
+) -> Result<Letter> {
     let letter = |subject: String, paragraphs, path| Letter {
         id: notice.id,
         created_at: notice.created_at,
@@ -33,7 +39,9 @@ pub fn letter(config: &Config, tx: &mut Tx, notice: &Notice, to: &User, language
         Matter::PasswordChanged => ("password_changed", "/password/forgot".into(), ""),
         Matter::AccountWaiting => ("account_waiting", "/desk/accounts".into(), ""),
         Matter::AccountIssued => ("account_issued", "/basket".into(), ""),
-        Matter::AccountRefused { reason } => ("account_refused", "/account".into(), reason.as_str()),
+        Matter::AccountRefused { reason } => {
+            ("account_refused", "/account".into(), reason.as_str())
+        }
         Matter::Request { request, news, items } => {
             let request = Request::get(tx, *request)?.view(tx, Party::Owner)?;
             let subject = language.named("subject", news).with("code", &request.code).to_string();
@@ -41,40 +49,70 @@ pub fn letter(config: &Config, tx: &mut Tx, notice: &Notice, to: &User, language
             return Ok(letter(subject, paragraphs, format!("/requests/{}", request.code)));
         }
     };
-    let body = language.named("notice", name).with("number", to.number.as_deref().unwrap_or_default()).with("reason", reason);
+    let body = language
+        .named("notice", name)
+        .with("number", to.number.as_deref().unwrap_or_default())
+        .with("reason", reason);
     Ok(letter(language.named("subject", name).to_string(), vec![body.to_string()], path))
 }
 
 /// Art. 36.1c: a result names what is approved and until when, what is pending or refused and
 /// why, and the fee.
-fn about_request(config: &Config, request: &RequestView, news: News, ids: &[ItemId], language: Language) -> Vec<String> {
-    let opening = language.named("notice", news).with("code", &request.code).with("due", request.due_at.date());
+fn about_request(
+    config: &Config,
+    request: &RequestView,
+    news: News,
+    ids: &[ItemId],
+    language: Language,
+) -> Vec<String> {
+    let opening = language
+        .named("notice", news)
+        .with("code", &request.code)
+        .with("due", request.due_at.date());
     let mut paragraphs = vec![opening.to_string()];
     if matches!(news, News::Waiting | News::Referred) {
         return paragraphs;
     }
 
-    let concerned = |item: &&ItemView| ids.contains(&item.id) || (news == News::Decided && item.state.decider().is_some());
+    let concerned = |item: &&ItemView| {
+        ids.contains(&item.id) || (news == News::Decided && item.state.decider().is_some())
+    };
     for state in ItemState::ALL {
-        let items: Vec<&ItemView> = request.items.iter().filter(concerned).filter(|item| item.state == *state).collect();
+        let items: Vec<&ItemView> =
+            request.items.iter().filter(concerned).filter(|item| item.state == *state).collect();
         if items.is_empty() {
             continue;
         }
         let mut lines = vec![format!("{}:", language.named("state", state))];
         lines.extend(items.iter().take(MOST_LISTED).map(|item| line(item, language)));
         if items.len() > MOST_LISTED {
-            lines.push(format!("– {}", language.text("notice-more").count(items.len() - MOST_LISTED)));
+            lines.push(format!(
+                "– {}",
+                language.text("notice-more").count(items.len() - MOST_LISTED)
+            ));
         }
         paragraphs.push(lines.join("\n"));
     }
 
     for invoice in request.invoices.iter().filter(|invoice| invoice.state == InvoiceState::Unpaid) {
-        let fee = language.text("notice-fee").with("invoice", &invoice.number).with("due", invoice.due_at.date());
-        let example = if invoice.example { format!(" {}", language.text("fee-example")) } else { String::new() };
+        let fee = language
+            .text("notice-fee")
+            .with("invoice", &invoice.number)
+            .with("due", invoice.due_at.date());
+        let example = if invoice.example {
+            format!(" {}", language.text("fee-example"))
+        } else {
+            String::new()
+        };
         paragraphs.push(format!("{}{example}", fee.with("amount", language.money(invoice.amount))));
     }
     if request.amount_due > 0 {
-        paragraphs.extend(config.counter.as_ref().map(|place| language.text("counter-place").with("place", place).to_string()));
+        paragraphs.extend(
+            config
+                .counter
+                .as_ref()
+                .map(|place| language.text("counter-place").with("place", place).to_string()),
+        );
     }
     paragraphs
 }

@@ -13,7 +13,9 @@ pub fn get(tx: &mut Tx, name: &str) -> Result<i64> {
 }
 
 pub fn set(tx: &mut Tx, name: &str, value: i64) -> Result<()> {
-    let changed = diesel::update(counters::table.find(name)).set(counters::value.eq(value)).execute(tx.conn)?;
+    let changed = diesel::update(counters::table.find(name))
+        .set(counters::value.eq(value))
+        .execute(tx.conn)?;
     if changed == 0 {
         diesel::insert_into(counters::table)
             .values((counters::name.eq(name), counters::value.eq(value)))

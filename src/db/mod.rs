@@ -121,7 +121,9 @@ impl Db {
                 Location::Postgres(url.to_owned())
             }
             Some(_) => {
-                return Err(Error::Failed("database_url must start with postgres://; omit it for SQLite".into()));
+                return Err(Error::Failed(
+                    "database_url must start with postgres://; omit it for SQLite".into(),
+                ));
             }
         };
         // The pool would hide the cause of a failure behind its time-out.
@@ -134,8 +136,12 @@ impl Db {
         let db = Self { pool, clock, writers: Mutex::new(()) };
         db.write(|tx| {
             let applied = match tx.conn {
-                AnyConnection::Postgres(conn) => conn.run_pending_migrations(POSTGRES_MIGRATIONS).map(drop),
-                AnyConnection::Sqlite(conn) => conn.run_pending_migrations(SQLITE_MIGRATIONS).map(drop),
+                AnyConnection::Postgres(conn) => {
+                    conn.run_pending_migrations(POSTGRES_MIGRATIONS).map(drop)
+                }
+                AnyConnection::Sqlite(conn) => {
+                    conn.run_pending_migrations(SQLITE_MIGRATIONS).map(drop)
+                }
             };
             applied.during("migrate the database")
         })?;
@@ -176,8 +182,12 @@ impl Db {
 fn begin(conn: &mut AnyConnection, intent: Intent) -> QueryResult<()> {
     use AnsiTransactionManager as Manager;
     match (conn, intent) {
-        (AnyConnection::Sqlite(conn), Intent::Read) => Manager::begin_transaction_sql(conn, "BEGIN"),
-        (AnyConnection::Sqlite(conn), Intent::Write) => Manager::begin_transaction_sql(conn, "BEGIN IMMEDIATE"),
+        (AnyConnection::Sqlite(conn), Intent::Read) => {
+            Manager::begin_transaction_sql(conn, "BEGIN")
+        }
+        (AnyConnection::Sqlite(conn), Intent::Write) => {
+            Manager::begin_transaction_sql(conn, "BEGIN IMMEDIATE")
+        }
         (AnyConnection::Postgres(conn), Intent::Read) => {
             Manager::begin_transaction_sql(conn, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
         }

@@ -249,5 +249,12 @@ diesel::joinable!(items -> requests (request_id));
 diesel::joinable!(page_texts -> records (record_id));
 diesel::joinable!(sessions -> users (user_id));
 
-diesel::allow_tables_to_appear_in_same_query!(basket_entries, files, items, page_texts, records, requests);
+diesel::allow_tables_to_appear_in_same_query!(
+    basket_entries,
+    files,
+    items,
+    page_texts,
+    records,
+    requests
+);
 diesel::allow_tables_to_appear_in_same_query!(sessions, users);

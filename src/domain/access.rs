@@ -42,7 +42,12 @@ impl Mode {
         }
         match words.join(" ").as_str() {
             "01" | "1" | "cong khai" | "01 cong khai" | "open" => Some(Self::Open),
-            "02" | "2" | "su dung co dieu kien" | "02 su dung co dieu kien" | "co dieu kien" | "han che"
+            "02"
+            | "2"
+            | "su dung co dieu kien"
+            | "02 su dung co dieu kien"
+            | "co dieu kien"
+            | "han che"
             | "conditional" => Some(Self::Conditional),
             _ => None,
         }
@@ -106,7 +111,10 @@ mod tests {
         assert_eq!(Access::Open.narrowed_by(own(Some(Mode::Secret))), Access::Hidden);
         assert_eq!(Access::Hidden.narrowed_by(own(Some(Mode::Open))), Access::Hidden);
         assert_eq!(Access::Conditional.narrowed_by(own(None)), Access::Conditional);
-        assert_eq!(Access::Open.narrowed_by(Restriction { mode: None, withheld: true }), Access::Hidden);
+        assert_eq!(
+            Access::Open.narrowed_by(Restriction { mode: None, withheld: true }),
+            Access::Hidden
+        );
     }
 
     #[test]

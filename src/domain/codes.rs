@@ -20,7 +20,9 @@ impl CodeList {
     /// Finds an entry by its label, or by its code with or without the leading zero.
     pub fn recognise(self, text: &str) -> Option<&'static Code> {
         let (number, folded) = (text.parse::<u8>().ok(), vietnamese::fold(text));
-        self.0.iter().find(|entry| entry.code.parse().ok() == number || vietnamese::fold(entry.vi) == folded)
+        self.0
+            .iter()
+            .find(|entry| entry.code.parse().ok() == number || vietnamese::fold(entry.vi) == folded)
     }
 }
 

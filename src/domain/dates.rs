@@ -17,7 +17,8 @@ impl RecordDate {
         if parts.first()?.len() != 4 {
             parts.reverse();
         }
-        let (year, rest) = parts.split_first().filter(|(year, rest)| year.len() == 4 && rest.len() < 3)?;
+        let (year, rest) =
+            parts.split_first().filter(|(year, rest)| year.len() == 4 && rest.len() < 3)?;
         let rest: Vec<i8> = rest.iter().map(|part| part.parse().ok()).collect::<Option<_>>()?;
         // Catalogues write 00 for a day or month that is not known.
         let known = |index: usize| rest.get(index).copied().filter(|part| *part != 0);
@@ -38,8 +39,10 @@ impl fmt::Display for RecordDate {
 
 /// Reads a playing time written as `HH:MM:SS` or `MM:SS`.
 pub fn seconds_of_play_time(text: &str) -> Option<i64> {
-    let parts: Vec<u16> = text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
-    matches!(parts.len(), 2 | 3).then(|| parts.iter().fold(0, |sum, part| sum * 60 + i64::from(*part)))
+    let parts: Vec<u16> =
+        text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
+    matches!(parts.len(), 2 | 3)
+        .then(|| parts.iter().fold(0, |sum, part| sum * 60 + i64::from(*part)))
 }
 
 #[cfg(test)]
@@ -58,7 +61,11 @@ mod tests {
             ("05/03/10", None),
             ("", None),
         ] {
-            assert_eq!(RecordDate::parse(text).map(|date| date.to_string()).as_deref(), shown, "{text}");
+            assert_eq!(
+                RecordDate::parse(text).map(|date| date.to_string()).as_deref(),
+                shown,
+                "{text}"
+            );
         }
     }
 }

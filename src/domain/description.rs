@@ -117,9 +117,11 @@ impl Description {
     pub fn date(&self) -> Option<String> {
         match (self.get("startDate"), self.get("endDate")) {
             (Some(start), Some(end)) if start != end => Some(format!("{start} – {end}")),
-            (start, end) => {
-                self.first_of(&["issuedDate", "photoTime", "recordDate"]).or(start).or(end).map(str::to_owned)
-            }
+            (start, end) => self
+                .first_of(&["issuedDate", "photoTime", "recordDate"])
+                .or(start)
+                .or(end)
+                .map(str::to_owned),
         }
     }
 }

@@ -67,7 +67,9 @@ impl Rates {
             Unit::Document => self.per_document,
             Unit::Minute => self.per_minute,
         };
-        let amount = rate.saturating_mul(charge.quantity).saturating_mul(i64::from(100 - reduction_percent)) / 100;
+        let amount =
+            rate.saturating_mul(charge.quantity).saturating_mul(i64::from(100 - reduction_percent))
+                / 100;
         Line { charge, rate, reduction_percent, amount }
     }
 }
@@ -89,7 +91,9 @@ mod tests {
     #[test]
     fn a_started_minute_counts_whole() {
         let id = RecordId::of_code("A");
-        let minutes = |seconds| Extent { document: &id, dossier: None, pages: 0, seconds }.charge().map(|c| c.quantity);
+        let minutes = |seconds| {
+            Extent { document: &id, dossier: None, pages: 0, seconds }.charge().map(|c| c.quantity)
+        };
         assert_eq!([0, 1, 60, 61].map(minutes), [None, Some(1), Some(1), Some(2)]);
     }
 

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use diesel::sql_types::{BigInt, Text};
 use diesel::deserialize::FromSqlRow;
 use diesel::expression::AsExpression;
+use diesel::sql_types::{BigInt, Text};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -46,8 +46,19 @@ macro_rules! row_ids {
 row_ids!(UserId, RequestId, ItemId, RoundId, ProofId, InvoiceId, TariffId, NoticeId, JobId);
 
 /// The id of a fonds, dossier or document.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[derive(AsExpression, FromSqlRow, Serialize, Deserialize)]
+#[derive(
+    Clone,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    AsExpression,
+    FromSqlRow,
+    Serialize,
+    Deserialize,
+)]
 #[diesel(sql_type = Text)]
 pub struct RecordId(pub String);
 

@@ -7,7 +7,10 @@ macro_rules! stored_as {
         where
             $inner: diesel::serialize::ToSql<$sql, DB>,
         {
-            fn to_sql<'b>(&'b self, out: &mut diesel::serialize::Output<'b, '_, DB>) -> diesel::serialize::Result {
+            fn to_sql<'b>(
+                &'b self,
+                out: &mut diesel::serialize::Output<'b, '_, DB>,
+            ) -> diesel::serialize::Result {
                 <$inner as diesel::serialize::ToSql<$sql, DB>>::to_sql(&self.0, out)
             }
         }

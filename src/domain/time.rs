@@ -1,8 +1,8 @@
 //! Moments, and the periods of the circular. Days are those of Vietnam, wherever the server is.
 
-use diesel::sql_types::BigInt;
 use diesel::deserialize::FromSqlRow;
 use diesel::expression::AsExpression;
+use diesel::sql_types::BigInt;
 use jiff::civil::{Date, DateTime, Weekday};
 use jiff::tz::Offset;
 use serde::{Serialize, Serializer};

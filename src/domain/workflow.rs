@@ -60,7 +60,13 @@ const TRANSITIONS: &[Transition] = {
     use Access::{Conditional, Open};
     use ItemState::*;
     use Party::*;
-    const fn row(from: ItemState, action: Action, by: Party, only: Option<Access>, to: ItemState) -> Transition {
+    const fn row(
+        from: ItemState,
+        action: Action,
+        by: Party,
+        only: Option<Access>,
+        to: ItemState,
+    ) -> Transition {
         Transition { from, action, by, only, to }
     }
     &[
@@ -99,7 +105,9 @@ impl ItemState {
             Some(row) if row.only.is_none_or(|only| only == access) => Ok(row.to),
             Some(_) if action == Action::Refer => Err(Denial::NotConditional),
             Some(_) => Err(Denial::NeedsAuthority),
-            None if rows().any(|row| row.from == self) || !rows().any(|row| row.by == by) => Err(Denial::NotYours),
+            None if rows().any(|row| row.from == self) || !rows().any(|row| row.by == by) => {
+                Err(Denial::NotYours)
+            }
             None => Err(Denial::WrongState),
         }
     }
@@ -107,13 +115,18 @@ impl ItemState {
     /// The state at `now`, whether or not the end of the period has been written down yet.
     pub fn at(self, now: Moment, last_second: Option<Moment>) -> Self {
         match last_second {
-            Some(last) if now > last => self.after(Action::End, Party::Portal, Access::Open).unwrap_or(self),
+            Some(last) if now > last => {
+                self.after(Action::End, Party::Portal, Access::Open).unwrap_or(self)
+            }
             _ => self,
         }
     }
 
     /// Who has to decide an item in this state.
     pub fn decider(self) -> Option<Party> {
-        TRANSITIONS.iter().find(|row| row.from == self && row.action == Action::Approve).map(|row| row.by)
+        TRANSITIONS
+            .iter()
+            .find(|row| row.from == self && row.action == Action::Approve)
+            .map(|row| row.by)
     }
 }

@@ -17,9 +17,10 @@ use crate::audit::{self, Subject};
 use crate::catalogue::insert;
 use crate::db::Tx;
 use crate::db::schema::packages;
+use crate::domain::access::Mode;
 use crate::domain::named_enum;
 use crate::error::{Error, Result};
-use crate::package::{self, Container, Finding, Package};
+use crate::package::{self, Container, Described, Finding, Package};
 use crate::secrets::sha256_hex;
 use crate::storage::Key;
 
@@ -40,11 +41,12 @@ pub struct Report {
     pub errors: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Run {
-    Real,
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
     /// Does every check and keeps nothing.
-    Dry,
+    pub dry_run: bool,
+    /// For dossiers and stand-alone documents that state no mode.
+    pub blank_mode: Option<Mode>,
 }
 
 /// Hears of each step: its name, and how many of how many documents it has done.
@@ -74,7 +76,11 @@ pub fn discover(path: &Path) -> Vec<PathBuf> {
                 }
             }
             Ok(entry) => {
-                if entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip")) {
+                if entry
+                    .path()
+                    .extension()
+                    .is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
+                {
                     found.push(entry.into_path());
                 }
             }
@@ -85,9 +91,10 @@ pub fn discover(path: &Path) -> Vec<PathBuf> {
     if found.is_empty() { vec![path.to_owned()] } else { found }
 }
 
-pub fn import(archive: &Archive, path: &Path, run: Run, progress: Progress) -> Report {
+pub fn import(archive: &Archive, path: &Path, options: Options, progress: Progress) -> Report {
     let mut warnings = Vec::new();
-    let (status, documents, errors) = match take_in(archive, path, run, progress, &mut warnings) {
+    let (status, documents, errors) = match take_in(archive, path, options, progress, &mut warnings)
+    {
         Ok((status, documents)) => (status, documents, Vec::new()),
         Err(stop) => (Status::Refused, 0, vec![stop.to_string()]),
     };
@@ -95,9 +102,15 @@ pub fn import(archive: &Archive, path: &Path, run: Run, progress: Progress) -> R
     Report { path: path.display().to_string(), status, documents, warnings, errors }
 }
 
-fn take_in(archive: &Archive, path: &Path, run: Run, progress: Progress, warnings: &mut Vec<Finding>) -> Result<(Status, usize), Stop> {
+fn take_in(
+    archive: &Archive,
+    path: &Path,
+    options: Options,
+    progress: Progress,
+    warnings: &mut Vec<Finding>,
+) -> Result<(Status, usize), Stop> {
     let mut container = Container::open(path)?;
-    let package = package::read(&mut container, warnings)?;
+    let package = package::read(&mut container, options.blank_mode, warnings)?;
     let total = package.documents.len();
     let scratch = archive.scratch()?;
 
@@ -116,13 +129,15 @@ fn take_in(archive: &Archive, path: &Path, run: Run, progress: Progress, warning
         progress("reading", contents.len(), total);
         contents.push(staging::inspect(&archive.sandbox, document, files, warnings)?);
     }
-    if run == Run::Dry {
+    if options.dry_run {
         return Ok((Status::Imported, total));
     }
 
     for (done, files) in staged.iter().enumerate() {
         progress("storing", done, total);
-        files.iter().try_for_each(|file| archive.storage.put_file(&Key::original(&file.sha256), &file.path))?;
+        files.iter().try_for_each(|file| {
+            archive.storage.put_file(&Key::original(&file.sha256), &file.path)
+        })?;
     }
     let source = crate::vietnamese::tidy(&path.file_name().unwrap_or_default().to_string_lossy());
     let status = archive.db.write(|tx| {
@@ -140,7 +155,13 @@ fn take_in(archive: &Archive, path: &Path, run: Run, progress: Progress, warning
             ))
             .execute(tx.conn)?;
         insert::package(tx, &package, &contents)?;
-        audit::record(tx, None, "imported", Subject::Package(&package.id), json!({ "documents": total, "digest": digest }))?;
+        audit::record(
+            tx,
+            None,
+            "imported",
+            Subject::Package(&package.id),
+            json!({ "documents": total, "digest": digest }),
+        )?;
         Ok(Ok(Status::Imported))
     })??;
     Ok((status, total))
@@ -148,18 +169,28 @@ fn take_in(archive: &Archive, path: &Path, run: Run, progress: Progress, warning
 
 /// The same for a ZIP and its folder, and for any layout of the same XML.
 fn digest(package: &Package, staged: &[Vec<Staged>]) -> Result<String> {
+    // Not the mode that was taken for a blank one: that depends on how the import was run.
+    let stated = |described: &Described| (described.code.clone(), described.description.clone());
     let documents = package.documents.iter().zip(staged).map(|(document, files)| {
-        (&document.described, files.iter().map(|file| &file.sha256).collect::<Vec<_>>())
+        (stated(&document.described), files.iter().map(|file| &file.sha256).collect::<Vec<_>>())
     });
-    Ok(sha256_hex(serde_json::to_vec(&(&package.fonds_code, &package.dossier, documents.collect::<Vec<_>>()))?))
+    Ok(sha256_hex(serde_json::to_vec(&(
+        &package.fonds_code,
+        package.dossier.as_ref().map(stated),
+        documents.collect::<Vec<_>>(),
+    ))?))
 }
 
 /// Whether this very package is held. Another one under its id or its codes is a finding.
 fn is_held(tx: &mut Tx, package: &Package, digest: &str) -> Result<Result<bool, Finding>> {
-    let held: Option<String> = packages::table.find(&package.id).select(packages::digest).first(tx.conn).optional()?;
+    let held: Option<String> =
+        packages::table.find(&package.id).select(packages::digest).first(tx.conn).optional()?;
     let cause = match held {
         Some(held) if held == digest => return Ok(Ok(true)),
-        Some(_) => format!("the archive holds a package {} with other content, and does not replace it", package.id),
+        Some(_) => format!(
+            "the archive holds a package {} with other content, and does not replace it",
+            package.id
+        ),
         None => match insert::taken_code(tx, package)? {
             Some(code) => format!("the code {code} already belongs to a record of another package"),
             None => return Ok(Ok(false)),

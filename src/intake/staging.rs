@@ -23,30 +23,52 @@ pub struct Staged {
     media_type: &'static str,
 }
 
-pub fn stage(container: &mut Container, document: &Document, scratch: &Path, warnings: &mut Vec<Finding>) -> Result<Vec<Staged>, Stop> {
+pub fn stage(
+    container: &mut Container,
+    document: &Document,
+    scratch: &Path,
+    warnings: &mut Vec<Finding>,
+) -> Result<Vec<Staged>, Stop> {
     let mut staged = Vec::new();
     for file in &document.files {
         let mut copy = tempfile::NamedTempFile::new_in(scratch).during("make a scratch file")?;
         let copied = copy_checked(container.reader(&file.path)?, &mut copy, file.checksum.as_ref())
-            .map_err(|cause| Finding::new(&file.path, format!("it cannot be unpacked ({cause})")))?;
+            .map_err(|cause| {
+                Finding::new(&file.path, format!("it cannot be unpacked ({cause})"))
+            })?;
         if let Some(mismatch) = copied.mismatch {
             return Err(Finding::new(&file.path, mismatch).into());
         }
         if let Some(stated) = file.stated_size.filter(|stated| *stated != copied.size) {
-            warnings.push(Finding::new(&file.path, format!("it has {} bytes, but METS states {stated}", copied.size)));
+            warnings.push(Finding::new(
+                &file.path,
+                format!("it has {} bytes, but METS states {stated}", copied.size),
+            ));
         }
         let mut head = Vec::new();
-        copy.reopen().and_then(|file| file.take(8192).read_to_end(&mut head)).during("read a scratch file")?;
+        copy.reopen()
+            .and_then(|file| file.take(8192).read_to_end(&mut head))
+            .during("read a scratch file")?;
         // The sandbox remembers an open PDF by its path, so one path must mean one content.
         let path = scratch.join(&copied.sha256);
         copy.persist(&path).during("keep a scratch file")?;
-        staged.push(Staged { path, sha256: copied.sha256, size: copied.size, media_type: media::sniff(&head) });
+        staged.push(Staged {
+            path,
+            sha256: copied.sha256,
+            size: copied.size,
+            media_type: media::sniff(&head),
+        });
     }
     Ok(staged)
 }
 
 /// A file that cannot be shown is kept, with its fault and without pages.
-pub fn inspect(sandbox: &Sandbox, document: &Document, staged: &[Staged], warnings: &mut Vec<Finding>) -> Result<Content> {
+pub fn inspect(
+    sandbox: &Sandbox,
+    document: &Document,
+    staged: &[Staged],
+    warnings: &mut Vec<Finding>,
+) -> Result<Content> {
     let mut content = Content::default();
     let mut pages_before = 0;
     for ((file, staged), position) in document.files.iter().zip(staged).zip(0..) {
@@ -68,17 +90,25 @@ pub fn inspect(sandbox: &Sandbox, document: &Document, staged: &[Staged], warnin
                         content.text.extend(numbered.filter(|(_, text)| !text.is_empty()));
                     }
                     Err(fault) => {
-                        warn(format!("its text from page {} on cannot be searched: {fault}", first + 1));
+                        warn(format!(
+                            "its text from page {} on cannot be searched: {fault}",
+                            first + 1
+                        ));
                         break;
                     }
                 }
             }
         }
         if position == 0 && media::is_recording(staged.media_type) {
-            let described = document.described.description.get("playTime").and_then(seconds_of_play_time);
-            content.seconds = Some(extent.seconds).filter(|seconds| *seconds > 0).or(described).unwrap_or(0);
+            let described =
+                document.described.description.get("playTime").and_then(seconds_of_play_time);
+            content.seconds =
+                Some(extent.seconds).filter(|seconds| *seconds > 0).or(described).unwrap_or(0);
             if content.seconds == 0 {
-                warn("neither the file nor <playTime> gives its length, so no fee is charged for it".into());
+                warn(
+                    "neither the file nor <playTime> gives its length, so no fee is charged for it"
+                        .into(),
+                );
             }
         }
 

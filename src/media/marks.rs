@@ -13,7 +13,8 @@ const INK: [u8; 3] = [122, 24, 24];
 const PAPER: [u8; 3] = [255; 3];
 /// Mid-grey shows on white paper and on a dark photograph alike.
 const GREY: [u8; 3] = [128; 3];
-const INCOMPLETE: &str = "Một phần trang này không hiển thị được · Part of this page cannot be shown";
+const INCOMPLETE: &str =
+    "Một phần trang này không hiển thị được · Part of this page cannot be shown";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Marks {
@@ -26,15 +27,21 @@ pub struct Marks {
 impl Marks {
     /// Fails when the chosen font is unreadable or lacks a letter, which would otherwise vanish.
     pub fn check(&self) -> Result<(), Fault> {
-        self.with_font(|font| match self.archive.chars().find(|letter| font.glyph_id(*letter).0 == 0) {
-            Some(letter) => Err(Fault(format!("the font has no {letter:?}, which the archive's name needs"))),
-            None => Ok(()),
+        self.with_font(|font| {
+            match self.archive.chars().find(|letter| font.glyph_id(*letter).0 == 0) {
+                Some(letter) => Err(Fault(format!(
+                    "the font has no {letter:?}, which the archive's name needs"
+                ))),
+                None => Ok(()),
+            }
         })?
     }
 
     fn with_font<T>(&self, work: impl FnOnce(&FontRef) -> T) -> Result<T, Fault> {
-        let unusable = |cause: &dyn std::fmt::Display| Fault(format!("the font cannot be used: {cause}"));
-        let own = self.font.as_ref().map(std::fs::read).transpose().map_err(|cause| unusable(&cause))?;
+        let unusable =
+            |cause: &dyn std::fmt::Display| Fault(format!("the font cannot be used: {cause}"));
+        let own =
+            self.font.as_ref().map(std::fs::read).transpose().map_err(|cause| unusable(&cause))?;
         let font = FontRef::try_from_slice(own.as_deref().unwrap_or(Style::Regular.serif()));
         Ok(work(&font.map_err(|cause| unusable(&cause))?))
     }
@@ -119,8 +126,11 @@ fn slant(page: &mut RgbImage, mask: &GrayImage, middle: f32) {
         let spine = middle - across * sin / cos;
         for y in (spine - half_height / cos) as u32..(spine + half_height / cos) as u32 {
             let down = y as f32 - middle;
-            let (along, below) = (across * cos - down * sin + half_width, across * sin + down * cos + half_height);
-            if let Some(image::Luma([coverage])) = image::imageops::interpolate_bilinear(mask, along, below) {
+            let (along, below) =
+                (across * cos - down * sin + half_width, across * sin + down * cos + half_height);
+            if let Some(image::Luma([coverage])) =
+                image::imageops::interpolate_bilinear(mask, along, below)
+            {
                 blend(page, x, y, GREY, f32::from(coverage) / 255.0 * 0.24);
             }
         }

@@ -90,7 +90,9 @@ impl Opener {
             PDF => self.pdfs.open(path)?.pages().len(),
             TIFF => tiff::count_pages(path)?,
             JPEG | PNG | GIF => picture::decode(path).map(|_| 1)?,
-            other if is_recording(other) => return Ok(Extent { pages: 0, seconds: recording::seconds(path) }),
+            other if is_recording(other) => {
+                return Ok(Extent { pages: 0, seconds: recording::seconds(path) });
+            }
             other => return Err(Fault(format!("files of type {other} have no page view"))),
         };
         match u32::try_from(pages) {
@@ -107,7 +109,14 @@ impl Opener {
     }
 
     /// One page, counted from 0, as a JPEG with the marks burnt in.
-    pub fn draw(&mut self, path: &Path, media_type: &str, page: usize, size: Size, marks: &Marks) -> Result<Vec<u8>, Fault> {
+    pub fn draw(
+        &mut self,
+        path: &Path,
+        media_type: &str,
+        page: usize,
+        size: Size,
+        marks: &Marks,
+    ) -> Result<Vec<u8>, Fault> {
         let (mut image, complete) = match media_type {
             PDF => pdf::draw(self.pdfs.open(path)?, page, size.long_side())?,
             TIFF => (picture::fit(tiff::decode(path, page)?, size.long_side()), true),

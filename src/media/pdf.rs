@@ -81,7 +81,10 @@ pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(RgbImage, bool),
     let complete = Arc::new(AtomicBool::new(true));
     let flag = Arc::clone(&complete);
     let warning_sink = Arc::new(move |warning| {
-        if matches!(warning, InterpreterWarning::ImageDecodeFailure | InterpreterWarning::UnsupportedFont) {
+        if matches!(
+            warning,
+            InterpreterWarning::ImageDecodeFailure | InterpreterWarning::UnsupportedFont
+        ) {
             flag.store(false, Ordering::Relaxed);
         }
     });
@@ -94,7 +97,12 @@ pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(RgbImage, bool),
     );
 
     let (pixels, _) = pixmap.data_as_u8_slice().as_chunks::<4>();
-    let rgb: Vec<[u8; 3]> = pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
-    let image = RgbImage::from_raw(pixmap.width().into(), pixmap.height().into(), rgb.into_flattened());
-    Ok((image.ok_or_else(|| Fault::damaged("a page has no area"))?, complete.load(Ordering::Relaxed)))
+    let rgb: Vec<[u8; 3]> =
+        pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
+    let image =
+        RgbImage::from_raw(pixmap.width().into(), pixmap.height().into(), rgb.into_flattened());
+    Ok((
+        image.ok_or_else(|| Fault::damaged("a page has no area"))?,
+        complete.load(Ordering::Relaxed),
+    ))
 }

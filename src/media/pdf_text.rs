@@ -3,8 +3,8 @@
 use hayro::hayro_interpret::font::{Glyph, GlyphRun};
 use hayro::hayro_interpret::hayro_cmap::BfString;
 use hayro::hayro_interpret::{
-    BlendMode, ClipPath, Context, Device, DrawMode, DrawProps, Image, ImageDrawProps, InterpreterCache, SoftMask,
-    interpret_page,
+    BlendMode, ClipPath, Context, Device, DrawMode, DrawProps, Image, ImageDrawProps,
+    InterpreterCache, SoftMask, interpret_page,
 };
 use hayro::hayro_syntax::page::Page;
 use hayro::kurbo::{Affine, BezPath, Point, Rect};
@@ -19,7 +19,8 @@ pub fn extract(page: &Page) -> String {
     let (width, height) = page.render_dimensions();
     let area = Rect::new(0.0, 0.0, width.into(), height.into());
     let cache = InterpreterCache::new();
-    let mut context = Context::new(Affine::IDENTITY, area, &cache, page.xref(), super::pdf::settings());
+    let mut context =
+        Context::new(Affine::IDENTITY, area, &cache, page.xref(), super::pdf::settings());
     let mut collector = Collector::default();
     interpret_page(page, &mut context, &mut collector);
     crate::vietnamese::tidy_lines(&collector.text)
@@ -49,9 +50,14 @@ impl Collector {
 
 impl Device<'_> for Collector {
     fn draw_glyph_run(&mut self, run: &GlyphRun<'_, '_>, props: DrawProps<'_>, _: &DrawMode) {
-        let this_run = run.glyphs().first().map(|first| (props.transform * first.transform() * Point::ZERO, run.glyphs().len()));
+        let this_run = run
+            .glyphs()
+            .first()
+            .map(|first| (props.transform * first.transform() * Point::ZERO, run.glyphs().len()));
         // Text that is filled and then stroked arrives twice.
-        if std::mem::replace(&mut self.last_run, this_run) == this_run || self.text.len() > MAX_BYTES {
+        if std::mem::replace(&mut self.last_run, this_run) == this_run
+            || self.text.len() > MAX_BYTES
+        {
             return;
         }
         for glyph in run.glyphs() {

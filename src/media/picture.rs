@@ -21,7 +21,9 @@ pub fn check_size(width: u32, height: u32) -> Result<(), Fault> {
 
 /// The picture, turned the way that its camera meant it.
 pub fn decode(path: &Path) -> Result<DynamicImage, Fault> {
-    let mut reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format).map_err(Fault::damaged)?;
+    let mut reader = ImageReader::open(path)
+        .and_then(ImageReader::with_guessed_format)
+        .map_err(Fault::damaged)?;
     reader.no_limits();
     let mut decoder = reader.into_decoder().map_err(Fault::damaged)?;
     let (width, height) = decoder.dimensions();
@@ -36,7 +38,8 @@ pub fn decode(path: &Path) -> Result<DynamicImage, Fault> {
 pub fn fit(picture: DynamicImage, long_side: u32) -> RgbImage {
     let own = picture.width().max(picture.height());
     let side = own.max(SMALLEST_SIDE).min(long_side);
-    let scaled = if side == own { picture } else { picture.resize(side, side, FilterType::Triangle) };
+    let scaled =
+        if side == own { picture } else { picture.resize(side, side, FilterType::Triangle) };
     if !scaled.color().has_alpha() {
         return scaled.into_rgb8();
     }

@@ -11,9 +11,17 @@ use symphonia::core::io::MediaSourceStream;
 pub fn seconds(path: &Path) -> i64 {
     let longest = || {
         let source = MediaSourceStream::new(Box::new(File::open(path).ok()?), Default::default());
-        let reader = symphonia::default::get_probe().probe(&Hint::new(), source, Default::default(), Default::default());
+        let reader = symphonia::default::get_probe().probe(
+            &Hint::new(),
+            source,
+            Default::default(),
+            Default::default(),
+        );
         let reader = reader.ok()?;
-        let lengths = reader.tracks().iter().filter_map(|track| track.time_base?.calc_duration(track.duration?));
+        let lengths = reader
+            .tracks()
+            .iter()
+            .filter_map(|track| track.time_base?.calc_duration(track.duration?));
         lengths.map(|length| (length.as_secs_f64().round() as i64).max(1)).max()
     };
     longest().unwrap_or(0)

@@ -45,7 +45,10 @@ pub fn count_pages(path: &Path) -> Result<usize, Fault> {
 
 pub fn decode(path: &Path, page: usize) -> Result<DynamicImage, Fault> {
     let mut reader = open(path)?;
-    let position = pages(&mut reader)?.get(page).copied().ok_or_else(|| Fault::damaged("a page is missing"))?;
+    let position = pages(&mut reader)?
+        .get(page)
+        .copied()
+        .ok_or_else(|| Fault::damaged("a page is missing"))?;
     reader.seek_to_image(position).map_err(Fault::damaged)?;
     let (width, height) = reader.dimensions().map_err(Fault::damaged)?;
     picture::check_size(width, height)?;
@@ -55,12 +58,19 @@ pub fn decode(path: &Path, page: usize) -> Result<DynamicImage, Fault> {
     let colour = reader.colortype().map_err(Fault::damaged)?;
     let samples = match reader.read_image().map_err(Fault::damaged)? {
         DecodingResult::U8(samples) => samples,
-        DecodingResult::U16(samples) => samples.into_iter().map(|sample| (sample >> 8) as u8).collect(),
+        DecodingResult::U16(samples) => {
+            samples.into_iter().map(|sample| (sample >> 8) as u8).collect()
+        }
         _ => return Err(Fault::damaged("samples of more than 16 bits")),
     };
-    let image = to_image(colour, width, height, samples).ok_or_else(|| Fault::damaged(format!("{colour:?}")))?;
+    let image = to_image(colour, width, height, samples)
+        .ok_or_else(|| Fault::damaged(format!("{colour:?}")))?;
     let mut image = with_square_pixels(&mut reader, image);
-    let turn = reader.find_tag_unsigned::<u8>(Tag::Orientation).ok().flatten().and_then(Orientation::from_exif);
+    let turn = reader
+        .find_tag_unsigned::<u8>(Tag::Orientation)
+        .ok()
+        .flatten()
+        .and_then(Orientation::from_exif);
     image.apply_orientation(turn.unwrap_or(Orientation::NoTransforms));
     Ok(image)
 }
@@ -68,26 +78,35 @@ pub fn decode(path: &Path, page: usize) -> Result<DynamicImage, Fault> {
 /// A fax has half as many lines to the inch as it has dots.
 fn with_square_pixels(reader: &mut Reader, image: DynamicImage) -> DynamicImage {
     let mut resolution = |tag| match reader.find_tag(tag) {
-        Ok(Some(::tiff::decoder::ifd::Value::Rational(dots, per))) => Some(f64::from(dots) / f64::from(per)),
+        Ok(Some(::tiff::decoder::ifd::Value::Rational(dots, per))) => {
+            Some(f64::from(dots) / f64::from(per))
+        }
         _ => None,
     };
     match resolution(Tag::XResolution).zip(resolution(Tag::YResolution)).map(|(x, y)| x / y) {
-        Some(stretch) if (1.2..=4.0).contains(&stretch) => {
-            image.resize_exact(image.width(), (f64::from(image.height()) * stretch) as u32, FilterType::Triangle)
-        }
+        Some(stretch) if (1.2..=4.0).contains(&stretch) => image.resize_exact(
+            image.width(),
+            (f64::from(image.height()) * stretch) as u32,
+            FilterType::Triangle,
+        ),
         _ => image,
     }
 }
 
 fn to_image(colour: ColorType, width: u32, height: u32, samples: Vec<u8>) -> Option<DynamicImage> {
     let rgb = |samples| ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgb8);
-    let grey = |samples| ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageLuma8);
+    let grey =
+        |samples| ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageLuma8);
     match colour {
         ColorType::Gray(bits @ (1 | 2 | 4)) => grey(unpack(&samples, width as usize, bits)),
         ColorType::Gray(8 | 16) => grey(samples),
-        ColorType::GrayA(8 | 16) => ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageLumaA8),
+        ColorType::GrayA(8 | 16) => {
+            ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageLumaA8)
+        }
         ColorType::RGB(8 | 16) => rgb(samples),
-        ColorType::RGBA(8 | 16) => ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba8),
+        ColorType::RGBA(8 | 16) => {
+            ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba8)
+        }
         ColorType::CMYK(8 | 16) => rgb(samples.as_chunks().0.iter().flat_map(from_cmyk).collect()),
         ColorType::YCbCr(8) => rgb(samples.as_chunks().0.iter().flat_map(from_ycbcr).collect()),
         _ => None,
@@ -113,5 +132,6 @@ fn from_cmyk(&[cyan, magenta, yellow, black]: &[u8; 4]) -> [u8; 3] {
 fn from_ycbcr(pixel: &[u8; 3]) -> [u8; 3] {
     let [luma, blue, red] = pixel.map(f32::from);
     let (blue, red) = (blue - 128.0, red - 128.0);
-    [luma + 1.402 * red, luma - 0.344_136 * blue - 0.714_136 * red, luma + 1.772 * blue].map(|value| value as u8)
+    [luma + 1.402 * red, luma - 0.344_136 * blue - 0.714_136 * red, luma + 1.772 * blue]
+        .map(|value| value as u8)
 }

@@ -56,7 +56,11 @@ pub struct Copied {
     pub mismatch: Option<String>,
 }
 
-pub fn copy_checked(mut from: impl Read, mut to: impl Write, stated: Option<&Checksum>) -> io::Result<Copied> {
+pub fn copy_checked(
+    mut from: impl Read,
+    mut to: impl Write,
+    stated: Option<&Checksum>,
+) -> io::Result<Copied> {
     let mut sha256 = sha2::Sha256::new();
     let mut second = stated.and_then(Checksum::second_hasher);
     let mut size = 0;

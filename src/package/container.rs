@@ -33,7 +33,11 @@ pub struct Container {
 }
 
 pub fn is_package_folder(path: &Path) -> bool {
-    path.read_dir().into_iter().flatten().flatten().any(|entry| entry.file_name().eq_ignore_ascii_case(ROOT_METS))
+    path.read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .any(|entry| entry.file_name().eq_ignore_ascii_case(ROOT_METS))
 }
 
 fn normalise(path: &str) -> String {
@@ -58,13 +62,18 @@ fn is_litter(path: &str) -> bool {
 
 impl Container {
     pub fn open(path: &Path) -> Result<Self, Finding> {
-        let fault = |cause: String| Finding::new(path.file_name().unwrap_or(path.as_os_str()).display(), cause);
+        let fault = |cause: String| {
+            Finding::new(path.file_name().unwrap_or(path.as_os_str()).display(), cause)
+        };
         let (zip, listed) = if path.is_dir() {
             (None, list_folder(path).map_err(fault)?)
         } else {
-            let file = File::open(path).map_err(|cause| fault(format!("it cannot be opened ({cause})")))?;
+            let file = File::open(path)
+                .map_err(|cause| fault(format!("it cannot be opened ({cause})")))?;
             let zip = ZipArchive::new(BufReader::new(file));
-            let mut zip = zip.map_err(|cause| fault(format!("it is not a ZIP file, or it is cut short ({cause})")))?;
+            let mut zip = zip.map_err(|cause| {
+                fault(format!("it is not a ZIP file, or it is cut short ({cause})"))
+            })?;
             let listed = list_zip(&mut zip).map_err(fault)?;
             (Some(zip), listed)
         };
@@ -82,7 +91,8 @@ impl Container {
                 return Err(Finding::new(inner, "the package holds two files of this name"));
             }
         }
-        let by_lower_case = entries.keys().map(|name| (name.to_lowercase(), name.clone())).collect();
+        let by_lower_case =
+            entries.keys().map(|name| (name.to_lowercase(), name.clone())).collect();
         Ok(Self { zip, entries, by_lower_case })
     }
 
@@ -98,14 +108,20 @@ impl Container {
         let decoded = percent_decode_str(href).decode_utf8_lossy();
         let spaced = percent_decode_str(&href.replace('+', " ")).decode_utf8_lossy().into_owned();
         let spellings = [&*decoded, href, &spaced];
-        let candidates = || [folder, ""].into_iter().flat_map(|base| spellings.map(|tail| normalise(&format!("{base}/{tail}"))));
-        candidates()
-            .find(|path| self.entries.contains_key(path))
-            .or_else(|| candidates().find_map(|path| self.by_lower_case.get(&path.to_lowercase()).cloned()))
+        let candidates = || {
+            [folder, ""]
+                .into_iter()
+                .flat_map(|base| spellings.map(|tail| normalise(&format!("{base}/{tail}"))))
+        };
+        candidates().find(|path| self.entries.contains_key(path)).or_else(|| {
+            candidates().find_map(|path| self.by_lower_case.get(&path.to_lowercase()).cloned())
+        })
     }
 
     pub fn reader(&mut self, path: &str) -> Result<Box<dyn Read + '_>, Finding> {
-        let unreadable = |cause: &dyn std::fmt::Display| Finding::new(path, format!("it cannot be read ({cause})"));
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            Finding::new(path, format!("it cannot be read ({cause})"))
+        };
         let (size, reader): (u64, Box<dyn Read>) = match (self.entries.get(path), &mut self.zip) {
             (Some(Place::Disk(file)), _) => {
                 let file = File::open(file).map_err(|cause| unreadable(&cause))?;
@@ -113,8 +129,13 @@ impl Container {
             }
             (Some(Place::Zip(index)), Some(zip)) => {
                 let entry = zip.by_index(*index).map_err(|cause| unreadable(&cause))?;
-                if entry.size() > SUSPECT_BYTES && entry.size() / entry.compressed_size().max(1) > SUSPECT_RATIO {
-                    return Err(Finding::new(path, format!("it unpacks to over 1 GiB and {SUSPECT_RATIO} times its size")));
+                if entry.size() > SUSPECT_BYTES
+                    && entry.size() / entry.compressed_size().max(1) > SUSPECT_RATIO
+                {
+                    return Err(Finding::new(
+                        path,
+                        format!("it unpacks to over 1 GiB and {SUSPECT_RATIO} times its size"),
+                    ));
                 }
                 (entry.size(), Box::new(entry))
             }
@@ -130,7 +151,9 @@ impl Container {
     pub fn read_xml(&mut self, path: &str) -> Result<Vec<u8>, Finding> {
         let mut bytes = Vec::new();
         let read = self.reader(path)?.take(MAX_XML_BYTES + 1).read_to_end(&mut bytes);
-        if read.map_err(|cause| Finding::new(path, format!("it cannot be read ({cause})")))? as u64 > MAX_XML_BYTES {
+        if read.map_err(|cause| Finding::new(path, format!("it cannot be read ({cause})")))? as u64
+            > MAX_XML_BYTES
+        {
             return Err(Finding::new(path, "it is an XML file of more than 64 MiB"));
         }
         Ok(bytes)
@@ -143,7 +166,8 @@ fn list_folder(root: &Path) -> Result<Vec<(String, Place)>, String> {
     for entry in walkdir::WalkDir::new(root).into_iter().take(4 * MAX_ENTRIES) {
         let entry = entry.map_err(|cause| format!("it cannot be listed ({cause})"))?;
         if let (true, Ok(inner)) = (entry.file_type().is_file(), entry.path().strip_prefix(root)) {
-            listed.push((normalise(&inner.to_string_lossy()), Place::Disk(entry.path().to_owned())));
+            listed
+                .push((normalise(&inner.to_string_lossy()), Place::Disk(entry.path().to_owned())));
         }
     }
     Ok(listed)
@@ -152,14 +176,19 @@ fn list_folder(root: &Path) -> Result<Vec<(String, Place)>, String> {
 fn list_zip(zip: &mut ZipArchive<BufReader<File>>) -> Result<Vec<(String, Place)>, String> {
     let mut listed = Vec::new();
     for index in 0..zip.len() {
-        let entry = zip.by_index_raw(index).map_err(|cause| format!("the ZIP file is damaged ({cause})"))?;
+        let entry = zip
+            .by_index_raw(index)
+            .map_err(|cause| format!("the ZIP file is damaged ({cause})"))?;
         if entry.encrypted() {
             return Err("the ZIP file is protected by a password".into());
         }
         // Many programs write UTF-8 names without setting the flag that says so.
         let name = match std::str::from_utf8(entry.name_raw()) {
             Ok(name) => name.to_owned(),
-            Err(_) => entry.name().map_err(|cause| format!("the ZIP file is damaged ({cause})"))?.into_owned(),
+            Err(_) => entry
+                .name()
+                .map_err(|cause| format!("the ZIP file is damaged ({cause})"))?
+                .into_owned(),
         };
         if !entry.is_dir() && !entry.is_symlink() && !name.ends_with('\\') {
             listed.push((normalise(&name), Place::Zip(index)));

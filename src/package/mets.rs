@@ -43,13 +43,19 @@ fn reference(id: Node, location: Node, facts: Node) -> Reference {
     Reference {
         id: id.attr("ID").unwrap_or_default().to_owned(),
         href: location.attr("href").unwrap_or_default().to_owned(),
-        checksum: facts.attr("CHECKSUM").and_then(|value| Checksum::new(facts.attr("CHECKSUMTYPE"), value)),
+        checksum: facts
+            .attr("CHECKSUM")
+            .and_then(|value| Checksum::new(facts.attr("CHECKSUMTYPE"), value)),
         size: facts.attr("SIZE").and_then(|size| size.parse().ok()),
     }
 }
 
 fn file_ids(div: Node) -> Vec<String> {
-    div.children().filter(|child| child.is("fptr")).filter_map(|fptr| fptr.attr("FILEID")).map(str::to_owned).collect()
+    div.children()
+        .filter(|child| child.is("fptr"))
+        .filter_map(|fptr| fptr.attr("FILEID"))
+        .map(str::to_owned)
+        .collect()
 }
 
 fn text_of(node: Option<Node>) -> Option<String> {
@@ -63,7 +69,8 @@ impl Mets {
     }
 
     fn from_root(path: &str, root: Node) -> Self {
-        let mut mets = Self { path: path.to_owned(), objid: root.attr("OBJID").map(tidy), ..Self::default() };
+        let mut mets =
+            Self { path: path.to_owned(), objid: root.attr("OBJID").map(tidy), ..Self::default() };
         mets.package_type = root
             .all("metsHdr")
             .find_map(|header| header.attr("OAISPACKAGETYPE").map(tidy))
@@ -71,23 +78,40 @@ impl Mets {
 
         let mut creators = root.all("agent").filter(|agent| agent.attr("ROLE") == Some("CREATOR"));
         if let Some((agent, code)) = creators.find_map(|agent| {
-            Some((agent, text_of(agent.all("note").find(|note| note.attr("NOTETYPE") == Some("IDENTIFICATIONCODE")))?))
+            Some((
+                agent,
+                text_of(
+                    agent
+                        .all("note")
+                        .find(|note| note.attr("NOTETYPE") == Some("IDENTIFICATIONCODE")),
+                )?,
+            ))
         }) {
             mets.creator = (text_of(agent.all("name").next()), Some(code));
         }
 
-        for section in root.all("dmdSec").filter(|section| section.attr("STATUS") != Some("SUPERSEDED")) {
-            mets.descriptions.extend(section.all("mdRef").map(|target| reference(section, target, target)));
+        for section in
+            root.all("dmdSec").filter(|section| section.attr("STATUS") != Some("SUPERSEDED"))
+        {
+            mets.descriptions
+                .extend(section.all("mdRef").map(|target| reference(section, target, target)));
         }
         for file in root.all("file") {
             mets.files.push(reference(file, file.all("FLocat").next().unwrap_or(file), file));
         }
-        mets.pointers = root.all("mptr").filter_map(|pointer| pointer.attr("href")).map(str::to_owned).collect();
+        mets.pointers = root
+            .all("mptr")
+            .filter_map(|pointer| pointer.attr("href"))
+            .map(str::to_owned)
+            .collect();
 
         for div in root.all("div") {
-            let attached = div.parent().is_some_and(|parent| parent.attr("LABEL") == Some("AttachmentFile"));
+            let attached =
+                div.parent().is_some_and(|parent| parent.attr("LABEL") == Some("AttachmentFile"));
             match (div.attr("LABEL"), div.attr("DMDID")) {
-                (Some(main), _) if attached => mets.attachments.entry(main.to_owned()).or_default().extend(file_ids(div)),
+                (Some(main), _) if attached => {
+                    mets.attachments.entry(main.to_owned()).or_default().extend(file_ids(div))
+                }
                 (_, Some(ids)) => mets.links.push(Link {
                     descriptions: ids.split_whitespace().map(str::to_owned).collect(),
                     files: file_ids(div),

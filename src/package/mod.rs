@@ -41,7 +41,7 @@ pub struct Package {
     pub documents: Vec<Document>,
 }
 
-#[derive(Debug, serde::Serialize)]
+#[derive(Debug)]
 pub struct Described {
     pub code: String,
     pub title: String,

@@ -10,23 +10,36 @@ use crate::vietnamese::{tidy, tidy_lines};
 const MAX_VALUE_CHARS: usize = 20_000;
 
 /// What producers write, and the circular's name for it.
-const OTHER_NAMES: [(&str, &str); 3] = [("fileCode", "arcFileCode"), ("docCode", "arcDocCode"), ("docDate", "issuedDate")];
+const OTHER_NAMES: [(&str, &str); 3] =
+    [("fileCode", "arcFileCode"), ("docCode", "arcDocCode"), ("docDate", "issuedDate")];
 const LANGUAGE_TAGS: [(&str, &str); 6] =
     [("vie", "01"), ("vi", "01"), ("eng", "02"), ("en", "02"), ("fra", "03"), ("fr", "03")];
 
 /// Elements that the circular does not name are kept as they are, and not shown.
-pub fn parse(path: &str, bytes: &[u8], warnings: &mut Vec<Finding>) -> Result<Description, Finding> {
+pub fn parse(
+    path: &str,
+    bytes: &[u8],
+    warnings: &mut Vec<Finding>,
+) -> Result<Description, Finding> {
     let elements = xml::with_root(path, bytes, |root| {
-        let leaves = root.descendants().filter(|node| node.is_element() && node.first_element_child().is_none());
+        let leaves = root
+            .descendants()
+            .filter(|node| node.is_element() && node.first_element_child().is_none());
         // A mode wrapped in other elements must not pass for a blank one.
         let modes = root.all("mode").filter(|node| node.first_element_child().is_some());
-        leaves.chain(modes).map(|node| (node.tag_name().name().to_owned(), node.content())).collect::<Vec<_>>()
+        leaves
+            .chain(modes)
+            .map(|node| (node.tag_name().name().to_owned(), node.content()))
+            .collect::<Vec<_>>()
     })?;
 
     let mut description = Description::default();
     for (written, text) in elements {
         if text.chars().count() > MAX_VALUE_CHARS {
-            return Err(Finding::new(path, format!("<{written}> has more than {MAX_VALUE_CHARS} characters")));
+            return Err(Finding::new(
+                path,
+                format!("<{written}> has more than {MAX_VALUE_CHARS} characters"),
+            ));
         }
         let known = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(&written));
         let wanted = known.map_or(written.as_str(), |(_, name)| name);
@@ -37,14 +50,19 @@ pub fn parse(path: &str, bytes: &[u8], warnings: &mut Vec<Finding>) -> Result<De
             Kind::Date if !value.is_empty() => {
                 let date = RecordDate::parse(&value).map(|date| date.to_string());
                 if date.is_none() {
-                    warnings.push(Finding::new(path, format!("<{written}> is {value:?}, which is no date; kept as text")));
+                    warnings.push(Finding::new(
+                        path,
+                        format!("<{written}> is {value:?}, which is no date; kept as text"),
+                    ));
                 }
                 description.add(name, &date.unwrap_or(value));
             }
             Kind::Coded(list) if name == "language" => {
                 for part in value.split([',', ';']).map(str::trim) {
-                    let tagged = LANGUAGE_TAGS.iter().find(|(tag, _)| tag.eq_ignore_ascii_case(part));
-                    description.add(name, code_or_text(list, tagged.map_or(part, |(_, code)| code)));
+                    let tagged =
+                        LANGUAGE_TAGS.iter().find(|(tag, _)| tag.eq_ignore_ascii_case(part));
+                    description
+                        .add(name, code_or_text(list, tagged.map_or(part, |(_, code)| code)));
                 }
             }
             Kind::Coded(list) => description.add(name, code_or_text(list, &value)),

@@ -25,16 +25,21 @@ fn decode(path: &str, bytes: &[u8]) -> Result<String, Finding> {
     };
     match encoding.decode(bytes) {
         (text, _, false) => Ok(text.into_owned()),
-        (_, used, true) => Err(Finding::new(path, format!("it is not valid {} text: save it as UTF-8", used.name()))),
+        (_, used, true) => Err(Finding::new(
+            path,
+            format!("it is not valid {} text: save it as UTF-8", used.name()),
+        )),
     }
 }
 
 /// Parses a file and hands over its root element. A DTD is refused, and entities with it.
 pub fn with_root<T>(path: &str, bytes: &[u8], read: impl FnOnce(Node) -> T) -> Result<T, Finding> {
     let text = decode(path, bytes)?;
-    let options = ParsingOptions { allow_dtd: false, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
+    let options =
+        ParsingOptions { allow_dtd: false, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
     let document = Document::parse_with_options(text.trim_start(), options);
-    let document = document.map_err(|cause| Finding::new(path, format!("it is not well-formed XML ({cause})")))?;
+    let document = document
+        .map_err(|cause| Finding::new(path, format!("it is not well-formed XML ({cause})")))?;
     Ok(read(document.root_element()))
 }
 
@@ -52,7 +57,10 @@ impl<'a, 'input> Element<'a, 'input> for Node<'a, 'input> {
     }
 
     fn attr(&self, name: &str) -> Option<&'a str> {
-        self.attributes().find(|attr| attr.name() == name).map(|attr| attr.value().trim()).filter(|value| !value.is_empty())
+        self.attributes()
+            .find(|attr| attr.name() == name)
+            .map(|attr| attr.value().trim())
+            .filter(|value| !value.is_empty())
     }
 
     fn all(&self, name: &'static str) -> impl Iterator<Item = Self> {

@@ -28,12 +28,20 @@ impl Basket {
     }
 
     pub fn records(&self, tx: &mut Tx) -> Result<Vec<Record>> {
-        let entries = basket_entries::table.inner_join(records::table).filter(basket_entries::owner.eq(&self.0));
-        Ok(entries.filter(is_visible()).order(records::code).select(Record::as_select()).load(tx.conn)?)
+        let entries = basket_entries::table
+            .inner_join(records::table)
+            .filter(basket_entries::owner.eq(&self.0));
+        Ok(entries
+            .filter(is_visible())
+            .order(records::code)
+            .select(Record::as_select())
+            .load(tx.conn)?)
     }
 
     pub fn ids(&self, tx: &mut Tx) -> Result<Vec<RecordId>> {
-        let entries = basket_entries::table.inner_join(records::table).filter(basket_entries::owner.eq(&self.0));
+        let entries = basket_entries::table
+            .inner_join(records::table)
+            .filter(basket_entries::owner.eq(&self.0));
         Ok(entries.filter(is_visible()).order(records::code).select(records::id).load(tx.conn)?)
     }
 
@@ -52,7 +60,11 @@ impl Basket {
 
     fn put(&self, tx: &mut Tx, id: &RecordId) -> Result<()> {
         self.take_out(tx, std::slice::from_ref(id))?;
-        let entry = (basket_entries::owner.eq(&self.0), basket_entries::record_id.eq(id), basket_entries::added_at.eq(tx.now));
+        let entry = (
+            basket_entries::owner.eq(&self.0),
+            basket_entries::record_id.eq(id),
+            basket_entries::added_at.eq(tx.now),
+        );
         diesel::insert_into(basket_entries::table).values(entry).execute(tx.conn)?;
         Ok(())
     }
@@ -78,6 +90,7 @@ impl Basket {
 }
 
 pub fn delete_abandoned(tx: &mut Tx) -> Result<usize> {
-    let old = basket_entries::table.filter(basket_entries::added_at.lt(tx.now.plus(-VISITOR_BASKET_LIFE)));
+    let old = basket_entries::table
+        .filter(basket_entries::added_at.lt(tx.now.plus(-VISITOR_BASKET_LIFE)));
     Ok(diesel::delete(old.filter(basket_entries::owner.like("visitor:%"))).execute(tx.conn)?)
 }

@@ -79,13 +79,19 @@ pub fn approve_all(archive: &Archive, user: &User, codes: &[String]) -> Result<u
             let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
             let items = request.items(tx)?.into_iter();
             let ready = items.filter(|item| item.check(Action::Approve, party).is_ok());
-            let decisions: Vec<_> = ready.map(|item| Decision { item: item.id, decision: Verdict::Approve, reason: None }).collect();
+            let decisions: Vec<_> = ready
+                .map(|item| Decision { item: item.id, decision: Verdict::Approve, reason: None })
+                .collect();
             approved += decisions.len();
             if !decisions.is_empty() {
                 apply(tx, user, &request, party, &Round { decisions, days: None })?;
             }
         }
-        if approved == 0 { Err(Error::refused(Kind::Invalid, "nothing_to_approve")) } else { Ok(approved) }
+        if approved == 0 {
+            Err(Error::refused(Kind::Invalid, "nothing_to_approve"))
+        } else {
+            Ok(approved)
+        }
     })
 }
 
@@ -137,17 +143,28 @@ fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Roun
         ))
         .execute(tx.conn)?;
         if approved {
-            queue::add(tx, JobKind::DeleteReadingCopy, decision.item.0, expires_at.plus(DAYS_UNTIL_DELETION * DAY + 1))?;
+            queue::add(
+                tx,
+                JobKind::DeleteReadingCopy,
+                decision.item.0,
+                expires_at.plus(DAYS_UNTIL_DELETION * DAY + 1),
+            )?;
         }
     }
 
     for verdict in Verdict::ALL {
-        let decided: Vec<ItemId> = round.decisions.iter().filter(|it| it.decision == *verdict).map(|it| it.item).collect();
+        let decided: Vec<ItemId> =
+            round.decisions.iter().filter(|it| it.decision == *verdict).map(|it| it.item).collect();
         if !decided.is_empty() {
             request.log(tx, Some(user.id), verdict.past(), &decided)?;
         }
         if !decided.is_empty() && *verdict == Verdict::Refer {
-            accounts::notify_role(tx, Role::Authority, request.reader_id, &request.news(News::Referred, &[]))?;
+            accounts::notify_role(
+                tx,
+                Role::Authority,
+                request.reader_id,
+                &request.news(News::Referred, &[]),
+            )?;
         }
     }
     settle::settle(tx, request)?;

@@ -84,7 +84,13 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         .filter(requests::reader_id.ne(user.id))
         .filter(records::pages.le(most_pages))
         .filter(is_visible())
-        .select((requests::id, requests::due_at, items::expires_at, items::by_authority, records::access))
+        .select((
+            requests::id,
+            requests::due_at,
+            items::expires_at,
+            items::by_authority,
+            records::access,
+        ))
         .load(tx.conn)?;
 
     let mut tallies = BTreeMap::new();
@@ -93,7 +99,8 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
             continue;
         }
         let due_at = expires_at.unwrap_or(decide_by);
-        let tally = tallies.entry(request).or_insert(Tally { request, due_at, open: 0, conditional: 0 });
+        let tally =
+            tallies.entry(request).or_insert(Tally { request, due_at, open: 0, conditional: 0 });
         tally.due_at = tally.due_at.min(due_at);
         *(if access == Access::Open { &mut tally.open } else { &mut tally.conditional }) += 1;
     }

@@ -21,8 +21,13 @@ fn is_overdue(now: Moment) -> _ {
 
 /// Returns how many items ended.
 pub fn end_due_periods(archive: &Archive) -> Result<usize> {
-    let due: Vec<RequestId> =
-        archive.db.read(|tx| Ok(items::table.filter(is_overdue(tx.now)).select(items::request_id).distinct().load(tx.conn)?))?;
+    let due: Vec<RequestId> = archive.db.read(|tx| {
+        Ok(items::table
+            .filter(is_overdue(tx.now))
+            .select(items::request_id)
+            .distinct()
+            .load(tx.conn)?)
+    })?;
     due.into_iter().map(|id| archive.db.write(|tx| end_in(tx, id))).sum()
 }
 
@@ -35,7 +40,9 @@ fn end_in(tx: &mut Tx, id: RequestId) -> Result<usize> {
         return Ok(0);
     }
     for (item, state, expires_at) in &overdue {
-        diesel::update(items::table.find(item)).set(items::state.eq(state.at(tx.now, *expires_at))).execute(tx.conn)?;
+        diesel::update(items::table.find(item))
+            .set(items::state.eq(state.at(tx.now, *expires_at)))
+            .execute(tx.conn)?;
     }
     let ids: Vec<ItemId> = overdue.iter().map(|(item, ..)| *item).collect();
     let request = Request::get(tx, id)?;

@@ -12,7 +12,9 @@ use crate::notices::News;
 /// Cancels the named items or, with `None`, all that are undecided or unpaid.
 pub fn cancel(archive: &Archive, reader: &User, code: &str, ids: Option<&[ItemId]>) -> Result<()> {
     archive.db.write(|tx| {
-        let (request, Party::Owner) = Request::open(tx, reader, code)? else { return Err(Error::forbidden()) };
+        let (request, Party::Owner) = Request::open(tx, reader, code)? else {
+            return Err(Error::forbidden());
+        };
         let mut items = match ids {
             Some(ids) => request.pick(tx, ids)?,
             None => request.items(tx)?,
@@ -30,10 +32,18 @@ pub fn cancel(archive: &Archive, reader: &User, code: &str, ids: Option<&[ItemId
 }
 
 /// Art. 32.5: what has no pages to show is handed over in the archive's own reading room.
-pub fn record_hand_over(archive: &Archive, archivist: &User, code: &str, ids: &[ItemId]) -> Result<()> {
+pub fn record_hand_over(
+    archive: &Archive,
+    archivist: &User,
+    code: &str,
+    ids: &[ItemId],
+) -> Result<()> {
     archive.db.write(|tx| {
         let (request, party) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
-        request.pick(tx, ids)?.iter_mut().try_for_each(|item| item.advance(tx, Action::Serve, party))?;
+        request
+            .pick(tx, ids)?
+            .iter_mut()
+            .try_for_each(|item| item.advance(tx, Action::Serve, party))?;
         request.log(tx, Some(archivist.id), "served", ids)?;
         request.tell_reader(tx, News::Served, ids)
     })

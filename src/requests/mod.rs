@@ -68,7 +68,8 @@ pub struct Item {
 impl Item {
     /// Approved by an archivist, but made conditional since.
     pub fn is_suspended(&self) -> bool {
-        matches!(self.state, ItemState::Approved | ItemState::Active) && !self.record.access.honours_approval(self.by_authority)
+        matches!(self.state, ItemState::Approved | ItemState::Active)
+            && !self.record.access.honours_approval(self.by_authority)
     }
 
     pub fn is_granted(&self) -> bool {
@@ -88,7 +89,9 @@ impl Item {
             refuse(kind, code)
         })?;
         match action {
-            Action::Serve if self.is_suspended() => Err(refuse(Kind::Forbidden, "access_suspended")),
+            Action::Serve if self.is_suspended() => {
+                Err(refuse(Kind::Forbidden, "access_suspended"))
+            }
             Action::Serve if self.record.pages > 0 => Err(refuse(Kind::Conflict, "read_online")),
             _ => Ok(next),
         }
@@ -96,7 +99,9 @@ impl Item {
 
     fn advance(&mut self, tx: &mut Tx, action: Action, by: Party) -> Result<()> {
         self.state = self.check(action, by)?;
-        diesel::update(items::table.find(self.id)).set(items::state.eq(self.state)).execute(tx.conn)?;
+        diesel::update(items::table.find(self.id))
+            .set(items::state.eq(self.state))
+            .execute(tx.conn)?;
         Ok(())
     }
 }
@@ -111,7 +116,9 @@ impl Request {
     pub fn open(tx: &mut Tx, user: &User, code: &str) -> Result<(Self, Party)> {
         let request = requests::table.filter(requests::code.eq(code.trim().to_uppercase()));
         let request: Self = request.first(tx.conn).optional()?.ok_or_else(Error::not_found)?;
-        let referred = items::table.filter(items::request_id.eq(request.id)).filter(items::opinion.is_not_null());
+        let referred = items::table
+            .filter(items::request_id.eq(request.id))
+            .filter(items::opinion.is_not_null());
         let party = match user.role {
             _ if !user.is_active() => return Err(Error::not_found()),
             _ if request.reader_id == user.id => Party::Owner,
@@ -132,7 +139,10 @@ impl Request {
     }
 
     fn load_items(&self, tx: &mut Tx, only: Option<&RecordId>) -> Result<Vec<Item>> {
-        let rows = items::table.inner_join(records::table).filter(items::request_id.eq(self.id)).filter(is_visible());
+        let rows = items::table
+            .inner_join(records::table)
+            .filter(items::request_id.eq(self.id))
+            .filter(is_visible());
         let rows = rows.select(Item::as_select());
         let mut found: Vec<Item> = match only {
             Some(record) => rows.filter(items::record_id.eq(record)).load(tx.conn)?,
@@ -170,7 +180,13 @@ impl Request {
         Ok(picked)
     }
 
-    fn log(&self, tx: &mut Tx, actor: Option<UserId>, action: &str, items: &[ItemId]) -> Result<()> {
+    fn log(
+        &self,
+        tx: &mut Tx,
+        actor: Option<UserId>,
+        action: &str,
+        items: &[ItemId],
+    ) -> Result<()> {
         audit::record(tx, actor, action, Subject::Request(self.id), json!({ "items": items }))
     }
 

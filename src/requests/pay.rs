@@ -25,7 +25,8 @@ pub fn confirm(archive: &Archive, archivist: &User, code: &str, payment: &Paymen
         settle::settle(tx, &request)?;
         let mut unpaid = invoices::of_request(tx, request.id)?;
         unpaid.retain(|invoice| {
-            invoice.state == InvoiceState::Unpaid && payment.invoice.as_ref().is_none_or(|number| *number == invoice.number)
+            invoice.state == InvoiceState::Unpaid
+                && payment.invoice.as_ref().is_none_or(|number| *number == invoice.number)
         });
         let due: i64 = unpaid.iter().map(|invoice| invoice.amount).sum();
         if unpaid.is_empty() {
@@ -34,7 +35,9 @@ pub fn confirm(archive: &Archive, archivist: &User, code: &str, payment: &Paymen
         if payment.amount != due {
             return Err(Error::refused(Kind::Invalid, "wrong_amount").with("due", due));
         }
-        unpaid.iter().try_for_each(|invoice| invoices::pay(tx, invoice, payment.method, archivist.id))?;
+        unpaid
+            .iter()
+            .try_for_each(|invoice| invoices::pay(tx, invoice, payment.method, archivist.id))?;
         let opened = settle::settle(tx, &request)?;
         request.tell_reader(tx, News::Paid, &opened)
     })

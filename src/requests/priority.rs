@@ -24,8 +24,13 @@ use crate::validate::Checks;
 pub const MAX_PROOFS: usize = 5;
 pub const MAX_PROOF_MEGABYTES: usize = 10;
 /// What a scanner or a telephone's camera gives, and the extension for each.
-const ACCEPTED: [(&str, &str); 5] =
-    [(media::PDF, "pdf"), (media::JPEG, "jpg"), (media::PNG, "png"), ("image/webp", "webp"), ("image/heif", "heic")];
+const ACCEPTED: [(&str, &str); 5] = [
+    (media::PDF, "pdf"),
+    (media::JPEG, "jpg"),
+    (media::PNG, "png"),
+    ("image/webp", "webp"),
+    ("image/heif", "heic"),
+];
 
 #[derive(Debug)]
 pub struct Upload {
@@ -45,8 +50,12 @@ pub struct Proof {
 impl Proof {
     /// The reader's own name for the file, ending in what it really is.
     pub fn download_name(&self) -> String {
-        let extension = ACCEPTED.iter().find(|(kind, _)| *kind == self.media_type).map_or("bin", |(_, it)| it);
-        format!("{}.{extension}", self.name.rsplit_once('.').map_or(self.name.as_str(), |(stem, _)| stem))
+        let extension =
+            ACCEPTED.iter().find(|(kind, _)| *kind == self.media_type).map_or("bin", |(_, it)| it);
+        format!(
+            "{}.{extension}",
+            self.name.rsplit_once('.').map_or(self.name.as_str(), |(stem, _)| stem)
+        )
     }
 }
 
@@ -57,7 +66,11 @@ impl Request {
     }
 
     pub fn proofs(&self, tx: &mut Tx) -> Result<Vec<Proof>> {
-        Ok(proofs::table.filter(proofs::request_id.eq(self.id)).order(proofs::id).select(Proof::as_select()).load(tx.conn)?)
+        Ok(proofs::table
+            .filter(proofs::request_id.eq(self.id))
+            .order(proofs::id)
+            .select(Proof::as_select())
+            .load(tx.conn)?)
     }
 }
 
@@ -75,13 +88,17 @@ pub(super) fn check_uploads(checks: &mut Checks, uploads: &[Upload], held: usize
 }
 
 pub(super) fn store_uploads(archive: &Archive, uploads: &[Upload]) -> Result<()> {
-    uploads.iter().try_for_each(|upload| archive.storage.put(&Key::proof(&sha256_hex(&upload.bytes)), upload.bytes.clone()))
+    uploads.iter().try_for_each(|upload| {
+        archive.storage.put(&Key::proof(&sha256_hex(&upload.bytes)), upload.bytes.clone())
+    })
 }
 
 pub(super) fn record_uploads(tx: &mut Tx, request: &Request, uploads: &[Upload]) -> Result<()> {
     for upload in uploads {
-        let name = crate::vietnamese::tidy(upload.name.rsplit(['/', '\\']).next().unwrap_or_default());
-        let name: String = if name.is_empty() { "giay-to".into() } else { name.chars().take(150).collect() };
+        let name =
+            crate::vietnamese::tidy(upload.name.rsplit(['/', '\\']).next().unwrap_or_default());
+        let name: String =
+            if name.is_empty() { "giay-to".into() } else { name.chars().take(150).collect() };
         diesel::insert_into(proofs::table)
             .values((
                 proofs::request_id.eq(request.id),
@@ -97,7 +114,9 @@ pub(super) fn record_uploads(tx: &mut Tx, request: &Request, uploads: &[Upload])
 /// Adds papers to a request that has been sent. A rejected claim is then judged again.
 pub fn attach(archive: &Archive, reader: &User, code: &str, uploads: &[Upload]) -> Result<()> {
     let check = |tx: &mut Tx| {
-        let (request, Party::Owner) = Request::open(tx, reader, code)? else { return Err(Error::forbidden()) };
+        let (request, Party::Owner) = Request::open(tx, reader, code)? else {
+            return Err(Error::forbidden());
+        };
         let mut checks = Checks::default();
         checks.ensure(!uploads.is_empty(), "proof", "no_file");
         check_uploads(&mut checks, uploads, request.proofs(tx)?.len());
@@ -108,8 +127,11 @@ pub fn attach(archive: &Archive, reader: &User, code: &str, uploads: &[Upload]) 
     archive.db.write(|tx| {
         let request = check(tx)?;
         record_uploads(tx, &request, uploads)?;
-        let rejected = requests::table.find(request.id).filter(requests::priority_accepted.eq(false));
-        diesel::update(rejected).set(requests::priority_accepted.eq(None::<bool>)).execute(tx.conn)?;
+        let rejected =
+            requests::table.find(request.id).filter(requests::priority_accepted.eq(false));
+        diesel::update(rejected)
+            .set(requests::priority_accepted.eq(None::<bool>))
+            .execute(tx.conn)?;
         request.log(tx, Some(reader.id), "proof_added", &[])
     })
 }
@@ -117,8 +139,18 @@ pub fn attach(archive: &Archive, reader: &User, code: &str, uploads: &[Upload]) 
 pub fn fetch(archive: &Archive, user: &User, code: &str, id: ProofId) -> Result<(Proof, Vec<u8>)> {
     let proof = archive.db.write(|tx| {
         let (request, _) = Request::open(tx, user, code)?;
-        let proof = request.proofs(tx)?.into_iter().find(|proof| proof.id == id).ok_or_else(Error::not_found)?;
-        audit::record(tx, Some(user.id), "proof_seen", Subject::Request(request.id), json!({ "proof": id }))?;
+        let proof = request
+            .proofs(tx)?
+            .into_iter()
+            .find(|proof| proof.id == id)
+            .ok_or_else(Error::not_found)?;
+        audit::record(
+            tx,
+            Some(user.id),
+            "proof_seen",
+            Subject::Request(request.id),
+            json!({ "proof": id }),
+        )?;
         Ok(proof)
     })?;
     let bytes = archive.storage.get(&Key::proof(&proof.sha256))?;
@@ -133,7 +165,9 @@ pub fn judge(archive: &Archive, archivist: &User, code: &str, accepted: bool) ->
             return Err(Error::refused(Kind::Conflict, "no_open_claim"));
         }
         request.priority_accepted = Some(accepted);
-        diesel::update(requests::table.find(request.id)).set(requests::priority_accepted.eq(accepted)).execute(tx.conn)?;
+        diesel::update(requests::table.find(request.id))
+            .set(requests::priority_accepted.eq(accepted))
+            .execute(tx.conn)?;
         let news = if accepted { News::PriorityAccepted } else { News::PriorityRejected };
         request.log(tx, Some(archivist.id), news.as_str(), &[])?;
         let opened = settle::settle(tx, &request)?;

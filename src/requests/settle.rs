@@ -22,7 +22,8 @@ use crate::error::Result;
 pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     let issued = invoices::of_request(tx, request.id)?;
     let paid = issued.iter().filter(|invoice| invoice.state == InvoiceState::Paid);
-    let paid: BTreeSet<&RecordId> = paid.flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record).collect();
+    let paid: BTreeSet<&RecordId> =
+        paid.flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record).collect();
     let mut waiting: Vec<Item> = request.items(tx)?;
     waiting.retain(|item| item.state == ItemState::Approved && !item.is_suspended());
 
@@ -39,9 +40,12 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
         let rates = tariff.as_ref().map(Tariff::rates).unwrap_or_default();
         let mut lines = Vec::new();
         for item in waiting.iter_mut().filter(|item| item.round_id == Some(round)) {
-            let line = item.record.charge().map(|charge| rates.price(charge, request.reduction_percent()));
+            let line =
+                item.record.charge().map(|charge| rates.price(charge, request.reduction_percent()));
             match line.filter(|line| line.amount > 0 && !paid.contains(&line.charge.record)) {
-                Some(line) => lines.extend(billed.insert(line.charge.record.clone()).then_some(line)),
+                Some(line) => {
+                    lines.extend(billed.insert(line.charge.record.clone()).then_some(line))
+                }
                 None => {
                     item.advance(tx, Action::Open, Party::Portal)?;
                     opened.push(item.id);
@@ -56,7 +60,10 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     }
 
     for invoice in issued.iter().filter(|invoice| invoice.state == InvoiceState::Unpaid) {
-        match owed.iter().position(|draft| draft.round == invoice.round_id && draft.lines == invoice.lines) {
+        match owed
+            .iter()
+            .position(|draft| draft.round == invoice.round_id && draft.lines == invoice.lines)
+        {
             Some(unchanged) => drop(owed.remove(unchanged)),
             None => invoices::void(tx, invoice)?,
         }
@@ -72,7 +79,9 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
 pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
     let mut affected = BTreeSet::<RequestId>::new();
     for some in records.chunks(IDS_PER_QUERY) {
-        let unpaid = items::table.filter(items::state.eq(ItemState::Approved)).filter(items::record_id.eq_any(some));
+        let unpaid = items::table
+            .filter(items::state.eq(ItemState::Approved))
+            .filter(items::record_id.eq_any(some));
         affected.extend(unpaid.select(items::request_id).load::<RequestId>(tx.conn)?);
     }
     for id in affected {

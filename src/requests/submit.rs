@@ -63,7 +63,10 @@ fn documents_of(archive: &Archive, tx: &mut Tx, ids: &[RecordId]) -> Result<Vec<
         let record = catalogue::find(tx, id)?;
         let inside = match record.level {
             Level::Fonds => return Err(Error::refused(Kind::Invalid, "fonds_not_requestable")),
-            Level::Dossier => browse::children(tx, id, Paging { page: 1, per_page: u32::from(limit) + 1 })?.entries,
+            Level::Dossier => {
+                browse::children(tx, id, Paging { page: 1, per_page: u32::from(limit) + 1 })?
+                    .entries
+            }
             Level::Document => vec![record],
         };
         documents.extend(inside.into_iter().filter(|document| seen.insert(document.id.clone())));
@@ -80,9 +83,11 @@ fn summarise(archive: &Archive, tx: &mut Tx, documents: &[Record]) -> Result<Sum
     let tariff = tariffs::in_force(tx)?;
     let rates = tariff.as_ref().map(Tariff::rates).unwrap_or_default();
     let charges: BTreeSet<_> = documents.iter().filter_map(Record::charge).collect();
-    let conditional = documents.iter().filter(|document| document.access == Access::Conditional).count();
+    let conditional =
+        documents.iter().filter(|document| document.access == Access::Conditional).count();
     let limits = archive.config.requests;
-    let working_days = if conditional > 0 { limits.working_days_conditional } else { limits.working_days };
+    let working_days =
+        if conditional > 0 { limits.working_days_conditional } else { limits.working_days };
     Ok(Summary {
         documents: documents.len(),
         conditional,
@@ -106,12 +111,19 @@ pub enum Source {
     Given,
 }
 
-pub fn submit(archive: &Archive, reader: &User, form: &Submission, source: Source, proofs: &[Upload]) -> Result<Request> {
+pub fn submit(
+    archive: &Archive,
+    reader: &User,
+    form: &Submission,
+    source: Source,
+    proofs: &[Upload],
+) -> Result<Request> {
     reader.require_active()?;
     let mut checks = Checks::default();
     let purpose = checks.code("purpose", &form.purpose, codes::PURPOSE);
     checks.ensure(purpose.is_some(), "purpose", "choice");
-    let purpose_text = checks.paragraph("purpose_text", &form.purpose_text, 2000).unwrap_or_default();
+    let purpose_text =
+        checks.paragraph("purpose_text", &form.purpose_text, 2000).unwrap_or_default();
     let priority = checks.code("priority", &form.priority, codes::PRIORITY);
     priority::check_uploads(&mut checks, proofs, 0);
     checks.finish()?;
@@ -123,12 +135,18 @@ pub fn submit(archive: &Archive, reader: &User, form: &Submission, source: Sourc
             return Err(Error::refused(Kind::Conflict, "basket_changed"));
         }
         let documents = documents_of(archive, tx, &form.records)?;
-        if documents.is_empty() { Err(Error::refused(Kind::Invalid, "nothing_chosen")) } else { Ok(documents) }
+        if documents.is_empty() {
+            Err(Error::refused(Kind::Invalid, "nothing_chosen"))
+        } else {
+            Ok(documents)
+        }
     };
     if !proofs.is_empty() {
         // Files are stored before the request is acknowledged, but not for one that will be refused.
         archive.db.read(choose)?;
-        archive.db.write(|tx| throttle::admit(tx, &[&Limit::new(20, format_args!("uploads of {}", reader.id))]))?;
+        archive.db.write(|tx| {
+            throttle::admit(tx, &[&Limit::new(20, format_args!("uploads of {}", reader.id))])
+        })?;
         priority::store_uploads(archive, proofs)?;
     }
 
@@ -151,11 +169,22 @@ pub fn submit(archive: &Archive, reader: &User, form: &Submission, source: Sourc
             .get_result(tx.conn)?;
         let mut ids: Vec<ItemId> = Vec::new();
         for document in &documents {
-            let item = (items::request_id.eq(request.id), items::record_id.eq(&document.id), items::state.eq(ItemState::Pending));
-            ids.push(diesel::insert_into(items::table).values(item).returning(items::id).get_result(tx.conn)?);
+            let item = (
+                items::request_id.eq(request.id),
+                items::record_id.eq(&document.id),
+                items::state.eq(ItemState::Pending),
+            );
+            ids.push(
+                diesel::insert_into(items::table)
+                    .values(item)
+                    .returning(items::id)
+                    .get_result(tx.conn)?,
+            );
         }
         priority::record_uploads(tx, &request, proofs)?;
-        form.records.chunks(crate::db::IDS_PER_QUERY).try_for_each(|some| basket.take_out(tx, some))?;
+        form.records
+            .chunks(crate::db::IDS_PER_QUERY)
+            .try_for_each(|some| basket.take_out(tx, some))?;
         request.log(tx, Some(reader.id), "submitted", &ids)?;
         request.tell_reader(tx, News::Received, &ids)?;
         accounts::notify_role(tx, Role::Archivist, reader.id, &request.news(News::Waiting, &[]))?;

@@ -21,8 +21,20 @@ use crate::error::Result;
 
 /// The audit rows that make up the timeline.
 pub const EVENTS: &[&str] = &[
-    "submitted", "proof_added", "priority_accepted", "priority_rejected", "approved", "refused", "referred",
-    "invoiced", "voided", "paid", "opened", "served", "cancelled", "ended",
+    "submitted",
+    "proof_added",
+    "priority_accepted",
+    "priority_rejected",
+    "approved",
+    "refused",
+    "referred",
+    "invoiced",
+    "voided",
+    "paid",
+    "opened",
+    "served",
+    "cancelled",
+    "ended",
 ];
 
 named_enum! {
@@ -125,7 +137,11 @@ impl ItemView {
 impl Request {
     pub fn amount_due(&self, tx: &mut Tx) -> Result<i64> {
         let all = invoices::of_request(tx, self.id)?;
-        Ok(all.iter().filter(|invoice| invoice.state_at(tx.now) == InvoiceState::Unpaid).map(|it| it.amount).sum())
+        Ok(all
+            .iter()
+            .filter(|invoice| invoice.state_at(tx.now) == InvoiceState::Unpaid)
+            .map(|it| it.amount)
+            .sum())
     }
 
     pub fn view(self, tx: &mut Tx, party: Party) -> Result<RequestView> {
@@ -166,22 +182,35 @@ pub fn show(tx: &mut Tx, user: &User, code: &str) -> Result<RequestView> {
 /// A person's own requests, newest first.
 pub fn own(tx: &mut Tx, user: &User, paging: Paging) -> Result<Listing<RequestView>> {
     let own = requests::table.filter(requests::reader_id.eq(user.id));
-    let page: Vec<Request> = own.order(requests::id.desc()).limit(paging.limit()).offset(paging.offset()).load(tx.conn)?;
+    let page: Vec<Request> = own
+        .order(requests::id.desc())
+        .limit(paging.limit())
+        .offset(paging.offset())
+        .load(tx.conn)?;
     Ok(Listing {
         total: own.count().get_result(tx.conn)?,
-        entries: page.into_iter().map(|request| request.view(tx, Party::Owner)).collect::<Result<_>>()?,
+        entries: page
+            .into_iter()
+            .map(|request| request.view(tx, Party::Owner))
+            .collect::<Result<_>>()?,
     })
 }
 
 fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemView>> {
     let items = request.items(tx)?;
-    let dossiers = catalogue::find_all(tx, items.iter().filter_map(|item| item.record.dossier_id()))?;
+    let dossiers =
+        catalogue::find_all(tx, items.iter().filter_map(|item| item.record.dossier_id()))?;
     let view = |item: Item| {
         let dossier = item.record.dossier_id().and_then(|id| dossiers.get(id));
         ItemView {
-            dossier: dossier.map(|dossier| Dossier { id: dossier.id.clone(), title: dossier.title.clone() }),
+            dossier: dossier
+                .map(|dossier| Dossier { id: dossier.id.clone(), title: dossier.title.clone() }),
             suspended: item.is_suspended(),
-            actions: Action::ALL.iter().copied().filter(|action| item.check(*action, party).is_ok()).collect(),
+            actions: Action::ALL
+                .iter()
+                .copied()
+                .filter(|action| item.check(*action, party).is_ok())
+                .collect(),
             id: item.id,
             record: item.record.id,
             code: item.record.code,
@@ -199,7 +228,10 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
 
 fn invoice_views(tx: &mut Tx, request: &Request) -> Result<Vec<InvoiceView>> {
     let all = invoices::of_request(tx, request.id)?;
-    let records = catalogue::find_all(tx, all.iter().flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record))?;
+    let records = catalogue::find_all(
+        tx,
+        all.iter().flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record),
+    )?;
     let views = all.into_iter().map(|invoice| InvoiceView {
         state: invoice.state_at(tx.now),
         lines: (invoice.lines.0.iter())

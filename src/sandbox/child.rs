@@ -33,7 +33,9 @@ pub fn run() -> io::Result<()> {
     protocol::send(&mut output, &protocol::READY)?;
     for task in tasks {
         match postcard::from_bytes(&task).map_err(io::Error::other)? {
-            Task::Measure { path, media_type } => protocol::send(&mut output, &files.measure(&path, &media_type)),
+            Task::Measure { path, media_type } => {
+                protocol::send(&mut output, &files.measure(&path, &media_type))
+            }
             Task::Text { path, pages } => protocol::send(&mut output, &files.text(&path, pages)),
             Task::Draw { path, media_type, index, size, marks } => {
                 protocol::send(&mut output, &files.draw(&path, &media_type, index, size, &marks))

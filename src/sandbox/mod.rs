@@ -49,8 +49,15 @@ pub struct Page {
 
 impl Sandbox {
     pub fn new(program: PathBuf) -> Self {
-        let capacity = std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 8));
-        Self { program, time_limit: TIME_LIMIT, capacity, pool: Mutex::default(), freed: Condvar::new() }
+        let capacity =
+            std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 8));
+        Self {
+            program,
+            time_limit: TIME_LIMIT,
+            capacity,
+            pool: Mutex::default(),
+            freed: Condvar::new(),
+        }
     }
 
     pub fn with_time_limit(self, time_limit: Duration) -> Self {
@@ -66,7 +73,13 @@ impl Sandbox {
     }
 
     pub fn draw(&self, page: Page, size: Size, marks: Marks) -> Outcome<Vec<u8>> {
-        self.run(&Task::Draw { path: page.path, media_type: page.media_type, index: page.index, size, marks })
+        self.run(&Task::Draw {
+            path: page.path,
+            media_type: page.media_type,
+            index: page.index,
+            size,
+            marks,
+        })
     }
 
     fn pool(&self) -> MutexGuard<'_, Pool> {
@@ -103,7 +116,9 @@ impl Sandbox {
         let mut pool = self.pool();
         if pool.waiting < MAX_WAITING {
             pool.waiting += 1;
-            let waited = self.freed.wait_timeout_while(pool, LONGEST_WAIT, |pool| pool.busy >= self.capacity);
+            let waited = self
+                .freed
+                .wait_timeout_while(pool, LONGEST_WAIT, |pool| pool.busy >= self.capacity);
             pool = waited.unwrap_or_else(PoisonError::into_inner).0;
             pool.waiting -= 1;
         }

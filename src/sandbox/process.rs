@@ -21,21 +21,32 @@ impl Process {
     pub fn start(program: &Path) -> Result<Self> {
         let mut command = Command::new(program);
         // The child has no use for the database's or the bucket's credentials.
-        command.arg(super::child::COMMAND).env_clear().stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        command
+            .arg(super::child::COMMAND)
+            .env_clear()
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
         // Ctrl-C is for the parent; a child that died of it would pass for a bad file.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.spawn().during(format_args!("start {}", program.display()))?;
         let no_pipes = || Error::Failed("the file reader has no pipes".into());
-        let (tasks, mut output) = child.stdin.take().zip(child.stdout.take()).ok_or_else(no_pipes)?;
+        let (tasks, mut output) =
+            child.stdin.take().zip(child.stdout.take()).ok_or_else(no_pipes)?;
         let (sender, replies) = mpsc::channel();
         let process = Self { child, tasks, replies };
-        let listen = move || while protocol::receive(&mut output).is_ok_and(|reply| sender.send(reply).is_ok()) {};
+        let listen = move || {
+            while protocol::receive(&mut output).is_ok_and(|reply| sender.send(reply).is_ok()) {}
+        };
         std::thread::Builder::new().spawn(listen).during("listen to the file reader")?;
 
         let greeting = process.replies.recv_timeout(START_LIMIT).during("start the file reader")?;
         if postcard::from_bytes(&greeting) != Ok(protocol::READY) {
-            return Err(Error::Failed(format!("{} was replaced: restart the portal", program.display())));
+            return Err(Error::Failed(format!(
+                "{} was replaced: restart the portal",
+                program.display()
+            )));
         }
         Ok(process)
     }
@@ -49,7 +60,9 @@ impl Process {
         let crashed = || Fault("reading it crashed the file reader or used up its memory".into());
         protocol::send(&mut self.tasks, task).map_err(|_| crashed())?;
         self.replies.recv_timeout(time_limit).map_err(|cause| match cause {
-            RecvTimeoutError::Timeout => Fault(format!("reading it took more than {} s", time_limit.as_secs())),
+            RecvTimeoutError::Timeout => {
+                Fault(format!("reading it took more than {} s", time_limit.as_secs()))
+            }
             RecvTimeoutError::Disconnected => crashed(),
         })
     }

@@ -65,7 +65,8 @@ impl Index {
         let _lock = self.lock()?;
         let revision = archive.db.read(changes::current_revision)?;
         let held = self.open().filter(|(_, held)| {
-            (held.version, held.instance) == (schema::VERSION, archive.instance) && held.revision <= revision
+            (held.version, held.instance) == (schema::VERSION, archive.instance)
+                && held.revision <= revision
         });
         match held {
             Some((index, checkpoint)) => {
@@ -85,7 +86,8 @@ impl Index {
 
     /// Makes `reindex` and a running server take turns.
     fn lock(&self) -> Result<File> {
-        let file = File::create(self.folder.with_extension("lock")).during("lock the search index")?;
+        let file =
+            File::create(self.folder.with_extension("lock")).during("lock the search index")?;
         file.lock().during("lock the search index")?;
         Ok(file)
     }
@@ -112,7 +114,12 @@ impl Index {
         self.follow(archive, &index, checkpoint)
     }
 
-    fn follow(&self, archive: &Archive, index: &tantivy::Index, mut checkpoint: Checkpoint) -> Result<()> {
+    fn follow(
+        &self,
+        archive: &Archive,
+        index: &tantivy::Index,
+        mut checkpoint: Checkpoint,
+    ) -> Result<()> {
         index.tokenizers().register(schema::TOKENIZER, schema::Folded);
         let mut writer: IndexWriter = index.writer_with_num_threads(1, WRITER_MEMORY)?;
         let mut whole = false;
@@ -136,19 +143,27 @@ impl Index {
 }
 
 fn searcher(index: &tantivy::Index) -> Result<Searcher> {
-    let reader: tantivy::IndexReader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
+    let reader: tantivy::IndexReader =
+        index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
     Ok(reader.searcher())
 }
 
 /// True when that was the end of the log.
-fn read_batch(archive: &Archive, writer: &IndexWriter, checkpoint: &mut Checkpoint) -> Result<bool> {
+fn read_batch(
+    archive: &Archive,
+    writer: &IndexWriter,
+    checkpoint: &mut Checkpoint,
+) -> Result<bool> {
     archive.db.read(|tx| {
         let batch = changes::after(tx, &checkpoint.cursor, BATCH)?;
         let is_last = (batch.len() as i64) < BATCH;
         for (cursor, record) in batch {
             writer.delete_term(Term::from_field_text(FIELDS.id, &cursor.1.0));
             if let Some(record) = record {
-                writer.add_document(schema::entry(&record, &content::public_text(tx, &record, 1..=record.pages)?))?;
+                writer.add_document(schema::entry(
+                    &record,
+                    &content::public_text(tx, &record, 1..=record.pages)?,
+                ))?;
             }
             checkpoint.cursor = cursor;
         }

@@ -94,10 +94,22 @@ pub fn search(archive: &Archive, index: &Index, search: &Search) -> Result<Resul
         }
         let mut records = catalogue::find_all(tx, found.iter().map(|(id, _)| id))?;
         let mut hits = Vec::new();
-        for (record, address) in found.into_iter().filter_map(|(id, address)| Some((records.remove(&id)?, address))) {
-            let pages = if record.access.shows_text() { pages::best(searcher, address, &wanted.words)? } else { Vec::new() };
-            let text = pages.first().map(|page| content::public_text(tx, &record, *page..=*page)).transpose()?;
-            let snippet = text.into_iter().flatten().find_map(|(page, text)| Snippet::cut(page, &text, &wanted.words));
+        for (record, address) in
+            found.into_iter().filter_map(|(id, address)| Some((records.remove(&id)?, address)))
+        {
+            let pages = if record.access.shows_text() {
+                pages::best(searcher, address, &wanted.words)?
+            } else {
+                Vec::new()
+            };
+            let text = pages
+                .first()
+                .map(|page| content::public_text(tx, &record, *page..=*page))
+                .transpose()?;
+            let snippet = text
+                .into_iter()
+                .flatten()
+                .find_map(|(page, text)| Snippet::cut(page, &text, &wanted.words));
             hits.push(Hit { record, pages, snippet });
         }
         Ok(Results { total: total as i64, matched, hits, facets: facets(tx, searcher, &query)? })
@@ -105,20 +117,35 @@ pub fn search(archive: &Archive, index: &Index, search: &Search) -> Result<Resul
 }
 
 /// By relevance when words were typed, and otherwise by code.
-fn page_of(searcher: &Searcher, query: &dyn Query, paging: Paging, total: usize, ranked: bool) -> Result<Vec<DocAddress>> {
-    let Some(offset) = usize::try_from(paging.offset()).ok().filter(|offset| *offset < total) else {
+fn page_of(
+    searcher: &Searcher,
+    query: &dyn Query,
+    paging: Paging,
+    total: usize,
+    ranked: bool,
+) -> Result<Vec<DocAddress>> {
+    let Some(offset) = usize::try_from(paging.offset()).ok().filter(|offset| *offset < total)
+    else {
         return Ok(Vec::new());
     };
     let top = TopDocs::with_limit(paging.per_page.max(1) as usize).and_offset(offset);
     Ok(if ranked {
-        searcher.search(query, &top.order_by_score())?.into_iter().map(|(_, address)| address).collect()
+        searcher
+            .search(query, &top.order_by_score())?
+            .into_iter()
+            .map(|(_, address)| address)
+            .collect()
     } else {
         let by_code = top.order_by_string_fast_field(SORT_FIELD, Order::Asc);
         searcher.search(query, &by_code)?.into_iter().map(|(_, address)| address).collect()
     })
 }
 
-fn facets(tx: &mut Tx, searcher: &Searcher, query: &dyn Query) -> Result<BTreeMap<&'static str, Vec<FacetCount>>> {
+fn facets(
+    tx: &mut Tx,
+    searcher: &Searcher,
+    query: &dyn Query,
+) -> Result<BTreeMap<&'static str, Vec<FacetCount>>> {
     const NAMES: [&str; 3] = ["level", "access", "fonds"];
     const MOST_VALUES: usize = 20;
     let mut collector = FacetCollector::for_field(FACET_FIELD);
@@ -127,9 +154,15 @@ fn facets(tx: &mut Tx, searcher: &Searcher, query: &dyn Query) -> Result<BTreeMa
 
     let mut facets = BTreeMap::new();
     for name in NAMES {
-        let values = counts.top_k(&format!("/{name}"), MOST_VALUES).into_iter().filter_map(|(facet, count)| {
-            Some(FacetCount { value: (*facet.to_path().last()?).to_owned(), label: None, count })
-        });
+        let values = counts.top_k(&format!("/{name}"), MOST_VALUES).into_iter().filter_map(
+            |(facet, count)| {
+                Some(FacetCount {
+                    value: (*facet.to_path().last()?).to_owned(),
+                    label: None,
+                    count,
+                })
+            },
+        );
         facets.insert(name, values.collect::<Vec<_>>());
     }
     if let Some(values) = facets.get_mut("fonds") {

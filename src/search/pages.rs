@@ -21,18 +21,28 @@ pub fn best(searcher: &Searcher, address: DocAddress, words: &[String]) -> Resul
     let text = searcher.segment_reader(address.segment_ord).inverted_index(FIELDS.text)?;
     let mut found: BTreeMap<u32, usize> = BTreeMap::new();
     for word in words.iter().collect::<BTreeSet<_>>() {
-        let postings = text.read_postings(&Term::from_field_text(FIELDS.text, word), IndexRecordOption::WithFreqsAndPositions);
+        let postings = text.read_postings(
+            &Term::from_field_text(FIELDS.text, word),
+            IndexRecordOption::WithFreqsAndPositions,
+        );
         let Some(mut postings) = postings.during("read the search index")? else { continue };
         if postings.doc() <= address.doc_id && postings.seek(address.doc_id) == address.doc_id {
             let mut positions = Vec::new();
             postings.positions(&mut positions);
-            for page in positions.iter().map(|position| position / PAGE_STRIDE).collect::<BTreeSet<_>>() {
+            for page in
+                positions.iter().map(|position| position / PAGE_STRIDE).collect::<BTreeSet<_>>()
+            {
                 *found.entry(page).or_default() += 1;
             }
         }
     }
     let most = found.values().max();
-    Ok(found.iter().filter(|(_, count)| Some(*count) == most).map(|(page, _)| *page as i32 + 1).take(MOST_PAGES).collect())
+    Ok(found
+        .iter()
+        .filter(|(_, count)| Some(*count) == most)
+        .map(|(page, _)| *page as i32 + 1)
+        .take(MOST_PAGES)
+        .collect())
 }
 
 #[derive(Debug, Serialize)]
@@ -52,13 +62,20 @@ impl Snippet {
     pub fn cut(page: i32, text: &str, wanted: &[String]) -> Option<Self> {
         let words: Vec<Word> = vietnamese::words(text).collect();
         let is_hit = |word: &Word| wanted.contains(&word.folded);
-        let window = |hit: usize| words.iter().skip(hit.saturating_sub(WORDS_BEFORE)).take(SNIPPET_WORDS);
+        let window =
+            |hit: usize| words.iter().skip(hit.saturating_sub(WORDS_BEFORE)).take(SNIPPET_WORDS);
         let richness = |hit: &usize| {
-            let distinct: BTreeSet<_> = window(*hit).filter(|word| is_hit(word)).map(|word| &word.folded).collect();
-            let in_order = words.iter().skip(*hit).zip(wanted).take_while(|(word, typed)| word.folded == **typed);
+            let distinct: BTreeSet<_> =
+                window(*hit).filter(|word| is_hit(word)).map(|word| &word.folded).collect();
+            let in_order = words
+                .iter()
+                .skip(*hit)
+                .zip(wanted)
+                .take_while(|(word, typed)| word.folded == **typed);
             (distinct.len(), in_order.count())
         };
-        let hits = words.iter().enumerate().filter(|(_, word)| is_hit(word)).map(|(place, _)| place);
+        let hits =
+            words.iter().enumerate().filter(|(_, word)| is_hit(word)).map(|(place, _)| place);
         let best = hits.rev().max_by_key(richness)?;
 
         let mut parts: Vec<Part> = Vec::new();

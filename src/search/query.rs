@@ -2,7 +2,8 @@
 
 use tantivy::Term;
 use tantivy::query::{
-    AllQuery, BooleanQuery, BoostQuery, ConstScoreQuery, EmptyQuery, Occur, PhraseQuery, Query, TermQuery, TermSetQuery,
+    AllQuery, BooleanQuery, BoostQuery, ConstScoreQuery, EmptyQuery, Occur, PhraseQuery, Query,
+    TermQuery, TermSetQuery,
 };
 use tantivy::schema::{Field, IndexRecordOption};
 
@@ -41,7 +42,10 @@ fn without(query: Boxed, ids: &[Term]) -> Boxed {
     if ids.is_empty() {
         return query;
     }
-    Box::new(BooleanQuery::new(vec![(Occur::Must, query), (Occur::MustNot, Box::new(TermSetQuery::new(ids.to_vec())))]))
+    Box::new(BooleanQuery::new(vec![
+        (Occur::Must, query),
+        (Occur::MustNot, Box::new(TermSetQuery::new(ids.to_vec()))),
+    ]))
 }
 
 impl<'a> Wanted<'a> {
@@ -50,7 +54,8 @@ impl<'a> Wanted<'a> {
             let ids = closed.iter().filter(|(_, access)| *access == wanted);
             ids.map(|(id, _)| Term::from_field_text(FIELDS.id, &id.0)).collect()
         };
-        let words = vietnamese::words(search.text).take(MAX_WORDS).map(|word| word.folded).collect();
+        let words =
+            vietnamese::words(search.text).take(MAX_WORDS).map(|word| word.folded).collect();
         Self { search, words, hidden: ids(Access::Hidden), closed: ids(Access::Conditional) }
     }
 
@@ -64,7 +69,10 @@ impl<'a> Wanted<'a> {
     }
 
     pub fn query(&self, matched: Match) -> Boxed {
-        let each = self.words.iter().map(|word| self.anywhere(|field| term(Term::from_field_text(field, word))));
+        let each = self
+            .words
+            .iter()
+            .map(|word| self.anywhere(|field| term(Term::from_field_text(field, word))));
         let words: Boxed = match matched {
             _ if self.search.text.trim().is_empty() => Box::new(AllQuery),
             _ if self.words.is_empty() => Box::new(EmptyQuery),
@@ -75,7 +83,9 @@ impl<'a> Wanted<'a> {
 
         if self.words.len() > 1 {
             let phrase = |field| -> Boxed {
-                Box::new(PhraseQuery::new(self.words.iter().map(|word| Term::from_field_text(field, word)).collect()))
+                Box::new(PhraseQuery::new(
+                    self.words.iter().map(|word| Term::from_field_text(field, word)).collect(),
+                ))
             };
             clauses.push((Occur::Should, self.anywhere(phrase)));
         }

@@ -6,7 +6,10 @@
 use std::sync::LazyLock;
 
 use tantivy::TantivyDocument;
-use tantivy::schema::{FAST, Facet, FacetOptions, Field, IndexRecordOption, STORED, STRING, Schema, TextFieldIndexing, TextOptions};
+use tantivy::schema::{
+    FAST, Facet, FacetOptions, Field, IndexRecordOption, STORED, STRING, Schema, TextFieldIndexing,
+    TextOptions,
+};
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
 use crate::catalogue::Record;
@@ -35,7 +38,8 @@ pub struct Fields {
 
 pub static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
     let indexing = TextFieldIndexing::default().set_tokenizer(TOKENIZER);
-    let words = TextOptions::default().set_indexing_options(indexing.set_index_option(IndexRecordOption::WithFreqsAndPositions));
+    let words = TextOptions::default()
+        .set_indexing_options(indexing.set_index_option(IndexRecordOption::WithFreqsAndPositions));
     let mut builder = Schema::builder();
     Fields {
         id: builder.add_text_field("id", STRING | STORED),
@@ -65,7 +69,10 @@ pub fn entry(record: &Record, pages: &[(i32, String)]) -> TantivyDocument {
         for value in values {
             match kind {
                 Kind::Coded(list) if name.starts_with("type") => {
-                    entry.add_text(FIELDS.description, list.get(value).map_or(value.as_str(), |code| code.vi));
+                    entry.add_text(
+                        FIELDS.description,
+                        list.get(value).map_or(value.as_str(), |code| code.vi),
+                    );
                 }
                 // Labels such as "Bình thường" would match nearly every record.
                 Kind::Coded(_) => {}
@@ -98,13 +105,12 @@ impl Tokenizer for Folded {
     fn token_stream<'a>(&'a mut self, text: &'a str) -> Tokens<'a> {
         let stride = PAGE_STRIDE as usize;
         let pages = text.split(PAGE_BREAK).take(u32::MAX as usize / stride).enumerate();
-        let tokens = pages.flat_map(move |(page, text)| {
-            vietnamese::words(text).take(stride - 1).enumerate().map(move |(place, word)| Token {
-                position: page * stride + place,
-                text: word.folded,
-                ..Token::default()
-            })
-        });
+        let tokens =
+            pages.flat_map(move |(page, text)| {
+                vietnamese::words(text).take(stride - 1).enumerate().map(move |(place, word)| {
+                    Token { position: page * stride + place, text: word.folded, ..Token::default() }
+                })
+            });
         Tokens { rest: Box::new(tokens), current: Token::default() }
     }
 }

@@ -6,35 +6,57 @@ mod pairing;
 
 use std::collections::HashSet;
 
+use self::describe::Describer;
 use super::container::ROOT_METS;
 use super::mets::{Mets, Reference};
 use super::{Container, Document, Finding, Package, copy_checked, simple_dc};
+use crate::domain::access::Mode;
 use crate::domain::description::Description;
 
 const ROOT_DESCRIPTION: &str = "metadata/descriptive/EAD.xml";
 /// Only a dossier's description has any of these.
-const DOSSIER_FIELDS: [&str; 6] = ["maintenance", "startDate", "endDate", "numberOfPaper", "paperFileCode", "mode"];
+const DOSSIER_FIELDS: [&str; 6] =
+    ["maintenance", "startDate", "endDate", "numberOfPaper", "paperFileCode", "mode"];
 
 struct Reader<'a> {
     container: &'a mut Container,
     warnings: &'a mut Vec<Finding>,
 }
 
-pub fn read(container: &mut Container, warnings: &mut Vec<Finding>) -> Result<Package, Finding> {
+/// `blank_mode` is for a dossier or a stand-alone document that states none; without it, such a
+/// record is conditional.
+pub fn read(
+    container: &mut Container,
+    blank_mode: Option<Mode>,
+    warnings: &mut Vec<Finding>,
+) -> Result<Package, Finding> {
     let mut reader = Reader { container, warnings };
     let root_path = reader.container.resolve("", ROOT_METS).unwrap_or_else(|| ROOT_METS.to_owned());
     let root = Mets::parse(&root_path, &reader.container.read_xml(&root_path)?)?;
-    if let Some(kind) = root.package_type.as_deref().filter(|kind| !kind.eq_ignore_ascii_case("AIP")) {
-        return Err(Finding::new(&root.path, format!("this is a {kind}; only AIP_hoso and AIP_tailieu are imported")));
+    if let Some(kind) =
+        root.package_type.as_deref().filter(|kind| !kind.eq_ignore_ascii_case("AIP"))
+    {
+        return Err(Finding::new(
+            &root.path,
+            format!("this is a {kind}; only AIP_hoso and AIP_tailieu are imported"),
+        ));
     }
     let id = root.objid.clone().ok_or_else(|| Finding::new(&root.path, "it has no OBJID"))?;
     let representations = reader.representations(&root)?;
 
-    let creator = representations.iter().chain([&root]).map(|mets| &mets.creator).find(|(_, code)| code.is_some());
+    let creator = representations
+        .iter()
+        .chain([&root])
+        .map(|mets| &mets.creator)
+        .find(|(_, code)| code.is_some());
     let (fonds_name, stated_code) = creator.cloned().unwrap_or_default();
-    let code_in_id = id.strip_prefix("urn:").and_then(|rest| rest.split_once(":uuid:")).map(|(code, _)| code.to_owned());
+    let code_in_id = id
+        .strip_prefix("urn:")
+        .and_then(|rest| rest.split_once(":uuid:"))
+        .map(|(code, _)| code.to_owned());
     let fonds_code = code_in_id.filter(|code| !code.is_empty()).or(stated_code);
-    let fonds_code = fonds_code.ok_or_else(|| Finding::new(&root.path, "neither OBJID nor an agent gives a fonds code"))?;
+    let fonds_code = fonds_code
+        .ok_or_else(|| Finding::new(&root.path, "neither OBJID nor an agent gives a fonds code"))?;
 
     let (top_path, top) = reader.root_description(&root)?;
     let mut found = Vec::new();
@@ -45,13 +67,17 @@ pub fn read(container: &mut Container, warnings: &mut Vec<Finding>) -> Result<Pa
         return Err(Finding::new(&root.path, "the package holds no documents"));
     }
 
-    let is_dossier = top.get("source").is_none() && (found.len() > 1 || top.first_of(&DOSSIER_FIELDS).is_some());
-    let top = describe::top(&top_path, top, is_dossier, found.len(), reader.warnings)?;
+    let is_dossier =
+        top.get("source").is_none() && (found.len() > 1 || top.first_of(&DOSSIER_FIELDS).is_some());
+    let mut describer = Describer { in_dossier: is_dossier, blank_mode, warnings: reader.warnings };
+    let top = describer.top(&top_path, top, found.len())?;
     let mut codes = HashSet::from([fonds_code.to_uppercase()]);
     let mut claim = |path: &str, code: &str| {
         describe::check_code(path, code)?;
         let fresh = codes.insert(code.to_uppercase());
-        fresh.then_some(()).ok_or_else(|| Finding::new(path, format!("the code {code} is used twice in the package")))
+        fresh.then_some(()).ok_or_else(|| {
+            Finding::new(path, format!("the code {code} is used twice in the package"))
+        })
     };
     describe::check_code(&root.path, &fonds_code)?;
     if is_dossier {
@@ -60,7 +86,7 @@ pub fn read(container: &mut Container, warnings: &mut Vec<Finding>) -> Result<Pa
     let mut documents: Vec<Document> = Vec::new();
     for (index, paired) in found.into_iter().enumerate() {
         let path = paired.path.clone();
-        let document = describe::document(paired, &top, is_dossier, index + 1, reader.warnings);
+        let document = describer.document(paired, &top, index + 1);
         claim(&path, &document.described.code)?;
         documents.push(document);
     }
@@ -73,9 +99,17 @@ impl Reader<'_> {
     }
 
     /// The bytes of a metadata file, with a warning if they are not the ones that METS states.
-    fn checked_xml(&mut self, path: &str, reference: Option<&Reference>) -> Result<Vec<u8>, Finding> {
+    fn checked_xml(
+        &mut self,
+        path: &str,
+        reference: Option<&Reference>,
+    ) -> Result<Vec<u8>, Finding> {
         let bytes = self.container.read_xml(path)?;
-        let checked = copy_checked(bytes.as_slice(), std::io::sink(), reference.and_then(|it| it.checksum.as_ref()));
+        let checked = copy_checked(
+            bytes.as_slice(),
+            std::io::sink(),
+            reference.and_then(|it| it.checksum.as_ref()),
+        );
         if let Some(mismatch) = checked.ok().and_then(|checked| checked.mismatch) {
             self.warn(path, mismatch);
         }
@@ -83,27 +117,38 @@ impl Reader<'_> {
     }
 
     fn representations(&mut self, root: &Mets) -> Result<Vec<Mets>, Finding> {
-        if let Some(href) = root.pointers.iter().find(|href| self.container.resolve(&root.path, href).is_none()) {
+        if let Some(href) =
+            root.pointers.iter().find(|href| self.container.resolve(&root.path, href).is_none())
+        {
             return Err(Finding::new(href, "it is missing from the package"));
         }
         let is_representation = |path: &&str| {
             let path = path.to_lowercase();
             matches!(path.split('/').collect::<Vec<_>>()[..], ["representations", _, "mets.xml"])
         };
-        let paths: Vec<String> = self.container.paths().filter(is_representation).map(str::to_owned).collect();
+        let paths: Vec<String> =
+            self.container.paths().filter(is_representation).map(str::to_owned).collect();
         let mut parsed = Vec::new();
         for path in paths {
-            let listed = root.files.iter().find(|file| self.container.resolve(&root.path, &file.href).as_ref() == Some(&path));
+            let listed = root.files.iter().find(|file| {
+                self.container.resolve(&root.path, &file.href).as_ref() == Some(&path)
+            });
             parsed.push(Mets::parse(&path, &self.checked_xml(&path, listed)?)?);
         }
         if parsed.is_empty() {
-            return Err(Finding::new("representations/rep1/METS.xml", "it is missing from the package"));
+            return Err(Finding::new(
+                "representations/rep1/METS.xml",
+                "it is missing from the package",
+            ));
         }
         Ok(parsed)
     }
 
     fn root_description(&mut self, root: &Mets) -> Result<(String, Description), Finding> {
-        let listed = root.descriptions.iter().find_map(|it| Some((self.container.resolve(&root.path, &it.href)?, Some(it))));
+        let listed = root
+            .descriptions
+            .iter()
+            .find_map(|it| Some((self.container.resolve(&root.path, &it.href)?, Some(it))));
         let (path, reference) = listed
             .or_else(|| Some((self.container.resolve("", ROOT_DESCRIPTION)?, None)))
             .ok_or_else(|| Finding::new(ROOT_DESCRIPTION, "it is missing from the package"))?;
@@ -111,7 +156,11 @@ impl Reader<'_> {
         Ok((path, description))
     }
 
-    fn description(&mut self, path: &str, reference: Option<&Reference>) -> Result<Description, Finding> {
+    fn description(
+        &mut self,
+        path: &str,
+        reference: Option<&Reference>,
+    ) -> Result<Description, Finding> {
         let bytes = self.checked_xml(path, reference)?;
         simple_dc::parse(path, &bytes, self.warnings)
     }

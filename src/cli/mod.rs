@@ -1,0 +1,172 @@
+//! The command line. Results go to standard output; progress and logs go to standard error.
+//! It exits 0 on success, 1 when input is refused or a check fails, and 2 on wrong usage.
+
+mod import;
+mod serve;
+mod user;
+
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use crate::archive::Archive;
+use crate::billing::tariffs;
+use crate::clock::Clock;
+use crate::config::{self, Config};
+use crate::error::{During, Error, Result};
+use crate::search::Index;
+use crate::{sandbox, upkeep};
+
+/// The online reading room for Vietnamese archives.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    /// The archive's folder [default: phongdoc-data, or phongdoc-demo for `demo`]
+    #[arg(long, env = "PHONGDOC_DATA", global = true, value_name = "DIR")]
+    data: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve fictional holdings and accounts, setting them up if they are absent
+    Demo(Listen),
+    /// Make a real, empty archive
+    Init {
+        /// The archive's name, which is burnt into every page
+        #[arg(long)]
+        name: String,
+        /// The archive's identifying code
+        #[arg(long)]
+        code: String,
+        /// Start with invented rates, labelled as examples
+        #[arg(long)]
+        example_tariff: bool,
+    },
+    /// Run the portal, its background jobs and expiry
+    Serve(Listen),
+    /// Take in AIP_hoso and AIP_tailieu packages
+    Import(import::Arguments),
+    /// Add accounts, and issue or revoke their tokens
+    #[command(subcommand)]
+    User(user::Command),
+    /// Run the expiry and deletion that are due now
+    Sweep,
+    /// Verify the stored files and the audit trail
+    Check,
+    /// Rebuild the search index from the database
+    Reindex,
+    #[command(name = sandbox::child::COMMAND, hide = true)]
+    ReadFiles,
+}
+
+#[derive(clap::Args)]
+struct Listen {
+    /// Address and port; port 0 takes a free one
+    #[arg(long, default_value = config::DEFAULT_LISTEN, value_name = "ADDR", value_parser = socket_address)]
+    listen: SocketAddr,
+}
+
+fn socket_address(text: &str) -> Result<SocketAddr, String> {
+    let mut found = std::net::ToSocketAddrs::to_socket_addrs(text).into_iter().flatten();
+    found.next().ok_or_else(|| format!("write it as {}", config::DEFAULT_LISTEN))
+}
+
+pub fn main() -> ExitCode {
+    let Cli { data, command } = Cli::parse();
+    let levels = Targets::new()
+        .with_target("phongdoc", Level::INFO)
+        .with_target("tantivy", Level::ERROR)
+        .with_default(Level::WARN);
+    tracing_subscriber::registry()
+        .with(tracing_subscriber::fmt::layer().with_writer(io::stderr))
+        .with(levels)
+        .init();
+    let usual = if matches!(command, Command::Demo(_)) { "phongdoc-demo" } else { "phongdoc-data" };
+    match run(&data.unwrap_or_else(|| usual.into()), command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("phongdoc: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(data: &Path, command: Command) -> Result<()> {
+    match command {
+        Command::Demo(Listen { listen }) => serve::demo(data, listen),
+        Command::Init { name, code, example_tariff } => init(data, &name, &code, example_tariff),
+        Command::Serve(Listen { listen }) => serve::serve(data, listen),
+        Command::Import(arguments) => import::run(&open(data)?, &arguments),
+        Command::User(command) => user::run(&open(data)?, command),
+        Command::Sweep => sweep(&open(data)?),
+        Command::Check => check(&open(data)?),
+        Command::Reindex => {
+            say(format_args!("Records indexed: {}", Index::new(data).rebuild(&open(data)?)?))
+        }
+        Command::ReadFiles => sandbox::child::run().during("read files"),
+    }
+}
+
+/// A line of results. A closed pipe, as after `| head`, is not a failure.
+fn say(line: impl std::fmt::Display) -> Result<()> {
+    match writeln!(io::stdout(), "{line}") {
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other.during("write the result"),
+    }
+}
+
+fn program() -> Result<PathBuf> {
+    std::env::current_exe().during("find this program")
+}
+
+fn open(data: &Path) -> Result<Archive> {
+    Archive::open(Config::load(data)?, Clock::default(), program()?)
+}
+
+fn init(data: &Path, name: &str, code: &str, example_tariff: bool) -> Result<()> {
+    Config::create(data, name, code, false)?;
+    let archive = open(data).inspect_err(|_| {
+        // So that `init` can be run again once the database or the bucket answers.
+        std::fs::remove_file(data.join(config::FILE_NAME)).ok();
+    })?;
+    if example_tariff {
+        tariffs::add_example(&archive)?;
+    }
+    say(format_args!(
+        "Made an empty archive. Its settings are in {}",
+        data.join(config::FILE_NAME).display()
+    ))?;
+    eprintln!("Next: `phongdoc user add --role admin`, `phongdoc import` and `phongdoc serve`.");
+    Ok(())
+}
+
+fn sweep(archive: &Archive) -> Result<()> {
+    let swept = upkeep::sweep(archive)?;
+    say(format_args!(
+        "Reading periods ended: {}\nReading copies deleted: {}",
+        swept.periods_ended, swept.deletions.done
+    ))?;
+    match swept.deletions.failed {
+        0 => Ok(()),
+        failed => {
+            Err(Error::Failed(format!("deletions that failed and will be tried again: {failed}")))
+        }
+    }
+}
+
+fn check(archive: &Archive) -> Result<()> {
+    let checked = upkeep::check(archive)?;
+    checked.faults.iter().try_for_each(say)?;
+    if !checked.faults.is_empty() {
+        return Err(Error::Failed(format!("faults found: {}", checked.faults.len())));
+    }
+    say(format_args!("Files intact: {}\nAudit rows intact: {}", checked.files, checked.audit_rows))
+}

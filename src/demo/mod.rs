@@ -1,0 +1,61 @@
+//! A fictional archive to try the portal with. It is made by the real importer and the real use
+//! cases, in a data folder that is marked as a demo.
+
+mod holdings;
+mod paper;
+mod story;
+
+use std::path::{Path, PathBuf};
+
+use crate::archive::Archive;
+use crate::clock::Clock;
+use crate::config::{self, Config};
+use crate::db::counters;
+use crate::domain::time::DAY;
+use crate::error::{Error, Result};
+use crate::intake::{self, Options, Status};
+
+const NAME: &str = "Trung tâm Lưu trữ lịch sử tỉnh Vân Khê (hư cấu)";
+const CODE: &str = "VK";
+const STORY_BEGUN: &str = "demo story";
+/// How far back the demo's past reaches: far enough for a reading period to have ended.
+const HISTORY: i64 = 25 * DAY;
+
+/// Sets up what is absent. Returns the lines that say how to sign in.
+pub fn prepare(data: &Path, program: PathBuf, tell: &dyn Fn(&str)) -> Result<Vec<String>> {
+    if !data.join(config::FILE_NAME).exists() {
+        Config::create(data, NAME, CODE, true)?;
+    }
+    let config = Config::load(data)?;
+    if !config.demo {
+        return Err(Error::Failed(format!(
+            "{} holds a real archive; give the demo a folder of its own",
+            data.display()
+        )));
+    }
+    let today = Clock::default().now();
+    let clock = Clock::stopped_at(today.plus(-HISTORY));
+    let archive = Archive::open(config, clock.clone(), program)?;
+    // Different in every demo, so that one left on a public address is not open to all.
+    let password: String = archive.keys.derive("demo password", "").chars().take(10).collect();
+
+    if archive.db.read(|tx| counters::get(tx, STORY_BEGUN))? == 0 {
+        let scratch = archive.scratch()?;
+        tell("Writing the demo's documents");
+        let packages = holdings::write_packages(scratch.path())?;
+        for (done, package) in packages.iter().enumerate() {
+            tell(&format!("[{}/{}] importing", done + 1, packages.len()));
+            let report = intake::import(&archive, package, Options::default(), &|_, _, _| {});
+            if report.status == Status::Refused || !report.warnings.is_empty() {
+                return Err(Error::Failed([report.errors, report.warnings].concat().join("; ")));
+            }
+        }
+        let cast = story::Cast::gather(&archive, &password)?;
+        archive.db.write(|tx| counters::set(tx, STORY_BEGUN, 1))?;
+        cast.play(&archive, &clock, today, &password)?;
+    }
+    Ok(story::SIGN_INS
+        .iter()
+        .map(|(role, email, _)| format!("  {role:<10} {email:<24} password {password}"))
+        .collect())
+}

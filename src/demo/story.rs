@@ -1,0 +1,175 @@
+//! The demo's fictional people, and the weeks before today in which they used the portal.
+
+use crate::accounts::issue::{self, NewAccount};
+use crate::accounts::register::{self, Registration};
+use crate::accounts::{self, User};
+use crate::archive::Archive;
+use crate::billing::invoices::Method;
+use crate::billing::tariffs;
+use crate::clock::Clock;
+use crate::domain::ids::RecordId;
+use crate::domain::people::Role;
+use crate::domain::time::{DAY, HOUR, MINUTE, Moment};
+use crate::error::Result;
+use crate::i18n::Language;
+use crate::requests::decide::{self, Decision, Round, Verdict};
+use crate::requests::pay::{self, Payment};
+use crate::requests::submit::{self, Source, Submission};
+use crate::requests::{RequestKind, view};
+use crate::upkeep;
+
+pub const SIGN_INS: [(Role, &str, &str); 4] = [
+    (Role::Reader, "docgia@demo.example", "Nguyễn Thị Mận"),
+    (Role::Archivist, "luutru@demo.example", "Trần Minh Thư"),
+    (Role::Authority, "thamquyen@demo.example", "Phan Quốc Việt"),
+    (Role::Admin, "quantri@demo.example", "Đỗ Hải Đăng"),
+];
+const RESEARCHER: (Role, &str, &str) = (Role::Reader, "nghiencuu@demo.example", "Lương Minh Khuê");
+/// No province has the code 000.
+const ID_NUMBER: &str = "000000000000";
+
+pub struct Cast {
+    reader: User,
+    researcher: User,
+    archivist: User,
+    authority: User,
+}
+
+impl Cast {
+    pub fn gather(archive: &Archive, password: &str) -> Result<Self> {
+        let person = |(role, email, name): (Role, &str, &str)| match archive
+            .db
+            .read(|tx| accounts::find_by_login(tx, email))?
+        {
+            Some(user) => Ok(user),
+            None => {
+                let new = NewAccount {
+                    role,
+                    email,
+                    name,
+                    id_number: Some(ID_NUMBER),
+                    password: Some(password),
+                };
+                issue::add(archive, &new).map(|(user, _)| user)
+            }
+        };
+        let [reader, archivist, authority, admin] = SIGN_INS.map(person);
+        admin?;
+        Ok(Self {
+            reader: reader?,
+            researcher: person(RESEARCHER)?,
+            archivist: archivist?,
+            authority: authority?,
+        })
+    }
+
+    pub fn play(
+        &self,
+        archive: &Archive,
+        clock: &Clock,
+        today: Moment,
+        password: &str,
+    ) -> Result<()> {
+        let Self { reader, researcher, archivist, authority } = self;
+        let morning =
+            |days_ago: i64| clock.set(today.start_of_day().plus(9 * HOUR - days_ago * DAY));
+        let later = || clock.set(clock.now().plus(35 * MINUTE));
+        let ask = |who: &User, codes: &[&str], why: &str, priority: &str| {
+            later();
+            let submission = Submission {
+                kind: RequestKind::Read,
+                purpose: "01".into(),
+                purpose_text: why.into(),
+                priority: priority.into(),
+                records: codes.iter().map(|code| RecordId::of_code(code)).collect(),
+            };
+            submit::submit(archive, who, &submission, Source::Given, &[])
+                .map(|request| request.code)
+        };
+        let decide = |who: &User, code: &str, decision: Verdict, reason: &str| {
+            later();
+            let items = archive.db.read(|tx| view::show(tx, who, code))?.items.into_iter();
+            let ready = items.filter(|item| item.actions.contains(&decision.action()));
+            let decisions = ready
+                .map(|item| Decision { item: item.id, decision, reason: Some(reason.into()) })
+                .collect();
+            decide::decide(archive, who, code, &Round { decisions, days: None })
+        };
+        let pay = |code: &str| {
+            later();
+            let amount = archive.db.read(|tx| view::show(tx, archivist, code))?.amount_due;
+            pay::confirm(
+                archive,
+                archivist,
+                code,
+                &Payment { method: Method::Counter, amount, invoice: None },
+            )
+        };
+        tariffs::add_example(archive)?;
+
+        morning(24);
+        let expired = ask(
+            reader,
+            &["VK.P02.L1.0000001"],
+            "Tìm hiểu thủ tục xác nhận thời gian công tác.",
+            "",
+        )?;
+        decide(archivist, &expired, Verdict::Approve, "")?;
+        pay(&expired)?;
+
+        morning(6);
+        upkeep::sweep(archive)?;
+        let overdue = "Viết luận văn về giáo dục vùng cao.";
+        ask(researcher, &["VK.P03.02", "VK.P03.03"], overdue, "01")?;
+        let refused = ask(researcher, &["VK.P01.04"], "Tìm hiểu các vụ tranh chấp đất đai.", "")?;
+        decide(
+            archivist,
+            &refused,
+            Verdict::Refer,
+            "Hồ sơ có thông tin đời tư; độc giả không phải là đương sự.",
+        )?;
+        decide(
+            authority,
+            &refused,
+            Verdict::Refuse,
+            "Cần có văn bản đồng ý của các hộ có tên trong hồ sơ.",
+        )?;
+
+        morning(3);
+        let readable = ask(
+            reader,
+            &["VK.P02.01"],
+            "Bổ sung giấy tờ về thời gian công tác để hưởng chế độ hưu trí.",
+            "",
+        )?;
+        decide(archivist, &readable, Verdict::Approve, "")?;
+        decide(
+            archivist,
+            &readable,
+            Verdict::Refer,
+            "Quyết định kỷ luật nêu tên người khác; đề nghị cân nhắc.",
+        )?;
+        pay(&readable)?;
+
+        morning(1);
+        let unpaid =
+            ask(reader, &["VK.P01.02"], "Tìm tư liệu về trận lũ năm 1999 để viết lịch sử xã.", "")?;
+        decide(archivist, &unpaid, Verdict::Approve, "")?;
+        ask(
+            researcher,
+            &["VK.P01.01", "VK.P02.L2.0000001"],
+            "Nghiên cứu lịch sử giao thông của tỉnh.",
+            "",
+        )?;
+        let newcomer = Registration {
+            name: "Trần Văn Bính".into(),
+            id_number: ID_NUMBER.into(),
+            phone: "0000000000".into(),
+            priority: "07".into(),
+            password: password.into(),
+            consent: true,
+            ..Registration::default()
+        };
+        register::register(archive, &newcomer, Language::Vietnamese, "demo").map(drop)
+    }
+}

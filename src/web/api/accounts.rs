@@ -1,0 +1,85 @@
+//! One's own account.
+
+use actix_web::http::StatusCode;
+use serde::Deserialize;
+use serde_json::json;
+
+use crate::accounts::sessions::{self, SessionKind};
+use crate::accounts::{self, passwords, register};
+use crate::correspondence;
+use crate::error::Result;
+use crate::i18n::Language;
+use crate::web::call::Call;
+use crate::web::reply::Reply;
+
+#[derive(Deserialize)]
+struct LinkUse {
+    token: String,
+    password: String,
+}
+
+pub fn register(call: &Call) -> Result<Reply> {
+    let state = register::register(call.archive(), &call.json()?, call.language, &call.client)?;
+    Ok(Reply::json(&json!({ "state": state }))?.status(StatusCode::ACCEPTED))
+}
+
+pub fn confirm(call: &Call) -> Result<Reply> {
+    let LinkUse { token, password } = call.json()?;
+    Reply::json(&register::confirm(call.archive(), &token, &password, SessionKind::Api)?)
+}
+
+pub fn sign_in(call: &Call) -> Result<Reply> {
+    let issued = sessions::sign_in(call.archive(), &call.json()?, SessionKind::Api, &call.client)?;
+    Ok(Reply::json(&issued)?.status(StatusCode::CREATED))
+}
+
+pub fn sign_out(call: &Call) -> Result<Reply> {
+    sessions::sign_out(call.archive(), call.session()?).map(|()| Reply::empty())
+}
+
+pub fn forgot_password(call: &Call) -> Result<Reply> {
+    #[derive(Deserialize)]
+    struct Body {
+        email: String,
+    }
+    passwords::send_reset_link(call.archive(), &call.json::<Body>()?.email, &call.client)
+        .map(|()| Reply::empty())
+}
+
+pub fn reset_password(call: &Call) -> Result<Reply> {
+    let LinkUse { token, password } = call.json()?;
+    passwords::reset(call.archive(), &token, &password).map(|()| Reply::empty())
+}
+
+pub fn me(call: &Call) -> Result<Reply> {
+    Reply::json(call.user()?)
+}
+
+pub fn change_password(call: &Call) -> Result<Reply> {
+    #[derive(Deserialize)]
+    struct Body {
+        current_password: String,
+        password: String,
+    }
+    let (session, body): (_, Body) = (call.session()?, call.json()?);
+    passwords::change(call.archive(), session, &body.current_password, &body.password)
+        .map(|()| Reply::empty())
+}
+
+pub fn set_language(call: &Call) -> Result<Reply> {
+    #[derive(Deserialize)]
+    struct Body {
+        language: Language,
+    }
+    accounts::set_language(call.archive(), call.user()?, call.json::<Body>()?.language)
+        .map(|()| Reply::empty())
+}
+
+pub fn notices(call: &Call) -> Result<Reply> {
+    Reply::json(&correspondence::inbox(
+        call.archive(),
+        call.user()?,
+        call.language,
+        call.paging()?,
+    )?)
+}

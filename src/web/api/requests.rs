@@ -1,0 +1,100 @@
+//! A reader's basket, requests and pages.
+
+use actix_web::http::StatusCode;
+use serde::Deserialize;
+use serde_json::json;
+
+use crate::domain::ids::{ItemId, ProofId};
+use crate::error::Result;
+use crate::media::{self, Size};
+use crate::reading::{self, Ground, Target};
+use crate::requests::submit::{self, Source};
+use crate::requests::{follow_up, priority, view};
+use crate::web::call::Call;
+use crate::web::reply::Reply;
+
+pub fn basket(call: &Call) -> Result<Reply> {
+    call.user()?;
+    call.read(|tx| {
+        let records = call.basket().records(tx)?;
+        let ids: Vec<_> = records.iter().map(|record| record.id.clone()).collect();
+        Reply::json(
+            &json!({ "records": records, "summary": submit::summary(call.archive(), tx, &ids)? }),
+        )
+    })
+}
+
+pub fn add_to_basket(call: &Call) -> Result<Reply> {
+    call.user()?;
+    call.basket().add(call.archive(), &call.record()).map(|()| Reply::empty())
+}
+
+pub fn remove_from_basket(call: &Call) -> Result<Reply> {
+    call.user()?;
+    call.basket().remove(call.archive(), &call.record()).map(|()| Reply::empty())
+}
+
+pub fn list(call: &Call) -> Result<Reply> {
+    Reply::json(&call.read(|tx| view::own(tx, call.user()?, call.paging()?))?)
+}
+
+pub fn submit(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let code = submit::submit(call.archive(), user, &call.json()?, Source::Given, &[])?.code;
+    let request = call.read(|tx| view::show(tx, user, &code))?;
+    Ok(Reply::json(&request)?
+        .status(StatusCode::CREATED)
+        .header("Location", format_args!("/api/v1/requests/{code}")))
+}
+
+/// Also the answer to every change of a request.
+pub fn show(call: &Call) -> Result<Reply> {
+    Reply::json(&call.read(|tx| view::show(tx, call.user()?, call.code()))?)
+}
+
+pub fn cancel(call: &Call) -> Result<Reply> {
+    /// A misspelt field must not pass for "cancel everything".
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Body {
+        items: Option<Vec<ItemId>>,
+    }
+    follow_up::cancel(
+        call.archive(),
+        call.user()?,
+        call.code(),
+        call.json::<Body>()?.items.as_deref(),
+    )?;
+    show(call)
+}
+
+pub fn attach(call: &Call) -> Result<Reply> {
+    priority::attach(call.archive(), call.user()?, call.code(), &call.uploads)?;
+    show(call)
+}
+
+pub fn proof(call: &Call) -> Result<Reply> {
+    priority::fetch(call.archive(), call.user()?, call.code(), ProofId(call.path.number("proof")?))
+        .map(Reply::proof)
+}
+
+pub fn target(call: &Call, ground: Ground) -> Result<Target<'_>> {
+    Ok(Target { user: call.user()?, ground, request: call.code(), record: call.record() })
+}
+
+fn image(call: &Call, ground: Ground) -> Result<Reply> {
+    let target = target(call, ground)?;
+    let size = call.query.optional("size", Size::parse)?.unwrap_or(Size::Normal);
+    Ok(Reply::bytes(
+        media::JPEG,
+        reading::page(call.archive(), &target, call.path.number("n")?, size)?,
+    ))
+}
+
+pub fn page(call: &Call) -> Result<Reply> {
+    image(call, Ground::Read)
+}
+
+pub fn preview(call: &Call) -> Result<Reply> {
+    image(call, Ground::Preview)
+}

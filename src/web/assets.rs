@@ -1,0 +1,47 @@
+//! The files of `static/`, compiled in.
+
+use std::sync::LazyLock;
+
+use super::call::Call;
+use super::reply::Reply;
+use crate::error::{Error, Result};
+use crate::secrets::sha256_hex;
+
+const CSS: &str = "text/css; charset=utf-8";
+const SCRIPT: &str = "text/javascript; charset=utf-8";
+
+const ASSETS: [(&str, &str, &str); 5] = [
+    (
+        "portal.css",
+        CSS,
+        concat!(
+            include_str!("../../static/base.css"),
+            include_str!("../../static/forms.css"),
+            include_str!("../../static/components.css"),
+        ),
+    ),
+    ("viewer.css", CSS, include_str!("../../static/viewer.css")),
+    ("portal.js", SCRIPT, include_str!("../../static/portal.js")),
+    ("viewer.js", SCRIPT, include_str!("../../static/viewer.js")),
+    ("icon.svg", "image/svg+xml", include_str!("../../static/icon.svg")),
+];
+
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    sha256_hex(ASSETS.map(|(_, _, content)| content).concat()).chars().take(12).collect()
+});
+
+/// The address changes with the content, so browsers may keep it for ever.
+pub fn address(name: &str) -> String {
+    format!("/static/{name}?v={}", *VERSION)
+}
+
+pub fn serve(call: &Call) -> Result<Reply> {
+    let asset = ASSETS.iter().find(|(name, ..)| *name == call.path.get("name"));
+    let (_, media_type, content) = asset.ok_or_else(Error::not_found)?;
+    let life = if call.query.get("v") == *VERSION {
+        "public, max-age=31536000, immutable"
+    } else {
+        "no-cache"
+    };
+    Ok(Reply::bytes(media_type, *content).header("Cache-Control", life))
+}

@@ -1,0 +1,157 @@
+//! One HTTP request, read and identified, as a handler gets it.
+
+use std::sync::Arc;
+
+use actix_web::cookie::{Cookie, SameSite};
+use serde::de::DeserializeOwned;
+use subtle::ConstantTimeEq;
+
+use super::fields::Fields;
+use crate::accounts::User;
+use crate::accounts::sessions::Session;
+use crate::app::App;
+use crate::archive::Archive;
+use crate::db::{Paging, Tx};
+use crate::domain::ids::RecordId;
+use crate::error::{Error, Kind, Refusal, Result};
+use crate::i18n::Language;
+use crate::requests::basket::Basket;
+use crate::requests::priority::Upload;
+use crate::secrets::random_token;
+
+pub const SESSION_COOKIE: &str = "phongdoc_session";
+pub const VISITOR_COOKIE: &str = "phongdoc_visitor";
+pub const LANGUAGE_COOKIE: &str = "phongdoc_language";
+pub const SIGN_IN_REQUIRED: &str = "sign_in_required";
+
+const PER_PAGE: u32 = 20;
+const MOST_PER_PAGE: u32 = 100;
+
+pub struct Call {
+    pub app: Arc<App>,
+    /// Path and query, as they were sent.
+    pub address: String,
+    pub is_post: bool,
+    pub path: Fields,
+    pub query: Fields,
+    pub form: Fields,
+    pub uploads: Vec<Upload>,
+    pub body: Vec<u8>,
+    pub session: Option<Session>,
+    /// Tells this browser from others, signed in or not.
+    pub visitor: String,
+    pub language: Language,
+    /// The client's IP address.
+    pub client: String,
+    /// Set when a form is shown again because it was refused.
+    pub refusal: Option<Refusal>,
+}
+
+/// Over HTTPS the `__Host-` prefix keeps sibling hosts from planting a cookie.
+pub fn cookie_name(app: &App, name: &str) -> String {
+    if is_secure(app) { format!("__Host-{name}") } else { name.to_owned() }
+}
+
+fn is_secure(app: &App) -> bool {
+    app.archive.config.site().is_ok_and(|site| site.scheme() == "https")
+}
+
+impl Call {
+    pub fn archive(&self) -> &Archive {
+        &self.app.archive
+    }
+
+    pub fn read<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
+        self.archive().db.read(work)
+    }
+
+    pub fn session(&self) -> Result<&Session> {
+        self.session.as_ref().ok_or_else(|| Error::refused(Kind::Unauthenticated, SIGN_IN_REQUIRED))
+    }
+
+    pub fn user(&self) -> Result<&User> {
+        Ok(&self.session()?.user)
+    }
+
+    pub fn basket(&self) -> Basket {
+        self.user()
+            .map_or_else(|_| Basket::of_visitor(&self.visitor), |user| Basket::of_user(user.id))
+    }
+
+    pub fn code(&self) -> &str {
+        self.path.get("code")
+    }
+
+    pub fn record(&self) -> RecordId {
+        RecordId(self.path.text("id"))
+    }
+
+    /// More than the most per page is taken as the most.
+    pub fn paging(&self) -> Result<Paging> {
+        let positive = |text: &str| text.parse::<u32>().ok().filter(|number| *number > 0);
+        Ok(Paging {
+            page: self.query.optional("page", positive)?.unwrap_or(1),
+            per_page: self
+                .query
+                .optional("per_page", positive)?
+                .map_or(PER_PAGE, |wanted| wanted.min(MOST_PER_PAGE)),
+        })
+    }
+
+    pub fn json<T: DeserializeOwned>(&self) -> Result<T> {
+        let refuse = |kind, cause: &dyn std::fmt::Display| {
+            Error::refused(kind, "bad_json").with("cause", cause)
+        };
+        let body = self.body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.body);
+        let body = if body.is_empty() { b"{}" } else { body };
+        let value =
+            serde_json::from_slice(body).map_err(|cause| refuse(Kind::Malformed, &cause))?;
+        if holds_nul(&value) {
+            return Err(refuse(Kind::Malformed, &"a string holds U+0000"));
+        }
+        serde_path_to_error::deserialize(value).map_err(|cause| refuse(Kind::Invalid, &cause))
+    }
+
+    pub fn cookie(&self, name: &str, value: &str, seconds: i64) -> Cookie<'static> {
+        Cookie::build(cookie_name(&self.app, name), value.to_owned())
+            .path("/")
+            .http_only(true)
+            .secure(is_secure(&self.app))
+            .same_site(SameSite::Lax)
+            .max_age(actix_web::cookie::time::Duration::seconds(seconds))
+            .finish()
+    }
+
+    fn form_signature(&self, salt: &str) -> String {
+        let session = self.session.as_ref().map_or("", |session| &session.id);
+        self.archive().keys.derive("form", &format!("{salt} {} {session}", self.visitor))
+    }
+
+    /// Binds a form to this browser and session. The salt keeps compression from revealing it.
+    pub fn form_token(&self) -> Result<String> {
+        let salt: String = random_token()?.chars().take(16).collect();
+        Ok(format!("{salt}.{}", self.form_signature(&salt)))
+    }
+
+    pub fn check_form_token(&self) -> Result<()> {
+        let (salt, signature) = self.form.get("csrf").split_once('.').unwrap_or_default();
+        let good = bool::from(self.form_signature(salt).as_bytes().ct_eq(signature.as_bytes()));
+        if good { Ok(()) } else { Err(Error::refused(Kind::Forbidden, "form_expired")) }
+    }
+
+    /// Where a form or link wants to go afterwards, if that is a page of this portal.
+    pub fn next(&self) -> Option<&str> {
+        let next = if self.is_post { self.form.get("next") } else { self.query.get("next") };
+        let plain = next.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
+        (plain && next.starts_with('/') && !next.starts_with("//")).then_some(next)
+    }
+}
+
+fn holds_nul(value: &serde_json::Value) -> bool {
+    match value {
+        serde_json::Value::String(text) => text.contains('\0'),
+        serde_json::Value::Array(values) => values.iter().any(holds_nul),
+        serde_json::Value::Object(members) => members.values().any(holds_nul),
+        _ => false,
+    }
+}

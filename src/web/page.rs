@@ -1,0 +1,197 @@
+//! What every template can use: the language, the person, and a refused form's values and errors.
+
+use std::borrow::Borrow;
+use std::fmt::Display;
+
+use super::assets;
+use super::call::Call;
+use super::fields::Fields;
+use super::reply::escape;
+use crate::accounts::User;
+use crate::catalogue::Record;
+use crate::config::Config;
+use crate::db::Paging;
+use crate::domain::codes::{self, CodeList};
+use crate::domain::ids::RecordId;
+use crate::domain::people::Role;
+use crate::error::{Refusal, Result};
+use crate::i18n::{Language, Text};
+use crate::notices;
+
+pub struct Page<'a> {
+    call: &'a Call,
+    pub config: &'a Config,
+    pub language: Language,
+    pub user: Option<&'a User>,
+    pub form: &'a Fields,
+    pub query: &'a Fields,
+    pub refusal: Option<&'a Refusal>,
+    pub csrf: String,
+    pub basket: Vec<RecordId>,
+    pub unseen: i64,
+}
+
+pub struct Pager {
+    pub page: i64,
+    pub pages: i64,
+    pub previous: Option<String>,
+    pub next: Option<String>,
+}
+
+impl<'a> Page<'a> {
+    /// Without the database, for the page that says that it has failed.
+    pub fn bare(call: &'a Call) -> Result<Self> {
+        Ok(Self {
+            call,
+            config: &call.archive().config,
+            language: call.language,
+            user: call.user().ok(),
+            form: &call.form,
+            query: &call.query,
+            refusal: call.refusal.as_ref(),
+            csrf: call.form_token()?,
+            basket: Vec::new(),
+            unseen: 0,
+        })
+    }
+
+    pub fn new(call: &'a Call) -> Result<Self> {
+        let page = Self::bare(call)?;
+        call.read(|tx| {
+            let unseen = page.user.map_or(Ok(0), |user| notices::count_unseen(tx, user.id))?;
+            Ok(Self { basket: call.basket().ids(tx)?, unseen, ..page })
+        })
+    }
+
+    pub fn t(&self, key: impl Display) -> Text {
+        self.language.text(key)
+    }
+
+    pub fn named(&self, family: &str, name: impl Display) -> Text {
+        self.language.named(family, name)
+    }
+
+    pub fn money(&self, amount: impl Borrow<i64>) -> String {
+        self.language.money(*amount.borrow())
+    }
+
+    pub fn purpose<'c>(&self, code: &'c str) -> &'c str {
+        self.language.label(codes::PURPOSE, code)
+    }
+
+    pub fn priority<'c>(&self, code: &'c str) -> &'c str {
+        self.language.label(codes::PRIORITY, code)
+    }
+
+    pub fn choices(&self, list: impl Borrow<CodeList>) -> Vec<(&'static str, &'static str)> {
+        let list = *list.borrow();
+        list.0.iter().map(|entry| (entry.code, self.language.label(list, entry.code))).collect()
+    }
+
+    /// A record in one line: its kind, number, date, issuer and extent.
+    pub fn outline(&self, record: &Record) -> String {
+        let described = &record.description;
+        let kind = match (described.get("typeName"), record.medium) {
+            (Some(kind), _) => self.language.label(codes::DOCUMENT_TYPE, kind).to_owned(),
+            (None, Some(medium)) => self.named("medium", medium).to_string(),
+            (None, None) => self.named("level", record.level).to_string(),
+        };
+        let facts = [
+            Some(
+                described
+                    .reference()
+                    .map_or(kind.clone(), |reference| format!("{kind} {reference}")),
+            ),
+            described.date(),
+            described.get("organName").map(str::to_owned),
+            (record.pages > 0).then(|| self.t("count-pages").count(record.pages).to_string()),
+            (record.seconds > 0)
+                .then(|| format!("{}:{:02}", record.seconds / 60, record.seconds % 60)),
+        ];
+        facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    }
+
+    pub fn asset(&self, name: &str) -> String {
+        assets::address(name)
+    }
+
+    pub fn has_desk(&self) -> bool {
+        self.user.is_some_and(|user| user.role.has_desk())
+    }
+
+    pub fn is(&self, role: impl Borrow<Role>) -> bool {
+        self.user.is_some_and(|user| user.role == *role.borrow())
+    }
+
+    pub fn in_basket(&self, record: &Record) -> bool {
+        self.basket.contains(&record.id)
+    }
+
+    pub fn dossier_in_basket(&self, record: &Record) -> bool {
+        record.dossier_id().is_some_and(|dossier| self.basket.contains(dossier))
+    }
+
+    /// This page's address, to come back to. What a form posts to cannot be opened again.
+    pub fn here(&self) -> &str {
+        if self.call.is_post { "/" } else { &self.call.address }
+    }
+
+    pub fn is_at(&self, path: &str) -> bool {
+        self.call.address.split('?').next() == Some(path)
+    }
+
+    /// Where to go after signing in.
+    pub fn next(&self) -> &str {
+        self.call.next().unwrap_or_default()
+    }
+
+    pub fn sign_in_link(&self) -> String {
+        let worth_returning =
+            ["/records/", "/search", "/basket"].iter().any(|start| self.here().starts_with(start));
+        if worth_returning {
+            format!("/login?next={}", escape(self.here()))
+        } else {
+            "/login".into()
+        }
+    }
+
+    pub fn other_language(&self) -> Language {
+        if self.language == Language::English { Language::Vietnamese } else { Language::English }
+    }
+
+    /// The message that a redirect asked for, if there is such a message.
+    pub fn done(&self) -> Option<Text> {
+        Some(self.named("done", self.query.get("done"))).filter(Text::exists)
+    }
+
+    pub fn error(&self, field: &str) -> Option<String> {
+        self.refusal?
+            .fields
+            .iter()
+            .find(|error| error.field == field)
+            .map(|error| error.message(self.language))
+    }
+
+    /// What was typed into a refused form, or else what the field starts with.
+    pub fn value<'v>(&'v self, field: &str, initial: &'v str) -> &'v str {
+        if self.call.is_post { self.form.get(field) } else { initial }
+    }
+
+    /// This page with one parameter changed.
+    pub fn with(&self, name: &str, value: impl Display) -> String {
+        format!("?{}", self.query.encode_with(name, &value.to_string()))
+    }
+
+    pub fn pager(&self, total: impl Borrow<i64>) -> Option<Pager> {
+        let Paging { page, per_page } = self.call.paging().ok().filter(|_| !self.call.is_post)?;
+        let (page, pages) =
+            (i64::from(page), (total.borrow() - 1).max(0) / i64::from(per_page) + 1);
+        let link = |to: i64| (1..=pages).contains(&to).then(|| self.with("page", to));
+        (pages > 1 || page > 1).then(|| Pager {
+            page,
+            pages,
+            previous: link((page - 1).min(pages)),
+            next: link(page + 1),
+        })
+    }
+}

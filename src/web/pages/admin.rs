@@ -1,0 +1,82 @@
+//! The admin's pages: the portal's state, the tariff and the outbox.
+
+use askama::Template;
+
+use crate::billing::tariffs::{self, Draft, Tariff};
+use crate::correspondence::{self, KeptMail};
+use crate::db::Listing;
+use crate::domain::ids::{JobId, TariffId};
+use crate::domain::people::Role;
+use crate::error::Result;
+use crate::queue::Job;
+use crate::upkeep;
+use crate::web::call::Call;
+use crate::web::page::Page;
+use crate::web::reply::Reply;
+
+#[derive(Template)]
+#[template(path = "admin/overview.html")]
+struct Overview<'a> {
+    page: Page<'a>,
+    jobs: Listing<Job>,
+    index_is_current: bool,
+    tariff: Option<Tariff>,
+}
+
+pub fn overview(call: &Call) -> Result<Reply> {
+    Reply::html(&Overview {
+        jobs: upkeep::failing_jobs(call.archive(), call.user()?, call.paging()?)?,
+        index_is_current: call.app.index.is_current(call.archive())?,
+        tariff: call.read(tariffs::in_force)?,
+        page: Page::new(call)?,
+    })
+}
+
+pub fn retry_job(call: &Call) -> Result<Reply> {
+    upkeep::retry_job(call.archive(), call.user()?, JobId(call.path.number("job")?))?;
+    Ok(Reply::done("/admin", "retrying"))
+}
+
+#[derive(Template)]
+#[template(path = "admin/tariffs.html")]
+struct Tariffs<'a> {
+    page: Page<'a>,
+    all: Vec<Tariff>,
+    in_force: Option<TariffId>,
+}
+
+pub fn tariffs(call: &Call) -> Result<Reply> {
+    call.user()?.require(&[Role::Admin])?;
+    let page = Page::new(call)?;
+    call.read(|tx| {
+        Reply::html(&Tariffs {
+            page,
+            all: tariffs::all(tx)?,
+            in_force: tariffs::in_force(tx)?.map(|it| it.id),
+        })
+    })
+}
+
+pub fn add_tariff(call: &Call) -> Result<Reply> {
+    let draft = Draft {
+        effective_from: call.form.text("effective_from"),
+        per_dossier: call.form.text("per_dossier"),
+        per_document: call.form.text("per_document"),
+        per_minute: call.form.text("per_minute"),
+        basis: call.form.text("basis"),
+    };
+    tariffs::add(call.archive(), call.user()?, &draft)?;
+    Ok(Reply::done("/admin/tariffs", "saved"))
+}
+
+#[derive(Template)]
+#[template(path = "admin/outbox.html")]
+struct Outbox<'a> {
+    page: Page<'a>,
+    mails: Listing<KeptMail>,
+}
+
+pub fn outbox(call: &Call) -> Result<Reply> {
+    let mails = correspondence::outbox(call.archive(), call.user()?, call.paging()?)?;
+    Reply::html(&Outbox { page: Page::new(call)?, mails })
+}

@@ -1,0 +1,194 @@
+//! The desk of the archivist and of the authority.
+
+use askama::Template;
+
+use super::request::{back_to_request, ticked_items};
+use crate::accounts::{User, issue};
+use crate::billing::invoices::Method;
+use crate::catalogue::content::{self, Flagged};
+use crate::db::{Listing, Paging};
+use crate::domain::access::Mode;
+use crate::domain::ids::UserId;
+use crate::domain::people::Role;
+use crate::domain::time::Moment;
+use crate::error::Result;
+use crate::requests::decide::{self, Decision, Round, Verdict};
+use crate::requests::desk::{self, Entry, Queue};
+use crate::requests::pay::{self, Payment};
+use crate::requests::{Request, follow_up, priority};
+use crate::restrictions::{self, Change};
+use crate::validate::whole_number;
+use crate::web::api::staff::chosen_queue;
+use crate::web::call::Call;
+use crate::web::page::Page;
+use crate::web::reply::Reply;
+
+/// The row of links above every desk page, with what waits behind each.
+struct Tabs {
+    queues: Vec<(Queue, i64)>,
+    accounts: Option<i64>,
+    current: Option<Queue>,
+}
+
+fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
+    let user = call.user()?;
+    user.require(&[Role::Archivist, Role::Authority])?;
+    call.read(|tx| {
+        let queues =
+            Queue::of(user.role).iter().map(|queue| Ok((*queue, desk::count(tx, user, *queue)?)));
+        let queues = queues.collect::<Result<_>>()?;
+        let waiting = (user.role == Role::Archivist)
+            .then(|| issue::waiting(tx, user, Paging { page: 1, per_page: 0 }));
+        Ok(Tabs { queues, accounts: waiting.transpose()?.map(|waiting| waiting.total), current })
+    })
+}
+
+#[derive(Template)]
+#[template(path = "desk/queue.html")]
+struct QueuePage<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    queue: Queue,
+    can_approve: bool,
+    entries: Listing<Entry>,
+}
+
+pub fn queue(call: &Call) -> Result<Reply> {
+    let (user, queue) = (call.user()?, chosen_queue(call)?);
+    if !call.query.get("code").is_empty() {
+        let (request, _) = call.read(|tx| Request::open(tx, user, call.query.get("code")))?;
+        return Ok(Reply::redirect(format_args!("/requests/{}", request.code)));
+    }
+    Reply::html(&QueuePage {
+        entries: call.read(|tx| desk::list(tx, user, queue, call.paging()?))?,
+        can_approve: Queue::of(user.role).first() == Some(&queue),
+        tabs: tabs(call, Some(queue))?,
+        page: Page::new(call)?,
+        queue,
+    })
+}
+
+pub fn approve_all(call: &Call) -> Result<Reply> {
+    let codes: Vec<String> = call.form.all("request").map(str::to_owned).collect();
+    decide::approve_all(call.archive(), call.user()?, &codes)?;
+    Ok(Reply::done("/desk", "approve"))
+}
+
+pub fn decide(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let decision = call.form.required("decision", Verdict::parse)?;
+    let decisions = ticked_items(call)?.into_iter().map(|item| Decision {
+        item,
+        decision,
+        reason: Some(call.form.text("reason")),
+    });
+    // Anything but a number is out of range, and is refused with the range.
+    let days = Some(call.form.get("days").trim())
+        .filter(|days| !days.is_empty())
+        .map(|days| days.parse().unwrap_or(0));
+    decide::decide(
+        call.archive(),
+        user,
+        call.code(),
+        &Round { decisions: decisions.collect(), days },
+    )?;
+    Ok(back_to_request(call, decision.as_str()))
+}
+
+pub fn take_payment(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let invoice = call.form.optional("invoice", |number| Some(number.to_owned()))?;
+    let payment = Payment {
+        method: Method::Counter,
+        amount: call.form.required("amount", whole_number)?,
+        invoice,
+    };
+    pay::confirm(call.archive(), user, call.code(), &payment)?;
+    Ok(back_to_request(call, "paid"))
+}
+
+pub fn judge_priority(call: &Call) -> Result<Reply> {
+    priority::judge(
+        call.archive(),
+        call.user()?,
+        call.code(),
+        call.form.required("accepted", |text| text.parse().ok())?,
+    )?;
+    Ok(back_to_request(call, "saved"))
+}
+
+pub fn hand_over(call: &Call) -> Result<Reply> {
+    follow_up::record_hand_over(call.archive(), call.user()?, call.code(), &ticked_items(call)?)?;
+    Ok(back_to_request(call, "saved"))
+}
+
+#[derive(Template)]
+#[template(path = "desk/accounts.html")]
+struct Accounts<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    waiting: Listing<User>,
+    /// The account whose form was refused.
+    posted: &'a str,
+    now: Moment,
+}
+
+pub fn accounts(call: &Call) -> Result<Reply> {
+    Reply::html(&Accounts {
+        waiting: call.read(|tx| issue::waiting(tx, call.user()?, call.paging()?))?,
+        tabs: tabs(call, None)?,
+        page: Page::new(call)?,
+        posted: call.path.get("user"),
+        now: call.archive().db.now(),
+    })
+}
+
+pub fn decide_account(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let decision = issue::Decision {
+        decision: call.form.required("decision", issue::Verdict::parse)?,
+        reason: call.form.text("reason"),
+    };
+    let decided =
+        issue::decide(call.archive(), user, UserId(call.path.number("user")?), &decision)?;
+    Ok(Reply::done(
+        "/desk/accounts",
+        if decided.is_active() { "account_issued" } else { "account_refused" },
+    ))
+}
+
+#[derive(Template)]
+#[template(path = "desk/access.html")]
+struct AccessForm<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+}
+
+pub fn access_form(call: &Call) -> Result<Reply> {
+    Reply::html(&AccessForm { tabs: tabs(call, None)?, page: Page::new(call)? })
+}
+
+pub fn change_access(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let change = Change {
+        code: call.form.text("code"),
+        mode: call.form.optional("mode", Mode::parse)?,
+        withheld: call.form.optional("withheld", |text| text.parse().ok())?,
+        reason: call.form.text("reason"),
+    };
+    let outcome = restrictions::change(call.archive(), user, &change)?;
+    Ok(Reply::done("/desk/access", &format!("access_{}", outcome.access)))
+}
+
+#[derive(Template)]
+#[template(path = "desk/files.html")]
+struct Files<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    files: Listing<Flagged>,
+}
+
+pub fn flagged_files(call: &Call) -> Result<Reply> {
+    let files = call.read(|tx| content::flagged(tx, call.user()?, call.paging()?))?;
+    Reply::html(&Files { tabs: tabs(call, None)?, page: Page::new(call)?, files })
+}

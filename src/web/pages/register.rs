@@ -1,0 +1,70 @@
+//! Registration and the confirmation of an e-mail address.
+
+use askama::Template;
+
+use super::sign_in;
+use crate::accounts::links::{self, Purpose};
+use crate::accounts::register::{self, Registration};
+use crate::accounts::sessions::SessionKind;
+use crate::domain::people::{AccountState, IdentityKind};
+use crate::error::Result;
+use crate::i18n::Text;
+use crate::web::call::Call;
+use crate::web::page::Page;
+use crate::web::reply::Reply;
+
+#[derive(Template)]
+#[template(path = "accounts/register.html")]
+struct Form<'a> {
+    page: Page<'a>,
+    consent: Text,
+}
+
+pub fn form(call: &Call) -> Result<Reply> {
+    let consent = register::consent_text(&call.archive().config.name, call.language);
+    Reply::html(&Form { page: Page::new(call)?, consent })
+}
+
+pub fn submit(call: &Call) -> Result<Reply> {
+    let form = &call.form;
+    let registration = Registration {
+        name: form.text("name"),
+        id_kind: form.optional("id_kind", IdentityKind::parse)?,
+        id_number: form.text("id_number"),
+        email: form.text("email"),
+        phone: form.text("phone"),
+        workplace: form.text("workplace"),
+        priority: form.text("priority"),
+        note: form.text("note"),
+        password: form.text("password"),
+        consent: form.has("consent", "yes"),
+    };
+    Ok(match register::register(call.archive(), &registration, call.language, &call.client)? {
+        AccountState::Unconfirmed => Reply::done("/login", "registered"),
+        _ => Reply::done("/login", "registered_by_phone"),
+    })
+}
+
+#[derive(Template)]
+#[template(path = "accounts/confirm.html")]
+struct Confirm<'a> {
+    page: Page<'a>,
+    token: &'a str,
+}
+
+/// Opening the link changes nothing, because mail scanners open links too.
+pub fn confirm_form(call: &Call) -> Result<Reply> {
+    let token = sign_in::link_token(call);
+    call.read(|tx| links::holder(tx, token, Purpose::ConfirmEmail))?;
+    Reply::html(&Confirm { page: Page::new(call)?, token })
+}
+
+pub fn confirm(call: &Call) -> Result<Reply> {
+    let issued = register::confirm(
+        call.archive(),
+        sign_in::link_token(call),
+        call.form.get("password"),
+        SessionKind::Browser,
+    )?;
+    sign_in::enter(call, &issued, Reply::done("/account", "confirmed"))
+}

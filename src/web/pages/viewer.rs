@@ -1,0 +1,38 @@
+//! The viewer. It turns pages by plain links; `viewer.js` adds zoom, keys, touch and fetching ahead.
+
+use askama::Template;
+
+use crate::error::{Error, Result};
+use crate::reading::{self, Ground, Opened};
+use crate::web::api::requests::target;
+use crate::web::call::Call;
+use crate::web::page::Page;
+use crate::web::reply::Reply;
+
+#[derive(Template)]
+#[template(path = "requests/viewer.html")]
+struct Viewer<'a> {
+    page: Page<'a>,
+    opened: Opened,
+    /// The address of any document of this request, less its id.
+    base: String,
+    number: i32,
+}
+
+fn show(call: &Call, ground: Ground) -> Result<Reply> {
+    let opened = call.read(|tx| reading::open(tx, &target(call, ground)?))?;
+    let number = call.query.optional("page", |text| text.parse().ok())?.unwrap_or(1);
+    if !(1..=opened.item.record.pages).contains(&number) {
+        return Err(Error::not_found());
+    }
+    let base = format!("/requests/{}/{ground}", opened.request.code);
+    Reply::html(&Viewer { page: Page::new(call)?, opened, base, number })
+}
+
+pub fn read(call: &Call) -> Result<Reply> {
+    show(call, Ground::Read)
+}
+
+pub fn preview(call: &Call) -> Result<Reply> {
+    show(call, Ground::Preview)
+}

@@ -1,0 +1,147 @@
+//! What a handler answers, and how errors become answers.
+
+use actix_web::HttpResponse;
+use actix_web::cookie::Cookie;
+use actix_web::http::StatusCode;
+use askama::Template;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use serde::Serialize;
+use serde_json::json;
+
+use crate::error::{Error, Kind, Refusal, Result};
+use crate::i18n::Language;
+use crate::requests::priority::Proof;
+
+pub struct Reply {
+    status: StatusCode,
+    headers: Vec<(&'static str, String)>,
+    body: Vec<u8>,
+}
+
+pub fn escape(text: &str) -> impl std::fmt::Display {
+    utf8_percent_encode(text, NON_ALPHANUMERIC)
+}
+
+impl Reply {
+    pub fn empty() -> Self {
+        Self { status: StatusCode::NO_CONTENT, headers: Vec::new(), body: Vec::new() }
+    }
+
+    pub fn bytes(media_type: &str, body: impl Into<Vec<u8>>) -> Self {
+        Self {
+            status: StatusCode::OK,
+            headers: vec![("Content-Type", media_type.to_owned())],
+            body: body.into(),
+        }
+    }
+
+    pub fn html(template: &impl Template) -> Result<Self> {
+        Ok(Self::bytes("text/html; charset=utf-8", template.render()?))
+    }
+
+    pub fn json(value: &impl Serialize) -> Result<Self> {
+        Ok(Self::bytes("application/json", serde_json::to_vec(value)?))
+    }
+
+    pub fn redirect(path: impl std::fmt::Display) -> Self {
+        Self::empty().status(StatusCode::SEE_OTHER).header("Location", path)
+    }
+
+    /// Leads to a page that shows the message `done-<what>`.
+    pub fn done(path: impl std::fmt::Display, what: &str) -> Self {
+        Self::redirect(format_args!("{path}?done={what}"))
+    }
+
+    /// An upload is only ever saved, never shown within the portal's origin.
+    pub fn proof((proof, bytes): (Proof, Vec<u8>)) -> Self {
+        let name = escape(&proof.download_name()).to_string();
+        Self::bytes(&proof.media_type, bytes)
+            .header("Content-Disposition", format_args!("attachment; filename*=UTF-8''{name}"))
+    }
+
+    pub fn status(self, status: StatusCode) -> Self {
+        Self { status, ..self }
+    }
+
+    pub fn header(mut self, name: &'static str, value: impl std::fmt::Display) -> Self {
+        self.headers.push((name, value.to_string()));
+        self
+    }
+
+    pub fn cookie(self, cookie: &Cookie) -> Self {
+        self.header("Set-Cookie", cookie)
+    }
+
+    pub fn is_html(&self) -> bool {
+        self.headers
+            .iter()
+            .any(|(name, value)| *name == "Content-Type" && value.starts_with("text/html"))
+    }
+
+    /// Gives the reply the status and headers of a refusal; `None` is a failure of the portal.
+    pub fn refusing(self, kind: Option<Kind>) -> Self {
+        let reply = self.status(status_of(kind));
+        match kind {
+            Some(Kind::Throttled { seconds }) => reply.header("Retry-After", seconds),
+            Some(Kind::Busy) => reply.header("Retry-After", 5),
+            Some(Kind::Unauthenticated) => reply.header("WWW-Authenticate", "Bearer"),
+            _ => reply,
+        }
+    }
+
+    /// RFC 9457. It does not repeat the path, so a hidden and an unknown record answer alike to the byte.
+    pub fn problem(error: &Error, language: Language) -> Self {
+        let status = status_of(error.kind());
+        let mut problem = json!({ "type": "about:blank", "title": status.canonical_reason(), "status": status.as_u16() });
+        let more = match error {
+            Error::Refused(refusal) => refusal_members(refusal, language),
+            Error::Failed(_) => vec![
+                ("code", json!("failed")),
+                ("detail", json!(language.text("error-failed").to_string())),
+            ],
+        };
+        if let Some(members) = problem.as_object_mut() {
+            members.extend(more.into_iter().map(|(name, value)| (name.to_owned(), value)));
+        }
+        Self::bytes("application/problem+json", problem.to_string()).refusing(error.kind())
+    }
+
+    pub fn into_response(self) -> HttpResponse {
+        let mut response = HttpResponse::build(self.status);
+        for header in self.headers {
+            response.append_header(header);
+        }
+        response.body(self.body)
+    }
+}
+
+fn refusal_members(
+    refusal: &Refusal,
+    language: Language,
+) -> Vec<(&'static str, serde_json::Value)> {
+    let mut members =
+        vec![("code", json!(refusal.code)), ("detail", json!(refusal.explain(language)))];
+    if !refusal.fields.is_empty() {
+        let fields = refusal.fields.iter().map(
+            |it| json!({ "field": it.field, "code": it.code, "detail": it.message(language) }),
+        );
+        members.push(("errors", fields.collect()));
+    }
+    members
+}
+
+fn status_of(kind: Option<Kind>) -> StatusCode {
+    match kind {
+        Some(Kind::Malformed) => StatusCode::BAD_REQUEST,
+        Some(Kind::Unauthenticated) => StatusCode::UNAUTHORIZED,
+        Some(Kind::Forbidden) => StatusCode::FORBIDDEN,
+        Some(Kind::NotFound) => StatusCode::NOT_FOUND,
+        Some(Kind::WrongMethod) => StatusCode::METHOD_NOT_ALLOWED,
+        Some(Kind::Conflict) => StatusCode::CONFLICT,
+        Some(Kind::TooLarge) => StatusCode::PAYLOAD_TOO_LARGE,
+        Some(Kind::Invalid) => StatusCode::UNPROCESSABLE_ENTITY,
+        Some(Kind::Throttled { .. }) => StatusCode::TOO_MANY_REQUESTS,
+        Some(Kind::Busy) => StatusCode::SERVICE_UNAVAILABLE,
+        None => StatusCode::INTERNAL_SERVER_ERROR,
+    }
+}

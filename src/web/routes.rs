@@ -1,0 +1,153 @@
+//! Every route of the portal. The tests try each entry here against each role.
+
+use super::call::Call;
+use super::reply::Reply;
+use super::{api, assets, pages};
+use crate::error::Result;
+
+type Handler = fn(&Call) -> Result<Reply>;
+
+#[derive(Clone, Copy)]
+pub struct Route {
+    pub method: &'static str,
+    pub path: &'static str,
+    pub(super) handler: Handler,
+    /// The page to show again, with what was typed, when the handler refuses.
+    pub(super) form: Option<Handler>,
+    pub(super) takes_files: bool,
+    /// The same for everyone, so no session is looked up.
+    pub(super) anonymous: bool,
+}
+
+fn route(method: &'static str, path: &'static str, handler: Handler) -> Route {
+    Route { method, path, handler, form: None, takes_files: false, anonymous: false }
+}
+
+fn get(path: &'static str, handler: Handler) -> Route {
+    route("GET", path, handler)
+}
+
+fn post(path: &'static str, handler: Handler) -> Route {
+    route("POST", path, handler)
+}
+
+impl Route {
+    fn from(self, form: Handler) -> Self {
+        Self { form: Some(form), ..self }
+    }
+
+    fn with_files(self) -> Self {
+        Self { takes_files: true, ..self }
+    }
+
+    fn anonymous(self) -> Self {
+        Self { anonymous: true, ..self }
+    }
+}
+
+pub fn routes() -> Vec<Route> {
+    [page_routes(), api_routes()].concat()
+}
+
+fn page_routes() -> Vec<Route> {
+    use pages::{account, admin, basket, catalogue, desk, register, request, sign_in, viewer};
+    vec![
+        get("/static/{name}", assets::serve).anonymous(),
+        get("/", catalogue::home),
+        get("/search", catalogue::search),
+        get("/fonds", catalogue::fonds),
+        get("/records/{id}", catalogue::record),
+        get("/language/{tag}", account::switch_language).anonymous(),
+        get("/register", register::form),
+        post("/register", register::submit).from(register::form),
+        get("/confirm", register::confirm_form),
+        post("/confirm", register::confirm).from(register::confirm_form),
+        get("/login", sign_in::form),
+        post("/login", sign_in::submit).from(sign_in::form),
+        post("/logout", sign_in::sign_out),
+        get("/password/forgot", sign_in::forgot_form),
+        post("/password/forgot", sign_in::forgot).from(sign_in::forgot_form),
+        get("/password/reset", sign_in::reset_form),
+        post("/password/reset", sign_in::reset).from(sign_in::reset_form),
+        get("/account", account::show),
+        post("/account/password", account::change_password).from(account::show),
+        post("/account/language", account::set_mail_language),
+        get("/notices", account::notices),
+        get("/basket", basket::show),
+        post("/basket/add", basket::add),
+        post("/basket/remove", basket::remove),
+        get("/requests", request::list),
+        post("/requests", basket::submit).with_files().from(basket::show),
+        get("/requests/{code}", request::show),
+        post("/requests/{code}/cancellation", request::cancel).from(request::show),
+        post("/requests/{code}/proofs", request::attach).with_files().from(request::show),
+        get("/requests/{code}/proofs/{proof}", api::requests::proof),
+        post("/requests/{code}/decisions", desk::decide).from(request::show),
+        post("/requests/{code}/payments", desk::take_payment).from(request::show),
+        post("/requests/{code}/priority", desk::judge_priority).from(request::show),
+        post("/requests/{code}/hand-overs", desk::hand_over).from(request::show),
+        get("/requests/{code}/read/{id}", viewer::read),
+        get("/requests/{code}/read/{id}/{n}", api::requests::page),
+        get("/requests/{code}/preview/{id}", viewer::preview),
+        get("/requests/{code}/preview/{id}/{n}", api::requests::preview),
+        get("/desk", desk::queue),
+        post("/desk/approvals", desk::approve_all).from(desk::queue),
+        get("/desk/accounts", desk::accounts),
+        post("/desk/accounts/{user}", desk::decide_account).from(desk::accounts),
+        get("/desk/access", desk::access_form),
+        post("/desk/access", desk::change_access).from(desk::access_form),
+        get("/desk/files", desk::flagged_files),
+        get("/admin", admin::overview),
+        post("/admin/jobs/{job}/retry", admin::retry_job).from(admin::overview),
+        get("/admin/tariffs", admin::tariffs),
+        post("/admin/tariffs", admin::add_tariff).from(admin::tariffs),
+        get("/admin/outbox", admin::outbox),
+    ]
+}
+
+fn api_routes() -> Vec<Route> {
+    use api::{accounts, catalogue, requests, staff};
+    vec![
+        get("/healthz", api::health).anonymous(),
+        get("/readyz", api::readiness).anonymous(),
+        get("/api/v1/search", catalogue::search),
+        get("/api/v1/fonds", catalogue::fonds),
+        get("/api/v1/records/{id}", catalogue::record),
+        post("/api/v1/accounts", accounts::register),
+        post("/api/v1/accounts/confirmation", accounts::confirm),
+        post("/api/v1/accounts/{user}/decision", staff::decide_account),
+        post("/api/v1/session", accounts::sign_in),
+        route("DELETE", "/api/v1/session", accounts::sign_out),
+        post("/api/v1/password/forgot", accounts::forgot_password),
+        post("/api/v1/password/reset", accounts::reset_password),
+        get("/api/v1/me", accounts::me),
+        post("/api/v1/me/password", accounts::change_password),
+        post("/api/v1/me/language", accounts::set_language),
+        get("/api/v1/notices", accounts::notices),
+        get("/api/v1/basket", requests::basket),
+        route("PUT", "/api/v1/basket/{id}", requests::add_to_basket),
+        route("DELETE", "/api/v1/basket/{id}", requests::remove_from_basket),
+        get("/api/v1/requests", requests::list),
+        post("/api/v1/requests", requests::submit),
+        get("/api/v1/requests/{code}", requests::show),
+        post("/api/v1/requests/{code}/cancellation", requests::cancel),
+        post("/api/v1/requests/{code}/proofs", requests::attach).with_files(),
+        get("/api/v1/requests/{code}/proofs/{proof}", requests::proof),
+        post("/api/v1/requests/{code}/decisions", staff::decide),
+        post("/api/v1/requests/{code}/payments", staff::take_payment),
+        post("/api/v1/requests/{code}/priority", staff::judge_priority),
+        post("/api/v1/requests/{code}/hand-overs", staff::hand_over),
+        get("/api/v1/requests/{code}/records/{id}/pages/{n}", requests::page),
+        get("/api/v1/requests/{code}/records/{id}/preview/{n}", requests::preview),
+        get("/api/v1/desk/requests", staff::queue),
+        post("/api/v1/desk/approvals", staff::approve_all),
+        get("/api/v1/desk/accounts", staff::waiting_accounts),
+        post("/api/v1/desk/access", staff::change_access),
+        get("/api/v1/desk/files", staff::flagged_files),
+        get("/api/v1/tariffs", staff::tariffs),
+        post("/api/v1/tariffs", staff::add_tariff),
+        get("/api/v1/admin/outbox", staff::outbox),
+        get("/api/v1/admin/jobs", staff::failing_jobs),
+        post("/api/v1/admin/jobs/{job}/retry", staff::retry_job),
+    ]
+}

@@ -1,0 +1,214 @@
+// Turns, zooms and rotates pages. The server forbids caching them, so pages fetched ahead are held
+// in memory, and only those near the one that is shown.
+
+const PAGES_AHEAD = 2;
+const ZOOM = { least: 0.4, most: 5, step: 1.25 };
+/** A page is first shown as wide as the window allows, up to this many pixels. */
+const READING_WIDTH = 960;
+const SWIPE = 60;
+
+const element = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
+const stage = element("stage");
+const sheet = element("sheet");
+const thumbnails = element("thumbnails");
+const image = /** @type {HTMLImageElement} */ (element("image"));
+const pageField = /** @type {HTMLInputElement} */ (element("jump").querySelector("input"));
+const pages = Number(stage.dataset.pages);
+
+const view = { page: Number(stage.dataset.page), zoom: 1, turns: 0, large: false };
+/** @type {Map<string, {page: number, address: Promise<string>}>} */
+const held = new Map();
+
+/** @returns {Promise<string>} the address of the page's image in memory */
+function fetchPage(/** @type {number} */ page, large = false) {
+  const source = `${stage.dataset.base}/${page}${large ? "?size=large" : ""}`;
+  const known = held.get(source);
+  if (known) return known.address;
+  const address = fetch(source).then(async (reply) => {
+    // Access has ended, or the session has: the server's own page says which.
+    if (reply.redirected || reply.status === 403 || reply.status === 404) location.reload();
+    if (!reply.ok || reply.redirected) throw new Error(`page ${page}: ${reply.status}`);
+    return URL.createObjectURL(await reply.blob());
+  });
+  held.set(source, { page, address });
+  address.catch(() => held.delete(source));
+  return address;
+}
+
+async function fetchAhead() {
+  const from = view.page;
+  for (const [source, { page, address }] of held) {
+    if (Math.abs(page - from) > PAGES_AHEAD && held.delete(source)) address.then(URL.revokeObjectURL, () => {});
+  }
+  for (let page = from + 1; page <= Math.min(from + PAGES_AHEAD, pages) && view.page === from; page++) {
+    await fetchPage(page).catch(() => {});
+  }
+}
+
+function layOut() {
+  if (!image.naturalWidth) return;
+  const sideways = view.turns % 2 === 1;
+  const [across, down] = sideways ? [image.naturalHeight, image.naturalWidth] : [image.naturalWidth, image.naturalHeight];
+  const room = Math.min(stage.clientWidth, across > down ? READING_WIDTH * 1.4 : READING_WIDTH);
+  const scale = (room * view.zoom) / across;
+  sheet.style.width = `${across * scale}px`;
+  sheet.style.height = `${down * scale}px`;
+  image.style.width = `${image.naturalWidth * scale}px`;
+  image.style.transform = `translate(-50%, -50%) rotate(${view.turns * 90}deg)`;
+  if (view.zoom > 1 && scale * devicePixelRatio > 1.15 && !view.large) sharpen();
+}
+
+async function sharpen() {
+  const { page } = view;
+  view.large = true;
+  const address = await fetchPage(page, true).catch(() => null);
+  if (address && page === view.page) image.src = address;
+}
+
+function markPage() {
+  pageField.value = String(view.page);
+  element("previous").ariaDisabled = String(view.page === 1);
+  element("next").ariaDisabled = String(view.page === pages);
+  thumbnails.querySelector("[aria-current]")?.removeAttribute("aria-current");
+  thumbnails.children[view.page - 1].ariaCurrent = "page";
+  thumbnails.children[view.page - 1].scrollIntoView({ block: "nearest" });
+}
+
+async function show(/** @type {number} */ page) {
+  if (!Number.isInteger(page) || page < 1 || page > pages) return markPage();
+  view.page = page;
+  history.replaceState(null, "", `?page=${page}`);
+  markPage();
+  stage.ariaBusy = "true";
+  const address = await fetchPage(page).catch(() => null);
+  if (page !== view.page) return;
+  stage.ariaBusy = "false";
+  element("trouble").hidden = address !== null;
+  sheet.hidden = address === null;
+  if (address === null) return;
+  view.large = false;
+  image.src = address;
+  image.alt = `${image.dataset.alt} ${page}`;
+  stage.scrollTop = 0;
+  fetchAhead();
+}
+
+function turn(/** @type {number} */ by) {
+  if (view.page + by >= 1 && view.page + by <= pages) show(view.page + by);
+}
+
+/** Keeps the point under the fingers, or else the middle of the window, in place. */
+function zoomTo(/** @type {number} */ zoom, x = stage.offsetLeft + stage.clientWidth / 2, y = innerHeight / 2) {
+  const before = sheet.getBoundingClientRect();
+  view.zoom = Math.min(Math.max(zoom, ZOOM.least), ZOOM.most);
+  layOut();
+  const after = sheet.getBoundingClientRect();
+  stage.scrollLeft += after.left + ((x - before.left) / before.width) * after.width - x;
+  stage.scrollTop += after.top + ((y - before.top) / before.height) * after.height - y;
+}
+
+function showThumbnails(shown = !thumbnails.classList.contains("shown")) {
+  thumbnails.classList.toggle("shown", shown);
+  element("toggle-thumbnails").ariaExpanded = String(shown);
+}
+
+/** @type {Record<string, () => void>} */
+const commands = {
+  previous: () => turn(-1),
+  next: () => turn(1),
+  "zoom-in": () => zoomTo(view.zoom * ZOOM.step),
+  "zoom-out": () => zoomTo(view.zoom / ZOOM.step),
+  rotate: () => {
+    view.turns = (view.turns + 1) % 4;
+    layOut();
+  },
+  "toggle-thumbnails": () => showThumbnails(),
+  retry: () => show(view.page),
+};
+
+/** @type {Record<string, () => void>} */
+const keys = {
+  ArrowLeft: commands.previous,
+  ArrowRight: commands.next,
+  Home: () => show(1),
+  End: () => show(pages),
+  "+": commands["zoom-in"],
+  "=": commands["zoom-in"],
+  "-": commands["zoom-out"],
+  0: () => zoomTo(1),
+  r: commands.rotate,
+  t: commands["toggle-thumbnails"],
+  n: () => document.getElementById("next-document")?.click(),
+  p: () => document.getElementById("previous-document")?.click(),
+};
+
+const overflows = () => stage.scrollWidth > stage.clientWidth + 1;
+
+function listenToKeys() {
+  document.addEventListener("keydown", (event) => {
+    const scrolls = event.key.startsWith("Arrow") && overflows();
+    if (event.target === pageField || event.ctrlKey || event.metaKey || event.altKey || scrolls || !keys[event.key]) return;
+    event.preventDefault();
+    keys[event.key]();
+  });
+}
+
+function listenToTouch() {
+  let start = { x: 0, y: 0, spread: 0, zoom: 1 };
+  const spread = (/** @type {TouchList} */ { 0: a, 1: b }) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
+  stage.addEventListener("touchstart", ({ touches }) => {
+    start = { x: touches[0].clientX, y: touches[0].clientY, spread: touches.length > 1 ? spread(touches) : 0, zoom: view.zoom };
+  });
+  stage.addEventListener("touchmove", (event) => {
+    const { 0: a, 1: b } = event.touches;
+    if (!b || !start.spread) return;
+    if (event.cancelable) event.preventDefault();
+    zoomTo((start.zoom * spread(event.touches)) / start.spread, (a.clientX + b.clientX) / 2, (a.clientY + b.clientY) / 2);
+  });
+  stage.addEventListener("touchend", ({ changedTouches: { 0: end } }) => {
+    const [across, down] = [end.clientX - start.x, end.clientY - start.y];
+    if (!start.spread && !overflows() && Math.abs(across) > Math.max(SWIPE, 2 * Math.abs(down))) turn(across < 0 ? 1 : -1);
+  });
+  stage.addEventListener("dblclick", (event) => zoomTo(view.zoom > 1 ? 1 : 2, event.clientX, event.clientY));
+}
+
+function listenToThumbnails() {
+  const isNarrow = () => matchMedia("(width < 48rem)").matches;
+  const watcher = new IntersectionObserver((entries) => {
+    for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+      target.setAttribute("src", target.getAttribute("data-src") ?? "");
+      watcher.unobserve(target);
+    }
+  });
+  thumbnails.querySelectorAll("a").forEach((link, index) => {
+    watcher.observe(link.children[0]);
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      show(index + 1);
+      if (isNarrow()) showThumbnails(false);
+    });
+  });
+  showThumbnails(pages > 1 && !isNarrow());
+}
+
+for (const [id, command] of Object.entries(commands)) {
+  element(id).hidden = false;
+  element(id).addEventListener("click", (event) => {
+    event.preventDefault();
+    command();
+  });
+}
+element("jump").addEventListener("submit", (event) => {
+  event.preventDefault();
+  show(Number(pageField.value));
+  stage.focus();
+});
+image.addEventListener("load", layOut);
+new ResizeObserver(layOut).observe(stage);
+document.body.classList.add("scripted");
+listenToKeys();
+listenToTouch();
+listenToThumbnails();
+markPage();
+stage.focus();
+image.decode().then(fetchAhead, commands.retry);
