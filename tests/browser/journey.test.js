@@ -1,0 +1,165 @@
+// From registration to reading an open and a conditional document, as four people would do it.
+
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+
+import { SCREENS, follow, look, press, sees, showsPage, startPortal } from "./support.js";
+
+const PASSWORD = "một mật khẩu dài";
+const stops = [];
+let portal;
+
+before(async () => (portal = await startPortal((stop) => stops.unshift(stop))));
+after(async () => {
+  for (const stop of stops) await stop();
+});
+
+const linkIn = (mail) => mail.match(/http:\S+/)[0];
+
+async function pickAndRegister(reader, screen, email) {
+  await reader.goto("/");
+  await look(reader, screen, "01-home");
+  await reader.getByRole("searchbox").fill("cau ben may");
+  await press(reader, "Tìm");
+  await look(reader, screen, "02-search");
+  await follow(reader, "Báo cáo tiến độ thi công");
+  await look(reader, screen, "03-document");
+  await follow(reader, "Hồ sơ xây dựng cầu Bến Mây");
+  await look(reader, screen, "04-dossier");
+  await press(reader, "Yêu cầu đọc cả hồ sơ");
+  await follow(reader, "Đăng ký tài khoản độc giả");
+
+  await reader.getByLabel("Họ và tên").fill(`Độc Giả Thử ${screen}`);
+  await reader.getByLabel("Số giấy tờ tùy thân").fill("00000000");
+  await reader.getByLabel("Thư điện tử").fill(email);
+  await reader.locator("#password").fill(PASSWORD);
+  await press(reader, "Gửi đăng ký");
+  await sees(reader, "đúng 12 chữ số");
+  await look(reader, screen, "05-register");
+  await reader.getByLabel("Số giấy tờ tùy thân").fill("000000000000");
+  await reader.locator("#password").fill(PASSWORD);
+  await reader.getByLabel("Tôi đồng ý").check();
+  await press(reader, "Gửi đăng ký");
+
+  await reader.goto(linkIn(await portal.mail(email, "Xác nhận đăng ký")));
+  await reader.locator("#password").fill(PASSWORD);
+  await press(reader, "Xác nhận");
+  await sees(reader, "đang chờ cấp tài khoản");
+  await look(reader, screen, "06-account");
+}
+
+async function sendRequest(reader, screen) {
+  await sees(reader, "1 tài liệu cần người có thẩm quyền cho phép");
+  await reader.getByLabel("Lý do cần tài liệu").fill("Tìm giấy tờ đền bù đất của gia đình.");
+  const buffer = await reader.screenshot();
+  await reader.getByLabel("Giấy tờ kèm theo").setInputFiles({ name: "giấy giới thiệu.png", mimeType: "image/png", buffer });
+  await look(reader, screen, "08-basket");
+  await press(reader, "Gửi yêu cầu");
+  await sees(reader, "giấy giới thiệu.png");
+  return (await reader.locator("h1").innerText()).split(" ").at(-1);
+}
+
+async function decideAtTheDesk(archivist, screen, code) {
+  await archivist.goto("/desk");
+  await look(archivist, screen, "09-desk");
+  await follow(archivist, code);
+  await look(archivist, screen, "10-deciding");
+  await follow(archivist, /Xem.*danh sách các hộ/);
+  await showsPage(archivist, 1);
+  await follow(archivist, "Quay lại yêu cầu");
+  await press(archivist, "Duyệt");
+  await archivist.getByLabel("Ý kiến trình").fill("Độc giả là người trong hộ được đền bù.");
+  await press(archivist, "Trình người có thẩm quyền");
+}
+
+async function useTheViewer(reader, screen) {
+  const sheet = () => reader.locator("#sheet").boundingBox();
+  const fetched = [];
+  reader.on("request", (request) => fetched.push(request.url()));
+  await follow(reader, /Đọc.*Báo cáo tiến độ/);
+  await showsPage(reader, 1);
+  await reader.waitForLoadState("networkidle");
+  const second = () => fetched.filter((address) => address.endsWith("/2")).length;
+  assert.equal(second(), 1, "the next page is fetched ahead");
+  await look(reader, screen, "13-viewer");
+
+  const touch = screen === "phone" && (await reader.context().newCDPSession(reader));
+  const gesture = async (from, to) => {
+    const points = (xs) => xs.map((x, id) => ({ x, y: 350, id }));
+    await touch.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: points(from) });
+    await touch.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: points(to) });
+    await touch.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  };
+  await (touch ? gesture([300], [80]) : reader.keyboard.press("ArrowRight"));
+  await showsPage(reader, 2);
+  assert.equal(second(), 1, "and is not fetched again");
+
+  const upright = await sheet();
+  await reader.getByRole("button", { name: "Xoay trang" }).click();
+  const turned = await sheet();
+  assert.ok(upright.height > upright.width && turned.width > turned.height);
+  await (touch ? gesture([140, 220], [80, 280]) : reader.keyboard.press("+"));
+  await reader.waitForFunction((width) => document.querySelector("#sheet").clientWidth > width * 1.2, turned.width);
+
+  if (touch) await reader.getByRole("button", { name: "Danh sách trang" }).click();
+  await reader.waitForFunction(() => [...document.querySelectorAll("#thumbnails img")].every((image) => image.naturalWidth));
+  await look(reader, screen, "14-viewer-turned");
+  await reader.locator("#thumbnails a").first().click();
+  await showsPage(reader, 1);
+  await follow(reader, "Tài liệu sau");
+  await sees(reader, "Biên bản nghiệm thu");
+}
+
+for (const [screen, options] of Object.entries(SCREENS)) {
+  test(`a citizen registers and reads open and conditional documents on a ${screen}`, { timeout: 600_000 }, async () => {
+    const email = `${screen}@test.example`;
+    const reader = await portal.visitor(options);
+    await pickAndRegister(reader, screen, email);
+
+    const archivist = await portal.signedIn("archivist", options);
+    await follow(archivist, "Cấp tài khoản");
+    await look(archivist, screen, "07-accounts");
+    await press(archivist, "Cấp tài khoản", archivist.locator("section", { hasText: email }));
+    await reader.goto(linkIn(await portal.mail(email, "đã được cấp")));
+    const code = await sendRequest(reader, screen);
+
+    await decideAtTheDesk(archivist, screen, code);
+    assert.match(await portal.mail(email, "Kết quả xét duyệt"), /20\.000 đồng/);
+    await reader.goto(`/requests/${code}`);
+    assert.equal(await reader.getByRole("link", { name: /^Đọc/ }).count(), 0);
+    await look(reader, screen, "11-to-pay");
+    await press(archivist, "Xác nhận đã thu 20.000 đồng");
+    await reader.goto(linkIn(await portal.mail(email, "Đã thu phí")));
+    assert.equal(await reader.getByRole("link", { name: /^Đọc/ }).count(), 5);
+    await look(reader, screen, "12-readable");
+    await useTheViewer(reader, screen);
+
+    const authority = await portal.signedIn("authority", options);
+    await authority.goto(linkIn(await portal.mail("thamquyen@demo.example", code)));
+    await sees(authority, "Độc giả là người trong hộ được đền bù.");
+    await look(authority, screen, "15-authority");
+    await press(authority, "Duyệt");
+    await reader.goto("/notices");
+    await look(reader, screen, "16-notices");
+    await follow(reader, "Kết quả xét duyệt");
+    await follow(reader, /Đọc.*danh sách các hộ/);
+    await showsPage(reader, 1);
+    await look(reader, screen, "17-conditional");
+
+    const admin = await portal.signedIn("admin", options);
+    await follow(admin, "English");
+    await look(admin, screen, "18-admin");
+    await follow(admin, "Tariff");
+    await look(admin, screen, "19-tariff");
+    assert.deepEqual(portal.faults, []);
+  });
+}
+
+test("the viewer turns pages without JavaScript", { timeout: 120_000 }, async () => {
+  const archivist = await portal.signedIn("archivist", { ...SCREENS.desktop, javaScriptEnabled: false });
+  await follow(archivist, "-00002");
+  await follow(archivist, /Xem.*Báo cáo sơ kết/);
+  await follow(archivist, "Trang sau");
+  assert.match(await archivist.locator("#image").getAttribute("src"), /\/2$/);
+  assert.ok((await archivist.locator("#image").boundingBox()).height > 1000);
+});

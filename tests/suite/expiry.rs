@@ -1,0 +1,104 @@
+//! Each limit, a second before and a second after. `scripts/test` runs this in a zone far from Vietnam's.
+
+use phongdoc::domain::ids::ItemId;
+use phongdoc::storage::Key;
+use phongdoc::worker::Worker;
+
+use crate::support::*;
+
+fn derived_files(portal: &Portal, case: &Case) -> usize {
+    portal
+        .archive()
+        .storage
+        .count(&Key::reading_copy(ItemId(case.item(OPEN).parse().unwrap())))
+        .unwrap()
+}
+
+#[test]
+fn access_ends_with_the_fifteenth_day_after_approval_without_waiting_for_a_job() {
+    let portal = Portal::stocked();
+    // Still 28 February in UTC.
+    portal.set_time("2027-03-01T00:00:00+07:00");
+    let case = portal.ask(&[OPEN]);
+    case.approve(&[OPEN]);
+    portal.set_time("2027-03-10T12:00:00+07:00");
+    case.pay(DOSSIER_FEE).is(200);
+
+    portal.set_time("2027-03-16T23:59:59+07:00");
+    assert_eq!(portal.sweep().periods_ended, 0);
+    let page = case.peek(OPEN).is(200);
+    assert_eq!((page.header("cache-control"), page.header("etag")), ("no-store", ""));
+    portal.wait(1);
+    case.peek(OPEN).refused(403, "access_ended");
+    portal.browser("reader").get(&format!("/requests/{}/read/{}", case.code, id(OPEN))).is(403);
+    assert_eq!(case.states(), ["expired"]);
+
+    assert_eq!([portal.sweep().periods_ended, portal.sweep().periods_ended], [1, 0]);
+    assert!(portal.last_mail_to("reader@test.example").contains("Đã hết thời hạn sử dụng"));
+}
+
+#[test]
+fn a_shorter_period_ends_as_exactly() {
+    let portal = Portal::stocked();
+    portal.set_time("2027-03-01T23:59:59+07:00");
+    let case = portal.ask(&[OPEN]);
+    case.post(
+        "archivist",
+        "decisions",
+        json!({ "days": 1, "decisions": [{ "item": case.item(OPEN), "decision": "approve" }] }),
+    )
+    .is(200);
+    case.pay(DOSSIER_FEE).is(200);
+    portal.set_time("2027-03-02T23:59:59+07:00");
+    case.peek(OPEN).is(200);
+    portal.wait(1);
+    case.peek(OPEN).is(403);
+}
+
+#[test]
+fn what_is_unpaid_lapses_at_the_same_second() {
+    let portal = Portal::stocked();
+    let (in_time, late) = (portal.ask(&[OPEN]), portal.ask(&[OPEN]));
+    in_time.approve(&[OPEN]);
+    late.approve(&[OPEN]);
+    portal.set_time("2027-03-16T23:59:59+07:00");
+    in_time.pay(DOSSIER_FEE).is(200);
+    portal.wait(1);
+    assert_eq!((late.states(), late.due()), (vec!["lapsed".to_owned()], 0));
+    late.pay(DOSSIER_FEE).refused(409, "nothing_due");
+}
+
+#[test]
+fn the_reading_copy_is_deleted_five_days_later_and_nothing_else_is() {
+    let portal = Portal::stocked();
+    let case = portal.grant(OPEN);
+    case.peek(OPEN).is(200);
+    case.page(OPEN, "2?size=thumbnail").is(200);
+    portal.set_time("2027-03-21T23:59:59+07:00");
+    let running = portal.grant(OPEN);
+    running.peek(OPEN).is(200);
+    assert_eq!((portal.sweep().deletions.done, derived_files(&portal, &case)), (0, 2));
+
+    portal.wait(1);
+    assert_eq!((portal.sweep().deletions.done, derived_files(&portal, &case)), (1, 0));
+    assert_eq!(derived_files(&portal, &running), 1);
+    assert_eq!(case.states(), ["expired"]);
+    let checked = phongdoc::upkeep::check(portal.archive()).unwrap();
+    assert_eq!((checked.files, checked.faults), (7, vec![]));
+}
+
+#[test]
+fn a_server_that_was_down_makes_up_for_it_by_itself() {
+    let portal = Portal::stocked();
+    let case = portal.grant(OPEN);
+    case.peek(OPEN).is(200);
+    portal.set_mode(ALONE, "secret");
+    portal.set_time("2027-06-01T08:00:00+07:00");
+
+    let _worker = Worker::start(&portal.app).unwrap();
+    eventually(|| derived_files(&portal, &case) == 0);
+    eventually(|| portal.anonymous().get("/readyz").status == 200);
+    eventually(|| {
+        portal.api("admin").get("/api/v1/admin/outbox").text().contains("đã hết thời hạn")
+    });
+}

@@ -1,0 +1,28 @@
+//! The integration tests, in one binary. Each starts its own portal on loopback, with its own
+//! database, storage and clock. `docs/testing.md` says how to run them on PostgreSQL and S3.
+
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    reason = "a panic is how a test fails"
+)]
+
+mod access;
+mod accounts;
+mod commands;
+mod corpus;
+mod expiry;
+mod fees;
+mod import;
+mod import_faults;
+mod mail;
+mod pages;
+mod requests;
+mod routes;
+mod search;
+mod sessions;
+mod support;
+mod translations;
+mod viewer;
+mod workflow;

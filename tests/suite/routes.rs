@@ -1,0 +1,340 @@
+//! Every route, against every kind of person. A route without a line here fails the test.
+
+use std::collections::BTreeSet;
+
+use phongdoc::web::routes;
+
+use crate::support::*;
+
+/// Anonymous, Unissued account, the request's Owner, another Reader, archiVist, auThority, aDmin.
+const PEOPLE: [(char, &str); 7] = [
+    ('A', ""),
+    ('U', "unissued"),
+    ('O', "reader"),
+    ('R', "other"),
+    ('V', "archivist"),
+    ('T', "authority"),
+    ('D', "admin"),
+];
+const ALL: &str = "AUORVTD";
+const SIGNED_IN: &str = "UORVTD";
+const ISSUED: &str = "ORVTD";
+
+/// Who gets through. Everyone else must be told to sign in, or get 403 or 404.
+const GUARDS: &[(&str, &[&str])] = &[
+    (
+        ALL,
+        &[
+            "GET /static/{name}",
+            "GET /",
+            "GET /search",
+            "GET /fonds",
+            "GET /records/{id}",
+            "GET /language/{tag}",
+        ],
+    ),
+    (
+        ALL,
+        &[
+            "GET /register",
+            "POST /register",
+            "GET /confirm",
+            "POST /confirm",
+            "GET /login",
+            "POST /login",
+        ],
+    ),
+    (
+        ALL,
+        &[
+            "GET /password/forgot",
+            "POST /password/forgot",
+            "GET /password/reset",
+            "POST /password/reset",
+        ],
+    ),
+    (
+        ALL,
+        &["GET /basket", "POST /basket/add", "POST /basket/remove", "GET /healthz", "GET /readyz"],
+    ),
+    (
+        SIGNED_IN,
+        &[
+            "GET /account",
+            "POST /account/password",
+            "POST /account/language",
+            "GET /notices",
+            "GET /requests",
+        ],
+    ),
+    (ISSUED, &["POST /requests"]),
+    ("OVT", &["GET /requests/{code}", "GET /requests/{code}/proofs/{proof}"]),
+    ("O", &["POST /requests/{code}/cancellation", "POST /requests/{code}/proofs"]),
+    ("O", &["GET /requests/{code}/read/{id}", "GET /requests/{code}/read/{id}/{n}"]),
+    ("V", &["GET /requests/{code}/preview/{id}", "GET /requests/{code}/preview/{id}/{n}"]),
+    (
+        "VT",
+        &[
+            "POST /requests/{code}/decisions",
+            "GET /desk",
+            "POST /desk/approvals",
+            "GET /desk/access",
+            "POST /desk/access",
+        ],
+    ),
+    (
+        "V",
+        &[
+            "POST /requests/{code}/payments",
+            "POST /requests/{code}/priority",
+            "POST /requests/{code}/hand-overs",
+        ],
+    ),
+    ("V", &["GET /desk/accounts", "POST /desk/accounts/{user}", "GET /desk/files"]),
+    (
+        "D",
+        &[
+            "GET /admin",
+            "POST /admin/jobs/{job}/retry",
+            "GET /admin/tariffs",
+            "POST /admin/tariffs",
+            "GET /admin/outbox",
+        ],
+    ),
+    (SIGNED_IN, &["POST /logout"]),
+    (
+        ALL,
+        &[
+            "GET /api/v1/search",
+            "GET /api/v1/fonds",
+            "GET /api/v1/records/{id}",
+            "GET /api/v1/tariffs",
+        ],
+    ),
+    (ALL, &["POST /api/v1/accounts", "POST /api/v1/accounts/confirmation", "POST /api/v1/session"]),
+    (ALL, &["POST /api/v1/password/forgot", "POST /api/v1/password/reset"]),
+    (
+        SIGNED_IN,
+        &[
+            "GET /api/v1/me",
+            "POST /api/v1/me/password",
+            "POST /api/v1/me/language",
+            "GET /api/v1/notices",
+        ],
+    ),
+    (
+        SIGNED_IN,
+        &[
+            "GET /api/v1/basket",
+            "PUT /api/v1/basket/{id}",
+            "DELETE /api/v1/basket/{id}",
+            "GET /api/v1/requests",
+        ],
+    ),
+    (ISSUED, &["POST /api/v1/requests"]),
+    ("OVT", &["GET /api/v1/requests/{code}", "GET /api/v1/requests/{code}/proofs/{proof}"]),
+    ("O", &["POST /api/v1/requests/{code}/cancellation", "POST /api/v1/requests/{code}/proofs"]),
+    ("O", &["GET /api/v1/requests/{code}/records/{id}/pages/{n}"]),
+    ("V", &["GET /api/v1/requests/{code}/records/{id}/preview/{n}"]),
+    (
+        "VT",
+        &[
+            "POST /api/v1/requests/{code}/decisions",
+            "GET /api/v1/desk/requests",
+            "POST /api/v1/desk/approvals",
+        ],
+    ),
+    ("VT", &["POST /api/v1/desk/access"]),
+    ("V", &["POST /api/v1/requests/{code}/payments", "POST /api/v1/requests/{code}/priority"]),
+    ("V", &["POST /api/v1/requests/{code}/hand-overs", "POST /api/v1/accounts/{user}/decision"]),
+    ("V", &["GET /api/v1/desk/accounts", "GET /api/v1/desk/files"]),
+    (
+        "D",
+        &[
+            "POST /api/v1/tariffs",
+            "GET /api/v1/admin/outbox",
+            "GET /api/v1/admin/jobs",
+            "POST /api/v1/admin/jobs/{job}/retry",
+        ],
+    ),
+    (SIGNED_IN, &["DELETE /api/v1/session"]),
+];
+
+fn guards() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
+    GUARDS.iter().flat_map(|(who, lines)| {
+        lines
+            .iter()
+            .map(|line| line.split_once(' ').unwrap())
+            .map(|(method, path)| (method, path, *who))
+    })
+}
+
+#[test]
+fn every_route_has_a_stated_guard() {
+    let stated: BTreeSet<_> = guards().map(|(method, path, _)| (method, path)).collect();
+    assert_eq!(stated, routes().iter().map(|route| (route.method, route.path)).collect());
+}
+
+fn register(portal: &Portal, name: &str) -> String {
+    let email = format!("{name}@test.example");
+    let form = json!({ "name": name, "id_number": "001099012345", "email": email, "password": PASSWORD, "consent": true });
+    portal.anonymous().post("/api/v1/accounts", form).is(202);
+    portal.token_mailed_to(&email)
+}
+
+/// The bodies are well-formed, so that the guard is reached, but change as little as they can.
+#[test]
+fn every_route_lets_through_exactly_those_it_should() {
+    let portal = Portal::stocked();
+    let case = portal.ask(&[DOSSIER]);
+    case.approve(&[OPEN]);
+    case.pay(DOSSIER_FEE).is(200);
+    case.decide("archivist", "refer", &[CONDITIONAL]).is(200);
+    portal
+        .api("reader")
+        .upload(&format!("{}/proofs", case.path), &[], &[("the.pdf", &files::pdf(&["the"]))])
+        .is(200);
+    let confirmation = json!({ "token": register(&portal, "unissued"), "password": PASSWORD });
+    let unissued =
+        portal.anonymous().post("/api/v1/accounts/confirmation", confirmation).is(200).json();
+    portal.adopt("unissued", unissued["token"].as_str().unwrap());
+    let confirm_token = register(&portal, "unconfirmed");
+    portal
+        .anonymous()
+        .post("/api/v1/password/forgot", json!({ "email": "reader@test.example" }))
+        .is(204);
+    let reset_token = portal.token_mailed_to("reader@test.example");
+
+    let client = |name: &str, make: fn(&Portal, &str) -> Client| {
+        if name.is_empty() { portal.anonymous() } else { make(&portal, name) }
+    };
+    let people = PEOPLE
+        .map(|(letter, name)| (letter, client(name, Portal::browser), client(name, Portal::api)));
+    for (method, route, who) in guards() {
+        let record = id(if route.contains("preview") { OPEN_TOO } else { OPEN });
+        let token = if route.contains("confirm") { &confirm_token } else { &reset_token };
+        let mut path = route
+            .replace("{code}", &case.code)
+            .replace("{id}", &record)
+            .replace("{n}", "1?size=thumbnail");
+        let user = unissued["user"]["id"].as_str().unwrap();
+        for (slot, value) in [
+            ("{name}", "portal.css"),
+            ("{tag}", "vi"),
+            ("{proof}", "1"),
+            ("{job}", "9999"),
+            ("{user}", user),
+        ] {
+            path = path.replace(slot, value);
+        }
+        let fields = [
+            ("token", token.as_str()),
+            ("record", &record),
+            ("decision", "refuse"),
+            ("amount", "1"),
+            ("accepted", "true"),
+            ("language", "vi"),
+        ];
+        let body = match route.rsplit('/').next().unwrap() {
+            "cancellation" => json!({ "items": [] }),
+            _ => json!({
+                "token": token, "password": "", "current_password": "", "email": "", "language": "vi", "kind": "read", "records": [],
+                "decisions": [], "decision": "refuse", "method": "counter", "amount": 1, "accepted": true, "items": [], "requests": [],
+                "effective_from": "", "per_dossier": 0, "per_document": 0, "per_minute": 0, "login": "nobody",
+            }),
+        };
+
+        for (letter, browser, api) in &people {
+            portal.sql("DELETE FROM attempts");
+            if route.contains("{job}") {
+                portal.sql("DELETE FROM jobs WHERE id = 9999; INSERT INTO jobs VALUES (9999, 'delete_reading_copy', 0, 0, 1, 'failed')");
+            }
+            let answer = match (route.starts_with("/api/"), method) {
+                (true, _) => api.send(method, &path, &[], body.to_string().as_bytes()),
+                (false, "POST") => browser.form(&path, &fields),
+                (false, _) if path.contains('?') => browser.get(&path),
+                (false, _) => browser.get(&format!("{path}?token={token}")),
+            };
+            let sent_to_sign_in = answer.header("location") == "/login"
+                || answer.header("location").starts_with("/login?next=");
+            // Signing in with a wrong password is a 401 too, but of the route and not of a guard.
+            let signing_in = method == "POST" && matches!(route, "/login" | "/api/v1/session");
+            let stopped =
+                sent_to_sign_in || ([401, 403, 404].contains(&answer.status) && !signing_in);
+            assert_eq!(
+                !stopped,
+                who.contains(*letter),
+                "{letter} on {method} {route}: {} {}",
+                answer.status,
+                answer.text()
+            );
+            assert!(
+                stopped || method != "GET" || answer.status < 400,
+                "{letter} on {route}: {}",
+                answer.status
+            );
+            assert_ne!(answer.status, 400, "{letter} on {method} {route}: {}", answer.text());
+            assert!(
+                answer.header("content-security-policy").starts_with("default-src 'none'"),
+                "{route}"
+            );
+            assert!(
+                route.starts_with("/static") || answer.header("cache-control") == "no-store",
+                "{route}"
+            );
+        }
+    }
+    assert_eq!(case.states(), ["active", "pending", "referred"]);
+}
+
+#[test]
+fn every_form_needs_the_token_of_its_own_browser_and_session() {
+    let portal = Portal::new();
+    let (victim, stranger) = (portal.browser("archivist"), portal.browser("other"));
+    let before_sign_in = portal.anonymous();
+    let stale = before_sign_in.form_token();
+    before_sign_in
+        .form("/login", &[("login", "archivist@test.example"), ("password", PASSWORD)])
+        .is(303);
+    for route in
+        routes().iter().filter(|route| route.method != "GET" && !route.path.starts_with("/api/"))
+    {
+        let path = route.path.replace(['{', '}'], "");
+        for (browser, token) in
+            [(&victim, ""), (&victim, &stranger.form_token()), (&before_sign_in, &stale)]
+        {
+            let answer = browser.form_with_token(&path, token, &[]).is(403);
+            assert!(answer.text().contains("Biểu mẫu này đã hết hiệu lực"), "{path}");
+        }
+    }
+}
+
+#[test]
+fn wrong_use_of_the_api_is_a_problem_document_that_names_the_cause() {
+    let portal = Portal::new();
+    let api = portal.api("reader");
+    api.get("/api/v1/nothing").refused(404, "not_found");
+    let wrong_method = api.send("DELETE", "/api/v1/requests", &[], &[]);
+    assert_eq!(wrong_method.header("allow"), "GET, POST");
+    wrong_method.refused(405, "wrong_method");
+    for query in ["level=box", "page=0", "page=x", "per_page=-1"] {
+        let problem = api.get(&format!("/api/v1/search?{query}")).refused(400, "bad_parameter");
+        assert!(problem["detail"].as_str().unwrap().contains(query.split('=').next().unwrap()));
+    }
+    api.send("POST", "/api/v1/requests", &[], b"{ not json").refused(400, "bad_json");
+    api.post("/api/v1/requests", json!({ "kind": "read", "records": ["a\0"] }))
+        .refused(400, "bad_json");
+    let problem = api
+        .post("/api/v1/requests", json!({ "kind": "read", "records": [7] }))
+        .refused(422, "bad_json");
+    assert!(problem["detail"].as_str().unwrap().contains("records[0]"));
+    api.send("POST", "/api/v1/requests", &[], &vec![b' '; (1 << 20) + 1]).refused(413, "too_large");
+    for path in
+        ["records/%00", "records/%FF%FE", "requests/%00", "requests/x/records/y/pages/99999999999"]
+    {
+        api.get(&format!("/api/v1/{path}")).refused(404, "not_found");
+    }
+    let vietnamese =
+        api.send("GET", "/api/v1/nothing", &[("Accept-Language", "vi-VN")], &[]).json();
+    assert!(vietnamese["detail"].as_str().unwrap().starts_with("Không tìm thấy"));
+}

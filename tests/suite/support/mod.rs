@@ -1,0 +1,35 @@
+//! What the tests share: a portal, clients for it, and builders of packages and files.
+
+mod client;
+pub mod files;
+mod holdings;
+mod package;
+mod portal;
+
+pub use client::{Answer, Client};
+pub use holdings::*;
+pub use package::{Doc, Pack};
+pub use portal::{PASSWORD, PROGRAM, Portal, Services};
+pub use serde_json::{Value, json};
+
+/// One field of each element of a JSON array, as text.
+pub fn column(list: &Value, field: &str) -> Vec<String> {
+    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    list.as_array().unwrap().iter().map(|entry| text(&entry[field])).collect()
+}
+
+pub fn id(code: &str) -> String {
+    phongdoc::domain::ids::RecordId::of_code(code).0
+}
+
+/// Waits for background work, for at most two minutes.
+#[track_caller]
+pub fn eventually(mut done: impl FnMut() -> bool) {
+    for _ in 0..1200 {
+        if done() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(100));
+    }
+    panic!("it never happened");
+}

@@ -1,0 +1,254 @@
+//! A portal for one test. No background work runs unless the test asks for it.
+
+use std::collections::HashMap;
+use std::net::TcpListener;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use diesel::connection::SimpleConnection;
+use diesel::{Connection, PgConnection};
+use phongdoc::accounts::issue::{self, NewAccount};
+use phongdoc::accounts::sessions;
+use phongdoc::app::App;
+use phongdoc::archive::Archive;
+use phongdoc::clock::Clock;
+use phongdoc::config::Config;
+use phongdoc::domain::people::Role;
+use phongdoc::domain::time::Moment;
+use phongdoc::intake::{self, Options, Report};
+use phongdoc::queue::JobKind;
+use phongdoc::web::{Server, Stop};
+use phongdoc::{secrets, upkeep};
+use tempfile::TempDir;
+
+use super::{Client, Pack, Value, json};
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_phongdoc");
+pub const PASSWORD: &str = "một mật khẩu dài";
+
+fn at(time: &str) -> Moment {
+    Moment(time.parse::<jiff::Timestamp>().unwrap().as_second())
+}
+
+/// A database and a storage prefix of the test's own, where the environment names servers.
+pub struct Services {
+    pub database_url: Option<String>,
+    pub storage_url: Option<String>,
+    name: String,
+}
+
+fn postgres(command: &str) -> Option<String> {
+    let server = std::env::var("PHONGDOC_TEST_POSTGRES").ok()?;
+    PgConnection::establish(&format!("{server}/postgres")).unwrap().batch_execute(command).unwrap();
+    Some(server)
+}
+
+impl Services {
+    pub fn new() -> Self {
+        let name = format!("test_{}", secrets::random_token().unwrap());
+        Self {
+            database_url: postgres(&format!("CREATE DATABASE {name}"))
+                .map(|server| format!("{server}/{name}")),
+            storage_url: std::env::var("PHONGDOC_TEST_S3")
+                .ok()
+                .map(|bucket| format!("{bucket}/{name}")),
+            name,
+        }
+    }
+}
+
+impl Drop for Services {
+    fn drop(&mut self) {
+        postgres(&format!("DROP DATABASE {} WITH (FORCE)", self.name));
+    }
+}
+
+pub struct Portal {
+    _server: Server,
+    pub app: Arc<App>,
+    pub clock: Clock,
+    pub url: String,
+    tokens: Mutex<HashMap<String, String>>,
+    pub folder: TempDir,
+    _services: Services,
+}
+
+impl Portal {
+    /// Empty, on Monday 1 March 2027.
+    pub fn new() -> Self {
+        Self::configured(|_| {})
+    }
+
+    pub fn configured(change: impl FnOnce(&mut Config)) -> Self {
+        let (folder, services) = (TempDir::new().unwrap(), Services::new());
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}", listener.local_addr().unwrap());
+        let data = folder.path().join("data");
+        Config::create(&data, "Lưu trữ lịch sử tỉnh Thử Nghiệm", "TN", false).unwrap();
+        let mut config = Config::read(&data).unwrap();
+        config.database_url.clone_from(&services.database_url);
+        config.storage_url.clone_from(&services.storage_url);
+        config.base_url = Some(url.clone());
+        change(&mut config);
+
+        let clock = Clock::stopped_at(at("2027-03-01T10:00:00+07:00"));
+        let app = Arc::new(
+            App::new(Archive::open(config, clock.clone(), PROGRAM.into()).unwrap()).unwrap(),
+        );
+        let server = Server::start(Arc::clone(&app), listener, Stop::OnDrop).unwrap();
+        let portal = Self {
+            _server: server,
+            app,
+            clock,
+            url,
+            tokens: Mutex::default(),
+            folder,
+            _services: services,
+        };
+        portal.catch_up();
+        portal
+    }
+
+    /// Another server on the same database and storage, with its own connections, and its address.
+    pub fn second_node(&self) -> (Server, String) {
+        let archive =
+            Archive::open(self.archive().config.clone(), self.clock.clone(), PROGRAM.into())
+                .unwrap();
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}", listener.local_addr().unwrap());
+        (Server::start(Arc::new(App::new(archive).unwrap()), listener, Stop::OnDrop).unwrap(), url)
+    }
+
+    pub fn archive(&self) -> &Archive {
+        &self.app.archive
+    }
+
+    pub fn set_time(&self, time: &str) {
+        self.clock.set(at(time));
+    }
+
+    pub fn wait(&self, seconds: i64) {
+        self.clock.set(self.clock.now().plus(seconds));
+    }
+
+    pub fn catch_up(&self) {
+        self.app.index.catch_up(self.archive()).unwrap();
+    }
+
+    pub fn sweep(&self) -> upkeep::Swept {
+        upkeep::sweep(self.archive()).unwrap()
+    }
+
+    pub fn send_mail(&self) -> upkeep::JobsRun {
+        upkeep::run_jobs(self.archive(), &[JobKind::SendMail], || true).unwrap()
+    }
+
+    pub fn sql(&self, statement: &str) {
+        self.archive().db.write(|tx| Ok(tx.conn.batch_execute(statement)?)).unwrap();
+    }
+
+    pub fn import_path(&self, path: &Path) -> Report {
+        let report = intake::import(self.archive(), path, Options::default(), &|_, _, _| {});
+        self.catch_up();
+        report
+    }
+
+    pub fn try_import(&self, pack: &Pack) -> Report {
+        self.import_path(&pack.zip(self.folder.path()))
+    }
+
+    pub fn import(&self, pack: &Pack) -> Report {
+        let report = self.try_import(pack);
+        assert_eq!(report.errors, [""; 0]);
+        report
+    }
+
+    pub fn anonymous(&self) -> Client {
+        Client::new(&self.url, None)
+    }
+
+    /// An API client of `<name>@test.example`. The role is the name, or else reader.
+    pub fn api(&self, name: &str) -> Client {
+        let mut tokens = self.tokens.lock().unwrap();
+        let token = tokens.entry(name.to_owned()).or_insert_with(|| {
+            let (email, role) =
+                (format!("{name}@test.example"), name.trim_end_matches(char::is_numeric));
+            let role = Role::parse(role).unwrap_or(Role::Reader);
+            let new =
+                NewAccount { role, email: &email, name, id_number: None, password: Some(PASSWORD) };
+            issue::add(self.archive(), &new).unwrap();
+            sessions::issue_api_token(self.archive(), &email).unwrap().token
+        });
+        Client::new(&self.url, Some(token))
+    }
+
+    /// Makes someone who registered by themselves known to [`api`](Self::api) and [`browser`](Self::browser).
+    pub fn adopt(&self, name: &str, token: &str) {
+        self.tokens.lock().unwrap().insert(name.to_owned(), token.to_owned());
+    }
+
+    /// The same person, signed in through the form.
+    pub fn browser(&self, name: &str) -> Client {
+        self.api(name);
+        let browser = self.anonymous();
+        browser
+            .form("/login", &[("login", &format!("{name}@test.example")), ("password", PASSWORD)])
+            .is(303);
+        browser
+    }
+
+    /// What the outbox holds for an address, newest first.
+    pub fn mail_to(&self, address: &str) -> Vec<Value> {
+        assert_eq!(self.send_mail().failed, 0);
+        let outbox = self.api("admin0").get("/api/v1/admin/outbox?per_page=100").is(200).json();
+        outbox["entries"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|mail| mail["to"] == address)
+            .cloned()
+            .collect()
+    }
+
+    pub fn last_mail_to(&self, address: &str) -> String {
+        self.mail_to(address)[0]["body"].as_str().unwrap().to_owned()
+    }
+
+    pub fn token_mailed_to(&self, address: &str) -> String {
+        self.last_mail_to(address)
+            .split_once("token=")
+            .unwrap()
+            .1
+            .lines()
+            .next()
+            .unwrap()
+            .to_owned()
+    }
+
+    pub fn search(&self, words: &str) -> Value {
+        let query: String = url::form_urlencoded::byte_serialize(words.as_bytes()).collect();
+        self.anonymous().get(&format!("/api/v1/search?per_page=100&q={query}")).is(200).json()
+    }
+
+    pub fn set_mode(&self, code: &str, mode: &str) {
+        let change = json!({ "code": code, "mode": mode, "reason": "thử" });
+        self.api("authority").post("/api/v1/desk/access", change).is(200);
+    }
+}
+
+impl Drop for Portal {
+    /// Whatever a test did, its mail can be written and the audit chain holds.
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            return;
+        }
+        if self.archive().mailer.is_none() {
+            assert_eq!(self.send_mail().failed, 0);
+            self.api("admin99").get("/api/v1/admin/outbox?per_page=100").is(200);
+        }
+        assert!(
+            self.archive().db.read(phongdoc::audit::verify).unwrap().is_ok(),
+            "the audit chain is broken"
+        );
+    }
+}
