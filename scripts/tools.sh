@@ -29,7 +29,7 @@ install_tools() {
   [[ -x $CHROMIUM ]] || missing+=(chromium fonts-noto-core)
   postgres_programs >/dev/null || missing+=(postgresql)
   python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
-  for program in curl npm "$@"; do
+  for program in curl npm shellcheck; do
     command -v "$program" >/dev/null || missing+=("$program")
   done
   if ((${#missing[@]})); then install_debian "${missing[@]}"; fi

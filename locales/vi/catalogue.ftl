@@ -43,7 +43,7 @@ step-about-read = Đọc trên điện thoại hoặc máy tính, tối đa 15 n
 
 search = Tra cứu
 search-label = Từ khóa cần tìm
-search-placeholder = Tên người, số văn bản, nội dung…
+search-placeholder = Tên người, số văn bản…
 search-button = Tìm
 search-total = { $count } kết quả
 search-partial = Không có tài liệu nào chứa đủ các từ bạn nhập. Dưới đây là những kết quả chứa một phần các từ đó.

@@ -192,7 +192,7 @@ impl Writer<'_> {
             - 20)
             .to_string();
         let initials: String = kind.vi.split(' ').filter_map(|word| word.chars().next()).collect();
-        let notation = format!("{}-{}", initials.to_uppercase(), fonds.initials);
+        let notation = format!("{}-{}", initials.to_uppercase().replace('Á', "A"), fonds.initials);
         let reference = format!("{number}/{notation}");
         let paper = Paper {
             fonds,

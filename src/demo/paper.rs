@@ -22,6 +22,7 @@ const MIDDLE: f32 = (LEFT + RIGHT) / 2.0;
 const COLUMNS: [f32; 2] = [165.0, 412.0];
 const BODY: f32 = 14.0;
 const LEADING: f32 = 21.0;
+const SIGNATURE_HEIGHT: f32 = 150.0;
 const BLACK: [f32; 3] = [0.08; 3];
 const SEAL_RED: [f32; 3] = [0.8, 0.15, 0.15];
 const DECISION: &str = "02";
@@ -240,15 +241,17 @@ impl Sheet<'_> {
                 "3. Các huyện, thị xã căn cứ tình hình địa phương để phân công cán bộ phụ trách, định rõ thời hạn cho từng phần việc và báo cáo vào ngày 25 hằng tháng.".into(),
                 "4. Đề nghị các đoàn thể phối hợp tuyên truyền, vận động nhân dân tham gia và giám sát việc thực hiện ở cơ sở.".into(),
                 "5. Báo và đài phát thanh của tỉnh kịp thời đưa tin, biểu dương những nơi làm tốt.".into(),
-                format!("Trong quá trình thực hiện {kind} này, nếu có vướng mắc, các đơn vị phản ánh về {name} để được xem xét, giải quyết."),
-            ] {
+                ] {
                 self.paragraph(self.regular, &text);
             }
+            // A signature never stands alone on its page.
+            self.make_room(4.0 * LEADING + SIGNATURE_HEIGHT);
+            self.paragraph(self.regular, &format!("Trong quá trình thực hiện {kind} này, nếu có vướng mắc, các đơn vị phản ánh về {name} để được xem xét, giải quyết."));
         }
     }
 
     fn signature(&mut self, paper: &Paper) {
-        self.make_room(150.0);
+        self.make_room(SIGNATURE_HEIGHT);
         let ([post, name], [_, x], y) = (&paper.fonds.signer, COLUMNS, self.y + 14.0);
         self.write(self.bold, 12.0, (LEFT, y), "Nơi nhận:");
         for (line, below) in

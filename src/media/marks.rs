@@ -49,8 +49,8 @@ impl Marks {
     pub(super) fn burn_into(&self, page: &mut RgbImage, complete: bool) -> Result<(), Fault> {
         self.with_font(|font| {
             let (width, height) = (page.width() as f32, page.height() as f32);
-            // About 11 pt on A4.
-            let size = width.max(height) / 68.0;
+            // About 13 pt on A4.
+            let size = width.max(height) / 58.0;
             let line = |text: &str, size: f32| lettering(font, text, size, width * 0.94);
 
             // The foot of a page can be cropped off; the diagonals cannot.

@@ -99,17 +99,16 @@ impl Call {
     }
 
     pub fn json<T: DeserializeOwned>(&self) -> Result<T> {
-        let refuse = |kind, cause: &dyn std::fmt::Display| {
+        let bad = |kind, cause: &dyn std::fmt::Display| {
             Error::refused(kind, "bad_json").with("cause", cause)
         };
         let body = self.body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.body);
         let body = if body.is_empty() { b"{}" } else { body };
-        let value =
-            serde_json::from_slice(body).map_err(|cause| refuse(Kind::Malformed, &cause))?;
+        let value = serde_json::from_slice(body).map_err(|cause| bad(Kind::Malformed, &cause))?;
         if holds_nul(&value) {
-            return Err(refuse(Kind::Malformed, &"a string holds U+0000"));
+            return Err(bad(Kind::Malformed, &"a string holds U+0000"));
         }
-        serde_path_to_error::deserialize(value).map_err(|cause| refuse(Kind::Invalid, &cause))
+        serde_path_to_error::deserialize(value).map_err(|cause| bad(Kind::Invalid, &cause))
     }
 
     pub fn cookie(&self, name: &str, value: &str, seconds: i64) -> Cookie<'static> {

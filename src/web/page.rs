@@ -177,6 +177,11 @@ impl<'a> Page<'a> {
         if self.call.is_post { self.form.get(field) } else { initial }
     }
 
+    pub fn is_chosen(&self, field: &str, option: impl Display, initial: &str) -> bool {
+        let option = option.to_string();
+        self.value(field, initial) == option
+    }
+
     /// This page with one parameter changed.
     pub fn with(&self, name: &str, value: impl Display) -> String {
         format!("?{}", self.query.encode_with(name, &value.to_string()))

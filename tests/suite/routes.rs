@@ -284,7 +284,8 @@ fn every_route_lets_through_exactly_those_it_should() {
             );
         }
     }
-    assert_eq!(case.states(), ["active", "pending", "referred"]);
+    let after = portal.api("archivist2").get(&case.path).json();
+    assert_eq!(column(&after["items"], "state"), ["active", "pending", "referred"]);
 }
 
 #[test]

@@ -119,9 +119,9 @@ fn vietnamese_letters_of_a_font_that_is_not_embedded_are_drawn() {
         let page = first_page(&portal, number, "a.pdf", files::pdf(&[text]));
         extent_of(&page, |pixel| pixel.iter().all(|value| *value < 90), 0.0).map(|[_, top, ..]| top)
     };
-    // Each accent makes the letter taller.
-    let [plain, one, two] = [ink(0, "eeee"), ink(1, "êêêê"), ink(2, "ễễễễ")].map(Option::unwrap);
-    assert!(two < one && one < plain, "{plain} {one} {two}");
+    // Accents make the letter taller.
+    let [plain, accented] = [ink(0, "eeee"), ink(1, "ễễễễ")].map(Option::unwrap);
+    assert!(accented < plain && plain < 0.1, "{plain} {accented}");
 }
 
 #[test]

@@ -18,9 +18,14 @@ pub fn pdf_with(pages: &[&str], more: Dictionary, drawing: &str) -> Vec<u8> {
     let code = |letter: char| letters.binary_search(&letter).unwrap() + 33;
 
     let mut document = Document::with_version("1.7");
-    let names = letters
-        .iter()
-        .map(|letter| Object::Name(format!("uni{:04X}", u32::from(*letter)).into_bytes()));
+    let names = letters.iter().map(|letter| {
+        let name = if letter.is_ascii_alphabetic() {
+            letter.to_string()
+        } else {
+            format!("uni{:04X}", u32::from(*letter))
+        };
+        Object::Name(name.into_bytes())
+    });
     let font = document.add_object(dictionary! {
         "Type" => "Font", "Subtype" => "Type1", "BaseFont" => "Times-Roman",
         "FirstChar" => 33, "LastChar" => 32 + letters.len() as i64, "Widths" => vec![Object::from(560); letters.len()],
