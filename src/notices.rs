@@ -44,7 +44,11 @@ named_enum! {
         Waiting = "waiting",
         /// To the authority.
         Referred = "referred",
+        /// To archivists.
+        ProofAdded = "proof_added",
         Decided = "decided",
+        /// Something approved has since been closed.
+        Restricted = "restricted",
         PriorityAccepted = "priority_accepted",
         PriorityRejected = "priority_rejected",
         Paid = "paid",

@@ -48,7 +48,7 @@ pub struct Opened {
 
 fn permit(item: &Item, party: Party, ground: Ground) -> Result<()> {
     let code = match (ground, item.state) {
-        (Ground::Preview, state) if state.decider() == Some(party) => return Ok(()),
+        (Ground::Preview, _) if item.waits_for(party) => return Ok(()),
         (Ground::Read, _) if party == Party::Owner && item.is_granted() => return Ok(()),
         (Ground::Preview, _) => "not_deciding",
         _ if party != Party::Owner => "forbidden",

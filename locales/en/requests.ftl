@@ -162,3 +162,4 @@ viewer-previous-document = Previous document
 viewer-next-document = Next document
 viewer-failed = This page could not be loaded.
 viewer-keys = Left and right arrows turn pages; plus and minus zoom; R rotates; T shows thumbnails; N and P go to the next and previous document.
+fee-may-fall = Your claim of priority is judged before the fee is taken, so this amount may fall.

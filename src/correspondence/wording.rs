@@ -70,7 +70,7 @@ fn about_request(
         .with("code", &request.code)
         .with("due", request.due_at.date());
     let mut paragraphs = vec![opening.to_string()];
-    if matches!(news, News::Waiting | News::Referred) {
+    if matches!(news, News::Waiting | News::Referred | News::ProofAdded) {
         return paragraphs;
     }
 
@@ -107,6 +107,7 @@ fn about_request(
         paragraphs.push(format!("{}{example}", fee.with("amount", language.money(invoice.amount))));
     }
     if request.amount_due > 0 {
+        paragraphs.extend(request.fee_may_fall.then(|| language.text("fee-may-fall").to_string()));
         paragraphs.extend(
             config
                 .counter

@@ -73,6 +73,9 @@ const TRANSITIONS: &[Transition] = {
         row(Pending, Action::Approve, Archivist, Some(Open), Approved),
         row(Pending, Action::Refuse, Archivist, Some(Open), Refused),
         row(Pending, Action::Refer, Archivist, Some(Conditional), Referred),
+        // An approval by an archivist, of a document that has since become conditional.
+        row(Approved, Action::Refer, Archivist, Some(Conditional), Referred),
+        row(Active, Action::Refer, Archivist, Some(Conditional), Referred),
         row(Referred, Action::Approve, Authority, None, Approved),
         row(Referred, Action::Refuse, Authority, None, Refused),
         row(Pending, Action::Cancel, Owner, None, Cancelled),

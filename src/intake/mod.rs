@@ -127,7 +127,12 @@ fn take_in(
     let mut contents = Vec::new();
     for (document, files) in package.documents.iter().zip(&staged) {
         progress("reading", contents.len(), total);
-        contents.push(staging::inspect(&archive.sandbox, document, files, warnings)?);
+        let is_secret = package
+            .dossier
+            .iter()
+            .chain([&document.described])
+            .any(|it| it.mode == Some(Mode::Secret));
+        contents.push(staging::inspect(&archive.sandbox, document, is_secret, files, warnings)?);
     }
     if options.dry_run {
         return Ok((Status::Imported, total));

@@ -62,10 +62,11 @@ pub fn stage(
     Ok(staged)
 }
 
-/// A file that cannot be shown is kept, with its fault and without pages.
+/// A file that cannot be shown is kept, with its fault and without pages. A secret one is not drawn.
 pub fn inspect(
     sandbox: &Sandbox,
     document: &Document,
+    is_secret: bool,
     staged: &[Staged],
     warnings: &mut Vec<Finding>,
 ) -> Result<Content> {
@@ -73,7 +74,15 @@ pub fn inspect(
     let mut pages_before = 0;
     for ((file, staged), position) in document.files.iter().zip(staged).zip(0..) {
         let mut warn = |cause: String| warnings.push(Finding::new(&file.path, cause));
-        let (extent, fault) = match sandbox.measure(&staged.path, staged.media_type)? {
+        let mut measured = sandbox.measure(&staged.path, staged.media_type)?;
+        if measured.is_ok() && staged.media_type == media::PDF && !is_secret {
+            match sandbox.try_drawing(&staged.path)? {
+                Ok(true) => {}
+                Ok(false) => warn("part of its first page cannot be shown".into()),
+                Err(fault) => measured = Err(fault),
+            }
+        }
+        let (extent, fault) = match measured {
             Ok(extent) => (extent, None),
             Err(fault) => {
                 warn(format!("it is kept, but cannot be shown: {fault}"));
@@ -99,7 +108,7 @@ pub fn inspect(
                 }
             }
         }
-        if position == 0 && media::is_recording(staged.media_type) {
+        if position == 0 && fault.is_none() && media::is_recording(staged.media_type) {
             let described =
                 document.described.description.get("playTime").and_then(seconds_of_play_time);
             content.seconds =

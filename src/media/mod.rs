@@ -91,7 +91,7 @@ impl Opener {
             TIFF => tiff::count_pages(path)?,
             JPEG | PNG | GIF => picture::decode(path).map(|_| 1)?,
             other if is_recording(other) => {
-                return Ok(Extent { pages: 0, seconds: recording::seconds(path) });
+                return Ok(Extent { pages: 0, seconds: recording::seconds(path, media_type)? });
             }
             other => return Err(Fault(format!("files of type {other} have no page view"))),
         };
@@ -99,6 +99,16 @@ impl Opener {
             Ok(0) => Err(Fault::damaged("no pages")),
             Ok(count) if pages <= MAX_PAGES => Ok(Extent { pages: count, seconds: 0 }),
             _ => Err(Fault(format!("it has more than {MAX_PAGES} pages"))),
+        }
+    }
+
+    /// Whether all of a PDF's first page can be drawn. It is a fault when nothing of it can.
+    pub fn try_drawing(&mut self, path: &Path) -> Result<bool, Fault> {
+        match pdf::draw(self.pdfs.open(path)?, 0, Size::Thumbnail.long_side())? {
+            (page, false) if page.iter().all(|value| *value == u8::MAX) => {
+                Err(Fault::damaged("its first page cannot be drawn"))
+            }
+            (_, complete) => Ok(complete),
         }
     }
 

@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use hayro::hayro_interpret::font::{FontData, FontQuery};
 use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
+use hayro::hayro_syntax::object::{self, Array, Dict, Name};
+use hayro::hayro_syntax::page::Page;
 use hayro::hayro_syntax::{LoadPdfError, Pdf};
 use hayro::vello_cpu::color::palette::css::WHITE;
 use hayro::{PixmapSettings, RenderCache, RenderSettings};
@@ -68,6 +70,24 @@ pub fn settings() -> InterpreterSettings {
     InterpreterSettings { font_resolver: Arc::new(substitute), ..InterpreterSettings::default() }
 }
 
+/// Typed notes, shapes and filled fields without an appearance of their own, which are not drawn.
+fn has_undrawn_annotations(page: &Page) -> bool {
+    const HIDDEN_FLAGS: u32 = 0b10_0010;
+    let annotations = page.raw().get::<Array>(b"Annots");
+    annotations.iter().flat_map(|all| all.iter::<Dict>()).any(|annotation| {
+        let shows = match annotation.get::<Name>(b"Subtype").as_deref() {
+            Some(b"Widget") => annotation
+                .get::<object::String>(b"V")
+                .is_some_and(|text| !text.as_bytes().is_empty()),
+            Some(b"Link" | b"Popup" | b"Text" | b"FileAttachment") | None => false,
+            Some(_) => true,
+        };
+        shows
+            && !annotation.contains_key(b"AP")
+            && annotation.get::<u32>(b"F").unwrap_or(0) & HIDDEN_FLAGS == 0
+    })
+}
+
 /// The page, and whether all of it could be drawn.
 pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(RgbImage, bool), Fault> {
     let page = pdf.pages().get(index).ok_or_else(|| Fault::damaged("a page is missing"))?;
@@ -78,7 +98,7 @@ pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(RgbImage, bool),
     }
 
     // Rendering returns no error; what it leaves out shows only in its warnings.
-    let complete = Arc::new(AtomicBool::new(true));
+    let complete = Arc::new(AtomicBool::new(!has_undrawn_annotations(page)));
     let flag = Arc::clone(&complete);
     let warning_sink = Arc::new(move |warning| {
         if matches!(

@@ -6,9 +6,14 @@ use std::path::Path;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::io::MediaSourceStream;
 
+use super::Fault;
+
+/// The types that can be read here, so that one which cannot is damaged.
+const KNOWN: [&str; 3] = ["audio/mpeg", "audio/x-wav", "video/mp4"];
+
 /// Whole seconds of the longest track; 0 when the file does not say. Encoders pad the end by some
 /// hundredths of a second, which must not start another paid minute.
-pub fn seconds(path: &Path) -> i64 {
+pub fn seconds(path: &Path, media_type: &str) -> Result<i64, Fault> {
     let longest = || {
         let source = MediaSourceStream::new(Box::new(File::open(path).ok()?), Default::default());
         let reader = symphonia::default::get_probe().probe(
@@ -22,7 +27,12 @@ pub fn seconds(path: &Path) -> i64 {
             .tracks()
             .iter()
             .filter_map(|track| track.time_base?.calc_duration(track.duration?));
-        lengths.map(|length| (length.as_secs_f64().round() as i64).max(1)).max()
+        lengths.map(|length| (length.as_secs_f64().round() as i64).max(1)).max().or(Some(0))
     };
-    longest().unwrap_or(0)
+    match longest() {
+        None if KNOWN.contains(&media_type) => {
+            Err(Fault::damaged("no sound or picture was found in it"))
+        }
+        seconds => Ok(seconds.unwrap_or(0)),
+    }
 }

@@ -1,5 +1,7 @@
 //! The flat records that the circular calls EAD files.
 
+use roxmltree::Node;
+
 use super::Finding;
 use super::xml::{self, Element};
 use crate::domain::codes::CodeList;
@@ -15,25 +17,40 @@ const OTHER_NAMES: [(&str, &str); 3] =
 const LANGUAGE_TAGS: [(&str, &str); 6] =
     [("vie", "01"), ("vi", "01"), ("eng", "02"), ("en", "02"), ("fra", "03"), ("fr", "03")];
 
+pub struct Parsed {
+    pub description: Description,
+    /// The circular's elements that are there, even if empty.
+    pub present: Vec<&'static str>,
+}
+
+/// Every statement of access, however it is wrapped: none may pass for a blank mode. A record of
+/// another form may state it in a way that is not known here, so its form stands for its mode.
+fn stated_modes(root: Node) -> Vec<String> {
+    let in_attributes =
+        root.all("mode").flat_map(|mode| mode.attributes()).map(|it| it.value().to_owned());
+    let in_text = root.all("mode").chain(root.all("accessrestrict")).map(|node| node.content());
+    let mut modes: Vec<String> =
+        in_text.chain(in_attributes).filter(|mode| !mode.trim().is_empty()).collect();
+    if modes.is_empty() && !root.is("simpledc") && !root.is("eadDoc") {
+        modes.push(format!("that of a <{}> record", root.tag_name().name()));
+    }
+    modes
+}
+
 /// Elements that the circular does not name are kept as they are, and not shown.
-pub fn parse(
-    path: &str,
-    bytes: &[u8],
-    warnings: &mut Vec<Finding>,
-) -> Result<Description, Finding> {
+pub fn parse(path: &str, bytes: &[u8], warnings: &mut Vec<Finding>) -> Result<Parsed, Finding> {
     let elements = xml::with_root(path, bytes, |root| {
         let leaves = root
             .descendants()
             .filter(|node| node.is_element() && node.first_element_child().is_none());
-        // A mode wrapped in other elements must not pass for a blank one.
-        let modes = root.all("mode").filter(|node| node.first_element_child().is_some());
+        let modes = stated_modes(root).into_iter().map(|mode| ("mode".to_owned(), mode));
         leaves
-            .chain(modes)
             .map(|node| (node.tag_name().name().to_owned(), node.content()))
+            .chain(modes)
             .collect::<Vec<_>>()
     })?;
 
-    let mut description = Description::default();
+    let (mut description, mut present) = (Description::default(), Vec::new());
     for (written, text) in elements {
         if text.chars().count() > MAX_VALUE_CHARS {
             return Err(Finding::new(
@@ -44,6 +61,7 @@ pub fn parse(
         let known = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(&written));
         let wanted = known.map_or(written.as_str(), |(_, name)| name);
         let field = FIELDS.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
+        present.extend(field.map(|(name, _)| *name));
         let (name, kind) = field.copied().unwrap_or((wanted, Kind::Internal));
         let value = if name == "description" { tidy_lines(&text) } else { tidy(&text) };
         match kind {
@@ -69,7 +87,7 @@ pub fn parse(
             _ => description.add(name, &value),
         }
     }
-    Ok(description)
+    Ok(Parsed { description, present })
 }
 
 fn code_or_text(list: CodeList, text: &str) -> &str {

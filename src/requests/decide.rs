@@ -12,7 +12,7 @@ use crate::db::schema::{items, rounds};
 use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::named_enum;
 use crate::domain::people::Role;
-use crate::domain::time::{DAY, DAYS_UNTIL_DELETION, MAX_READING_DAYS};
+use crate::domain::time::{DAY, DAYS_UNTIL_DELETION, MAX_READING_DAYS, Moment};
 use crate::domain::workflow::{Action, Party};
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
@@ -131,7 +131,8 @@ fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Roun
     for (decision, reason) in round.decisions.iter().zip(reasons) {
         let row = diesel::update(items::table.find(decision.item));
         if decision.decision == Verdict::Refer {
-            row.set(items::opinion.eq(reason)).execute(tx.conn)?;
+            row.set((items::opinion.eq(reason), items::expires_at.eq(None::<Moment>)))
+                .execute(tx.conn)?;
             continue;
         }
         let approved = decision.decision == Verdict::Approve;

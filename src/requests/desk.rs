@@ -37,12 +37,14 @@ impl Queue {
         }
     }
 
-    fn state(self) -> ItemState {
-        match self {
-            Self::Pending => ItemState::Pending,
-            Self::Referred => ItemState::Referred,
-            Self::Unpaid => ItemState::Approved,
-            Self::OnSite => ItemState::Active,
+    /// The queue in which an item stands, if any.
+    fn holding(state: ItemState, is_suspended: bool, on_site: bool) -> Option<Self> {
+        match state {
+            _ if is_suspended => Some(Self::Pending),
+            ItemState::Pending => Some(Self::Pending),
+            ItemState::Referred => Some(Self::Referred),
+            ItemState::Approved => Some(Self::Unpaid),
+            _ => on_site.then_some(Self::OnSite),
         }
     }
 }
@@ -75,14 +77,13 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
     if !user.is_active() || !Queue::of(user.role).contains(&queue) {
         return Err(Error::forbidden());
     }
-    let most_pages = if queue == Queue::OnSite { 0 } else { i32::MAX };
-    let rows: Vec<(RequestId, Moment, Option<Moment>, bool, Access)> = items::table
+    use ItemState::{Active, Approved, Pending, Referred};
+    let rows: Vec<(RequestId, Moment, Option<Moment>, bool, Access, ItemState, i32)> = items::table
         .inner_join(records::table)
         .inner_join(requests::table)
-        .filter(items::state.eq(queue.state()))
+        .filter(items::state.eq_any([Pending, Referred, Approved, Active]))
         .filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)))
         .filter(requests::reader_id.ne(user.id))
-        .filter(records::pages.le(most_pages))
         .filter(is_visible())
         .select((
             requests::id,
@@ -90,12 +91,16 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
             items::expires_at,
             items::by_authority,
             records::access,
+            items::state,
+            records::pages,
         ))
         .load(tx.conn)?;
 
     let mut tallies = BTreeMap::new();
-    for (request, decide_by, expires_at, by_authority, access) in rows {
-        if expires_at.is_some() && !access.honours_approval(by_authority) {
+    for (request, decide_by, expires_at, by_authority, access, state, pages) in rows {
+        let is_suspended =
+            matches!(state, Approved | Active) && !access.honours_approval(by_authority);
+        if Queue::holding(state, is_suspended, pages == 0) != Some(queue) {
             continue;
         }
         let due_at = expires_at.unwrap_or(decide_by);

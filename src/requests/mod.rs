@@ -72,6 +72,10 @@ impl Item {
             && !self.record.access.honours_approval(self.by_authority)
     }
 
+    pub fn waits_for(&self, party: Party) -> bool {
+        self.state.decider() == Some(party) || (self.is_suspended() && party == Party::Archivist)
+    }
+
     pub fn is_granted(&self) -> bool {
         self.state == ItemState::Active && !self.is_suspended()
     }
@@ -89,6 +93,7 @@ impl Item {
             refuse(kind, code)
         })?;
         match action {
+            Action::Refer if self.by_authority => Err(refuse(Kind::Conflict, "wrong_state")),
             Action::Serve if self.is_suspended() => {
                 Err(refuse(Kind::Forbidden, "access_suspended"))
             }

@@ -32,6 +32,9 @@ pub fn confirm(archive: &Archive, archivist: &User, code: &str, payment: &Paymen
         if unpaid.is_empty() {
             return Err(Error::refused(Kind::Conflict, "nothing_due"));
         }
+        if request.fee_may_fall() {
+            return Err(Error::refused(Kind::Conflict, "claim_open"));
+        }
         if payment.amount != due {
             return Err(Error::refused(Kind::Invalid, "wrong_amount").with("due", due));
         }

@@ -5,15 +5,15 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{Request, settle};
-use crate::accounts::User;
+use crate::accounts::{self, User};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::Tx;
 use crate::db::schema::{proofs, requests};
-use crate::domain::fees;
 use crate::domain::ids::ProofId;
 use crate::domain::people::Role;
 use crate::domain::workflow::Party;
+use crate::domain::{codes, fees};
 use crate::error::{Error, Kind, Result};
 use crate::media;
 use crate::notices::News;
@@ -21,7 +21,9 @@ use crate::secrets::sha256_hex;
 use crate::storage::Key;
 use crate::validate::Checks;
 
+/// At a time, and in one request.
 pub const MAX_PROOFS: usize = 5;
+pub const MAX_PROOFS_HELD: usize = 20;
 pub const MAX_PROOF_MEGABYTES: usize = 10;
 /// What a scanner or a telephone's camera gives, and the extension for each.
 const ACCEPTED: [(&str, &str); 5] = [
@@ -65,6 +67,12 @@ impl Request {
         accepted.map_or(0, |priority| fees::reduction_percent(priority, &self.purpose))
     }
 
+    /// Whether the fee would fall if a claim that is not judged yet were accepted.
+    pub fn fee_may_fall(&self) -> bool {
+        let open = self.priority.as_deref().filter(|_| self.priority_accepted.is_none());
+        open.is_some_and(|priority| fees::reduction_percent(priority, &self.purpose) > 0)
+    }
+
     pub fn proofs(&self, tx: &mut Tx) -> Result<Vec<Proof>> {
         Ok(proofs::table
             .filter(proofs::request_id.eq(self.id))
@@ -75,8 +83,9 @@ impl Request {
 }
 
 pub(super) fn check_uploads(checks: &mut Checks, uploads: &[Upload], held: usize) {
-    if held + uploads.len() > MAX_PROOFS {
-        checks.fail("proof", "too_many_files", MAX_PROOFS as i64);
+    let room = MAX_PROOFS_HELD.saturating_sub(held).min(MAX_PROOFS);
+    if uploads.len() > room {
+        checks.fail("proof", "too_many_files", room as i64);
     }
     for upload in uploads {
         if upload.bytes.len() > MAX_PROOF_MEGABYTES << 20 {
@@ -111,8 +120,15 @@ pub(super) fn record_uploads(tx: &mut Tx, request: &Request, uploads: &[Upload])
     Ok(())
 }
 
-/// Adds papers to a request that has been sent. A rejected claim is then judged again.
-pub fn attach(archive: &Archive, reader: &User, code: &str, uploads: &[Upload]) -> Result<()> {
+/// Adds papers to a request that has been sent, and with them a claim of priority unless one is
+/// accepted already. A rejected claim is judged again.
+pub fn attach(
+    archive: &Archive,
+    reader: &User,
+    code: &str,
+    priority: &str,
+    uploads: &[Upload],
+) -> Result<()> {
     let check = |tx: &mut Tx| {
         let (request, Party::Owner) = Request::open(tx, reader, code)? else {
             return Err(Error::forbidden());
@@ -120,19 +136,23 @@ pub fn attach(archive: &Archive, reader: &User, code: &str, uploads: &[Upload]) 
         let mut checks = Checks::default();
         checks.ensure(!uploads.is_empty(), "proof", "no_file");
         check_uploads(&mut checks, uploads, request.proofs(tx)?.len());
-        checks.finish().map(|()| request)
+        let claimed = checks.code("priority", priority, codes::PRIORITY);
+        checks.finish().map(|()| (request, claimed))
     };
     archive.db.read(check)?;
     store_uploads(archive, uploads)?;
     archive.db.write(|tx| {
-        let request = check(tx)?;
+        let (request, claimed) = check(tx)?;
         record_uploads(tx, &request, uploads)?;
-        let rejected =
-            requests::table.find(request.id).filter(requests::priority_accepted.eq(false));
-        diesel::update(rejected)
-            .set(requests::priority_accepted.eq(None::<bool>))
-            .execute(tx.conn)?;
-        request.log(tx, Some(reader.id), "proof_added", &[])
+        if request.priority_accepted != Some(true) {
+            let claim = (
+                requests::priority.eq(claimed.or(request.priority.clone())),
+                requests::priority_accepted.eq(None::<bool>),
+            );
+            diesel::update(requests::table.find(request.id)).set(claim).execute(tx.conn)?;
+        }
+        request.log(tx, Some(reader.id), "proof_added", &[])?;
+        accounts::notify_role(tx, Role::Archivist, reader.id, &request.news(News::ProofAdded, &[]))
     })
 }
 

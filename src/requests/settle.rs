@@ -1,19 +1,22 @@
 //! Brings a request's invoices into line with its approved items, and opens what is paid or free.
 //! Every change that can alter what is owed ends by calling [`settle`].
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use diesel::prelude::*;
 
 use super::{Item, Request};
+use crate::accounts;
 use crate::billing::invoices::{self, Draft, InvoiceState, Lines};
 use crate::billing::tariffs::{self, Tariff};
 use crate::db::schema::{items, rounds};
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::ids::{ItemId, RecordId, RequestId, RoundId, TariffId};
+use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
 use crate::error::Result;
+use crate::notices::News;
 
 /// Returns the items that it opened.
 ///
@@ -75,18 +78,37 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     Ok(opened)
 }
 
-/// After a change of access: nobody is asked to pay for what they can no longer read.
+/// After a change of access: nobody is asked to pay for what they can no longer read, and those
+/// who have lost something are told.
 pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
-    let mut affected = BTreeSet::<RequestId>::new();
+    let mut affected = BTreeMap::<RequestId, Vec<ItemId>>::new();
     for some in records.chunks(IDS_PER_QUERY) {
-        let unpaid = items::table
-            .filter(items::state.eq(ItemState::Approved))
-            .filter(items::record_id.eq_any(some));
-        affected.extend(unpaid.select(items::request_id).load::<RequestId>(tx.conn)?);
+        let running =
+            items::table.filter(items::state.eq_any([ItemState::Approved, ItemState::Active]));
+        let running = running
+            .filter(items::record_id.eq_any(some))
+            .filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)));
+        for (request, item) in running.select((items::request_id, items::id)).load(tx.conn)? {
+            affected.entry(request).or_default().push(item);
+        }
     }
-    for id in affected {
+    for (id, changed) in affected {
         let request = Request::get(tx, id)?;
         settle(tx, &request)?;
+        let mut visible = request.items(tx)?;
+        visible.retain(|item| changed.contains(&item.id));
+        let is_suspended = visible.iter().any(Item::is_suspended);
+        if is_suspended || visible.len() < changed.len() {
+            request.tell_reader(tx, News::Restricted, &[])?;
+        }
+        if is_suspended {
+            accounts::notify_role(
+                tx,
+                Role::Archivist,
+                request.reader_id,
+                &request.news(News::Waiting, &[]),
+            )?;
+        }
     }
     Ok(())
 }

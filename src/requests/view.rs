@@ -56,6 +56,8 @@ pub struct RequestView {
     pub purpose_text: String,
     pub priority: Option<String>,
     pub priority_accepted: Option<bool>,
+    /// A claim waits to be judged, and payment waits for that.
+    pub fee_may_fall: bool,
     pub created_at: Moment,
     pub due_at: Moment,
     pub amount_due: i64,
@@ -150,7 +152,9 @@ impl Request {
         let status = match () {
             () if amount_due > 0 => Status::ToPay,
             () if items.iter().any(ItemView::is_granted) => Status::Readable,
-            () if items.iter().any(|item| item.state.decider().is_some()) => Status::Waiting,
+            () if items.iter().any(|item| item.suspended || item.state.decider().is_some()) => {
+                Status::Waiting
+            }
             () => Status::Closed,
         };
         Ok(RequestView {
@@ -158,6 +162,7 @@ impl Request {
             invoices: invoice_views(tx, &self)?,
             proofs: self.proofs(tx)?,
             timeline: timeline(tx, &self, &items)?,
+            fee_may_fall: self.fee_may_fall(),
             code: self.code,
             kind: self.kind,
             purpose: self.purpose,

@@ -36,6 +36,7 @@ pub fn run() -> io::Result<()> {
             Task::Measure { path, media_type } => {
                 protocol::send(&mut output, &files.measure(&path, &media_type))
             }
+            Task::TryDrawing { path } => protocol::send(&mut output, &files.try_drawing(&path)),
             Task::Text { path, pages } => protocol::send(&mut output, &files.text(&path, pages)),
             Task::Draw { path, media_type, index, size, marks } => {
                 protocol::send(&mut output, &files.draw(&path, &media_type, index, size, &marks))

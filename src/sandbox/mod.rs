@@ -68,6 +68,10 @@ impl Sandbox {
         self.run(&Task::Measure { path: path.to_owned(), media_type: media_type.to_owned() })
     }
 
+    pub fn try_drawing(&self, path: &Path) -> Outcome<bool> {
+        self.run(&Task::TryDrawing { path: path.to_owned() })
+    }
+
     pub fn text(&self, path: &Path, pages: Range<usize>) -> Outcome<Vec<String>> {
         self.run(&Task::Text { path: path.to_owned(), pages })
     }

@@ -15,6 +15,7 @@ const MAX_MESSAGE: u32 = 64 << 20;
 #[derive(Serialize, Deserialize)]
 pub enum Task {
     Measure { path: PathBuf, media_type: String },
+    TryDrawing { path: PathBuf },
     Text { path: PathBuf, pages: Range<usize> },
     Draw { path: PathBuf, media_type: String, index: usize, size: Size, marks: Marks },
 }

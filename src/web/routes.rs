@@ -90,7 +90,7 @@ fn page_routes() -> Vec<Route> {
         get("/requests/{code}/read/{id}/{n}", api::requests::page),
         get("/requests/{code}/preview/{id}", viewer::preview),
         get("/requests/{code}/preview/{id}/{n}", api::requests::preview),
-        get("/desk", desk::queue),
+        get("/desk", desk::queue).from(desk::queue),
         post("/desk/approvals", desk::approve_all).from(desk::queue),
         get("/desk/accounts", desk::accounts),
         post("/desk/accounts/{user}", desk::decide_account).from(desk::accounts),

@@ -144,9 +144,43 @@ fn a_reduction_applies_only_once_an_archivist_accepts_the_claim() {
             Case::of(&portal, "reader", portal.api("reader").post("/api/v1/requests", claim));
         case.approve(&[OPEN]);
         assert_eq!(case.due(), DOSSIER_FEE);
+        case.pay(DOSSIER_FEE).refused(409, "claim_open");
         case.post("archivist", "priority", json!({ "accepted": accepted })).is(200);
         case.post("archivist", "priority", json!({ "accepted": !accepted }))
             .refused(409, "no_open_claim");
         assert_eq!((case.due(), case.peek(OPEN).status), (due, if due == 0 { 200 } else { 403 }));
     }
+}
+
+#[test]
+fn a_claim_can_be_made_or_renewed_with_later_papers() {
+    let portal = Portal::stocked();
+    let case = portal.ask(&[OPEN]);
+    case.approve(&[OPEN]);
+    for accepted in [false, true] {
+        portal
+            .api("reader")
+            .upload(
+                &format!("{}/proofs", case.path),
+                &[("priority", "07")],
+                &[("the.pdf", &files::pdf(&["a"]))],
+            )
+            .is(200);
+        assert!(portal.last_mail_to("archivist@test.example").contains("bổ sung giấy tờ"));
+        case.post("archivist", "priority", json!({ "accepted": accepted })).is(200);
+    }
+    assert_eq!(case.states(), ["active"]);
+}
+
+#[test]
+fn a_paid_document_that_becomes_conditional_goes_to_the_authority_at_no_further_cost() {
+    let portal = Portal::stocked();
+    let case = portal.grant(OPEN);
+    portal.set_mode(OPEN, "conditional");
+    assert!(portal.last_mail_to("reader@test.example").contains("chế độ sử dụng"));
+    assert_eq!(portal.api("archivist").get("/api/v1/desk/requests").json()["total"], 1);
+    case.decide("archivist", "refer", &[OPEN]).is(200);
+    case.peek(OPEN).refused(403, "not_approved");
+    case.decide("authority", "approve", &[OPEN]).is(200);
+    assert_eq!((case.peek(OPEN).status, invoices(&case)), (200, vec!["paid 20000".to_owned()]));
 }

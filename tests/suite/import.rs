@@ -217,3 +217,61 @@ fn each_kind_of_checksum_is_checked() {
         assert_eq!(portal.import(&pack).warnings, [""; 0], "{kind}");
     }
 }
+
+#[test]
+fn no_way_of_stating_a_mode_comes_out_milder() {
+    let portal = Portal::new();
+    let open = |code: &str| Pack::dossier(code, "Hồ sơ", "01", &[Doc::new("Tài liệu", "", "a")]);
+    let mut two_descriptions = open("P.4").replace("EAD.xml", "<mode>01", "<mode>03");
+    two_descriptions.files.insert(
+        "DC.xml".into(),
+        b"<simpledc><arcFileCode>P.4</arcFileCode><mode>01</mode></simpledc>".to_vec(),
+    );
+    let document = [Doc::new("Tài liệu", "01", "a")];
+    for (pack, code, access) in [
+        (
+            open("P.1").put(
+                "File1.xml",
+                "<ead><accessrestrict><p>Mật</p></accessrestrict></ead>".as_bytes(),
+            ),
+            "P.1",
+            None,
+        ),
+        (open("P.2").replace("File1.xml", "<mode>", "<mode code=\"03\">"), "P.2", None),
+        (
+            open("P.3").put("File1.xml", b"<mods><accessCondition>closed</accessCondition></mods>"),
+            "P.3",
+            Some("conditional"),
+        ),
+        (
+            two_descriptions.replace(
+                "METS.xml",
+                "<dmdSec",
+                "<dmdSec ID=\"x\"><mdRef xlink:href=\"DC.xml\"/></dmdSec><dmdSec",
+            ),
+            "P.4",
+            None,
+        ),
+        (
+            Pack::new("P.5", &[("arcFileCode", "P.5"), ("mode", "")], &document),
+            "P.5",
+            Some("conditional"),
+        ),
+        (
+            Pack::new(
+                "P.6",
+                &[("arcFileCode", "P.6"), ("source", "0"), ("maintenance", "")],
+                &document,
+            ),
+            "P.6",
+            Some("conditional"),
+        ),
+    ] {
+        portal.import(&pack);
+        let shown = portal
+            .anonymous()
+            .get(&format!("/api/v1/records/{}", id(&format!("{code}.0000001"))))
+            .json();
+        assert_eq!(shown["access"].as_str(), access, "{code}");
+    }
+}

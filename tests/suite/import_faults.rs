@@ -198,3 +198,38 @@ fn a_file_that_hangs_its_reader_fails_alone() {
     // A reader that cannot start is the portal's fault, and must not be held against the file.
     assert!(Sandbox::new(folder.path().join("absent")).measure(&good, "application/pdf").is_err());
 }
+
+#[test]
+fn a_file_that_opens_but_shows_nothing_is_flagged_and_free() {
+    let portal = Portal::stocked();
+    let undecodable = files::pdf_with(
+        &[""],
+        Default::default(),
+        "500 0 0 800 0 0 cm BI /W 9 /H 9 /BPC 8 /CS /G /F /DCT ID broken EI",
+    );
+    let silent = Doc::of_file("Băng", "a.mp3", [&b"ID3\x03"[..], &[0; 5000]].concat())
+        .kind("media")
+        .with("playTime", "00:30:00");
+    let note = lopdf::dictionary! { "Subtype" => "FreeText", "Contents" => lopdf::Object::string_literal("15") };
+    let noted = files::pdf_with(&["a"], lopdf::dictionary! { "Annots" => vec![note.into()] }, "");
+    let documents = [
+        Doc::of_file("Bản quét", "a.pdf", undecodable),
+        silent,
+        Doc::of_file("Có ghi chú", "b.pdf", noted),
+    ];
+    let warnings = portal.import(&Pack::dossier("X.1", "Hồ sơ", "01", &documents)).warnings;
+    let said = [
+        "a.pdf: it is kept, but cannot",
+        "a.mp3: it is kept, but cannot",
+        "b.pdf: part of its first page",
+    ];
+    assert!(
+        warnings.len() == 3
+            && warnings.iter().zip(said).all(|(warning, said)| warning.contains(said)),
+        "{warnings:?}"
+    );
+    let free = ["X.1.0000001", "X.1.0000002"];
+    let case = portal.ask(&free);
+    case.approve(&free);
+    assert_eq!(case.states(), ["active"; 2]);
+}

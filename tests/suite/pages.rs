@@ -18,6 +18,8 @@ fn the_desk_works_by_plain_forms() {
         path
     );
 
+    assert!(desk.get("/desk?code=YC1").is(404).text().contains(&case.code));
+
     let refused = post(
         "decisions",
         &[

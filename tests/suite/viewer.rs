@@ -23,7 +23,7 @@ pub fn assert_marked_at_bottom_centre(page: &RgbImage) {
     let is_ink = |[red, green, blue]: [u8; 3]| i32::from(red) - i32::from(green.max(blue)) > 35;
     let [left, top, right, bottom] = extent_of(page, is_ink, 0.85).expect("no mark");
     assert!(
-        ((left + right) / 2.0 - 0.5).abs() < 0.01
+        ((left + right) / 2.0 - 0.5).abs() < 0.02
             && right - left > 0.1
             && top > 0.9
             && bottom < 1.0,

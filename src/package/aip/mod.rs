@@ -9,14 +9,21 @@ use std::collections::HashSet;
 use self::describe::Describer;
 use super::container::ROOT_METS;
 use super::mets::{Mets, Reference};
+use super::simple_dc::Parsed;
 use super::{Container, Document, Finding, Package, copy_checked, simple_dc};
 use crate::domain::access::Mode;
-use crate::domain::description::Description;
 
 const ROOT_DESCRIPTION: &str = "metadata/descriptive/EAD.xml";
 /// Only a dossier's description has any of these.
-const DOSSIER_FIELDS: [&str; 6] =
-    ["maintenance", "startDate", "endDate", "numberOfPaper", "paperFileCode", "mode"];
+const DOSSIER_FIELDS: [&str; 7] = [
+    "maintenance",
+    "startDate",
+    "endDate",
+    "numberOfPaper",
+    "numberOfPage",
+    "paperFileCode",
+    "confidenceLevel",
+];
 
 struct Reader<'a> {
     container: &'a mut Container,
@@ -58,7 +65,7 @@ pub fn read(
     let fonds_code = fonds_code
         .ok_or_else(|| Finding::new(&root.path, "neither OBJID nor an agent gives a fonds code"))?;
 
-    let (top_path, top) = reader.root_description(&root)?;
+    let (top_path, Parsed { description: top, present }) = reader.root_description(&root)?;
     let mut found = Vec::new();
     for mets in &representations {
         found.extend(reader.documents(mets)?);
@@ -67,8 +74,9 @@ pub fn read(
         return Err(Finding::new(&root.path, "the package holds no documents"));
     }
 
+    // In doubt it is a dossier, whose blank mode closes its documents.
     let is_dossier =
-        top.get("source").is_none() && (found.len() > 1 || top.first_of(&DOSSIER_FIELDS).is_some());
+        !present.contains(&"source") || DOSSIER_FIELDS.iter().any(|name| present.contains(name));
     let mut describer = Describer { in_dossier: is_dossier, blank_mode, warnings: reader.warnings };
     let top = describer.top(&top_path, top, found.len())?;
     let mut codes = HashSet::from([fonds_code.to_uppercase()]);
@@ -144,23 +152,35 @@ impl Reader<'_> {
         Ok(parsed)
     }
 
-    fn root_description(&mut self, root: &Mets) -> Result<(String, Description), Finding> {
+    /// EAD.xml, or else the first that METS lists, with the modes that any other one states.
+    fn root_description(&mut self, root: &Mets) -> Result<(String, Parsed), Finding> {
+        let usual = self.container.resolve("", ROOT_DESCRIPTION);
         let listed = root
             .descriptions
             .iter()
-            .find_map(|it| Some((self.container.resolve(&root.path, &it.href)?, Some(it))));
-        let (path, reference) = listed
-            .or_else(|| Some((self.container.resolve("", ROOT_DESCRIPTION)?, None)))
+            .filter_map(|it| Some((self.container.resolve(&root.path, &it.href)?, Some(it))));
+        let mut all: Vec<_> = listed.chain(usual.clone().map(|path| (path, None))).collect();
+        all.sort_by_key(|(path, _)| Some(path) != usual.as_ref());
+        all.dedup_by(|later, earlier| later.0 == earlier.0);
+        let ((path, reference), others) = all
+            .split_first()
             .ok_or_else(|| Finding::new(ROOT_DESCRIPTION, "it is missing from the package"))?;
-        let description = self.description(&path, reference)?;
-        Ok((path, description))
+        let mut main = self.description(path, *reference)?;
+        for (other, reference) in others {
+            self.description(other, *reference)?
+                .description
+                .all("mode")
+                .iter()
+                .for_each(|mode| main.description.add("mode", mode));
+        }
+        Ok((path.clone(), main))
     }
 
     fn description(
         &mut self,
         path: &str,
         reference: Option<&Reference>,
-    ) -> Result<Description, Finding> {
+    ) -> Result<Parsed, Finding> {
         let bytes = self.checked_xml(path, reference)?;
         simple_dc::parse(path, &bytes, self.warnings)
     }

@@ -59,7 +59,7 @@ impl Reader<'_> {
                 );
                 continue;
             };
-            let description = self.description(&path, Some(reference))?;
+            let description = self.description(&path, Some(reference))?.description;
             if main.is_empty() {
                 let names = [
                     Some(pairing_name(&path)),

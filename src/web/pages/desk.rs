@@ -55,7 +55,7 @@ struct QueuePage<'a> {
 
 pub fn queue(call: &Call) -> Result<Reply> {
     let (user, queue) = (call.user()?, chosen_queue(call)?);
-    if !call.query.get("code").is_empty() {
+    if !call.query.get("code").is_empty() && call.refusal.is_none() {
         let (request, _) = call.read(|tx| Request::open(tx, user, call.query.get("code")))?;
         return Ok(Reply::redirect(format_args!("/requests/{}", request.code)));
     }

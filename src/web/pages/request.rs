@@ -117,6 +117,12 @@ pub fn cancel(call: &Call) -> Result<Reply> {
 }
 
 pub fn attach(call: &Call) -> Result<Reply> {
-    priority::attach(call.archive(), call.user()?, call.code(), &call.uploads)?;
+    priority::attach(
+        call.archive(),
+        call.user()?,
+        call.code(),
+        call.form.get("priority"),
+        &call.uploads,
+    )?;
     Ok(back_to_request(call, "attached"))
 }

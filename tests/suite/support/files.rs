@@ -19,10 +19,10 @@ pub fn pdf_with(pages: &[&str], more: Dictionary, drawing: &str) -> Vec<u8> {
 
     let mut document = Document::with_version("1.7");
     let names = letters.iter().map(|letter| {
-        let name = if letter.is_ascii_alphabetic() {
-            letter.to_string()
-        } else {
-            format!("uni{:04X}", u32::from(*letter))
+        let name = match letter {
+            'a'..='z' | 'A'..='Z' => letter.to_string(),
+            'ễ' => "ecircumflextilde".to_owned(),
+            _ => format!("uni{:04X}", u32::from(*letter)),
         };
         Object::Name(name.into_bytes())
     });
