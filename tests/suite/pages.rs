@@ -89,7 +89,7 @@ fn peoples_text_stays_text_and_english_is_complete() {
     let documents = ["01", "01", "01", "02", "02"]
         .map(|mode| Doc::new(TRAP, mode, "words <zz> words").with("organName", TRAP));
     portal.import(&Pack::dossier("X.1", TRAP, "01", &documents));
-    let claim = json!({ "kind": "read", "purpose": "01", "purpose_text": TRAP, "priority": "01", "records": [id("X.1"), id("P2.01")] });
+    let claim = json!({ "kind": "read", "purpose": "01", "purpose_text": TRAP, "priority": "10", "records": [id("X.1"), id("P2.01")] });
     let case = Case::of(&portal, "reader", portal.api("reader").post("/api/v1/requests", claim));
     portal
         .api("reader")
