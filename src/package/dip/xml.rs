@@ -1,0 +1,105 @@
+//! The XML files of a DIP. Their text is in `templates/dip/`.
+
+use askama::Template;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+
+use super::{Dip, uuid};
+use crate::domain::description::{Description, Medium};
+
+type Elements = &'static [&'static str];
+
+pub const PACKAGE: Elements = &["requestID", "requestDate", "purpose", "purposeContent", "feeObjectType", "researchTopic", "description"];
+const TEXT: Elements = &[
+    "docId", "arcDocCode", "maintenance", "typeName", "codeNumber", "codeNotation", "issuedDate", "organName", "subject", "language",
+    "numberOfPage", "inforSign", "keyword", "mode", "confidenceLevel", "autograph", "format", "process", "riskRecovery",
+    "riskRecoveryStatus", "description",
+];
+const PHOTOGRAPH: Elements = &[
+    "arcDocCode", "maintenance", "typePic", "archivesNumber", "inforSign", "eventName", "imageTitle", "photographer", "photoPlace",
+    "photoTime", "colour", "filmSize", "docAttached", "mode", "format", "riskRecovery", "riskRecoveryStatus", "description",
+];
+const RECORDING: Elements = &[
+    "arcDocCode", "maintenance", "typeMedia", "archivesNumber", "inforSign", "eventName", "movieTitle", "recorder", "recordPlace",
+    "recordDate", "language", "playTime", "docAttached", "mode", "quality", "format", "riskRecovery", "riskRecoveryStatus", "description",
+];
+
+pub const SCHEMAS: [(&str, Elements); 4] = [("EAD", PACKAGE), ("EAD_doc", TEXT), ("EAD_pic", PHOTOGRAPH), ("EAD_media", RECORDING)];
+
+pub fn schema_of(medium: Medium) -> (&'static str, Elements) {
+    let [_, text, photograph, recording] = SCHEMAS;
+    match medium {
+        Medium::Text => text,
+        Medium::Photograph => photograph,
+        Medium::Recording => recording,
+    }
+}
+
+/// A file as METS lists it.
+pub struct Listed {
+    pub id: String,
+    /// From the METS file that lists it.
+    pub path: String,
+    pub media_type: String,
+    pub size: u64,
+    pub sha256: String,
+}
+
+impl Listed {
+    fn href(&self) -> String {
+        const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'+').add(b'%').add(b'#').add(b'[').add(b']').add(b'^').add(b'`').add(b'{').add(b'}');
+        utf8_percent_encode(&self.path, UNSAFE).to_string()
+    }
+}
+
+pub struct Entry {
+    pub description: Listed,
+    /// The certificate first.
+    pub files: Vec<Listed>,
+}
+
+#[derive(Template)]
+#[template(path = "dip/record.xml")]
+pub struct Record<'a> {
+    pub elements: Elements,
+    pub description: &'a Description,
+}
+
+#[derive(Template)]
+#[template(path = "dip/schema.xml")]
+pub struct Schema {
+    pub elements: Elements,
+}
+
+#[derive(Template)]
+#[template(path = "dip/premis.xml")]
+pub struct Premis<'a> {
+    pub dip: &'a Dip<'a>,
+    pub id: &'a str,
+    pub files: Vec<&'a Listed>,
+}
+
+#[derive(Template)]
+#[template(path = "dip/representation.xml")]
+pub struct RepresentationMets<'a> {
+    pub dip: &'a Dip<'a>,
+    pub entries: &'a [Entry],
+    pub premis: Listed,
+}
+
+#[derive(Template)]
+#[template(path = "dip/root.xml")]
+pub struct RootMets<'a> {
+    pub dip: &'a Dip<'a>,
+    pub id: &'a str,
+    pub description: Listed,
+    pub premis: Listed,
+    pub guide: Listed,
+    pub schemas: Vec<Listed>,
+    pub representation: Listed,
+}
+
+#[derive(Template)]
+#[template(path = "dip/guide.txt")]
+pub struct Guide<'a> {
+    pub dip: &'a Dip<'a>,
+}

@@ -1,0 +1,228 @@
+//! Lays out new A4 pages with printpdf. Lengths are points from the top left corner.
+
+use std::collections::BTreeSet;
+
+use lopdf::{Dictionary, Document, Object};
+use printpdf::{
+    Color, Line, LinePoint, Mm, Op, PaintMode, ParsedFont, PdfDocument, PdfFontHandle, PdfPage, PdfSaveOptions, Point, Polygon, PolygonRing, Pt,
+    Rgb, TextItem, WindingOrder,
+};
+use subsetter::GlyphRemapper;
+
+use super::lettering::{compressed, spell_out, unusable};
+use crate::fonts::Style;
+use crate::media::Fault;
+
+const HEIGHT: f32 = 842.0;
+/// The margins of an administrative document (Decree 30/2020/NĐ-CP).
+pub const LEFT: f32 = 85.0;
+pub const RIGHT: f32 = 545.0;
+pub const TOP: f32 = 70.0;
+pub const BOTTOM: f32 = 760.0;
+pub const MIDDLE: f32 = (LEFT + RIGHT) / 2.0;
+/// The centres of the issuer's column and of the nation's.
+pub const COLUMNS: [f32; 2] = [165.0, 412.0];
+pub const BLACK: [f32; 3] = [0.0; 3];
+
+/// A face of Liberation Serif, and a size.
+pub type Type = (Style, f32);
+
+struct Used {
+    style: Style,
+    face: ttf_parser::Face<'static>,
+    handle: Option<PdfFontHandle>,
+    glyphs: BTreeSet<u16>,
+}
+
+pub struct Sheet {
+    document: PdfDocument,
+    faces: [Used; 3],
+    full: Vec<Vec<Op>>,
+    ops: Vec<Op>,
+    /// The baseline of the next line.
+    pub y: f32,
+    pub ink: [f32; 3],
+    /// Whether a letter that the font lacks has been written as its code point.
+    pub spelt_out: bool,
+}
+
+fn point((x, y): (f32, f32)) -> Point {
+    Point { x: Pt(x), y: Pt(HEIGHT - y) }
+}
+
+fn points(places: impl IntoIterator<Item = (f32, f32)>) -> Vec<LinePoint> {
+    places.into_iter().map(|place| LinePoint { p: point(place), bezier: false }).collect()
+}
+
+impl Sheet {
+    pub fn new(title: &str) -> Result<Self, Fault> {
+        let used = |style: Style| {
+            let face = ttf_parser::Face::parse(style.serif(), 0).map_err(unusable)?;
+            Ok::<_, Fault>(Used { style, face, handle: None, glyphs: BTreeSet::new() })
+        };
+        let faces = [used(Style::Regular)?, used(Style::Bold)?, used(Style::Italic)?];
+        Ok(Self { document: PdfDocument::new(title), faces, full: Vec::new(), ops: Vec::new(), y: TOP, ink: BLACK, spelt_out: false })
+    }
+
+    fn face(&self, style: Style) -> &ttf_parser::Face<'static> {
+        let [regular, ..] = &self.faces;
+        &self.faces.iter().find(|used| used.style == style).unwrap_or(regular).face
+    }
+
+    pub fn width(&self, (style, size): Type, text: &str) -> f32 {
+        let face = self.face(style);
+        let advances = spell_out(face, text).chars().filter_map(|it| face.glyph_hor_advance(face.glyph_index(it)?)).map(f32::from).sum::<f32>();
+        advances * size / f32::from(face.units_per_em())
+    }
+
+    /// Breaks at spaces, and within a word only when it is wider than a line.
+    pub fn wrap(&self, face: Type, text: &str, first_width: f32, width: f32) -> Vec<String> {
+        let mut lines = vec![String::new()];
+        for word in text.split_whitespace() {
+            let letters = word.chars().map(String::from);
+            let pieces: Vec<String> = if self.width(face, word) <= width.min(first_width) { vec![word.to_owned()] } else { letters.collect() };
+            for (index, piece) in pieces.into_iter().enumerate() {
+                let room = if lines.len() == 1 { first_width } else { width };
+                let joined = lines.last().map(|line| format!("{line}{}{piece}", if index == 0 && !line.is_empty() { " " } else { "" }));
+                match (lines.last_mut(), joined) {
+                    (Some(line), Some(joined)) if self.width(face, &joined) <= room => *line = joined,
+                    _ => lines.push(piece),
+                }
+            }
+        }
+        lines
+    }
+
+    fn colour(&self) -> Color {
+        let [r, g, b] = self.ink;
+        Color::Rgb(Rgb { r, g, b, icc_profile: None })
+    }
+
+    pub fn write(&mut self, (style, size): Type, place: (f32, f32), text: &str) {
+        let col = self.colour();
+        let Some(used) = self.faces.iter_mut().find(|used| used.style == style).filter(|_| !text.is_empty()) else { return };
+        let spelt = spell_out(&used.face, text);
+        self.spelt_out |= spelt != text;
+        used.glyphs.extend(spelt.chars().filter_map(|letter| used.face.glyph_index(letter)).map(|glyph| glyph.0));
+        if used.handle.is_none() {
+            let parsed = ParsedFont::from_bytes(style.serif(), 0, &mut Vec::new());
+            used.handle = parsed.map(|font| PdfFontHandle::External(self.document.add_font(&font)));
+        }
+        let font = used.handle.clone().map(|font| Op::SetFont { font, size: Pt(size) });
+        self.ops.extend([Op::StartTextSection, Op::SetFillColor { col }, Op::SetTextCursor { pos: point(place) }]);
+        self.ops.extend(font.into_iter().chain([Op::ShowText { items: vec![TextItem::Text(spelt)] }, Op::EndTextSection]));
+    }
+
+    pub fn centre(&mut self, face: Type, (x, y): (f32, f32), text: &str) {
+        self.write(face, (x - self.width(face, text) / 2.0, y), text);
+    }
+
+    /// Centred lines from `y` down. Returns the last baseline.
+    pub fn centre_lines(&mut self, face: Type, (x, y): (f32, f32), width: f32, text: &str) -> f32 {
+        let mut last = y;
+        for (line, index) in self.wrap(face, text, width, width).iter().zip(0_u16..) {
+            last = y + f32::from(index) * face.1 * 1.35;
+            self.centre(face, (x, last), line);
+        }
+        last
+    }
+
+    pub fn stroke(&mut self, places: impl IntoIterator<Item = (f32, f32)>) {
+        self.ops.extend([Op::SetOutlineColor { col: self.colour() }, Op::DrawLine { line: Line { points: points(places), is_closed: false } }]);
+    }
+
+    pub fn rule(&mut self, (x, y): (f32, f32), length: f32) {
+        self.stroke([(x - length / 2.0, y), (x + length / 2.0, y)]);
+    }
+
+    /// Squares by their top left corners, as one shape, so that no seams show between them.
+    pub fn squares(&mut self, corners: impl Iterator<Item = (f32, f32)>, side: f32) {
+        let rings = corners.map(|(x, y)| PolygonRing { points: points([(x, y), (x + side, y), (x + side, y + side), (x, y + side)]) });
+        let polygon = Polygon { rings: rings.collect(), mode: PaintMode::Fill, winding_order: WindingOrder::NonZero };
+        self.ops.extend([Op::SetFillColor { col: self.colour() }, Op::DrawPolygon { polygon }]);
+    }
+
+    /// Starts a new page unless this one has so much room left.
+    pub fn make_room(&mut self, height: f32) {
+        if self.y + height > BOTTOM {
+            self.full.push(std::mem::take(&mut self.ops));
+            self.y = TOP;
+        }
+    }
+
+    /// Lines between `left` and the right margin, on as many pages as they take.
+    pub fn lines(&mut self, face: Type, left: f32, indent: f32, text: &str) {
+        for (index, line) in self.wrap(face, text, RIGHT - left - indent, RIGHT - left).iter().enumerate() {
+            self.make_room(0.0);
+            self.write(face, (if index == 0 { left + indent } else { left }, self.y), line);
+            self.y += face.1 * 1.45;
+        }
+    }
+
+    pub fn paragraph(&mut self, face: Type, text: &str) {
+        self.lines(face, LEFT, 30.0, text);
+        self.y += face.1 / 2.0;
+    }
+
+    /// The issuer and the number on the left; the national heading and the date on the right.
+    pub fn heading(&mut self, above: Option<&str>, issuer: &str, number: &str, date: &str) {
+        let ([left, right], mut y) = (COLUMNS, TOP);
+        if let Some(above) = above {
+            y = self.centre_lines((Style::Regular, 12.0), (left, y), 210.0, above) + 17.0;
+        }
+        y = self.centre_lines((Style::Bold, 12.0), (left, y), 210.0, issuer);
+        self.rule((left, y + 7.0), 60.0);
+        self.centre((Style::Bold, 12.0), (right, TOP), "CỘNG HÒA XÃ HỘI CHỦ NGHĨA VIỆT NAM");
+        self.centre((Style::Bold, 13.0), (right, TOP + 17.0), "Độc lập - Tự do - Hạnh phúc");
+        self.rule((right, TOP + 24.0), 160.0);
+        y = y.max(TOP + 17.0) + 29.0;
+        self.centre((Style::Regular, 13.0), (left, y), &format!("Số: {number}"));
+        self.centre((Style::Italic, 13.0), (right, y), date);
+        self.y = y + 46.0;
+    }
+
+    /// `footer` is called once for each page.
+    pub fn finish(mut self, footer: impl Fn(&mut Self)) -> Result<Document, Fault> {
+        self.full.push(std::mem::take(&mut self.ops));
+        let mut pages = Vec::new();
+        for ops in std::mem::take(&mut self.full) {
+            (self.ops, self.ink) = (ops, BLACK);
+            footer(&mut self);
+            pages.push(PdfPage::new(Mm(210.0), Mm(297.0), std::mem::take(&mut self.ops)));
+        }
+        let options = PdfSaveOptions { optimize: false, subset_fonts: false, ..PdfSaveOptions::default() };
+        let mut document = Document::load_mem(&self.document.with_pages(pages).save(&options, &mut Vec::new()))?;
+        self.faces.iter().filter(|used| used.handle.is_some()).try_for_each(|used| subset(&mut document, used))?;
+        document.prune_objects();
+        document.compress();
+        Ok(document)
+    }
+}
+
+/// printpdf embeds a whole font and writes its glyph numbers. The subset numbers them anew, so a
+/// map from the old to the new goes with it.
+fn subset(document: &mut Document, used: &Used) -> Result<(), Fault> {
+    let glyphs = GlyphRemapper::new_from_glyphs_sorted(&used.glyphs.iter().copied().collect::<Vec<_>>());
+    let small = subsetter::subset(used.style.serif(), 0, &glyphs).map_err(unusable)?;
+    let is_whole = |object: &Object| object.as_stream().and_then(|it| it.get_plain_content()).is_ok_and(|it| it == used.style.serif());
+    let file = document.objects.iter().find(|(_, object)| is_whole(object)).map(|(id, _)| *id);
+    let file = file.ok_or_else(|| unusable("it was not embedded"))?;
+    document.set_object(file, compressed(lopdf::dictionary! { "Length1" => small.len() as i64 }, small));
+
+    let map = (0..=used.glyphs.last().copied().unwrap_or(0)).flat_map(|old| glyphs.get(old).unwrap_or(0).to_be_bytes());
+    let map = document.add_object(compressed(Dictionary::new(), map.collect()));
+    let refers = |holder: &Dictionary, key: &[u8], id| holder.get(key).and_then(Object::as_reference).is_ok_and(|it| it == id);
+    let descriptors = document.objects.iter().filter(|(_, it)| it.as_dict().is_ok_and(|it| refers(it, b"FontFile2", file)));
+    let descriptors: Vec<_> = descriptors.map(|(id, _)| *id).collect();
+    document.traverse_objects(|object| {
+        let Object::Dictionary(font) = object else { return };
+        let is_inline = font.get(b"FontDescriptor").and_then(Object::as_dict).is_ok_and(|it| refers(it, b"FontFile2", file));
+        if is_inline || descriptors.iter().any(|id| refers(font, b"FontDescriptor", *id)) {
+            font.set("CIDToGIDMap", map);
+        }
+        if refers(font, b"FontFile2", file) {
+            font.remove(b"CIDSet");
+        }
+    });
+    Ok(())
+}

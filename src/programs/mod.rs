@@ -1,0 +1,72 @@
+//! The optional programs: ffmpeg for recordings, eSpeak NG for their announcement, and LibreOffice for
+//! office files. Without one, what needs it is not offered; an unmarked original never stands in.
+
+pub mod office;
+pub mod recordings;
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use crate::config::ProgramNames;
+use crate::media::Fault;
+
+#[derive(Debug)]
+pub struct Programs {
+    /// With ffprobe, which comes beside it.
+    ffmpeg: Option<[PathBuf; 2]>,
+    speech: Option<PathBuf>,
+    office: Option<PathBuf>,
+}
+
+fn find(name: &Path) -> Option<PathBuf> {
+    let folders = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>();
+    let found = folders.iter().map(|folder| folder.join(name)).chain([name.to_owned()].into_iter().filter(|it| it.is_absolute()));
+    found.into_iter().find(|path| path.is_file()).and_then(|path| std::path::absolute(path).ok())
+}
+
+impl Programs {
+    pub fn find(names: &ProgramNames) -> Self {
+        let ffmpeg = find(&names.ffmpeg).and_then(|ffmpeg| Some([ffmpeg.clone(), find(&ffmpeg.with_file_name("ffprobe"))?]));
+        Self { ffmpeg, speech: find(&names.speech), office: find(&names.office) }
+    }
+
+    pub fn has_ffmpeg(&self) -> bool {
+        self.ffmpeg.is_some()
+    }
+
+    pub fn has_office(&self) -> bool {
+        self.office.is_some()
+    }
+}
+
+/// Runs a program in a scratch folder, without the portal's environment. Returns what it printed.
+fn run(command: &mut Command, scratch: &Path, limit: Duration) -> Result<String, Fault> {
+    let name = Path::new(command.get_program()).file_name().unwrap_or_default().display().to_string();
+    let (out, log) = (scratch.join("program.out"), scratch.join("program.log"));
+    command.current_dir(scratch).env_clear().env("HOME", scratch).env("LC_ALL", "C.UTF-8");
+    command.envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
+    command.stdin(Stdio::null()).stdout(File::create(&out)?).stderr(File::create(&log)?);
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(command, 0);
+    let (mut child, started) = (command.spawn()?, Instant::now());
+    let status = loop {
+        match child.try_wait()? {
+            Some(status) => break status,
+            None if started.elapsed() < limit => std::thread::sleep(Duration::from_millis(25)),
+            None => {
+                // LibreOffice does its work in a grandchild.
+                #[cfg(unix)]
+                rustix::process::kill_process_group(rustix::process::Pid::from_child(&child), rustix::process::Signal::KILL).ok();
+                child.kill().and_then(|()| child.wait())?;
+                return Err(Fault(format!("{name} took more than {} s", limit.as_secs())));
+            }
+        }
+    };
+    let text = |path| std::fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    if !status.success() {
+        return Err(Fault(format!("{name} failed: {}", text(&log)?.lines().next_back().unwrap_or_default())));
+    }
+    Ok(text(&out)?)
+}
