@@ -1,9 +1,12 @@
 //! The parts of one archive that every use case works with.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use crate::clock::Clock;
-use crate::config::Config;
+use crate::config::{Config, Signing};
+use crate::programs::Programs;
+use crate::signing::{Authority, Flaw, Key, Signer, Token, Trust};
 use crate::db::{Db, counters};
 use crate::error::{Error, Result};
 use crate::mail::Mailer;
@@ -22,7 +25,10 @@ pub struct Archive {
     pub keys: Keys,
     pub sandbox: Sandbox,
     pub mailer: Option<Mailer>,
+    pub programs: Programs,
     pub instance: i64,
+    /// Opened when it is first needed, and only once: a token locks itself after a few wrong PINs.
+    signer: OnceLock<Result<Signer, Flaw>>,
 }
 
 impl Archive {
@@ -51,10 +57,18 @@ impl Archive {
             keys: Keys::load(&config.data)?,
             sandbox: Sandbox::new(program),
             mailer: Mailer::new(&config)?,
+            programs: Programs::find(&config.programs),
+            signer: OnceLock::new(),
             db,
             instance,
             config,
         })
+    }
+
+    /// The archive's key, if it can sign now.
+    pub fn signer(&self) -> Result<&Signer, Flaw> {
+        let signer = self.signer.get_or_init(|| open_signer(&self.config.signing)).as_ref().map_err(Flaw::clone)?;
+        signer.check_validity(self.db.now()).map(|()| signer)
     }
 
     /// A folder for work in progress, on the archive's own disk, removed when dropped.
@@ -64,4 +78,16 @@ impl Archive {
         tempfile::tempdir_in(&parent)
             .map_err(|cause| Error::Failed(format!("{}: {cause}", parent.display())))
     }
+}
+
+fn open_signer(settings: &Signing) -> Result<Signer, Flaw> {
+    let read = |path: &Path| std::fs::read(path).map_err(|cause| Flaw(format!("cannot read {}: {cause}", path.display())));
+    let password = settings.password.clone().unwrap_or_default();
+    let key = match (&settings.p12, settings.module.clone()) {
+        (Some(path), _) => Key::from_pkcs12(&read(path)?, &password)?,
+        (None, Some(module)) => Key::from_token(Token { module, label: settings.token.clone(), key: settings.key.clone(), pin: password })?,
+        (None, None) => return Err(Flaw("neither signing.p12 nor signing.module is set".into())),
+    };
+    let trust = settings.timestamp_trust.as_deref().map(|path| Trust::parse(&read(path)?)).transpose()?;
+    Ok(Signer { key, authority: settings.timestamp_url.clone().map(|url| Authority { url, trust }) })
 }

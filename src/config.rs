@@ -33,6 +33,14 @@ pub struct Config {
     pub trusted_proxies: Vec<IpAddr>,
     #[serde(default)]
     pub requests: RequestLimits,
+    #[serde(default)]
+    pub signing: Signing,
+    #[serde(default)]
+    pub programs: ProgramNames,
+    /// A recording of the archive's name, to stand before copies of sound.
+    pub announcement: Option<PathBuf>,
+    /// A folder of official schemas for DIPs, in place of the project's own.
+    pub schemas: Option<PathBuf>,
     #[serde(skip)]
     pub data: PathBuf,
 }
@@ -48,6 +56,36 @@ pub struct RequestLimits {
 impl Default for RequestLimits {
     fn default() -> Self {
         Self { working_days: 1, working_days_conditional: 4, max_documents: 500 }
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Signing {
+    pub p12: Option<PathBuf>,
+    /// Of the PKCS#12 file, or the token's PIN.
+    pub password: Option<String>,
+    /// A PKCS#11 library, with the labels of the token and, if it has several, of the key.
+    pub module: Option<PathBuf>,
+    pub token: String,
+    pub key: Option<String>,
+    pub timestamp_url: Option<String>,
+    /// Certificates that the timestamp authority's must lead to.
+    pub timestamp_trust: Option<PathBuf>,
+}
+
+/// Names to look for on the PATH, or absolute paths. An empty one is not used.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ProgramNames {
+    pub ffmpeg: PathBuf,
+    pub speech: PathBuf,
+    pub office: PathBuf,
+}
+
+impl Default for ProgramNames {
+    fn default() -> Self {
+        Self { ffmpeg: "ffmpeg".into(), speech: "espeak-ng".into(), office: "soffice".into() }
     }
 }
 
@@ -68,6 +106,14 @@ const COMMENTED_SETTINGS: &str = r#"
 
 # Proxies whose X-Forwarded-For header is believed.
 # trusted_proxies = ["127.0.0.1"]
+
+# The key for certified copies: a PKCS#12 file, or a PKCS#11 module and a token's label.
+# Give its password or PIN in PHONGDOC_SIGNING_PASSWORD.
+# [signing]
+# p12 = "keys/archive.p12"
+# module = "/usr/lib/libvendor-pkcs11.so"
+# token = "archive"
+# timestamp_url = "http://tsa.example"
 
 # [requests]
 # working_days = 1
@@ -118,6 +164,10 @@ impl Config {
         config.name = vietnamese::tidy(&config.name);
         config.counter = config.counter.as_deref().map(vietnamese::tidy);
         config.data = std::path::absolute(data).during("locate the data folder")?;
+        let Self { font, announcement, schemas, signing, .. } = &mut config;
+        for path in [font, announcement, schemas, &mut signing.p12, &mut signing.timestamp_trust].into_iter().flatten() {
+            *path = std::path::absolute(data.join(&path)).during("locate a file of the settings")?;
+        }
         Ok(config)
     }
 
@@ -129,9 +179,13 @@ impl Config {
             ("PHONGDOC_DATABASE_URL", &mut config.database_url),
             ("PHONGDOC_STORAGE_URL", &mut config.storage_url),
             ("PHONGDOC_SMTP_URL", &mut config.smtp_url),
+("PHONGDOC_SIGNING_PASSWORD", &mut config.signing.password),
         ] {
             let given = [env::var(variable).ok(), setting.take()];
             *setting = given.into_iter().flatten().find(|value| !value.is_empty());
+        }
+        if let Some(path) = env::var_os("PHONGDOC_SIGNING_P12").filter(|path| !path.is_empty()) {
+            config.signing.p12 = Some(std::path::absolute(path).during("locate the signing key")?);
         }
         check_identity(&config.name, &config.code)?;
         config.site()?;

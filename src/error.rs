@@ -142,4 +142,6 @@ failures! {
     tantivy::TantivyError => "search index",
     serde_json::Error => "JSON",
     askama::Error => "template",
+    crate::media::Fault => "file",
+    crate::signing::Flaw => "signing",
 }

@@ -26,6 +26,7 @@ macro_rules! bundle {
                 [
                     include_str!(concat!("../locales/", $tag, "/accounts.ftl")),
                     include_str!(concat!("../locales/", $tag, "/catalogue.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/copies.ftl")),
                     include_str!(concat!("../locales/", $tag, "/errors.ftl")),
                     include_str!(concat!("../locales/", $tag, "/notices.ftl")),
                     include_str!(concat!("../locales/", $tag, "/requests.ftl")),

@@ -16,9 +16,11 @@ pub mod worker;
 pub mod accounts;
 pub mod billing;
 pub mod catalogue;
+pub mod copies;
 pub mod correspondence;
 pub mod intake;
 pub mod notices;
+pub mod originals;
 pub mod reading;
 pub mod requests;
 pub mod restrictions;
@@ -34,6 +36,7 @@ pub mod db;
 pub mod error;
 pub mod i18n;
 pub mod mail;
+pub mod programs;
 pub mod queue;
 pub mod sandbox;
 pub mod secrets;
@@ -44,6 +47,8 @@ pub mod validate;
 pub mod fonts;
 pub mod media;
 pub mod package;
+pub mod pdf;
+pub mod signing;
 
 // Rules
 pub mod domain;

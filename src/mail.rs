@@ -1,9 +1,9 @@
-//! Sends plain-text mail through an SMTP server.
+//! Sends mail through an SMTP server.
 
 use std::time::Duration;
 
-use lettre::message::Mailbox;
-use lettre::message::header::ContentType;
+use lettre::message::{Attachment, Body, Mailbox, MultiPart, SinglePart};
+use lettre::message::header::{ContentTransferEncoding, ContentType};
 use lettre::{Address, Message, SmtpTransport, Transport};
 
 use crate::config::Config;
@@ -21,6 +21,8 @@ pub struct Mail<'a> {
     pub address: &'a str,
     pub subject: &'a str,
     pub body: String,
+    /// Name, media type and content.
+    pub attachments: Vec<(String, String, Vec<u8>)>,
 }
 
 pub fn is_address(text: &str) -> bool {
@@ -55,9 +57,19 @@ impl Mailer {
             .from(self.from.clone())
             .to(to)
             .subject(mail.subject)
-            .header(ContentType::TEXT_PLAIN)
-            .body(mail.body)
-            .during("write the mail")?;
+            ;
+        let message = if mail.attachments.is_empty() {
+            message.header(ContentType::TEXT_PLAIN).body(mail.body)
+        } else {
+            let mut parts = MultiPart::mixed().singlepart(SinglePart::plain(mail.body));
+            for (name, media_type, bytes) in mail.attachments {
+                // Any other encoding would let line ends be changed, and a signature break.
+                let body = Body::new_with_encoding(bytes, ContentTransferEncoding::Base64).map_err(|_| Error::Failed("cannot encode an attachment".into()))?;
+                parts = parts.singlepart(Attachment::new(name).body(body, media_type.parse().during("name an attachment's type")?));
+            }
+            message.multipart(parts)
+        };
+        let message = message.during("write the mail")?;
         self.transport.send(&message).map(drop).during("send mail")
     }
 }

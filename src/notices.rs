@@ -24,6 +24,8 @@ pub enum Matter {
     },
     AlreadyRegistered,
     PasswordChanged,
+    /// To admins.
+    KeyEnding,
     AccountWaiting,
     AccountIssued,
     AccountRefused {
@@ -53,6 +55,13 @@ named_enum! {
         PriorityRejected = "priority_rejected",
         Paid = "paid",
         Cancelled = "cancelled",
+        /// Digital copies, or a recording to play.
+        Copied = "copied",
+        /// To archivists.
+        CopyFailed = "copy_failed",
+        Revoked = "revoked",
+        /// Paper copies.
+        Ready = "ready",
         Served = "served",
         Ended = "ended",
     }

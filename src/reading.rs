@@ -1,7 +1,6 @@
-//! Marked pages for a reader with a running grant, and for staff who are deciding (art. 37). This
-//! is the only way by which the content of a record leaves the portal.
+//! Marked pages for a reader with a running grant, and for staff who are deciding (art. 37).
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::accounts::User;
 use crate::archive::Archive;
@@ -14,6 +13,7 @@ use crate::domain::time::HOUR;
 use crate::domain::workflow::{ItemState, Party};
 use crate::error::{Error, Kind, Result};
 use crate::media::{Marks, Size};
+use crate::originals;
 use crate::requests::{Item, Request};
 use crate::sandbox::Page;
 use crate::storage::Key;
@@ -49,7 +49,8 @@ pub struct Opened {
 fn permit(item: &Item, party: Party, ground: Ground) -> Result<()> {
     let code = match (ground, item.state) {
         (Ground::Preview, _) if item.waits_for(party) => return Ok(()),
-        (Ground::Read, _) if party == Party::Owner && item.is_granted() => return Ok(()),
+        (Ground::Read, _) if item.copy_type.is_some() => "forbidden",
+(Ground::Read, _) if party == Party::Owner && item.is_granted() => return Ok(()),
         (Ground::Preview, _) => "not_deciding",
         _ if party != Party::Owner => "forbidden",
         _ if item.is_suspended() => "access_suspended",
@@ -70,42 +71,36 @@ fn authorise(tx: &mut Tx, target: &Target) -> Result<(Request, Party, Item)> {
 /// The document, with its neighbours among those of the request that this person may see.
 pub fn open(tx: &mut Tx, target: &Target) -> Result<Opened> {
     let (request, party, item) = authorise(tx, target)?;
-    if item.record.pages == 0 {
+    let has_view = |item: &Item| item.record.pages > 0 || (item.plays() && target.ground == Ground::Read);
+if !has_view(&item) {
         return Err(Error::refused(Kind::NotFound, "no_pages"));
     }
     let mut others = request.items(tx)?;
-    others.retain(|other| other.record.pages > 0 && permit(other, party, target.ground).is_ok());
+    others.retain(|other| has_view(other) && permit(other, party, target.ground).is_ok());
     let previous = others.iter().rfind(|other| other.id < item.id).cloned();
     let next = others.into_iter().find(|other| other.id > item.id);
     Ok(Opened { request, item, previous, next })
 }
 
+/// Notes that someone got content, unless the same is already noted for this sitting.
+pub fn record_sitting(archive: &Archive, user: &User, request: &Request, action: &str, detail: &Value) -> Result<()> {
+    let subject = Subject::Request(request.id);
+    let is_noted = |tx: &mut Tx| Ok(audit::last_time(tx, user.id, action, subject, detail)?.is_some_and(|last| tx.now < last.plus(SITTING)));
+    if archive.db.read(is_noted)? {
+        return Ok(());
+    }
+    archive.db.write(|tx| if is_noted(tx)? { Ok(()) } else { audit::record(tx, Some(user.id), action, subject, detail.clone()) })
+}
+
 /// One page, from 1, as a JPEG.
 pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Result<Vec<u8>> {
-    let (user, action) = (target.user, target.ground.as_str());
-    let detail = json!({ "record": target.record });
-    let is_recorded = |tx: &mut Tx, request: &Request| {
-        let last = audit::last_time(tx, user.id, action, Subject::Request(request.id), &detail)?;
-        Ok::<_, Error>(last.is_some_and(|last| tx.now < last.plus(SITTING)))
-    };
-    let (request, item, (file, index), recorded) = archive.db.read(|tx| {
+    let user = target.user;
+    let (request, item, (file, index)) = archive.db.read(|tx| {
         let (request, _, item) = authorise(tx, target)?;
         let place = content::locate_page(tx, &item.record, number)?.ok_or_else(Error::not_found)?;
-        let recorded = is_recorded(tx, &request)?;
-        Ok((request, item, place, recorded))
+        Ok((request, item, place))
     })?;
-    if !recorded {
-        archive.db.write(|tx| match is_recorded(tx, &request)? {
-            true => Ok(()),
-            false => audit::record(
-                tx,
-                Some(user.id),
-                action,
-                Subject::Request(request.id),
-                detail.clone(),
-            ),
-        })?;
-    }
+    record_sitting(archive, user, &request, target.ground.as_str(), &json!({ "record": target.record }))?;
 
     // A preview has no end date on which it would be deleted, so it is not kept.
     let key = (target.ground == Ground::Read)
@@ -113,12 +108,9 @@ pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Resu
     if let Some(kept) = key.as_ref().map(|key| archive.storage.get(key)).transpose()?.flatten() {
         return Ok(kept);
     }
-    let page = Page {
-        path: archive.storage.local_original(&file.sha256)?,
-        media_type: file.media_type,
-        index,
-    };
-    let reader = format!("{} · {}", user.number.as_deref().unwrap_or_default(), request.code);
+    let (path, media_type) = originals::as_pages(archive, &file)?;
+let page = Page { path, media_type, index };
+    let reader = reader_line(user, &request);
     let image = archive.sandbox.draw(page, size, marks(archive, reader))?.map_err(|fault| {
         tracing::error!(record = %item.record.id, page = number, %fault, "a page cannot be drawn");
         Error::refused(Kind::Invalid, "page_unreadable")
@@ -129,9 +121,12 @@ pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Resu
     Ok(image)
 }
 
+pub fn reader_line(user: &User, request: &Request) -> String {
+    format!("{} · {}", user.number.as_deref().unwrap_or_default(), request.code)
+}
+
 pub fn marks(archive: &Archive, reader: String) -> Marks {
-    let font = archive.config.font.as_ref().map(|font| archive.config.data.join(font));
-    Marks { archive: archive.config.name.clone(), reader, font }
+    Marks { archive: archive.config.name.clone(), reader, font: archive.config.font.clone() }
 }
 
 /// Art. 37.5. The original and the request stay.

@@ -1,7 +1,7 @@
 //! Random values, the archive's keys, and files that only their owner may read.
 
 use std::fs;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use hmac::{Hmac, KeyInit, Mac};
@@ -20,6 +20,24 @@ pub fn sha256_hex(bytes: impl AsRef<[u8]>) -> String {
     hex::encode(Sha256::digest(bytes))
 }
 
+/// Returns how many bytes there were.
+pub fn hash_into(hash: &mut Sha256, mut content: impl Read) -> std::io::Result<u64> {
+    let (mut piece, mut size) = (Vec::with_capacity(1 << 18), 0);
+    while content.by_ref().take(1 << 18).read_to_end(&mut piece)? > 0 {
+        hash.update(&piece);
+        size += piece.len() as u64;
+        piece.clear();
+    }
+    Ok(size)
+}
+
+/// The SHA-256 of a file, and its size.
+pub fn hash_file(path: &Path) -> Result<([u8; 32], u64)> {
+    let mut hash = Sha256::new();
+    let size = fs::File::open(path).and_then(|file| hash_into(&mut hash, file)).during(format_args!("read {}", path.display()))?;
+    Ok((hash.finalize().into(), size))
+}
+
 pub fn create_private_folder(path: &Path) -> Result<()> {
     let mut builder = fs::DirBuilder::new();
     #[cfg(unix)]
@@ -28,10 +46,10 @@ pub fn create_private_folder(path: &Path) -> Result<()> {
 }
 
 /// Writes a file whole or not at all, readable by its owner alone.
-pub fn write_private(path: &Path, text: &str) -> Result<()> {
+pub fn write_private(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     let write = || -> std::io::Result<()> {
         let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-        file.write_all(text.as_bytes())?;
+        file.write_all(content.as_ref())?;
         file.as_file().sync_all()?;
         file.persist(path)?;
         Ok(())
@@ -49,7 +67,7 @@ impl Keys {
 
     pub fn create(data: &Path) -> Result<()> {
         create_private_folder(&data.join("keys"))?;
-        write_private(&Self::path(data), &(random_token()? + &random_token()?))
+        write_private(&Self::path(data), random_token()? + &random_token()?)
     }
 
     pub fn load(data: &Path) -> Result<Self> {

@@ -15,7 +15,7 @@ use object_store::{ObjectStore, ObjectStoreExt, WriteMultipart};
 use sha2::{Digest, Sha256};
 use tokio::runtime::Runtime;
 
-use crate::domain::ids::ItemId;
+use crate::domain::ids::{ItemId, RoundId};
 use crate::error::{During, Error, Result};
 
 /// S3 wants parts of at least 5 MiB and takes 10,000 of them.
@@ -42,6 +42,16 @@ impl Key {
     /// The folder of the marked pages made for one requested document.
     pub fn reading_copy(item: ItemId) -> Self {
         Self(format!("derived/reading/{item}").into())
+    }
+
+    /// The folder of the files made for one round of a request.
+    pub fn made(round: RoundId) -> Self {
+        Self(format!("derived/copies/{round}").into())
+    }
+
+    /// An office file as a PDF.
+    pub fn rendition(sha256: &str) -> Self {
+        Self::by_hash("derived/renditions", sha256)
     }
 
     pub fn file(&self, name: &str) -> Self {
@@ -126,6 +136,20 @@ impl Storage {
         })
     }
 
+    /// Stores a file that the caller no longer needs. In a folder on the same disk it is only moved.
+    pub fn take_file(&self, key: &Key, path: &Path) -> Result<()> {
+        let Some(folder) = &self.folder else { return self.put_file(key, path) };
+        let target = folder.path_to_filesystem(&key.0)?;
+        let parent = target.parent().unwrap_or(&target);
+        let moved = || {
+            File::open(path)?.sync_all()?;
+            fs::create_dir_all(parent)?;
+            fs::rename(path, &target)?;
+            parent.ancestors().take(3).try_for_each(|folder| File::open(folder)?.sync_all())
+        };
+        moved().or_else(|_| if path.exists() { self.put_file(key, path) } else { Err(Error::Failed(format!("cannot store {key}"))) })
+    }
+
     /// Hands over the content piece by piece. False when there is no such file.
     fn stream(
         &self,
@@ -159,13 +183,16 @@ impl Storage {
         Ok(found.then(|| hex::encode(hash.finalize())))
     }
 
-    /// Where another process can read an original. One in a bucket is fetched first.
-    pub fn local_original(&self, sha256: &str) -> Result<PathBuf> {
-        let key = Key::original(sha256);
+    pub fn get_range(&self, key: &Key, range: std::ops::Range<u64>) -> Result<Vec<u8>> {
+        self.wait(async { Ok(self.store.get_range(&key.0, range).await?.into()) })
+    }
+
+    /// Where another process can read a file, if there is one. One in a bucket is fetched first.
+    pub fn local(&self, key: &Key) -> Result<Option<PathBuf>> {
         if let Some(folder) = &self.folder {
-            return Ok(folder.path_to_filesystem(&key.0)?);
+            return Ok(Some(folder.path_to_filesystem(&key.0)?).filter(|path| path.is_file()));
         }
-        let path = self.local_copies.join(sha256);
+        let path = self.local_copies.join(crate::secrets::sha256_hex(key.to_string()));
         let touched = File::options()
             .write(true)
             .open(&path)
@@ -174,12 +201,12 @@ impl Storage {
             crate::secrets::create_private_folder(&self.local_copies)?;
             let mut copy =
                 tempfile::NamedTempFile::new_in(&self.local_copies).during("make a local copy")?;
-            if !self.stream(&key, |piece| copy.write_all(piece))? {
-                return Err(Error::Failed(format!("{} is missing from storage", key.0)));
+            if !self.stream(key, |piece| copy.write_all(piece))? {
+                return Ok(None);
             }
             copy.persist(&path).during("keep a local copy")?;
         }
-        Ok(path)
+        Ok(Some(path))
     }
 
     /// Removes the local copies that nobody has used for a while.

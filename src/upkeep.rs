@@ -1,17 +1,20 @@
 //! What the archive does by itself: jobs, the sweep, and the check of what it keeps.
 
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
 use crate::accounts::{User, links, sessions, throttle};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::catalogue::content;
 use crate::db::{Listing, Paging, Tx};
-use crate::domain::ids::{ItemId, JobId, NoticeId};
+use crate::domain::ids::{ItemId, JobId, NoticeId, RoundId};
 use crate::domain::people::Role;
 use crate::error::Result;
 use crate::queue::{self, Job, JobKind};
 use crate::requests::{basket, expire, priority};
 use crate::storage::Key;
-use crate::{correspondence, reading};
+use crate::{copies, correspondence, reading};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct JobsRun {
@@ -25,16 +28,36 @@ pub struct Swept {
     pub deletions: JobsRun,
 }
 
+fn run_job(archive: &Archive, job: &Job) -> Result<()> {
+    match job.kind {
+        JobKind::SendMail => correspondence::deliver(archive, NoticeId(job.subject)),
+        JobKind::DeleteReadingCopy => reading::delete_copy(archive, ItemId(job.subject)),
+        JobKind::MakeCopies => copies::make::for_round(archive, RoundId(job.subject), job.attempts == 0),
+        JobKind::DeleteCopies => copies::files::delete(archive, RoundId(job.subject)),
+    }
+}
+
+/// A long recording takes longer than a lease lasts.
+fn holding_lease(archive: &Archive, job: &Job, work: impl FnOnce() -> Result<()>) -> Result<()> {
+    let (done, is_done) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while is_done.recv_timeout(Duration::from_secs(60)) == Err(RecvTimeoutError::Timeout) {
+                queue::renew(&archive.db, job).ok();
+            }
+        });
+        let _ends_the_renewal = done;
+        work()
+    })
+}
+
 /// Runs the jobs of these kinds that are due, until none is left or `go_on` says no.
 pub fn run_jobs(archive: &Archive, kinds: &[JobKind], go_on: impl Fn() -> bool) -> Result<JobsRun> {
     let mut run = JobsRun::default();
     while go_on()
         && let Some(job) = queue::lease(&archive.db, kinds)?
     {
-        let outcome = match job.kind {
-            JobKind::SendMail => correspondence::deliver(archive, NoticeId(job.subject)),
-            JobKind::DeleteReadingCopy => reading::delete_copy(archive, ItemId(job.subject)),
-        };
+        let outcome = holding_lease(archive, &job, || run_job(archive, &job));
         match &outcome {
             Ok(()) => run.done += 1,
             Err(error) => {
@@ -50,13 +73,14 @@ pub fn run_jobs(archive: &Archive, kinds: &[JobKind], go_on: impl Fn() -> bool) 
 /// Does all expiry and deletion that is due, however long ago it fell due.
 pub fn sweep(archive: &Archive) -> Result<Swept> {
     let periods_ended = expire::end_due_periods(archive)?;
-    let deletions = run_jobs(archive, &[JobKind::DeleteReadingCopy], || true)?;
+    let deletions = run_jobs(archive, &[JobKind::DeleteReadingCopy, JobKind::DeleteCopies], || true)?;
     archive.db.write(|tx| {
         sessions::delete_expired(tx)?;
         links::delete_expired(tx)?;
         throttle::delete_expired(tx)?;
         basket::delete_abandoned(tx)
     })?;
+    copies::readiness::warn_of_ending_key(archive)?;
     archive.storage.prune_local_copies();
     Ok(Swept { periods_ended, deletions })
 }

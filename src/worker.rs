@@ -17,11 +17,14 @@ const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(5);
 type Duty = fn(&App, &AtomicBool) -> Result<()>;
 
 /// Each duty runs at start, which makes up for downtime, and then after each pause.
-const DUTIES: [(&str, Duration, Duty); 3] = [
+const DUTIES: [(&str, Duration, Duty); 4] = [
     ("index", Duration::from_millis(400), |app, _| app.index.catch_up(&app.archive)),
     ("mail", Duration::from_millis(700), |app, stopping| {
         upkeep::run_jobs(&app.archive, &[JobKind::SendMail], || !stopping.load(Ordering::Relaxed))
             .map(drop)
+    }),
+    ("copies", Duration::from_millis(500), |app, stopping| {
+        upkeep::run_jobs(&app.archive, &[JobKind::MakeCopies], || !stopping.load(Ordering::Relaxed)).map(drop)
     }),
     ("sweep", Duration::from_secs(30), |app, _| upkeep::sweep(&app.archive).map(drop)),
 ];

@@ -45,15 +45,15 @@ count-files =
 
 home-heading = Find and read archival records from home
 home-lead = Type a name, an agency, a document number or a subject, with or without accents. Searching needs no account.
-home-steps = Four steps to read a document
+home-steps = Four steps to read a document or get a copy
 step-find = Find
 step-about-find = Search, and pick the dossiers or documents that you need.
 step-ask = Ask
 step-about-ask = Sign in and state your purpose. The archive decides and lets you know.
 step-pay = Pay
 step-about-pay = Pay at the counter, if there is a fee.
-step-read = Read
-step-about-read = Read on a phone or a computer, for up to 15 days from approval.
+step-read = Read, or get your copy
+step-about-read = Read online or download, for up to 15 days from approval.
 
 ## Search
 
@@ -104,8 +104,8 @@ access-secret = Secret
 access-about-open = You can read this once an archivist has approved your request and any fee is paid.
 access-about-conditional = Conditional records need the consent of a higher authority, which takes longer. Say clearly in your request why you need them.
 on-site-only = This document cannot be viewed online. Once it is approved, you use it in the archive's reading room.
-ask-for-dossier = Ask to read the dossier
-ask-for-document = Ask to read this document
+ask-for-dossier = Read or copy the dossier
+ask-for-document = Read it or get a copy
 pick = Pick
 picked = Picked
 go-to-basket = Go on to the request

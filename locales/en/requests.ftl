@@ -2,7 +2,7 @@
 
 basket = Basket
 basket-empty = Your basket is empty. Search, and press “Pick” beside what you need.
-basket-chosen = You want to read
+basket-chosen = You have picked
 basket-remove = Remove
 basket-find-more = Find more records
 basket-send = Your request
@@ -14,9 +14,6 @@ summary-conditional =
         [one] { $count } needs the authority's consent
        *[other] { $count } need the authority's consent
     }
-summary-on-site = { $count } can be used only at the archive
-summary-fee = Expected fee
-summary-rates = { $dossier } a dossier, { $document } a stand-alone document, { $minute } a minute of recording. You pay only for what is approved.
 summary-due = Decision by
 label-purpose = Purpose
 label-purpose_text = Why you need it
@@ -37,7 +34,7 @@ request-due = Due on { $date }
 request-particulars = About the request
 request-no-items = Nothing in this request can be served any longer. Contact the archive if you need help.
 status-to_pay = Fee to pay
-status-readable = Ready to use
+status-readable = Granted
 status-waiting = Awaiting a decision
 status-closed = Closed
 next-to_pay = Pay { $amount } at the counter, quoting { $code }. The documents open as soon as the archive confirms your payment.
@@ -80,7 +77,7 @@ invoice-heading = Invoice { $number }
 invoice-unpaid = Unpaid
 invoice-paid = Paid
 invoice-void = Void
-invoice-reading = Reading fee
+invoice-reading = Fee for a record
 invoice-reduction = less { $percent }%
 invoice-total = Total
 invoice-due = To be paid by the end of { $date }.
@@ -136,8 +133,8 @@ event-opened =
     }
 event-served =
     { $n ->
-        [one] { $count } document used at the archive
-       *[other] { $count } documents used at the archive
+        [one] { $count } document handed over
+       *[other] { $count } documents handed over
     }
 event-cancelled =
     { $n ->

@@ -29,15 +29,15 @@ count-files = { $count } tệp
 
 home-heading = Tìm và đọc tài liệu lưu trữ ngay tại nhà
 home-lead = Nhập tên người, cơ quan, số văn bản hoặc nội dung cần tìm, có dấu hay không dấu đều được. Tra cứu không cần tài khoản.
-home-steps = Bốn bước để đọc một tài liệu
+home-steps = Bốn bước để đọc hoặc nhận bản sao
 step-find = Tìm tài liệu
 step-about-find = Tra cứu rồi chọn hồ sơ, tài liệu bạn cần.
 step-ask = Gửi yêu cầu
 step-about-ask = Đăng nhập và cho biết mục đích sử dụng. Cơ quan lưu trữ sẽ xét duyệt và báo kết quả.
 step-pay = Nộp phí
 step-about-pay = Nộp phí tại quầy nếu tài liệu có thu phí.
-step-read = Đọc trực tuyến
-step-about-read = Đọc trên điện thoại hoặc máy tính, tối đa 15 ngày kể từ ngày được duyệt.
+step-read = Đọc hoặc nhận bản sao
+step-about-read = Đọc trực tuyến hoặc tải bản sao, tối đa 15 ngày kể từ ngày được duyệt.
 
 ## Search
 
@@ -76,8 +76,8 @@ access-secret = Mật
 access-about-open = Bạn được đọc sau khi viên chức lưu trữ duyệt yêu cầu và bạn đã nộp phí (nếu có).
 access-about-conditional = Tài liệu sử dụng có điều kiện cần được người có thẩm quyền cho phép, nên thời gian xét duyệt lâu hơn. Bạn hãy nêu rõ lý do khi gửi yêu cầu.
 on-site-only = Tài liệu này không xem trực tuyến được. Sau khi được duyệt, bạn sử dụng tại phòng đọc của cơ quan lưu trữ.
-ask-for-dossier = Yêu cầu đọc cả hồ sơ
-ask-for-document = Yêu cầu đọc tài liệu này
+ask-for-dossier = Đọc hoặc xin bản sao cả hồ sơ
+ask-for-document = Đọc hoặc xin bản sao
 pick = Chọn
 picked = Đã chọn
 go-to-basket = Tiếp tục gửi yêu cầu

@@ -2,17 +2,14 @@
 
 basket = Tài liệu đã chọn
 basket-empty = Bạn chưa chọn tài liệu nào. Hãy tra cứu rồi bấm “Chọn” bên cạnh tài liệu bạn cần.
-basket-chosen = Bạn muốn đọc
+basket-chosen = Tài liệu bạn cần
 basket-remove = Bỏ chọn
 basket-find-more = Tìm thêm tài liệu
-basket-send = Yêu cầu đọc tài liệu
+basket-send = Yêu cầu của bạn
 basket-submit = Gửi yêu cầu
 basket-sign-in = Hãy đăng nhập để gửi yêu cầu. Các tài liệu đã chọn vẫn được giữ nguyên.
 summary-documents = Số lượng
 summary-conditional = { $count } tài liệu cần người có thẩm quyền cho phép
-summary-on-site = { $count } tài liệu chỉ sử dụng tại chỗ
-summary-fee = Phí dự kiến
-summary-rates = { $dossier } một hồ sơ, { $document } một tài liệu lẻ, { $minute } một phút ghi âm, ghi hình. Bạn chỉ trả cho phần được duyệt.
 summary-due = Có kết quả chậm nhất
 label-purpose = Mục đích sử dụng
 label-purpose_text = Lý do cần tài liệu
@@ -33,7 +30,7 @@ request-due = Hạn giải quyết: { $date }
 request-particulars = Nội dung yêu cầu
 request-no-items = Yêu cầu này không còn tài liệu nào có thể phục vụ. Bạn hãy liên hệ cơ quan lưu trữ nếu cần hỗ trợ.
 status-to_pay = Chờ nộp phí
-status-readable = Đã có thể sử dụng
+status-readable = Đã được chấp thuận
 status-waiting = Đang chờ xét duyệt
 status-closed = Đã kết thúc
 next-to_pay = Bạn hãy nộp { $amount } tại quầy và báo mã yêu cầu { $code }. Tài liệu được mở ngay khi cơ quan lưu trữ xác nhận đã thu.
@@ -76,7 +73,7 @@ invoice-heading = Thông báo phí { $number }
 invoice-unpaid = Chưa nộp
 invoice-paid = Đã nộp
 invoice-void = Hết hiệu lực
-invoice-reading = Phí đọc tài liệu
+invoice-reading = Phí sử dụng tài liệu
 invoice-reduction = giảm { $percent }%
 invoice-total = Tổng cộng
 invoice-due = Hạn nộp: hết ngày { $date }.
@@ -87,7 +84,7 @@ unit-minute = { $count } phút
 ## The timeline
 
 timeline = Quá trình giải quyết
-event-submitted = Gửi yêu cầu đọc { $count } tài liệu
+event-submitted = Gửi yêu cầu đối với { $count } tài liệu
 event-proof_added = Bổ sung giấy tờ
 event-priority_accepted = Chấp nhận đối tượng ưu tiên
 event-priority_rejected = Không chấp nhận đối tượng ưu tiên
@@ -98,7 +95,7 @@ event-invoiced = Lập thông báo phí { $invoice }
 event-voided = Thông báo phí { $invoice } hết hiệu lực
 event-paid = Đã thu phí theo thông báo { $invoice }
 event-opened = Mở quyền sử dụng { $count } tài liệu
-event-served = Phục vụ tại chỗ { $count } tài liệu
+event-served = Giao hoặc phục vụ tại chỗ { $count } tài liệu
 event-cancelled = Độc giả rút yêu cầu đối với { $count } tài liệu
 event-ended = Hết thời hạn đối với { $count } tài liệu
 

@@ -114,12 +114,11 @@ fn normal_phone(typed: &str) -> Option<String> {
 }
 
 /// Tells everyone who holds a role, except the person whom the matter is about.
-pub fn notify_role(tx: &mut Tx, role: Role, except: UserId, matter: &Matter) -> Result<()> {
+pub fn notify_role(tx: &mut Tx, role: Role, except: impl Into<Option<UserId>>, matter: &Matter) -> Result<()> {
     let staff =
         users::table.filter(users::state.eq(AccountState::Active)).filter(users::role.eq(role));
-    for user in
-        staff.filter(users::id.ne(except)).select(User::as_select()).load::<User>(tx.conn)?
-    {
+    let (staff, except): (Vec<User>, _) = (staff.select(User::as_select()).load(tx.conn)?, except.into());
+    for user in staff.iter().filter(|user| Some(user.id) != except) {
         notices::send(tx, user.recipient(), matter)?;
     }
     Ok(())

@@ -19,80 +19,69 @@ use crate::validate::{Checks, whole_number};
 
 const HIGHEST_RATE: i64 = 100_000_000;
 /// Invented: the legal table of rates is for each archive to enter.
-const EXAMPLE: Rates = Rates { per_dossier: 20_000, per_document: 10_000, per_minute: 3_000 };
+const EXAMPLE: Rates = Rates { per_dossier: 20_000, per_document: 10_000, per_minute: 3_000, per_page: 2_000, per_copied_minute: 5_000, per_certification: 20_000, per_paper_page: 3_000 };
 
-#[derive(Clone, Debug, Queryable, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Tariff {
     pub id: TariffId,
     pub effective_from: Moment,
-    pub per_dossier: i64,
-    pub per_document: i64,
-    pub per_minute: i64,
+    #[serde(flatten)]
+    pub rates: Rates,
     /// The decision that sets the rates.
     pub basis: Option<String>,
     /// Wherever such rates show, they are labelled as examples.
     pub example: bool,
 }
 
-impl Tariff {
-    pub fn rates(&self) -> Rates {
-        Rates {
-            per_dossier: self.per_dossier,
-            per_document: self.per_document,
-            per_minute: self.per_minute,
-        }
+type Row = (TariffId, Moment, i64, i64, i64, i64, i64, i64, i64, Option<String>, bool);
+
+impl From<Row> for Tariff {
+    fn from((id, effective_from, per_dossier, per_document, per_minute, per_page, per_copied_minute, per_certification, per_paper_page, basis, example): Row) -> Self {
+        let rates = Rates { per_dossier, per_document, per_minute, per_page, per_copied_minute, per_certification, per_paper_page };
+        Self { id, effective_from, rates, basis, example }
     }
 }
 
-/// A new tariff, as it was typed.
-#[derive(Debug)]
-pub struct Draft {
-    pub effective_from: String,
-    pub per_dossier: String,
-    pub per_document: String,
-    pub per_minute: String,
-    pub basis: String,
-}
 
 pub fn in_force(tx: &mut Tx) -> Result<Option<Tariff>> {
     let begun = tariffs::table.filter(tariffs::effective_from.le(tx.now));
     Ok(begun
         .order((tariffs::effective_from.desc(), tariffs::id.desc()))
-        .first(tx.conn)
-        .optional()?)
+        .first::<Row>(tx.conn).optional()?.map(Tariff::from))
 }
 
 pub fn get(tx: &mut Tx, id: TariffId) -> Result<Tariff> {
-    Ok(tariffs::table.find(id).first(tx.conn)?)
+    Ok(tariffs::table.find(id).first::<Row>(tx.conn)?.into())
 }
 
 /// Latest first.
 pub fn all(tx: &mut Tx) -> Result<Vec<Tariff>> {
-    Ok(tariffs::table.order((tariffs::effective_from.desc(), tariffs::id.desc())).load(tx.conn)?)
+    Ok(tariffs::table.order((tariffs::effective_from.desc(), tariffs::id.desc())).load::<Row>(tx.conn)?.into_iter().map(Tariff::from).collect())
 }
 
-pub fn add(archive: &Archive, admin: &User, draft: &Draft) -> Result<Tariff> {
+/// `typed` gives each field as it was typed.
+pub fn add(archive: &Archive, admin: &User, typed: impl Fn(&str) -> String) -> Result<Tariff> {
     admin.require(&[Role::Admin])?;
     archive.db.write(|tx| {
         let mut checks = Checks::default();
-        let day = RecordDate::parse(&draft.effective_from).and_then(|date| {
+        let day = RecordDate::parse(&typed("effective_from")).and_then(|date| {
             Moment::start_of(jiff::civil::Date::new(date.year, date.month?, date.day?).ok()?)
         });
         checks.ensure(day.is_some(), "effective_from", "date");
         let day = day.unwrap_or(tx.now);
         checks.ensure(day >= tx.now.start_of_day(), "effective_from", "past");
-        let mut rate = |field, typed: &str| {
-            whole_number(typed).filter(|rate| *rate <= HIGHEST_RATE).unwrap_or_else(|| {
+        let mut rate = |field| {
+            whole_number(&typed(field)).filter(|rate| *rate <= HIGHEST_RATE).unwrap_or_else(|| {
                 checks.fail(field, "amount", HIGHEST_RATE);
                 0
             })
         };
         let rates = Rates {
-            per_dossier: rate("per_dossier", &draft.per_dossier),
-            per_document: rate("per_document", &draft.per_document),
-            per_minute: rate("per_minute", &draft.per_minute),
+            per_dossier: rate("per_dossier"),
+            per_document: rate("per_document"),
+            per_minute: rate("per_minute"), per_page: rate("per_page"), per_copied_minute: rate("per_copied_minute"), per_certification: rate("per_certification"), per_paper_page: rate("per_paper_page"),
         };
-        let basis = checks.line("basis", &draft.basis, 300);
+        let basis = checks.line("basis", &typed("basis"), 300);
         checks.finish()?;
         insert(tx, Some(admin.id), day, rates, basis)
     })
@@ -116,10 +105,14 @@ fn insert(
             tariffs::per_dossier.eq(rates.per_dossier),
             tariffs::per_document.eq(rates.per_document),
             tariffs::per_minute.eq(rates.per_minute),
+            tariffs::per_page.eq(rates.per_page),
+tariffs::per_copied_minute.eq(rates.per_copied_minute),
+tariffs::per_certification.eq(rates.per_certification),
+tariffs::per_paper_page.eq(rates.per_paper_page),
             tariffs::basis.eq(basis),
             tariffs::example.eq(admin.is_none()),
         ))
-        .get_result(tx.conn)?;
+        .get_result::<Row>(tx.conn)?.into();
     audit::record(tx, admin, "tariff_added", Subject::Archive, json!(tariff))?;
     Ok(tariff)
 }

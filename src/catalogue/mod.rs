@@ -16,7 +16,7 @@ use crate::db::schema::records;
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::access::{Access, Level};
 use crate::domain::description::{Description, Medium};
-use crate::domain::fees::{Charge, Extent};
+use crate::domain::fees::Extent;
 use crate::domain::ids::RecordId;
 use crate::error::{Error, Result};
 
@@ -55,14 +55,12 @@ impl Record {
         self.parent_id.as_ref().filter(|parent| **parent != self.fonds_id)
     }
 
-    pub fn charge(&self) -> Option<Charge> {
+    pub fn extent(&self) -> Extent<'_> {
         Extent {
             document: &self.id,
             dossier: self.dossier_id(),
             pages: self.pages,
-            seconds: self.seconds,
-        }
-        .charge()
+            seconds: self.seconds }
     }
 
     pub fn can_be_requested(&self) -> bool {

@@ -4,6 +4,7 @@
 mod import;
 mod serve;
 mod user;
+mod verify;
 
 use std::io::{self, Write};
 use std::net::SocketAddr;
@@ -57,6 +58,8 @@ enum Command {
     /// Add accounts, and issue or revoke their tokens
     #[command(subcommand)]
     User(user::Command),
+    /// Check a certified copy or a DIP; needs no archive and no network
+    Verify(verify::Arguments),
     /// Run the expiry and deletion that are due now
     Sweep,
     /// Verify the stored files and the audit trail
@@ -106,6 +109,7 @@ fn run(data: &Path, command: Command) -> Result<()> {
         Command::Serve(Listen { listen }) => serve::serve(data, listen),
         Command::Import(arguments) => import::run(&open(data)?, &arguments),
         Command::User(command) => user::run(&open(data)?, command),
+        Command::Verify(arguments) => verify::run(&arguments),
         Command::Sweep => sweep(&open(data)?),
         Command::Check => check(&open(data)?),
         Command::Reindex => {
@@ -151,7 +155,7 @@ fn init(data: &Path, name: &str, code: &str, example_tariff: bool) -> Result<()>
 fn sweep(archive: &Archive) -> Result<()> {
     let swept = upkeep::sweep(archive)?;
     say(format_args!(
-        "Reading periods ended: {}\nReading copies deleted: {}",
+        "Periods ended: {}\nCopies deleted: {}",
         swept.periods_ended, swept.deletions.done
     ))?;
     match swept.deletions.failed {

@@ -10,10 +10,11 @@ use crate::db::{Listing, Paging, Tx};
 use crate::domain::ids::NoticeId;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
-use crate::error::Result;
+use crate::copies::files::{self, MadeFile};
+use crate::error::{Error, Result};
 use crate::i18n::Language;
 use crate::mail::Mail;
-use crate::notices::{self, MailState, Notice};
+use crate::notices::{self, MailState, Matter, News, Notice};
 
 #[derive(Debug, Serialize)]
 pub struct Letter {
@@ -32,6 +33,7 @@ pub struct KeptMail {
     pub to: String,
     pub subject: String,
     pub body: String,
+    pub attachments: Vec<MadeFile>,
 }
 
 /// A person's notices, newest first. Those that are listed count as seen from then on.
@@ -61,6 +63,11 @@ fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notice) -> Result<(User, Kep
     let letter = wording::letter(config, tx, notice, &user, language)?;
     let mut body = vec![language.text("mail-greeting").with("name", &user.name).to_string()];
     body.extend(letter.paragraphs);
+    let attachments = match &notice.matter {
+        Matter::Request { request, news: News::Copied, items } => files::for_mail(tx, *request, items)?,
+        _ => Vec::new(),
+    };
+    body.extend((!attachments.is_empty()).then(|| language.text("mail-attached").to_string()));
     body.push(config.link(&letter.path)?);
     body.push(language.text("mail-closing").with("archive", &config.name).to_string());
     body.extend(config.demo.then(|| language.text("demo-banner").to_string()));
@@ -71,7 +78,7 @@ fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notice) -> Result<(User, Kep
             created_at: notice.created_at,
             to,
             subject: letter.subject,
-            body: body.join("\n\n") + "\n",
+            body: body.join("\n\n") + "\n", attachments,
         },
     ))
 }
@@ -87,12 +94,17 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
     };
     let (user, mail) = archive.db.read(|tx| as_mail(archive, tx, &notice))?;
     let id = format!("notice.{id}.{}", archive.instance);
+    let mut attachments = Vec::new();
+    for file in mail.attachments {
+        let bytes = archive.storage.get(&file.key())?.ok_or_else(|| Error::Failed(format!("{} is missing", file.key())))?;
+        attachments.push((file.name, file.media_type, bytes));
+    }
     mailer.send(Mail {
         id: &id,
         name: &user.name,
         address: &mail.to,
         subject: &mail.subject,
-        body: mail.body,
+        body: mail.body, attachments,
     })?;
     archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::Sent))
 }

@@ -37,6 +37,7 @@ pub fn letter(
         Matter::ResetPassword { token } => ("reset_password", Purpose::SetPassword.path(token), ""),
         Matter::AlreadyRegistered => ("already_registered", "/password/forgot".into(), ""),
         Matter::PasswordChanged => ("password_changed", "/password/forgot".into(), ""),
+        Matter::KeyEnding => ("key_ending", "/admin".into(), ""),
         Matter::AccountWaiting => ("account_waiting", "/desk/accounts".into(), ""),
         Matter::AccountIssued => ("account_issued", "/basket".into(), ""),
         Matter::AccountRefused { reason } => {
@@ -70,7 +71,7 @@ fn about_request(
         .with("code", &request.code)
         .with("due", request.due_at.date());
     let mut paragraphs = vec![opening.to_string()];
-    if matches!(news, News::Waiting | News::Referred | News::ProofAdded) {
+    if matches!(news, News::Waiting | News::Referred | News::ProofAdded | News::CopyFailed) {
         return paragraphs;
     }
 
@@ -80,10 +81,8 @@ fn about_request(
     for state in ItemState::ALL {
         let items: Vec<&ItemView> =
             request.items.iter().filter(concerned).filter(|item| item.state == *state).collect();
-        if items.is_empty() {
-            continue;
-        }
-        let mut lines = vec![format!("{}:", language.named("state", state))];
+        let Some(first) = items.first() else { continue };
+        let mut lines = vec![format!("{}:", language.named("state", first.stage()))];
         lines.extend(items.iter().take(MOST_LISTED).map(|item| line(item, language)));
         if items.len() > MOST_LISTED {
             lines.push(format!(
@@ -121,8 +120,10 @@ fn about_request(
 fn line(item: &ItemView, language: Language) -> String {
     let mut line = format!("– {} ({})", item.title, item.code);
     if let (ItemState::Approved | ItemState::Active, Some(last)) = (item.state, item.expires_at) {
-        let key = if item.pages > 0 { "read-until" } else { "on-site-until" };
-        line += &format!(". {}", language.text(key).with("date", last.date()));
+        line += &format!(". {}", language.text(item.deadline()).with("date", last.date()));
+    }
+    if let Some(tracking) = &item.tracking {
+        line += &format!(". {}", language.text("item-note").with("text", tracking));
     }
     if let Some(reason) = &item.reason {
         let key = if item.state == ItemState::Refused { "item-reason" } else { "item-note" };

@@ -126,6 +126,10 @@ diesel::table! {
         per_dossier -> BigInt,
         per_document -> BigInt,
         per_minute -> BigInt,
+        per_page -> BigInt,
+        per_copied_minute -> BigInt,
+        per_certification -> BigInt,
+        per_paper_page -> BigInt,
         basis -> Nullable<Text>,
         example -> Bool,
     }
@@ -141,6 +145,10 @@ diesel::table! {
         purpose_text -> Text,
         priority -> Nullable<Text>,
         priority_accepted -> Nullable<Bool>,
+        copy_type -> Nullable<Text>,
+        copies -> Integer,
+        delivery -> Nullable<Text>,
+        address -> Nullable<Text>,
         created_at -> BigInt,
         due_at -> BigInt,
     }
@@ -163,6 +171,7 @@ diesel::table! {
         decided_by -> BigInt,
         decided_at -> BigInt,
         expires_at -> BigInt,
+        days_of_use -> BigInt,
         tariff_id -> Nullable<BigInt>,
     }
 }
@@ -178,6 +187,10 @@ diesel::table! {
         round_id -> Nullable<BigInt>,
         by_authority -> Bool,
         expires_at -> Nullable<BigInt>,
+        on_site -> Bool,
+        page_range -> Nullable<Text>,
+        counted_pages -> Nullable<Integer>,
+        tracking -> Nullable<Text>,
     }
 }
 
@@ -204,6 +217,34 @@ diesel::table! {
         amount -> BigInt,
         received_by -> Nullable<BigInt>,
         received_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    copies (code) {
+        code -> Text,
+        item_id -> BigInt,
+        round_id -> BigInt,
+        issuer -> Text,
+        recipient -> Text,
+        issued_at -> BigInt,
+        valid_until -> BigInt,
+        revoked_at -> Nullable<BigInt>,
+        revoked_reason -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    made_files (id) {
+        id -> BigInt,
+        item_id -> BigInt,
+        round_id -> BigInt,
+        code -> Nullable<Text>,
+        purpose -> Text,
+        name -> Text,
+        media_type -> Text,
+        size -> BigInt,
+        sha256 -> Text,
     }
 }
 

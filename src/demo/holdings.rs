@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use askama::Template;
 use serde::Deserialize;
 
-use super::paper::{Paper, Typesetter};
+use super::paper::{self, Paper};
 use crate::domain::codes;
 use crate::domain::dates::RecordDate;
 use crate::error::{During, Error, Result};
@@ -89,7 +89,7 @@ fn write(folder: &Path, href: &str, bytes: impl AsRef<[u8]>) -> Result<Listed> {
 pub fn write_packages(folder: &Path) -> Result<Vec<PathBuf>> {
     let holdings: Holdings =
         toml::from_str(include_str!("holdings.toml")).during("read the demo's holdings")?;
-    let writer = Writer { folder, typesetter: Typesetter::new()? };
+    let writer = Writer { folder };
     let mut packages = Vec::new();
     for fonds in &holdings.fonds {
         for (dossier, number) in fonds.dossiers.iter().zip(1..) {
@@ -134,7 +134,6 @@ pub fn write_packages(folder: &Path) -> Result<Vec<PathBuf>> {
 
 struct Writer<'a> {
     folder: &'a Path,
-    typesetter: Typesetter,
 }
 
 impl Writer<'_> {
@@ -225,7 +224,7 @@ impl Writer<'_> {
                 &format!("metadata/descriptive/EAD_doc_{code}.xml"),
                 DescriptionFile { fields: &fields }.render()?,
             )?,
-            write(folder, &format!("data/{code}.pdf"), self.typesetter.set(&paper))?,
+            write(folder, &format!("data/{code}.pdf"), paper::set(&paper)?)?,
         ))
     }
 }

@@ -12,7 +12,9 @@ use crate::clock::Clock;
 use crate::config::{self, Config};
 use crate::db::counters;
 use crate::domain::time::DAY;
-use crate::error::{Error, Result};
+use crate::error::{During, Error, Result};
+use crate::secrets;
+use crate::signing::test_key;
 use crate::intake::{self, Options, Status};
 
 const NAME: &str = "Trung tâm Lưu trữ lịch sử tỉnh Vân Khê (hư cấu)";
@@ -21,10 +23,22 @@ const STORY_BEGUN: &str = "demo story";
 /// How far back the demo's past reaches: far enough for a reading period to have ended.
 const HISTORY: i64 = 25 * DAY;
 
+/// `keys/test-authority.pem` is what to trust when verifying the demo's copies.
+fn add_test_key(data: &Path) -> Result<()> {
+    let (password, year) = (secrets::random_token()?, i32::from(Clock::default().now().local().year()));
+    let key = test_key::generate(&password, [year - 1, year + 5])?;
+    secrets::write_private(&data.join("keys/test.p12"), key.pkcs12)?;
+    secrets::write_private(&data.join("keys/test-authority.pem"), key.authority)?;
+    let path = data.join(config::FILE_NAME);
+    let settings = std::fs::read_to_string(&path).during("read the settings")?;
+    secrets::write_private(&path, format!("{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n"))
+}
+
 /// Sets up what is absent. Returns the lines that say how to sign in.
 pub fn prepare(data: &Path, program: PathBuf, tell: &dyn Fn(&str)) -> Result<Vec<String>> {
     if !data.join(config::FILE_NAME).exists() {
         Config::create(data, NAME, CODE, true)?;
+        add_test_key(data)?;
     }
     let config = Config::load(data)?;
     if !config.demo {

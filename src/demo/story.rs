@@ -7,6 +7,8 @@ use crate::archive::Archive;
 use crate::billing::invoices::Method;
 use crate::billing::tariffs;
 use crate::clock::Clock;
+use crate::domain::copies::CopyType;
+use crate::requests::order::Order;
 use crate::domain::ids::RecordId;
 use crate::domain::people::Role;
 use crate::domain::time::{DAY, HOUR, MINUTE, Moment};
@@ -74,10 +76,11 @@ impl Cast {
         let morning =
             |days_ago: i64| clock.set(today.start_of_day().plus(9 * HOUR - days_ago * DAY));
         let later = || clock.set(clock.now().plus(35 * MINUTE));
-        let ask = |who: &User, codes: &[&str], why: &str, priority: &str| {
+        let order = |who: &User, codes: &[&str], why: &str, priority: &str, copy_type: Option<CopyType>| {
             later();
             let submission = Submission {
-                kind: RequestKind::Read,
+                kind: if copy_type.is_some() { RequestKind::Copy } else { RequestKind::Read },
+order: Order { copy_type, ..Order::default() },
                 purpose: "01".into(),
                 purpose_text: why.into(),
                 priority: priority.into(),
@@ -86,14 +89,15 @@ impl Cast {
             submit::submit(archive, who, &submission, Source::Given, &[])
                 .map(|request| request.code)
         };
+        let ask = |who: &User, codes: &[&str], why: &str, priority: &str| order(who, codes, why, priority, None);
         let decide = |who: &User, code: &str, decision: Verdict, reason: &str| {
             later();
             let items = archive.db.read(|tx| view::show(tx, who, code))?.items.into_iter();
             let ready = items.filter(|item| item.actions.contains(&decision.action()));
             let decisions = ready
-                .map(|item| Decision { item: item.id, decision, reason: Some(reason.into()) })
+                .map(|item| Decision { item: item.id, decision, reason: Some(reason.into()), pages: None })
                 .collect();
-            decide::decide(archive, who, code, &Round { decisions, days: None })
+            decide::decide(archive, who, code, &Round { decisions, days: None, days_of_use: None })
         };
         let pay = |code: &str| {
             later();
@@ -150,6 +154,12 @@ impl Cast {
             "Quyết định kỷ luật nêu tên người khác; đề nghị cân nhắc.",
         )?;
         pay(&readable)?;
+
+        for kind in [CopyType::Dip, CopyType::Certified] {
+            let copy = order(reader, &["VK.P02.01.0000001"], "Nộp cho cơ quan bảo hiểm xã hội.", "", Some(kind))?;
+            decide(archivist, &copy, Verdict::Approve, "")?;
+            pay(&copy)?;
+        }
 
         morning(1);
         let unpaid =

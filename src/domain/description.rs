@@ -86,6 +86,11 @@ impl Description {
         }
     }
 
+    pub fn set(&mut self, name: &str, value: &str) {
+        self.0.remove(name);
+        self.add(name, value);
+    }
+
     pub fn all(&self, name: &str) -> &[String] {
         self.0.get(name).map_or(&[], Vec::as_slice)
     }

@@ -1,7 +1,8 @@
-//! What reading costs (art. 36.1c). Amounts are whole đồng.
+//! What reading and copies cost (art. 36.1c, 39.1c). Amounts are whole đồng.
 
 use serde::{Deserialize, Serialize};
 
+use super::copies::CopyType;
 use super::ids::RecordId;
 use super::named_enum;
 
@@ -10,6 +11,10 @@ named_enum! {
         Dossier = "dossier",
         Document = "document",
         Minute = "minute",
+        Page = "page",
+        CopiedMinute = "copied_minute",
+        Certification = "certification",
+        PaperPage = "paper_page",
     }
 }
 
@@ -18,6 +23,10 @@ pub struct Rates {
     pub per_dossier: i64,
     pub per_document: i64,
     pub per_minute: i64,
+    pub per_page: i64,
+    pub per_copied_minute: i64,
+    pub per_certification: i64,
+    pub per_paper_page: i64,
 }
 
 /// Something that is paid for once in a request, however many items fall under it.
@@ -38,15 +47,30 @@ pub struct Extent<'a> {
 }
 
 impl Extent<'_> {
+    fn minutes(&self) -> i64 {
+        (self.seconds + 59) / 60
+    }
+
     /// `None` for a document that has nothing to show.
-    pub fn charge(&self) -> Option<Charge> {
+    pub fn reading_charge(&self) -> Option<Charge> {
         let (record, unit, quantity) = match self.dossier {
-            _ if self.seconds > 0 => (self.document, Unit::Minute, (self.seconds + 59) / 60),
+            _ if self.seconds > 0 => (self.document, Unit::Minute, self.minutes()),
             _ if self.pages == 0 => return None,
             Some(dossier) => (dossier, Unit::Dossier, 1),
             None => (self.document, Unit::Document, 1),
         };
         Some(Charge { record: record.clone(), unit, quantity })
+    }
+
+    /// A digital copy is one file, however many copies it is made out for.
+    pub fn copy_charges(&self, kind: CopyType, copies: i32) -> Vec<Charge> {
+        let pages = i64::from(self.pages);
+        let quantities = match kind {
+            CopyType::Paper => vec![(Unit::PaperPage, pages * i64::from(copies))],
+            _ => vec![(Unit::Page, pages), (Unit::CopiedMinute, self.minutes()), (Unit::Certification, kind.is_signed().into())],
+        };
+        let owed = quantities.into_iter().filter(|(_, quantity)| *quantity > 0);
+        owed.map(|(unit, quantity)| Charge { record: self.document.clone(), unit, quantity }).collect()
     }
 }
 
@@ -60,13 +84,21 @@ pub struct Line {
 }
 
 impl Rates {
-    /// A part of a đồng is dropped, in the reader's favour.
-    pub fn price(self, charge: Charge, reduction_percent: i32) -> Line {
-        let rate = match charge.unit {
+ pub fn of(self, unit: Unit) -> i64 {
+ match unit {
             Unit::Dossier => self.per_dossier,
             Unit::Document => self.per_document,
             Unit::Minute => self.per_minute,
-        };
+ Unit::Page => self.per_page,
+ Unit::CopiedMinute => self.per_copied_minute,
+ Unit::Certification => self.per_certification,
+ Unit::PaperPage => self.per_paper_page,
+        }
+}
+
+    /// A part of a đồng is dropped, in the reader's favour.
+    pub fn price(self, charge: Charge, reduction_percent: i32) -> Line {
+        let rate = self.of(charge.unit);
         let amount =
             rate.saturating_mul(charge.quantity).saturating_mul(i64::from(100 - reduction_percent))
                 / 100;
@@ -92,7 +124,7 @@ mod tests {
     fn a_started_minute_counts_whole() {
         let id = RecordId::of_code("A");
         let minutes = |seconds| {
-            Extent { document: &id, dossier: None, pages: 0, seconds }.charge().map(|c| c.quantity)
+            Extent { document: &id, dossier: None, pages: 0, seconds }.reading_charge().map(|c| c.quantity)
         };
         assert_eq!([0, 1, 60, 61].map(minutes), [None, Some(1), Some(1), Some(2)]);
     }

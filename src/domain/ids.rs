@@ -43,7 +43,7 @@ macro_rules! row_ids {
     )+};
 }
 
-row_ids!(UserId, RequestId, ItemId, RoundId, ProofId, InvoiceId, TariffId, NoticeId, JobId);
+row_ids!(UserId, RequestId, ItemId, RoundId, ProofId, InvoiceId, TariffId, NoticeId, JobId, FileId);
 
 /// The id of a fonds, dossier or document.
 #[derive(

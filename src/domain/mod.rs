@@ -2,6 +2,7 @@
 
 pub mod access;
 pub mod codes;
+pub mod copies;
 pub mod dates;
 pub mod description;
 pub mod fees;

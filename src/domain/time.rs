@@ -18,8 +18,8 @@ const VIETNAM: Offset = Offset::constant(7);
 
 /// Art. 36.1c: the longest reading period.
 pub const MAX_READING_DAYS: i64 = 15;
-/// Art. 37.5: how long a reading copy outlives its period.
-pub const DAYS_UNTIL_DELETION: i64 = 5;
+/// Art. 37.5, 40.6: how long a copy outlives its period.
+const DAYS_UNTIL_DELETION: i64 = 5;
 
 /// Seconds since the Unix epoch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, AsExpression, FromSqlRow)]
@@ -60,6 +60,11 @@ impl Moment {
             .unwrap_or_else(|| self.end_of_day_after(0))
     }
 
+    /// The first second at which a copy whose period ends at this one is to be gone.
+    pub fn deletion_time(self) -> Self {
+        self.plus(DAYS_UNTIL_DELETION * DAY + 1)
+    }
+
     pub fn date(self) -> String {
         self.local().strftime("%d/%m/%Y").to_string()
     }
@@ -76,6 +81,21 @@ impl Moment {
 impl Serialize for Moment {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(&self.rfc3339())
+    }
+}
+
+/// For messages between processes, which are read back.
+pub mod as_seconds {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::Moment;
+
+    pub fn serialize<S: Serializer>(moment: &Option<Moment>, serializer: S) -> Result<S::Ok, S::Error> {
+        moment.map(|moment| moment.0).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Moment>, D::Error> {
+        Ok(Option::deserialize(deserializer)?.map(Moment))
     }
 }
 

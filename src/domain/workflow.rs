@@ -14,7 +14,9 @@ named_enum! {
         Approved = "approved",
         /// The reader may read it.
         Active = "active",
-        /// Used in the archive's own reading room.
+        /// A paper copy that waits to be collected or posted.
+        Ready = "ready",
+        /// Used in the archive's own reading room, or handed over on paper.
         Served = "served",
         Refused = "refused",
         Cancelled = "cancelled",
@@ -31,6 +33,7 @@ named_enum! {
         Refer = "refer",
         Cancel = "cancel",
         Open = "open",
+        Prepare = "prepare",
         Serve = "serve",
         End = "end",
     }
@@ -76,12 +79,15 @@ const TRANSITIONS: &[Transition] = {
         // An approval by an archivist, of a document that has since become conditional.
         row(Approved, Action::Refer, Archivist, Some(Conditional), Referred),
         row(Active, Action::Refer, Archivist, Some(Conditional), Referred),
+        row(Ready, Action::Refer, Archivist, Some(Conditional), Referred),
         row(Referred, Action::Approve, Authority, None, Approved),
         row(Referred, Action::Refuse, Authority, None, Refused),
         row(Pending, Action::Cancel, Owner, None, Cancelled),
         row(Referred, Action::Cancel, Owner, None, Cancelled),
         row(Approved, Action::Cancel, Owner, None, Cancelled),
         row(Approved, Action::Open, Portal, None, Active),
+        row(Active, Action::Prepare, Archivist, None, Ready),
+        row(Ready, Action::Serve, Archivist, None, Served),
         row(Active, Action::Serve, Archivist, None, Served),
         row(Approved, Action::End, Portal, None, Lapsed),
         row(Active, Action::End, Portal, None, Expired),
@@ -124,6 +130,9 @@ impl ItemState {
             _ => self,
         }
     }
+
+    /// Approved, and not yet at an end.
+    pub const RUNNING: [Self; 3] = [Self::Approved, Self::Active, Self::Ready];
 
     /// Who has to decide an item in this state.
     pub fn decider(self) -> Option<Party> {

@@ -132,7 +132,7 @@ fn take_in(
             .iter()
             .chain([&document.described])
             .any(|it| it.mode == Some(Mode::Secret));
-        contents.push(staging::inspect(&archive.sandbox, document, is_secret, files, warnings)?);
+        contents.push(staging::inspect(archive, document, is_secret, files, warnings)?);
     }
     if options.dry_run {
         return Ok((Status::Imported, total));

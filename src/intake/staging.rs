@@ -11,7 +11,8 @@ use crate::domain::ids::RecordId;
 use crate::error::{During, Result};
 use crate::media::{self, Extent};
 use crate::package::{Container, Document, Finding, copy_checked};
-use crate::sandbox::Sandbox;
+use crate::archive::Archive;
+use crate::programs::office;
 
 /// Few enough that the sandbox's time limit is never met by a merely long file.
 const PAGES_PER_TASK: usize = 25;
@@ -56,7 +57,7 @@ pub fn stage(
             path,
             sha256: copied.sha256,
             size: copied.size,
-            media_type: media::sniff(&head),
+            media_type: office::media_type(file.name(), &head).unwrap_or_else(|| media::sniff(&head)),
         });
     }
     Ok(staged)
@@ -64,19 +65,33 @@ pub fn stage(
 
 /// A file that cannot be shown is kept, with its fault and without pages. A secret one is not drawn.
 pub fn inspect(
-    sandbox: &Sandbox,
+    archive: &Archive,
     document: &Document,
     is_secret: bool,
     staged: &[Staged],
     warnings: &mut Vec<Finding>,
 ) -> Result<Content> {
-    let mut content = Content::default();
+    let (mut content, sandbox) = (Content::default(), &archive.sandbox);
     let mut pages_before = 0;
     for ((file, staged), position) in document.files.iter().zip(staged).zip(0..) {
         let mut warn = |cause: String| warnings.push(Finding::new(&file.path, cause));
-        let mut measured = sandbox.measure(&staged.path, staged.media_type)?;
-        if measured.is_ok() && staged.media_type == media::PDF && !is_secret {
-            match sandbox.try_drawing(&staged.path)? {
+        let scratch = archive.scratch()?;
+        let (mut path, mut shown_as) = (staged.path.clone(), staged.media_type);
+        let mut measured = Ok(Extent::default());
+        if office::is_office(staged.media_type) {
+            measured = archive.programs.office_to_pdf(&path, shown_as, scratch.path()).map(|pdf| {
+                (path, shown_as) = (pdf, media::PDF);
+                Extent::default()
+            });
+        }
+        if measured.is_ok() {
+            measured = sandbox.measure(&path, shown_as)?;
+        }
+        if media::is_recording(shown_as) && !measured.as_ref().is_ok_and(|extent| extent.seconds > 0) {
+            measured = archive.programs.recording_seconds(&path, scratch.path()).map_or(measured, |seconds| Ok(Extent { pages: 0, seconds }));
+        }
+        if measured.is_ok() && shown_as == media::PDF && !is_secret {
+            match sandbox.try_drawing(&path)? {
                 Ok(true) => {}
                 Ok(false) => warn("part of its first page cannot be shown".into()),
                 Err(fault) => measured = Err(fault),
@@ -91,9 +106,9 @@ pub fn inspect(
         };
         let pages = i32::try_from(extent.pages).during("count pages")?;
 
-        if staged.media_type == media::PDF {
+        if shown_as == media::PDF {
             for first in (0..extent.pages as usize).step_by(PAGES_PER_TASK) {
-                match sandbox.text(&staged.path, first..first + PAGES_PER_TASK)? {
+                match sandbox.text(&path, first..first + PAGES_PER_TASK)? {
                     Ok(texts) => {
                         let numbered = (pages_before + first as i32 + 1..).zip(texts);
                         content.text.extend(numbered.filter(|(_, text)| !text.is_empty()));

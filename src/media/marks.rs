@@ -72,7 +72,7 @@ impl Marks {
 }
 
 /// The coverage of one line of text, made smaller if it would be wider than `widest`.
-fn lettering(font: &FontRef, text: &str, size: f32, widest: f32) -> GrayImage {
+pub(super) fn lettering(font: &FontRef, text: &str, size: f32, widest: f32) -> GrayImage {
     let width_at = |size: f32| {
         let font = font.as_scaled(size);
         text.chars().map(|letter| font.h_advance(font.glyph_id(letter))).sum::<f32>() + size
@@ -103,6 +103,12 @@ fn blend(page: &mut RgbImage, x: u32, y: u32, colour: [u8; 3], opacity: f32) {
         for (held, new) in pixel.0.iter_mut().zip(colour) {
             *held = (f32::from(*held) + (f32::from(new) - f32::from(*held)) * opacity) as u8;
         }
+    }
+}
+
+pub(super) fn write_black(page: &mut RgbImage, mask: &GrayImage, left: u32, top: u32) {
+    for (x, y, image::Luma([coverage])) in mask.enumerate_pixels() {
+        blend(page, left + x, top + y, [0; 3], f32::from(*coverage) / 255.0);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Reads and draws content files. Their bytes are untrusted, so only the sandbox calls the
 //! functions here that open one.
 
+mod copy;
 mod marks;
 mod pdf;
 mod pdf_text;
@@ -13,7 +14,9 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::copy::{Picture, Source, Stamp, write_picture};
 pub use self::marks::Marks;
+pub use self::pdf::draw_first as draw_pdf;
 use crate::domain::named_enum;
 
 pub const PDF: &str = "application/pdf";
@@ -32,7 +35,7 @@ const MAX_PIXELS: u64 = 200_000_000;
 pub struct Fault(pub String);
 
 impl Fault {
-    fn damaged(cause: impl std::fmt::Display) -> Self {
+    pub fn damaged(cause: impl std::fmt::Display) -> Self {
         Self(format!("it is damaged or uses an unsupported encoding ({cause})"))
     }
 }

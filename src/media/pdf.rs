@@ -37,7 +37,15 @@ fn load(path: &Path) -> Result<Pdf, Fault> {
     if path.metadata().map_err(Fault::damaged)?.len() > MAX_BYTES {
         return Err(Fault("it is a PDF of more than 1 GiB".into()));
     }
-    Pdf::new(std::fs::read(path).map_err(Fault::damaged)?).map_err(|cause| match cause {
+    parse(std::fs::read(path).map_err(Fault::damaged)?)
+}
+
+pub fn draw_first(bytes: Vec<u8>, long_side: u32) -> Result<RgbImage, Fault> {
+    Ok(draw(&parse(bytes)?, 0, long_side)?.0)
+}
+
+fn parse(bytes: Vec<u8>) -> Result<Pdf, Fault> {
+    Pdf::new(bytes).map_err(|cause| match cause {
         LoadPdfError::Decryption(_) => Fault("it is encrypted and needs a password".into()),
         LoadPdfError::Invalid => Fault::damaged("not a readable PDF"),
     })

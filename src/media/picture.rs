@@ -38,12 +38,21 @@ pub fn decode(path: &Path) -> Result<DynamicImage, Fault> {
 pub fn fit(picture: DynamicImage, long_side: u32) -> RgbImage {
     let own = picture.width().max(picture.height());
     let side = own.max(SMALLEST_SIDE).min(long_side);
-    let scaled =
-        if side == own { picture } else { picture.resize(side, side, FilterType::Triangle) };
-    if !scaled.color().has_alpha() {
-        return scaled.into_rgb8();
+    on_white(if side == own { picture } else { picture.resize(side, side, FilterType::Triangle) })
+}
+
+/// Whether a JPEG is upright and grey or RGB, as a PDF would show it without being told more.
+pub fn is_plain_jpeg(bytes: &[u8]) -> bool {
+    let is_cmyk = bytes.windows(5).take(1 << 17).any(|window| window == b"Adobe");
+    let decoder = image::codecs::jpeg::JpegDecoder::new(std::io::Cursor::new(bytes));
+    !is_cmyk && decoder.and_then(|mut it| it.orientation()).is_ok_and(|it| it == image::metadata::Orientation::NoTransforms)
+}
+
+pub fn on_white(picture: DynamicImage) -> RgbImage {
+    if !picture.color().has_alpha() {
+        return picture.into_rgb8();
     }
-    let layer = scaled.into_rgba8();
+    let layer = picture.into_rgba8();
     RgbImage::from_fn(layer.width(), layer.height(), |x, y| {
         let [red, green, blue, alpha] = layer.get_pixel(x, y).0.map(u16::from);
         Rgb([red, green, blue].map(|value| (255 - (255 - value) * alpha / 255) as u8))

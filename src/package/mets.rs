@@ -16,6 +16,7 @@ pub struct Mets {
     /// Name and code of the creating organisation, which is the fonds.
     pub creator: (Option<String>, Option<String>),
     pub descriptions: Vec<Reference>,
+    pub provenance: Vec<Reference>,
     pub files: Vec<Reference>,
     /// The METS files of the representations.
     pub pointers: Vec<String>,
@@ -95,6 +96,9 @@ impl Mets {
         {
             mets.descriptions
                 .extend(section.all("mdRef").map(|target| reference(section, target, target)));
+        }
+        for section in root.all("digiprovMD") {
+            mets.provenance.extend(section.all("mdRef").map(|target| reference(section, target, target)));
         }
         for file in root.all("file") {
             mets.files.push(reference(file, file.all("FLocat").next().unwrap_or(file), file));

@@ -1,8 +1,9 @@
-//! The circular's archival packages (annexes I to IV): bytes in, a model out. No database.
+//! The circular's archival packages (annexes I to V): those that come in, and the one that goes out. No database.
 
 mod aip;
 mod checksum;
 mod container;
+pub mod dip;
 mod mets;
 mod simple_dc;
 mod xml;

@@ -9,16 +9,18 @@ use crate::archive::Archive;
 use crate::billing::tariffs;
 use crate::db::Tx;
 use crate::db::schema::{items, rounds};
+use crate::domain::copies::{MAX_DAYS_OF_USE, USUAL_DAYS_OF_USE};
 use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::named_enum;
 use crate::domain::people::Role;
-use crate::domain::time::{DAY, DAYS_UNTIL_DELETION, MAX_READING_DAYS, Moment};
+use crate::domain::time::{MAX_READING_DAYS, Moment};
 use crate::domain::workflow::{Action, Party};
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
 use crate::queue::{self, JobKind};
 use crate::validate::Checks;
 
+const MAX_COUNTED_PAGES: i32 = 20_000;
 const DECIDERS: &[Role] = &[Role::Archivist, Role::Authority];
 
 named_enum! {
@@ -53,6 +55,8 @@ pub struct Decision {
     pub decision: Verdict,
     /// The ground for a refusal, or the archivist's opinion on a referral.
     pub reason: Option<String>,
+    /// For a paper copy of what has no digital pages: how many pages it has.
+    pub pages: Option<i32>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -60,6 +64,8 @@ pub struct Round {
     pub decisions: Vec<Decision>,
     /// The reading period, when it is to be shorter than the longest.
     pub days: Option<i64>,
+    /// For how long the copies may be used.
+    pub days_of_use: Option<i64>,
 }
 
 pub fn decide(archive: &Archive, user: &User, code: &str, round: &Round) -> Result<()> {
@@ -80,11 +86,11 @@ pub fn approve_all(archive: &Archive, user: &User, codes: &[String]) -> Result<u
             let items = request.items(tx)?.into_iter();
             let ready = items.filter(|item| item.check(Action::Approve, party).is_ok());
             let decisions: Vec<_> = ready
-                .map(|item| Decision { item: item.id, decision: Verdict::Approve, reason: None })
+                .map(|item| Decision { item: item.id, decision: Verdict::Approve, reason: None, pages: None })
                 .collect();
             approved += decisions.len();
             if !decisions.is_empty() {
-                apply(tx, user, &request, party, &Round { decisions, days: None })?;
+                apply(tx, user, &request, party, &Round { decisions, days: None, days_of_use: None })?;
             }
         }
         if approved == 0 {
@@ -107,6 +113,18 @@ fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Roun
     if !(1..=MAX_READING_DAYS).contains(&days) {
         checks.fail("days", "days", MAX_READING_DAYS);
     }
+    let days_of_use = round.days_of_use.unwrap_or(USUAL_DAYS_OF_USE);
+    if !(1..=MAX_DAYS_OF_USE).contains(&days_of_use) {
+        checks.fail("days_of_use", "range", MAX_DAYS_OF_USE);
+    }
+    for (item, decision) in picked.iter().zip(&round.decisions).filter(|(item, _)| item.is_paper() && item.record.pages == 0) {
+        // The archivist has the paper at hand, so the count may come with the referral.
+        match decision.pages.or(item.counted_pages) {
+            Some(pages @ 1..=MAX_COUNTED_PAGES) => drop(diesel::update(items::table.find(item.id)).set(items::counted_pages.eq(pages)).execute(tx.conn)?),
+            _ if decision.decision == Verdict::Refuse => {}
+            _ => checks.fail("pages", "count_pages", MAX_COUNTED_PAGES.into()),
+        }
+    }
     let mut reasons = Vec::new();
     for Decision { decision, reason, .. } in &round.decisions {
         let reason = checks.paragraph("reason", reason.as_deref().unwrap_or_default(), 1000);
@@ -124,6 +142,7 @@ fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Roun
             rounds::decided_by.eq(user.id),
             rounds::decided_at.eq(tx.now),
             rounds::expires_at.eq(expires_at),
+            rounds::days_of_use.eq(days_of_use),
             rounds::tariff_id.eq(tariff),
         ))
         .returning(rounds::id)
@@ -143,12 +162,12 @@ fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Roun
             items::expires_at.eq(approved.then_some(expires_at)),
         ))
         .execute(tx.conn)?;
-        if approved {
+        if approved && request.copy_type.is_none() {
             queue::add(
                 tx,
                 JobKind::DeleteReadingCopy,
                 decision.item.0,
-                expires_at.plus(DAYS_UNTIL_DELETION * DAY + 1),
+                expires_at.deletion_time(),
             )?;
         }
     }

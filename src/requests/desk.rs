@@ -11,6 +11,7 @@ use crate::catalogue::is_visible;
 use crate::db::schema::{items, records, requests};
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Access;
+use crate::domain::copies::CopyType;
 use crate::domain::ids::RequestId;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
@@ -52,6 +53,7 @@ impl Queue {
 #[derive(Debug, Serialize)]
 pub struct Entry {
     pub code: String,
+    pub copy_type: Option<CopyType>,
     pub reader: String,
     pub purpose: String,
     pub purpose_text: String,
@@ -77,11 +79,11 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
     if !user.is_active() || !Queue::of(user.role).contains(&queue) {
         return Err(Error::forbidden());
     }
-    use ItemState::{Active, Approved, Pending, Referred};
-    let rows: Vec<(RequestId, Moment, Option<Moment>, bool, Access, ItemState, i32)> = items::table
+    use ItemState::{Active, Approved, Pending, Ready, Referred};
+    let rows: Vec<(RequestId, Moment, Option<Moment>, bool, Access, ItemState, bool)> = items::table
         .inner_join(records::table)
         .inner_join(requests::table)
-        .filter(items::state.eq_any([Pending, Referred, Approved, Active]))
+        .filter(items::state.eq_any([Pending, Referred, Approved, Active, Ready]))
         .filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)))
         .filter(requests::reader_id.ne(user.id))
         .filter(is_visible())
@@ -92,15 +94,15 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
             items::by_authority,
             records::access,
             items::state,
-            records::pages,
+            items::on_site,
         ))
         .load(tx.conn)?;
 
     let mut tallies = BTreeMap::new();
-    for (request, decide_by, expires_at, by_authority, access, state, pages) in rows {
+    for (request, decide_by, expires_at, by_authority, access, state, on_site) in rows {
         let is_suspended =
-            matches!(state, Approved | Active) && !access.honours_approval(by_authority);
-        if Queue::holding(state, is_suspended, pages == 0) != Some(queue) {
+            ItemState::RUNNING.contains(&state) && !access.honours_approval(by_authority);
+        if Queue::holding(state, is_suspended, on_site) != Some(queue) {
             continue;
         }
         let due_at = expires_at.unwrap_or(decide_by);
@@ -132,6 +134,7 @@ pub fn list(tx: &mut Tx, user: &User, queue: Queue, paging: Paging) -> Result<Li
             created_at: request.created_at,
             due_at: tally.due_at,
             overdue: tx.now > tally.due_at,
+            copy_type: request.copy_type,
             code: request.code,
             purpose: request.purpose,
             purpose_text: request.purpose_text,

@@ -1,4 +1,7 @@
-//! The reader withdraws items, or staff record that an item was used on site.
+//! The reader withdraws items, or staff record what they handed over.
+
+use diesel::prelude::*;
+use serde::Deserialize;
 
 use super::{Request, settle};
 use crate::accounts::User;
@@ -8,6 +11,9 @@ use crate::domain::people::Role;
 use crate::domain::workflow::{Action, Party};
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
+use crate::db::schema::items;
+use crate::queue::{self, JobKind};
+use crate::validate::Checks;
 
 /// Cancels the named items or, with `None`, all that are undecided or unpaid.
 pub fn cancel(archive: &Archive, reader: &User, code: &str, ids: Option<&[ItemId]>) -> Result<()> {
@@ -31,20 +37,33 @@ pub fn cancel(archive: &Archive, reader: &User, code: &str, ids: Option<&[ItemId
     })
 }
 
-/// Art. 32.5: what has no pages to show is handed over in the archive's own reading room.
-pub fn record_hand_over(
-    archive: &Archive,
-    archivist: &User,
-    code: &str,
-    ids: &[ItemId],
-) -> Result<()> {
+#[derive(Debug, Deserialize)]
+pub struct HandOver {
+    pub items: Vec<ItemId>,
+    /// The paper copies are only ready, and have not left yet.
+    #[serde(default)]
+    pub ready: bool,
+    /// Who collected them, or the postal number.
+    #[serde(default)]
+    pub tracking: String,
+}
+
+/// Art. 32.5, 43: paper copies, and what cannot be read online, are handed over by staff.
+pub fn record_hand_over(archive: &Archive, archivist: &User, code: &str, hand_over: &HandOver) -> Result<()> {
     archive.db.write(|tx| {
         let (request, party) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
-        request
-            .pick(tx, ids)?
-            .iter_mut()
-            .try_for_each(|item| item.advance(tx, Action::Serve, party))?;
-        request.log(tx, Some(archivist.id), "served", ids)?;
-        request.tell_reader(tx, News::Served, ids)
+        let mut checks = Checks::default();
+        let tracking = checks.line("tracking", &hand_over.tracking, 200);
+        checks.finish()?;
+        let (action, news) = if hand_over.ready { (Action::Prepare, News::Ready) } else { (Action::Serve, News::Served) };
+        for mut item in request.pick(tx, &hand_over.items)? {
+            item.advance(tx, action, party)?;
+            diesel::update(items::table.find(item.id)).set(items::tracking.eq(&tracking)).execute(tx.conn)?;
+            if let Some(round) = item.round_id.filter(|_| action == Action::Serve && item.needs_files()) {
+                queue::add(tx, JobKind::DeleteCopies, round.0, tx.now.end_of_day_after(0).deletion_time())?;
+            }
+        }
+        request.log(tx, Some(archivist.id), news.as_str(), &hand_over.items)?;
+        request.tell_reader(tx, news, &hand_over.items)
     })
 }

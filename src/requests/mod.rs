@@ -1,15 +1,18 @@
-//! Requests to read records (art. 35-37), from the basket to the end of the reading period.
+//! Requests to read records or get copies (art. 35-39), from the basket to the end of their period.
 
 pub mod basket;
 pub mod decide;
 pub mod desk;
 pub mod expire;
 pub mod follow_up;
+pub mod order;
 pub mod pay;
 pub mod priority;
 pub mod settle;
 pub mod submit;
 pub mod view;
+
+use std::collections::BTreeSet;
 
 use diesel::dsl::{exists, select};
 use diesel::prelude::*;
@@ -19,7 +22,8 @@ use crate::accounts::{self, User};
 use crate::audit::{self, Subject};
 use crate::catalogue::{Record, is_visible};
 use crate::db::Tx;
-use crate::db::schema::{items, records, requests};
+use crate::db::schema::{items, records, requests, rounds};
+use crate::domain::copies::{CopyType, Delivery, parse_pages};
 use crate::domain::ids::{ItemId, RecordId, RequestId, RoundId, UserId};
 use crate::domain::named_enum;
 use crate::domain::people::Role;
@@ -31,6 +35,7 @@ use crate::notices::{self, Matter, News};
 named_enum! {
     RequestKind {
         Read = "read",
+        Copy = "copy",
     }
 }
 
@@ -45,6 +50,11 @@ pub struct Request {
     pub purpose_text: String,
     pub priority: Option<String>,
     pub priority_accepted: Option<bool>,
+    /// `None` in a request to read.
+    pub copy_type: Option<CopyType>,
+    pub copies: i32,
+    pub delivery: Option<Delivery>,
+    pub address: Option<String>,
     pub created_at: Moment,
     /// When the archive should have decided.
     pub due_at: Moment,
@@ -61,6 +71,12 @@ pub struct Item {
     pub round_id: Option<RoundId>,
     pub by_authority: bool,
     pub expires_at: Option<Moment>,
+    pub on_site: bool,
+    pub page_range: Option<String>,
+    pub counted_pages: Option<i32>,
+    pub tracking: Option<String>,
+    #[diesel(select_expression = requests::copy_type)]
+    pub copy_type: Option<CopyType>,
     #[diesel(embed)]
     pub record: Record,
 }
@@ -68,7 +84,7 @@ pub struct Item {
 impl Item {
     /// Approved by an archivist, but made conditional since.
     pub fn is_suspended(&self) -> bool {
-        matches!(self.state, ItemState::Approved | ItemState::Active)
+        ItemState::RUNNING.contains(&self.state)
             && !self.record.access.honours_approval(self.by_authority)
     }
 
@@ -77,7 +93,27 @@ impl Item {
     }
 
     pub fn is_granted(&self) -> bool {
-        self.state == ItemState::Active && !self.is_suspended()
+        matches!(self.state, ItemState::Active | ItemState::Ready) && !self.is_suspended()
+    }
+
+    pub fn is_paper(&self) -> bool {
+        self.copy_type == Some(CopyType::Paper)
+    }
+
+    /// A recording that is read online.
+    pub fn plays(&self) -> bool {
+        self.copy_type.is_none() && self.record.seconds > 0 && !self.on_site
+    }
+
+    /// From 1, in order.
+    pub fn ordered_pages(&self) -> BTreeSet<i32> {
+        let chosen = self.page_range.as_deref().and_then(|range| parse_pages(range, self.record.pages));
+        chosen.unwrap_or_else(|| (1..=self.record.pages).collect())
+    }
+
+    /// Whether the portal makes files for it once it is paid.
+    pub fn needs_files(&self) -> bool {
+        self.plays() || (self.copy_type.is_some() && !(self.is_paper() && self.record.pages == 0))
     }
 
     /// The state that an action would lead to, or why it cannot be taken.
@@ -94,10 +130,11 @@ impl Item {
         })?;
         match action {
             Action::Refer if self.by_authority => Err(refuse(Kind::Conflict, "wrong_state")),
-            Action::Serve if self.is_suspended() => {
+            Action::Prepare if !self.is_paper() => Err(refuse(Kind::Conflict, "wrong_state")),
+Action::Serve | Action::Prepare if self.is_suspended() => {
                 Err(refuse(Kind::Forbidden, "access_suspended"))
             }
-            Action::Serve if self.record.pages > 0 => Err(refuse(Kind::Conflict, "read_online")),
+            Action::Serve if !self.on_site => Err(refuse(Kind::Conflict, "read_online")),
             _ => Ok(next),
         }
     }
@@ -114,6 +151,16 @@ impl Item {
 impl Request {
     pub fn get(tx: &mut Tx, id: RequestId) -> Result<Self> {
         Ok(requests::table.find(id).first(tx.conn)?)
+    }
+
+    pub fn of_round(tx: &mut Tx, round: RoundId) -> Result<Self> {
+        let id = rounds::table.find(round).select(rounds::request_id).first(tx.conn)?;
+        Self::get(tx, id)
+    }
+
+    /// Each round, with the days for which its copies may be used.
+    pub fn rounds(&self, tx: &mut Tx) -> Result<Vec<(RoundId, i64)>> {
+        Ok(rounds::table.filter(rounds::request_id.eq(self.id)).select((rounds::id, rounds::days_of_use)).load(tx.conn)?)
     }
 
     /// The request, and how this person stands to it. To anyone without a part in it, it does not
@@ -135,7 +182,7 @@ impl Request {
     }
 
     /// Like [`open`](Self::open), for what only staff of these roles do, and never on their own request.
-    fn open_as(tx: &mut Tx, user: &User, roles: &[Role], code: &str) -> Result<(Self, Party)> {
+    pub fn open_as(tx: &mut Tx, user: &User, roles: &[Role], code: &str) -> Result<(Self, Party)> {
         user.require(roles)?;
         match Self::open(tx, user, code)? {
             (_, Party::Owner) => Err(Error::refused(Kind::Forbidden, "own_request")),
@@ -146,6 +193,7 @@ impl Request {
     fn load_items(&self, tx: &mut Tx, only: Option<&RecordId>) -> Result<Vec<Item>> {
         let rows = items::table
             .inner_join(records::table)
+            .inner_join(requests::table)
             .filter(items::request_id.eq(self.id))
             .filter(is_visible());
         let rows = rows.select(Item::as_select());
@@ -185,7 +233,7 @@ impl Request {
         Ok(picked)
     }
 
-    fn log(
+    pub fn log(
         &self,
         tx: &mut Tx,
         actor: Option<UserId>,
@@ -195,11 +243,11 @@ impl Request {
         audit::record(tx, actor, action, Subject::Request(self.id), json!({ "items": items }))
     }
 
-    fn news(&self, news: News, items: &[ItemId]) -> Matter {
+    pub fn news(&self, news: News, items: &[ItemId]) -> Matter {
         Matter::Request { request: self.id, news, items: items.to_vec() }
     }
 
-    fn tell_reader(&self, tx: &mut Tx, news: News, items: &[ItemId]) -> Result<()> {
+    pub fn tell_reader(&self, tx: &mut Tx, news: News, items: &[ItemId]) -> Result<()> {
         let reader = accounts::get(tx, self.reader_id)?;
         notices::send(tx, reader.recipient(), &self.news(news, items))
     }

@@ -5,16 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use diesel::prelude::*;
 
-use super::{Item, Request};
+use super::{Item, Request, order};
 use crate::accounts;
 use crate::billing::invoices::{self, Draft, InvoiceState, Lines};
-use crate::billing::tariffs::{self, Tariff};
+use crate::billing::tariffs;
 use crate::db::schema::{items, rounds};
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::ids::{ItemId, RecordId, RequestId, RoundId, TariffId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
+use crate::domain::fees::Charge;
+use crate::queue::{self, JobKind};
 use crate::error::Result;
 use crate::notices::News;
 
@@ -25,8 +27,8 @@ use crate::notices::News;
 pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     let issued = invoices::of_request(tx, request.id)?;
     let paid = issued.iter().filter(|invoice| invoice.state == InvoiceState::Paid);
-    let paid: BTreeSet<&RecordId> =
-        paid.flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record).collect();
+    let paid: BTreeSet<&Charge> =
+        paid.flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge).collect();
     let mut waiting: Vec<Item> = request.items(tx)?;
     waiting.retain(|item| item.state == ItemState::Approved && !item.is_suspended());
 
@@ -40,20 +42,23 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     let mut opened = Vec::new();
     for (round, due_at, tariff) in rounds {
         let tariff = tariff.map(|id| tariffs::get(tx, id)).transpose()?;
-        let rates = tariff.as_ref().map(Tariff::rates).unwrap_or_default();
-        let mut lines = Vec::new();
+        let rates = tariff.as_ref().map(|tariff| tariff.rates).unwrap_or_default();
+        let (mut lines, mut needs_files) = (Vec::new(), false);
         for item in waiting.iter_mut().filter(|item| item.round_id == Some(round)) {
-            let line =
-                item.record.charge().map(|charge| rates.price(charge, request.reduction_percent()));
-            match line.filter(|line| line.amount > 0 && !paid.contains(&line.charge.record)) {
-                Some(line) => {
-                    lines.extend(billed.insert(line.charge.record.clone()).then_some(line))
-                }
-                None => {
-                    item.advance(tx, Action::Open, Party::Portal)?;
-                    opened.push(item.id);
-                }
+            let pages = item.counted_pages.unwrap_or(item.ordered_pages().len() as i32);
+            let charges = order::charges(&item.record, pages, request.copy_type, request.copies).into_iter();
+            let mut unpaid: Vec<_> = charges.map(|charge| rates.price(charge, request.reduction_percent())).collect();
+            unpaid.retain(|line| line.amount > 0 && !paid.contains(&line.charge));
+            if unpaid.is_empty() {
+                open(tx, item)?;
+                opened.push(item.id);
+                needs_files |= item.needs_files();
             }
+            lines.extend(unpaid.into_iter().filter(|line| billed.insert(line.charge.clone())));
+        }
+        if needs_files {
+            queue::add(tx, JobKind::MakeCopies, round.0, tx.now)?;
+            queue::add(tx, JobKind::DeleteCopies, round.0, due_at.deletion_time())?;
         }
         if !lines.is_empty() {
             lines.sort_by(|a, b| a.charge.cmp(&b.charge));
@@ -78,13 +83,22 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     Ok(opened)
 }
 
+/// A paper copy that is paid for waits for its reader without end.
+fn open(tx: &mut Tx, item: &mut Item) -> Result<()> {
+    item.advance(tx, Action::Open, Party::Portal)?;
+    if item.is_paper() {
+        diesel::update(items::table.find(item.id)).set(items::expires_at.eq(None::<Moment>)).execute(tx.conn)?;
+    }
+    Ok(())
+}
+
 /// After a change of access: nobody is asked to pay for what they can no longer read, and those
 /// who have lost something are told.
 pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
     let mut affected = BTreeMap::<RequestId, Vec<ItemId>>::new();
     for some in records.chunks(IDS_PER_QUERY) {
         let running =
-            items::table.filter(items::state.eq_any([ItemState::Approved, ItemState::Active]));
+            items::table.filter(items::state.eq_any(ItemState::RUNNING));
         let running = running
             .filter(items::record_id.eq_any(some))
             .filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)));
@@ -96,6 +110,9 @@ pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
         let request = Request::get(tx, id)?;
         settle(tx, &request)?;
         let mut visible = request.items(tx)?;
+        // A DIP that holds a closed document is made again without it, and a reopened one is made.
+        let rounds: BTreeSet<RoundId> = visible.iter().filter(|item| item.is_granted() && item.needs_files()).filter_map(|item| item.round_id).collect();
+        rounds.iter().try_for_each(|round| queue::add(tx, JobKind::MakeCopies, round.0, tx.now))?;
         visible.retain(|item| changed.contains(&item.id));
         let is_suspended = visible.iter().any(Item::is_suspended);
         if is_suspended || visible.len() < changed.len() {

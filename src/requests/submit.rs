@@ -6,6 +6,7 @@ use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::basket::Basket;
+use super::order::{self, Order, Wanted};
 use super::priority::{self, Upload};
 use super::{Request, RequestKind};
 use crate::accounts::throttle::{self, Limit};
@@ -36,6 +37,8 @@ pub struct Submission {
     #[serde(default)]
     pub priority: String,
     pub records: Vec<RecordId>,
+    #[serde(flatten)]
+    pub order: Order,
 }
 
 /// What sending these records now would mean, if all were approved.
@@ -43,7 +46,8 @@ pub struct Submission {
 pub struct Summary {
     pub documents: usize,
     pub conditional: usize,
-    /// Recordings and files without a page view, which are used at the archive.
+    /// Those without a digital form that fits: they are used at the archive, or their pages are
+    /// counted there.
     pub on_site: usize,
     pub fee: i64,
     pub tariff: Option<Tariff>,
@@ -79,28 +83,32 @@ fn documents_of(archive: &Archive, tx: &mut Tx, ids: &[RecordId]) -> Result<Vec<
     Ok(documents)
 }
 
-fn summarise(archive: &Archive, tx: &mut Tx, documents: &[Record]) -> Result<Summary> {
+/// The documents, each as it is ordered.
+fn ordered(archive: &Archive, tx: &mut Tx, ids: &[RecordId], order: &Order) -> Result<Vec<Wanted>> {
+    let documents = documents_of(archive, tx, ids)?;
+    order.apply_to(archive, tx, documents)
+}
+
+fn summarise(archive: &Archive, tx: &mut Tx, wanted: &[Wanted], order: &Order) -> Result<Summary> {
     let tariff = tariffs::in_force(tx)?;
-    let rates = tariff.as_ref().map(Tariff::rates).unwrap_or_default();
-    let charges: BTreeSet<_> = documents.iter().filter_map(Record::charge).collect();
-    let conditional =
-        documents.iter().filter(|document| document.access == Access::Conditional).count();
+    let rates = tariff.as_ref().map(|tariff| tariff.rates).unwrap_or_default();
+    let charges = wanted.iter().flat_map(|it| order::charges(&it.record, it.pages, order.copy_type, order.copies()));
+    let conditional = wanted.iter().filter(|it| it.record.access == Access::Conditional).count();
     let limits = archive.config.requests;
-    let working_days =
-        if conditional > 0 { limits.working_days_conditional } else { limits.working_days };
+    let working_days = if conditional > 0 { limits.working_days_conditional } else { limits.working_days };
     Ok(Summary {
-        documents: documents.len(),
+        documents: wanted.len(),
         conditional,
-        on_site: documents.iter().filter(|document| document.pages == 0).count(),
-        fee: charges.into_iter().map(|charge| rates.price(charge, 0).amount).sum(),
+        on_site: wanted.iter().filter(|it| it.on_site && (order.copy_type.is_none() || it.pages == 0)).count(),
+        fee: charges.collect::<BTreeSet<_>>().into_iter().map(|charge| rates.price(charge, 0).amount).sum(),
         tariff,
         due_at: tx.now.end_of_working_day_after(working_days),
     })
 }
 
-pub fn summary(archive: &Archive, tx: &mut Tx, ids: &[RecordId]) -> Result<Summary> {
-    let documents = documents_of(archive, tx, ids)?;
-    summarise(archive, tx, &documents)
+pub fn summary(archive: &Archive, tx: &mut Tx, ids: &[RecordId], order: &Order) -> Result<Summary> {
+    let wanted = ordered(archive, tx, ids, order)?;
+    summarise(archive, tx, &wanted, order)
 }
 
 /// Where the records of a submission come from.
@@ -125,6 +133,8 @@ pub fn submit(
     let purpose_text =
         checks.paragraph("purpose_text", &form.purpose_text, 2000).unwrap_or_default();
     let priority = checks.code("priority", &form.priority, codes::PRIORITY);
+    checks.ensure((form.kind == RequestKind::Copy) == form.order.copy_type.is_some(), "copy_type", "copy_type");
+    let (delivery, address) = form.order.checked_delivery(&mut checks, reader);
     priority::check_uploads(&mut checks, proofs, 0);
     checks.finish()?;
 
@@ -134,7 +144,7 @@ pub fn submit(
         if source == Source::Basket && !form.records.iter().all(|id| picked.contains(id)) {
             return Err(Error::refused(Kind::Conflict, "basket_changed"));
         }
-        let documents = documents_of(archive, tx, &form.records)?;
+        let documents = ordered(archive, tx, &form.records, &form.order)?;
         if documents.is_empty() {
             Err(Error::refused(Kind::Invalid, "nothing_chosen"))
         } else {
@@ -152,7 +162,7 @@ pub fn submit(
 
     archive.db.write(|tx| {
         let documents = choose(tx)?;
-        let due_at = summarise(archive, tx, &documents)?.due_at;
+        let due_at = summarise(archive, tx, &documents, &form.order)?.due_at;
         // `YC` is for yêu cầu, a request.
         let code = counters::next_in_year(tx, "YC")?;
         let request: Request = diesel::insert_into(requests::table)
@@ -163,6 +173,10 @@ pub fn submit(
                 requests::purpose.eq(purpose.unwrap_or_default()),
                 requests::purpose_text.eq(purpose_text),
                 requests::priority.eq(priority),
+                requests::copy_type.eq(form.order.copy_type),
+requests::copies.eq(form.order.copies()),
+requests::delivery.eq(delivery),
+requests::address.eq(address),
                 requests::created_at.eq(tx.now),
                 requests::due_at.eq(due_at),
             ))
@@ -171,7 +185,9 @@ pub fn submit(
         for document in &documents {
             let item = (
                 items::request_id.eq(request.id),
-                items::record_id.eq(&document.id),
+                items::record_id.eq(&document.record.id),
+items::on_site.eq(document.on_site),
+items::page_range.eq(&document.page_range),
                 items::state.eq(ItemState::Pending),
             );
             ids.push(

@@ -12,6 +12,7 @@ use crate::catalogue;
 use crate::db::schema::requests;
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Access;
+use crate::domain::copies::{CopyType, Delivery};
 use crate::domain::fees::Unit;
 use crate::domain::ids::{ItemId, RecordId};
 use crate::domain::named_enum;
@@ -31,7 +32,7 @@ pub const EVENTS: &[&str] = &[
     "invoiced",
     "voided",
     "paid",
-    "opened",
+    "opened", "copied", "revoked", "ready",
     "served",
     "cancelled",
     "ended",
@@ -51,6 +52,10 @@ named_enum! {
 pub struct RequestView {
     pub code: String,
     pub kind: RequestKind,
+    pub copy_type: Option<CopyType>,
+    pub copies: i32,
+    pub delivery: Option<Delivery>,
+    pub address: Option<String>,
     pub status: Status,
     pub purpose: String,
     pub purpose_text: String,
@@ -79,6 +84,13 @@ pub struct ItemView {
     pub access: Access,
     pub dossier: Option<Dossier>,
     pub pages: i32,
+    pub page_range: Option<String>,
+    pub counted_pages: Option<i32>,
+    /// Handed over by staff.
+    pub on_site: bool,
+    pub tracking: Option<String>,
+    #[serde(skip)]
+    pub copy_type: Option<CopyType>,
     pub state: ItemState,
     pub suspended: bool,
     pub expires_at: Option<Moment>,
@@ -128,11 +140,32 @@ pub struct Event {
 
 impl ItemView {
     pub fn is_granted(&self) -> bool {
-        self.state == ItemState::Active && !self.suspended
+        matches!(self.state, ItemState::Active | ItemState::Ready) && !self.suspended
     }
 
     pub fn is_readable(&self) -> bool {
-        self.is_granted() && self.pages > 0
+        self.is_granted() && self.copy_type.is_none() && (self.pages > 0 || !self.on_site)
+    }
+
+    /// The state, as far as its name depends on what was asked for.
+    pub fn stage(&self) -> &'static str {
+        match (self.state, self.copy_type) {
+            _ if self.suspended => "suspended",
+            (ItemState::Active, Some(CopyType::Paper)) => "printing",
+            (ItemState::Served, Some(_)) => "delivered",
+            (ItemState::Active, Some(_)) => "issued",
+            (state, _) => state.as_str(),
+        }
+    }
+
+    /// The message that says what the end of the period is the end of.
+    pub fn deadline(&self) -> &'static str {
+        match self.copy_type {
+            Some(CopyType::Paper) => "pay-until",
+            Some(_) => "download-until",
+            None if self.on_site => "on-site-until",
+            None => "read-until",
+        }
     }
 }
 
@@ -165,6 +198,10 @@ impl Request {
             fee_may_fall: self.fee_may_fall(),
             code: self.code,
             kind: self.kind,
+copy_type: self.copy_type,
+copies: self.copies,
+delivery: self.delivery,
+address: self.address,
             purpose: self.purpose,
             purpose_text: self.purpose_text,
             priority: self.priority,
@@ -222,6 +259,11 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
             title: item.record.title,
             access: item.record.access,
             pages: item.record.pages,
+page_range: item.page_range,
+counted_pages: item.counted_pages,
+on_site: item.on_site,
+tracking: item.tracking,
+copy_type: item.copy_type,
             state: item.state,
             expires_at: item.expires_at,
             reason: item.reason,

@@ -15,7 +15,8 @@ use serde::de::DeserializeOwned;
 use self::process::Process;
 use self::protocol::Task;
 use crate::error::{During, Error, Kind, Result};
-use crate::media::{Extent, Fault, Marks, Size};
+use crate::media::{Extent, Fault, Marks, Size, Source, Stamp};
+use crate::pdf::converted::Attestation;
 
 const TIME_LIMIT: Duration = Duration::from_secs(60);
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
@@ -86,6 +87,18 @@ impl Sandbox {
         })
     }
 
+    pub fn copy_as_pdf(&self, source: Source, stamp: Stamp, out: &Path) -> Outcome<()> {
+        self.run(&Task::CopyAsPdf { source, stamp, out: out.to_owned() })
+    }
+
+    pub fn copy_as_picture(&self, source: Source, stamp: Stamp, out: &Path) -> Outcome<()> {
+        self.run(&Task::CopyAsPicture { source, stamp, out: out.to_owned() })
+    }
+
+    pub fn convert(&self, source: Source, block: Attestation, out: &Path) -> Outcome<()> {
+        self.run(&Task::Convert { source, block, out: out.to_owned() })
+    }
+
     fn pool(&self) -> MutexGuard<'_, Pool> {
         self.pool.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -97,7 +110,7 @@ impl Sandbox {
                 Some(process) => process,
                 None => Process::start(&self.program)?,
             };
-            let reply = process.ask(task, self.time_limit);
+            let reply = process.ask(task, self.time_limit * task.patience());
             Ok((reply.is_ok().then_some(process), reply))
         };
         let (process, reply) = match exchange() {

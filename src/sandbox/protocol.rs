@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::media::{Marks, Size};
+use crate::media::{Marks, Size, Source, Stamp};
+use crate::pdf::converted::Attestation;
 
 /// The child's first message, which tells a process that cannot start from a file that kills it.
 pub const READY: &str = concat!("phongdoc ", env!("CARGO_PKG_VERSION"));
@@ -15,9 +16,19 @@ const MAX_MESSAGE: u32 = 64 << 20;
 #[derive(Serialize, Deserialize)]
 pub enum Task {
     Measure { path: PathBuf, media_type: String },
+    CopyAsPdf { source: Source, stamp: Stamp, out: PathBuf },
+    CopyAsPicture { source: Source, stamp: Stamp, out: PathBuf },
+    Convert { source: Source, block: Attestation, out: PathBuf },
     TryDrawing { path: PathBuf },
     Text { path: PathBuf, pages: Range<usize> },
     Draw { path: PathBuf, media_type: String, index: usize, size: Size, marks: Marks },
+}
+
+impl Task {
+    /// How many times the usual limit it may take: these write whole documents.
+    pub fn patience(&self) -> u32 {
+        if matches!(self, Self::CopyAsPdf { .. } | Self::CopyAsPicture { .. } | Self::Convert { .. }) { 10 } else { 1 }
+    }
 }
 
 pub fn send(pipe: &mut impl Write, message: &impl Serialize) -> io::Result<()> {

@@ -11,6 +11,7 @@ use crate::accounts::User;
 use crate::accounts::sessions::Session;
 use crate::app::App;
 use crate::archive::Archive;
+use crate::copies::register::Fingerprint;
 use crate::db::{Paging, Tx};
 use crate::domain::ids::RecordId;
 use crate::error::{Error, Kind, Refusal, Result};
@@ -36,7 +37,11 @@ pub struct Call {
     pub query: Fields,
     pub form: Fields,
     pub uploads: Vec<Upload>,
+    /// Of a file that was sent for verifying.
+    pub fingerprint: Option<Fingerprint>,
     pub body: Vec<u8>,
+    /// The `Range` and `If-Range` headers.
+    pub range: [String; 2],
     pub session: Option<Session>,
     /// Tells this browser from others, signed in or not.
     pub visitor: String,

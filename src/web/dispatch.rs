@@ -87,7 +87,9 @@ async fn serve(
         query: Fields::decode(request.query_string().as_bytes()),
         form: Fields::default(),
         uploads: Vec::new(),
+        fingerprint: None,
         body: Vec::new(),
+        range: ["Range", "If-Range"].map(|name| header(request, name).to_owned()),
         session: None,
         visitor: visitor.map_or_else(random_token, Ok)?,
         language,
@@ -110,7 +112,7 @@ async fn serve(
         }
     }
     if let (Ok(route), true) = (&ready, call.is_post) {
-        ready = body::read(request, payload, route.takes_files, &mut call).await.and(ready);
+        ready = body::read(request, payload, route.files, &mut call).await.and(ready);
     }
 
     let handle = move || {

@@ -62,6 +62,11 @@ impl Fields {
         self.optional(name, read)?.ok_or_else(|| bad_parameter(name))
     }
 
+    /// `None` when blank. Anything but a number is 0, which its use case refuses with the range.
+    pub fn count<T: FromStr + Default>(&self, name: &str) -> Option<T> {
+        Some(self.get(name).trim()).filter(|text| !text.is_empty()).map(|text| text.parse().unwrap_or_default())
+    }
+
     /// A number in a path: anything else names nothing.
     pub fn number<T: FromStr>(&self, name: &str) -> Result<T> {
         self.get(name).parse().map_err(|_| Error::not_found())

@@ -5,6 +5,7 @@ mod assets;
 mod body;
 mod call;
 mod dispatch;
+mod download;
 mod fields;
 mod page;
 mod pages;
@@ -25,7 +26,7 @@ use crate::error::{During, Error, Result};
 
 /// Nothing inline, and nothing from elsewhere. The viewer holds pages fetched ahead as blobs.
 const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; \
-    connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+    media-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 const THREADS_PER_WORKER: usize = 48;
 const SECONDS_TO_FINISH: u64 = 10;
 

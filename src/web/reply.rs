@@ -8,6 +8,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 use serde_json::json;
 
+use super::download::Stored;
 use crate::error::{Error, Kind, Refusal, Result};
 use crate::i18n::Language;
 use crate::requests::priority::Proof;
@@ -16,6 +17,8 @@ pub struct Reply {
     status: StatusCode,
     headers: Vec<(&'static str, String)>,
     body: Vec<u8>,
+    /// In place of the body.
+    stored: Option<Stored>,
 }
 
 pub fn escape(text: &str) -> impl std::fmt::Display {
@@ -24,14 +27,14 @@ pub fn escape(text: &str) -> impl std::fmt::Display {
 
 impl Reply {
     pub fn empty() -> Self {
-        Self { status: StatusCode::NO_CONTENT, headers: Vec::new(), body: Vec::new() }
+        Self { status: StatusCode::NO_CONTENT, headers: Vec::new(), body: Vec::new(), stored: None }
     }
 
     pub fn bytes(media_type: &str, body: impl Into<Vec<u8>>) -> Self {
         Self {
             status: StatusCode::OK,
             headers: vec![("Content-Type", media_type.to_owned())],
-            body: body.into(),
+            body: body.into(), stored: None,
         }
     }
 
@@ -54,9 +57,16 @@ impl Reply {
 
     /// An upload is only ever saved, never shown within the portal's origin.
     pub fn proof((proof, bytes): (Proof, Vec<u8>)) -> Self {
-        let name = escape(&proof.download_name()).to_string();
-        Self::bytes(&proof.media_type, bytes)
-            .header("Content-Disposition", format_args!("attachment; filename*=UTF-8''{name}"))
+        Self::bytes(&proof.media_type, bytes).saved_as(&proof.download_name())
+    }
+
+    pub fn saved_as(self, name: &str) -> Self {
+        let name = utf8_percent_encode(name, &const { NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_') }).to_string();
+        self.header("Content-Disposition", format_args!("attachment; filename*=UTF-8''{name}"))
+    }
+
+    pub fn streaming(self, stored: Stored) -> Self {
+        Self { stored: Some(stored), ..self }
     }
 
     pub fn status(self, status: StatusCode) -> Self {
@@ -111,7 +121,10 @@ impl Reply {
         for header in self.headers {
             response.append_header(header);
         }
-        response.body(self.body)
+        match self.stored {
+ Some(stored) => response.body(stored.into_body()),
+ None => response.body(self.body),
+}
     }
 }
 

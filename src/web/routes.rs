@@ -1,5 +1,6 @@
 //! Every route of the portal. The tests try each entry here against each role.
 
+use super::body::Files;
 use super::call::Call;
 use super::reply::Reply;
 use super::{api, assets, pages};
@@ -14,13 +15,13 @@ pub struct Route {
     pub(super) handler: Handler,
     /// The page to show again, with what was typed, when the handler refuses.
     pub(super) form: Option<Handler>,
-    pub(super) takes_files: bool,
+    pub(super) files: Files,
     /// The same for everyone, so no session is looked up.
     pub(super) anonymous: bool,
 }
 
 fn route(method: &'static str, path: &'static str, handler: Handler) -> Route {
-    Route { method, path, handler, form: None, takes_files: false, anonymous: false }
+    Route { method, path, handler, form: None, files: Files::None, anonymous: false }
 }
 
 fn get(path: &'static str, handler: Handler) -> Route {
@@ -37,8 +38,12 @@ impl Route {
     }
 
     fn with_files(self) -> Self {
-        Self { takes_files: true, ..self }
+        Self { files: Files::Kept, ..self }
     }
+
+    fn with_fingerprint(self) -> Self {
+ Self { files: Files::Fingerprinted, ..self }
+}
 
     fn anonymous(self) -> Self {
         Self { anonymous: true, ..self }
@@ -50,7 +55,7 @@ pub fn routes() -> Vec<Route> {
 }
 
 fn page_routes() -> Vec<Route> {
-    use pages::{account, admin, basket, catalogue, desk, register, request, sign_in, viewer};
+    use pages::{account, admin, basket, catalogue, desk, register, request, sign_in, verify, viewer};
     vec![
         get("/static/{name}", assets::serve).anonymous(),
         get("/", catalogue::home),
@@ -74,6 +79,7 @@ fn page_routes() -> Vec<Route> {
         post("/account/language", account::set_mail_language),
         get("/notices", account::notices),
         get("/basket", basket::show),
+        post("/basket", basket::show).with_files(),
         post("/basket/add", basket::add),
         post("/basket/remove", basket::remove),
         get("/requests", request::list),
@@ -90,6 +96,13 @@ fn page_routes() -> Vec<Route> {
         get("/requests/{code}/read/{id}/{n}", api::requests::page),
         get("/requests/{code}/preview/{id}", viewer::preview),
         get("/requests/{code}/preview/{id}/{n}", api::requests::preview),
+        get("/requests/{code}/play/{id}", api::copies::play),
+        get("/requests/{code}/files/{file}", api::copies::download),
+        post("/requests/{code}/converted/{id}", desk::convert).from(request::show),
+        get("/verify", verify::form),
+        post("/verify", verify::submit).with_fingerprint().from(verify::form),
+        get("/verify/{copy}", verify::show).from(verify::form),
+        post("/verify/{copy}/revocation", verify::revoke).from(verify::show),
         get("/desk", desk::queue).from(desk::queue),
         post("/desk/approvals", desk::approve_all).from(desk::queue),
         get("/desk/accounts", desk::accounts),
@@ -106,7 +119,7 @@ fn page_routes() -> Vec<Route> {
 }
 
 fn api_routes() -> Vec<Route> {
-    use api::{accounts, catalogue, requests, staff};
+    use api::{accounts, catalogue, copies, requests, staff};
     vec![
         get("/healthz", api::health).anonymous(),
         get("/readyz", api::readiness).anonymous(),
@@ -139,6 +152,14 @@ fn api_routes() -> Vec<Route> {
         post("/api/v1/requests/{code}/hand-overs", staff::hand_over),
         get("/api/v1/requests/{code}/records/{id}/pages/{n}", requests::page),
         get("/api/v1/requests/{code}/records/{id}/preview/{n}", requests::preview),
+        get("/api/v1/requests/{code}/records/{id}/recording", copies::play),
+        post("/api/v1/requests/{code}/records/{id}/converted", copies::convert),
+        get("/api/v1/requests/{code}/files", copies::list),
+        get("/api/v1/requests/{code}/files/{file}", copies::download),
+        post("/api/v1/estimates", copies::estimate),
+        post("/api/v1/verify", copies::verify_file).with_fingerprint(),
+        get("/api/v1/verify/{copy}", copies::verify),
+        post("/api/v1/verify/{copy}/revocation", copies::revoke),
         get("/api/v1/desk/requests", staff::queue),
         post("/api/v1/desk/approvals", staff::approve_all),
         get("/api/v1/desk/accounts", staff::waiting_accounts),

@@ -214,7 +214,7 @@ fn commands_work_beside_the_server_and_what_it_acknowledged_survives_a_kill() {
     eventually(|| reader.get("/api/v1/search?q=zzthu").json()["total"] == 1);
     assert_eq!(operator.ok(&["reindex"]), "Records indexed: 2\n");
     assert_eq!(reader.get("/api/v1/search?q=zzthu").json()["total"], 1);
-    assert_eq!(operator.ok(&["sweep"]), "Reading periods ended: 0\nReading copies deleted: 0\n");
+    assert_eq!(operator.ok(&["sweep"]), "Periods ended: 0\nCopies deleted: 0\n");
 
     let request = reader
         .post(

@@ -125,6 +125,10 @@ CREATE TABLE tariffs (
     per_dossier BIGINT NOT NULL,
     per_document BIGINT NOT NULL,
     per_minute BIGINT NOT NULL,
+    per_page BIGINT NOT NULL,
+    per_copied_minute BIGINT NOT NULL,
+    per_certification BIGINT NOT NULL,
+    per_paper_page BIGINT NOT NULL,
     basis TEXT,
     example BOOLEAN NOT NULL
 );
@@ -139,6 +143,11 @@ CREATE TABLE requests (
     priority TEXT,
     -- NULL until an archivist has judged the proof.
     priority_accepted BOOLEAN,
+    -- NULL in a request to read.
+    copy_type TEXT,
+    copies INTEGER NOT NULL,
+    delivery TEXT,
+    address TEXT,
     created_at BIGINT NOT NULL,
     due_at BIGINT NOT NULL
 );
@@ -160,6 +169,8 @@ CREATE TABLE rounds (
     decided_at BIGINT NOT NULL,
     -- The last second of the reading period.
     expires_at BIGINT NOT NULL,
+    -- For how long the copies of this round may be used.
+    days_of_use BIGINT NOT NULL,
     tariff_id BIGINT REFERENCES tariffs (id)
 );
 CREATE INDEX rounds_by_request ON rounds (request_id);
@@ -175,6 +186,14 @@ CREATE TABLE items (
     round_id BIGINT REFERENCES rounds (id),
     by_authority BOOLEAN NOT NULL DEFAULT FALSE,
     expires_at BIGINT,
+    -- Handed over by staff: a paper copy, or what cannot be read online.
+    on_site BOOLEAN NOT NULL,
+    -- The pages ordered, such as "1-3, 7"; NULL for all.
+    page_range TEXT,
+    -- Counted by staff, for a paper copy of what has no digital pages.
+    counted_pages INTEGER,
+    -- Who collected a paper copy, or its postal number.
+    tracking TEXT,
     UNIQUE (request_id, record_id)
 );
 CREATE INDEX items_by_state ON items (state, expires_at);
@@ -201,6 +220,37 @@ CREATE TABLE payments (
     received_by BIGINT REFERENCES users (id),
     received_at BIGINT NOT NULL
 );
+
+-- The register of issued copies. It outlives their files.
+CREATE TABLE copies (
+    code TEXT PRIMARY KEY NOT NULL,
+    item_id BIGINT NOT NULL REFERENCES items (id),
+    round_id BIGINT NOT NULL REFERENCES rounds (id),
+    -- As they were named on the day of issue.
+    issuer TEXT NOT NULL,
+    recipient TEXT NOT NULL,
+    issued_at BIGINT NOT NULL,
+    valid_until BIGINT NOT NULL,
+    revoked_at BIGINT,
+    revoked_reason TEXT
+);
+CREATE INDEX copies_by_round ON copies (round_id);
+
+-- A DIP of several documents has a row for each of them.
+CREATE TABLE made_files (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    item_id BIGINT NOT NULL REFERENCES items (id),
+    round_id BIGINT NOT NULL REFERENCES rounds (id),
+    -- NULL for the reading copy of a recording.
+    code TEXT REFERENCES copies (code),
+    purpose TEXT NOT NULL,
+    name TEXT NOT NULL,
+    media_type TEXT NOT NULL,
+    size BIGINT NOT NULL,
+    sha256 TEXT NOT NULL
+);
+CREATE INDEX made_files_by_round ON made_files (round_id);
+CREATE INDEX made_files_by_hash ON made_files (sha256);
 
 CREATE TABLE notices (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

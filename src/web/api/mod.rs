@@ -2,6 +2,7 @@
 
 pub mod accounts;
 pub mod catalogue;
+pub mod copies;
 pub mod requests;
 pub mod staff;
 

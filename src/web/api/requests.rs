@@ -19,7 +19,7 @@ pub fn basket(call: &Call) -> Result<Reply> {
         let records = call.basket().records(tx)?;
         let ids: Vec<_> = records.iter().map(|record| record.id.clone()).collect();
         Reply::json(
-            &json!({ "records": records, "summary": submit::summary(call.archive(), tx, &ids)? }),
+            &json!({ "records": records, "summary": submit::summary(call.archive(), tx, &ids, &Default::default())? }),
         )
     })
 }

@@ -2,13 +2,13 @@
 
 use actix_web::http::StatusCode;
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::requests::show;
 use crate::accounts::issue;
-use crate::billing::tariffs::{self, Draft};
+use crate::billing::tariffs;
 use crate::catalogue::content;
-use crate::domain::ids::{ItemId, JobId, UserId};
+use crate::domain::ids::{JobId, UserId};
 use crate::error::{Error, Result};
 use crate::requests::desk::{self, Queue};
 use crate::requests::{decide, follow_up, pay, priority};
@@ -56,16 +56,7 @@ pub fn judge_priority(call: &Call) -> Result<Reply> {
 }
 
 pub fn hand_over(call: &Call) -> Result<Reply> {
-    #[derive(Deserialize)]
-    struct Body {
-        items: Vec<ItemId>,
-    }
-    follow_up::record_hand_over(
-        call.archive(),
-        call.user()?,
-        call.code(),
-        &call.json::<Body>()?.items,
-    )?;
+    follow_up::record_hand_over(call.archive(), call.user()?, call.code(), &call.json()?)?;
     show(call)
 }
 
@@ -97,24 +88,13 @@ pub fn tariffs(call: &Call) -> Result<Reply> {
 }
 
 pub fn add_tariff(call: &Call) -> Result<Reply> {
-    #[derive(Deserialize)]
-    struct Body {
-        effective_from: String,
-        per_dossier: i64,
-        per_document: i64,
-        per_minute: i64,
-        #[serde(default)]
-        basis: String,
-    }
-    let (user, body): (_, Body) = (call.user()?, call.json()?);
-    let draft = Draft {
-        effective_from: body.effective_from,
-        per_dossier: body.per_dossier.to_string(),
-        per_document: body.per_document.to_string(),
-        per_minute: body.per_minute.to_string(),
-        basis: body.basis,
+    let (user, body): (_, serde_json::Map<String, Value>) = (call.user()?, call.json()?);
+    let typed = |field: &str| match body.get(field) {
+        Some(Value::String(text)) => text.clone(),
+        Some(Value::Null) | None => String::new(),
+        Some(other) => other.to_string(),
     };
-    Ok(Reply::json(&tariffs::add(call.archive(), user, &draft)?)?.status(StatusCode::CREATED))
+    Ok(Reply::json(&tariffs::add(call.archive(), user, typed)?)?.status(StatusCode::CREATED))
 }
 
 pub fn outbox(call: &Call) -> Result<Reply> {

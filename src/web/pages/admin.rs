@@ -2,9 +2,11 @@
 
 use askama::Template;
 
-use crate::billing::tariffs::{self, Draft, Tariff};
+use crate::billing::tariffs::{self, Tariff};
 use crate::correspondence::{self, KeptMail};
 use crate::db::Listing;
+use crate::domain::fees::Unit;
+use crate::copies::readiness::{self, Readiness};
 use crate::domain::ids::{JobId, TariffId};
 use crate::domain::people::Role;
 use crate::error::Result;
@@ -20,6 +22,7 @@ struct Overview<'a> {
     page: Page<'a>,
     jobs: Listing<Job>,
     index_is_current: bool,
+    readiness: Readiness,
     tariff: Option<Tariff>,
 }
 
@@ -27,6 +30,7 @@ pub fn overview(call: &Call) -> Result<Reply> {
     Reply::html(&Overview {
         jobs: upkeep::failing_jobs(call.archive(), call.user()?, call.paging()?)?,
         index_is_current: call.app.index.is_current(call.archive())?,
+        readiness: readiness::of(call.archive()),
         tariff: call.read(tariffs::in_force)?,
         page: Page::new(call)?,
     })
@@ -58,14 +62,7 @@ pub fn tariffs(call: &Call) -> Result<Reply> {
 }
 
 pub fn add_tariff(call: &Call) -> Result<Reply> {
-    let draft = Draft {
-        effective_from: call.form.text("effective_from"),
-        per_dossier: call.form.text("per_dossier"),
-        per_document: call.form.text("per_document"),
-        per_minute: call.form.text("per_minute"),
-        basis: call.form.text("basis"),
-    };
-    tariffs::add(call.archive(), call.user()?, &draft)?;
+    tariffs::add(call.archive(), call.user()?, |field| call.form.text(field))?;
     Ok(Reply::done("/admin/tariffs", "saved"))
 }
 

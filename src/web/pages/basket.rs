@@ -4,6 +4,8 @@ use askama::Template;
 
 use crate::catalogue::Record;
 use crate::domain::codes;
+use crate::domain::copies::{CopyType, Delivery};
+use crate::requests::order::Order;
 use crate::domain::ids::RecordId;
 use crate::error::{Error, Result};
 use crate::requests::RequestKind;
@@ -17,27 +19,46 @@ use crate::web::reply::Reply;
 struct BasketPage<'a> {
     page: Page<'a>,
     records: Vec<Record>,
-    /// Or why the basket cannot be sent as it is.
-    summary: Result<Summary, String>,
+    /// Reading and each kind of copy: what it comes to, or why it cannot be had.
+    offers: Vec<(&'static str, Result<Summary, String>)>,
 }
 
 impl BasketPage<'_> {
+    /// The counts and dates, which are the same whatever is chosen.
+    fn summary(&self) -> Option<&Summary> {
+        self.offers.iter().find_map(|(_, summary)| summary.as_ref().ok())
+    }
+
     fn usual_priority(&self) -> &str {
         self.page.user.and_then(|user| user.priority.as_deref()).unwrap_or_default()
     }
 }
 
+fn order(call: &Call, copy_type: Option<CopyType>) -> Order {
+    let form = &call.form;
+    let takes_pages = copy_type.is_some_and(|kind| kind != CopyType::Dip);
+    let pages = form.all("record").filter(|_| takes_pages).map(|id| (RecordId(id.to_owned()), form.text(&format!("pages_{id}"))));
+    let delivery = form.get(if copy_type == Some(CopyType::Paper) { "paper_delivery" } else { "delivery" });
+    Order { copy_type, copies: form.count("copies"), pages: pages.collect(), delivery: Delivery::parse(delivery), address: form.text("address") }
+}
+
+/// Posting here only works the estimates out again.
 pub fn show(call: &Call) -> Result<Reply> {
     let page = Page::new(call)?;
-    let (records, summary) = call.read(|tx| {
+    let (records, offers) = call.read(|tx| {
         let records = call.basket().records(tx)?;
         let ids: Vec<RecordId> = records.iter().map(|record| record.id.clone()).collect();
-        match submit::summary(call.archive(), tx, &ids) {
-            Err(Error::Refused(refusal)) => Ok((records, Err(refusal.explain(call.language)))),
-            other => Ok((records, Ok(other?))),
+        let mut offers = Vec::new();
+        for copy_type in [None].into_iter().chain(CopyType::ALL.iter().copied().map(Some)) {
+            let summary = match submit::summary(call.archive(), tx, &ids, &order(call, copy_type)) {
+                Err(Error::Refused(refusal)) => Err(refusal.explain(call.language)),
+                other => Ok(other?),
+            };
+            offers.push((copy_type.map_or("read", CopyType::as_str), summary));
         }
+        Ok((records, offers))
     })?;
-    Reply::html(&BasketPage { page, records, summary })
+    Reply::html(&BasketPage { page, records, offers })
 }
 
 pub fn add(call: &Call) -> Result<Reply> {
@@ -51,8 +72,10 @@ pub fn remove(call: &Call) -> Result<Reply> {
 }
 
 pub fn submit(call: &Call) -> Result<Reply> {
+    let copy_type = CopyType::parse(call.form.get("copy_type"));
     let submission = Submission {
-        kind: RequestKind::Read,
+        kind: if copy_type.is_some() { RequestKind::Copy } else { RequestKind::Read },
+order: order(call, copy_type),
         purpose: call.form.text("purpose"),
         purpose_text: call.form.text("purpose_text"),
         priority: call.form.text("priority"),

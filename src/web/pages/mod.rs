@@ -8,6 +8,7 @@ pub mod desk;
 pub mod register;
 pub mod request;
 pub mod sign_in;
+pub mod verify;
 pub mod viewer;
 
 use askama::Template;

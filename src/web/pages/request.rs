@@ -3,6 +3,8 @@
 use askama::Template;
 
 use crate::billing::invoices::InvoiceState;
+use crate::copies::files::{self, Files};
+use crate::domain::copies::{CopyType, USUAL_DAYS_OF_USE};
 use crate::db::Listing;
 use crate::domain::access::Access;
 use crate::domain::ids::ItemId;
@@ -38,6 +40,10 @@ impl Stack<'_> {
         self.first.actions.contains(&action)
     }
 
+    fn is_deciding(&self) -> bool {
+ self.can(Action::Approve) || self.can(Action::Refer)
+}
+
     fn running_until(&self) -> Option<Moment> {
         self.first
             .expires_at
@@ -51,7 +57,7 @@ impl Stack<'_> {
 
 /// What can be acted on or read comes first.
 fn stacks(items: &[ItemView]) -> Vec<Stack<'_>> {
-    let key = |item: &ItemView| (item.state, item.suspended, item.expires_at, item.actions.clone());
+    let key = |item: &ItemView| (item.state, item.suspended, item.on_site, item.expires_at, item.actions.clone());
     let mut stacks: Vec<Stack> = Vec::new();
     for item in items {
         let Some(stack) = stacks.iter_mut().find(|stack| key(stack.first) == key(item)) else {
@@ -82,6 +88,7 @@ struct ForReader<'a> {
     page: Page<'a>,
     request: &'a RequestView,
     stacks: Vec<Stack<'a>>,
+    made: Files,
 }
 
 #[derive(Template)]
@@ -90,14 +97,17 @@ struct ForStaff<'a> {
     page: Page<'a>,
     request: &'a RequestView,
     stacks: Vec<Stack<'a>>,
+    made: Files,
 }
 
 pub fn show(call: &Call) -> Result<Reply> {
-    let request = &call.read(|tx| view::show(tx, call.user()?, call.code()))?;
+    let user = call.user()?;
+let (request, made) = call.read(|tx| Ok((view::show(tx, user, call.code())?, files::list(tx, user, call.code())?)))?;
+let request = &request;
     let (page, stacks) = (Page::new(call)?, stacks(&request.items));
     match request.party {
-        Party::Owner => Reply::html(&ForReader { page, request, stacks }),
-        _ => Reply::html(&ForStaff { page, request, stacks }),
+        Party::Owner => Reply::html(&ForReader { page, request, stacks, made }),
+        _ => Reply::html(&ForStaff { page, request, stacks, made }),
     }
 }
 

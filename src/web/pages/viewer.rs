@@ -2,6 +2,7 @@
 
 use askama::Template;
 
+use crate::copies::files::{self, MadeFile};
 use crate::error::{Error, Result};
 use crate::reading::{self, Ground, Opened};
 use crate::web::api::requests::target;
@@ -19,8 +20,21 @@ struct Viewer<'a> {
     number: i32,
 }
 
+#[derive(Template)]
+#[template(path = "requests/player.html")]
+struct Player<'a> {
+    page: Page<'a>,
+    opened: Opened,
+    /// `None` while it is being made.
+    file: Option<MadeFile>,
+}
+
 fn show(call: &Call, ground: Ground) -> Result<Reply> {
     let opened = call.read(|tx| reading::open(tx, &target(call, ground)?))?;
+    if ground == Ground::Read && opened.item.plays() && call.query.get("page").is_empty() {
+        let (_, file) = call.read(|tx| files::playable(tx, &target(call, ground)?))?;
+        return Reply::html(&Player { page: Page::new(call)?, opened, file });
+    }
     let number = call.query.optional("page", |text| text.parse().ok())?.unwrap_or(1);
     if !(1..=opened.item.record.pages).contains(&number) {
         return Err(Error::not_found());

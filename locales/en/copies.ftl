@@ -1,0 +1,149 @@
+## Ordering
+
+label-copy_type = What you need
+kind-read = Read online
+kind-plain = Plain copy
+kind-certified = Certified copy
+kind-dip = Certified package (DIP)
+kind-paper = Paper copy
+kind-about-read = To view, without downloading.
+kind-about-plain = A file to keep for reference, without a signature.
+kind-about-certified = A file signed by the archive, to hand in at another office.
+kind-about-dip = The untouched original with a certificate; its own signatures can still be checked.
+kind-about-paper = To collect at the archive, or by post.
+summary-on-site-read = { $count } can be used only at the archive.
+summary-on-site-paper = Not included: { $count } whose pages the archive has to count.
+summary-approved-only = These fees are estimates; you pay only for what is approved.
+basket-estimate = Work out the fee again
+pages-of = Pages of “{ $title }”
+pages-ordered = Pages { $range }
+hint-pages = For example: 1-2. Leave it blank for all { $pages } pages.
+label-pages = Pages
+label-copies = Number of copies
+hint-copies = Paper is charged for each copy, and a digital copy only once.
+label-delivery = Delivery
+delivery-account = Download from my account
+delivery-email = By e-mail
+delivery-collection = Collect at the archive
+delivery-post = By post
+label-address = Postal address
+hint-address = Needed only for delivery by post.
+unit-page =
+    { $n ->
+        [one] { $count } page
+       *[other] { $count } pages
+    }
+unit-copied_minute =
+    { $n ->
+        [one] { $count } minute
+       *[other] { $count } minutes
+    }
+unit-certification =
+    { $n ->
+        [one] Certifying { $count } document
+       *[other] Certifying { $count } documents
+    }
+unit-paper_page =
+    { $n ->
+        [one] { $count } printed page
+       *[other] { $count } printed pages
+    }
+
+## Receiving
+
+state-issued = Copy granted
+state-printing = Paper copy being prepared
+state-ready = Paper copy ready
+state-delivered = Paper copy handed over or posted
+download-until = Can be downloaded until the end of { $date }
+pay-until = To be paid by the end of { $date }
+files-yours = Your files
+files-being-made =
+    { $n ->
+        [one] { $count } document is being prepared.
+       *[other] { $count } documents are being prepared.
+    }
+download = Download
+reload = Reload the page
+copy-revoked = The copy was revoked. Reason: { $text }
+event-copied =
+    { $n ->
+        [one] Copies of { $count } document made
+       *[other] Copies of { $count } documents made
+    }
+event-revoked = A copy revoked
+event-ready =
+    { $n ->
+        [one] Paper copies of { $count } document ready
+       *[other] Paper copies of { $count } documents ready
+    }
+mail-attached = The copies are attached.
+subject-copied = The documents of request { $code } are ready
+notice-copied = These documents are ready. Sign in to open or download them.
+subject-copy_failed = Copies for request { $code } could not be made
+notice-copy_failed = Making the copies failed and will be tried again. The request's page gives the cause.
+subject-revoked = A copy of request { $code } was revoked
+notice-revoked = The archive has revoked a copy that it issued to you, which is no longer valid. The request's page gives the reason.
+subject-ready = The paper copies of request { $code } are ready
+notice-ready = The paper copies are printed. If you chose to collect them, bring your identity paper to the archive.
+
+## Verifying
+
+verify = Verify a copy
+verify-lead = Enter the verification code that is printed on the copy, or send the file itself.
+verify-again = Verify a file or another code
+verify-submit = Verify
+label-verification_code = Verification code
+hint-verification_code = 12 letters and digits, at the foot of each page or on the certificate.
+label-file = The copy's file
+hint-verify_file = The file is only compared, and is not kept.
+verdict-valid = This copy is valid
+verdict-expired = This copy has expired
+verdict-revoked = This copy has been revoked
+verdict-changed = This file has been changed
+verdict-about-valid = The archive issued a copy with this code.
+verdict-about-expired = The archive issued this copy, but its period of use has ended.
+verdict-about-revoked = It is no longer valid. Please do not accept it.
+verdict-about-changed = The code is real, but this is not the file that was issued. Ask for the file exactly as it was received.
+verify-file-matches = The file that you sent is exactly the one that was issued.
+verify-code-only = A code does not show whether the content was changed. If you have the file, send it to be compared.
+verify-kind = Kind of copy
+verify-issuer = Issued by
+verify-issued = Issued on
+verify-until = Valid until the end of
+verify-revoked = Revoked on
+verify-recipient = Recipient
+verify-not-public = Not disclosed
+
+## For staff
+
+files-staff = Copies and files to print
+files-failed = This failed. It will be tried again, at no further cost to the reader.
+label-days_of_use = Days for which the copy is valid
+label-tracking = Who collected it, or the postal number
+hand-over-ready = Tell the reader that it is ready
+hand-over-paper = Record as collected or posted
+convert-offer = Print as a converted record: { $title }
+convert-part = Which file, if there are attachments
+convert-submit = Make the file to print
+label-place = Place
+label-post = The signer's post
+label-signer = The signer's name
+label-transcript = The words of the recording
+revoke-offer = Revoke this copy
+revoke-submit = Revoke
+hint-revocation = The recipient will see the reason. Revoking cannot be undone.
+label-per_page = Per copied page
+label-per_copied_minute = Per copied minute
+label-per_certification = Per certification
+label-per_paper_page = Per page on paper
+admin-signing = Signing key
+signing-key = { $name }, valid until { $date }.
+signing-none = No certified copy can be ordered, because:
+program-found = Installed
+program-no-ffmpeg = Not installed: recordings are served only on site or in a DIP
+program-no-office = Not installed: office files are served only on site or in a DIP
+job-make_copies = Making copies
+job-delete_copies = Deleting copies
+subject-key_ending = The signing certificate ends soon
+notice-key_ending = The certificate that signs copies ends within 30 days. After that, no certified copy can be issued.

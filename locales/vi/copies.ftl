@@ -1,0 +1,121 @@
+## Ordering
+
+label-copy_type = Hình thức sử dụng
+kind-read = Đọc trực tuyến
+kind-plain = Bản sao không có xác thực
+kind-certified = Bản sao có xác thực
+kind-dip = Gói tin DIP có xác thực
+kind-paper = Bản sao giấy
+kind-about-read = Chỉ xem, không tải về.
+kind-about-plain = Tệp tải về để tham khảo, không có chữ ký số.
+kind-about-certified = Tệp có chữ ký số của cơ quan lưu trữ, dùng để nộp cho cơ quan khác.
+kind-about-dip = Tệp gốc nguyên vẹn kèm văn bản xác thực; chữ ký số của bản gốc vẫn kiểm tra được.
+kind-about-paper = Nhận tại cơ quan lưu trữ hoặc qua bưu điện.
+summary-on-site-read = { $count } tài liệu chỉ sử dụng được tại chỗ.
+summary-on-site-paper = Chưa tính phí của { $count } tài liệu cần đếm trang tại kho.
+summary-approved-only = Đây là phí dự kiến; bạn chỉ trả cho phần được duyệt.
+basket-estimate = Tính lại phí
+pages-of = Trang cần sao của “{ $title }”
+pages-ordered = Trang { $range }
+hint-pages = Ví dụ: 1-2. Để trống nếu cần cả { $pages } trang.
+label-pages = Số trang
+label-copies = Số lượng bản
+hint-copies = Bản sao giấy tính phí theo số bản; bản sao số chỉ tính phí một lần.
+label-delivery = Cách nhận
+delivery-account = Tải về từ tài khoản
+delivery-email = Gửi qua thư điện tử
+delivery-collection = Nhận tại cơ quan lưu trữ
+delivery-post = Gửi qua bưu điện
+label-address = Địa chỉ nhận
+hint-address = Chỉ cần khi nhận qua bưu điện.
+unit-page = { $count } trang
+unit-copied_minute = { $count } phút
+unit-certification = Xác thực { $count } tài liệu
+unit-paper_page = { $count } trang in
+
+## Receiving
+
+state-issued = Được cấp bản sao
+state-printing = Đang chuẩn bị bản giấy
+state-ready = Bản giấy đã sẵn sàng
+state-delivered = Đã giao bản giấy
+download-until = Tải về được đến hết ngày { $date }
+pay-until = Cần nộp phí trước khi hết ngày { $date }
+files-yours = Tệp của bạn
+files-being-made = Đang chuẩn bị { $count } tài liệu.
+download = Tải về
+reload = Tải lại trang
+copy-revoked = Bản sao đã bị thu hồi. Lý do: { $text }
+event-copied = Tạo xong bản sao của { $count } tài liệu
+event-revoked = Thu hồi một bản sao
+event-ready = Bản giấy của { $count } tài liệu đã sẵn sàng
+mail-attached = Bản sao được đính kèm thư này.
+subject-copied = Tài liệu của yêu cầu { $code } đã sẵn sàng
+notice-copied = Các tài liệu sau đã được chuẩn bị xong. Bạn hãy đăng nhập để mở hoặc tải về.
+subject-copy_failed = Chưa tạo được bản sao cho yêu cầu { $code }
+notice-copy_failed = Việc tạo bản sao gặp lỗi và sẽ được tự động thử lại. Nguyên nhân được ghi trên trang của yêu cầu.
+subject-revoked = Một bản sao của yêu cầu { $code } đã bị thu hồi
+notice-revoked = Cơ quan lưu trữ đã thu hồi một bản sao cấp cho bạn; bản sao đó không còn giá trị. Lý do được ghi trên trang của yêu cầu.
+subject-ready = Bản sao giấy của yêu cầu { $code } đã sẵn sàng
+notice-ready = Bản sao giấy đã in xong. Nếu chọn nhận trực tiếp, bạn hãy mang giấy tờ tùy thân đến cơ quan lưu trữ.
+
+## Verifying
+
+verify = Kiểm tra bản sao
+verify-lead = Nhập mã xác thực in trên bản sao, hoặc gửi chính tệp bạn nhận được.
+verify-again = Kiểm tra tệp hoặc mã khác
+verify-submit = Kiểm tra
+label-verification_code = Mã xác thực
+hint-verification_code = Gồm 12 chữ và số, ở cuối mỗi trang hoặc trên văn bản xác thực.
+label-file = Tệp bản sao
+hint-verify_file = Tệp chỉ được đối chiếu, không được lưu lại.
+verdict-valid = Bản sao còn hiệu lực
+verdict-expired = Bản sao đã hết thời hạn sử dụng
+verdict-revoked = Bản sao đã bị thu hồi
+verdict-changed = Tệp đã bị thay đổi
+verdict-about-valid = Cơ quan lưu trữ đã cấp bản sao mang mã này.
+verdict-about-expired = Cơ quan lưu trữ đã cấp bản sao này, nhưng thời hạn sử dụng đã hết.
+verdict-about-revoked = Bản sao này không còn giá trị. Xin đừng tiếp nhận.
+verdict-about-changed = Mã xác thực có thật, nhưng tệp này không phải tệp đã cấp. Hãy đề nghị người nộp gửi lại nguyên tệp họ nhận được.
+verify-file-matches = Tệp bạn gửi trùng khớp hoàn toàn với tệp đã cấp.
+verify-code-only = Mã không cho biết nội dung có bị sửa hay không. Nếu có tệp, bạn hãy gửi lên để đối chiếu.
+verify-kind = Loại bản sao
+verify-issuer = Cơ quan cấp
+verify-issued = Ngày cấp
+verify-until = Sử dụng đến hết ngày
+verify-revoked = Ngày thu hồi
+verify-recipient = Người nhận
+verify-not-public = Không công bố
+
+## For staff
+
+files-staff = Bản sao và tệp để in
+files-failed = Chưa tạo được; hệ thống sẽ tự thử lại và độc giả không phải trả thêm phí.
+label-days_of_use = Số ngày sử dụng bản sao
+label-tracking = Người nhận hoặc số vận đơn
+hand-over-ready = Báo độc giả: đã in xong
+hand-over-paper = Xác nhận đã giao hoặc đã gửi
+convert-offer = In theo mẫu tài liệu chuyển đổi: { $title }
+convert-part = Tệp thứ (nếu có tệp đính kèm)
+convert-submit = Tạo tệp để in
+label-place = Địa danh
+label-post = Chức vụ người ký
+label-signer = Họ và tên người ký
+label-transcript = Nội dung bản ghi âm, ghi hình
+revoke-offer = Thu hồi bản sao này
+revoke-submit = Thu hồi
+hint-revocation = Người nhận sẽ đọc được lý do. Không thể hoàn tác việc thu hồi.
+label-per_page = Phí sao một trang
+label-per_copied_minute = Phí sao một phút
+label-per_certification = Phí xác thực một tài liệu
+label-per_paper_page = Phí một trang giấy
+admin-signing = Chữ ký số
+signing-key = { $name }, có hiệu lực đến ngày { $date }.
+signing-none = Không nhận yêu cầu cấp bản sao có xác thực, vì:
+program-found = Đã cài đặt
+program-no-ffmpeg = Chưa cài đặt: tài liệu ghi âm, ghi hình chỉ phục vụ tại chỗ hoặc trong gói DIP
+program-no-office = Chưa cài đặt: tệp văn phòng chỉ phục vụ tại chỗ hoặc trong gói DIP
+job-make_copies = Tạo bản sao
+job-delete_copies = Xóa bản sao
+subject-key_ending = Chứng thư chữ ký số sắp hết hạn
+notice-key_ending = Chứng thư dùng để ký bản sao sẽ hết hạn trong vòng 30 ngày. Sau đó hệ thống không cấp được bản sao có xác thực.

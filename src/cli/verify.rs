@@ -1,0 +1,35 @@
+//! `phongdoc verify`.
+
+use std::path::PathBuf;
+
+use super::say;
+use crate::clock::Clock;
+use crate::copies::offline;
+use crate::error::{During, Result};
+use crate::signing::Trust;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A signed PDF, a DIP, or a recording with its .p7s file beside it
+    file: PathBuf,
+    /// The certificates that the signer's must lead to
+    #[arg(long, value_name = "CA.pem")]
+    trust: Option<PathBuf>,
+}
+
+pub fn run(Arguments { file, trust }: &Arguments) -> Result<()> {
+    let read = |path: &PathBuf| {
+        let what = format!("read {}", path.display());
+        Trust::parse(&std::fs::read(path).during(&what)?).during(&what)
+    };
+    let trust = trust.as_ref().map(read).transpose()?;
+    for (name, signature) in offline::verify(file, trust.as_ref(), Clock::default().now())? {
+        say(format_args!("{name}: unchanged since it was signed by {}", signature.signer))?;
+        signature.timestamp.iter().try_for_each(|(time, by)| say(format_args!("  timestamp: {} by {by}", time.rfc3339())))?;
+    }
+    say(match trust {
+        Some(_) => "The signer is trusted.",
+        None => "WARNING: the signer was not checked, and anyone can sign under any name. Give --trust.",
+    })?;
+    say("Whether the copy has expired or been revoked shows only on the archive's verification page.")
+}

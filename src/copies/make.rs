@@ -1,0 +1,175 @@
+//! The job that makes whatever a round still lacks. Files are stored first, and one transaction then
+//! enters them in the register, so a job that is cut short or run twice issues nothing twice.
+
+use std::path::{Path, PathBuf};
+
+use diesel::prelude::*;
+
+use super::files::{Purpose, Stock};
+use super::register::Copy;
+use super::{dip, render};
+use crate::accounts::{self, User};
+use crate::archive::Archive;
+use crate::catalogue::content::{self, File};
+use crate::db::Tx;
+use crate::db::schema::{copies, made_files};
+use crate::domain::copies::{CopyType, USUAL_DAYS_OF_USE, verification_code};
+use crate::domain::ids::{ItemId, RoundId};
+use crate::domain::people::Role;
+use crate::domain::time::Moment;
+use crate::error::{During, Error, Result};
+use crate::media::Stamp;
+use crate::notices::News;
+use crate::requests::{Item, Request};
+use crate::secrets;
+use crate::storage::Key;
+
+/// What all the copies of one run have in common.
+pub(super) struct Run<'a> {
+    pub archive: &'a Archive,
+    pub request: Request,
+    pub reader: User,
+    round: RoundId,
+    pub now: Moment,
+    pub valid_until: Moment,
+}
+
+pub(super) struct Task {
+    pub item: Item,
+    pub files: Vec<File>,
+    pub code: String,
+}
+
+pub(super) struct Output {
+    pub path: PathBuf,
+    pub name: String,
+    pub media_type: String,
+}
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    purpose: Purpose,
+    name: String,
+    media_type: String,
+    size: i64,
+    sha256: String,
+}
+
+impl Run<'_> {
+    pub fn stamp(&self, code: &str) -> Result<Stamp> {
+        let config = &self.archive.config;
+        Ok(Stamp {
+            archive: config.name.clone(),
+            code: code.to_owned(),
+            verification: format!("Mã xác thực {code} · {}", config.link("/verify")?),
+            font: config.font.clone(),
+            signed_at: self.request.copy_type.is_some_and(CopyType::is_signed).then_some(self.now),
+        })
+    }
+
+    /// Hashes a file and, unless it only lies within another, moves it into storage.
+    pub fn keep(&self, Output { path, name, media_type }: Output, purpose: Purpose) -> Result<Entry> {
+        let (sha256, size) = secrets::hash_file(&path)?;
+        let sha256 = hex::encode(sha256);
+        if purpose != Purpose::Inner {
+            self.archive.storage.take_file(&Key::made(self.round).file(&sha256), &path)?;
+        }
+        Ok(Entry { purpose, name, media_type, size: size as i64, sha256 })
+    }
+
+    fn make_one(&self, task: &Task, scratch: &Path) -> Result<Vec<Entry>> {
+        let purpose = match self.request.copy_type {
+            None => Purpose::Play,
+            Some(CopyType::Paper) => Purpose::Print,
+            Some(_) => Purpose::Download,
+        };
+        render::item(self, task, scratch)?.into_iter().map(|output| self.keep(output, purpose)).collect()
+    }
+
+    fn enter(&self, tx: &mut Tx, task: &Task, entries: &[Entry]) -> Result<()> {
+        let code = self.request.copy_type.map(|_| &task.code);
+        if let Some(code) = code {
+            let copy = Copy {
+                code: code.clone(),
+                item: task.item.id,
+                round: self.round,
+                issuer: self.archive.config.name.clone(),
+                recipient: self.reader.name.clone(),
+                issued_at: self.now,
+                valid_until: self.valid_until,
+                revoked_at: None,
+                revoked_reason: None,
+            };
+            diesel::insert_into(copies::table).values(&copy).execute(tx.conn)?;
+        }
+        for entry in entries {
+            diesel::insert_into(made_files::table)
+                .values((
+                    made_files::item_id.eq(task.item.id),
+                    made_files::round_id.eq(self.round),
+                    made_files::code.eq(code),
+                    made_files::purpose.eq(entry.purpose),
+                    made_files::name.eq(&entry.name),
+                    made_files::media_type.eq(&entry.media_type),
+                    made_files::size.eq(entry.size),
+                    made_files::sha256.eq(&entry.sha256),
+                ))
+                .execute(tx.conn)?;
+        }
+        Ok(())
+    }
+
+    /// Enters what is still lacking. A DIP is entered for all of its documents or for none.
+    fn enter_all(&self, tx: &mut Tx, mut made: Vec<(&Task, Vec<Entry>)>) -> Result<()> {
+        let lacking: Vec<ItemId> = Stock::of(tx, &self.request)?.lacking().map(|item| item.id).collect();
+        let count = made.len();
+        made.retain(|(task, _)| lacking.contains(&task.item.id));
+        if made.is_empty() || (made.len() < count && self.request.copy_type == Some(CopyType::Dip)) {
+            return Ok(());
+        }
+        made.iter().try_for_each(|(task, entries)| self.enter(tx, task, entries))?;
+        let ids: Vec<ItemId> = made.iter().map(|(task, _)| task.item.id).collect();
+        self.request.log(tx, None, "copied", &ids)?;
+        if self.request.copy_type == Some(CopyType::Paper) { Ok(()) } else { self.request.tell_reader(tx, News::Copied, &ids) }
+    }
+}
+
+fn plan<'a>(archive: &'a Archive, tx: &mut Tx, round: RoundId) -> Result<(Run<'a>, Vec<Task>)> {
+    let request = Request::of_round(tx, round)?;
+    let mut tasks = Vec::new();
+    for item in Stock::of(tx, &request)?.lacking().filter(|item| item.round_id == Some(round)) {
+        let mut random = [0; 12];
+        getrandom::fill(&mut random).during("get random bytes")?;
+        tasks.push(Task { files: content::files(tx, &item.record)?, item: item.clone(), code: verification_code(random) });
+    }
+    let days = request.rounds(tx)?.iter().find(|(id, _)| *id == round).map_or(USUAL_DAYS_OF_USE, |(_, days)| *days);
+    let reader = accounts::get(tx, request.reader_id)?;
+    Ok((Run { archive, request, reader, round, now: tx.now, valid_until: tx.now.end_of_day_after(days) }, tasks))
+}
+
+/// One document that fails holds up no other, except within a DIP.
+pub fn for_round(archive: &Archive, round: RoundId, is_first_try: bool) -> Result<()> {
+    let (run, tasks) = archive.db.read(|tx| plan(archive, tx, round))?;
+    let (mut made, mut errors) = (Vec::new(), Vec::new());
+    if run.request.copy_type == Some(CopyType::Dip) && !tasks.is_empty() {
+        match dip::make(&run, &tasks, archive.scratch()?.path()) {
+            Ok(entries) => made.extend(tasks.iter().zip(entries)),
+            Err(error) => errors.push(error.to_string()),
+        }
+    } else {
+        for task in &tasks {
+            match run.make_one(task, archive.scratch()?.path()) {
+                Ok(entries) => made.push((task, entries)),
+                Err(error) => errors.push(format!("item {}: {error}", task.item.id)),
+            }
+        }
+    }
+    archive.db.write(|tx| {
+        if is_first_try && !errors.is_empty() {
+            accounts::notify_role(tx, Role::Archivist, run.reader.id, &run.request.news(News::CopyFailed, &[]))?;
+        }
+        run.enter_all(tx, made)
+    })?;
+    errors.truncate(5);
+    if errors.is_empty() { Ok(()) } else { Err(Error::Failed(format!("{}: {}", run.request.code, errors.join("; ")))) }
+}
