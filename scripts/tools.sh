@@ -3,6 +3,13 @@
 
 python_tools=${CARGO_TARGET_DIR:-target}/python-tools
 
+# Each program, and the package that has it.
+declare -A debian_packages=(
+  [curl]=curl [npm]=npm [shellcheck]=shellcheck [openssl]=openssl [java]=default-jre-headless
+  [pdftotext]=poppler-utils [qpdf]=qpdf [xmllint]=libxml2-utils [softhsm2-util]=softhsm2 [pkcs11-tool]=opensc
+  [ffmpeg]=ffmpeg [espeak-ng]=espeak-ng [soffice]=libreoffice-writer-nogui
+)
+
 postgres_programs() {
   local initdb
   initdb=$(find /usr/lib/postgresql -name initdb 2>/dev/null | sort --version-sort | tail -n 1)
@@ -29,8 +36,8 @@ install_tools() {
   [[ -x $CHROMIUM ]] || missing+=(chromium fonts-noto-core)
   postgres_programs >/dev/null || missing+=(postgresql)
   python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
-  for program in curl npm shellcheck; do
-    command -v "$program" >/dev/null || missing+=("$program")
+  for program in "${!debian_packages[@]}"; do
+    command -v "$program" >/dev/null || missing+=("${debian_packages[$program]}")
   done
   if ((${#missing[@]})); then install_debian "${missing[@]}"; fi
 

@@ -5,13 +5,13 @@ use std::sync::OnceLock;
 
 use crate::clock::Clock;
 use crate::config::{Config, Signing};
-use crate::programs::Programs;
-use crate::signing::{Authority, Flaw, Key, Signer, Token, Trust};
 use crate::db::{Db, counters};
 use crate::error::{Error, Result};
 use crate::mail::Mailer;
+use crate::programs::Programs;
 use crate::sandbox::Sandbox;
 use crate::secrets::{self, Keys};
+use crate::signing::{Authority, Flaw, Key, Signer, Token, Trust};
 use crate::storage::Storage;
 
 /// A random number that tells this database from every other.
@@ -67,7 +67,11 @@ impl Archive {
 
     /// The archive's key, if it can sign now.
     pub fn signer(&self) -> Result<&Signer, Flaw> {
-        let signer = self.signer.get_or_init(|| open_signer(&self.config.signing)).as_ref().map_err(Flaw::clone)?;
+        let signer = self
+            .signer
+            .get_or_init(|| open_signer(&self.config.signing))
+            .as_ref()
+            .map_err(Flaw::clone)?;
         signer.check_validity(self.db.now()).map(|()| signer)
     }
 
@@ -81,13 +85,25 @@ impl Archive {
 }
 
 fn open_signer(settings: &Signing) -> Result<Signer, Flaw> {
-    let read = |path: &Path| std::fs::read(path).map_err(|cause| Flaw(format!("cannot read {}: {cause}", path.display())));
+    let read = |path: &Path| {
+        std::fs::read(path)
+            .map_err(|cause| Flaw(format!("cannot read {}: {cause}", path.display())))
+    };
     let password = settings.password.clone().unwrap_or_default();
     let key = match (&settings.p12, settings.module.clone()) {
         (Some(path), _) => Key::from_pkcs12(&read(path)?, &password)?,
-        (None, Some(module)) => Key::from_token(Token { module, label: settings.token.clone(), key: settings.key.clone(), pin: password })?,
+        (None, Some(module)) => Key::from_token(Token {
+            module,
+            label: settings.token.clone(),
+            key: settings.key.clone(),
+            pin: password,
+        })?,
         (None, None) => return Err(Flaw("neither signing.p12 nor signing.module is set".into())),
     };
-    let trust = settings.timestamp_trust.as_deref().map(|path| Trust::parse(&read(path)?)).transpose()?;
-    Ok(Signer { key, authority: settings.timestamp_url.clone().map(|url| Authority { url, trust }) })
+    let trust =
+        settings.timestamp_trust.as_deref().map(|path| Trust::parse(&read(path)?)).transpose()?;
+    Ok(Signer {
+        key,
+        authority: settings.timestamp_url.clone().map(|url| Authority { url, trust }),
+    })
 }

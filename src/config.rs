@@ -165,8 +165,12 @@ impl Config {
         config.counter = config.counter.as_deref().map(vietnamese::tidy);
         config.data = std::path::absolute(data).during("locate the data folder")?;
         let Self { font, announcement, schemas, signing, .. } = &mut config;
-        for path in [font, announcement, schemas, &mut signing.p12, &mut signing.timestamp_trust].into_iter().flatten() {
-            *path = std::path::absolute(data.join(&path)).during("locate a file of the settings")?;
+        for path in [font, announcement, schemas, &mut signing.p12, &mut signing.timestamp_trust]
+            .into_iter()
+            .flatten()
+        {
+            *path =
+                std::path::absolute(data.join(&path)).during("locate a file of the settings")?;
         }
         Ok(config)
     }
@@ -179,7 +183,7 @@ impl Config {
             ("PHONGDOC_DATABASE_URL", &mut config.database_url),
             ("PHONGDOC_STORAGE_URL", &mut config.storage_url),
             ("PHONGDOC_SMTP_URL", &mut config.smtp_url),
-("PHONGDOC_SIGNING_PASSWORD", &mut config.signing.password),
+            ("PHONGDOC_SIGNING_PASSWORD", &mut config.signing.password),
         ] {
             let given = [env::var(variable).ok(), setting.take()];
             *setting = given.into_iter().flatten().find(|value| !value.is_empty());

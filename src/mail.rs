@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use lettre::message::{Attachment, Body, Mailbox, MultiPart, SinglePart};
 use lettre::message::header::{ContentTransferEncoding, ContentType};
+use lettre::message::{Attachment, Body, Mailbox, MultiPart, SinglePart};
 use lettre::{Address, Message, SmtpTransport, Transport};
 
 use crate::config::Config;
@@ -56,16 +56,19 @@ impl Mailer {
             .message_id(Some(format!("<{}@{}>", mail.id, self.from.email.domain())))
             .from(self.from.clone())
             .to(to)
-            .subject(mail.subject)
-            ;
+            .subject(mail.subject);
         let message = if mail.attachments.is_empty() {
             message.header(ContentType::TEXT_PLAIN).body(mail.body)
         } else {
             let mut parts = MultiPart::mixed().singlepart(SinglePart::plain(mail.body));
             for (name, media_type, bytes) in mail.attachments {
                 // Any other encoding would let line ends be changed, and a signature break.
-                let body = Body::new_with_encoding(bytes, ContentTransferEncoding::Base64).map_err(|_| Error::Failed("cannot encode an attachment".into()))?;
-                parts = parts.singlepart(Attachment::new(name).body(body, media_type.parse().during("name an attachment's type")?));
+                let body = Body::new_with_encoding(bytes, ContentTransferEncoding::Base64)
+                    .map_err(|_| Error::Failed("cannot encode an attachment".into()))?;
+                parts = parts.singlepart(
+                    Attachment::new(name)
+                        .body(body, media_type.parse().during("name an attachment's type")?),
+                );
             }
             message.multipart(parts)
         };

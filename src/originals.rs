@@ -10,7 +10,10 @@ use crate::storage::Key;
 use crate::{media, secrets};
 
 fn fetch(archive: &Archive, key: &Key) -> Result<PathBuf> {
-    archive.storage.local(key)?.ok_or_else(|| Error::Failed(format!("{key} is missing from storage")))
+    archive
+        .storage
+        .local(key)?
+        .ok_or_else(|| Error::Failed(format!("{key} is missing from storage")))
 }
 
 pub fn path(archive: &Archive, file: &File) -> Result<PathBuf> {
@@ -34,7 +37,14 @@ pub fn as_pages(archive: &Archive, file: &File) -> Result<(PathBuf, String)> {
     if archive.storage.local(&key)?.is_none() {
         check(archive, file)?;
         let scratch = archive.scratch()?;
-        archive.storage.take_file(&key, &archive.programs.office_to_pdf(&path(archive, file)?, &file.media_type, scratch.path())?)?;
+        archive.storage.take_file(
+            &key,
+            &archive.programs.office_to_pdf(
+                &path(archive, file)?,
+                &file.media_type,
+                scratch.path(),
+            )?,
+        )?;
     }
     Ok((fetch(archive, &key)?, media::PDF.to_owned()))
 }

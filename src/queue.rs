@@ -71,12 +71,20 @@ pub fn lease(db: &Db, kinds: &[JobKind]) -> Result<Option<Job>> {
 
 /// Keeps a long job from being given to another worker.
 pub fn renew(db: &Db, job: &Job) -> Result<()> {
-    db.write(|tx| Ok(diesel::update(jobs::table.find(job.id)).set(jobs::run_at.eq(tx.now.plus(LEASE))).execute(tx.conn).map(drop)?))
+    db.write(|tx| {
+        Ok(diesel::update(jobs::table.find(job.id))
+            .set(jobs::run_at.eq(tx.now.plus(LEASE)))
+            .execute(tx.conn)
+            .map(drop)?)
+    })
 }
 
 /// Why jobs of this kind about these subjects failed at their last try.
 pub fn errors(tx: &mut Tx, kind: JobKind, subjects: &[i64]) -> Result<Vec<String>> {
-    let rows = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::subject.eq_any(subjects)).select(jobs::last_error);
+    let rows = jobs::table
+        .filter(jobs::kind.eq(kind))
+        .filter(jobs::subject.eq_any(subjects))
+        .select(jobs::last_error);
     Ok(rows.load::<Option<String>>(tx.conn)?.into_iter().flatten().collect())
 }
 

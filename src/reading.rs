@@ -50,7 +50,7 @@ fn permit(item: &Item, party: Party, ground: Ground) -> Result<()> {
     let code = match (ground, item.state) {
         (Ground::Preview, _) if item.waits_for(party) => return Ok(()),
         (Ground::Read, _) if item.copy_type.is_some() => "forbidden",
-(Ground::Read, _) if party == Party::Owner && item.is_granted() => return Ok(()),
+        (Ground::Read, _) if party == Party::Owner && item.is_granted() => return Ok(()),
         (Ground::Preview, _) => "not_deciding",
         _ if party != Party::Owner => "forbidden",
         _ if item.is_suspended() => "access_suspended",
@@ -71,8 +71,9 @@ fn authorise(tx: &mut Tx, target: &Target) -> Result<(Request, Party, Item)> {
 /// The document, with its neighbours among those of the request that this person may see.
 pub fn open(tx: &mut Tx, target: &Target) -> Result<Opened> {
     let (request, party, item) = authorise(tx, target)?;
-    let has_view = |item: &Item| item.record.pages > 0 || (item.plays() && target.ground == Ground::Read);
-if !has_view(&item) {
+    let has_view =
+        |item: &Item| item.record.pages > 0 || (item.plays() && target.ground == Ground::Read);
+    if !has_view(&item) {
         return Err(Error::refused(Kind::NotFound, "no_pages"));
     }
     let mut others = request.items(tx)?;
@@ -83,13 +84,28 @@ if !has_view(&item) {
 }
 
 /// Notes that someone got content, unless the same is already noted for this sitting.
-pub fn record_sitting(archive: &Archive, user: &User, request: &Request, action: &str, detail: &Value) -> Result<()> {
+pub fn record_sitting(
+    archive: &Archive,
+    user: &User,
+    request: &Request,
+    action: &str,
+    detail: &Value,
+) -> Result<()> {
     let subject = Subject::Request(request.id);
-    let is_noted = |tx: &mut Tx| Ok(audit::last_time(tx, user.id, action, subject, detail)?.is_some_and(|last| tx.now < last.plus(SITTING)));
+    let is_noted = |tx: &mut Tx| {
+        Ok(audit::last_time(tx, user.id, action, subject, detail)?
+            .is_some_and(|last| tx.now < last.plus(SITTING)))
+    };
     if archive.db.read(is_noted)? {
         return Ok(());
     }
-    archive.db.write(|tx| if is_noted(tx)? { Ok(()) } else { audit::record(tx, Some(user.id), action, subject, detail.clone()) })
+    archive.db.write(|tx| {
+        if is_noted(tx)? {
+            Ok(())
+        } else {
+            audit::record(tx, Some(user.id), action, subject, detail.clone())
+        }
+    })
 }
 
 /// One page, from 1, as a JPEG.
@@ -100,7 +116,13 @@ pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Resu
         let place = content::locate_page(tx, &item.record, number)?.ok_or_else(Error::not_found)?;
         Ok((request, item, place))
     })?;
-    record_sitting(archive, user, &request, target.ground.as_str(), &json!({ "record": target.record }))?;
+    record_sitting(
+        archive,
+        user,
+        &request,
+        target.ground.as_str(),
+        &json!({ "record": target.record }),
+    )?;
 
     // A preview has no end date on which it would be deleted, so it is not kept.
     let key = (target.ground == Ground::Read)
@@ -109,7 +131,7 @@ pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Resu
         return Ok(kept);
     }
     let (path, media_type) = originals::as_pages(archive, &file)?;
-let page = Page { path, media_type, index };
+    let page = Page { path, media_type, index };
     let reader = reader_line(user, &request);
     let image = archive.sandbox.draw(page, size, marks(archive, reader))?.map_err(|fault| {
         tracing::error!(record = %item.record.id, page = number, %fault, "a page cannot be drawn");

@@ -34,7 +34,9 @@ pub fn hash_into(hash: &mut Sha256, mut content: impl Read) -> std::io::Result<u
 /// The SHA-256 of a file, and its size.
 pub fn hash_file(path: &Path) -> Result<([u8; 32], u64)> {
     let mut hash = Sha256::new();
-    let size = fs::File::open(path).and_then(|file| hash_into(&mut hash, file)).during(format_args!("read {}", path.display()))?;
+    let size = fs::File::open(path)
+        .and_then(|file| hash_into(&mut hash, file))
+        .during(format_args!("read {}", path.display()))?;
     Ok((hash.finalize().into(), size))
 }
 

@@ -147,7 +147,13 @@ impl Storage {
             fs::rename(path, &target)?;
             parent.ancestors().take(3).try_for_each(|folder| File::open(folder)?.sync_all())
         };
-        moved().or_else(|_| if path.exists() { self.put_file(key, path) } else { Err(Error::Failed(format!("cannot store {key}"))) })
+        moved().or_else(|_| {
+            if path.exists() {
+                self.put_file(key, path)
+            } else {
+                Err(Error::Failed(format!("cannot store {key}")))
+            }
+        })
     }
 
     /// Hands over the content piece by piece. False when there is no such file.

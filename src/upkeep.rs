@@ -32,7 +32,9 @@ fn run_job(archive: &Archive, job: &Job) -> Result<()> {
     match job.kind {
         JobKind::SendMail => correspondence::deliver(archive, NoticeId(job.subject)),
         JobKind::DeleteReadingCopy => reading::delete_copy(archive, ItemId(job.subject)),
-        JobKind::MakeCopies => copies::make::for_round(archive, RoundId(job.subject), job.attempts == 0),
+        JobKind::MakeCopies => {
+            copies::make::for_round(archive, RoundId(job.subject), job.attempts == 0)
+        }
         JobKind::DeleteCopies => copies::files::delete(archive, RoundId(job.subject)),
     }
 }
@@ -73,7 +75,8 @@ pub fn run_jobs(archive: &Archive, kinds: &[JobKind], go_on: impl Fn() -> bool) 
 /// Does all expiry and deletion that is due, however long ago it fell due.
 pub fn sweep(archive: &Archive) -> Result<Swept> {
     let periods_ended = expire::end_due_periods(archive)?;
-    let deletions = run_jobs(archive, &[JobKind::DeleteReadingCopy, JobKind::DeleteCopies], || true)?;
+    let deletions =
+        run_jobs(archive, &[JobKind::DeleteReadingCopy, JobKind::DeleteCopies], || true)?;
     archive.db.write(|tx| {
         sessions::delete_expired(tx)?;
         links::delete_expired(tx)?;

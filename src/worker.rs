@@ -24,7 +24,8 @@ const DUTIES: [(&str, Duration, Duty); 4] = [
             .map(drop)
     }),
     ("copies", Duration::from_millis(500), |app, stopping| {
-        upkeep::run_jobs(&app.archive, &[JobKind::MakeCopies], || !stopping.load(Ordering::Relaxed)).map(drop)
+        upkeep::run_jobs(&app.archive, &[JobKind::MakeCopies], || !stopping.load(Ordering::Relaxed))
+            .map(drop)
     }),
     ("sweep", Duration::from_secs(30), |app, _| upkeep::sweep(&app.archive).map(drop)),
 ];

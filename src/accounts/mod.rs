@@ -114,10 +114,16 @@ fn normal_phone(typed: &str) -> Option<String> {
 }
 
 /// Tells everyone who holds a role, except the person whom the matter is about.
-pub fn notify_role(tx: &mut Tx, role: Role, except: impl Into<Option<UserId>>, matter: &Matter) -> Result<()> {
+pub fn notify_role(
+    tx: &mut Tx,
+    role: Role,
+    except: impl Into<Option<UserId>>,
+    matter: &Matter,
+) -> Result<()> {
     let staff =
         users::table.filter(users::state.eq(AccountState::Active)).filter(users::role.eq(role));
-    let (staff, except): (Vec<User>, _) = (staff.select(User::as_select()).load(tx.conn)?, except.into());
+    let (staff, except): (Vec<User>, _) =
+        (staff.select(User::as_select()).load(tx.conn)?, except.into());
     for user in staff.iter().filter(|user| Some(user.id) != except) {
         notices::send(tx, user.recipient(), matter)?;
     }

@@ -19,7 +19,15 @@ use crate::validate::{Checks, whole_number};
 
 const HIGHEST_RATE: i64 = 100_000_000;
 /// Invented: the legal table of rates is for each archive to enter.
-const EXAMPLE: Rates = Rates { per_dossier: 20_000, per_document: 10_000, per_minute: 3_000, per_page: 2_000, per_copied_minute: 5_000, per_certification: 20_000, per_paper_page: 3_000 };
+const EXAMPLE: Rates = Rates {
+    per_dossier: 20_000,
+    per_document: 10_000,
+    per_minute: 3_000,
+    per_page: 2_000,
+    per_copied_minute: 5_000,
+    per_certification: 20_000,
+    per_paper_page: 3_000,
+};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Tariff {
@@ -36,18 +44,41 @@ pub struct Tariff {
 type Row = (TariffId, Moment, i64, i64, i64, i64, i64, i64, i64, Option<String>, bool);
 
 impl From<Row> for Tariff {
-    fn from((id, effective_from, per_dossier, per_document, per_minute, per_page, per_copied_minute, per_certification, per_paper_page, basis, example): Row) -> Self {
-        let rates = Rates { per_dossier, per_document, per_minute, per_page, per_copied_minute, per_certification, per_paper_page };
+    fn from(
+        (
+            id,
+            effective_from,
+            per_dossier,
+            per_document,
+            per_minute,
+            per_page,
+            per_copied_minute,
+            per_certification,
+            per_paper_page,
+            basis,
+            example,
+        ): Row,
+    ) -> Self {
+        let rates = Rates {
+            per_dossier,
+            per_document,
+            per_minute,
+            per_page,
+            per_copied_minute,
+            per_certification,
+            per_paper_page,
+        };
         Self { id, effective_from, rates, basis, example }
     }
 }
-
 
 pub fn in_force(tx: &mut Tx) -> Result<Option<Tariff>> {
     let begun = tariffs::table.filter(tariffs::effective_from.le(tx.now));
     Ok(begun
         .order((tariffs::effective_from.desc(), tariffs::id.desc()))
-        .first::<Row>(tx.conn).optional()?.map(Tariff::from))
+        .first::<Row>(tx.conn)
+        .optional()?
+        .map(Tariff::from))
 }
 
 pub fn get(tx: &mut Tx, id: TariffId) -> Result<Tariff> {
@@ -56,7 +87,12 @@ pub fn get(tx: &mut Tx, id: TariffId) -> Result<Tariff> {
 
 /// Latest first.
 pub fn all(tx: &mut Tx) -> Result<Vec<Tariff>> {
-    Ok(tariffs::table.order((tariffs::effective_from.desc(), tariffs::id.desc())).load::<Row>(tx.conn)?.into_iter().map(Tariff::from).collect())
+    Ok(tariffs::table
+        .order((tariffs::effective_from.desc(), tariffs::id.desc()))
+        .load::<Row>(tx.conn)?
+        .into_iter()
+        .map(Tariff::from)
+        .collect())
 }
 
 /// `typed` gives each field as it was typed.
@@ -79,7 +115,11 @@ pub fn add(archive: &Archive, admin: &User, typed: impl Fn(&str) -> String) -> R
         let rates = Rates {
             per_dossier: rate("per_dossier"),
             per_document: rate("per_document"),
-            per_minute: rate("per_minute"), per_page: rate("per_page"), per_copied_minute: rate("per_copied_minute"), per_certification: rate("per_certification"), per_paper_page: rate("per_paper_page"),
+            per_minute: rate("per_minute"),
+            per_page: rate("per_page"),
+            per_copied_minute: rate("per_copied_minute"),
+            per_certification: rate("per_certification"),
+            per_paper_page: rate("per_paper_page"),
         };
         let basis = checks.line("basis", &typed("basis"), 300);
         checks.finish()?;
@@ -106,13 +146,14 @@ fn insert(
             tariffs::per_document.eq(rates.per_document),
             tariffs::per_minute.eq(rates.per_minute),
             tariffs::per_page.eq(rates.per_page),
-tariffs::per_copied_minute.eq(rates.per_copied_minute),
-tariffs::per_certification.eq(rates.per_certification),
-tariffs::per_paper_page.eq(rates.per_paper_page),
+            tariffs::per_copied_minute.eq(rates.per_copied_minute),
+            tariffs::per_certification.eq(rates.per_certification),
+            tariffs::per_paper_page.eq(rates.per_paper_page),
             tariffs::basis.eq(basis),
             tariffs::example.eq(admin.is_none()),
         ))
-        .get_result::<Row>(tx.conn)?.into();
+        .get_result::<Row>(tx.conn)?
+        .into();
     audit::record(tx, admin, "tariff_added", Subject::Archive, json!(tariff))?;
     Ok(tariff)
 }

@@ -60,7 +60,8 @@ impl Record {
             document: &self.id,
             dossier: self.dossier_id(),
             pages: self.pages,
-            seconds: self.seconds }
+            seconds: self.seconds,
+        }
     }
 
     pub fn can_be_requested(&self) -> bool {

@@ -25,11 +25,17 @@ pub fn run(Arguments { file, trust }: &Arguments) -> Result<()> {
     let trust = trust.as_ref().map(read).transpose()?;
     for (name, signature) in offline::verify(file, trust.as_ref(), Clock::default().now())? {
         say(format_args!("{name}: unchanged since it was signed by {}", signature.signer))?;
-        signature.timestamp.iter().try_for_each(|(time, by)| say(format_args!("  timestamp: {} by {by}", time.rfc3339())))?;
+        signature.timestamp.iter().try_for_each(|(time, by)| {
+            say(format_args!("  timestamp: {} by {by}", time.rfc3339()))
+        })?;
     }
     say(match trust {
         Some(_) => "The signer is trusted.",
-        None => "WARNING: the signer was not checked, and anyone can sign under any name. Give --trust.",
+        None => {
+            "WARNING: the signer was not checked, and anyone can sign under any name. Give --trust."
+        }
     })?;
-    say("Whether the copy has expired or been revoked shows only on the archive's verification page.")
+    say(
+        "Whether the copy has expired or been revoked shows only on the archive's verification page.",
+    )
 }

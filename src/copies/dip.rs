@@ -25,16 +25,29 @@ pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<Entry>>
     for task in tasks {
         let mut files = Vec::new();
         for file in &task.files {
-            let (name, path) = (free_name(&file.name, &mut taken), originals::path(run.archive, file)?);
-            files.push(Content { name, media_type: file.media_type.clone(), path, sha256: Some(file.sha256.clone()) });
+            let (name, path) =
+                (free_name(&file.name, &mut taken), originals::path(run.archive, file)?);
+            files.push(Content {
+                name,
+                media_type: file.media_type.clone(),
+                path,
+                sha256: Some(file.sha256.clone()),
+            });
         }
         let path = scratch.join(&task.code);
         write_certificate(run, task, &files, &path)?;
         pdf::signature::fill(&path, |digest| signer.sign(digest, None))?;
         let name = free_name(&format!("{}{CERTIFICATE}", task.item.record.code), &mut taken);
-        certificates.push(run.keep(Output { path: path.clone(), name: name.clone(), media_type: media::PDF.into() }, Purpose::Inner)?);
+        certificates.push(run.keep(
+            Output { path: path.clone(), name: name.clone(), media_type: media::PDF.into() },
+            Purpose::Inner,
+        )?);
         files.insert(0, Content { name, media_type: media::PDF.into(), path, sha256: None });
-        documents.push(Document { medium: task.item.record.medium.unwrap_or(Medium::Text), description: describe(task), files });
+        documents.push(Document {
+            medium: task.item.record.medium.unwrap_or(Medium::Text),
+            description: describe(task),
+            files,
+        });
     }
 
     let mut description = Description::default();
@@ -42,7 +55,14 @@ pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<Entry>>
     description.add("requestDate", &request.created_at.date());
     description.add("purpose", &request.purpose);
     description.add("purposeContent", &request.purpose_text);
-    description.add("feeObjectType", request.priority.as_deref().filter(|_| request.priority_accepted == Some(true)).unwrap_or_default());
+    description.add(
+        "feeObjectType",
+        request
+            .priority
+            .as_deref()
+            .filter(|_| request.priority_accepted == Some(true))
+            .unwrap_or_default(),
+    );
     let package = Dip {
         archive_name: &config.name,
         archive_code: &config.code,
@@ -57,7 +77,8 @@ pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<Entry>>
     package.write(&path).during("write the DIP")?;
     dip::seal(&path, |digest| signer.sign(digest, Some(run.now))).during("seal the DIP")?;
     let name = format!("{}_DIP_{}.zip", request.code, tasks.first().map_or("", |task| &task.code));
-    let package = run.keep(Output { path, name, media_type: "application/zip".into() }, Purpose::Download)?;
+    let package =
+        run.keep(Output { path, name, media_type: "application/zip".into() }, Purpose::Download)?;
     Ok(certificates.into_iter().map(|certificate| vec![package.clone(), certificate]).collect())
 }
 
@@ -65,8 +86,13 @@ pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<Entry>>
 fn describe(Task { item, .. }: &Task) -> Description {
     let (record, mut description) = (&item.record, item.record.description.clone());
     description.set("arcDocCode", &record.code);
-    description.set("mode", if record.access == Access::Open { Mode::Open } else { Mode::Conditional }.code());
-    ["subject", "imageTitle", "movieTitle"].iter().for_each(|name| description.set(name, &record.title));
+    description.set(
+        "mode",
+        if record.access == Access::Open { Mode::Open } else { Mode::Conditional }.code(),
+    );
+    ["subject", "imageTitle", "movieTitle"]
+        .iter()
+        .for_each(|name| description.set(name, &record.title));
     if record.pages > 0 {
         description.set("numberOfPage", &record.pages.to_string());
     }
@@ -81,7 +107,11 @@ fn write_certificate(run: &Run, task: &Task, files: &[Content], out: &Path) -> R
         if room >= 0 {
             originals::check(run.archive, file)?;
             let bytes = std::fs::read(&content.path).during("read an original")?;
-            embedded.push(Attachment { name: content.name.clone(), media_type: file.media_type.clone(), bytes });
+            embedded.push(Attachment {
+                name: content.name.clone(),
+                media_type: file.media_type.clone(),
+                bytes,
+            });
         }
     }
     let medium = Vietnamese.named("medium", record.medium.unwrap_or(Medium::Text)).to_string();
@@ -95,12 +125,23 @@ fn write_certificate(run: &Run, task: &Task, files: &[Content], out: &Path) -> R
         identity: run.reader.id_number.as_deref(),
         archival_code: &record.code,
         reference: record.description.reference(),
-        kind: record.description.get("typeName").map_or(&medium, |kind| Vietnamese.label(codes::DOCUMENT_TYPE, kind)),
+        kind: record
+            .description
+            .get("typeName")
+            .map_or(&medium, |kind| Vietnamese.label(codes::DOCUMENT_TYPE, kind)),
         title: &record.title,
-        purpose: &purpose.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": "),
+        purpose: &purpose
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join(": "),
         valid_until: run.valid_until,
         copies: request.copies,
-        files: files.iter().zip(&task.files).map(|(content, file)| (content.name.as_str(), file.sha256.as_str())).collect(),
+        files: files
+            .iter()
+            .zip(&task.files)
+            .map(|(content, file)| (content.name.as_str(), file.sha256.as_str()))
+            .collect(),
     };
     Ok(certificate.write(embedded, out)?)
 }

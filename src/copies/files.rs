@@ -68,16 +68,23 @@ pub(super) struct Stock {
 
 impl Stock {
     pub fn of(tx: &mut Tx, request: &Request) -> Result<Self> {
-        let rounds: Vec<RoundId> = request.rounds(tx)?.into_iter().map(|(round, _)| round).collect();
+        let rounds: Vec<RoundId> =
+            request.rounds(tx)?.into_iter().map(|(round, _)| round).collect();
         let (items, copies) = (request.items(tx)?, register::of_rounds(tx, &rounds)?);
-        let made = made_files::table.filter(made_files::round_id.eq_any(&rounds)).filter(made_files::purpose.ne(Purpose::Inner));
+        let made = made_files::table
+            .filter(made_files::round_id.eq_any(&rounds))
+            .filter(made_files::purpose.ne(Purpose::Inner));
         let mut usable: Vec<MadeFile> = made.order(made_files::id).load(tx.conn)?;
         let is_barred = |file: &&MadeFile| {
-            !items.iter().any(|item| item.id == file.item && item.round_id == Some(file.round) && item.is_granted())
-                || copies.iter().any(|copy| Some(&copy.code) == file.code.as_ref() && copy.revoked_at.is_some())
+            !items.iter().any(|item| {
+                item.id == file.item && item.round_id == Some(file.round) && item.is_granted()
+            }) || copies
+                .iter()
+                .any(|copy| Some(&copy.code) == file.code.as_ref() && copy.revoked_at.is_some())
         };
         // One closed document bars the whole file that holds it.
-        let barred: Vec<String> = usable.iter().filter(is_barred).map(|file| file.sha256.clone()).collect();
+        let barred: Vec<String> =
+            usable.iter().filter(is_barred).map(|file| file.sha256.clone()).collect();
         usable.retain(|file| !barred.contains(&file.sha256));
         Ok(Self { items, copies, usable })
     }
@@ -85,15 +92,26 @@ impl Stock {
     /// The items that should have files and have none. A revoked copy is not made again.
     pub fn lacking(&self) -> impl Iterator<Item = &Item> {
         self.items.iter().filter(|item| {
-            let is_revoked = |copy: &Copy| copy.item == item.id && Some(copy.round) == item.round_id && copy.revoked_at.is_some();
-            item.is_granted() && item.needs_files() && !self.usable.iter().any(|file| file.item == item.id) && !self.copies.iter().any(is_revoked)
+            let is_revoked = |copy: &Copy| {
+                copy.item == item.id
+                    && Some(copy.round) == item.round_id
+                    && copy.revoked_at.is_some()
+            };
+            item.is_granted()
+                && item.needs_files()
+                && !self.usable.iter().any(|file| file.item == item.id)
+                && !self.copies.iter().any(is_revoked)
         })
     }
 
     /// Each file once.
     fn files(&self, wanted: impl Fn(&MadeFile) -> bool) -> Vec<MadeFile> {
         let mut seen = std::collections::HashSet::new();
-        self.usable.iter().filter(|file| wanted(file) && seen.insert(&file.sha256)).cloned().collect()
+        self.usable
+            .iter()
+            .filter(|file| wanted(file) && seen.insert(&file.sha256))
+            .cloned()
+            .collect()
     }
 }
 
@@ -120,24 +138,43 @@ fn purpose_for(party: Party) -> Option<Purpose> {
 pub fn list(tx: &mut Tx, user: &User, code: &str) -> Result<Files> {
     let (request, party) = Request::open(tx, user, code)?;
     let stock = Stock::of(tx, &request)?;
-    let rounds: Vec<i64> = stock.lacking().filter_map(|item| item.round_id).map(|round| round.0).collect();
+    let rounds: Vec<i64> =
+        stock.lacking().filter_map(|item| item.round_id).map(|round| round.0).collect();
     let files = stock.files(|file| Some(file.purpose) == purpose_for(party));
-    let errors = if party == Party::Archivist { queue::errors(tx, JobKind::MakeCopies, &rounds)? } else { Vec::new() };
+    let errors = if party == Party::Archivist {
+        queue::errors(tx, JobKind::MakeCopies, &rounds)?
+    } else {
+        Vec::new()
+    };
     let Stock { items, mut copies, usable } = stock;
     copies.retain(|copy| items.iter().any(|item| item.id == copy.item));
-    Ok(Files { ready: rounds.is_empty() && !usable.is_empty(), being_made: rounds.len(), files, copies, errors })
+    Ok(Files {
+        ready: rounds.is_empty() && !usable.is_empty(),
+        being_made: rounds.len(),
+        files,
+        copies,
+        errors,
+    })
 }
 
 pub fn fetch(archive: &Archive, user: &User, code: &str, id: FileId) -> Result<MadeFile> {
     let (request, file) = archive.db.read(|tx| {
         let (request, party) = Request::open(tx, user, code)?;
         let stock = Stock::of(tx, &request)?;
-        if let Some(file) = stock.files(|file| file.id == id && Some(file.purpose) == purpose_for(party)).pop() {
+        if let Some(file) =
+            stock.files(|file| file.id == id && Some(file.purpose) == purpose_for(party)).pop()
+        {
             return Ok((request, file));
         }
-        let item: Option<ItemId> = made_files::table.find(id).select(made_files::item_id).first(tx.conn).optional()?;
-        let has_ended = party == Party::Owner && stock.items.iter().any(|it| Some(it.id) == item && it.state == ItemState::Expired);
-        Err(if has_ended { Error::refused(Kind::Forbidden, "access_ended") } else { Error::not_found() })
+        let item: Option<ItemId> =
+            made_files::table.find(id).select(made_files::item_id).first(tx.conn).optional()?;
+        let has_ended = party == Party::Owner
+            && stock.items.iter().any(|it| Some(it.id) == item && it.state == ItemState::Expired);
+        Err(if has_ended {
+            Error::refused(Kind::Forbidden, "access_ended")
+        } else {
+            Error::not_found()
+        })
     })?;
     reading::record_sitting(archive, user, &request, "downloaded", &json!({ "file": id }))?;
     Ok(file)
@@ -146,24 +183,38 @@ pub fn fetch(archive: &Archive, user: &User, code: &str, id: FileId) -> Result<M
 /// The reading copy of a recording; `None` while it is being made.
 pub fn playable(tx: &mut Tx, target: &Target) -> Result<(Request, Option<MadeFile>)> {
     let opened = reading::open(tx, target)?;
-    let file = Stock::of(tx, &opened.request)?.files(|file| file.item == opened.item.id && file.purpose == Purpose::Play).pop();
+    let file = Stock::of(tx, &opened.request)?
+        .files(|file| file.item == opened.item.id && file.purpose == Purpose::Play)
+        .pop();
     Ok((opened.request, file))
 }
 
 /// The files to send along with the notice that they are made: all of them, or none if they are large.
 pub fn for_mail(tx: &mut Tx, request: RequestId, items: &[ItemId]) -> Result<Vec<MadeFile>> {
     let request = Request::get(tx, request)?;
-    let files = Stock::of(tx, &request)?.files(|file| file.purpose == Purpose::Download && items.contains(&file.item));
+    let files = Stock::of(tx, &request)?
+        .files(|file| file.purpose == Purpose::Download && items.contains(&file.item));
     let is_small = files.iter().map(|file| file.size).sum::<i64>() <= MAX_ATTACHED_BYTES;
     Ok(if request.delivery == Some(Delivery::Email) && is_small { files } else { Vec::new() })
 }
 
 /// Art. 40.6. The register stays. Paper that still waits keeps its file until it is handed over.
 pub fn delete(archive: &Archive, round: RoundId) -> Result<()> {
-    let (request, items) = archive.db.read(|tx| Request::of_round(tx, round).and_then(|it| Ok((it.id, it.items(tx)?))))?;
-    if items.iter().any(|item| item.round_id == Some(round) && item.is_paper() && item.is_granted()) {
+    let (request, items) = archive
+        .db
+        .read(|tx| Request::of_round(tx, round).and_then(|it| Ok((it.id, it.items(tx)?))))?;
+    if items.iter().any(|item| item.round_id == Some(round) && item.is_paper() && item.is_granted())
+    {
         return Ok(());
     }
     archive.storage.delete_folder(&Key::made(round))?;
-    archive.db.write(|tx| audit::record(tx, None, "copies_deleted", Subject::Request(request), json!({ "round": round })))
+    archive.db.write(|tx| {
+        audit::record(
+            tx,
+            None,
+            "copies_deleted",
+            Subject::Request(request),
+            json!({ "round": round }),
+        )
+    })
 }

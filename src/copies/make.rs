@@ -68,7 +68,11 @@ impl Run<'_> {
     }
 
     /// Hashes a file and, unless it only lies within another, moves it into storage.
-    pub fn keep(&self, Output { path, name, media_type }: Output, purpose: Purpose) -> Result<Entry> {
+    pub fn keep(
+        &self,
+        Output { path, name, media_type }: Output,
+        purpose: Purpose,
+    ) -> Result<Entry> {
         let (sha256, size) = secrets::hash_file(&path)?;
         let sha256 = hex::encode(sha256);
         if purpose != Purpose::Inner {
@@ -83,7 +87,10 @@ impl Run<'_> {
             Some(CopyType::Paper) => Purpose::Print,
             Some(_) => Purpose::Download,
         };
-        render::item(self, task, scratch)?.into_iter().map(|output| self.keep(output, purpose)).collect()
+        render::item(self, task, scratch)?
+            .into_iter()
+            .map(|output| self.keep(output, purpose))
+            .collect()
     }
 
     fn enter(&self, tx: &mut Tx, task: &Task, entries: &[Entry]) -> Result<()> {
@@ -121,16 +128,22 @@ impl Run<'_> {
 
     /// Enters what is still lacking. A DIP is entered for all of its documents or for none.
     fn enter_all(&self, tx: &mut Tx, mut made: Vec<(&Task, Vec<Entry>)>) -> Result<()> {
-        let lacking: Vec<ItemId> = Stock::of(tx, &self.request)?.lacking().map(|item| item.id).collect();
+        let lacking: Vec<ItemId> =
+            Stock::of(tx, &self.request)?.lacking().map(|item| item.id).collect();
         let count = made.len();
         made.retain(|(task, _)| lacking.contains(&task.item.id));
-        if made.is_empty() || (made.len() < count && self.request.copy_type == Some(CopyType::Dip)) {
+        if made.is_empty() || (made.len() < count && self.request.copy_type == Some(CopyType::Dip))
+        {
             return Ok(());
         }
         made.iter().try_for_each(|(task, entries)| self.enter(tx, task, entries))?;
         let ids: Vec<ItemId> = made.iter().map(|(task, _)| task.item.id).collect();
         self.request.log(tx, None, "copied", &ids)?;
-        if self.request.copy_type == Some(CopyType::Paper) { Ok(()) } else { self.request.tell_reader(tx, News::Copied, &ids) }
+        if self.request.copy_type == Some(CopyType::Paper) {
+            Ok(())
+        } else {
+            self.request.tell_reader(tx, News::Copied, &ids)
+        }
     }
 }
 
@@ -140,11 +153,29 @@ fn plan<'a>(archive: &'a Archive, tx: &mut Tx, round: RoundId) -> Result<(Run<'a
     for item in Stock::of(tx, &request)?.lacking().filter(|item| item.round_id == Some(round)) {
         let mut random = [0; 12];
         getrandom::fill(&mut random).during("get random bytes")?;
-        tasks.push(Task { files: content::files(tx, &item.record)?, item: item.clone(), code: verification_code(random) });
+        tasks.push(Task {
+            files: content::files(tx, &item.record)?,
+            item: item.clone(),
+            code: verification_code(random),
+        });
     }
-    let days = request.rounds(tx)?.iter().find(|(id, _)| *id == round).map_or(USUAL_DAYS_OF_USE, |(_, days)| *days);
+    let days = request
+        .rounds(tx)?
+        .iter()
+        .find(|(id, _)| *id == round)
+        .map_or(USUAL_DAYS_OF_USE, |(_, days)| *days);
     let reader = accounts::get(tx, request.reader_id)?;
-    Ok((Run { archive, request, reader, round, now: tx.now, valid_until: tx.now.end_of_day_after(days) }, tasks))
+    Ok((
+        Run {
+            archive,
+            request,
+            reader,
+            round,
+            now: tx.now,
+            valid_until: tx.now.end_of_day_after(days),
+        },
+        tasks,
+    ))
 }
 
 /// One document that fails holds up no other, except within a DIP.
@@ -166,10 +197,19 @@ pub fn for_round(archive: &Archive, round: RoundId, is_first_try: bool) -> Resul
     }
     archive.db.write(|tx| {
         if is_first_try && !errors.is_empty() {
-            accounts::notify_role(tx, Role::Archivist, run.reader.id, &run.request.news(News::CopyFailed, &[]))?;
+            accounts::notify_role(
+                tx,
+                Role::Archivist,
+                run.reader.id,
+                &run.request.news(News::CopyFailed, &[]),
+            )?;
         }
         run.enter_all(tx, made)
     })?;
     errors.truncate(5);
-    if errors.is_empty() { Ok(()) } else { Err(Error::Failed(format!("{}: {}", run.request.code, errors.join("; ")))) }
+    if errors.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::Failed(format!("{}: {}", run.request.code, errors.join("; "))))
+    }
 }

@@ -30,12 +30,20 @@ pub struct Conversion {
     pub part: usize,
 }
 
-pub fn convert(archive: &Archive, archivist: &User, code: &str, record: &RecordId, form: &Conversion) -> Result<Vec<u8>> {
+pub fn convert(
+    archive: &Archive,
+    archivist: &User,
+    code: &str,
+    record: &RecordId,
+    form: &Conversion,
+) -> Result<Vec<u8>> {
     let (request, item, files) = archive.db.read(|tx| {
         let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
         let item = request.item_for(tx, record)?;
         if !item.is_paper() || !item.is_granted() {
-            return Err(Error::refused(Kind::Conflict, "wrong_state").with("title", &item.record.title));
+            return Err(
+                Error::refused(Kind::Conflict, "wrong_state").with("title", &item.record.title)
+            );
         }
         let files = content::files(tx, &item.record)?;
         Ok((request, item, files))
@@ -51,7 +59,8 @@ pub fn convert(archive: &Archive, archivist: &User, code: &str, record: &RecordI
         on_the_back: item.record.medium == Some(Medium::Photograph),
     };
     let transcript = checks.paragraph("transcript", &form.transcript, u16::MAX);
-    let transcript = (item.record.medium == Some(Medium::Recording)).then(|| checks.required("transcript", transcript));
+    let transcript = (item.record.medium == Some(Medium::Recording))
+        .then(|| checks.required("transcript", transcript));
     checks.finish()?;
 
     let scratch = archive.scratch()?;
@@ -59,13 +68,26 @@ pub fn convert(archive: &Archive, archivist: &User, code: &str, record: &RecordI
     if let Some(transcript) = transcript {
         let path = scratch.path().join("transcript.pdf");
         let page_count = converted::write_transcript(&item.record.title, &transcript, &path)?;
-        archive.sandbox.convert(Source { path, media_type: media::PDF.into(), pages: (0..page_count).collect(), page_count }, block, &out)??;
+        archive.sandbox.convert(
+            Source {
+                path,
+                media_type: media::PDF.into(),
+                pages: (0..page_count).collect(),
+                page_count,
+            },
+            block,
+            &out,
+        )??;
     } else {
         let part = render::ordered_parts(&item, &files).into_iter().nth(form.part);
         let (file, pages) = part.ok_or_else(|| Error::refused(Kind::Invalid, "no_pages"))?;
-        render::from_sound_original(archive, file, || Ok(archive.sandbox.convert(render::source(archive, file, pages)?, block, &out)??))?;
+        render::from_sound_original(archive, file, || {
+            Ok(archive.sandbox.convert(render::source(archive, file, pages)?, block, &out)??)
+        })?;
     }
     let detail = json!({ "record": record, "signer": form.signer });
-    archive.db.write(|tx| audit::record(tx, Some(archivist.id), "converted", Subject::Request(request.id), detail))?;
+    archive.db.write(|tx| {
+        audit::record(tx, Some(archivist.id), "converted", Subject::Request(request.id), detail)
+    })?;
     std::fs::read(out).during("read the converted document")
 }

@@ -92,19 +92,27 @@ pub struct Fingerprint {
 }
 
 pub(super) fn of_rounds(tx: &mut Tx, rounds: &[RoundId]) -> Result<Vec<Copy>> {
-    Ok(copies::table.filter(copies::round_id.eq_any(rounds)).order((copies::item_id, copies::issued_at)).load(tx.conn)?)
+    Ok(copies::table
+        .filter(copies::round_id.eq_any(rounds))
+        .order((copies::item_id, copies::issued_at))
+        .load(tx.conn)?)
 }
 
 fn find(tx: &mut Tx, typed: &str) -> Result<Copy> {
-    let found = read_code(typed).map(|code| copies::table.find(code).first(tx.conn).optional()).transpose()?;
+    let found = read_code(typed)
+        .map(|code| copies::table.find(code).first(tx.conn).optional())
+        .transpose()?;
     found.flatten().ok_or_else(|| Error::refused(Kind::NotFound, "unknown_copy"))
 }
 
 /// By a code, a file or both. A package of several documents is as good as the worst of them.
 pub fn verify(tx: &mut Tx, typed: &str, file: Option<&Fingerprint>) -> Result<Verification> {
-    let issued = made_files::table.filter(made_files::sha256.eq(file.map_or("", |file| &file.sha256))).select(made_files::code);
+    let issued = made_files::table
+        .filter(made_files::sha256.eq(file.map_or("", |file| &file.sha256)))
+        .select(made_files::code);
     let issued: Vec<Option<String>> = issued.load(tx.conn)?;
-    let issued: Vec<Copy> = issued.iter().flatten().map(|code| find(tx, code)).collect::<Result<_>>()?;
+    let issued: Vec<Copy> =
+        issued.iter().flatten().map(|code| find(tx, code)).collect::<Result<_>>()?;
     let copy = match issued.iter().max_by_key(|copy| copy.status(tx.now)) {
         _ if !typed.trim().is_empty() => find(tx, typed)?,
         Some(worst) => worst.clone(),
@@ -112,12 +120,19 @@ pub fn verify(tx: &mut Tx, typed: &str, file: Option<&Fingerprint>) -> Result<Ve
     };
     let file_matches = issued.iter().any(|it| it.code == copy.code);
     let request = Request::of_round(tx, copy.round)?;
-    let item = request.items(tx)?.into_iter().find(|item| item.id == copy.item && item.record.access.shows_text());
+    let item = request
+        .items(tx)?
+        .into_iter()
+        .find(|item| item.id == copy.item && item.record.access.shows_text());
     Ok(Verification {
         status: if file.is_some() && !file_matches { Status::Changed } else { copy.status(tx.now) },
         copy_type: request.copy_type,
         recipient: mask_name(&copy.recipient),
-        document: item.map(|item| Document { code: item.record.code, title: item.record.title, page_range: item.page_range }),
+        document: item.map(|item| Document {
+            code: item.record.code,
+            title: item.record.title,
+            page_range: item.page_range,
+        }),
         verification_code: copy.code,
         issuer: copy.issuer,
         issued_at: copy.issued_at,
@@ -134,7 +149,12 @@ pub struct Revocation {
 }
 
 /// By its code alone, so that the copy of a record that is hidden by now can be revoked too.
-pub fn revoke(archive: &Archive, user: &User, code: &str, revocation: &Revocation) -> Result<Verification> {
+pub fn revoke(
+    archive: &Archive,
+    user: &User,
+    code: &str,
+    revocation: &Revocation,
+) -> Result<Verification> {
     user.require(&[Role::Archivist, Role::Authority])?;
     let mut checks = Checks::default();
     let reason = checks.paragraph("reason", &revocation.reason, 1000);
@@ -145,7 +165,9 @@ pub fn revoke(archive: &Archive, user: &User, code: &str, revocation: &Revocatio
         if copy.revoked_at.is_some() {
             return Err(Error::refused(Kind::Conflict, "already_revoked"));
         }
-        diesel::update(copies::table.find(&copy.code)).set((copies::revoked_at.eq(tx.now), copies::revoked_reason.eq(&reason))).execute(tx.conn)?;
+        diesel::update(copies::table.find(&copy.code))
+            .set((copies::revoked_at.eq(tx.now), copies::revoked_reason.eq(&reason)))
+            .execute(tx.conn)?;
         let request = Request::of_round(tx, copy.round)?;
         let detail = json!({ "items": [copy.item], "code": copy.code, "reason": reason });
         audit::record(tx, Some(user.id), "revoked", Subject::Request(request.id), detail)?;

@@ -19,7 +19,10 @@ pub fn ordered_parts<'a>(item: &Item, files: &'a [File]) -> Vec<(&'a File, Vec<u
     let (ordered, mut before) = (item.ordered_pages(), 0);
     let mut parts = Vec::new();
     for file in files {
-        let pages: Vec<usize> = ordered.range(before + 1..before + 1 + file.pages).map(|page| (page - before - 1) as usize).collect();
+        let pages: Vec<usize> = ordered
+            .range(before + 1..before + 1 + file.pages)
+            .map(|page| (page - before - 1) as usize)
+            .collect();
         parts.extend((!pages.is_empty()).then_some((file, pages)));
         before += file.pages;
     }
@@ -27,7 +30,11 @@ pub fn ordered_parts<'a>(item: &Item, files: &'a [File]) -> Vec<(&'a File, Vec<u
 }
 
 /// Works on an original while its checksum is being checked, and keeps the result only if it holds.
-pub fn from_sound_original<T>(archive: &Archive, file: &File, work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn from_sound_original<T>(
+    archive: &Archive,
+    file: &File,
+    work: impl FnOnce() -> Result<T>,
+) -> Result<T> {
     originals::path(archive, file)?;
     std::thread::scope(|scope| {
         let (check, result) = (scope.spawn(|| originals::check(archive, file)), work());
@@ -41,7 +48,8 @@ pub fn source(archive: &Archive, file: &File, pages: Vec<usize>) -> Result<Sourc
 }
 
 fn name(item: &Item, file: &File, extension: &str) -> String {
-    let attachment = if file.position > 0 { format!("_kem-{}", file.position) } else { String::new() };
+    let attachment =
+        if file.position > 0 { format!("_kem-{}", file.position) } else { String::new() };
     free_name(&format!("{}{attachment}_ban-sao.{extension}", item.record.code), &mut HashSet::new())
 }
 
@@ -49,9 +57,13 @@ pub fn item(run: &Run, task: &Task, scratch: &Path) -> Result<Vec<Output>> {
     let (stamp, item) = (run.stamp(&task.code)?, &task.item);
     let mut outputs = Vec::new();
     if let Some(file) = task.files.first().filter(|_| item.record.seconds > 0 && !item.is_paper()) {
-        outputs.extend(from_sound_original(run.archive, file, || recording(run, item, file, &stamp, scratch))?);
+        outputs.extend(from_sound_original(run.archive, file, || {
+            recording(run, item, file, &stamp, scratch)
+        })?);
     }
-    for (file, pages) in ordered_parts(item, &task.files).into_iter().filter(|_| item.copy_type.is_some()) {
+    for (file, pages) in
+        ordered_parts(item, &task.files).into_iter().filter(|_| item.copy_type.is_some())
+    {
         let (archive, path) = (run.archive, scratch.join(format!("copy-{}", file.position)));
         let media_type = from_sound_original(archive, file, || {
             let source = source(archive, file, pages)?;
@@ -67,15 +79,31 @@ pub fn item(run: &Run, task: &Task, scratch: &Path) -> Result<Vec<Output>> {
             pdf::signature::fill(&path, |digest| signer.sign(digest, None))?;
         }
         let extension = media_type.rsplit('/').next().unwrap_or_default().replace("jpeg", "jpg");
-        outputs.push(Output { path, name: name(item, file, &extension), media_type: media_type.to_owned() });
+        outputs.push(Output {
+            path,
+            name: name(item, file, &extension),
+            media_type: media_type.to_owned(),
+        });
     }
     Ok(outputs)
 }
 
-fn recording(run: &Run, item: &Item, file: &File, stamp: &Stamp, scratch: &Path) -> Result<Vec<Output>> {
+fn recording(
+    run: &Run,
+    item: &Item,
+    file: &File,
+    stamp: &Stamp,
+    scratch: &Path,
+) -> Result<Vec<Output>> {
     let (note, comment) = match item.copy_type {
-        Some(_) => (stamp.verification.clone(), format!("{} {}", stamp.verification, file_marker(&stamp.code))),
-        None => (reading::reader_line(&run.reader, &run.request), reading::reader_line(&run.reader, &run.request)),
+        Some(_) => (
+            stamp.verification.clone(),
+            format!("{} {}", stamp.verification, file_marker(&stamp.code)),
+        ),
+        None => (
+            reading::reader_line(&run.reader, &run.request),
+            reading::reader_line(&run.reader, &run.request),
+        ),
     };
     let wanted = Wanted {
         source: &originals::path(run.archive, file)?,
@@ -90,9 +118,16 @@ fn recording(run: &Run, item: &Item, file: &File, stamp: &Stamp, scratch: &Path)
     let name = name(item, file, made.extension);
     let mut outputs = Vec::new();
     if stamp.signed_at.is_some() {
-        let (path, signature) = (scratch.join("signature"), run.archive.signer()?.sign(&secrets::hash_file(&made.path)?.0, stamp.signed_at)?);
+        let (path, signature) = (
+            scratch.join("signature"),
+            run.archive.signer()?.sign(&secrets::hash_file(&made.path)?.0, stamp.signed_at)?,
+        );
         std::fs::write(&path, signature).during("write a signature")?;
-        outputs.push(Output { path, name: format!("{name}.p7s"), media_type: "application/pkcs7-signature".into() });
+        outputs.push(Output {
+            path,
+            name: format!("{name}.p7s"),
+            media_type: "application/pkcs7-signature".into(),
+        });
     }
     outputs.insert(0, Output { path: made.path, name, media_type: made.media_type.into() });
     Ok(outputs)

@@ -6,11 +6,11 @@ use serde::Serialize;
 
 use crate::accounts::{self, User};
 use crate::archive::Archive;
+use crate::copies::files::{self, MadeFile};
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::ids::NoticeId;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
-use crate::copies::files::{self, MadeFile};
 use crate::error::{Error, Result};
 use crate::i18n::Language;
 use crate::mail::Mail;
@@ -64,7 +64,9 @@ fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notice) -> Result<(User, Kep
     let mut body = vec![language.text("mail-greeting").with("name", &user.name).to_string()];
     body.extend(letter.paragraphs);
     let attachments = match &notice.matter {
-        Matter::Request { request, news: News::Copied, items } => files::for_mail(tx, *request, items)?,
+        Matter::Request { request, news: News::Copied, items } => {
+            files::for_mail(tx, *request, items)?
+        }
         _ => Vec::new(),
     };
     body.extend((!attachments.is_empty()).then(|| language.text("mail-attached").to_string()));
@@ -78,7 +80,8 @@ fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notice) -> Result<(User, Kep
             created_at: notice.created_at,
             to,
             subject: letter.subject,
-            body: body.join("\n\n") + "\n", attachments,
+            body: body.join("\n\n") + "\n",
+            attachments,
         },
     ))
 }
@@ -96,7 +99,10 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
     let id = format!("notice.{id}.{}", archive.instance);
     let mut attachments = Vec::new();
     for file in mail.attachments {
-        let bytes = archive.storage.get(&file.key())?.ok_or_else(|| Error::Failed(format!("{} is missing", file.key())))?;
+        let bytes = archive
+            .storage
+            .get(&file.key())?
+            .ok_or_else(|| Error::Failed(format!("{} is missing", file.key())))?;
         attachments.push((file.name, file.media_type, bytes));
     }
     mailer.send(Mail {
@@ -104,7 +110,8 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
         name: &user.name,
         address: &mail.to,
         subject: &mail.subject,
-        body: mail.body, attachments,
+        body: mail.body,
+        attachments,
     })?;
     archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::Sent))
 }

@@ -13,9 +13,9 @@ use crate::config::{self, Config};
 use crate::db::counters;
 use crate::domain::time::DAY;
 use crate::error::{During, Error, Result};
+use crate::intake::{self, Options, Status};
 use crate::secrets;
 use crate::signing::test_key;
-use crate::intake::{self, Options, Status};
 
 const NAME: &str = "Trung tâm Lưu trữ lịch sử tỉnh Vân Khê (hư cấu)";
 const CODE: &str = "VK";
@@ -25,13 +25,17 @@ const HISTORY: i64 = 25 * DAY;
 
 /// `keys/test-authority.pem` is what to trust when verifying the demo's copies.
 fn add_test_key(data: &Path) -> Result<()> {
-    let (password, year) = (secrets::random_token()?, i32::from(Clock::default().now().local().year()));
+    let (password, year) =
+        (secrets::random_token()?, i32::from(Clock::default().now().local().year()));
     let key = test_key::generate(&password, [year - 1, year + 5])?;
     secrets::write_private(&data.join("keys/test.p12"), key.pkcs12)?;
     secrets::write_private(&data.join("keys/test-authority.pem"), key.authority)?;
     let path = data.join(config::FILE_NAME);
     let settings = std::fs::read_to_string(&path).during("read the settings")?;
-    secrets::write_private(&path, format!("{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n"))
+    secrets::write_private(
+        &path,
+        format!("{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n"),
+    )
 }
 
 /// Sets up what is absent. Returns the lines that say how to sign in.

@@ -8,13 +8,13 @@ use crate::billing::invoices::Method;
 use crate::billing::tariffs;
 use crate::clock::Clock;
 use crate::domain::copies::CopyType;
-use crate::requests::order::Order;
 use crate::domain::ids::RecordId;
 use crate::domain::people::Role;
 use crate::domain::time::{DAY, HOUR, MINUTE, Moment};
 use crate::error::Result;
 use crate::i18n::Language;
 use crate::requests::decide::{self, Decision, Round, Verdict};
+use crate::requests::order::Order;
 use crate::requests::pay::{self, Payment};
 use crate::requests::submit::{self, Source, Submission};
 use crate::requests::{RequestKind, view};
@@ -76,26 +76,34 @@ impl Cast {
         let morning =
             |days_ago: i64| clock.set(today.start_of_day().plus(9 * HOUR - days_ago * DAY));
         let later = || clock.set(clock.now().plus(35 * MINUTE));
-        let order = |who: &User, codes: &[&str], why: &str, priority: &str, copy_type: Option<CopyType>| {
-            later();
-            let submission = Submission {
-                kind: if copy_type.is_some() { RequestKind::Copy } else { RequestKind::Read },
-order: Order { copy_type, ..Order::default() },
-                purpose: "01".into(),
-                purpose_text: why.into(),
-                priority: priority.into(),
-                records: codes.iter().map(|code| RecordId::of_code(code)).collect(),
+        let order =
+            |who: &User, codes: &[&str], why: &str, priority: &str, copy_type: Option<CopyType>| {
+                later();
+                let submission = Submission {
+                    kind: if copy_type.is_some() { RequestKind::Copy } else { RequestKind::Read },
+                    order: Order { copy_type, ..Order::default() },
+                    purpose: "01".into(),
+                    purpose_text: why.into(),
+                    priority: priority.into(),
+                    records: codes.iter().map(|code| RecordId::of_code(code)).collect(),
+                };
+                submit::submit(archive, who, &submission, Source::Given, &[])
+                    .map(|request| request.code)
             };
-            submit::submit(archive, who, &submission, Source::Given, &[])
-                .map(|request| request.code)
+        let ask = |who: &User, codes: &[&str], why: &str, priority: &str| {
+            order(who, codes, why, priority, None)
         };
-        let ask = |who: &User, codes: &[&str], why: &str, priority: &str| order(who, codes, why, priority, None);
         let decide = |who: &User, code: &str, decision: Verdict, reason: &str| {
             later();
             let items = archive.db.read(|tx| view::show(tx, who, code))?.items.into_iter();
             let ready = items.filter(|item| item.actions.contains(&decision.action()));
             let decisions = ready
-                .map(|item| Decision { item: item.id, decision, reason: Some(reason.into()), pages: None })
+                .map(|item| Decision {
+                    item: item.id,
+                    decision,
+                    reason: Some(reason.into()),
+                    pages: None,
+                })
                 .collect();
             decide::decide(archive, who, code, &Round { decisions, days: None, days_of_use: None })
         };
@@ -156,7 +164,13 @@ order: Order { copy_type, ..Order::default() },
         pay(&readable)?;
 
         for kind in [CopyType::Dip, CopyType::Certified] {
-            let copy = order(reader, &["VK.P02.01.0000001"], "Nộp cho cơ quan bảo hiểm xã hội.", "", Some(kind))?;
+            let copy = order(
+                reader,
+                &["VK.P02.01.0000001"],
+                "Nộp cho cơ quan bảo hiểm xã hội.",
+                "",
+                Some(kind),
+            )?;
             decide(archivist, &copy, Verdict::Approve, "")?;
             pay(&copy)?;
         }

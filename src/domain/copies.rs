@@ -27,7 +27,11 @@ impl CopyType {
 
     /// Art. 38.3. The first is the usual one.
     pub fn deliveries(self) -> [Delivery; 2] {
-        if self == Self::Paper { [Delivery::Collection, Delivery::Post] } else { [Delivery::Account, Delivery::Email] }
+        if self == Self::Paper {
+            [Delivery::Collection, Delivery::Post]
+        } else {
+            [Delivery::Account, Delivery::Email]
+        }
     }
 }
 
@@ -42,7 +46,10 @@ named_enum! {
 
 /// Reads pages as people type them, such as `1-3, 7`. `None` unless all are within `1..=last`.
 pub fn parse_pages(text: &str, last: i32) -> Option<BTreeSet<i32>> {
-    let text = crate::vietnamese::tidy(text).replace(['–', '—', '−'], "-").replace(" -", "-").replace("- ", "-");
+    let text = crate::vietnamese::tidy(text)
+        .replace(['–', '—', '−'], "-")
+        .replace(" -", "-")
+        .replace("- ", "-");
     let mut pages = BTreeSet::new();
     for part in text.split([',', ';', ' ']).filter(|part| !part.is_empty()) {
         let (from, to) = part.split_once('-').unwrap_or((part, part));
@@ -81,8 +88,14 @@ pub fn verification_code(random: [u8; CODE_LETTERS]) -> String {
 /// Reads a code in either case, with or without its hyphens, or at the end of a link.
 pub fn read_code(typed: &str) -> Option<String> {
     let typed = crate::vietnamese::fold(typed.trim().rsplit(['/', '=']).next()?).to_uppercase();
-    let letters: Vec<u8> = typed.replace('O', "0").replace(['I', 'L'], "1").bytes().filter(u8::is_ascii_alphanumeric).collect();
-    (letters.len() == CODE_LETTERS && letters.iter().all(|letter| ALPHABET.contains(letter))).then(|| grouped(&letters))
+    let letters: Vec<u8> = typed
+        .replace('O', "0")
+        .replace(['I', 'L'], "1")
+        .bytes()
+        .filter(u8::is_ascii_alphanumeric)
+        .collect();
+    (letters.len() == CODE_LETTERS && letters.iter().all(|letter| ALPHABET.contains(letter)))
+        .then(|| grouped(&letters))
 }
 
 /// Stands in a copy's file as plain bytes, so that a changed file can be told from an unknown one.
@@ -91,13 +104,18 @@ pub fn file_marker(code: &str) -> String {
 }
 
 pub fn find_marker(bytes: &[u8]) -> Option<String> {
-    let mut markers = bytes.windows(MARKER_BYTES).filter_map(|window| window.strip_prefix(MARKER.as_bytes()));
+    let mut markers =
+        bytes.windows(MARKER_BYTES).filter_map(|window| window.strip_prefix(MARKER.as_bytes()));
     markers.find_map(|code| read_code(std::str::from_utf8(code).ok()?))
 }
 
 /// Enough of a name for a clerk to match it with an identity card: `N*** T*** M***`.
 pub fn mask_name(name: &str) -> String {
-    name.split(' ').filter_map(|word| word.chars().next()).map(|initial| format!("{initial}***")).collect::<Vec<_>>().join(" ")
+    name.split(' ')
+        .filter_map(|word| word.chars().next())
+        .map(|initial| format!("{initial}***"))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[cfg(test)]
@@ -110,7 +128,10 @@ mod tests {
         for text in ["1-3, 7", "7;1 – 3", " 1 2 3 7 ", "1-2,2-3,7,"] {
             assert_eq!(read(text).as_deref(), Some("1-3, 7"), "{text}");
         }
-        assert_eq!(["0", "3-1", "9-11", "1-", "a", ",", "1.5", "1-2000000000"].map(read), [const { None }; 8]);
+        assert_eq!(
+            ["0", "3-1", "9-11", "1-", "a", ",", "1.5", "1-2000000000"].map(read),
+            [const { None }; 8]
+        );
     }
 
     #[test]

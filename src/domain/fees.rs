@@ -67,10 +67,15 @@ impl Extent<'_> {
         let pages = i64::from(self.pages);
         let quantities = match kind {
             CopyType::Paper => vec![(Unit::PaperPage, pages * i64::from(copies))],
-            _ => vec![(Unit::Page, pages), (Unit::CopiedMinute, self.minutes()), (Unit::Certification, kind.is_signed().into())],
+            _ => vec![
+                (Unit::Page, pages),
+                (Unit::CopiedMinute, self.minutes()),
+                (Unit::Certification, kind.is_signed().into()),
+            ],
         };
         let owed = quantities.into_iter().filter(|(_, quantity)| *quantity > 0);
-        owed.map(|(unit, quantity)| Charge { record: self.document.clone(), unit, quantity }).collect()
+        owed.map(|(unit, quantity)| Charge { record: self.document.clone(), unit, quantity })
+            .collect()
     }
 }
 
@@ -84,17 +89,17 @@ pub struct Line {
 }
 
 impl Rates {
- pub fn of(self, unit: Unit) -> i64 {
- match unit {
+    pub fn of(self, unit: Unit) -> i64 {
+        match unit {
             Unit::Dossier => self.per_dossier,
             Unit::Document => self.per_document,
             Unit::Minute => self.per_minute,
- Unit::Page => self.per_page,
- Unit::CopiedMinute => self.per_copied_minute,
- Unit::Certification => self.per_certification,
- Unit::PaperPage => self.per_paper_page,
+            Unit::Page => self.per_page,
+            Unit::CopiedMinute => self.per_copied_minute,
+            Unit::Certification => self.per_certification,
+            Unit::PaperPage => self.per_paper_page,
         }
-}
+    }
 
     /// A part of a đồng is dropped, in the reader's favour.
     pub fn price(self, charge: Charge, reduction_percent: i32) -> Line {
@@ -124,7 +129,9 @@ mod tests {
     fn a_started_minute_counts_whole() {
         let id = RecordId::of_code("A");
         let minutes = |seconds| {
-            Extent { document: &id, dossier: None, pages: 0, seconds }.reading_charge().map(|c| c.quantity)
+            Extent { document: &id, dossier: None, pages: 0, seconds }
+                .reading_charge()
+                .map(|c| c.quantity)
         };
         assert_eq!([0, 1, 60, 61].map(minutes), [None, Some(1), Some(1), Some(2)]);
     }

@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::Stop;
+use crate::archive::Archive;
 use crate::catalogue::content::File;
 use crate::catalogue::insert::Content;
 use crate::domain::dates::seconds_of_play_time;
@@ -11,7 +12,6 @@ use crate::domain::ids::RecordId;
 use crate::error::{During, Result};
 use crate::media::{self, Extent};
 use crate::package::{Container, Document, Finding, copy_checked};
-use crate::archive::Archive;
 use crate::programs::office;
 
 /// Few enough that the sandbox's time limit is never met by a merely long file.
@@ -57,7 +57,8 @@ pub fn stage(
             path,
             sha256: copied.sha256,
             size: copied.size,
-            media_type: office::media_type(file.name(), &head).unwrap_or_else(|| media::sniff(&head)),
+            media_type: office::media_type(file.name(), &head)
+                .unwrap_or_else(|| media::sniff(&head)),
         });
     }
     Ok(staged)
@@ -87,8 +88,13 @@ pub fn inspect(
         if measured.is_ok() {
             measured = sandbox.measure(&path, shown_as)?;
         }
-        if media::is_recording(shown_as) && !measured.as_ref().is_ok_and(|extent| extent.seconds > 0) {
-            measured = archive.programs.recording_seconds(&path, scratch.path()).map_or(measured, |seconds| Ok(Extent { pages: 0, seconds }));
+        if media::is_recording(shown_as)
+            && !measured.as_ref().is_ok_and(|extent| extent.seconds > 0)
+        {
+            measured = archive
+                .programs
+                .recording_seconds(&path, scratch.path())
+                .map_or(measured, |seconds| Ok(Extent { pages: 0, seconds }));
         }
         if measured.is_ok() && shown_as == media::PDF && !is_secret {
             match sandbox.try_drawing(&path)? {

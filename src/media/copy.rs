@@ -43,7 +43,12 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn font(&self) -> Result<Cow<'static, [u8]>, Fault> {
-        Ok(self.font.as_ref().map(std::fs::read).transpose()?.map_or(Cow::Borrowed(Style::Regular.serif()), Cow::Owned))
+        Ok(self
+            .font
+            .as_ref()
+            .map(std::fs::read)
+            .transpose()?
+            .map_or(Cow::Borrowed(Style::Regular.serif()), Cow::Owned))
     }
 }
 
@@ -58,17 +63,24 @@ pub struct Picture {
 impl Picture {
     pub fn open(source: &Source, index: usize) -> Result<Self, Fault> {
         let (decoded, dots_per_inch, jpeg) = match source.media_type.as_str() {
-            TIFF => tiff::decode_with_resolution(&source.path, index).map(|(image, dots)| (image, dots, None))?,
+            TIFF => tiff::decode_with_resolution(&source.path, index)
+                .map(|(image, dots)| (image, dots, None))?,
             JPEG => {
                 let bytes = std::fs::read(&source.path)?;
-                (picture::decode(&source.path)?, jfif_resolution(&bytes), picture::is_plain_jpeg(&bytes).then_some(bytes))
+                (
+                    picture::decode(&source.path)?,
+                    jfif_resolution(&bytes),
+                    picture::is_plain_jpeg(&bytes).then_some(bytes),
+                )
             }
             _ => (picture::decode(&source.path)?, None, None),
         };
         let long_side = f64::from(decoded.width().max(decoded.height()));
         // Cameras and screens write 72 or 96, which says nothing of a size on paper.
         let stated = dots_per_inch.filter(|dots| *dots >= 100.0).map(|dots| dots / 72.0);
-        let pixels_per_point = stated.filter(|scale| (200.0..14_000.0).contains(&(long_side / scale))).unwrap_or(long_side / A4_POINTS);
+        let pixels_per_point = stated
+            .filter(|scale| (200.0..14_000.0).contains(&(long_side / scale)))
+            .unwrap_or(long_side / A4_POINTS);
         let pixels = match decoded.color() {
             colour if colour.has_color() || colour.has_alpha() => picture::on_white(decoded).into(),
             _ => decoded.into_luma8().into(),
@@ -79,22 +91,36 @@ impl Picture {
     /// The picture between two white strips that hold the marks, so that they hide nothing.
     fn stamped(&self, stamp: &Stamp, is_first: bool) -> Result<RgbImage, Fault> {
         let font = stamp.font()?;
-        let font = FontRef::try_from_slice(&font).map_err(|cause| Fault(format!("the font cannot be used: {cause}")))?;
+        let font = FontRef::try_from_slice(&font)
+            .map_err(|cause| Fault(format!("the font cannot be used: {cause}")))?;
         // The rasteriser's size is the line's height, which is 1.107 em in Times New Roman.
         let point = (self.pixels_per_point as f32).max(1.3);
         let (width, strip) = (self.pixels.width(), (28.0 * point) as u32);
-        let line = |text: &str, size: f32| marks::lettering(&font, text, size * point * 1.107, width as f32 * 0.96);
+        let line = |text: &str, size: f32| {
+            marks::lettering(&font, text, size * point * 1.107, width as f32 * 0.96)
+        };
         let top = if is_first { strip } else { 0 };
-        let mut page = RgbImage::from_pixel(width, top + self.pixels.height() + strip, image::Rgb([255; 3]));
+        let mut page =
+            RgbImage::from_pixel(width, top + self.pixels.height() + strip, image::Rgb([255; 3]));
         image::imageops::replace(&mut page, &self.pixels.to_rgb8(), 0, top.into());
 
         let (name, verification) = (line(&stamp.archive, 9.0), line(&stamp.verification, 6.5));
         let foot = top + self.pixels.height() + (2.0 * point) as u32;
         marks::write_black(&mut page, &name, width.saturating_sub(name.width()) / 2, foot);
-        marks::write_black(&mut page, &verification, width.saturating_sub(verification.width()) / 2, foot + name.height());
+        marks::write_black(
+            &mut page,
+            &verification,
+            width.saturating_sub(verification.width()) / 2,
+            foot + name.height(),
+        );
         if is_first {
             let mark = line(COPY_MARK, 10.0);
-            marks::write_black(&mut page, &mark, width.saturating_sub(mark.width() + (14.0 * point) as u32), strip / 4);
+            marks::write_black(
+                &mut page,
+                &mark,
+                width.saturating_sub(mark.width() + (14.0 * point) as u32),
+                strip / 4,
+            );
         }
         Ok(page)
     }
@@ -102,7 +128,9 @@ impl Picture {
 
 fn jfif_resolution(jpeg: &[u8]) -> Option<f64> {
     match jpeg.get(6..16)? {
-        [b'J', b'F', b'I', b'F', 0, _, _, 1, high, low] => Some(u16::from_be_bytes([*high, *low]).into()),
+        [b'J', b'F', b'I', b'F', 0, _, _, 1, high, low] => {
+            Some(u16::from_be_bytes([*high, *low]).into())
+        }
         _ => None,
     }
 }
@@ -120,17 +148,35 @@ pub fn write_picture(source: &Source, stamp: &Stamp, out: &Path) -> Result<(), F
         JPEG => {
             let side = |pixels: u32| u16::try_from(pixels).map_err(Fault::damaged);
             let mut encoder = jpeg_encoder::Encoder::new(&mut file, 92);
-            encoder.set_density(jpeg_encoder::PixelDensity::dpi((picture.pixels_per_point * 72.0).round().max(1.0) as u16));
-            encoder.add_app_segment(15, file_marker(&stamp.code).into_bytes()).map_err(Fault::damaged)?;
-            encoder.encode(&page, side(page.width())?, side(page.height())?, jpeg_encoder::ColorType::Rgb).map_err(Fault::damaged)?;
+            encoder.set_density(jpeg_encoder::PixelDensity::dpi(
+                (picture.pixels_per_point * 72.0).round().max(1.0) as u16,
+            ));
+            encoder
+                .add_app_segment(15, file_marker(&stamp.code).into_bytes())
+                .map_err(Fault::damaged)?;
+            encoder
+                .encode(
+                    &page,
+                    side(page.width())?,
+                    side(page.height())?,
+                    jpeg_encoder::ColorType::Rgb,
+                )
+                .map_err(Fault::damaged)?;
         }
-        other => page.write_to(&mut file, if other == GIF { ImageFormat::Gif } else { ImageFormat::Png }).map_err(Fault::damaged)?,
+        other => page
+            .write_to(&mut file, if other == GIF { ImageFormat::Gif } else { ImageFormat::Png })
+            .map_err(Fault::damaged)?,
     }
     Ok(file.flush()?)
 }
 
-fn write_tiff(source: &Source, stamp: &Stamp, file: &mut BufWriter<File>) -> Result<(), Box<dyn std::error::Error>> {
-    let mut encoder = TiffEncoder::new(file)?.with_compression(Compression::Deflate(DeflateLevel::Balanced));
+fn write_tiff(
+    source: &Source,
+    stamp: &Stamp,
+    file: &mut BufWriter<File>,
+) -> Result<(), Box<dyn std::error::Error>> {
+    let mut encoder =
+        TiffEncoder::new(file)?.with_compression(Compression::Deflate(DeflateLevel::Balanced));
     for (place, index) in source.pages.iter().enumerate() {
         let picture = Picture::open(source, *index)?;
         let page = picture.stamped(stamp, place == 0)?;
@@ -139,7 +185,9 @@ fn write_tiff(source: &Source, stamp: &Stamp, file: &mut BufWriter<File>) -> Res
             ($colour:ty, $samples:expr) => {{
                 let mut image = encoder.new_image::<$colour>(page.width(), page.height())?;
                 image.resolution(ResolutionUnit::Inch, resolution);
-                image.encoder().write_tag(Tag::ImageDescription, file_marker(&stamp.code).as_str())?;
+                image
+                    .encoder()
+                    .write_tag(Tag::ImageDescription, file_marker(&stamp.code).as_str())?;
                 image.write_data($samples)?;
             }};
         }

@@ -45,7 +45,10 @@ pub fn fit(picture: DynamicImage, long_side: u32) -> RgbImage {
 pub fn is_plain_jpeg(bytes: &[u8]) -> bool {
     let is_cmyk = bytes.windows(5).take(1 << 17).any(|window| window == b"Adobe");
     let decoder = image::codecs::jpeg::JpegDecoder::new(std::io::Cursor::new(bytes));
-    !is_cmyk && decoder.and_then(|mut it| it.orientation()).is_ok_and(|it| it == image::metadata::Orientation::NoTransforms)
+    !is_cmyk
+        && decoder
+            .and_then(|mut it| it.orientation())
+            .is_ok_and(|it| it == image::metadata::Orientation::NoTransforms)
 }
 
 pub fn on_white(picture: DynamicImage) -> RgbImage {

@@ -49,13 +49,18 @@ pub fn decode(path: &Path, page: usize) -> Result<DynamicImage, Fault> {
 
 fn resolution(reader: &mut Reader, tag: Tag) -> Option<f64> {
     match reader.find_tag(tag) {
-        Ok(Some(::tiff::decoder::ifd::Value::Rational(dots, per))) => Some(f64::from(dots) / f64::from(per)),
+        Ok(Some(::tiff::decoder::ifd::Value::Rational(dots, per))) => {
+            Some(f64::from(dots) / f64::from(per))
+        }
         _ => None,
     }
 }
 
 /// With its dots to the inch, if it states them.
-pub fn decode_with_resolution(path: &Path, page: usize) -> Result<(DynamicImage, Option<f64>), Fault> {
+pub fn decode_with_resolution(
+    path: &Path,
+    page: usize,
+) -> Result<(DynamicImage, Option<f64>), Fault> {
     let mut reader = open(path)?;
     let position = pages(&mut reader)?
         .get(page)
@@ -84,13 +89,21 @@ pub fn decode_with_resolution(path: &Path, page: usize) -> Result<(DynamicImage,
         .flatten()
         .and_then(Orientation::from_exif);
     image.apply_orientation(turn.unwrap_or(Orientation::NoTransforms));
-    let per_centimetre = reader.find_tag_unsigned::<u16>(Tag::ResolutionUnit).ok().flatten() == Some(3);
-    Ok((image, resolution(&mut reader, Tag::XResolution).map(|dots| if per_centimetre { dots * 2.54 } else { dots })))
+    let per_centimetre =
+        reader.find_tag_unsigned::<u16>(Tag::ResolutionUnit).ok().flatten() == Some(3);
+    Ok((
+        image,
+        resolution(&mut reader, Tag::XResolution)
+            .map(|dots| if per_centimetre { dots * 2.54 } else { dots }),
+    ))
 }
 
 /// A fax has half as many lines to the inch as it has dots.
 fn with_square_pixels(reader: &mut Reader, image: DynamicImage) -> DynamicImage {
-    match resolution(reader, Tag::XResolution).zip(resolution(reader, Tag::YResolution)).map(|(x, y)| x / y) {
+    match resolution(reader, Tag::XResolution)
+        .zip(resolution(reader, Tag::YResolution))
+        .map(|(x, y)| x / y)
+    {
         Some(stretch) if (1.2..=4.0).contains(&stretch) => image.resize_exact(
             image.width(),
             (f64::from(image.height()) * stretch) as u32,

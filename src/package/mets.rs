@@ -98,7 +98,8 @@ impl Mets {
                 .extend(section.all("mdRef").map(|target| reference(section, target, target)));
         }
         for section in root.all("digiprovMD") {
-            mets.provenance.extend(section.all("mdRef").map(|target| reference(section, target, target)));
+            mets.provenance
+                .extend(section.all("mdRef").map(|target| reference(section, target, target)));
         }
         for file in root.all("file") {
             mets.files.push(reference(file, file.all("FLocat").next().unwrap_or(file), file));

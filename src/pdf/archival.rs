@@ -25,7 +25,11 @@ pub struct Attachment {
     pub bytes: Vec<u8>,
 }
 
-pub fn finish(document: &mut Document, about: &About, attachments: Vec<Attachment>) -> Result<(), Fault> {
+pub fn finish(
+    document: &mut Document,
+    about: &About,
+    attachments: Vec<Attachment>,
+) -> Result<(), Fault> {
     let failed = |cause: &dyn std::fmt::Display| Fault(format!("cannot write PDF/A: {cause}"));
     let created = || date(about.created);
     // Every entry has its twin in the XMP.
@@ -34,7 +38,10 @@ pub fn finish(document: &mut Document, about: &About, attachments: Vec<Attachmen
         "CreationDate" => created(), "ModDate" => created(),
     });
     let xmp = about.render().map_err(|cause| failed(&cause))?;
-    let xmp = document.add_object(Stream::new(dictionary! { "Type" => "Metadata", "Subtype" => "XML" }, xmp.into_bytes()));
+    let xmp = document.add_object(Stream::new(
+        dictionary! { "Type" => "Metadata", "Subtype" => "XML" },
+        xmp.into_bytes(),
+    ));
     let profile = moxcms::ColorProfile::new_srgb().encode().map_err(|cause| failed(&cause))?;
     let intent = dictionary! {
         "Type" => "OutputIntent", "S" => "GTS_PDFA1", "OutputConditionIdentifier" => text_string(SRGB), "Info" => text_string(SRGB),
@@ -46,7 +53,10 @@ pub fn finish(document: &mut Document, about: &About, attachments: Vec<Attachmen
         let parameters = dictionary! { "ModDate" => created(), "Size" => bytes.len() as i64 };
         let about = dictionary! { "Type" => "EmbeddedFile", "Subtype" => Object::Name(media_type.into_bytes()), "Params" => parameters };
         let content = document.add_object(Stream::new(about, bytes));
-        let plain: String = crate::vietnamese::fold(&name).chars().map(|it| if it.is_ascii() { it } else { '_' }).collect();
+        let plain: String = crate::vietnamese::fold(&name)
+            .chars()
+            .map(|it| if it.is_ascii() { it } else { '_' })
+            .collect();
         let file = Object::from(document.add_object(dictionary! {
             "Type" => "Filespec", "F" => Object::string_literal(plain), "UF" => text_string(&name), "Desc" => text_string("Tài liệu gốc"),
             "AFRelationship" => if index == 0 { "Source" } else { "Supplement" }, "EF" => dictionary! { "F" => content, "UF" => content },

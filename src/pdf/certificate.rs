@@ -42,7 +42,8 @@ pub struct Certificate<'a> {
 
 impl Certificate<'_> {
     fn fields(&self) -> [(&'static str, String); 11] {
-        let recipient = format!("{}\nSố định danh: {}", self.recipient, self.identity.unwrap_or(NONE));
+        let recipient =
+            format!("{}\nSố định danh: {}", self.recipient, self.identity.unwrap_or(NONE));
         [
             ("Mã xác thực lưu trữ", self.stamp.code.clone()),
             ("Tên lưu trữ lịch sử", self.stamp.archive.clone()),
@@ -75,32 +76,63 @@ impl Certificate<'_> {
         }
 
         sheet.y += 8.0;
-        let place = if embedded { "được gắn trong văn bản này và kèm theo trong gói tin" } else { "được kèm theo trong gói tin" };
+        let place = if embedded {
+            "được gắn trong văn bản này và kèm theo trong gói tin"
+        } else {
+            "được kèm theo trong gói tin"
+        };
         sheet.lines(BODY, LEFT, 30.0, &format!("Tài liệu gốc {place}, giữ nguyên nội dung và các yếu tố xác thực. Mã băm SHA-256 của từng tệp:"));
         for (name, hash) in &self.files {
             sheet.lines(SMALL, LEFT + 30.0, 0.0, name);
             sheet.lines(SMALL, LEFT + 30.0, 0.0, hash);
         }
         if sheet.spelt_out {
-            sheet.lines((Style::Italic, 10.0), LEFT, 0.0, "Ký tự không có trong phông chữ được ghi bằng mã Unicode, dạng [U+XXXX].");
+            sheet.lines(
+                (Style::Italic, 10.0),
+                LEFT,
+                0.0,
+                "Ký tự không có trong phông chữ được ghi bằng mã Unicode, dạng [U+XXXX].",
+            );
         }
         self.close(&mut sheet)?;
         sheet.finish(|sheet| {
-            sheet.centre_lines((Style::Regular, 9.0), (297.5, BOTTOM + 52.0), 540.0, &self.stamp.archive);
+            sheet.centre_lines(
+                (Style::Regular, 9.0),
+                (297.5, BOTTOM + 52.0),
+                540.0,
+                &self.stamp.archive,
+            );
         })
     }
 
     fn close(&self, sheet: &mut Sheet) -> Result<(), Fault> {
         sheet.make_room(QR_SIDE + 34.0);
-        let code = QrCode::new(self.link).map_err(|cause| Fault(format!("cannot draw the QR code: {cause}")))?;
+        let code = QrCode::new(self.link)
+            .map_err(|cause| Fault(format!("cannot draw the QR code: {cause}")))?;
         let (top, width, side) = (sheet.y + 6.0, code.width(), QR_SIDE / code.width() as f32);
-        let dark = code.into_colors().into_iter().enumerate().filter(|(_, colour)| *colour == Color::Dark);
-        sheet.squares(dark.map(|(at, _)| (LEFT + (at % width) as f32 * side, top + (at / width) as f32 * side)), side);
+        let dark =
+            code.into_colors().into_iter().enumerate().filter(|(_, colour)| *colour == Color::Dark);
+        sheet.squares(
+            dark.map(|(at, _)| {
+                (LEFT + (at % width) as f32 * side, top + (at / width) as f32 * side)
+            }),
+            side,
+        );
         let [_, x] = COLUMNS;
-        let last = sheet.centre_lines((Style::Bold, 13.0), (x, top + 14.0), 2.0 * (RIGHT - x), &self.stamp.archive.to_uppercase());
+        let last = sheet.centre_lines(
+            (Style::Bold, 13.0),
+            (x, top + 14.0),
+            2.0 * (RIGHT - x),
+            &self.stamp.archive.to_uppercase(),
+        );
         sheet.centre((Style::Italic, 12.0), (x, last + 22.0), "(Đã ký số)");
         sheet.y = (top + QR_SIDE).max(last + 22.0) + 22.0;
-        sheet.lines(SMALL, LEFT, 0.0, &format!("Quét mã hoặc truy cập để kiểm tra hiệu lực: {}", self.link));
+        sheet.lines(
+            SMALL,
+            LEFT,
+            0.0,
+            &format!("Quét mã hoặc truy cập để kiểm tra hiệu lực: {}", self.link),
+        );
         Ok(())
     }
 
@@ -108,12 +140,28 @@ impl Certificate<'_> {
     pub fn write(&self, originals: Vec<Attachment>, out: &Path) -> Result<(), Fault> {
         let title = format!("Văn bản xác thực {}", self.stamp.code);
         let mut document = self.lay_out(&title, !originals.is_empty())?;
-        archival::finish(&mut document, &About { title: &title, author: &self.stamp.archive, created: self.issued }, originals)?;
-        document.catalog_mut()?.set("Phongdoc", Object::string_literal(file_marker(&self.stamp.code)));
-        let page = document.page_iter().next().ok_or_else(|| Fault("the certificate has no page".into()))?;
-        let (view, [mark]) = (View::of(&document, page)?, lettering::lines(&mut document, &self.stamp.font()?, [(COPY_MARK, 10.0)])?);
+        archival::finish(
+            &mut document,
+            &About { title: &title, author: &self.stamp.archive, created: self.issued },
+            originals,
+        )?;
+        document
+            .catalog_mut()?
+            .set("Phongdoc", Object::string_literal(file_marker(&self.stamp.code)));
+        let page = document
+            .page_iter()
+            .next()
+            .ok_or_else(|| Fault("the certificate has no page".into()))?;
+        let (view, [mark]) = (
+            View::of(&document, page)?,
+            lettering::lines(&mut document, &self.stamp.font()?, [(COPY_MARK, 10.0)])?,
+        );
         let (right, top) = (view.width - 30.0, view.height - 20.0);
         let place = Rect::new(right - mark.width, top - mark.height, right, top);
-        signature::save_with_room(document, &signature::Field { page, view, place, mark, time: self.issued }, out)
+        signature::save_with_room(
+            document,
+            &signature::Field { page, view, place, mark, time: self.issued },
+            out,
+        )
     }
 }

@@ -45,8 +45,17 @@ pub fn write_transcript(title: &str, transcript: &str, out: &Path) -> Result<usi
 /// The top of the blank space under the content of a page, if the block fits there.
 fn space_below(pages: &Pages, page: ObjectId, view: View) -> Result<Option<f64>, Fault> {
     let picture = pages.picture(page)?;
-    let strip = |step: u16| Rect::new(MARGIN, MARGIN + f64::from(step) * 4.0, view.width - MARGIN, MARGIN + f64::from(step + 1) * 4.0);
-    let blank = (0..4000).map(strip).take_while(|part| part.y1 < view.height - MARGIN && view.is_blank(&picture, *part));
+    let strip = |step: u16| {
+        Rect::new(
+            MARGIN,
+            MARGIN + f64::from(step) * 4.0,
+            view.width - MARGIN,
+            MARGIN + f64::from(step + 1) * 4.0,
+        )
+    };
+    let blank = (0..4000)
+        .map(strip)
+        .take_while(|part| part.y1 < view.height - MARGIN && view.is_blank(&picture, *part));
     Ok(blank.last().map(|part| part.y1 - LEADING).filter(|top| *top - HEIGHT >= MARGIN))
 }
 
@@ -73,11 +82,21 @@ pub fn write(source: &Source, block: &Attestation, out: &Path) -> Result<(), Fau
 
     let mut document = pages.document;
     let (left, right, room) = (view.width * 0.27, view.width * 0.71, view.width * 0.42);
-    let mut rows = vec![(Style::Bold, left, 1.0, "TÀI LIỆU LƯU TRỮ CHUYỂN ĐỔI".to_owned()), (Style::Regular, left, 2.0, block.archival_code.clone())];
+    let mut rows = vec![
+        (Style::Bold, left, 1.0, "TÀI LIỆU LƯU TRỮ CHUYỂN ĐỔI".to_owned()),
+        (Style::Regular, left, 2.0, block.archival_code.clone()),
+    ];
     rows.push((Style::Italic, right, 1.0, block.place_and_date.clone()));
-    let name = Sheet::new("")?.wrap((Style::Bold, SIZE as f32), &block.archive.to_uppercase(), room as f32 - 2.0, room as f32 - 2.0);
+    let name = Sheet::new("")?.wrap(
+        (Style::Bold, SIZE as f32),
+        &block.archive.to_uppercase(),
+        room as f32 - 2.0,
+        room as f32 - 2.0,
+    );
     let capitals = name.into_iter().chain([block.post.to_uppercase()]);
-    rows.extend(capitals.zip(2_u16..).map(|(line, row)| (Style::Bold, right, f64::from(row), line)));
+    rows.extend(
+        capitals.zip(2_u16..).map(|(line, row)| (Style::Bold, right, f64::from(row), line)),
+    );
     rows.push((Style::Bold, right, HEIGHT / LEADING, block.signer.clone()));
     for (style, middle, row, text) in rows {
         let [line] = lettering::lines(&mut document, style.serif(), [(&text, SIZE)])?;

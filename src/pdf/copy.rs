@@ -47,10 +47,16 @@ impl Pages {
                 Object::Reference(id) if !alone.has_object(id) => {
                     let Ok(found) = self.document.objects.get(&id).ok_or(()) else { continue };
                     alone.objects.insert(id, found.clone());
-                    unread.push(found.as_stream().map_or_else(|_| found.clone(), |stream| stream.dict.clone().into()));
+                    unread.push(
+                        found
+                            .as_stream()
+                            .map_or_else(|_| found.clone(), |stream| stream.dict.clone().into()),
+                    );
                 }
                 Object::Array(values) => unread.extend(values),
-                Object::Dictionary(entries) => unread.extend(entries.into_iter().map(|(_, value)| value)),
+                Object::Dictionary(entries) => {
+                    unread.extend(entries.into_iter().map(|(_, value)| value))
+                }
                 _ => {}
             }
         }
@@ -58,8 +64,13 @@ impl Pages {
         let tree = alone.new_object_id();
         own.set("Parent", tree);
         let own = alone.add_object(own);
-        alone.set_object(tree, dictionary! { "Type" => "Pages", "Count" => 1, "Kids" => vec![own.into()] });
-        let catalogue = alone.add_object(dictionary! { "Type" => "Catalog", "Pages" => tree, "OCProperties" => layers });
+        alone.set_object(
+            tree,
+            dictionary! { "Type" => "Pages", "Count" => 1, "Kids" => vec![own.into()] },
+        );
+        let catalogue = alone.add_object(
+            dictionary! { "Type" => "Catalog", "Pages" => tree, "OCProperties" => layers },
+        );
         alone.trailer.set("Root", catalogue);
         let mut bytes = Vec::new();
         alone.save_to(&mut bytes)?;
@@ -77,11 +88,16 @@ fn place_for_mark(pages: &mut Pages, first: ObjectId, mark: Line) -> Result<(Vie
         let (right, top) = (view.width - 2.0 * EDGE - left, view.height - down);
         Rect::new(right - mark.width, top - mark.height, right, top)
     };
-    let steps = |most: f64| (0..=(most / 2.0).clamp(0.0, 60.0) as u16).map(|step| f64::from(step) * 2.0);
-    let mut offsets: Vec<(f64, f64)> = steps(view.width * 0.1).flat_map(|left| steps(view.height * 0.05).map(move |down| (left, down))).collect();
+    let steps =
+        |most: f64| (0..=(most / 2.0).clamp(0.0, 60.0) as u16).map(|step| f64::from(step) * 2.0);
+    let mut offsets: Vec<(f64, f64)> = steps(view.width * 0.1)
+        .flat_map(|left| steps(view.height * 0.05).map(move |down| (left, down)))
+        .collect();
     offsets.sort_by(|a, b| a.0.hypot(a.1).total_cmp(&b.0.hypot(b.1)));
     let mut places = offsets.into_iter().map(|(left, down)| at(&view, left, EDGE + down));
-    if let Some(free) = places.find(|place| view.is_blank(&picture, place.inflate(CLEARANCE, CLEARANCE))) {
+    if let Some(free) =
+        places.find(|place| view.is_blank(&picture, place.inflate(CLEARANCE, CLEARANCE)))
+    {
         return Ok((view, free));
     }
     let view = page::heighten(&mut pages.document, first, STRIP)?;
@@ -89,9 +105,16 @@ fn place_for_mark(pages: &mut Pages, first: ObjectId, mark: Line) -> Result<(Vie
 }
 
 /// Draws a line around `middle`, smaller if it would be wider than `room`. Returns its height.
-pub fn centre(document: &mut Document, page: ObjectId, line: Line, (middle, bottom): (f64, f64), room: f64) -> Result<f64, Fault> {
+pub fn centre(
+    document: &mut Document,
+    page: ObjectId,
+    line: Line,
+    (middle, bottom): (f64, f64),
+    room: f64,
+) -> Result<f64, Fault> {
     let scale = (room / line.width).clamp(0.01, 1.0);
-    let place = Affine::translate((middle - line.width * scale / 2.0, bottom)) * Affine::scale(scale);
+    let place =
+        Affine::translate((middle - line.width * scale / 2.0, bottom)) * Affine::scale(scale);
     page::draw(document, page, line.form, View::of(document, page)?.to_page * place)?;
     Ok(line.height * scale)
 }
@@ -100,21 +123,32 @@ pub fn centre(document: &mut Document, page: ObjectId, line: Line, (middle, bott
 pub fn write(source: &Source, stamp: &Stamp, out: &Path) -> Result<(), Fault> {
     let mut pages = open(source, pictures::Margins::ForMarks)?;
     let first = *pages.ids.first().ok_or_else(|| Fault("no page was asked for".into()))?;
-    let texts = [(COPY_MARK, MARK_SIZE), (stamp.archive.as_str(), 9.0), (stamp.verification.as_str(), 6.5)];
+    let texts =
+        [(COPY_MARK, MARK_SIZE), (stamp.archive.as_str(), 9.0), (stamp.verification.as_str(), 6.5)];
     let [mark, name, verification] = lettering::lines(&mut pages.document, &stamp.font()?, texts)?;
     let (view, place) = place_for_mark(&mut pages, first, mark)?;
 
     let Pages { mut document, ids } = pages;
     for page in ids {
         let width = View::of(&document, page)?.width;
-        let below = centre(&mut document, page, verification, (width / 2.0, EDGE / 2.0), width - EDGE)?;
+        let below =
+            centre(&mut document, page, verification, (width / 2.0, EDGE / 2.0), width - EDGE)?;
         centre(&mut document, page, name, (width / 2.0, EDGE / 2.0 + below), width - EDGE)?;
     }
     document.catalog_mut()?.set("Phongdoc", Object::string_literal(file_marker(&stamp.code)));
     match stamp.signed_at {
-        Some(time) => signature::save_with_room(document, &signature::Field { page: first, view, place, mark, time }, out),
+        Some(time) => signature::save_with_room(
+            document,
+            &signature::Field { page: first, view, place, mark, time },
+            out,
+        ),
         None => {
-            page::draw(&mut document, first, mark.form, view.to_page * Affine::translate(place.origin().to_vec2()))?;
+            page::draw(
+                &mut document,
+                first,
+                mark.form,
+                view.to_page * Affine::translate(place.origin().to_vec2()),
+            )?;
             save(document, out)
         }
     }
@@ -125,8 +159,10 @@ pub fn save(mut document: Document, out: &Path) -> Result<(), Fault> {
     let mut random = vec![0; 16];
     getrandom::fill(&mut random).map_err(|cause| Fault(cause.to_string()))?;
     let new = Object::String(random, lopdf::StringFormat::Hexadecimal);
-    let first = document.trailer.get(b"ID").and_then(Object::as_array).ok().and_then(|ids| ids.first());
-    let first = first.filter(|id| id.as_str().is_ok_and(|id| !id.is_empty())).unwrap_or(&new).clone();
+    let first =
+        document.trailer.get(b"ID").and_then(Object::as_array).ok().and_then(|ids| ids.first());
+    let first =
+        first.filter(|id| id.as_str().is_ok_and(|id| !id.is_empty())).unwrap_or(&new).clone();
     document.trailer.set("ID", vec![first, new]);
     document.reference_table.cross_reference_type = lopdf::xref::XrefType::CrossReferenceTable;
     let mut file = std::io::BufWriter::with_capacity(1 << 20, std::fs::File::create(out)?);

@@ -16,10 +16,38 @@ const PAGE_KEYS: [&str; 3] = ["Contents", "Group", "UserUnit"];
 /// Layers stay, or hidden ones would show; the rest is what PDF/A asks for.
 const CATALOGUE_KEYS: [&str; 5] = ["Metadata", "OutputIntents", "OCProperties", "Lang", "Version"];
 /// Marks that viewers draw by themselves when they have no appearance, and what they draw them from.
-const MARKUP: [&[u8]; 11] =
-    [b"FreeText", b"Line", b"Square", b"Circle", b"Polygon", b"PolyLine", b"Highlight", b"Underline", b"StrikeOut", b"Ink", b"Stamp"];
-const MARKUP_KEYS: [&str; 17] =
-    ["Subtype", "Rect", "F", "Contents", "C", "IC", "CA", "BS", "Border", "DA", "Q", "L", "LE", "Vertices", "QuadPoints", "InkList", "Name"];
+const MARKUP: [&[u8]; 11] = [
+    b"FreeText",
+    b"Line",
+    b"Square",
+    b"Circle",
+    b"Polygon",
+    b"PolyLine",
+    b"Highlight",
+    b"Underline",
+    b"StrikeOut",
+    b"Ink",
+    b"Stamp",
+];
+const MARKUP_KEYS: [&str; 17] = [
+    "Subtype",
+    "Rect",
+    "F",
+    "Contents",
+    "C",
+    "IC",
+    "CA",
+    "BS",
+    "Border",
+    "DA",
+    "Q",
+    "L",
+    "LE",
+    "Vertices",
+    "QuadPoints",
+    "InkList",
+    "Name",
+];
 const HIDDEN_FLAGS: i64 = 0b10_0010;
 
 fn only(source: &Dictionary, keys: &[&str]) -> Dictionary {
@@ -28,13 +56,19 @@ fn only(source: &Dictionary, keys: &[&str]) -> Dictionary {
 
 /// `wanted` counts from 0. Returns the pages, each holding its own attributes and resources, with a
 /// clean graphics state after its content.
-pub fn keep_pages(document: &mut Document, wanted: &[usize], page_count: usize) -> Result<Vec<ObjectId>, Fault> {
+pub fn keep_pages(
+    document: &mut Document,
+    wanted: &[usize],
+    page_count: usize,
+) -> Result<Vec<ObjectId>, Fault> {
     if document.is_encrypted() {
         return Err(Fault("it is encrypted and needs a password".into()));
     }
     let all: Vec<ObjectId> = document.page_iter().collect();
     let kept = wanted.iter().map(|index| all.get(*index).copied()).collect::<Option<Vec<_>>>();
-    let kept = kept.filter(|_| all.len() == page_count).ok_or_else(|| Fault::damaged("its pages cannot be counted reliably"))?;
+    let kept = kept
+        .filter(|_| all.len() == page_count)
+        .ok_or_else(|| Fault::damaged("its pages cannot be counted reliably"))?;
 
     let tree = document.new_object_id();
     let mut pages = Vec::new();
@@ -42,8 +76,20 @@ pub fn keep_pages(document: &mut Document, wanted: &[usize], page_count: usize) 
         let old = document.get_dictionary(id)?;
         let annotations: Vec<Dictionary> = annotations(document, old);
         let mut new = only(old, &PAGE_KEYS);
-        let lineage = || std::iter::successors(Some(old), |node| node.get_deref(b"Parent", document).ok()?.as_dict().ok()).take(64);
-        new.extend(&INHERITED.iter().filter_map(|key| Some((*key, lineage().find_map(|it| it.get(key.as_bytes()).ok())?.clone()))).collect());
+        let lineage = || {
+            std::iter::successors(Some(old), |node| {
+                node.get_deref(b"Parent", document).ok()?.as_dict().ok()
+            })
+            .take(64)
+        };
+        new.extend(
+            &INHERITED
+                .iter()
+                .filter_map(|key| {
+                    Some((*key, lineage().find_map(|it| it.get(key.as_bytes()).ok())?.clone()))
+                })
+                .collect(),
+        );
         new.set("Resources", resources::own_copy(document, new.get(b"Resources").ok()));
         new.extend(&dictionary! { "Type" => "Page", "Parent" => tree });
         let page = document.add_object(new);
@@ -56,12 +102,16 @@ pub fn keep_pages(document: &mut Document, wanted: &[usize], page_count: usize) 
     catalogue.extend(&dictionary! { "Type" => "Catalog", "Pages" => tree });
     let kids: Vec<Object> = pages.iter().copied().map(Object::Reference).collect();
     document.objects.retain(|_, object| object.as_dict().map_or(true, |it| is_harmless(it, tree)));
-    document.set_object(tree, dictionary! { "Type" => "Pages", "Count" => kids.len() as i64, "Kids" => kids });
+    document.set_object(
+        tree,
+        dictionary! { "Type" => "Pages", "Count" => kids.len() as i64, "Kids" => kids },
+    );
     document.trailer = only(&document.trailer, &["Info", "ID"]);
     let catalogue = document.add_object(catalogue);
     document.trailer.set("Root", catalogue);
     // PDF/A-1 knows no cross-reference streams.
-    (document.reference_table.cross_reference_type, document.encryption_state) = (XrefType::CrossReferenceTable, None);
+    (document.reference_table.cross_reference_type, document.encryption_state) =
+        (XrefType::CrossReferenceTable, None);
 
     document.traverse_objects(disarm);
     if pages.len() < all.len() {
@@ -76,7 +126,9 @@ pub fn keep_pages(document: &mut Document, wanted: &[usize], page_count: usize) 
 /// A stray reference from a resource must not bring an old page or a signature back.
 fn is_harmless(object: &Dictionary, tree: ObjectId) -> bool {
     match object.get_type().unwrap_or_default() {
-        b"Page" => object.get(b"Parent").and_then(Object::as_reference).is_ok_and(|parent| parent == tree),
+        b"Page" => {
+            object.get(b"Parent").and_then(Object::as_reference).is_ok_and(|parent| parent == tree)
+        }
         b"Pages" | b"Catalog" | b"Annot" | b"Sig" | b"StructTreeRoot" | b"StructElem" => false,
         _ => true,
     }
@@ -85,7 +137,10 @@ fn is_harmless(object: &Dictionary, tree: ObjectId) -> bool {
 /// Images and forms can carry files and an editor's private copy of the page.
 fn disarm(object: &mut Object) {
     let (holder, keys): (_, &[&str]) = match object {
-        Object::Stream(stream) => (&mut stream.dict, &["AF", "PieceInfo", "Ref", "OPI", "Alternates", "StructParent", "StructParents"]),
+        Object::Stream(stream) => (
+            &mut stream.dict,
+            &["AF", "PieceInfo", "Ref", "OPI", "Alternates", "StructParent", "StructParents"],
+        ),
         Object::Dictionary(file) if file.has(b"F") || file.has(b"UF") => (file, &["EF"]),
         Object::Dictionary(action) if action.has(b"S") => (action, &["JS"]),
         _ => return,
@@ -97,46 +152,85 @@ fn disarm(object: &mut Object) {
 fn isolate(document: &mut Document, page: ObjectId) -> Result<(), Fault> {
     let content = document.get_page_content_with_limit(page, MAX_CONTENT)?;
     let (mut depth, mut lowest) = (0_isize, 0);
-    for operation in Content::decode(&content).map(|content| content.operations).unwrap_or_default() {
+    for operation in Content::decode(&content).map(|content| content.operations).unwrap_or_default()
+    {
         depth += isize::from(operation.operator == "q") - isize::from(operation.operator == "Q");
         lowest = lowest.min(depth);
     }
     let saves = 1 - lowest;
-    page::surround(document, page, Some("q\n".repeat(saves.unsigned_abs())), "\nQ".repeat((saves + depth).unsigned_abs()) + "\n")
+    page::surround(
+        document,
+        page,
+        Some("q\n".repeat(saves.unsigned_abs())),
+        "\nQ".repeat((saves + depth).unsigned_abs()) + "\n",
+    )
 }
 
 fn annotations(document: &Document, page: &Dictionary) -> Vec<Dictionary> {
-    let listed = page.get_deref(b"Annots", document).and_then(Object::as_array).into_iter().flatten();
-    let is_shown = |it: &&Dictionary| it.get_deref(b"F", document).and_then(Object::as_i64).unwrap_or(0) & HIDDEN_FLAGS == 0;
-    listed.filter_map(|it| document.dereference(it).ok()?.1.as_dict().ok()).filter(is_shown).cloned().collect()
+    let listed =
+        page.get_deref(b"Annots", document).and_then(Object::as_array).into_iter().flatten();
+    let is_shown = |it: &&Dictionary| {
+        it.get_deref(b"F", document).and_then(Object::as_i64).unwrap_or(0) & HIDDEN_FLAGS == 0
+    };
+    listed
+        .filter_map(|it| document.dereference(it).ok()?.1.as_dict().ok())
+        .filter(is_shown)
+        .cloned()
+        .collect()
 }
 
 /// Makes what an annotation shows, such as a seal, part of the page (ISO 32000-1, 12.5.5).
 fn flatten(document: &mut Document, page: ObjectId, annotation: &Dictionary) -> Result<(), Fault> {
     let subtype = annotation.get(b"Subtype").and_then(Object::as_name).unwrap_or_default();
     let appearance = || {
-        let normal = annotation.get_deref(b"AP", document).ok()?.as_dict().ok()?.get_deref(b"N", document).ok()?;
-        let state = || normal.as_dict().ok()?.get_deref(annotation.get(b"AS").ok()?.as_name().ok()?, document).ok();
+        let normal = annotation
+            .get_deref(b"AP", document)
+            .ok()?
+            .as_dict()
+            .ok()?
+            .get_deref(b"N", document)
+            .ok()?;
+        let state = || {
+            normal
+                .as_dict()
+                .ok()?
+                .get_deref(annotation.get(b"AS").ok()?.as_name().ok()?, document)
+                .ok()
+        };
         state().unwrap_or(normal).as_stream().ok()
     };
-    let Some(mut form) = appearance().filter(|_| !matches!(subtype, b"Popup" | b"FileAttachment")).cloned() else {
+    let Some(mut form) =
+        appearance().filter(|_| !matches!(subtype, b"Popup" | b"FileAttachment")).cloned()
+    else {
         if MARKUP.contains(&subtype) {
             let kept = Object::from(document.add_object(only(annotation, &MARKUP_KEYS)));
             let page = document.get_dictionary_mut(page)?;
-            let earlier = page.remove(b"Annots").and_then(|it| it.as_array().ok().cloned()).unwrap_or_default();
+            let earlier = page
+                .remove(b"Annots")
+                .and_then(|it| it.as_array().ok().cloned())
+                .unwrap_or_default();
             page.set("Annots", [earlier, vec![kept]].concat());
         }
         return Ok(());
     };
     let own = floats(document, &form.dict, b"Matrix").map_or(Affine::IDENTITY, Affine::new);
     let from = rectangle(document, &form.dict, b"BBox").map(|area| own.transform_rect_bbox(area));
-    let places = from.zip(rectangle(document, annotation, b"Rect")).filter(|(from, to)| from.area() > 0.0 && to.area() > 0.0);
+    let places = from
+        .zip(rectangle(document, annotation, b"Rect"))
+        .filter(|(from, to)| from.area() > 0.0 && to.area() > 0.0);
     let Some((from, to)) = places else { return Ok(()) };
     form.dict.extend(&dictionary! { "Type" => "XObject", "Subtype" => "Form" });
     form.dict.extend(&only(annotation, &["OC"]));
     let form = document.add_object(form);
     let scale = Affine::scale_non_uniform(to.width() / from.width(), to.height() / from.height());
-    page::draw(document, page, form, Affine::translate(to.origin().to_vec2()) * scale * Affine::translate(-from.origin().to_vec2()))
+    page::draw(
+        document,
+        page,
+        form,
+        Affine::translate(to.origin().to_vec2())
+            * scale
+            * Affine::translate(-from.origin().to_vec2()),
+    )
 }
 
 /// Without its structure tree a PDF/A file is no longer of level A, and a thumbnail may show a
@@ -146,11 +240,17 @@ fn amend_metadata(document: &mut Document) -> Option<()> {
     let stream = document.get_object_mut(id).ok()?.as_stream_mut().ok()?;
     let mut xmp = String::from_utf8(stream.get_plain_content().ok()?).ok()?;
     for form in [">A<", "=\"A\"", "='A'"] {
-        xmp = xmp.replace(&format!("pdfaid:conformance{form}"), &format!("pdfaid:conformance{}", form.replace('A', "B")));
+        xmp = xmp.replace(
+            &format!("pdfaid:conformance{form}"),
+            &format!("pdfaid:conformance{}", form.replace('A', "B")),
+        );
     }
     for prefix in ["xmp", "xap"] {
         let (open, close) = (format!("<{prefix}:Thumbnails>"), format!("</{prefix}:Thumbnails>"));
-        if let Some((before, (_, after))) = xmp.split_once(&open).and_then(|(before, rest)| Some((before, rest.split_once(&close)?))) {
+        if let Some((before, (_, after))) = xmp
+            .split_once(&open)
+            .and_then(|(before, rest)| Some((before, rest.split_once(&close)?)))
+        {
             xmp = format!("{before}{after}");
         }
     }

@@ -33,21 +33,32 @@ pub fn unusable(cause: impl std::fmt::Display) -> Fault {
 
 /// Writes a letter that the font lacks as its code point, so that it does not vanish.
 pub fn spell_out(face: &Face, text: &str) -> String {
-    let spelt = |letter: char| face.glyph_index(letter).map_or_else(|| format!("[U+{:04X}]", u32::from(letter)), |_| letter.to_string());
+    let spelt = |letter: char| {
+        face.glyph_index(letter)
+            .map_or_else(|| format!("[U+{:04X}]", u32::from(letter)), |_| letter.to_string())
+    };
     text.chars().map(spelt).collect()
 }
 
 /// Sets each text at its size, in one subset of the font.
-pub fn lines<const N: usize>(document: &mut Document, font: &[u8], texts: [(&str, f64); N]) -> Result<[Line; N], Fault> {
+pub fn lines<const N: usize>(
+    document: &mut Document,
+    font: &[u8],
+    texts: [(&str, f64); N],
+) -> Result<[Line; N], Fault> {
     let face = Face::parse(font, 0).map_err(unusable)?;
     let texts = texts.map(|(text, size)| (spell_out(&face, text), size));
     let mut glyphs = GlyphRemapper::new();
     let letters = texts.iter().flat_map(|(text, _)| text.chars());
-    let letters: BTreeMap<u16, char> = letters.filter_map(|it| Some((glyphs.remap(face.glyph_index(it)?.0), it))).collect();
+    let letters: BTreeMap<u16, char> =
+        letters.filter_map(|it| Some((glyphs.remap(face.glyph_index(it)?.0), it))).collect();
     let font = embed(document, font, &face, &glyphs, &letters)?;
 
     // Device grey would need an output intent, which a PDF/A source need not have.
-    let grey = vec!["CalGray".into(), dictionary! { "WhitePoint" => numbers([0.9505, 1.0, 1.089]) }.into()];
+    let grey = vec![
+        "CalGray".into(),
+        dictionary! { "WhitePoint" => numbers([0.9505, 1.0, 1.089]) }.into(),
+    ];
     let resources = dictionary! { "Font" => dictionary! { "F" => font }, "ColorSpace" => dictionary! { "G" => grey } };
     Ok(texts.map(|(text, size)| {
         let (scale, margin, baseline) = (size / f64::from(face.units_per_em()), 1.0, size * 0.3);
@@ -71,19 +82,32 @@ pub fn lines<const N: usize>(document: &mut Document, font: &[u8], texts: [(&str
     }))
 }
 
-fn embed(document: &mut Document, font: &[u8], face: &Face, glyphs: &GlyphRemapper, letters: &BTreeMap<u16, char>) -> Result<ObjectId, Fault> {
+fn embed(
+    document: &mut Document,
+    font: &[u8],
+    face: &Face,
+    glyphs: &GlyphRemapper,
+    letters: &BTreeMap<u16, char>,
+) -> Result<ObjectId, Fault> {
     if face.tables().glyf.is_none() {
         return Err(unusable("it is not a TrueType font"));
     }
     let subset = subsetter::subset(font, 0, glyphs).map_err(unusable)?;
     let per_mille = |units: f32| units * 1000.0 / f32::from(face.units_per_em());
-    let tag: String = crate::secrets::sha256_hex(&subset).bytes().take(6).map(|digit| char::from(b'A' + digit % 26)).collect();
-    let own_name = face.names().into_iter().filter(|name| name.name_id == 6).find_map(|name| name.to_string());
-    let name = Object::Name(format!("{tag}+{}", own_name.as_deref().unwrap_or("Serif")).into_bytes());
+    let tag: String = crate::secrets::sha256_hex(&subset)
+        .bytes()
+        .take(6)
+        .map(|digit| char::from(b'A' + digit % 26))
+        .collect();
+    let own_name =
+        face.names().into_iter().filter(|name| name.name_id == 6).find_map(|name| name.to_string());
+    let name =
+        Object::Name(format!("{tag}+{}", own_name.as_deref().unwrap_or("Serif")).into_bytes());
 
     // The subset's glyphs are numbered from 0 without gaps, and PDF/A-1 wants a bit for each.
     let count = usize::from(glyphs.num_gids());
-    let present: Vec<u8> = (0..count).step_by(8).map(|first| (0xff00_u16 >> (count - first).min(8)) as u8).collect();
+    let present: Vec<u8> =
+        (0..count).step_by(8).map(|first| (0xff00_u16 >> (count - first).min(8)) as u8).collect();
     let area = face.global_bounding_box();
     let descriptor = dictionary! {
         "Type" => "FontDescriptor", "FontName" => name.clone(), "Flags" => 6, "ItalicAngle" => face.italic_angle(), "StemV" => 80,
@@ -93,7 +117,9 @@ fn embed(document: &mut Document, font: &[u8], face: &Face, glyphs: &GlyphRemapp
         "CIDSet" => document.add_object(Stream::new(Dictionary::new(), present)),
         "FontFile2" => document.add_object(compressed(dictionary! { "Length1" => subset.len() as i64 }, subset)),
     };
-    let widths = glyphs.remapped_gids().map(|glyph| per_mille(face.glyph_hor_advance(GlyphId(glyph)).unwrap_or(0).into()));
+    let widths = glyphs
+        .remapped_gids()
+        .map(|glyph| per_mille(face.glyph_hor_advance(GlyphId(glyph)).unwrap_or(0).into()));
     let system = dictionary! { "Registry" => Object::string_literal("Adobe"), "Ordering" => Object::string_literal("Identity"), "Supplement" => 0 };
     let descendant = dictionary! {
         "Type" => "Font", "Subtype" => "CIDFontType2", "BaseFont" => name.clone(), "CIDSystemInfo" => system, "CIDToGIDMap" => "Identity",
@@ -109,11 +135,15 @@ fn embed(document: &mut Document, font: &[u8], face: &Face, glyphs: &GlyphRemapp
 
 fn to_unicode(letters: &BTreeMap<u16, char>) -> String {
     let entry = |(code, letter): (&u16, &char)| {
-        let units: String = letter.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("{unit:04X}")).collect();
+        let units: String =
+            letter.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("{unit:04X}")).collect();
         format!("<{code:04X}> <{units}>\n")
     };
     let entries: Vec<String> = letters.iter().map(entry).collect();
-    let blocks: String = entries.chunks(100).map(|block| format!("{} beginbfchar\n{}endbfchar\n", block.len(), block.concat())).collect();
+    let blocks: String = entries
+        .chunks(100)
+        .map(|block| format!("{} beginbfchar\n{}endbfchar\n", block.len(), block.concat()))
+        .collect();
     format!(
         "/CIDInit /ProcSet findresource begin\n12 dict begin\nbegincmap\n\
          /CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def\n/CMapName /Adobe-Identity-UCS def\n/CMapType 2 def\n\

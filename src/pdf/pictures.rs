@@ -23,7 +23,10 @@ pub(super) fn as_pages(source: &Source, margins: Margins) -> Result<Pages, Fault
     for index in &source.pages {
         let picture = Picture::open(source, *index)?;
         let (across, down) = (picture.pixels.width(), picture.pixels.height());
-        let (width, height) = (f64::from(across) / picture.pixels_per_point, f64::from(down) / picture.pixels_per_point);
+        let (width, height) = (
+            f64::from(across) / picture.pixels_per_point,
+            f64::from(down) / picture.pixels_per_point,
+        );
         let mut about = dictionary! {
             "Type" => "XObject", "Subtype" => "Image", "Width" => across, "Height" => down, "BitsPerComponent" => 8,
             "ColorSpace" => if picture.pixels.color().has_color() { "DeviceRGB" } else { "DeviceGray" },
@@ -43,7 +46,10 @@ pub(super) fn as_pages(source: &Source, margins: Margins) -> Result<Pages, Fault
         ids.push(document.add_object(page));
     }
     let kids: Vec<Object> = ids.iter().copied().map(Object::Reference).collect();
-    document.set_object(tree, dictionary! { "Type" => "Pages", "Count" => kids.len() as i64, "Kids" => kids });
+    document.set_object(
+        tree,
+        dictionary! { "Type" => "Pages", "Count" => kids.len() as i64, "Kids" => kids },
+    );
     let catalogue = document.add_object(dictionary! { "Type" => "Catalog", "Pages" => tree });
     document.trailer.set("Root", catalogue);
     Ok(Pages { document, ids })

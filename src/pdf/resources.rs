@@ -16,13 +16,19 @@ type Names = HashSet<Vec<u8>>;
 fn names_in(content: &[u8]) -> Names {
     let is_regular = |byte: &&u8| !byte.is_ascii_whitespace() && !b"()<>[]{}%\0".contains(byte);
     let unescape = |name: Vec<u8>| percent_encoding::percent_decode(&name).collect();
-    let raw = |rest: &[u8]| rest.iter().take_while(is_regular).map(|byte| if *byte == b'#' { b'%' } else { *byte }).collect();
+    let raw = |rest: &[u8]| {
+        rest.iter()
+            .take_while(is_regular)
+            .map(|byte| if *byte == b'#' { b'%' } else { *byte })
+            .collect()
+    };
     content.split(|byte| *byte == b'/').skip(1).map(raw).map(unescape).collect()
 }
 
 /// A copy of someone's resources, with each kind's list in place and free to be changed.
 pub fn own_copy(document: &Document, resources: Option<&Object>) -> Dictionary {
-    let resolve = |object: Option<&Object>| document.dereference(object?).ok()?.1.as_dict().ok().cloned();
+    let resolve =
+        |object: Option<&Object>| document.dereference(object?).ok()?.1.as_dict().ok().cloned();
     let mut copy = resolve(resources).unwrap_or_default();
     for kind in KINDS {
         match resolve(copy.get(kind.as_bytes()).ok()) {
@@ -37,10 +43,24 @@ pub fn own_copy(document: &Document, resources: Option<&Object>) -> Dictionary {
 /// The names that a form, a pattern or a font of drawn letters uses.
 fn names_used_by(document: &Document, object: &Object) -> Result<Names, Fault> {
     let streams = match object {
-        Object::Stream(stream) if !stream.dict.get(b"Subtype").and_then(Object::as_name).is_ok_and(|it| it == b"Image") => vec![stream],
+        Object::Stream(stream)
+            if !stream
+                .dict
+                .get(b"Subtype")
+                .and_then(Object::as_name)
+                .is_ok_and(|it| it == b"Image") =>
+        {
+            vec![stream]
+        }
         Object::Dictionary(font) => {
-            let letters = font.get_deref(b"CharProcs", document).and_then(Object::as_dict).into_iter().flatten();
-            letters.filter_map(|(_, letter)| document.dereference(letter).ok()?.1.as_stream().ok()).collect()
+            let letters = font
+                .get_deref(b"CharProcs", document)
+                .and_then(Object::as_dict)
+                .into_iter()
+                .flatten();
+            letters
+                .filter_map(|(_, letter)| document.dereference(letter).ok()?.1.as_stream().ok())
+                .collect()
         }
         _ => Vec::new(),
     };
@@ -55,21 +75,38 @@ fn dictionary_of(object: &Object) -> Option<&Dictionary> {
     object.as_dict().ok().or_else(|| Some(&object.as_stream().ok()?.dict))
 }
 
-fn narrowed(document: &Document, resources: &Object, mut names: Names) -> Result<Dictionary, Fault> {
+fn narrowed(
+    document: &Document,
+    resources: &Object,
+    mut names: Names,
+) -> Result<Dictionary, Fault> {
     let mut resources = own_copy(document, Some(resources));
     // A form without resources of its own uses these.
     let mut unread: Vec<Vec<u8>> = names.iter().cloned().collect();
     while let Some(name) = unread.pop() {
         for kind in KINDS {
-            let entry = resources.get(kind.as_bytes()).and_then(Object::as_dict).and_then(|list| list.get_deref(&name, document));
-            if let Some(borrower) = entry.ok().filter(|it| dictionary_of(it).is_some_and(|it| !it.has(b"Resources"))) {
-                unread.extend(names_used_by(document, borrower)?.into_iter().filter(|name| names.insert(name.clone())));
+            let entry = resources
+                .get(kind.as_bytes())
+                .and_then(Object::as_dict)
+                .and_then(|list| list.get_deref(&name, document));
+            if let Some(borrower) =
+                entry.ok().filter(|it| dictionary_of(it).is_some_and(|it| !it.has(b"Resources")))
+            {
+                unread.extend(
+                    names_used_by(document, borrower)?
+                        .into_iter()
+                        .filter(|name| names.insert(name.clone())),
+                );
             }
         }
     }
     for kind in KINDS {
         if let Ok(Object::Dictionary(list)) = resources.get_mut(kind.as_bytes()) {
-            *list = list.iter().filter(|(name, _)| names.contains(*name)).map(|(name, it)| (name.clone(), it.clone())).collect();
+            *list = list
+                .iter()
+                .filter(|(name, _)| names.contains(*name))
+                .map(|(name, it)| (name.clone(), it.clone()))
+                .collect();
         }
     }
     Ok(resources)
@@ -78,7 +115,9 @@ fn narrowed(document: &Document, resources: &Object, mut names: Names) -> Result
 pub fn drop_unused(document: &mut Document, pages: &[ObjectId]) -> Result<(), Fault> {
     let mut changes = Vec::new();
     for (id, object) in &document.objects {
-        let Some(resources) = dictionary_of(object).and_then(|it| it.get(b"Resources").ok()) else { continue };
+        let Some(resources) = dictionary_of(object).and_then(|it| it.get(b"Resources").ok()) else {
+            continue;
+        };
         let names = match pages.contains(id) {
             true => names_in(&document.get_page_content_with_limit(*id, MAX_CONTENT)?),
             false => names_used_by(document, object)?,

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use lopdf::{Dictionary, Document, Object};
 use printpdf::{
-    Color, Line, LinePoint, Mm, Op, PaintMode, ParsedFont, PdfDocument, PdfFontHandle, PdfPage, PdfSaveOptions, Point, Polygon, PolygonRing, Pt,
-    Rgb, TextItem, WindingOrder,
+    Color, Line, LinePoint, Mm, Op, PaintMode, ParsedFont, PdfDocument, PdfFontHandle, PdfPage,
+    PdfSaveOptions, Point, Polygon, PolygonRing, Pt, Rgb, TextItem, WindingOrder,
 };
 use subsetter::GlyphRemapper;
 
@@ -61,7 +61,15 @@ impl Sheet {
             Ok::<_, Fault>(Used { style, face, handle: None, glyphs: BTreeSet::new() })
         };
         let faces = [used(Style::Regular)?, used(Style::Bold)?, used(Style::Italic)?];
-        Ok(Self { document: PdfDocument::new(title), faces, full: Vec::new(), ops: Vec::new(), y: TOP, ink: BLACK, spelt_out: false })
+        Ok(Self {
+            document: PdfDocument::new(title),
+            faces,
+            full: Vec::new(),
+            ops: Vec::new(),
+            y: TOP,
+            ink: BLACK,
+            spelt_out: false,
+        })
     }
 
     fn face(&self, style: Style) -> &ttf_parser::Face<'static> {
@@ -71,7 +79,11 @@ impl Sheet {
 
     pub fn width(&self, (style, size): Type, text: &str) -> f32 {
         let face = self.face(style);
-        let advances = spell_out(face, text).chars().filter_map(|it| face.glyph_hor_advance(face.glyph_index(it)?)).map(f32::from).sum::<f32>();
+        let advances = spell_out(face, text)
+            .chars()
+            .filter_map(|it| face.glyph_hor_advance(face.glyph_index(it)?))
+            .map(f32::from)
+            .sum::<f32>();
         advances * size / f32::from(face.units_per_em())
     }
 
@@ -80,12 +92,23 @@ impl Sheet {
         let mut lines = vec![String::new()];
         for word in text.split_whitespace() {
             let letters = word.chars().map(String::from);
-            let pieces: Vec<String> = if self.width(face, word) <= width.min(first_width) { vec![word.to_owned()] } else { letters.collect() };
+            let pieces: Vec<String> = if self.width(face, word) <= width.min(first_width) {
+                vec![word.to_owned()]
+            } else {
+                letters.collect()
+            };
             for (index, piece) in pieces.into_iter().enumerate() {
                 let room = if lines.len() == 1 { first_width } else { width };
-                let joined = lines.last().map(|line| format!("{line}{}{piece}", if index == 0 && !line.is_empty() { " " } else { "" }));
+                let joined = lines.last().map(|line| {
+                    format!(
+                        "{line}{}{piece}",
+                        if index == 0 && !line.is_empty() { " " } else { "" }
+                    )
+                });
                 match (lines.last_mut(), joined) {
-                    (Some(line), Some(joined)) if self.width(face, &joined) <= room => *line = joined,
+                    (Some(line), Some(joined)) if self.width(face, &joined) <= room => {
+                        *line = joined
+                    }
                     _ => lines.push(piece),
                 }
             }
@@ -100,17 +123,30 @@ impl Sheet {
 
     pub fn write(&mut self, (style, size): Type, place: (f32, f32), text: &str) {
         let col = self.colour();
-        let Some(used) = self.faces.iter_mut().find(|used| used.style == style).filter(|_| !text.is_empty()) else { return };
+        let Some(used) =
+            self.faces.iter_mut().find(|used| used.style == style).filter(|_| !text.is_empty())
+        else {
+            return;
+        };
         let spelt = spell_out(&used.face, text);
         self.spelt_out |= spelt != text;
-        used.glyphs.extend(spelt.chars().filter_map(|letter| used.face.glyph_index(letter)).map(|glyph| glyph.0));
+        used.glyphs.extend(
+            spelt.chars().filter_map(|letter| used.face.glyph_index(letter)).map(|glyph| glyph.0),
+        );
         if used.handle.is_none() {
             let parsed = ParsedFont::from_bytes(style.serif(), 0, &mut Vec::new());
             used.handle = parsed.map(|font| PdfFontHandle::External(self.document.add_font(&font)));
         }
         let font = used.handle.clone().map(|font| Op::SetFont { font, size: Pt(size) });
-        self.ops.extend([Op::StartTextSection, Op::SetFillColor { col }, Op::SetTextCursor { pos: point(place) }]);
-        self.ops.extend(font.into_iter().chain([Op::ShowText { items: vec![TextItem::Text(spelt)] }, Op::EndTextSection]));
+        self.ops.extend([
+            Op::StartTextSection,
+            Op::SetFillColor { col },
+            Op::SetTextCursor { pos: point(place) },
+        ]);
+        self.ops.extend(
+            font.into_iter()
+                .chain([Op::ShowText { items: vec![TextItem::Text(spelt)] }, Op::EndTextSection]),
+        );
     }
 
     pub fn centre(&mut self, face: Type, (x, y): (f32, f32), text: &str) {
@@ -128,7 +164,10 @@ impl Sheet {
     }
 
     pub fn stroke(&mut self, places: impl IntoIterator<Item = (f32, f32)>) {
-        self.ops.extend([Op::SetOutlineColor { col: self.colour() }, Op::DrawLine { line: Line { points: points(places), is_closed: false } }]);
+        self.ops.extend([
+            Op::SetOutlineColor { col: self.colour() },
+            Op::DrawLine { line: Line { points: points(places), is_closed: false } },
+        ]);
     }
 
     pub fn rule(&mut self, (x, y): (f32, f32), length: f32) {
@@ -137,8 +176,14 @@ impl Sheet {
 
     /// Squares by their top left corners, as one shape, so that no seams show between them.
     pub fn squares(&mut self, corners: impl Iterator<Item = (f32, f32)>, side: f32) {
-        let rings = corners.map(|(x, y)| PolygonRing { points: points([(x, y), (x + side, y), (x + side, y + side), (x, y + side)]) });
-        let polygon = Polygon { rings: rings.collect(), mode: PaintMode::Fill, winding_order: WindingOrder::NonZero };
+        let rings = corners.map(|(x, y)| PolygonRing {
+            points: points([(x, y), (x + side, y), (x + side, y + side), (x, y + side)]),
+        });
+        let polygon = Polygon {
+            rings: rings.collect(),
+            mode: PaintMode::Fill,
+            winding_order: WindingOrder::NonZero,
+        };
         self.ops.extend([Op::SetFillColor { col: self.colour() }, Op::DrawPolygon { polygon }]);
     }
 
@@ -152,7 +197,9 @@ impl Sheet {
 
     /// Lines between `left` and the right margin, on as many pages as they take.
     pub fn lines(&mut self, face: Type, left: f32, indent: f32, text: &str) {
-        for (index, line) in self.wrap(face, text, RIGHT - left - indent, RIGHT - left).iter().enumerate() {
+        for (index, line) in
+            self.wrap(face, text, RIGHT - left - indent, RIGHT - left).iter().enumerate()
+        {
             self.make_room(0.0);
             self.write(face, (if index == 0 { left + indent } else { left }, self.y), line);
             self.y += face.1 * 1.45;
@@ -190,9 +237,14 @@ impl Sheet {
             footer(&mut self);
             pages.push(PdfPage::new(Mm(210.0), Mm(297.0), std::mem::take(&mut self.ops)));
         }
-        let options = PdfSaveOptions { optimize: false, subset_fonts: false, ..PdfSaveOptions::default() };
-        let mut document = Document::load_mem(&self.document.with_pages(pages).save(&options, &mut Vec::new()))?;
-        self.faces.iter().filter(|used| used.handle.is_some()).try_for_each(|used| subset(&mut document, used))?;
+        let options =
+            PdfSaveOptions { optimize: false, subset_fonts: false, ..PdfSaveOptions::default() };
+        let mut document =
+            Document::load_mem(&self.document.with_pages(pages).save(&options, &mut Vec::new()))?;
+        self.faces
+            .iter()
+            .filter(|used| used.handle.is_some())
+            .try_for_each(|used| subset(&mut document, used))?;
         document.prune_objects();
         document.compress();
         Ok(document)
@@ -202,21 +254,39 @@ impl Sheet {
 /// printpdf embeds a whole font and writes its glyph numbers. The subset numbers them anew, so a
 /// map from the old to the new goes with it.
 fn subset(document: &mut Document, used: &Used) -> Result<(), Fault> {
-    let glyphs = GlyphRemapper::new_from_glyphs_sorted(&used.glyphs.iter().copied().collect::<Vec<_>>());
+    let glyphs =
+        GlyphRemapper::new_from_glyphs_sorted(&used.glyphs.iter().copied().collect::<Vec<_>>());
     let small = subsetter::subset(used.style.serif(), 0, &glyphs).map_err(unusable)?;
-    let is_whole = |object: &Object| object.as_stream().and_then(|it| it.get_plain_content()).is_ok_and(|it| it == used.style.serif());
+    let is_whole = |object: &Object| {
+        object
+            .as_stream()
+            .and_then(|it| it.get_plain_content())
+            .is_ok_and(|it| it == used.style.serif())
+    };
     let file = document.objects.iter().find(|(_, object)| is_whole(object)).map(|(id, _)| *id);
     let file = file.ok_or_else(|| unusable("it was not embedded"))?;
-    document.set_object(file, compressed(lopdf::dictionary! { "Length1" => small.len() as i64 }, small));
+    document.set_object(
+        file,
+        compressed(lopdf::dictionary! { "Length1" => small.len() as i64 }, small),
+    );
 
-    let map = (0..=used.glyphs.last().copied().unwrap_or(0)).flat_map(|old| glyphs.get(old).unwrap_or(0).to_be_bytes());
+    let map = (0..=used.glyphs.last().copied().unwrap_or(0))
+        .flat_map(|old| glyphs.get(old).unwrap_or(0).to_be_bytes());
     let map = document.add_object(compressed(Dictionary::new(), map.collect()));
-    let refers = |holder: &Dictionary, key: &[u8], id| holder.get(key).and_then(Object::as_reference).is_ok_and(|it| it == id);
-    let descriptors = document.objects.iter().filter(|(_, it)| it.as_dict().is_ok_and(|it| refers(it, b"FontFile2", file)));
+    let refers = |holder: &Dictionary, key: &[u8], id| {
+        holder.get(key).and_then(Object::as_reference).is_ok_and(|it| it == id)
+    };
+    let descriptors = document
+        .objects
+        .iter()
+        .filter(|(_, it)| it.as_dict().is_ok_and(|it| refers(it, b"FontFile2", file)));
     let descriptors: Vec<_> = descriptors.map(|(id, _)| *id).collect();
     document.traverse_objects(|object| {
         let Object::Dictionary(font) = object else { return };
-        let is_inline = font.get(b"FontDescriptor").and_then(Object::as_dict).is_ok_and(|it| refers(it, b"FontFile2", file));
+        let is_inline = font
+            .get(b"FontDescriptor")
+            .and_then(Object::as_dict)
+            .is_ok_and(|it| refers(it, b"FontFile2", file));
         if is_inline || descriptors.iter().any(|id| refers(font, b"FontDescriptor", *id)) {
             font.set("CIDToGIDMap", map);
         }

@@ -33,9 +33,17 @@ pub(super) struct Field {
     pub time: Moment,
 }
 
-pub(super) fn save_with_room(mut document: Document, field: &Field, out: &Path) -> Result<(), Fault> {
+pub(super) fn save_with_room(
+    mut document: Document,
+    field: &Field,
+    out: &Path,
+) -> Result<(), Fault> {
     let [a, b, c, d, ..] = field.view.to_page.as_coeffs().map(|value| value as f32);
-    document.get_object_mut(field.mark.form)?.as_stream_mut()?.dict.set("Matrix", numbers([a, b, c, d, 0.0, 0.0]));
+    document
+        .get_object_mut(field.mark.form)?
+        .as_stream_mut()?
+        .dict
+        .set("Matrix", numbers([a, b, c, d, 0.0, 0.0]));
     let (widget, value) = (document.new_object_id(), document.new_object_id());
     document.set_object(widget, dictionary! {
         "Type" => "Annot", "Subtype" => "Widget", "FT" => "Sig", "T" => Object::string_literal("BanSao"), "V" => value,
@@ -48,9 +56,12 @@ pub(super) fn save_with_room(mut document: Document, field: &Field, out: &Path) 
         "Contents" => Object::String(vec![0; ROOM], StringFormat::Hexadecimal),
     });
     let page = document.get_dictionary_mut(field.page)?;
-    let others = page.remove(b"Annots").and_then(|it| it.as_array().ok().cloned()).unwrap_or_default();
+    let others =
+        page.remove(b"Annots").and_then(|it| it.as_array().ok().cloned()).unwrap_or_default();
     page.set("Annots", [others, vec![widget.into()]].concat());
-    document.catalog_mut()?.set("AcroForm", dictionary! { "Fields" => vec![widget.into()], "SigFlags" => 3 });
+    document
+        .catalog_mut()?
+        .set("AcroForm", dictionary! { "Fields" => vec![widget.into()], "SigFlags" => 3 });
     copy::save(document, out)
 }
 
@@ -82,12 +93,17 @@ impl Layout {
 
     fn within(tail: &[u8], start: u64, length: u64) -> Option<Self> {
         let key = tail.windows(BYTE_RANGE.len()).rposition(|window| window == BYTE_RANGE)?;
-        let next = |wanted: u8, from: usize| Some(from + tail.get(from..)?.iter().position(|byte| *byte == wanted)?);
+        let next = |wanted: u8, from: usize| {
+            Some(from + tail.get(from..)?.iter().position(|byte| *byte == wanted)?)
+        };
         let open = next(b'[', key)? + 1;
         let close = next(b']', open)?;
         let first = next(b'<', close)?;
         let last = next(b'>', first)?;
-        let stated = std::str::from_utf8(tail.get(open..close)?).ok()?.split_ascii_whitespace().map(|it| it.parse().ok());
+        let stated = std::str::from_utf8(tail.get(open..close)?)
+            .ok()?
+            .split_ascii_whitespace()
+            .map(|it| it.parse().ok());
         Some(Self {
             range: start + open as u64..start + close as u64,
             stated: stated.collect::<Option<_>>()?,
@@ -113,13 +129,19 @@ impl Layout {
 }
 
 /// Completes a file that was saved with room for a signature.
-pub fn fill<E: std::fmt::Display>(path: &Path, sign: impl FnOnce(&Sha256) -> Result<Vec<u8>, E>) -> Result<(), Fault> {
+pub fn fill<E: std::fmt::Display>(
+    path: &Path,
+    sign: impl FnOnce(&Sha256) -> Result<Vec<u8>, E>,
+) -> Result<(), Fault> {
     let mut file = File::options().read(true).write(true).open(path)?;
-    let layout = Layout::find(&mut file)?.ok_or_else(|| Fault("the file has no room for a signature".into()))?;
+    let layout = Layout::find(&mut file)?
+        .ok_or_else(|| Fault("the file has no room for a signature".into()))?;
     let width = (layout.range.end - layout.range.start) as usize;
     file.seek(SeekFrom::Start(layout.range.start))?;
     write!(file, "{:width$}", layout.whole().map(|number| number.to_string()).join(" "))?;
-    let digits = hex::encode_upper(sign(&layout.digest(&mut file)?).map_err(|cause| Fault(cause.to_string()))?);
+    let digits = hex::encode_upper(
+        sign(&layout.digest(&mut file)?).map_err(|cause| Fault(cause.to_string()))?,
+    );
     if digits.len() > layout.digits.len() {
         return Err(Fault("the signature is longer than the room kept for it".into()));
     }
@@ -131,14 +153,24 @@ pub fn fill<E: std::fmt::Display>(path: &Path, sign: impl FnOnce(&Sha256) -> Res
 /// the signature has to cover every byte but its own.
 pub fn read(path: &Path) -> Result<(Vec<u8>, Sha256), Fault> {
     let mut file = File::open(path)?;
-    let layout = Layout::find(&mut file)?.ok_or_else(|| Fault("it has no signature of a certified copy".into()))?;
+    let layout = Layout::find(&mut file)?
+        .ok_or_else(|| Fault("it has no signature of a certified copy".into()))?;
     if layout.stated != layout.whole() {
-        return Err(Fault("its signature does not cover the whole file: something was added, removed or changed".into()));
+        return Err(Fault(
+            "its signature does not cover the whole file: something was added, removed or changed"
+                .into(),
+        ));
     }
     let altered = || Fault("the signature itself was altered".into());
-    let padded = hex::decode(&layout.digits).ok().filter(|bytes| hex::encode_upper(bytes).as_bytes() == layout.digits);
+    let padded = hex::decode(&layout.digits)
+        .ok()
+        .filter(|bytes| hex::encode_upper(bytes).as_bytes() == layout.digits);
     let padded = padded.ok_or_else(altered)?;
-    let (_, padding) = <der::AnyRef as der::Decode>::from_der_partial(&padded).map_err(|_| altered())?;
-    let signature = padded.strip_suffix(padding).filter(|_| padding.iter().all(|byte| *byte == 0)).ok_or_else(altered)?;
+    let (_, padding) =
+        <der::AnyRef as der::Decode>::from_der_partial(&padded).map_err(|_| altered())?;
+    let signature = padded
+        .strip_suffix(padding)
+        .filter(|_| padding.iter().all(|byte| *byte == 0))
+        .ok_or_else(altered)?;
     Ok((signature.to_vec(), layout.digest(&mut file)?))
 }

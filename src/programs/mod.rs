@@ -21,14 +21,19 @@ pub struct Programs {
 }
 
 fn find(name: &Path) -> Option<PathBuf> {
-    let folders = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>();
-    let found = folders.iter().map(|folder| folder.join(name)).chain([name.to_owned()].into_iter().filter(|it| it.is_absolute()));
+    let folders =
+        std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>();
+    let found = folders
+        .iter()
+        .map(|folder| folder.join(name))
+        .chain([name.to_owned()].into_iter().filter(|it| it.is_absolute()));
     found.into_iter().find(|path| path.is_file()).and_then(|path| std::path::absolute(path).ok())
 }
 
 impl Programs {
     pub fn find(names: &ProgramNames) -> Self {
-        let ffmpeg = find(&names.ffmpeg).and_then(|ffmpeg| Some([ffmpeg.clone(), find(&ffmpeg.with_file_name("ffprobe"))?]));
+        let ffmpeg = find(&names.ffmpeg)
+            .and_then(|ffmpeg| Some([ffmpeg.clone(), find(&ffmpeg.with_file_name("ffprobe"))?]));
         Self { ffmpeg, speech: find(&names.speech), office: find(&names.office) }
     }
 
@@ -43,7 +48,8 @@ impl Programs {
 
 /// Runs a program in a scratch folder, without the portal's environment. Returns what it printed.
 fn run(command: &mut Command, scratch: &Path, limit: Duration) -> Result<String, Fault> {
-    let name = Path::new(command.get_program()).file_name().unwrap_or_default().display().to_string();
+    let name =
+        Path::new(command.get_program()).file_name().unwrap_or_default().display().to_string();
     let (out, log) = (scratch.join("program.out"), scratch.join("program.log"));
     command.current_dir(scratch).env_clear().env("HOME", scratch).env("LC_ALL", "C.UTF-8");
     command.envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
@@ -58,7 +64,11 @@ fn run(command: &mut Command, scratch: &Path, limit: Duration) -> Result<String,
             None => {
                 // LibreOffice does its work in a grandchild.
                 #[cfg(unix)]
-                rustix::process::kill_process_group(rustix::process::Pid::from_child(&child), rustix::process::Signal::KILL).ok();
+                rustix::process::kill_process_group(
+                    rustix::process::Pid::from_child(&child),
+                    rustix::process::Signal::KILL,
+                )
+                .ok();
                 child.kill().and_then(|()| child.wait())?;
                 return Err(Fault(format!("{name} took more than {} s", limit.as_secs())));
             }
@@ -66,7 +76,10 @@ fn run(command: &mut Command, scratch: &Path, limit: Duration) -> Result<String,
     };
     let text = |path| std::fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     if !status.success() {
-        return Err(Fault(format!("{name} failed: {}", text(&log)?.lines().next_back().unwrap_or_default())));
+        return Err(Fault(format!(
+            "{name} failed: {}",
+            text(&log)?.lines().next_back().unwrap_or_default()
+        )));
     }
     Ok(text(&out)?)
 }

@@ -24,9 +24,14 @@ const KINDS: [(&str, &str); 10] = [
 ];
 
 pub fn media_type(name: &str, head: &[u8]) -> Option<&'static str> {
-    let is_container = [&b"PK\x03\x04"[..], b"\xd0\xcf\x11\xe0", b"{\\rtf"].iter().any(|magic| head.starts_with(magic));
+    let is_container = [&b"PK\x03\x04"[..], b"\xd0\xcf\x11\xe0", b"{\\rtf"]
+        .iter()
+        .any(|magic| head.starts_with(magic));
     let extension = name.rsplit_once('.').filter(|_| is_container)?.1;
-    KINDS.iter().find(|(known, _)| known.eq_ignore_ascii_case(extension)).map(|(_, media_type)| *media_type)
+    KINDS
+        .iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(extension))
+        .map(|(_, media_type)| *media_type)
 }
 
 pub fn is_office(media_type: &str) -> bool {
@@ -35,18 +40,40 @@ pub fn is_office(media_type: &str) -> bool {
 
 impl Programs {
     /// `scratch` must be empty. Macros and links to other files are switched off.
-    pub fn office_to_pdf(&self, source: &Path, media_type: &str, scratch: &Path) -> Result<PathBuf, Fault> {
-        let program = self.office.as_ref().ok_or_else(|| Fault("it is an office file, and LibreOffice is not installed".into()))?;
-        let extension = KINDS.iter().find(|(_, known)| *known == media_type).map_or("doc", |(extension, _)| extension);
+    pub fn office_to_pdf(
+        &self,
+        source: &Path,
+        media_type: &str,
+        scratch: &Path,
+    ) -> Result<PathBuf, Fault> {
+        let program = self.office.as_ref().ok_or_else(|| {
+            Fault("it is an office file, and LibreOffice is not installed".into())
+        })?;
+        let extension = KINDS
+            .iter()
+            .find(|(_, known)| *known == media_type)
+            .map_or("doc", |(extension, _)| extension);
         let (input, profile) = (format!("source.{extension}"), scratch.join("profile"));
         std::fs::copy(source, scratch.join(&input))?;
         std::fs::create_dir_all(profile.join("user"))?;
-        std::fs::write(profile.join("user/registrymodifications.xcu"), include_str!("office-settings.xml"))?;
-        let profile = url::Url::from_file_path(&profile).map_err(|()| Fault("the scratch folder has no absolute path".into()))?;
+        std::fs::write(
+            profile.join("user/registrymodifications.xcu"),
+            include_str!("office-settings.xml"),
+        )?;
+        let profile = url::Url::from_file_path(&profile)
+            .map_err(|()| Fault("the scratch folder has no absolute path".into()))?;
         let mut command = Command::new(program);
-        command.arg(format!("-env:UserInstallation={profile}")).args(["--headless", "--norestore", "--convert-to", "pdf", &input]);
+        command.arg(format!("-env:UserInstallation={profile}")).args([
+            "--headless",
+            "--norestore",
+            "--convert-to",
+            "pdf",
+            &input,
+        ]);
         run(&mut command, scratch, LIMIT)?;
         // It exits with 0 whether or not it could read the file.
-        Some(scratch.join("source.pdf")).filter(|pdf| pdf.is_file()).ok_or_else(|| Fault("LibreOffice cannot read it".into()))
+        Some(scratch.join("source.pdf"))
+            .filter(|pdf| pdf.is_file())
+            .ok_or_else(|| Fault("LibreOffice cannot read it".into()))
     }
 }

@@ -9,11 +9,28 @@ use super::{Programs, run};
 use crate::media::Fault;
 
 /// A playlist that poses as a recording must not make ffmpeg open other files or addresses.
-const ONLY_RECORDINGS: [&str; 4] =
-    ["-protocol_whitelist", "file", "-format_whitelist", "mp3,wav,aac,mov,avi,asf,matroska,ogg,flac,mpeg,mpegts,flv,aiff,amr"];
+const ONLY_RECORDINGS: [&str; 4] = [
+    "-protocol_whitelist",
+    "file",
+    "-format_whitelist",
+    "mp3,wav,aac,mov,avi,asf,matroska,ogg,flac,mpeg,mpegts,flv,aiff,amr",
+];
 const SHORT: Duration = Duration::from_secs(60);
 const VIDEO: [&str; 14] = [
-    "-c:v", "libx264", "-preset", "veryfast", "-crf", "22", "-pix_fmt", "yuv420p", "-c:a", "aac", "-b:a", "160k", "-movflags", "+faststart",
+    "-c:v",
+    "libx264",
+    "-preset",
+    "veryfast",
+    "-crf",
+    "22",
+    "-pix_fmt",
+    "yuv420p",
+    "-c:a",
+    "aac",
+    "-b:a",
+    "160k",
+    "-movflags",
+    "+faststart",
 ];
 
 pub struct Wanted<'a> {
@@ -55,50 +72,112 @@ impl Programs {
     fn probe(&self, source: &Path, scratch: &Path, question: &[&str]) -> Result<String, Fault> {
         let [_, ffprobe] = self.ffmpeg()?;
         let mut command = Command::new(ffprobe);
-        run(command.args(["-v", "error", "-of", "csv=p=0"]).args(ONLY_RECORDINGS).args(question).arg(source), scratch, SHORT)
+        run(
+            command
+                .args(["-v", "error", "-of", "csv=p=0"])
+                .args(ONLY_RECORDINGS)
+                .args(question)
+                .arg(source),
+            scratch,
+            SHORT,
+        )
     }
 
     pub fn recording_seconds(&self, source: &Path, scratch: &Path) -> Option<i64> {
-        let seconds: f64 = self.probe(source, scratch, &["-show_entries", "format=duration"]).ok()?.trim().parse().ok()?;
+        let seconds: f64 = self
+            .probe(source, scratch, &["-show_entries", "format=duration"])
+            .ok()?
+            .trim()
+            .parse()
+            .ok()?;
         Some((seconds.round() as i64).max(1))
     }
 
     fn announcement(&self, wanted: &Wanted, scratch: &Path) -> Result<Option<PathBuf>, Fault> {
-        let (None, Some(speech)) = (wanted.announcement, &self.speech) else { return Ok(wanted.announcement.map(Path::to_owned)) };
-        run(Command::new(speech).args(["-v", "vi", "-s", "140", "-f", "name.txt", "-w", "name.wav"]), scratch, SHORT)?;
+        let (None, Some(speech)) = (wanted.announcement, &self.speech) else {
+            return Ok(wanted.announcement.map(Path::to_owned));
+        };
+        run(
+            Command::new(speech)
+                .args(["-v", "vi", "-s", "140", "-f", "name.txt", "-w", "name.wav"]),
+            scratch,
+            SHORT,
+        )?;
         Ok(Some(scratch.join("name.wav")))
     }
 
     /// Sound becomes an MP3. With no voice to announce it, it becomes a video that shows the name.
     pub fn mark_recording(&self, wanted: &Wanted, scratch: &Path) -> Result<Made, Fault> {
         let [ffmpeg, _] = self.ffmpeg()?;
-        for (name, bytes) in [("name.txt", wanted.archive.as_bytes()), ("note.txt", wanted.note.as_bytes()), ("font.ttf", wanted.font)] {
+        for (name, bytes) in [
+            ("name.txt", wanted.archive.as_bytes()),
+            ("note.txt", wanted.note.as_bytes()),
+            ("font.ttf", wanted.font),
+        ] {
             std::fs::write(scratch.join(name), bytes)?;
         }
         // A capital V leaves out the cover pictures of sound files.
-        let has_picture = !self.probe(wanted.source, scratch, &["-select_streams", "V", "-show_entries", "stream=index"])?.trim().is_empty();
+        let has_picture = !self
+            .probe(
+                wanted.source,
+                scratch,
+                &["-select_streams", "V", "-show_entries", "stream=index"],
+            )?
+            .trim()
+            .is_empty();
         let mut command = Command::new(ffmpeg);
-        command.args(["-v", "error", "-nostdin", "-y"]).args(ONLY_RECORDINGS).arg("-i").arg(wanted.source);
+        command
+            .args(["-v", "error", "-nostdin", "-y"])
+            .args(ONLY_RECORDINGS)
+            .arg("-i")
+            .arg(wanted.source);
         let (extension, media_type) = if has_picture {
-            let filter = format!("scale=trunc(iw*sar/2)*2:trunc(ih/2)*2,setsar=1,{}", captions(wanted.archive, wanted.note, "h*0.98"));
+            let filter = format!(
+                "scale=trunc(iw*sar/2)*2:trunc(ih/2)*2,setsar=1,{}",
+                captions(wanted.archive, wanted.note, "h*0.98")
+            );
             command.args(["-map", "0:V:0", "-map", "0:a:0?", "-vf", &filter]).args(VIDEO);
             ("mp4", "video/mp4")
         } else if let Some(announcement) = self.announcement(wanted, scratch)? {
             let alike = "aformat=sample_rates=44100:channel_layouts=stereo";
-            let filter = format!("[1:a:0]{alike},apad=pad_dur=0.7[name];[0:a:0]{alike}[sound];[name][sound]concat=n=2:v=0:a=1[out]");
-            command.arg("-i").arg(announcement).args(["-filter_complex", &filter, "-map", "[out]", "-c:a", "libmp3lame", "-q:a", "2"]);
+            let filter = format!(
+                "[1:a:0]{alike},apad=pad_dur=0.7[name];[0:a:0]{alike}[sound];[name][sound]concat=n=2:v=0:a=1[out]"
+            );
+            command.arg("-i").arg(announcement).args([
+                "-filter_complex",
+                &filter,
+                "-map",
+                "[out]",
+                "-c:a",
+                "libmp3lame",
+                "-q:a",
+                "2",
+            ]);
             ("mp3", "audio/mpeg")
         } else {
-            let filter = format!("color=c=0x241f1c:s=960x360:r=5,{}[card]", captions(wanted.archive, wanted.note, "h*0.6"));
-            command.args(["-filter_complex", &filter, "-map", "[card]", "-map", "0:a:0", "-shortest"]).args(VIDEO);
+            let filter = format!(
+                "color=c=0x241f1c:s=960x360:r=5,{}[card]",
+                captions(wanted.archive, wanted.note, "h*0.6")
+            );
+            command
+                .args(["-filter_complex", &filter, "-map", "[card]", "-map", "0:a:0", "-shortest"])
+                .args(VIDEO);
             ("mp4", "video/mp4")
         };
         let path = scratch.join(format!("marked.{extension}"));
         command.args(["-map_metadata", "-1", "-map_chapters", "-1"]);
-        for (key, value) in [("publisher", wanted.archive), ("copyright", wanted.archive), ("comment", wanted.comment)] {
+        for (key, value) in [
+            ("publisher", wanted.archive),
+            ("copyright", wanted.archive),
+            ("comment", wanted.comment),
+        ] {
             command.arg("-metadata").arg(format!("{key}={value}"));
         }
-        run(command.arg(&path), scratch, Duration::from_secs(600 + 10 * wanted.seconds.unsigned_abs()))?;
+        run(
+            command.arg(&path),
+            scratch,
+            Duration::from_secs(600 + 10 * wanted.seconds.unsigned_abs()),
+        )?;
         Ok(Made { path, media_type, extension })
     }
 }

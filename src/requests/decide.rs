@@ -86,11 +86,22 @@ pub fn approve_all(archive: &Archive, user: &User, codes: &[String]) -> Result<u
             let items = request.items(tx)?.into_iter();
             let ready = items.filter(|item| item.check(Action::Approve, party).is_ok());
             let decisions: Vec<_> = ready
-                .map(|item| Decision { item: item.id, decision: Verdict::Approve, reason: None, pages: None })
+                .map(|item| Decision {
+                    item: item.id,
+                    decision: Verdict::Approve,
+                    reason: None,
+                    pages: None,
+                })
                 .collect();
             approved += decisions.len();
             if !decisions.is_empty() {
-                apply(tx, user, &request, party, &Round { decisions, days: None, days_of_use: None })?;
+                apply(
+                    tx,
+                    user,
+                    &request,
+                    party,
+                    &Round { decisions, days: None, days_of_use: None },
+                )?;
             }
         }
         if approved == 0 {
@@ -117,10 +128,18 @@ fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Roun
     if !(1..=MAX_DAYS_OF_USE).contains(&days_of_use) {
         checks.fail("days_of_use", "range", MAX_DAYS_OF_USE);
     }
-    for (item, decision) in picked.iter().zip(&round.decisions).filter(|(item, _)| item.is_paper() && item.record.pages == 0) {
+    for (item, decision) in picked
+        .iter()
+        .zip(&round.decisions)
+        .filter(|(item, _)| item.is_paper() && item.record.pages == 0)
+    {
         // The archivist has the paper at hand, so the count may come with the referral.
         match decision.pages.or(item.counted_pages) {
-            Some(pages @ 1..=MAX_COUNTED_PAGES) => drop(diesel::update(items::table.find(item.id)).set(items::counted_pages.eq(pages)).execute(tx.conn)?),
+            Some(pages @ 1..=MAX_COUNTED_PAGES) => drop(
+                diesel::update(items::table.find(item.id))
+                    .set(items::counted_pages.eq(pages))
+                    .execute(tx.conn)?,
+            ),
             _ if decision.decision == Verdict::Refuse => {}
             _ => checks.fail("pages", "count_pages", MAX_COUNTED_PAGES.into()),
         }

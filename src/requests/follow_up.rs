@@ -6,12 +6,12 @@ use serde::Deserialize;
 use super::{Request, settle};
 use crate::accounts::User;
 use crate::archive::Archive;
+use crate::db::schema::items;
 use crate::domain::ids::ItemId;
 use crate::domain::people::Role;
 use crate::domain::workflow::{Action, Party};
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
-use crate::db::schema::items;
 use crate::queue::{self, JobKind};
 use crate::validate::Checks;
 
@@ -49,18 +49,36 @@ pub struct HandOver {
 }
 
 /// Art. 32.5, 43: paper copies, and what cannot be read online, are handed over by staff.
-pub fn record_hand_over(archive: &Archive, archivist: &User, code: &str, hand_over: &HandOver) -> Result<()> {
+pub fn record_hand_over(
+    archive: &Archive,
+    archivist: &User,
+    code: &str,
+    hand_over: &HandOver,
+) -> Result<()> {
     archive.db.write(|tx| {
         let (request, party) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
         let mut checks = Checks::default();
         let tracking = checks.line("tracking", &hand_over.tracking, 200);
         checks.finish()?;
-        let (action, news) = if hand_over.ready { (Action::Prepare, News::Ready) } else { (Action::Serve, News::Served) };
+        let (action, news) = if hand_over.ready {
+            (Action::Prepare, News::Ready)
+        } else {
+            (Action::Serve, News::Served)
+        };
         for mut item in request.pick(tx, &hand_over.items)? {
             item.advance(tx, action, party)?;
-            diesel::update(items::table.find(item.id)).set(items::tracking.eq(&tracking)).execute(tx.conn)?;
-            if let Some(round) = item.round_id.filter(|_| action == Action::Serve && item.needs_files()) {
-                queue::add(tx, JobKind::DeleteCopies, round.0, tx.now.end_of_day_after(0).deletion_time())?;
+            diesel::update(items::table.find(item.id))
+                .set(items::tracking.eq(&tracking))
+                .execute(tx.conn)?;
+            if let Some(round) =
+                item.round_id.filter(|_| action == Action::Serve && item.needs_files())
+            {
+                queue::add(
+                    tx,
+                    JobKind::DeleteCopies,
+                    round.0,
+                    tx.now.end_of_day_after(0).deletion_time(),
+                )?;
             }
         }
         request.log(tx, Some(archivist.id), news.as_str(), &hand_over.items)?;

@@ -107,7 +107,8 @@ impl Item {
 
     /// From 1, in order.
     pub fn ordered_pages(&self) -> BTreeSet<i32> {
-        let chosen = self.page_range.as_deref().and_then(|range| parse_pages(range, self.record.pages));
+        let chosen =
+            self.page_range.as_deref().and_then(|range| parse_pages(range, self.record.pages));
         chosen.unwrap_or_else(|| (1..=self.record.pages).collect())
     }
 
@@ -131,7 +132,7 @@ impl Item {
         match action {
             Action::Refer if self.by_authority => Err(refuse(Kind::Conflict, "wrong_state")),
             Action::Prepare if !self.is_paper() => Err(refuse(Kind::Conflict, "wrong_state")),
-Action::Serve | Action::Prepare if self.is_suspended() => {
+            Action::Serve | Action::Prepare if self.is_suspended() => {
                 Err(refuse(Kind::Forbidden, "access_suspended"))
             }
             Action::Serve if !self.on_site => Err(refuse(Kind::Conflict, "read_online")),
@@ -160,7 +161,10 @@ impl Request {
 
     /// Each round, with the days for which its copies may be used.
     pub fn rounds(&self, tx: &mut Tx) -> Result<Vec<(RoundId, i64)>> {
-        Ok(rounds::table.filter(rounds::request_id.eq(self.id)).select((rounds::id, rounds::days_of_use)).load(tx.conn)?)
+        Ok(rounds::table
+            .filter(rounds::request_id.eq(self.id))
+            .select((rounds::id, rounds::days_of_use))
+            .load(tx.conn)?)
     }
 
     /// The request, and how this person stands to it. To anyone without a part in it, it does not

@@ -34,7 +34,12 @@ pub(super) struct Wanted {
     pub on_site: bool,
 }
 
-pub(super) fn charges(record: &Record, pages: i32, copy_type: Option<CopyType>, copies: i32) -> Vec<Charge> {
+pub(super) fn charges(
+    record: &Record,
+    pages: i32,
+    copy_type: Option<CopyType>,
+    copies: i32,
+) -> Vec<Charge> {
     match copy_type {
         None => record.extent().reading_charge().into_iter().collect(),
         Some(kind) => Extent { pages, ..record.extent() }.copy_charges(kind, copies),
@@ -46,16 +51,32 @@ impl Order {
         self.copies.filter(|_| self.copy_type.is_some()).unwrap_or(1)
     }
 
-    pub(super) fn checked_delivery(&self, checks: &mut Checks, reader: &User) -> (Option<Delivery>, Option<String>) {
-        let Some(ways @ [usual, _]) = self.copy_type.map(CopyType::deliveries) else { return (None, None) };
+    pub(super) fn checked_delivery(
+        &self,
+        checks: &mut Checks,
+        reader: &User,
+    ) -> (Option<Delivery>, Option<String>) {
+        let Some(ways @ [usual, _]) = self.copy_type.map(CopyType::deliveries) else {
+            return (None, None);
+        };
         let delivery = self.delivery.unwrap_or(usual);
         checks.ensure(ways.contains(&delivery), "delivery", "delivery");
-        checks.ensure(delivery != Delivery::Email || reader.email.is_some(), "delivery", "no_email");
-        let address = (delivery == Delivery::Post).then(|| checks.required_line("address", &self.address, 300));
+        checks.ensure(
+            delivery != Delivery::Email || reader.email.is_some(),
+            "delivery",
+            "no_email",
+        );
+        let address = (delivery == Delivery::Post)
+            .then(|| checks.required_line("address", &self.address, 300));
         (Some(delivery), address)
     }
 
-    pub(super) fn apply_to(&self, archive: &Archive, tx: &mut Tx, documents: Vec<Record>) -> Result<Vec<Wanted>> {
+    pub(super) fn apply_to(
+        &self,
+        archive: &Archive,
+        tx: &mut Tx,
+        documents: Vec<Record>,
+    ) -> Result<Vec<Wanted>> {
         let mut checks = Checks::default();
         if !(1..=MAX_COPIES).contains(&self.copies()) {
             checks.fail("copies", "range", MAX_COPIES.into());
@@ -63,7 +84,11 @@ impl Order {
         let is_chosen = |id: &RecordId| documents.iter().any(|document| document.id == *id);
         let may_choose_pages = self.copy_type.is_some_and(|kind| kind != CopyType::Dip);
         let typed = self.pages.iter().filter(|(_, typed)| !typed.trim().is_empty());
-        checks.ensure(typed.into_iter().all(|(id, _)| may_choose_pages && is_chosen(id)), "pages", "pages_not_offered");
+        checks.ensure(
+            typed.into_iter().all(|(id, _)| may_choose_pages && is_chosen(id)),
+            "pages",
+            "pages_not_offered",
+        );
         checks.finish()?;
         if self.copy_type.is_some_and(CopyType::is_signed) && archive.signer().is_err() {
             return Err(Error::refused(Kind::Conflict, "cannot_certify"));
@@ -72,17 +97,28 @@ impl Order {
     }
 
     fn wanted(&self, archive: &Archive, tx: &mut Tx, record: Record) -> Result<Wanted> {
-        let refuse = |code| Error::refused(Kind::Invalid, code).with("title", &record.title).with("pages", record.pages);
-        let can_be_shown = if record.seconds > 0 { archive.programs.has_ffmpeg() } else { record.pages > 0 };
+        let refuse = |code| {
+            Error::refused(Kind::Invalid, code)
+                .with("title", &record.title)
+                .with("pages", record.pages)
+        };
+        let can_be_shown =
+            if record.seconds > 0 { archive.programs.has_ffmpeg() } else { record.pages > 0 };
         let on_site = match self.copy_type {
             None => !can_be_shown,
             Some(CopyType::Paper) => true,
-            Some(CopyType::Dip) if content::files(tx, &record)?.is_empty() => return Err(refuse("not_digitised")),
-            Some(CopyType::Plain | CopyType::Certified) if !can_be_shown => return Err(refuse("cannot_copy")),
+            Some(CopyType::Dip) if content::files(tx, &record)?.is_empty() => {
+                return Err(refuse("not_digitised"));
+            }
+            Some(CopyType::Plain | CopyType::Certified) if !can_be_shown => {
+                return Err(refuse("cannot_copy"));
+            }
             Some(_) => false,
         };
         let typed = self.pages.get(&record.id).filter(|typed| !typed.trim().is_empty());
-        let chosen = typed.map(|typed| parse_pages(typed, record.pages).ok_or_else(|| refuse("bad_pages"))).transpose()?;
+        let chosen = typed
+            .map(|typed| parse_pages(typed, record.pages).ok_or_else(|| refuse("bad_pages")))
+            .transpose()?;
         let pages = chosen.as_ref().map_or(record.pages, |chosen| chosen.len() as i32);
         let page_range = chosen.filter(|_| pages < record.pages).map(|chosen| write_pages(&chosen));
         Ok(Wanted { record, pages, page_range, on_site })

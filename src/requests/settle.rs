@@ -11,14 +11,14 @@ use crate::billing::invoices::{self, Draft, InvoiceState, Lines};
 use crate::billing::tariffs;
 use crate::db::schema::{items, rounds};
 use crate::db::{IDS_PER_QUERY, Tx};
+use crate::domain::fees::Charge;
 use crate::domain::ids::{ItemId, RecordId, RequestId, RoundId, TariffId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
-use crate::domain::fees::Charge;
-use crate::queue::{self, JobKind};
 use crate::error::Result;
 use crate::notices::News;
+use crate::queue::{self, JobKind};
 
 /// Returns the items that it opened.
 ///
@@ -46,8 +46,10 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
         let (mut lines, mut needs_files) = (Vec::new(), false);
         for item in waiting.iter_mut().filter(|item| item.round_id == Some(round)) {
             let pages = item.counted_pages.unwrap_or(item.ordered_pages().len() as i32);
-            let charges = order::charges(&item.record, pages, request.copy_type, request.copies).into_iter();
-            let mut unpaid: Vec<_> = charges.map(|charge| rates.price(charge, request.reduction_percent())).collect();
+            let charges =
+                order::charges(&item.record, pages, request.copy_type, request.copies).into_iter();
+            let mut unpaid: Vec<_> =
+                charges.map(|charge| rates.price(charge, request.reduction_percent())).collect();
             unpaid.retain(|line| line.amount > 0 && !paid.contains(&line.charge));
             if unpaid.is_empty() {
                 open(tx, item)?;
@@ -87,7 +89,9 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
 fn open(tx: &mut Tx, item: &mut Item) -> Result<()> {
     item.advance(tx, Action::Open, Party::Portal)?;
     if item.is_paper() {
-        diesel::update(items::table.find(item.id)).set(items::expires_at.eq(None::<Moment>)).execute(tx.conn)?;
+        diesel::update(items::table.find(item.id))
+            .set(items::expires_at.eq(None::<Moment>))
+            .execute(tx.conn)?;
     }
     Ok(())
 }
@@ -97,8 +101,7 @@ fn open(tx: &mut Tx, item: &mut Item) -> Result<()> {
 pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
     let mut affected = BTreeMap::<RequestId, Vec<ItemId>>::new();
     for some in records.chunks(IDS_PER_QUERY) {
-        let running =
-            items::table.filter(items::state.eq_any(ItemState::RUNNING));
+        let running = items::table.filter(items::state.eq_any(ItemState::RUNNING));
         let running = running
             .filter(items::record_id.eq_any(some))
             .filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)));
@@ -111,7 +114,11 @@ pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
         settle(tx, &request)?;
         let mut visible = request.items(tx)?;
         // A DIP that holds a closed document is made again without it, and a reopened one is made.
-        let rounds: BTreeSet<RoundId> = visible.iter().filter(|item| item.is_granted() && item.needs_files()).filter_map(|item| item.round_id).collect();
+        let rounds: BTreeSet<RoundId> = visible
+            .iter()
+            .filter(|item| item.is_granted() && item.needs_files())
+            .filter_map(|item| item.round_id)
+            .collect();
         rounds.iter().try_for_each(|round| queue::add(tx, JobKind::MakeCopies, round.0, tx.now))?;
         visible.retain(|item| changed.contains(&item.id));
         let is_suspended = visible.iter().any(Item::is_suspended);

@@ -92,15 +92,25 @@ fn ordered(archive: &Archive, tx: &mut Tx, ids: &[RecordId], order: &Order) -> R
 fn summarise(archive: &Archive, tx: &mut Tx, wanted: &[Wanted], order: &Order) -> Result<Summary> {
     let tariff = tariffs::in_force(tx)?;
     let rates = tariff.as_ref().map(|tariff| tariff.rates).unwrap_or_default();
-    let charges = wanted.iter().flat_map(|it| order::charges(&it.record, it.pages, order.copy_type, order.copies()));
+    let charges = wanted
+        .iter()
+        .flat_map(|it| order::charges(&it.record, it.pages, order.copy_type, order.copies()));
     let conditional = wanted.iter().filter(|it| it.record.access == Access::Conditional).count();
     let limits = archive.config.requests;
-    let working_days = if conditional > 0 { limits.working_days_conditional } else { limits.working_days };
+    let working_days =
+        if conditional > 0 { limits.working_days_conditional } else { limits.working_days };
     Ok(Summary {
         documents: wanted.len(),
         conditional,
-        on_site: wanted.iter().filter(|it| it.on_site && (order.copy_type.is_none() || it.pages == 0)).count(),
-        fee: charges.collect::<BTreeSet<_>>().into_iter().map(|charge| rates.price(charge, 0).amount).sum(),
+        on_site: wanted
+            .iter()
+            .filter(|it| it.on_site && (order.copy_type.is_none() || it.pages == 0))
+            .count(),
+        fee: charges
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .map(|charge| rates.price(charge, 0).amount)
+            .sum(),
         tariff,
         due_at: tx.now.end_of_working_day_after(working_days),
     })
@@ -133,7 +143,11 @@ pub fn submit(
     let purpose_text =
         checks.paragraph("purpose_text", &form.purpose_text, 2000).unwrap_or_default();
     let priority = checks.code("priority", &form.priority, codes::PRIORITY);
-    checks.ensure((form.kind == RequestKind::Copy) == form.order.copy_type.is_some(), "copy_type", "copy_type");
+    checks.ensure(
+        (form.kind == RequestKind::Copy) == form.order.copy_type.is_some(),
+        "copy_type",
+        "copy_type",
+    );
     let (delivery, address) = form.order.checked_delivery(&mut checks, reader);
     priority::check_uploads(&mut checks, proofs, 0);
     checks.finish()?;
@@ -174,9 +188,9 @@ pub fn submit(
                 requests::purpose_text.eq(purpose_text),
                 requests::priority.eq(priority),
                 requests::copy_type.eq(form.order.copy_type),
-requests::copies.eq(form.order.copies()),
-requests::delivery.eq(delivery),
-requests::address.eq(address),
+                requests::copies.eq(form.order.copies()),
+                requests::delivery.eq(delivery),
+                requests::address.eq(address),
                 requests::created_at.eq(tx.now),
                 requests::due_at.eq(due_at),
             ))
@@ -186,8 +200,8 @@ requests::address.eq(address),
             let item = (
                 items::request_id.eq(request.id),
                 items::record_id.eq(&document.record.id),
-items::on_site.eq(document.on_site),
-items::page_range.eq(&document.page_range),
+                items::on_site.eq(document.on_site),
+                items::page_range.eq(&document.page_range),
                 items::state.eq(ItemState::Pending),
             );
             ids.push(

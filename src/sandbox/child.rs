@@ -37,9 +37,15 @@ pub fn run() -> io::Result<()> {
             Task::Measure { path, media_type } => {
                 protocol::send(&mut output, &files.measure(&path, &media_type))
             }
-            Task::CopyAsPdf { source, stamp, out } => protocol::send(&mut output, &pdf::copy::write(&source, &stamp, &out)),
-            Task::CopyAsPicture { source, stamp, out } => protocol::send(&mut output, &media::write_picture(&source, &stamp, &out)),
-            Task::Convert { source, block, out } => protocol::send(&mut output, &pdf::converted::write(&source, &block, &out)),
+            Task::CopyAsPdf { source, stamp, out } => {
+                protocol::send(&mut output, &pdf::copy::write(&source, &stamp, &out))
+            }
+            Task::CopyAsPicture { source, stamp, out } => {
+                protocol::send(&mut output, &media::write_picture(&source, &stamp, &out))
+            }
+            Task::Convert { source, block, out } => {
+                protocol::send(&mut output, &pdf::converted::write(&source, &block, &out))
+            }
             Task::TryDrawing { path } => protocol::send(&mut output, &files.try_drawing(&path)),
             Task::Text { path, pages } => protocol::send(&mut output, &files.text(&path, pages)),
             Task::Draw { path, media_type, index, size, marks } => {

@@ -27,7 +27,14 @@ pub enum Task {
 impl Task {
     /// How many times the usual limit it may take: these write whole documents.
     pub fn patience(&self) -> u32 {
-        if matches!(self, Self::CopyAsPdf { .. } | Self::CopyAsPicture { .. } | Self::Convert { .. }) { 10 } else { 1 }
+        if matches!(
+            self,
+            Self::CopyAsPdf { .. } | Self::CopyAsPicture { .. } | Self::Convert { .. }
+        ) {
+            10
+        } else {
+            1
+        }
     }
 }
 

@@ -37,27 +37,41 @@ pub static SHA256: Family = Family {
     hash: &digest::SHA256,
     rsa: oid::SHA_256_WITH_RSA_ENCRYPTION,
     ecdsa: oid::ECDSA_WITH_SHA_256,
-    verifiers: [&algorithms::RSA_PKCS1_2048_8192_SHA256, &algorithms::ECDSA_P256_SHA256_ASN1, &algorithms::ECDSA_P384_SHA256_ASN1],
+    verifiers: [
+        &algorithms::RSA_PKCS1_2048_8192_SHA256,
+        &algorithms::ECDSA_P256_SHA256_ASN1,
+        &algorithms::ECDSA_P384_SHA256_ASN1,
+    ],
 };
 static SHA384: Family = Family {
     digest: oid::ID_SHA_384,
     hash: &digest::SHA384,
     rsa: oid::SHA_384_WITH_RSA_ENCRYPTION,
     ecdsa: oid::ECDSA_WITH_SHA_384,
-    verifiers: [&algorithms::RSA_PKCS1_2048_8192_SHA384, &algorithms::ECDSA_P256_SHA384_ASN1, &algorithms::ECDSA_P384_SHA384_ASN1],
+    verifiers: [
+        &algorithms::RSA_PKCS1_2048_8192_SHA384,
+        &algorithms::ECDSA_P256_SHA384_ASN1,
+        &algorithms::ECDSA_P384_SHA384_ASN1,
+    ],
 };
 static SHA512: Family = Family {
     digest: oid::ID_SHA_512,
     hash: &digest::SHA512,
     rsa: oid::SHA_512_WITH_RSA_ENCRYPTION,
     ecdsa: oid::ECDSA_WITH_SHA_512,
-    verifiers: [&algorithms::RSA_PKCS1_2048_8192_SHA512, &algorithms::ECDSA_P256_SHA512_ASN1, &algorithms::ECDSA_P384_SHA512_ASN1],
+    verifiers: [
+        &algorithms::RSA_PKCS1_2048_8192_SHA512,
+        &algorithms::ECDSA_P256_SHA512_ASN1,
+        &algorithms::ECDSA_P384_SHA512_ASN1,
+    ],
 };
 
 impl Family {
     /// By the identifier of the digest or of one of its signature algorithms.
     pub fn of(id: Oid) -> Result<&'static Self, Flaw> {
-        let known = [&SHA256, &SHA384, &SHA512].into_iter().find(|it| [it.digest, it.rsa, it.ecdsa].contains(&id));
+        let known = [&SHA256, &SHA384, &SHA512]
+            .into_iter()
+            .find(|it| [it.digest, it.rsa, it.ecdsa].contains(&id));
         known.ok_or_else(|| Flaw(format!("the algorithm {id} is not supported")))
     }
 
@@ -68,13 +82,18 @@ impl Family {
     pub fn verifies(&self, signer: &Certificate, message: &[u8], signature: &[u8]) -> bool {
         let key = signer.tbs_certificate().subject_public_key_info().subject_public_key.raw_bytes();
         let verifier = kind(signer).ok().and_then(|kind| self.verifiers.get(kind as usize));
-        verifier.is_some_and(|verifier| UnparsedPublicKey::new(*verifier, key).verify(message, signature).is_ok())
+        verifier.is_some_and(|verifier| {
+            UnparsedPublicKey::new(*verifier, key).verify(message, signature).is_ok()
+        })
     }
 }
 
 pub fn kind(certificate: &Certificate) -> Result<Kind, Flaw> {
     let algorithm = &certificate.tbs_certificate().subject_public_key_info().algorithm;
-    match (algorithm.oid, algorithm.parameters.as_ref().and_then(|curve| curve.decode_as::<Oid>().ok())) {
+    match (
+        algorithm.oid,
+        algorithm.parameters.as_ref().and_then(|curve| curve.decode_as::<Oid>().ok()),
+    ) {
         (oid::RSA_ENCRYPTION, _) => Ok(Kind::Rsa),
         (oid::ID_EC_PUBLIC_KEY, Some(oid::SECP_256_R_1)) => Ok(Kind::P256),
         (oid::ID_EC_PUBLIC_KEY, Some(oid::SECP_384_R_1)) => Ok(Kind::P384),
@@ -84,7 +103,9 @@ pub fn kind(certificate: &Certificate) -> Result<Kind, Flaw> {
 
 pub fn common_name(certificate: &Certificate) -> String {
     let subject = certificate.tbs_certificate().subject();
-    crate::vietnamese::tidy(&subject.common_name().ok().flatten().map_or_else(|| subject.to_string(), String::from))
+    crate::vietnamese::tidy(
+        &subject.common_name().ok().flatten().map_or_else(|| subject.to_string(), String::from),
+    )
 }
 
 pub fn validity(certificate: &Certificate) -> (Moment, Moment) {
@@ -95,7 +116,10 @@ pub fn validity(certificate: &Certificate) -> (Moment, Moment) {
 
 pub fn check_usage(certificate: &Certificate) -> Result<(), Flaw> {
     let usage = certificate.tbs_certificate().get_extension::<KeyUsage>()?;
-    ensure(usage.is_none_or(|(_, it)| it.digital_signature() || it.non_repudiation()), "the certificate is not for signing")
+    ensure(
+        usage.is_none_or(|(_, it)| it.digital_signature() || it.non_repudiation()),
+        "the certificate is not for signing",
+    )
 }
 
 pub fn is_issued_by(certificate: &Certificate, issuer: &Certificate) -> bool {
@@ -104,7 +128,9 @@ pub fn is_issued_by(certificate: &Certificate, issuer: &Certificate) -> bool {
         let family = Family::of(algorithm.oid).ok()?;
         Some(family.verifies(issuer, &body.to_der().ok()?, certificate.signature().as_bytes()?))
     };
-    body.issuer() == issuer.tbs_certificate().subject() && body.signature() == algorithm && signed() == Some(true)
+    body.issuer() == issuer.tbs_certificate().subject()
+        && body.signature() == algorithm
+        && signed() == Some(true)
 }
 
 /// The certificates that someone has chosen to trust.
@@ -125,25 +151,56 @@ impl Trust {
     pub fn parse(bytes: &[u8]) -> Result<Self, Flaw> {
         let (text, ..) = encoding_rs::UTF_8.decode(bytes);
         let lines: String = text.lines().flat_map(|line| [line.trim(), "\n"]).collect();
-        let found = CertificateDer::pem_slice_iter(lines.as_bytes()).map(|der| Certificate::from_der(&der.ok()?).ok());
+        let found = CertificateDer::pem_slice_iter(lines.as_bytes())
+            .map(|der| Certificate::from_der(&der.ok()?).ok());
         let found = found.collect::<Option<Vec<_>>>().filter(|found| !found.is_empty());
         let found = found.or_else(|| Certificate::from_der(bytes).ok().map(|one| vec![one]));
         found.map(Self).ok_or_else(|| Flaw("it holds no readable certificate".into()))
     }
 
     /// Looks for a chain that was valid at `time`. Revocation lists are not consulted.
-    pub fn check(&self, certificate: &Certificate, others: &[Certificate], time: Moment) -> Result<(), Flaw> {
+    pub fn check(
+        &self,
+        certificate: &Certificate,
+        others: &[Certificate],
+        time: Moment,
+    ) -> Result<(), Flaw> {
         let (from, until) = validity(certificate);
-        ensure((from..=until).contains(&time), &format!("the certificate is valid only from {} to {}", from.date(), until.date()))?;
+        ensure(
+            (from..=until).contains(&time),
+            &format!("the certificate is valid only from {} to {}", from.date(), until.date()),
+        )?;
         if self.0.contains(certificate) {
             return Ok(());
         }
-        let encode = |all: &[Certificate]| all.iter().map(|it| it.to_der().map(CertificateDer::from)).collect::<Result<Vec<_>, _>>();
-        let (roots, others, own) = (encode(&self.0)?, encode(others)?, CertificateDer::from(certificate.to_der()?));
-        let anchors: Vec<_> = roots.iter().filter_map(|root| webpki::anchor_from_trusted_cert(root).ok()).collect();
+        let encode = |all: &[Certificate]| {
+            all.iter()
+                .map(|it| it.to_der().map(CertificateDer::from))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let (roots, others, own) =
+            (encode(&self.0)?, encode(others)?, CertificateDer::from(certificate.to_der()?));
+        let anchors: Vec<_> =
+            roots.iter().filter_map(|root| webpki::anchor_from_trusted_cert(root).ok()).collect();
         let time = UnixTime::since_unix_epoch(Duration::from_secs(time.0.unsigned_abs()));
         webpki::EndEntityCert::try_from(&own)
-            .and_then(|own| own.verify_for_usage(webpki::ALL_VERIFICATION_ALGS, &anchors, &others, time, AnyPurpose, None, None).map(drop))
-            .map_err(|cause| Flaw(format!("the certificate of {} is not trusted ({cause})", common_name(certificate))))
+            .and_then(|own| {
+                own.verify_for_usage(
+                    webpki::ALL_VERIFICATION_ALGS,
+                    &anchors,
+                    &others,
+                    time,
+                    AnyPurpose,
+                    None,
+                    None,
+                )
+                .map(drop)
+            })
+            .map_err(|cause| {
+                Flaw(format!(
+                    "the certificate of {} is not trusted ({cause})",
+                    common_name(certificate)
+                ))
+            })
     }
 }

@@ -1,7 +1,9 @@
 //! A private key with its certificates, from a PKCS#12 file or a PKCS#11 token.
 
 use aws_lc_rs::rand::SystemRandom;
-use aws_lc_rs::signature::{ECDSA_P256_SHA256_ASN1_SIGNING, EcdsaKeyPair, RSA_PKCS1_SHA256, RsaKeyPair};
+use aws_lc_rs::signature::{
+    ECDSA_P256_SHA256_ASN1_SIGNING, EcdsaKeyPair, RSA_PKCS1_SHA256, RsaKeyPair,
+};
 use der::Decode;
 use p12_keystore::{KeyStore, Pkcs12ImportPolicy};
 use x509_cert::Certificate;
@@ -26,18 +28,34 @@ pub struct Key {
 
 impl Key {
     pub fn from_pkcs12(bytes: &[u8], password: &str) -> Result<Self, Flaw> {
-        let store = KeyStore::from_pkcs12(bytes, password, Pkcs12ImportPolicy::Strict)
-            .map_err(|cause| Flaw(format!("the PKCS#12 file is damaged, or its password is wrong ({cause})")))?;
-        let (_, entry) = store.private_key_chain().ok_or_else(|| Flaw("the PKCS#12 file holds no key with a certificate".into()))?;
-        let chain = entry.certs().iter().map(|it| Certificate::from_der(it.as_der())).collect::<Result<Vec<_>, _>>()?;
-        let (certificate, chain) = chain.split_first().ok_or_else(|| Flaw("the key has no certificate".into()))?;
+        let store = KeyStore::from_pkcs12(bytes, password, Pkcs12ImportPolicy::Strict).map_err(
+            |cause| {
+                Flaw(format!("the PKCS#12 file is damaged, or its password is wrong ({cause})"))
+            },
+        )?;
+        let (_, entry) = store
+            .private_key_chain()
+            .ok_or_else(|| Flaw("the PKCS#12 file holds no key with a certificate".into()))?;
+        let chain = entry
+            .certs()
+            .iter()
+            .map(|it| Certificate::from_der(it.as_der()))
+            .collect::<Result<Vec<_>, _>>()?;
+        let (certificate, chain) =
+            chain.split_first().ok_or_else(|| Flaw("the key has no certificate".into()))?;
         let pkcs8 = entry.key().as_der();
         let secret = match certificates::kind(certificate)? {
             Kind::Rsa => RsaKeyPair::from_pkcs8(pkcs8).map(Secret::Rsa),
-            Kind::P256 => EcdsaKeyPair::from_pkcs8(&ECDSA_P256_SHA256_ASN1_SIGNING, pkcs8).map(Secret::Ecdsa),
-            Kind::P384 => return Err(Flaw("the key in a PKCS#12 file must be RSA or P-256".into())),
+            Kind::P256 => {
+                EcdsaKeyPair::from_pkcs8(&ECDSA_P256_SHA256_ASN1_SIGNING, pkcs8).map(Secret::Ecdsa)
+            }
+            Kind::P384 => {
+                return Err(Flaw("the key in a PKCS#12 file must be RSA or P-256".into()));
+            }
         };
-        let secret = secret.map_err(|cause| Flaw(format!("the key cannot be used ({cause}); RSA needs 2048 bits or more")))?;
+        let secret = secret.map_err(|cause| {
+            Flaw(format!("the key cannot be used ({cause}); RSA needs 2048 bits or more"))
+        })?;
         Self::tried(certificate.clone(), chain.to_vec(), secret)
     }
 
@@ -47,7 +65,11 @@ impl Key {
     }
 
     /// Signs once, so that a key that does not fit its certificate is found before any order is taken.
-    fn tried(certificate: Certificate, chain: Vec<Certificate>, secret: Secret) -> Result<Self, Flaw> {
+    fn tried(
+        certificate: Certificate,
+        chain: Vec<Certificate>,
+        secret: Secret,
+    ) -> Result<Self, Flaw> {
         certificates::check_usage(&certificate)?;
         let key = Self { kind: certificates::kind(&certificate)?, certificate, chain, secret };
         let fits = certificates::SHA256.verifies(&key.certificate, b"trial", &key.sign(b"trial")?);
@@ -60,10 +82,13 @@ impl Key {
         match &self.secret {
             Secret::Rsa(key) => {
                 let mut signature = vec![0; key.public_modulus_len()];
-                key.sign(&RSA_PKCS1_SHA256, &SystemRandom::new(), message, &mut signature).map_err(failed)?;
+                key.sign(&RSA_PKCS1_SHA256, &SystemRandom::new(), message, &mut signature)
+                    .map_err(failed)?;
                 Ok(signature)
             }
-            Secret::Ecdsa(key) => Ok(key.sign(&SystemRandom::new(), message).map_err(failed)?.as_ref().to_vec()),
+            Secret::Ecdsa(key) => {
+                Ok(key.sign(&SystemRandom::new(), message).map_err(failed)?.as_ref().to_vec())
+            }
             Secret::Token(token) => token.sign(self.kind, message),
         }
     }

@@ -33,11 +33,16 @@ pub fn wrap(signed: &SignedData) -> der::Result<ContentInfo> {
     Ok(ContentInfo { content_type: oid::ID_SIGNED_DATA, content: Any::encode_from(signed)? })
 }
 
-pub fn signed_data(signer: &Signer, digest: &Sha256, time: Option<Moment>) -> Result<Vec<u8>, Flaw> {
+pub fn signed_data(
+    signer: &Signer,
+    digest: &Sha256,
+    time: Option<Moment>,
+) -> Result<Vec<u8>, Flaw> {
     let key = &signer.key;
     let certificates = || [&key.certificate].into_iter().chain(&key.chain);
     // RFC 5035's SigningCertificateV2. Listing the whole chain puts it under the signature too.
-    let hashes = certificates().map(|it| Ok([OctetString::new(sha2::Sha256::digest(it.to_der()?).to_vec())?]));
+    let hashes = certificates()
+        .map(|it| Ok([OctetString::new(sha2::Sha256::digest(it.to_der()?).to_vec())?]));
     let mut attributes = vec![
         attribute(oid::ID_CONTENT_TYPE, &oid::ID_DATA)?,
         attribute(oid::ID_MESSAGE_DIGEST, &OctetString::new(digest.to_vec())?)?,
@@ -49,7 +54,8 @@ pub fn signed_data(signer: &Signer, digest: &Sha256, time: Option<Moment>) -> Re
     }
     let attributes = SetOfVec::try_from(attributes)?;
     let signature = key.sign(&attributes.to_der()?)?;
-    let stamp = signer.authority.as_ref().map(|authority| authority.stamp(&signature)).transpose()?;
+    let stamp =
+        signer.authority.as_ref().map(|authority| authority.stamp(&signature)).transpose()?;
 
     let digest_alg = AlgorithmIdentifierOwned { oid: SHA256.digest, parameters: None };
     let info = SignerInfo {
@@ -62,13 +68,21 @@ pub fn signed_data(signer: &Signer, digest: &Sha256, time: Option<Moment>) -> Re
             parameters: (key.kind == Kind::Rsa).then(Any::null),
         },
         signature: OctetString::new(signature)?,
-        unsigned_attrs: stamp.map(|token| SetOfVec::try_from([attribute(timestamp::ATTRIBUTE, &token)?])).transpose()?,
+        unsigned_attrs: stamp
+            .map(|token| SetOfVec::try_from([attribute(timestamp::ATTRIBUTE, &token)?]))
+            .transpose()?,
     };
     let signed = SignedData {
         version: CmsVersion::V1,
         digest_algorithms: SetOfVec::try_from([digest_alg])?,
         encap_content_info: EncapsulatedContentInfo { econtent_type: oid::ID_DATA, econtent: None },
-        certificates: Some(certificates().cloned().map(CertificateChoices::Certificate).collect::<Vec<_>>().try_into()?),
+        certificates: Some(
+            certificates()
+                .cloned()
+                .map(CertificateChoices::Certificate)
+                .collect::<Vec<_>>()
+                .try_into()?,
+        ),
         crls: None,
         signer_infos: vec![info].try_into()?,
     };

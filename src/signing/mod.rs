@@ -54,7 +54,9 @@ impl Signer {
 
     pub fn check_validity(&self, now: Moment) -> Result<(), Flaw> {
         match certificates::validity(self.certificate()) {
-            (from, _) if now < from => flaw(format!("the certificate is not valid before {}", from.date())),
+            (from, _) if now < from => {
+                flaw(format!("the certificate is not valid before {}", from.date()))
+            }
             (_, until) if now > until => flaw(format!("the certificate ended on {}", until.date())),
             _ => Ok(()),
         }

@@ -67,17 +67,31 @@ impl Stamp {
 impl Authority {
     /// A checked token for this signature.
     pub(super) fn stamp(&self, signature: &[u8]) -> Result<ContentInfo, Flaw> {
-        let nonce = Uint::new(&getrandom::u64().map_err(|cause| Flaw(cause.to_string()))?.to_be_bytes())?;
+        let nonce =
+            Uint::new(&getrandom::u64().map_err(|cause| Flaw(cause.to_string()))?.to_be_bytes())?;
         let imprint = Imprint {
             algorithm: AlgorithmIdentifierOwned { oid: SHA256.digest, parameters: None },
             digest: OctetString::new(digest::digest(SHA256.hash, signature).as_ref())?,
         };
-        let request = Request { version: 1, imprint, nonce: nonce.clone(), wants_certificate: true };
+        let request =
+            Request { version: 1, imprint, nonce: nonce.clone(), wants_certificate: true };
         let answer = || {
-            let reply = Reply::from_der(&self.post(&request.to_der()?).map_err(|cause| Flaw(cause.to_string()))?)?;
-            let granted = reply.status.first().and_then(|status| status.decode_as::<u8>().ok()).is_some_and(|status| status < 2);
-            let token = explicit(&reply.token.filter(|_| granted).ok_or_else(|| Flaw("it refused the request".into()))?)?;
-            let stamp = check(&token.to_der()?, signature, &self.trust.clone().unwrap_or_default())?;
+            let reply = Reply::from_der(
+                &self.post(&request.to_der()?).map_err(|cause| Flaw(cause.to_string()))?,
+            )?;
+            let granted = reply
+                .status
+                .first()
+                .and_then(|status| status.decode_as::<u8>().ok())
+                .is_some_and(|status| status < 2);
+            let token = explicit(
+                &reply
+                    .token
+                    .filter(|_| granted)
+                    .ok_or_else(|| Flaw("it refused the request".into()))?,
+            )?;
+            let stamp =
+                check(&token.to_der()?, signature, &self.trust.clone().unwrap_or_default())?;
             ensure(stamp.nonce.as_ref() == Some(&nonce), "its reply is to another request")?;
             self.trust.iter().try_for_each(|trust| stamp.check_trust(trust)).map(|()| token)
         };
@@ -85,9 +99,17 @@ impl Authority {
     }
 
     fn post(&self, request: &[u8]) -> Result<Vec<u8>, ureq::Error> {
-        let tls = ureq::tls::TlsConfig::builder().root_certs(ureq::tls::RootCerts::PlatformVerifier).build();
-        let agent: ureq::Agent = ureq::Agent::config_builder().tls_config(tls).timeout_global(Some(PATIENCE)).max_redirects(0).build().into();
-        let mut reply = agent.post(&self.url).content_type("application/timestamp-query").send(request)?;
+        let tls = ureq::tls::TlsConfig::builder()
+            .root_certs(ureq::tls::RootCerts::PlatformVerifier)
+            .build();
+        let agent: ureq::Agent = ureq::Agent::config_builder()
+            .tls_config(tls)
+            .timeout_global(Some(PATIENCE))
+            .max_redirects(0)
+            .build()
+            .into();
+        let mut reply =
+            agent.post(&self.url).content_type("application/timestamp-query").send(request)?;
         reply.body_mut().with_config().limit(MAX_REPLY).read_to_vec()
     }
 }
@@ -98,7 +120,9 @@ fn explicit(token: &ContentInfo) -> Result<ContentInfo, Flaw> {
     let mut signed: SignedData = token.content.decode_as()?;
     let mut infos = signed.signer_infos.0.into_vec();
     for info in &mut infos {
-        if info.signature_algorithm.oid == RSA_ENCRYPTION && check::signed_attribute(info, check::ALGORITHM_PROTECTION).is_none() {
+        if info.signature_algorithm.oid == RSA_ENCRYPTION
+            && check::signed_attribute(info, check::ALGORITHM_PROTECTION).is_none()
+        {
             info.signature_algorithm.oid = Family::of(info.digest_alg.oid)?.rsa;
         }
     }
@@ -108,27 +132,48 @@ fn explicit(token: &ContentInfo) -> Result<ContentInfo, Flaw> {
 
 fn content(signed: &SignedData) -> Result<OctetString, Flaw> {
     match &signed.encap_content_info {
-        info if info.econtent_type == TST_INFO => Ok(info.econtent.as_ref().ok_or_else(|| Flaw("the timestamp is empty".into()))?.decode_as()?),
+        info if info.econtent_type == TST_INFO => Ok(info
+            .econtent
+            .as_ref()
+            .ok_or_else(|| Flaw("the timestamp is empty".into()))?
+            .decode_as()?),
         _ => flaw("what stands for a timestamp is none"),
     }
 }
 
 pub fn check(token: &[u8], signature: &[u8], trust: &Trust) -> Result<Stamp, Flaw> {
-    let sound = check::sound(token, trust, |signed, family| Ok(digest::digest(family.hash, content(signed)?.as_bytes()).as_ref().to_vec()))?;
+    let sound = check::sound(token, trust, |signed, family| {
+        Ok(digest::digest(family.hash, content(signed)?.as_bytes()).as_ref().to_vec())
+    })?;
     let purposes = sound.signer.tbs_certificate().get_extension::<ExtendedKeyUsage>()?;
-    ensure(purposes.is_some_and(|(_, it)| it.0.contains(&ID_KP_TIME_STAMPING)), "the timestamp's certificate is not for timestamps")?;
+    ensure(
+        purposes.is_some_and(|(_, it)| it.0.contains(&ID_KP_TIME_STAMPING)),
+        "the timestamp's certificate is not for timestamps",
+    )?;
 
     let fields = Vec::<Any>::from_der(content(&sound.signed)?.as_bytes())?;
-    let [_version, _policy, imprint, _serial, time, optional @ ..] = &fields[..] else { return flaw("the timestamp is incomplete") };
+    let [_version, _policy, imprint, _serial, time, optional @ ..] = &fields[..] else {
+        return flaw("the timestamp is incomplete");
+    };
     let imprint: Imprint = imprint.decode_as()?;
     let expected = digest::digest(Family::of(imprint.algorithm.oid)?.hash, signature);
-    ensure(imprint.digest.as_bytes() == expected.as_ref(), "the timestamp is of another signature")?;
+    ensure(
+        imprint.digest.as_bytes() == expected.as_ref(),
+        "the timestamp is of another signature",
+    )?;
     // Authorities may add parts of a second, which the DER crate's own time type does not take.
-    let seconds = time.value().get(..14).and_then(|digits| jiff::civil::DateTime::strptime("%Y%m%d%H%M%S", digits).ok());
+    let seconds = time
+        .value()
+        .get(..14)
+        .and_then(|digits| jiff::civil::DateTime::strptime("%Y%m%d%H%M%S", digits).ok());
     let time = seconds.and_then(|time| jiff::tz::Offset::UTC.to_timestamp(time).ok());
     Ok(Stamp {
         time: Moment(time.ok_or_else(|| Flaw("the timestamp has no time".into()))?.as_second()),
-        nonce: optional.iter().find(|field| field.tag() == Tag::Integer).map(Any::decode_as).transpose()?,
+        nonce: optional
+            .iter()
+            .find(|field| field.tag() == Tag::Integer)
+            .map(Any::decode_as)
+            .transpose()?,
         sound,
     })
 }

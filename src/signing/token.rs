@@ -50,7 +50,8 @@ fn bytes(session: &Session, object: ObjectHandle, which: AttributeType) -> Resul
 impl Token {
     /// Also gives the key's certificate, and those of its authorities that the token holds.
     pub(super) fn open(self) -> Result<(Opened, Certificate, Vec<Certificate>), Flaw> {
-        let library = Pkcs11::new(&self.module).map_err(|cause| Flaw(format!("cannot load {}: {cause}", self.module.display())))?;
+        let library = Pkcs11::new(&self.module)
+            .map_err(|cause| Flaw(format!("cannot load {}: {cause}", self.module.display())))?;
         match library.initialize(CInitializeArgs::new(CInitializeFlags::OS_LOCKING_OK)) {
             Ok(()) | Err(Error::Pkcs11(RvError::CryptokiAlreadyInitialized, _)) => {}
             Err(cause) => return Err(cause.into()),
@@ -60,7 +61,8 @@ impl Token {
         opened.with_key(|session, key| {
             let key_id = bytes(session, key, AttributeType::Id)?;
             for object in session.find_objects(&[Attribute::Class(ObjectClass::CERTIFICATE)])? {
-                let certificate = Certificate::from_der(&bytes(session, object, AttributeType::Value)?)?;
+                let certificate =
+                    Certificate::from_der(&bytes(session, object, AttributeType::Value)?)?;
                 if own.is_none() && bytes(session, object, AttributeType::Id)? == key_id {
                     own = Some(certificate);
                 } else {
@@ -69,9 +71,12 @@ impl Token {
             }
             Ok(())
         })?;
-        let own = own.ok_or_else(|| Flaw("the token holds no certificate with the key's id".into()))?;
+        let own =
+            own.ok_or_else(|| Flaw("the token holds no certificate with the key's id".into()))?;
         let mut chain: Vec<Certificate> = Vec::new();
-        while let Some(place) = others.iter().position(|issuer| is_issued_by(chain.last().unwrap_or(&own), issuer)) {
+        while let Some(place) =
+            others.iter().position(|issuer| is_issued_by(chain.last().unwrap_or(&own), issuer))
+        {
             chain.push(others.swap_remove(place));
         }
         Ok((opened, own, chain))
@@ -80,13 +85,21 @@ impl Token {
 
 impl Opened {
     /// A new session each time, so that a token that was taken out and put back works again.
-    fn with_key<T>(&self, work: impl FnOnce(&Session, ObjectHandle) -> Result<T, Flaw>) -> Result<T, Flaw> {
+    fn with_key<T>(
+        &self,
+        work: impl FnOnce(&Session, ObjectHandle) -> Result<T, Flaw>,
+    ) -> Result<T, Flaw> {
         let mut pin_refused = self.pin_refused.lock().unwrap_or_else(PoisonError::into_inner);
         let Token { label, key, pin, .. } = &self.token;
-        let is_ours = |slot: &_| self.library.get_token_info(*slot).is_ok_and(|info| info.label() == label);
+        let is_ours =
+            |slot: &_| self.library.get_token_info(*slot).is_ok_and(|info| info.label() == label);
         let slot = self.library.get_slots_with_token()?.into_iter().find(is_ours);
-        let session = self.library.open_ro_session(slot.ok_or_else(|| Flaw(format!("no token is labelled {label:?}")))?)?;
-        match (!*pin_refused).then(|| session.login(UserType::User, Some(&AuthPin::from(pin.as_str())))) {
+        let session = self.library.open_ro_session(
+            slot.ok_or_else(|| Flaw(format!("no token is labelled {label:?}")))?,
+        )?;
+        match (!*pin_refused)
+            .then(|| session.login(UserType::User, Some(&AuthPin::from(pin.as_str()))))
+        {
             Some(Ok(()) | Err(Error::Pkcs11(RvError::UserAlreadyLoggedIn, _))) => {}
             None | Some(Err(Error::Pkcs11(RvError::PinIncorrect, _))) => {
                 *pin_refused = true;
@@ -98,7 +111,10 @@ impl Opened {
         wanted.extend(key.as_ref().map(|label| Attribute::Label(label.clone().into_bytes())));
         match session.find_objects(&wanted)?[..] {
             [key] => work(&session, key),
-            ref found => Err(Flaw(format!("the token has {} such keys; name one with signing.key", found.len()))),
+            ref found => Err(Flaw(format!(
+                "the token has {} such keys; name one with signing.key",
+                found.len()
+            ))),
         }
     }
 

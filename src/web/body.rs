@@ -36,21 +36,38 @@ pub enum Files {
     Fingerprinted,
 }
 
-pub async fn read(request: &HttpRequest, payload: web::Payload, files: Files, call: &mut Call) -> Result<()> {
-    let files = if request.content_type().eq_ignore_ascii_case("multipart/form-data") { files } else { Files::None };
+pub async fn read(
+    request: &HttpRequest,
+    payload: web::Payload,
+    files: Files,
+    call: &mut Call,
+) -> Result<()> {
+    let files = if request.content_type().eq_ignore_ascii_case("multipart/form-data") {
+        files
+    } else {
+        Files::None
+    };
     let megabytes = match files {
         Files::None => PLAIN_MEGABYTES,
         Files::Kept => call.user()?.require_active().map(|()| UPLOAD_MEGABYTES)?,
         Files::Fingerprinted => FINGERPRINT_MEGABYTES,
     };
-    let stated = request.headers().get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    let stated = request
+        .headers()
+        .get(CONTENT_LENGTH)
+        .and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
     if stated.is_some_and(|length| length > (megabytes as u64) << 20) {
         return Err(too_large(megabytes));
     }
     if files != Files::None {
         return read_parts(Multipart::new(request.headers(), payload), files, call).await;
     }
-    call.body = payload.to_bytes_limited(megabytes << 20).await.map_err(|_| too_large(megabytes))?.map_err(broken)?.into();
+    call.body = payload
+        .to_bytes_limited(megabytes << 20)
+        .await
+        .map_err(|_| too_large(megabytes))?
+        .map_err(broken)?
+        .into();
     call.form = Fields::decode(&call.body);
     Ok(())
 }
@@ -63,8 +80,12 @@ async fn read_parts(mut parts: Multipart, files: Files, call: &mut Call) -> Resu
             call.form = texts.into_iter().collect();
             return Ok(());
         };
-        let file_name = part.content_disposition().and_then(|it| it.get_filename()).map(str::to_owned);
-        if files == Files::Fingerprinted && call.fingerprint.is_none() && file_name.as_ref().is_some_and(|name| !name.is_empty()) {
+        let file_name =
+            part.content_disposition().and_then(|it| it.get_filename()).map(str::to_owned);
+        if files == Files::Fingerprinted
+            && call.fingerprint.is_none()
+            && file_name.as_ref().is_some_and(|name| !name.is_empty())
+        {
             call.fingerprint = Some(fingerprint(&mut part).await?);
             continue;
         }
@@ -77,7 +98,10 @@ async fn read_parts(mut parts: Multipart, files: Files, call: &mut Call) -> Resu
             // What a browser sends for a file field that was left empty.
             Some(name) if name.is_empty() && bytes.is_empty() => {}
             Some(name) => call.uploads.push(Upload { name, bytes }),
-            None => texts.push((part.name().unwrap_or_default().to_owned(), String::from_utf8_lossy(&bytes).into_owned())),
+            None => texts.push((
+                part.name().unwrap_or_default().to_owned(),
+                String::from_utf8_lossy(&bytes).into_owned(),
+            )),
         }
     }
     Err(too_large(megabytes))
@@ -87,7 +111,8 @@ async fn fingerprint(part: &mut Field) -> Result<Fingerprint> {
     let (mut hash, mut code, mut recent) = (Sha256::new(), None, Vec::new());
     let mut room = (FINGERPRINT_MEGABYTES as u64) << 20;
     while let Some(piece) = part.try_next().await.map_err(broken)? {
-        room = room.checked_sub(piece.len() as u64).ok_or_else(|| too_large(FINGERPRINT_MEGABYTES))?;
+        room =
+            room.checked_sub(piece.len() as u64).ok_or_else(|| too_large(FINGERPRINT_MEGABYTES))?;
         hash.update(&piece);
         if code.is_none() {
             // A marker may lie across two pieces.

@@ -32,7 +32,9 @@ impl Stored {
             }
             stored.range.start = piece.end;
             let (app, key) = (Arc::clone(&stored.app), stored.key.clone());
-            let bytes = web::block(move || app.archive.storage.get_range(&key, piece)).await.during("read a file")??;
+            let bytes = web::block(move || app.archive.storage.get_range(&key, piece))
+                .await
+                .during("read a file")??;
             Ok(Some((Bytes::from(bytes), stored)))
         });
         SizedStream::new(length, pieces)
@@ -41,20 +43,38 @@ impl Stored {
 
 /// RFC 9110, 14. Several ranges, or a range of another version of the file, get the whole.
 pub fn send(call: &Call, file: &MadeFile) -> Result<Reply> {
-    let (size, tag, [range, version]) = (file.size.unsigned_abs(), format!("\"{}\"", file.sha256), &call.range);
+    let (size, tag, [range, version]) =
+        (file.size.unsigned_abs(), format!("\"{}\"", file.sha256), &call.range);
     // A missing file should be an error, not a download that breaks off.
     call.archive().storage.get_range(&file.key(), 0..1)?;
-    let reply = Reply::bytes(&file.media_type, []).header("Accept-Ranges", "bytes").header("Content-Encoding", "identity");
+    let reply = Reply::bytes(&file.media_type, [])
+        .header("Accept-Ranges", "bytes")
+        .header("Content-Encoding", "identity");
     let asked = match range.parse() {
-        Ok(header::Range::Bytes(ranges)) if ranges.len() == 1 && (version.is_empty() || *version == tag) => ranges.first().cloned(),
+        Ok(header::Range::Bytes(ranges))
+            if ranges.len() == 1 && (version.is_empty() || *version == tag) =>
+        {
+            ranges.first().cloned()
+        }
         _ => None,
     };
     let (reply, range) = match asked.map(|asked| asked.to_satisfiable_range(size)) {
         None => (reply, 0..size),
-        Some(None) => return Ok(reply.status(StatusCode::RANGE_NOT_SATISFIABLE).header("Content-Range", format_args!("bytes */{size}"))),
-        Some(Some((first, last))) => {
-            (reply.status(StatusCode::PARTIAL_CONTENT).header("Content-Range", format_args!("bytes {first}-{last}/{size}")), first..last + 1)
+        Some(None) => {
+            return Ok(reply
+                .status(StatusCode::RANGE_NOT_SATISFIABLE)
+                .header("Content-Range", format_args!("bytes */{size}")));
         }
+        Some(Some((first, last))) => (
+            reply
+                .status(StatusCode::PARTIAL_CONTENT)
+                .header("Content-Range", format_args!("bytes {first}-{last}/{size}")),
+            first..last + 1,
+        ),
     };
-    Ok(reply.header("ETag", tag).streaming(Stored { app: Arc::clone(&call.app), key: file.key(), range }))
+    Ok(reply.header("ETag", tag).streaming(Stored {
+        app: Arc::clone(&call.app),
+        key: file.key(),
+        range,
+    }))
 }

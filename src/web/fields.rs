@@ -64,7 +64,9 @@ impl Fields {
 
     /// `None` when blank. Anything but a number is 0, which its use case refuses with the range.
     pub fn count<T: FromStr + Default>(&self, name: &str) -> Option<T> {
-        Some(self.get(name).trim()).filter(|text| !text.is_empty()).map(|text| text.parse().unwrap_or_default())
+        Some(self.get(name).trim())
+            .filter(|text| !text.is_empty())
+            .map(|text| text.parse().unwrap_or_default())
     }
 
     /// A number in a path: anything else names nothing.

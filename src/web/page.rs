@@ -116,20 +116,20 @@ impl<'a> Page<'a> {
     }
 
     pub fn can_ask(&self) -> bool {
- self.user.is_some_and(User::is_active)
-}
+        self.user.is_some_and(User::is_active)
+    }
 
     /// A browser does not keep chosen files across a post.
     pub fn is_posted(&self) -> bool {
- self.call.is_post
-}
+        self.call.is_post
+    }
 
     pub fn size(&self, bytes: impl Borrow<i64>) -> String {
- match *bytes.borrow() {
- small @ ..10_000_000 => format!("{} kB", self.language.number(small / 1000 + 1)),
- large => format!("{} MB", self.language.number(large / 1_000_000)),
-}
-}
+        match *bytes.borrow() {
+            small @ ..10_000_000 => format!("{} kB", self.language.number(small / 1000 + 1)),
+            large => format!("{} MB", self.language.number(large / 1_000_000)),
+        }
+    }
 
     pub fn has_desk(&self) -> bool {
         self.user.is_some_and(|user| user.role.has_desk())

@@ -34,7 +34,8 @@ impl Reply {
         Self {
             status: StatusCode::OK,
             headers: vec![("Content-Type", media_type.to_owned())],
-            body: body.into(), stored: None,
+            body: body.into(),
+            stored: None,
         }
     }
 
@@ -61,7 +62,11 @@ impl Reply {
     }
 
     pub fn saved_as(self, name: &str) -> Self {
-        let name = utf8_percent_encode(name, &const { NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_') }).to_string();
+        let name = utf8_percent_encode(
+            name,
+            &const { NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_') },
+        )
+        .to_string();
         self.header("Content-Disposition", format_args!("attachment; filename*=UTF-8''{name}"))
     }
 
@@ -122,9 +127,9 @@ impl Reply {
             response.append_header(header);
         }
         match self.stored {
- Some(stored) => response.body(stored.into_body()),
- None => response.body(self.body),
-}
+            Some(stored) => response.body(stored.into_body()),
+            None => response.body(self.body),
+        }
     }
 }
 

@@ -42,8 +42,8 @@ impl Route {
     }
 
     fn with_fingerprint(self) -> Self {
- Self { files: Files::Fingerprinted, ..self }
-}
+        Self { files: Files::Fingerprinted, ..self }
+    }
 
     fn anonymous(self) -> Self {
         Self { anonymous: true, ..self }
@@ -55,7 +55,9 @@ pub fn routes() -> Vec<Route> {
 }
 
 fn page_routes() -> Vec<Route> {
-    use pages::{account, admin, basket, catalogue, desk, register, request, sign_in, verify, viewer};
+    use pages::{
+        account, admin, basket, catalogue, desk, register, request, sign_in, verify, viewer,
+    };
     vec![
         get("/static/{name}", assets::serve).anonymous(),
         get("/", catalogue::home),

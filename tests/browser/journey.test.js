@@ -26,7 +26,7 @@ async function pickAndRegister(reader, screen, email) {
   await look(reader, screen, "03-document");
   await follow(reader, "Hồ sơ xây dựng cầu Bến Mây");
   await look(reader, screen, "04-dossier");
-  await press(reader, "Yêu cầu đọc cả hồ sơ");
+  await press(reader, "Đọc hoặc xin bản sao cả hồ sơ");
   await follow(reader, "Đăng ký tài khoản độc giả");
 
   await reader.getByLabel("Họ và tên").fill(`Độc Giả Thử ${screen}`);
@@ -151,6 +151,51 @@ for (const [screen, options] of Object.entries(SCREENS)) {
     await look(admin, screen, "18-admin");
     await follow(admin, "Tariff");
     await look(admin, screen, "19-tariff");
+    assert.deepEqual(portal.faults, []);
+  });
+}
+
+for (const [screen, options] of Object.entries(SCREENS)) {
+  test(`a citizen gets a certified copy, and a clerk verifies it, on a ${screen}`, { timeout: 600_000 }, async () => {
+    const reader = await portal.signedIn("reader", options);
+    await reader.goto("/search?q=tien+do+thi+cong+cau");
+    await follow(reader, "Báo cáo tiến độ thi công");
+    await press(reader, "Đọc hoặc xin bản sao");
+    const certified = reader.locator("label", { hasText: "Bản sao có xác thực" });
+    await certified.click();
+    await reader.getByLabel("Trang cần sao").fill("2");
+    await reader.getByLabel("Gửi qua thư điện tử").check();
+    await press(reader, "Tính lại phí");
+    assert.match(await certified.innerText(), /22\.000 đồng/);
+    await look(reader, screen, "20-order");
+    await press(reader, "Gửi yêu cầu");
+
+    const archivist = await portal.signedIn("archivist", options);
+    await archivist.goto(reader.url().split("?")[0]);
+    await look(archivist, screen, "21-deciding-copy");
+    await press(archivist, "Duyệt");
+    await press(archivist, "Xác nhận đã thu 22.000 đồng");
+    const code = (await reader.locator("h1").innerText()).split(" ").at(-1);
+    const mail = await portal.mail("docgia@demo.example", `${code} đã sẵn sàng`);
+    assert.match(mail, /đính kèm/);
+    await reader.goto(linkIn(mail));
+    await look(reader, screen, "22-copy");
+    const [download] = await Promise.all([reader.waitForEvent("download"), reader.getByRole("link", { name: /^Tải về/ }).click()]);
+
+    const clerk = await portal.visitor(options);
+    await clerk.goto("/verify");
+    await clerk.getByLabel("Tệp bản sao").setInputFiles(await download.path());
+    await press(clerk, "Kiểm tra");
+    await sees(clerk, "trùng khớp hoàn toàn");
+    await look(clerk, screen, "23-verified");
+
+    await archivist.reload();
+    await follow(archivist, /^\w{4}-\w{4}-\w{4}$/);
+    await archivist.getByText("Thu hồi bản sao này").click();
+    await archivist.locator("#reason").fill("Cấp nhầm trang.");
+    await press(archivist, "Thu hồi");
+    await sees(archivist, "Bản sao đã bị thu hồi");
+    await look(archivist, screen, "24-revoked");
     assert.deepEqual(portal.faults, []);
   });
 }

@@ -310,7 +310,7 @@ fn the_demo_has_holdings_a_sign_in_for_each_role_and_requests_at_several_stages(
                 Client::new(&demo.url, Some(operator.ok(&["user", "token", login]).trim()));
             assert_eq!(
                 column(&reader.get("/api/v1/requests").json()["entries"], "status"),
-                ["to_pay", "readable", "closed"]
+                ["to_pay", "readable", "readable", "readable", "closed"]
             );
         }
     }

@@ -8,7 +8,7 @@ use phongdoc::intake::{Report, Status};
 use crate::support::*;
 use crate::viewer::{assert_marked_at_bottom_centre, extent_of};
 
-fn corpus(path: &str) -> PathBuf {
+pub fn corpus(path: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("PHONGDOC_CORPUS").unwrap()).join(path)
 }
 

@@ -14,7 +14,8 @@ fn invoices(case: &Case) -> Vec<String> {
 }
 
 fn tariff(portal: &Portal, from: &str, per_dossier: i64) -> Answer {
-    let tariff = json!({ "effective_from": from, "per_dossier": per_dossier, "per_document": 0, "per_minute": 0 });
+    let tariff = json!({ "effective_from": from, "per_dossier": per_dossier, "per_document": 0, "per_minute": 0,
+        "per_page": 0, "per_copied_minute": 0, "per_certification": 0, "per_paper_page": 0 });
     portal.api("admin").post("/api/v1/tariffs", tariff)
 }
 

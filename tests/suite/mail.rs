@@ -109,6 +109,28 @@ fn mail_waits_out_a_dead_server_shows_to_the_admin_and_is_sent_once() {
 }
 
 #[test]
+fn a_small_copy_travels_with_its_mail_unchanged() {
+    use base64::Engine;
+    with_smtp(|portal, smtp| {
+        portal.import(&Pack::alone("P1.L1", Doc::new("Thư", "01", "a")));
+        let case = portal
+            .order_with(json!({ "copy_type": "plain", "delivery": "email" }), &[ALONE])
+            .fulfil();
+        assert_eq!(portal.send_mail().failed, 0);
+        let encoded = base64::prelude::BASE64_STANDARD.encode(&case.download()[0].1);
+        assert_eq!(
+            smtp.heard
+                .lock()
+                .unwrap()
+                .iter()
+                .filter(|mail| mail.replace('\n', "").contains(&encoded))
+                .count(),
+            1
+        );
+    });
+}
+
+#[test]
 fn a_name_stays_a_name_in_mail() {
     with_smtp(|portal, smtp| {
         register(portal, "Hoa\" <x@test.example>,\r\nBcc: y@test.example");

@@ -101,6 +101,22 @@ const GUARDS: &[(&str, &[&str])] = &[
             "GET /admin/outbox",
         ],
     ),
+    (ALL, &["POST /basket", "GET /verify", "POST /verify", "GET /verify/{copy}"]),
+    (ALL, &["POST /api/v1/estimates", "POST /api/v1/verify", "GET /api/v1/verify/{copy}"]),
+    ("VT", &["POST /verify/{copy}/revocation", "POST /api/v1/verify/{copy}/revocation"]),
+    ("OVT", &["GET /api/v1/requests/{code}/files"]),
+    ("O", &["GET /requests/{code}/files/{file}", "GET /api/v1/requests/{code}/files/{file}"]),
+    (
+        "O",
+        &["GET /requests/{code}/play/{id}", "GET /api/v1/requests/{code}/records/{id}/recording"],
+    ),
+    (
+        "V",
+        &[
+            "POST /requests/{code}/converted/{id}",
+            "POST /api/v1/requests/{code}/records/{id}/converted",
+        ],
+    ),
     (SIGNED_IN, &["POST /logout"]),
     (
         ALL,
@@ -194,6 +210,8 @@ fn every_route_lets_through_exactly_those_it_should() {
         .api("reader")
         .upload(&format!("{}/proofs", case.path), &[], &[("the.pdf", &files::pdf(&["the"]))])
         .is(200);
+    let copy = portal.copy("plain", &[ALONE]);
+    let copy_code = copy.code_of_first_file();
     let confirmation = json!({ "token": register(&portal, "unissued"), "password": PASSWORD });
     let unissued =
         portal.anonymous().post("/api/v1/accounts/confirmation", confirmation).is(200).json();
@@ -214,7 +232,7 @@ fn every_route_lets_through_exactly_those_it_should() {
         let record = id(if route.contains("preview") { OPEN_TOO } else { OPEN });
         let token = if route.contains("confirm") { &confirm_token } else { &reset_token };
         let mut path = route
-            .replace("{code}", &case.code)
+            .replace("{code}", if route.contains("{file}") { &copy.code } else { &case.code })
             .replace("{id}", &record)
             .replace("{n}", "1?size=thumbnail");
         let user = unissued["user"]["id"].as_str().unwrap();
@@ -222,6 +240,8 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{name}", "portal.css"),
             ("{tag}", "vi"),
             ("{proof}", "1"),
+            ("{file}", "1"),
+            ("{copy}", &copy_code),
             ("{job}", "9999"),
             ("{user}", user),
         ] {
@@ -259,6 +279,8 @@ fn every_route_lets_through_exactly_those_it_should() {
                 || answer.header("location").starts_with("/login?next=");
             // Signing in with a wrong password is a 401 too, but of the route and not of a guard.
             let signing_in = method == "POST" && matches!(route, "/login" | "/api/v1/session");
+            // A text has no recording, which only those who get through are told.
+            let is_player = route.contains("/play/") || route.ends_with("/recording");
             let stopped =
                 sent_to_sign_in || ([401, 403, 404].contains(&answer.status) && !signing_in);
             assert_eq!(
@@ -269,7 +291,10 @@ fn every_route_lets_through_exactly_those_it_should() {
                 answer.text()
             );
             assert!(
-                stopped || method != "GET" || answer.status < 400,
+                stopped
+                    || method != "GET"
+                    || answer.status < 400
+                    || (is_player && answer.status == 409),
                 "{letter} on {route}: {}",
                 answer.status
             );

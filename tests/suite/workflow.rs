@@ -6,10 +6,21 @@ use phongdoc::domain::workflow::ItemState;
 use crate::support::*;
 
 const PEOPLE: [&str; 5] = ["reader", "other", "archivist", "authority", "admin"];
-const ACTIONS: [&str; 6] = ["approve", "refuse", "refer", "cancel", "pay", "serve"];
+const ACTIONS: [&str; 7] = ["approve", "refuse", "refer", "cancel", "pay", "prepare", "serve"];
+
+#[derive(Clone, Copy)]
+struct Sort {
+    conditional: bool,
+    paper: bool,
+}
 
 /// All that may happen, written from the rules and not from the portal's own table.
-fn allowed(conditional: bool, state: &str, action: &str, who: &str) -> Option<&'static str> {
+fn allowed(
+    Sort { conditional, paper }: Sort,
+    state: &str,
+    action: &str,
+    who: &str,
+) -> Option<&'static str> {
     Some(match (state, action, who) {
         ("pending", "approve", "archivist") if !conditional => "approved",
         ("pending", "refuse", "archivist") if !conditional => "refused",
@@ -18,7 +29,8 @@ fn allowed(conditional: bool, state: &str, action: &str, who: &str) -> Option<&'
         ("referred", "refuse", "authority") => "refused",
         ("pending" | "referred" | "approved", "cancel", "reader") => "cancelled",
         ("approved", "pay", "archivist") => "active",
-        ("active", "serve", "archivist") => "served",
+        ("active", "prepare", "archivist") if paper => "ready",
+        ("active" | "ready", "serve", "archivist") => "served",
         _ => return None,
     })
 }
@@ -26,23 +38,30 @@ fn allowed(conditional: bool, state: &str, action: &str, who: &str) -> Option<&'
 fn act(case: &Case, action: &str, who: &str) -> Answer {
     match action {
         "cancel" => case.cancel(who, RECORDING),
-        "pay" => {
-            case.post(who, "payments", json!({ "method": "counter", "amount": 2 * MINUTE_FEE }))
+        "pay" => case.post(who, "payments", json!({ "method": "counter", "amount": 6_000 })),
+        "serve" | "prepare" => case.post(
+            who,
+            "hand-overs",
+            json!({ "items": [case.item(RECORDING)], "ready": action == "prepare" }),
+        ),
+        decision => {
+            let decision = json!({ "item": case.item(RECORDING), "decision": decision, "reason": "x", "pages": 2 });
+            case.post(who, "decisions", json!({ "decisions": [decision] }))
         }
-        "serve" => case.post(who, "hand-overs", json!({ "items": [case.item(RECORDING)] })),
-        decision => case.decide(who, decision, &[RECORDING]),
     }
 }
 
-/// A recording can reach every state, the hand-over included.
-fn in_state<'a>(portal: &'a Portal, conditional: bool, state: &str) -> Case<'a> {
-    let case = portal.ask(&[RECORDING]);
+/// Without ffmpeg a recording is handed over, so it reaches every state. Two minutes of it cost
+/// what two pages of paper do.
+fn in_state<'a>(portal: &'a Portal, Sort { conditional, paper }: Sort, state: &str) -> Case<'a> {
+    let case = if paper { portal.order("paper", &[RECORDING]) } else { portal.ask(&[RECORDING]) };
     let steps: &[&str] = match state {
         "pending" | "referred" => &[],
         "cancelled" => &["cancel"],
         "refused" => &["refuse"],
         "approved" | "lapsed" => &["approve"],
         "active" | "expired" => &["approve", "pay"],
+        "ready" => &["approve", "pay", "prepare"],
         "served" => &["approve", "pay", "serve"],
         other => panic!("no way to {other}"),
     };
@@ -64,23 +83,24 @@ fn in_state<'a>(portal: &'a Portal, conditional: bool, state: &str) -> Case<'a> 
     case
 }
 
-fn try_everything(conditional: bool) {
+fn try_everything(sort @ Sort { conditional, paper }: Sort) {
     let portal = Portal::stocked();
     portal.set_mode(RECORDING, if conditional { "conditional" } else { "open" });
-    for state in ItemState::ALL
-        .iter()
-        .map(|state| state.as_str())
-        .filter(|state| conditional || *state != "referred")
-    {
-        let mut case = in_state(&portal, conditional, state);
+    for state in ItemState::ALL.iter().map(|state| state.as_str()).filter(|state| match *state {
+        "referred" => conditional,
+        "ready" => paper,
+        "expired" => !paper,
+        _ => true,
+    }) {
+        let mut case = in_state(&portal, sort, state);
         let mut before = case.view();
         for (action, who) in ACTIONS.into_iter().flat_map(|action| PEOPLE.map(|who| (action, who)))
         {
             let (answer, what) =
                 (act(&case, action, who), format!("{who} does {action} on {state}"));
-            if let Some(next) = allowed(conditional, state, action, who) {
+            if let Some(next) = allowed(sort, state, action, who) {
                 assert_eq!((answer.status, case.states()), (200, vec![next.to_owned()]), "{what}");
-                case = in_state(&portal, conditional, state);
+                case = in_state(&portal, sort, state);
                 before = case.view();
             } else {
                 assert!([403, 404, 409].contains(&answer.status), "{what}: {}", answer.text());
@@ -92,12 +112,17 @@ fn try_everything(conditional: bool) {
 
 #[test]
 fn every_state_action_and_role_of_an_open_item() {
-    try_everything(false);
+    try_everything(Sort { conditional: false, paper: false });
 }
 
 #[test]
 fn every_state_action_and_role_of_a_conditional_item() {
-    try_everything(true);
+    try_everything(Sort { conditional: true, paper: false });
+}
+
+#[test]
+fn every_state_action_and_role_of_a_paper_copy() {
+    try_everything(Sort { conditional: false, paper: true });
 }
 
 #[test]

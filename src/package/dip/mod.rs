@@ -57,11 +57,18 @@ pub struct Content {
 
 /// A name that every file system takes, and that is not among the taken ones in any letter case.
 pub fn free_name(wanted: &str, taken: &mut HashSet<String>) -> String {
-    let safe: String = wanted.chars().map(|it| if it.is_control() || "/\\:*?\"<>|".contains(it) { '_' } else { it }).collect();
-    let (stem, extension) = safe.rsplit_once('.').map_or((safe.as_str(), String::new()), |(stem, it)| (stem, format!(".{it}")));
+    let safe: String = wanted
+        .chars()
+        .map(|it| if it.is_control() || "/\\:*?\"<>|".contains(it) { '_' } else { it })
+        .collect();
+    let (stem, extension) = safe
+        .rsplit_once('.')
+        .map_or((safe.as_str(), String::new()), |(stem, it)| (stem, format!(".{it}")));
     let stem = stem.trim_start_matches('.');
     let stem = stem.get(..stem.floor_char_boundary(220)).unwrap_or(stem);
-    let mut names = (1..).map(|n| if n == 1 { format!("{stem}{extension}") } else { format!("{stem} ({n}){extension}") });
+    let mut names = (1..).map(|n| {
+        if n == 1 { format!("{stem}{extension}") } else { format!("{stem} ({n}){extension}") }
+    });
     names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default()
 }
 
@@ -76,24 +83,62 @@ struct Writer {
 }
 
 impl Writer {
-    fn add(&mut self, folder: &str, href: &str, media_type: &str, content: impl Read, (size, sha256): (u64, Option<&str>)) -> io::Result<Listed> {
+    fn add(
+        &mut self,
+        folder: &str,
+        href: &str,
+        media_type: &str,
+        content: impl Read,
+        (size, sha256): (u64, Option<&str>),
+    ) -> io::Result<Listed> {
         // Content files are compressed already, and a stored certificate keeps its marker readable.
-        let method = if media_type.starts_with("text/") { CompressionMethod::Deflated } else { CompressionMethod::Stored };
-        let options = self.options.compression_method(method).large_file(size >= u64::from(u32::MAX));
+        let method = if media_type.starts_with("text/") {
+            CompressionMethod::Deflated
+        } else {
+            CompressionMethod::Stored
+        };
+        let options =
+            self.options.compression_method(method).large_file(size >= u64::from(u32::MAX));
         self.zip.start_file(format!("{}/{folder}{href}", self.root), options)?;
-        let copied = copy_checked(content, &mut self.zip, sha256.and_then(|it| Checksum::new(None, it)).as_ref())?;
+        let copied = copy_checked(
+            content,
+            &mut self.zip,
+            sha256.and_then(|it| Checksum::new(None, it)).as_ref(),
+        )?;
         if copied.mismatch.is_some() {
-            return Err(io::Error::other(format!("the original {} no longer matches its checksum", sha256.unwrap_or_default())));
+            return Err(io::Error::other(format!(
+                "the original {} no longer matches its checksum",
+                sha256.unwrap_or_default()
+            )));
         }
-        Ok(Listed { id: uuid(), path: href.to_owned(), media_type: media_type.to_owned(), size: copied.size, sha256: copied.sha256 })
+        Ok(Listed {
+            id: uuid(),
+            path: href.to_owned(),
+            media_type: media_type.to_owned(),
+            size: copied.size,
+            sha256: copied.sha256,
+        })
     }
 
-    fn add_text(&mut self, folder: &str, href: &str, media_type: &str, template: &impl Template) -> io::Result<Listed> {
+    fn add_text(
+        &mut self,
+        folder: &str,
+        href: &str,
+        media_type: &str,
+        template: &impl Template,
+    ) -> io::Result<Listed> {
         let text = template.render().map_err(io::Error::other)? + "\n";
         self.add(folder, href, media_type, text.as_bytes(), (0, None))
     }
 
-    fn add_file(&mut self, folder: &str, href: &str, media_type: &str, path: &Path, sha256: Option<&str>) -> io::Result<Listed> {
+    fn add_file(
+        &mut self,
+        folder: &str,
+        href: &str,
+        media_type: &str,
+        path: &Path,
+        sha256: Option<&str>,
+    ) -> io::Result<Listed> {
         let file = File::open(path)?;
         let size = file.metadata()?.len();
         self.add(folder, href, media_type, file, (size, sha256))
@@ -102,17 +147,43 @@ impl Writer {
     fn add_schemas(&mut self, official: Option<&Path>) -> io::Result<Vec<Listed>> {
         let mut listed = Vec::new();
         if let Some(folder) = official {
-            let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-            paths.retain(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xsd")));
+            let mut paths = folder
+                .read_dir()?
+                .map(|entry| Ok(entry?.path()))
+                .collect::<io::Result<Vec<_>>>()?;
+            paths.retain(|path| {
+                path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xsd"))
+            });
             paths.sort();
             for path in &paths {
-                listed.push(self.add_file("", &format!("schemas/{}", path.file_name().unwrap_or_default().display()), XML, path, None)?);
+                listed.push(self.add_file(
+                    "",
+                    &format!("schemas/{}", path.file_name().unwrap_or_default().display()),
+                    XML,
+                    path,
+                    None,
+                )?);
             }
-            return if listed.is_empty() { Err(io::Error::other(format!("{} holds no .xsd file", folder.display()))) } else { Ok(listed) };
+            return if listed.is_empty() {
+                Err(io::Error::other(format!("{} holds no .xsd file", folder.display())))
+            } else {
+                Ok(listed)
+            };
         }
-        listed.push(self.add("", "schemas/METS.xsd", XML, include_str!("METS.xsd").as_bytes(), (0, None))?);
+        listed.push(self.add(
+            "",
+            "schemas/METS.xsd",
+            XML,
+            include_str!("METS.xsd").as_bytes(),
+            (0, None),
+        )?);
         for (name, elements) in xml::SCHEMAS {
-            listed.push(self.add_text("", &format!("schemas/{name}.xsd"), XML, &Schema { elements })?);
+            listed.push(self.add_text(
+                "",
+                &format!("schemas/{name}.xsd"),
+                XML,
+                &Schema { elements },
+            )?);
         }
         Ok(listed)
     }
@@ -122,32 +193,72 @@ impl Dip<'_> {
     /// Writes the ZIP, unsealed. Its files have the names that they were given.
     pub fn write(&self, out: &Path) -> io::Result<()> {
         let (id, time) = (format!("uuid-{}", uuid()), self.created.local());
-        let modified = zip::DateTime::from_date_and_time(time.year() as u16, time.month() as u8, time.day() as u8, time.hour() as u8, time.minute() as u8, 0);
+        let modified = zip::DateTime::from_date_and_time(
+            time.year() as u16,
+            time.month() as u8,
+            time.day() as u8,
+            time.hour() as u8,
+            time.minute() as u8,
+            0,
+        );
         let options = SimpleFileOptions::default().last_modified_time(modified.unwrap_or_default());
-        let mut writer = Writer { zip: ZipWriter::new(BufWriter::with_capacity(1 << 20, File::create(out)?)), root: id.clone(), options };
+        let mut writer = Writer {
+            zip: ZipWriter::new(BufWriter::with_capacity(1 << 20, File::create(out)?)),
+            root: id.clone(),
+            options,
+        };
 
         let mut entries = Vec::new();
         for (document, number) in self.documents.iter().zip(1..) {
             let (name, elements) = xml::schema_of(document.medium);
             let record = Record { elements, description: &document.description };
-            let description = writer.add_text(REPRESENTATION, &format!("metadata/descriptive/{name}_File{number}.xml"), XML, &record)?;
-            let files = document.files.iter().map(|it| writer.add_file(REPRESENTATION, &format!("data/{}", it.name), &it.media_type, &it.path, it.sha256.as_deref()));
+            let description = writer.add_text(
+                REPRESENTATION,
+                &format!("metadata/descriptive/{name}_File{number}.xml"),
+                XML,
+                &record,
+            )?;
+            let files = document.files.iter().map(|it| {
+                writer.add_file(
+                    REPRESENTATION,
+                    &format!("data/{}", it.name),
+                    &it.media_type,
+                    &it.path,
+                    it.sha256.as_deref(),
+                )
+            });
             entries.push(Entry { description, files: files.collect::<io::Result<_>>()? });
         }
         let files: Vec<&Listed> = entries.iter().flat_map(|entry| &entry.files).collect();
-        let premis = writer.add_text(REPRESENTATION, "metadata/preservation/PREMIS_rep1.xml", XML, &Premis { dip: self, id: &id, files })?;
+        let premis = writer.add_text(
+            REPRESENTATION,
+            "metadata/preservation/PREMIS_rep1.xml",
+            XML,
+            &Premis { dip: self, id: &id, files },
+        )?;
         // CSIP wants a folder for each division of the structural map.
         writer.zip.add_directory(format!("{id}/{REPRESENTATION}metadatalink/"), options)?;
         let mets = RepresentationMets { dip: self, entries: &entries, premis };
-        let representation = writer.add_text("", &format!("{REPRESENTATION}METS.xml"), XML, &mets)?;
+        let representation =
+            writer.add_text("", &format!("{REPRESENTATION}METS.xml"), XML, &mets)?;
 
         let record = Record { elements: xml::PACKAGE, description: &self.description };
         let root = RootMets {
             dip: self,
             id: &id,
             description: writer.add_text("", "metadata/descriptive/EAD.xml", XML, &record)?,
-            premis: writer.add_text("", "metadata/preservation/PREMIS.xml", XML, &Premis { dip: self, id: &id, files: Vec::new() })?,
-            guide: writer.add_text("", "documentation/huong-dan.txt", "text/plain", &xml::Guide { dip: self })?,
+            premis: writer.add_text(
+                "",
+                "metadata/preservation/PREMIS.xml",
+                XML,
+                &Premis { dip: self, id: &id, files: Vec::new() },
+            )?,
+            guide: writer.add_text(
+                "",
+                "documentation/huong-dan.txt",
+                "text/plain",
+                &xml::Guide { dip: self },
+            )?,
             schemas: writer.add_schemas(self.schemas)?,
             representation,
         };

@@ -23,10 +23,14 @@ fn digest(file: &mut File, length: u64) -> io::Result<Sha256> {
     Ok(hash.finalize().into())
 }
 
-pub fn seal<E: std::fmt::Display>(path: &Path, sign: impl FnOnce(&Sha256) -> Result<Vec<u8>, E>) -> io::Result<()> {
+pub fn seal<E: std::fmt::Display>(
+    path: &Path,
+    sign: impl FnOnce(&Sha256) -> Result<Vec<u8>, E>,
+) -> io::Result<()> {
     let mut file = File::options().read(true).write(true).open(path)?;
     let length = file.seek(SeekFrom::End(-2))?;
-    let signature = sign(&digest(&mut file, length)?).map_err(|cause| io::Error::other(cause.to_string()))?;
+    let signature =
+        sign(&digest(&mut file, length)?).map_err(|cause| io::Error::other(cause.to_string()))?;
     let comment = [LABEL, BASE64_STANDARD.encode(signature).as_bytes()].concat();
     file.write_all(&u16::try_from(comment.len()).map_err(io::Error::other)?.to_le_bytes())?;
     file.write_all(&comment)
@@ -35,13 +39,18 @@ pub fn seal<E: std::fmt::Display>(path: &Path, sign: impl FnOnce(&Sha256) -> Res
 /// The seal, and the digest that it must be of. `None` when the ZIP has no intact seal.
 pub fn read_seal(path: &Path) -> io::Result<Option<(Vec<u8>, Sha256)>> {
     let mut file = File::open(path)?;
-    let start = file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(u64::from(u16::MAX) + 2)))?;
+    let start =
+        file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(u64::from(u16::MAX) + 2)))?;
     let mut tail = Vec::new();
     file.read_to_end(&mut tail)?;
     let found = || {
-        let (before, comment) = tail.split_at(tail.windows(LABEL.len()).rposition(|window| window == LABEL)?);
+        let (before, comment) =
+            tail.split_at(tail.windows(LABEL.len()).rposition(|window| window == LABEL)?);
         let signed = before.strip_suffix(&u16::try_from(comment.len()).ok()?.to_le_bytes())?;
-        Some((BASE64_STANDARD.decode(comment.strip_prefix(LABEL)?).ok()?, start + signed.len() as u64))
+        Some((
+            BASE64_STANDARD.decode(comment.strip_prefix(LABEL)?).ok()?,
+            start + signed.len() as u64,
+        ))
     };
     found().map(|(signature, length)| Ok((signature, digest(&mut file, length)?))).transpose()
 }
@@ -55,15 +64,24 @@ pub fn check_contents(path: &Path, scratch: &Path) -> Result<Vec<(String, PathBu
     for mets in ["METS.xml", "representations/rep1/METS.xml"] {
         let mets = Mets::parse(mets, &container.read_xml(mets)?)?;
         for reference in mets.files.iter().chain(&mets.descriptions).chain(&mets.provenance) {
-            let file = container.resolve(&mets.path, &reference.href).ok_or_else(|| Finding::new(&reference.href, "it is missing"))?;
-            let unreadable = |cause: io::Error| Finding::new(&file, format!("it cannot be read ({cause})"));
+            let file = container
+                .resolve(&mets.path, &reference.href)
+                .ok_or_else(|| Finding::new(&reference.href, "it is missing"))?;
+            let unreadable =
+                |cause: io::Error| Finding::new(&file, format!("it cannot be read ({cause})"));
             let mut copy: Box<dyn Write> = Box::new(io::sink());
-            if file.ends_with(CERTIFICATE) && mets.links.iter().any(|link| link.files.contains(&reference.id)) {
+            if file.ends_with(CERTIFICATE)
+                && mets.links.iter().any(|link| link.files.contains(&reference.id))
+            {
                 let kept = scratch.join(format!("{}.pdf", certificates.len()));
                 copy = Box::new(File::create(&kept).map_err(unreadable)?);
                 certificates.push((file.clone(), kept));
             }
-            if let Some(mismatch) = copy_checked(container.reader(&file)?, copy, reference.checksum.as_ref()).map_err(unreadable)?.mismatch {
+            if let Some(mismatch) =
+                copy_checked(container.reader(&file)?, copy, reference.checksum.as_ref())
+                    .map_err(unreadable)?
+                    .mismatch
+            {
                 return Err(Finding::new(&file, mismatch));
             }
             listed.push(file);

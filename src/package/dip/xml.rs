@@ -8,22 +8,82 @@ use crate::domain::description::{Description, Medium};
 
 type Elements = &'static [&'static str];
 
-pub const PACKAGE: Elements = &["requestID", "requestDate", "purpose", "purposeContent", "feeObjectType", "researchTopic", "description"];
+pub const PACKAGE: Elements = &[
+    "requestID",
+    "requestDate",
+    "purpose",
+    "purposeContent",
+    "feeObjectType",
+    "researchTopic",
+    "description",
+];
 const TEXT: Elements = &[
-    "docId", "arcDocCode", "maintenance", "typeName", "codeNumber", "codeNotation", "issuedDate", "organName", "subject", "language",
-    "numberOfPage", "inforSign", "keyword", "mode", "confidenceLevel", "autograph", "format", "process", "riskRecovery",
-    "riskRecoveryStatus", "description",
+    "docId",
+    "arcDocCode",
+    "maintenance",
+    "typeName",
+    "codeNumber",
+    "codeNotation",
+    "issuedDate",
+    "organName",
+    "subject",
+    "language",
+    "numberOfPage",
+    "inforSign",
+    "keyword",
+    "mode",
+    "confidenceLevel",
+    "autograph",
+    "format",
+    "process",
+    "riskRecovery",
+    "riskRecoveryStatus",
+    "description",
 ];
 const PHOTOGRAPH: Elements = &[
-    "arcDocCode", "maintenance", "typePic", "archivesNumber", "inforSign", "eventName", "imageTitle", "photographer", "photoPlace",
-    "photoTime", "colour", "filmSize", "docAttached", "mode", "format", "riskRecovery", "riskRecoveryStatus", "description",
+    "arcDocCode",
+    "maintenance",
+    "typePic",
+    "archivesNumber",
+    "inforSign",
+    "eventName",
+    "imageTitle",
+    "photographer",
+    "photoPlace",
+    "photoTime",
+    "colour",
+    "filmSize",
+    "docAttached",
+    "mode",
+    "format",
+    "riskRecovery",
+    "riskRecoveryStatus",
+    "description",
 ];
 const RECORDING: Elements = &[
-    "arcDocCode", "maintenance", "typeMedia", "archivesNumber", "inforSign", "eventName", "movieTitle", "recorder", "recordPlace",
-    "recordDate", "language", "playTime", "docAttached", "mode", "quality", "format", "riskRecovery", "riskRecoveryStatus", "description",
+    "arcDocCode",
+    "maintenance",
+    "typeMedia",
+    "archivesNumber",
+    "inforSign",
+    "eventName",
+    "movieTitle",
+    "recorder",
+    "recordPlace",
+    "recordDate",
+    "language",
+    "playTime",
+    "docAttached",
+    "mode",
+    "quality",
+    "format",
+    "riskRecovery",
+    "riskRecoveryStatus",
+    "description",
 ];
 
-pub const SCHEMAS: [(&str, Elements); 4] = [("EAD", PACKAGE), ("EAD_doc", TEXT), ("EAD_pic", PHOTOGRAPH), ("EAD_media", RECORDING)];
+pub const SCHEMAS: [(&str, Elements); 4] =
+    [("EAD", PACKAGE), ("EAD_doc", TEXT), ("EAD_pic", PHOTOGRAPH), ("EAD_media", RECORDING)];
 
 pub fn schema_of(medium: Medium) -> (&'static str, Elements) {
     let [_, text, photograph, recording] = SCHEMAS;
@@ -46,7 +106,17 @@ pub struct Listed {
 
 impl Listed {
     fn href(&self) -> String {
-        const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'+').add(b'%').add(b'#').add(b'[').add(b']').add(b'^').add(b'`').add(b'{').add(b'}');
+        const UNSAFE: &AsciiSet = &CONTROLS
+            .add(b' ')
+            .add(b'+')
+            .add(b'%')
+            .add(b'#')
+            .add(b'[')
+            .add(b']')
+            .add(b'^')
+            .add(b'`')
+            .add(b'{')
+            .add(b'}');
         utf8_percent_encode(&self.path, UNSAFE).to_string()
     }
 }

@@ -36,13 +36,19 @@ pub fn list(call: &Call) -> Result<Reply> {
         url: String,
     }
     let made = call.read(|tx| files::list(tx, call.user()?, call.code()))?;
-    let linked = made.files.iter().map(|file| Linked { file, url: format!("/api/v1/requests/{}/files/{}", call.code(), file.id) });
+    let linked = made.files.iter().map(|file| Linked {
+        file,
+        url: format!("/api/v1/requests/{}/files/{}", call.code(), file.id),
+    });
     let files: Vec<Linked> = linked.collect();
-    Reply::json(&json!({ "ready": made.ready, "being_made": made.being_made, "files": files, "copies": made.copies, "errors": made.errors }))
+    Reply::json(
+        &json!({ "ready": made.ready, "being_made": made.being_made, "files": files, "copies": made.copies, "errors": made.errors }),
+    )
 }
 
 pub fn download(call: &Call) -> Result<Reply> {
-    let file = files::fetch(call.archive(), call.user()?, call.code(), FileId(call.path.number("file")?))?;
+    let file =
+        files::fetch(call.archive(), call.user()?, call.code(), FileId(call.path.number("file")?))?;
     Ok(download::send(call, &file)?.saved_as(&file.name))
 }
 
@@ -50,7 +56,13 @@ pub fn play(call: &Call) -> Result<Reply> {
     let target = target(call, Ground::Read)?;
     let (request, file) = call.read(|tx| files::playable(tx, &target))?;
     let file = file.ok_or_else(|| Error::refused(Kind::Conflict, "being_made"))?;
-    reading::record_sitting(call.archive(), target.user, &request, target.ground.as_str(), &json!({ "record": target.record }))?;
+    reading::record_sitting(
+        call.archive(),
+        target.user,
+        &request,
+        target.ground.as_str(),
+        &json!({ "record": target.record }),
+    )?;
     download::send(call, &file)
 }
 
@@ -82,5 +94,10 @@ pub fn verify_file(call: &Call) -> Result<Reply> {
 }
 
 pub fn revoke(call: &Call) -> Result<Reply> {
-    Reply::json(&register::revoke(call.archive(), call.user()?, call.path.get("copy"), &call.json()?)?)
+    Reply::json(&register::revoke(
+        call.archive(),
+        call.user()?,
+        call.path.get("copy"),
+        &call.json()?,
+    )?)
 }

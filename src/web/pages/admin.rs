@@ -3,10 +3,10 @@
 use askama::Template;
 
 use crate::billing::tariffs::{self, Tariff};
+use crate::copies::readiness::{self, Readiness};
 use crate::correspondence::{self, KeptMail};
 use crate::db::Listing;
 use crate::domain::fees::Unit;
-use crate::copies::readiness::{self, Readiness};
 use crate::domain::ids::{JobId, TariffId};
 use crate::domain::people::Role;
 use crate::error::Result;

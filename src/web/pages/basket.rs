@@ -5,10 +5,10 @@ use askama::Template;
 use crate::catalogue::Record;
 use crate::domain::codes;
 use crate::domain::copies::{CopyType, Delivery};
-use crate::requests::order::Order;
 use crate::domain::ids::RecordId;
 use crate::error::{Error, Result};
 use crate::requests::RequestKind;
+use crate::requests::order::Order;
 use crate::requests::submit::{self, Source, Submission, Summary};
 use crate::web::call::Call;
 use crate::web::page::Page;
@@ -37,9 +37,19 @@ impl BasketPage<'_> {
 fn order(call: &Call, copy_type: Option<CopyType>) -> Order {
     let form = &call.form;
     let takes_pages = copy_type.is_some_and(|kind| kind != CopyType::Dip);
-    let pages = form.all("record").filter(|_| takes_pages).map(|id| (RecordId(id.to_owned()), form.text(&format!("pages_{id}"))));
-    let delivery = form.get(if copy_type == Some(CopyType::Paper) { "paper_delivery" } else { "delivery" });
-    Order { copy_type, copies: form.count("copies"), pages: pages.collect(), delivery: Delivery::parse(delivery), address: form.text("address") }
+    let pages = form
+        .all("record")
+        .filter(|_| takes_pages)
+        .map(|id| (RecordId(id.to_owned()), form.text(&format!("pages_{id}"))));
+    let delivery =
+        form.get(if copy_type == Some(CopyType::Paper) { "paper_delivery" } else { "delivery" });
+    Order {
+        copy_type,
+        copies: form.count("copies"),
+        pages: pages.collect(),
+        delivery: Delivery::parse(delivery),
+        address: form.text("address"),
+    }
 }
 
 /// Posting here only works the estimates out again.
@@ -75,7 +85,7 @@ pub fn submit(call: &Call) -> Result<Reply> {
     let copy_type = CopyType::parse(call.form.get("copy_type"));
     let submission = Submission {
         kind: if copy_type.is_some() { RequestKind::Copy } else { RequestKind::Read },
-order: order(call, copy_type),
+        order: order(call, copy_type),
         purpose: call.form.text("purpose"),
         purpose_text: call.form.text("purpose_text"),
         priority: call.form.text("priority"),

@@ -6,6 +6,7 @@ use super::request::{back_to_request, ticked_items};
 use crate::accounts::{User, issue};
 use crate::billing::invoices::Method;
 use crate::catalogue::content::{self, Flagged};
+use crate::copies::paper::Conversion;
 use crate::db::{Listing, Paging};
 use crate::domain::access::Mode;
 use crate::domain::ids::UserId;
@@ -15,7 +16,6 @@ use crate::error::Result;
 use crate::requests::decide::{self, Decision, Round, Verdict};
 use crate::requests::desk::{self, Entry, Queue};
 use crate::requests::follow_up::HandOver;
-use crate::copies::paper::Conversion;
 use crate::requests::pay::{self, Payment};
 use crate::requests::{Request, follow_up, priority};
 use crate::restrictions::{self, Change};
@@ -79,12 +79,21 @@ pub fn approve_all(call: &Call) -> Result<Reply> {
 pub fn decide(call: &Call) -> Result<Reply> {
     let user = call.user()?;
     let decision = call.form.required("decision", Verdict::parse)?;
-    let decisions = ticked_items(call)?.into_iter().map(|item| Decision { item, decision, reason: Some(call.form.text("reason")), pages: call.form.count(&format!("pages_{item}")) });
+    let decisions = ticked_items(call)?.into_iter().map(|item| Decision {
+        item,
+        decision,
+        reason: Some(call.form.text("reason")),
+        pages: call.form.count(&format!("pages_{item}")),
+    });
     decide::decide(
         call.archive(),
         user,
         call.code(),
-        &Round { decisions: decisions.collect(), days: call.form.count("days"), days_of_use: call.form.count("days_of_use") },
+        &Round {
+            decisions: decisions.collect(),
+            days: call.form.count("days"),
+            days_of_use: call.form.count("days_of_use"),
+        },
     )?;
     Ok(back_to_request(call, decision.as_str()))
 }
@@ -112,13 +121,18 @@ pub fn judge_priority(call: &Call) -> Result<Reply> {
 }
 
 pub fn hand_over(call: &Call) -> Result<Reply> {
-    let hand_over = HandOver { items: ticked_items(call)?, ready: call.form.has("ready", "yes"), tracking: call.form.text("tracking") };
-follow_up::record_hand_over(call.archive(), call.user()?, call.code(), &hand_over)?;
+    let hand_over = HandOver {
+        items: ticked_items(call)?,
+        ready: call.form.has("ready", "yes"),
+        tracking: call.form.text("tracking"),
+    };
+    follow_up::record_hand_over(call.archive(), call.user()?, call.code(), &hand_over)?;
     Ok(back_to_request(call, "saved"))
 }
 
 pub fn convert(call: &Call) -> Result<Reply> {
-    let [place, post, signer, transcript] = ["place", "post", "signer", "transcript"].map(|field| call.form.text(field));
+    let [place, post, signer, transcript] =
+        ["place", "post", "signer", "transcript"].map(|field| call.form.text(field));
     let part = call.form.count::<u8>("part").map_or(0, |part| usize::from(part).saturating_sub(1));
     crate::web::api::copies::converted(call, &Conversion { place, post, signer, transcript, part })
 }

@@ -4,9 +4,9 @@ use askama::Template;
 
 use crate::billing::invoices::InvoiceState;
 use crate::copies::files::{self, Files};
-use crate::domain::copies::{CopyType, USUAL_DAYS_OF_USE};
 use crate::db::Listing;
 use crate::domain::access::Access;
+use crate::domain::copies::{CopyType, USUAL_DAYS_OF_USE};
 use crate::domain::ids::ItemId;
 use crate::domain::time::{MAX_READING_DAYS, Moment};
 use crate::domain::workflow::{Action, ItemState, Party};
@@ -41,8 +41,8 @@ impl Stack<'_> {
     }
 
     fn is_deciding(&self) -> bool {
- self.can(Action::Approve) || self.can(Action::Refer)
-}
+        self.can(Action::Approve) || self.can(Action::Refer)
+    }
 
     fn running_until(&self) -> Option<Moment> {
         self.first
@@ -57,7 +57,9 @@ impl Stack<'_> {
 
 /// What can be acted on or read comes first.
 fn stacks(items: &[ItemView]) -> Vec<Stack<'_>> {
-    let key = |item: &ItemView| (item.state, item.suspended, item.on_site, item.expires_at, item.actions.clone());
+    let key = |item: &ItemView| {
+        (item.state, item.suspended, item.on_site, item.expires_at, item.actions.clone())
+    };
     let mut stacks: Vec<Stack> = Vec::new();
     for item in items {
         let Some(stack) = stacks.iter_mut().find(|stack| key(stack.first) == key(item)) else {
@@ -102,8 +104,9 @@ struct ForStaff<'a> {
 
 pub fn show(call: &Call) -> Result<Reply> {
     let user = call.user()?;
-let (request, made) = call.read(|tx| Ok((view::show(tx, user, call.code())?, files::list(tx, user, call.code())?)))?;
-let request = &request;
+    let (request, made) = call
+        .read(|tx| Ok((view::show(tx, user, call.code())?, files::list(tx, user, call.code())?)))?;
+    let request = &request;
     let (page, stacks) = (Page::new(call)?, stacks(&request.items));
     match request.party {
         Party::Owner => Reply::html(&ForReader { page, request, stacks, made }),

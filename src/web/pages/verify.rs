@@ -31,6 +31,7 @@ pub fn show(call: &Call) -> Result<Reply> {
 
 pub fn revoke(call: &Call) -> Result<Reply> {
     let revocation = Revocation { reason: call.form.text("reason") };
-    let revoked = register::revoke(call.archive(), call.user()?, call.path.get("copy"), &revocation)?;
+    let revoked =
+        register::revoke(call.archive(), call.user()?, call.path.get("copy"), &revocation)?;
     Ok(Reply::done(format_args!("/verify/{}", revoked.verification_code), "saved"))
 }

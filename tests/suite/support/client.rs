@@ -110,10 +110,10 @@ impl Client {
         let answer = Answer {
             status: head.status.as_u16(),
             headers: head.headers,
-            body: body.read_to_vec().unwrap(),
+            body: body.with_config().limit(1 << 30).read_to_vec().unwrap(),
         };
         assert_ne!(answer.status, 500, "{method} {path}");
-        if !answer.header("content-type").starts_with("image/") {
+        if ["text/", "json"].iter().any(|kind| answer.header("content-type").contains(kind)) {
             assert_eq!(
                 answer.text().lines().find(|line| line.contains('⟦')),
                 None,

@@ -75,7 +75,7 @@ impl Portal {
 }
 
 pub struct Case<'a> {
-    portal: &'a Portal,
+    pub portal: &'a Portal,
     owner: String,
     pub code: String,
     /// The request's address in the API.

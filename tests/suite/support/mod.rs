@@ -1,8 +1,10 @@
 //! What the tests share: a portal, clients for it, and builders of packages and files.
 
 mod client;
+pub mod copies;
 pub mod files;
 mod holdings;
+pub mod outside;
 mod package;
 mod portal;
 

@@ -12,7 +12,7 @@ use phongdoc::accounts::sessions;
 use phongdoc::app::App;
 use phongdoc::archive::Archive;
 use phongdoc::clock::Clock;
-use phongdoc::config::Config;
+use phongdoc::config::{Config, ProgramNames};
 use phongdoc::domain::people::Role;
 use phongdoc::domain::time::Moment;
 use phongdoc::intake::{self, Options, Report};
@@ -74,7 +74,7 @@ pub struct Portal {
 }
 
 impl Portal {
-    /// Empty, on Monday 1 March 2027.
+    /// Empty, without a key or optional programs, on Monday 1 March 2027.
     pub fn new() -> Self {
         Self::configured(|_| {})
     }
@@ -89,6 +89,7 @@ impl Portal {
         config.database_url.clone_from(&services.database_url);
         config.storage_url.clone_from(&services.storage_url);
         config.base_url = Some(url.clone());
+        config.programs = ProgramNames { ffmpeg: "".into(), speech: "".into(), office: "".into() };
         change(&mut config);
 
         let clock = Clock::stopped_at(at("2027-03-01T10:00:00+07:00"));

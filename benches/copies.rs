@@ -1,0 +1,126 @@
+//! `cargo bench --bench copies`: making a certified copy beside qpdf, and a large DIP beside zip.
+//! Linux only. It needs both programs and 9 GB in the temporary folder.
+
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    reason = "a panic ends a benchmark"
+)]
+
+#[allow(dead_code, unused_imports, reason = "the tests use the rest")]
+#[path = "../tests/suite/support/mod.rs"]
+mod support;
+
+use std::io::Write;
+use std::time::Instant;
+
+use lopdf::{Document, Object, Stream, dictionary};
+use support::outside::run;
+use support::*;
+
+const RUNS: usize = 7;
+
+/// 500 pages, each its own grey JPEG of A4 at 200 dpi with lines of speckle for text.
+fn scanned_pdf() -> Vec<u8> {
+    let speckle =
+        |x: u32, y: u32| (x / 3 * 7919 + y / 4 * 104_729).wrapping_mul(2_654_435_761) >> 29 == 0;
+    let is_text =
+        |x, y| (200..1500).contains(&x) && (200..2100).contains(&y) && y % 60 < 24 && speckle(x, y);
+    let scan = image::GrayImage::from_fn(1654, 2339, |x, y| {
+        image::Luma([if is_text(x, y) { 30 } else { 245 }])
+    });
+    let jpeg = files::encode(scan, image::ImageFormat::Jpeg);
+    let mut document = Document::load_mem(&files::pdf_with(
+        &[""; 500],
+        dictionary! {},
+        "595 0 0 842 0 0 cm /Scan Do",
+    ))
+    .unwrap();
+    for page in document.page_iter().collect::<Vec<_>>() {
+        let about = dictionary! {
+            "Subtype" => "Image", "Width" => 1654, "Height" => 2339, "BitsPerComponent" => 8, "ColorSpace" => "DeviceGray", "Filter" => "DCTDecode",
+        };
+        let scan = Object::from(document.add_object(Stream::new(about, jpeg.clone())));
+        let resources = document.get_dictionary_mut(page).unwrap().get_mut(b"Resources").unwrap();
+        resources.as_dict_mut().unwrap().set("XObject", dictionary! { "Scan" => scan });
+    }
+    let mut bytes = Vec::new();
+    document.save_to(&mut bytes).unwrap();
+    bytes
+}
+
+fn seconds(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
+}
+
+/// From taking the job to the copy being checked, stamped, signed, synced to disk and registered.
+fn make(portal: &Portal, kind: &str) -> f64 {
+    let case = portal.order(kind, &[ALONE]).approve_and_pay();
+    let time = seconds(|| drop(portal.make_copies()));
+    assert_eq!(case.files("reader")["ready"], true);
+    time
+}
+
+fn certified_copy() {
+    let (portal, pdf) = (Portal::with_key(), scanned_pdf());
+    portal.save("scan.pdf", &pdf);
+    portal.import(&Pack::alone(
+        "P1.L1",
+        Doc::of_file("Bản quét", "a.pdf", pdf.clone()).with("mode", "01"),
+    ));
+    let qpdf = |run_number| {
+        seconds(|| drop(run(portal.folder.path(), &format!("qpdf scan.pdf out-{run_number}.pdf"))))
+    };
+    let (ours, theirs): (Vec<f64>, Vec<f64>) =
+        (0..RUNS).map(|number| (make(&portal, "certified"), qpdf(number))).unzip();
+    let (ours, theirs) = (median(ours), median(theirs));
+    println!(
+        "500 scanned pages, {} MB: certified copy {ours:.2} s, qpdf {theirs:.2} s, ratio {:.2}",
+        pdf.len() / 1_000_000,
+        ours / theirs
+    );
+}
+
+fn large_dip() {
+    let portal = Portal::with_key();
+    let pack = Pack::alone(
+        "P1.L1",
+        Doc::of_file("Phim", "phim.avi", b"RIFF\0\0\0\0AVI ".to_vec())
+            .kind("media")
+            .with("mode", "01"),
+    );
+    let root =
+        pack.clone().replace("rep1/METS.xml", "CHECKSUM=", "X=").folder(portal.folder.path());
+    let path = pack.path("phim.avi");
+    let (mut video, mut noise) =
+        (std::fs::File::options().append(true).open(root.join(&path)).unwrap(), vec![0; 1 << 20]);
+    getrandom::fill(&mut noise).unwrap();
+    (0..2048).for_each(|_| video.write_all(&noise).unwrap());
+    assert_eq!(portal.import_path(&root).errors, [""; 0]);
+
+    std::fs::write("/proc/self/clear_refs", "5").unwrap();
+    let ours = make(&portal, "dip");
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let peak: u64 = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok())
+        .unwrap();
+    let theirs = seconds(|| drop(run(&root, &format!("zip -q -0 ../peer.zip {path}"))));
+    println!(
+        "DIP of a 2 GiB video: {ours:.1} s with a peak of {} MB for the whole portal; zip -0 {theirs:.1} s",
+        peak / 1000
+    );
+}
+
+fn main() {
+    large_dip();
+    certified_copy();
+}

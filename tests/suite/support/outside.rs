@@ -1,0 +1,170 @@
+//! Programs that judge the portal's output, or stand in for an authority. `scripts/test` installs them.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use super::Value;
+
+/// Runs a line of words in a folder, and gives what it printed.
+#[track_caller]
+pub fn run(folder: &Path, line: &str) -> String {
+    let mut words = line.split_whitespace();
+    let output =
+        Command::new(words.next().unwrap()).args(words).current_dir(folder).output().expect(line);
+    let printed = String::from_utf8_lossy(&output.stdout).into_owned();
+    assert!(
+        output.status.success(),
+        "{line}\n{printed}\n{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    printed
+}
+
+fn judges() -> PathBuf {
+    std::env::var_os("PHONGDOC_TEST_JUDGES").expect("run this through scripts/test").into()
+}
+
+/// pyHanko's report on `file`, which it has to trust by `ca.pem`.
+#[track_caller]
+pub fn pyhanko(folder: &Path, file: &str) -> String {
+    let program = judges().join("bin/pyhanko");
+    let report = run(
+        folder,
+        &format!(
+            "{} sign validate --pretty-print --trust ca.pem --trust-replace --no-revocation-check {file}",
+            program.display()
+        ),
+    );
+    assert!(
+        report.contains("judged VALID") && report.contains("covers the entire file"),
+        "{report}"
+    );
+    report
+}
+
+#[track_caller]
+pub fn assert_commons_ip_accepts(folder: &Path, file: &str) {
+    let mut files =
+        walkdir::WalkDir::new(judges()).into_iter().flatten().map(walkdir::DirEntry::into_path);
+    let jar = files
+        .find(|path| {
+            path.extension().is_some_and(|it| it == "jar")
+                && path.to_string_lossy().contains("commons")
+        })
+        .unwrap();
+    let reports = tempfile::tempdir_in(folder).unwrap();
+    run(
+        folder,
+        &format!(
+            "java -jar {} validate -i {file} --specification-version 2.0.4 -o {}",
+            jar.display(),
+            reports.path().display()
+        ),
+    );
+    let report =
+        std::fs::read(reports.path().read_dir().unwrap().next().unwrap().unwrap().path()).unwrap();
+    let report: Value = serde_json::from_slice(&report).unwrap();
+    let failed = report["validation"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|rule| rule["testing"]["outcome"] == "FAILED" && rule["level"] != "MAY");
+    let failed: Vec<String> =
+        failed.map(|rule| format!("{} {}", rule["id"], rule["testing"])).collect();
+    assert_eq!((&report["summary"]["result"], failed), (&"VALID".into(), vec![]));
+}
+
+/// A root, and under it `signer` and `tsa`, each with a `.key` and a `.pem`.
+pub fn make_authority(folder: &Path, signer_key: &str) {
+    run(
+        folder,
+        "openssl req -x509 -newkey rsa:2048 -nodes -keyout ca.key -out ca.pem -subj /CN=Root -days 9000 -addext keyUsage=critical,keyCertSign",
+    );
+    for (name, key, usage) in [
+        ("signer", signer_key, ""),
+        ("tsa", "rsa:2048", "-addext extendedKeyUsage=critical,timeStamping"),
+    ] {
+        let extensions = format!(
+            "-addext basicConstraints=CA:FALSE -addext keyUsage=critical,digitalSignature,nonRepudiation {usage}"
+        );
+        run(
+            folder,
+            &format!(
+                "openssl req -x509 -CA ca.pem -CAkey ca.key -newkey {key} -nodes -keyout {name}.key -out {name}.pem -subj /CN={name} -days 9000 {extensions}"
+            ),
+        );
+    }
+}
+
+/// OpenSSL's timestamp authority behind a loopback port.
+pub struct Timestamps {
+    pub address: SocketAddr,
+    pub mood: Arc<AtomicU8>,
+    thread: Option<std::thread::JoinHandle<()>>,
+}
+
+impl Timestamps {
+    pub const HONEST: u8 = 0;
+    /// Answers with the reply before.
+    pub const REPLAYING: u8 = 1;
+    pub const GARBLING: u8 = 2;
+    const STOPPING: u8 = 3;
+
+    pub fn start(folder: &Path) -> Self {
+        let settings = "[tsa]\ndefault_tsa=a\n[a]\nserial=serial\nsigner_cert=tsa.pem\ncerts=ca.pem\nsigner_key=tsa.key\nsigner_digest=sha256\n\
+            default_policy=1.2.3.4\ndigests=sha256\ness_cert_id_alg=sha256\nclock_precision_digits=3\n";
+        std::fs::write(folder.join("tsa.cnf"), settings).unwrap();
+        let (listener, mood, folder) = (
+            TcpListener::bind("127.0.0.1:0").unwrap(),
+            Arc::new(AtomicU8::new(0)),
+            folder.to_owned(),
+        );
+        let (address, own_mood) = (listener.local_addr().unwrap(), Arc::clone(&mood));
+        let serve = move || {
+            for stream in listener.incoming() {
+                match own_mood.load(Ordering::SeqCst) {
+                    Self::STOPPING => return,
+                    mood => Self::answer(stream.unwrap(), &folder, mood),
+                }
+            }
+        };
+        Self { address, mood, thread: Some(std::thread::spawn(serve)) }
+    }
+
+    fn answer(stream: TcpStream, folder: &Path, mood: u8) {
+        let mut reader = BufReader::new(stream);
+        let headers: Vec<String> =
+            (&mut reader).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
+        let mut query = vec![
+            0;
+            headers
+                .iter()
+                .find_map(|it| it.to_lowercase().strip_prefix("content-length: ")?.parse().ok())
+                .unwrap()
+        ];
+        reader.read_exact(&mut query).unwrap();
+        if mood != Self::REPLAYING {
+            std::fs::write(folder.join("query"), query).unwrap();
+            run(folder, "openssl ts -reply -config tsa.cnf -queryfile query -out reply");
+        }
+        let mut reply = std::fs::read(folder.join("reply")).unwrap();
+        *reply.last_mut().unwrap() ^= u8::from(mood == Self::GARBLING);
+        let head = format!(
+            "HTTP/1.1 200 OK\r\nContent-Length: {}\r\nConnection: close\r\n\r\n",
+            reply.len()
+        );
+        reader.into_inner().write_all(&[head.as_bytes(), &reply].concat()).unwrap();
+    }
+}
+
+impl Drop for Timestamps {
+    fn drop(&mut self) {
+        self.mood.store(Self::STOPPING, Ordering::SeqCst);
+        TcpStream::connect(self.address).ok();
+        self.thread.take().map(std::thread::JoinHandle::join);
+    }
+}
