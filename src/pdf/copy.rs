@@ -15,6 +15,7 @@ use crate::media::{self, Fault, Source, Stamp};
 
 /// Art. 40.4.
 const MARK_SIZE: f64 = 10.0;
+/// About what a printer cannot reach.
 const EDGE: f64 = 10.0;
 const STRIP: f64 = 24.0;
 
@@ -131,9 +132,8 @@ pub fn write(source: &Source, stamp: &Stamp, out: &Path) -> Result<(), Fault> {
     let Pages { mut document, ids } = pages;
     for page in ids {
         let width = View::of(&document, page)?.width;
-        let below =
-            centre(&mut document, page, verification, (width / 2.0, EDGE / 2.0), width - EDGE)?;
-        centre(&mut document, page, name, (width / 2.0, EDGE / 2.0 + below), width - EDGE)?;
+        let below = centre(&mut document, page, verification, (width / 2.0, EDGE), width - EDGE)?;
+        centre(&mut document, page, name, (width / 2.0, EDGE + below), width - EDGE)?;
     }
     document.catalog_mut()?.set("Phongdoc", Object::string_literal(file_marker(&stamp.code)));
     match stamp.signed_at {

@@ -16,7 +16,7 @@ pub enum Margins {
 }
 
 pub(super) fn as_pages(source: &Source, margins: Margins) -> Result<Pages, Fault> {
-    let margin = if margins == Margins::ForMarks { 28.0 } else { 0.0 };
+    let margin = if margins == Margins::ForMarks { 34.0 } else { 0.0 };
     let mut document = Document::with_version("1.7");
     let tree = document.new_object_id();
     let mut ids = Vec::new();

@@ -5,6 +5,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use super::{Programs, run};
+use crate::fonts::Style;
 use crate::media::Fault;
 
 const LIMIT: Duration = Duration::from_secs(300);
@@ -55,7 +56,15 @@ impl Programs {
             .map_or("doc", |(extension, _)| extension);
         let (input, profile) = (format!("source.{extension}"), scratch.join("profile"));
         std::fs::copy(source, scratch.join(&input))?;
-        std::fs::create_dir_all(profile.join("user"))?;
+        // Many servers have only the first Liberation, which lacks most Vietnamese letters.
+        let fonts = profile.join("user/fonts");
+        std::fs::create_dir_all(&fonts)?;
+        let faces = [Style::Regular, Style::Bold, Style::Italic, Style::BoldItalic]
+            .into_iter()
+            .flat_map(|style| [style.serif(), style.sans()]);
+        faces.enumerate().try_for_each(|(number, face)| {
+            std::fs::write(fonts.join(format!("{number}.ttf")), face)
+        })?;
         std::fs::write(
             profile.join("user/registrymodifications.xcu"),
             include_str!("office-settings.xml"),

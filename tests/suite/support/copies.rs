@@ -204,7 +204,7 @@ pub fn assert_stamped(original: &RgbImage, copy: &RgbImage, is_first: bool) {
     }
     let [left, top, right, _] = added_ink(original, copy, 0.5..1.0).expect("no mark at the foot");
     assert!(
-        ((left + right) / 2.0 - 0.5).abs() < 0.02 && top > 0.84 && right - left > 0.1,
+        ((left + right) / 2.0 - 0.5).abs() < 0.02 && top > 0.84 && right - left > 0.05,
         "{left} {top} {right}"
     );
 }

@@ -56,18 +56,15 @@ pub fn assert_commons_ip_accepts(folder: &Path, file: &str) {
                 && path.to_string_lossy().contains("commons")
         })
         .unwrap();
-    let reports = tempfile::tempdir_in(folder).unwrap();
-    run(
+    // It exits with 0 whatever it finds.
+    let report = run(
         folder,
         &format!(
-            "java -jar {} validate -i {file} --specification-version 2.0.4 -o {}",
-            jar.display(),
-            reports.path().display()
+            "java -XX:TieredStopAtLevel=1 -jar {} validate -i {file} --specification-version 2.0.4",
+            jar.display()
         ),
     );
-    let report =
-        std::fs::read(reports.path().read_dir().unwrap().next().unwrap().unwrap().path()).unwrap();
-    let report: Value = serde_json::from_slice(&report).unwrap();
+    let report: Value = serde_json::from_str(report.split_at(report.find('{').unwrap()).1).unwrap();
     let failed = report["validation"]
         .as_array()
         .unwrap()
