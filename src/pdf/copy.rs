@@ -18,6 +18,8 @@ const MARK_SIZE: f64 = 10.0;
 /// About what a printer cannot reach.
 const EDGE: f64 = 10.0;
 const STRIP: f64 = 24.0;
+/// A page lower than this has no margin to speak of, and gets a strip for its foot.
+const SLIP: f64 = 200.0;
 
 pub struct Pages {
     pub document: Document,
@@ -101,7 +103,7 @@ fn place_for_mark(pages: &mut Pages, first: ObjectId, mark: Line) -> Result<(Vie
     {
         return Ok((view, free));
     }
-    let view = page::heighten(&mut pages.document, first, STRIP)?;
+    let view = page::heighten(&mut pages.document, first, STRIP, 0.0)?;
     Ok((view, at(&view, 0.0, (STRIP - mark.height) / 2.0)))
 }
 
@@ -127,6 +129,11 @@ pub fn write(source: &Source, stamp: &Stamp, out: &Path) -> Result<(), Fault> {
     let texts =
         [(COPY_MARK, MARK_SIZE), (stamp.archive.as_str(), 9.0), (stamp.verification.as_str(), 6.5)];
     let [mark, name, verification] = lettering::lines(&mut pages.document, &stamp.font()?, texts)?;
+    for page in &pages.ids {
+        if View::of(&pages.document, *page)?.height < SLIP {
+            page::heighten(&mut pages.document, *page, 0.0, STRIP + EDGE)?;
+        }
+    }
     let (view, place) = place_for_mark(&mut pages, first, mark)?;
 
     let Pages { mut document, ids } = pages;

@@ -122,11 +122,17 @@ pub fn draw(
     surround(document, page, None, format!("\nq {} /{name} Do Q\n", matrix(transform)))
 }
 
-/// Adds a blank strip above the page. What the crop hid there stays hidden.
-pub fn heighten(document: &mut Document, page: ObjectId, by: f64) -> Result<View, Fault> {
+/// Adds blank strips above and below the page. What the crop hid there stays hidden.
+pub fn heighten(
+    document: &mut Document,
+    page: ObjectId,
+    above: f64,
+    below: f64,
+) -> Result<View, Fault> {
     let view = View::of(document, page)?;
-    let area = |height| view.to_page.transform_rect_bbox(Rect::new(0.0, 0.0, view.width, height));
-    let (old, new) = (area(view.height), area(view.height + by));
+    let area =
+        |bottom, top| view.to_page.transform_rect_bbox(Rect::new(0.0, bottom, view.width, top));
+    let (old, new) = (area(0.0, view.height), area(-below, view.height + above));
     let clip =
         format!("q {:.3} {:.3} {:.3} {:.3} re W n\n", old.x0, old.y0, old.width(), old.height());
     surround(document, page, Some(clip), "\nQ\n".into())?;

@@ -12,7 +12,7 @@
 {%- endmacro %}
 
 {% macro fixity(file) -%}
-MIMETYPE="{{ file.media_type }}" SIZE="{{ file.size }}" CREATED="{{ dip.created.rfc3339() }}"
+MIMETYPE="{{ file.registered_type() }}" SIZE="{{ file.size }}" CREATED="{{ dip.created.rfc3339() }}"
            CHECKSUM="{{ file.sha256.to_uppercase() }}" CHECKSUMTYPE="SHA-256"
 {%- endmacro %}
 

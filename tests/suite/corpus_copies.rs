@@ -70,9 +70,15 @@ fn every_real_pdf_yields_all_three_copies() {
                 // Whatever the first page showed, seals included, it still shows.
                 let (before, after) =
                     (poppler(folder, "original.pdf", 1), poppler(folder, "copy.pdf", 1));
-                assert_eq!(
-                    (added_ink(&after, &before, 0.0..0.96), before.dimensions()),
-                    (None, after.dimensions()),
+                let shifted = |down| {
+                    image::imageops::crop_imm(&after, 0, down, before.width(), before.height())
+                        .to_image()
+                };
+                // Only a slip of paper grows by strips.
+                let grown = after.height() - before.height();
+                assert!(grown == 0 || before.height() < 300, "{name}");
+                assert!(
+                    (0..=grown).any(|down| added_ink(&shifted(down), &before, 0.0..0.96).is_none()),
                     "{name}"
                 );
             }

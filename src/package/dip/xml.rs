@@ -105,6 +105,32 @@ pub struct Listed {
 }
 
 impl Listed {
+    /// CSIP takes registered media types only, which WAV, AVI and WMV do not have. PREMIS has the real one.
+    fn registered_type(&self) -> &str {
+        const REGISTERED: [&str; 14] = [
+            "application/pdf",
+            "application/zip",
+            "audio/aac",
+            "audio/mpeg",
+            "audio/ogg",
+            "image/gif",
+            "image/jpeg",
+            "image/png",
+            "image/tiff",
+            "text/plain",
+            "text/xml",
+            "video/mp4",
+            "video/mpeg",
+            "video/quicktime",
+        ];
+        let own = self.media_type.as_str();
+        if REGISTERED.contains(&own) || own.starts_with("application/vnd.o") {
+            own
+        } else {
+            "application/octet-stream"
+        }
+    }
+
     fn href(&self) -> String {
         const UNSAFE: &AsciiSet = &CONTROLS
             .add(b' ')
