@@ -64,7 +64,7 @@ fn median(mut times: Vec<f64>) -> f64 {
 /// From taking the job to the copy being checked, stamped, signed, synced to disk and registered.
 fn make(portal: &Portal, kind: &str) -> f64 {
     let case = portal.order(kind, &[ALONE]).approve_and_pay();
-    let time = seconds(|| drop(portal.make_copies()));
+    let time = seconds(|| assert_eq!(portal.make_copies().done, 1));
     assert_eq!(case.files("reader")["ready"], true);
     time
 }

@@ -59,6 +59,8 @@ named_enum! {
         Copied = "copied",
         /// To archivists.
         CopyFailed = "copy_failed",
+        /// Back at the desk, because its period ended before it was made.
+        Reopened = "reopened",
         Revoked = "revoked",
         /// Paper copies.
         Ready = "ready",

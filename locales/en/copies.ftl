@@ -147,3 +147,5 @@ job-make_copies = Making copies
 job-delete_copies = Deleting copies
 subject-key_ending = The signing certificate ends soon
 notice-key_ending = The certificate that signs copies ends within 30 days. After that, no certified copy can be issued.
+subject-reopened = Request { $code } will be approved again
+notice-reopened = The archive did not manage to prepare these documents in time, and will approve them again for a new period. You pay nothing more.

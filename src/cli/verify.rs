@@ -7,6 +7,7 @@ use crate::clock::Clock;
 use crate::copies::offline;
 use crate::error::{During, Result};
 use crate::signing::Trust;
+use crate::vietnamese::tidy;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,12 +26,27 @@ pub fn run(Arguments { file, trust }: &Arguments) -> Result<()> {
     let trust = trust.as_ref().map(read).transpose()?;
     for (name, signature) in offline::verify(file, trust.as_ref(), Clock::default().now())? {
         say(format_args!("{name}: unchanged since it was signed by {}", signature.signer))?;
-        signature.timestamp.iter().try_for_each(|(time, by)| {
-            say(format_args!("  timestamp: {} by {by}", time.rfc3339()))
-        })?;
+        let body = signature.certificate.tbs_certificate();
+        say(format_args!(
+            "  certificate: {}, issued by {}",
+            tidy(&body.subject().to_string()),
+            tidy(&body.issuer().to_string())
+        ))?;
+        if let Some(stamp) = signature.timestamp {
+            let standing = if stamp.is_trusted {
+                "trusted"
+            } else {
+                "NOT TRUSTED, so this time proves nothing"
+            };
+            say(format_args!(
+                "  timestamp: {} by {} ({standing})",
+                stamp.time.rfc3339(),
+                stamp.authority
+            ))?;
+        }
     }
     say(match trust {
-        Some(_) => "The signer is trusted.",
+        Some(_) => "The signer is trusted. Check that the name above is the archive's.",
         None => {
             "WARNING: the signer was not checked, and anyone can sign under any name. Give --trust."
         }

@@ -89,7 +89,7 @@ impl Stock {
         Ok(Self { items, copies, usable })
     }
 
-    /// The items that should have files and have none. A revoked copy is not made again.
+    /// The items that should have files and have none. A revoked copy that has left is not made again.
     pub fn lacking(&self) -> impl Iterator<Item = &Item> {
         self.items.iter().filter(|item| {
             let is_revoked = |copy: &Copy| {
@@ -100,7 +100,7 @@ impl Stock {
             item.is_granted()
                 && item.needs_files()
                 && !self.usable.iter().any(|file| file.item == item.id)
-                && !self.copies.iter().any(is_revoked)
+                && (item.is_paper() || !self.copies.iter().any(is_revoked))
         })
     }
 
@@ -200,12 +200,14 @@ pub fn for_mail(tx: &mut Tx, request: RequestId, items: &[ItemId]) -> Result<Vec
 
 /// Art. 40.6. The register stays. Paper that still waits keeps its file until it is handed over.
 pub fn delete(archive: &Archive, round: RoundId) -> Result<()> {
-    let (request, items) = archive
-        .db
-        .read(|tx| Request::of_round(tx, round).and_then(|it| Ok((it.id, it.items(tx)?))))?;
-    if items.iter().any(|item| item.round_id == Some(round) && item.is_paper() && item.is_granted())
-    {
-        return Ok(());
+    let (request, is_waiting) = archive.db.read(|tx| {
+        let request = Request::of_round(tx, round)?;
+        Ok((request.id, request.has_paper_waiting(tx, round)?))
+    })?;
+    if is_waiting {
+        return archive
+            .db
+            .write(|tx| queue::add(tx, JobKind::DeleteCopies, round.0, tx.now.deletion_time()));
     }
     archive.storage.delete_folder(&Key::made(round))?;
     archive.db.write(|tx| {

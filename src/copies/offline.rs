@@ -48,7 +48,16 @@ pub fn verify(path: &Path, trust: Option<&Trust>, now: Moment) -> Result<Vec<(St
                 failed(&name, &"the package has no seal: it was changed or packed again")
             })?;
             let inner = certificates.iter().map(|(name, path)| check_pdf(name, path));
-            [check(&name, seal)].into_iter().chain(inner).collect()
+            let all: Vec<(String, Signature)> =
+                [check(&name, seal)].into_iter().chain(inner).collect::<Result<_>>()?;
+            match all.iter().find(|(_, it)| {
+                all.first().is_some_and(|(_, seal)| seal.certificate != it.certificate)
+            }) {
+                Some((other, _)) => {
+                    Err(failed(other, &"it was not signed by the signer of the package"))
+                }
+                None => Ok(all),
+            }
         }
         _ => Err(failed(
             &name,

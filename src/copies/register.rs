@@ -7,6 +7,7 @@ use serde_json::json;
 use crate::accounts::User;
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
+use crate::catalogue::content;
 use crate::db::Tx;
 use crate::db::schema::{copies, made_files};
 use crate::domain::copies::{CopyType, mask_name, read_code};
@@ -109,6 +110,7 @@ fn find(tx: &mut Tx, typed: &str) -> Result<Copy> {
 pub fn verify(tx: &mut Tx, typed: &str, file: Option<&Fingerprint>) -> Result<Verification> {
     let issued = made_files::table
         .filter(made_files::sha256.eq(file.map_or("", |file| &file.sha256)))
+        .filter(made_files::media_type.ne(super::render::DETACHED_SIGNATURE))
         .select(made_files::code);
     let issued: Vec<Option<String>> = issued.load(tx.conn)?;
     let issued: Vec<Copy> =
@@ -118,14 +120,28 @@ pub fn verify(tx: &mut Tx, typed: &str, file: Option<&Fingerprint>) -> Result<Ve
         Some(worst) => worst.clone(),
         None => find(tx, file.and_then(|file| file.code.as_deref()).unwrap_or_default())?,
     };
-    let file_matches = issued.iter().any(|it| it.code == copy.code);
     let request = Request::of_round(tx, copy.round)?;
-    let item = request
-        .items(tx)?
-        .into_iter()
-        .find(|item| item.id == copy.item && item.record.access.shows_text());
+    let item = request.items(tx)?.into_iter().find(|item| item.id == copy.item);
+    // With the code of its certificate, the original that came in a DIP counts too.
+    let originals = item
+        .as_ref()
+        .filter(|_| request.copy_type == Some(CopyType::Dip))
+        .map(|item| content::files(tx, &item.record));
+    let is_original = originals
+        .transpose()?
+        .iter()
+        .flatten()
+        .any(|it| file.is_some_and(|file| file.sha256 == it.sha256));
+    let file_matches = is_original || issued.iter().any(|it| it.code == copy.code);
+    let worst = issued
+        .iter()
+        .chain([&copy])
+        .map(|copy| copy.status(tx.now))
+        .max()
+        .unwrap_or(Status::Changed);
+    let item = item.filter(|item| item.record.access.shows_text());
     Ok(Verification {
-        status: if file.is_some() && !file_matches { Status::Changed } else { copy.status(tx.now) },
+        status: if file.is_some() && !file_matches { Status::Changed } else { worst },
         copy_type: request.copy_type,
         recipient: mask_name(&copy.recipient),
         document: item.map(|item| Document {
@@ -165,13 +181,17 @@ pub fn revoke(
         if copy.revoked_at.is_some() {
             return Err(Error::refused(Kind::Conflict, "already_revoked"));
         }
-        diesel::update(copies::table.find(&copy.code))
+        // A DIP that was made again gave the same document a second code.
+        let same = copies::table
+            .filter(copies::item_id.eq(copy.item))
+            .filter(copies::round_id.eq(copy.round));
+        diesel::update(same.filter(copies::revoked_at.is_null()))
             .set((copies::revoked_at.eq(tx.now), copies::revoked_reason.eq(&reason)))
             .execute(tx.conn)?;
         let request = Request::of_round(tx, copy.round)?;
         let detail = json!({ "items": [copy.item], "code": copy.code, "reason": reason });
         audit::record(tx, Some(user.id), "revoked", Subject::Request(request.id), detail)?;
-        // The other documents of its DIP get a new one.
+        // The other documents of its DIP get a new one, and paper that has not left is printed anew.
         queue::add(tx, JobKind::MakeCopies, copy.round.0, tx.now)?;
         request.tell_reader(tx, News::Revoked, &[])?;
         verify(tx, &copy.code, None)

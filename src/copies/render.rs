@@ -14,6 +14,8 @@ use crate::programs::recordings::Wanted;
 use crate::requests::Item;
 use crate::{originals, pdf, reading, secrets};
 
+pub const DETACHED_SIGNATURE: &str = "application/pkcs7-signature";
+
 /// Each file that holds ordered pages, with their indexes in it.
 pub fn ordered_parts<'a>(item: &Item, files: &'a [File]) -> Vec<(&'a File, Vec<usize>)> {
     let (ordered, mut before) = (item.ordered_pages(), 0);
@@ -126,7 +128,7 @@ fn recording(
         outputs.push(Output {
             path,
             name: format!("{name}.p7s"),
-            media_type: "application/pkcs7-signature".into(),
+            media_type: DETACHED_SIGNATURE.into(),
         });
     }
     outputs.insert(0, Output { path: made.path, name, media_type: made.media_type.into() });

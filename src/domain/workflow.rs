@@ -36,6 +36,8 @@ named_enum! {
         Prepare = "prepare",
         Serve = "serve",
         End = "end",
+        /// The period ended before the portal had made what was paid for.
+        Reopen = "reopen",
     }
 }
 
@@ -90,6 +92,7 @@ const TRANSITIONS: &[Transition] = {
         row(Ready, Action::Serve, Archivist, None, Served),
         row(Active, Action::Serve, Archivist, None, Served),
         row(Approved, Action::End, Portal, None, Lapsed),
+        row(Expired, Action::Reopen, Portal, None, Pending),
         row(Active, Action::End, Portal, None, Expired),
     ]
 };

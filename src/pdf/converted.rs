@@ -44,7 +44,7 @@ pub fn write_transcript(title: &str, transcript: &str, out: &Path) -> Result<usi
 
 /// The top of the blank space under the content of a page, if the block fits there.
 fn space_below(pages: &Pages, page: ObjectId, view: View) -> Result<Option<f64>, Fault> {
-    let picture = pages.picture(page)?;
+    let picture = pages.picture(page, 1.0)?;
     let strip = |step: u16| {
         Rect::new(
             MARGIN,

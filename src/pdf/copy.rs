@@ -32,13 +32,40 @@ pub fn open(source: &Source, margins: pictures::Margins) -> Result<Pages, Fault>
         return pictures::as_pages(source, margins);
     }
     let mut document = Document::load(&source.path)?;
+    let halves = extract::halves(&document, &source.pages);
     let ids = extract::keep_pages(&mut document, &source.pages, source.page_count)?;
-    Ok(Pages { document, ids })
+    let mut pages = Pages { document, ids: ids.clone() };
+    ids.into_iter()
+        .zip(halves)
+        .filter(|(_, is_half)| *is_half)
+        .try_for_each(|(page, _)| pages.replace_by_picture(page))?;
+    Ok(pages)
 }
 
 impl Pages {
-    /// How one page looks now, at about one pixel to the point.
-    pub fn picture(&self, page: ObjectId) -> Result<RgbImage, Fault> {
+    /// Nothing of what lies beyond the page's edge is left in the file.
+    fn replace_by_picture(&mut self, page: ObjectId) -> Result<(), Fault> {
+        let (view, picture) = (View::of(&self.document, page)?, self.picture(page, 3.0)?);
+        let about = dictionary! {
+            "Type" => "XObject", "Subtype" => "Image", "Width" => picture.width(), "Height" => picture.height(),
+            "BitsPerComponent" => 8, "ColorSpace" => "DeviceRGB",
+        };
+        let picture = self.document.add_object(lettering::compressed(about, picture.into_raw()));
+        let own = self.document.get_dictionary_mut(page)?;
+        ["Contents", "Annots", "Group"].iter().for_each(|key| drop(own.remove(key.as_bytes())));
+        own.set("Resources", dictionary! { "XObject" => dictionary! {} });
+        page::draw(
+            &mut self.document,
+            page,
+            picture,
+            view.to_page * Affine::scale_non_uniform(view.width, view.height),
+        )?;
+        self.document.prune_objects();
+        Ok(())
+    }
+
+    /// How one page looks now, at about so many pixels to the point.
+    pub fn picture(&self, page: ObjectId, scale: f64) -> Result<RgbImage, Fault> {
         // Only what this page needs is copied, so the cost does not grow with the document.
         let mut alone = Document::with_version("1.7");
         let mut own = self.document.get_dictionary(page)?.clone();
@@ -78,7 +105,7 @@ impl Pages {
         let mut bytes = Vec::new();
         alone.save_to(&mut bytes)?;
         let view = View::of(&self.document, page)?;
-        media::draw_pdf(bytes, view.width.max(view.height).clamp(600.0, 2400.0) as u32)
+        media::draw_pdf(bytes, (view.width.max(view.height).clamp(600.0, 2400.0) * scale) as u32)
     }
 }
 
@@ -86,7 +113,7 @@ impl Pages {
 /// signature there (art. 8.2a); when nothing is free, the page grows by a strip.
 fn place_for_mark(pages: &mut Pages, first: ObjectId, mark: Line) -> Result<(View, Rect), Fault> {
     const CLEARANCE: f64 = 2.0;
-    let (view, picture) = (View::of(&pages.document, first)?, pages.picture(first)?);
+    let (view, picture) = (View::of(&pages.document, first)?, pages.picture(first, 1.0)?);
     let at = |view: &View, left: f64, down: f64| {
         let (right, top) = (view.width - 2.0 * EDGE - left, view.height - down);
         Rect::new(right - mark.width, top - mark.height, right, top)

@@ -8,7 +8,7 @@ use lopdf::xref::XrefType;
 use lopdf::{Dictionary, Document, Object, ObjectId, dictionary};
 
 use super::page::{self, floats, rectangle};
-use super::resources::{self, MAX_CONTENT};
+use super::resources;
 use crate::media::Fault;
 
 const INHERITED: [&str; 4] = ["MediaBox", "CropBox", "Rotate", "Resources"];
@@ -64,6 +64,7 @@ pub fn keep_pages(
     if document.is_encrypted() {
         return Err(Fault("it is encrypted and needs a password".into()));
     }
+    resources::inline_filters(document);
     let all: Vec<ObjectId> = document.page_iter().collect();
     let kept = wanted.iter().map(|index| all.get(*index).copied()).collect::<Option<Vec<_>>>();
     let kept = kept
@@ -123,6 +124,28 @@ pub fn keep_pages(
     Ok(pages)
 }
 
+/// For each wanted page, whether it is cut from the same content as a page that is not wanted, as
+/// the two halves of a scanned spread are.
+pub fn halves(document: &Document, wanted: &[usize]) -> Vec<bool> {
+    let cut = |page| {
+        let boxes = document
+            .get_dictionary(page)
+            .map(|it| [&b"MediaBox"[..], b"CropBox"].map(|key| rectangle(document, it, key)));
+        (document.get_page_contents(page), boxes.ok())
+    };
+    let all: Vec<_> = document.page_iter().map(cut).collect();
+    let others: Vec<_> = all
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| wanted.binary_search(index).is_err())
+        .map(|(_, it)| it)
+        .collect();
+    let is_half = |(content, boxes): &(Vec<ObjectId>, _)| {
+        others.iter().any(|other| other.0 == *content && other.1 != *boxes)
+    };
+    wanted.iter().map(|index| all.get(*index).is_some_and(is_half)).collect()
+}
+
 /// A stray reference from a resource must not bring an old page or a signature back.
 fn is_harmless(object: &Dictionary, tree: ObjectId) -> bool {
     match object.get_type().unwrap_or_default() {
@@ -150,7 +173,7 @@ fn disarm(object: &mut Object) {
 
 /// Wraps the content in as many saves and restores as it takes: some pages end mirrored or scaled.
 fn isolate(document: &mut Document, page: ObjectId) -> Result<(), Fault> {
-    let content = document.get_page_content_with_limit(page, MAX_CONTENT)?;
+    let content = resources::page_content(document, page).unwrap_or_default();
     let (mut depth, mut lowest) = (0_isize, 0);
     for operation in Content::decode(&content).map(|content| content.operations).unwrap_or_default()
     {
@@ -202,8 +225,23 @@ fn flatten(document: &mut Document, page: ObjectId, annotation: &Dictionary) -> 
     let Some(mut form) =
         appearance().filter(|_| !matches!(subtype, b"Popup" | b"FileAttachment")).cloned()
     else {
-        if MARKUP.contains(&subtype) {
-            let kept = Object::from(document.add_object(only(annotation, &MARKUP_KEYS)));
+        let mut kept = only(annotation, &MARKUP_KEYS);
+        // A filled field stays as a typed note.
+        let parent = annotation
+            .get_deref(b"Parent", document)
+            .and_then(Object::as_dict)
+            .unwrap_or(annotation);
+        let value =
+            annotation.get_deref(b"V", document).or_else(|_| parent.get_deref(b"V", document)).ok();
+        let value = value.filter(|value| subtype == b"Widget" && value.as_str().is_ok());
+        if let Some(value) = value {
+            kept.extend(&dictionary! {
+                "Subtype" => "FreeText", "Contents" => value.clone(), "DA" => Object::string_literal("/Helv 10 Tf 0 g"),
+                "BS" => dictionary! { "W" => 0 },
+            });
+        }
+        if MARKUP.contains(&subtype) || value.is_some() {
+            let kept = Object::from(document.add_object(kept));
             let page = document.get_dictionary_mut(page)?;
             let earlier = page
                 .remove(b"Annots")

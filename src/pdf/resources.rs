@@ -8,7 +8,6 @@ use lopdf::{Dictionary, Document, Object, ObjectId};
 use crate::media::Fault;
 
 const KINDS: [&str; 6] = ["XObject", "Font", "Pattern", "Shading", "ExtGState", "Properties"];
-pub const MAX_CONTENT: usize = 256 << 20;
 
 type Names = HashSet<Vec<u8>>;
 
@@ -23,6 +22,44 @@ fn names_in(content: &[u8]) -> Names {
             .collect()
     };
     content.split(|byte| *byte == b'/').skip(1).map(raw).map(unescape).collect()
+}
+
+/// lopdf's own function passes on what it cannot decode, which would look like a page that uses nothing.
+pub fn page_content(document: &Document, page: ObjectId) -> Result<Vec<u8>, Fault> {
+    let streams = document
+        .get_page_contents(page)
+        .into_iter()
+        .filter_map(|id| document.get_object(id).ok()?.as_stream().ok());
+    Ok(streams
+        .map(|stream| stream.get_plain_content())
+        .collect::<Result<Vec<_>, _>>()?
+        .join(&b'\n'))
+}
+
+/// lopdf decodes a stream only if its filters are written out in the stream itself.
+pub fn inline_filters(document: &mut Document) {
+    let direct =
+        |value: &Object| document.dereference(value).map_or(Object::Null, |(_, it)| it.clone());
+    let mut changes = Vec::new();
+    for (id, stream) in
+        document.objects.iter().filter_map(|(id, it)| Some((*id, it.as_stream().ok()?)))
+    {
+        for (key, value) in ["Filter", "DecodeParms"]
+            .into_iter()
+            .filter_map(|key| Some((key, stream.dict.get(key.as_bytes()).ok()?)))
+        {
+            let inline = match direct(value) {
+                Object::Array(values) => Object::Array(values.iter().map(direct).collect()),
+                single => single,
+            };
+            changes.extend((inline != *value).then_some((id, key, inline)));
+        }
+    }
+    for (id, key, value) in changes {
+        if let Some(Object::Stream(stream)) = document.objects.get_mut(&id) {
+            stream.dict.set(key, value);
+        }
+    }
 }
 
 /// A copy of someone's resources, with each kind's list in place and free to be changed.
@@ -119,7 +156,7 @@ pub fn drop_unused(document: &mut Document, pages: &[ObjectId]) -> Result<(), Fa
             continue;
         };
         let names = match pages.contains(id) {
-            true => names_in(&document.get_page_content_with_limit(*id, MAX_CONTENT)?),
+            true => names_in(&page_content(document, *id)?),
             false => names_used_by(document, object)?,
         };
         changes.push((*id, narrowed(document, resources, names)?));

@@ -80,24 +80,24 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         return Err(Error::forbidden());
     }
     use ItemState::{Active, Approved, Pending, Ready, Referred};
-    let rows: Vec<(RequestId, Moment, Option<Moment>, bool, Access, ItemState, bool)> =
-        items::table
-            .inner_join(records::table)
-            .inner_join(requests::table)
-            .filter(items::state.eq_any([Pending, Referred, Approved, Active, Ready]))
-            .filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)))
-            .filter(requests::reader_id.ne(user.id))
-            .filter(is_visible())
-            .select((
-                requests::id,
-                requests::due_at,
-                items::expires_at,
-                items::by_authority,
-                records::access,
-                items::state,
-                items::on_site,
-            ))
-            .load(tx.conn)?;
+    type Row = (RequestId, Moment, Option<Moment>, bool, Access, ItemState, bool);
+    let rows: Vec<Row> = items::table
+        .inner_join(records::table)
+        .inner_join(requests::table)
+        .filter(items::state.eq_any([Pending, Referred, Approved, Active, Ready]))
+        .filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)))
+        .filter(requests::reader_id.ne(user.id))
+        .filter(is_visible())
+        .select((
+            requests::id,
+            requests::due_at,
+            items::expires_at,
+            items::by_authority,
+            records::access,
+            items::state,
+            items::on_site,
+        ))
+        .load(tx.conn)?;
 
     let mut tallies = BTreeMap::new();
     for (request, decide_by, expires_at, by_authority, access, state, on_site) in rows {

@@ -1,15 +1,18 @@
 //! Writes down the end of reading periods and tells the readers. Access itself ends without this:
 //! every check looks at the clock.
 
+use diesel::dsl::{exists, select};
 use diesel::prelude::*;
 
 use super::{Request, settle};
+use crate::accounts;
 use crate::archive::Archive;
 use crate::db::Tx;
-use crate::db::schema::items;
+use crate::db::schema::{items, made_files};
 use crate::domain::ids::{ItemId, RequestId};
+use crate::domain::people::Role;
 use crate::domain::time::Moment;
-use crate::domain::workflow::ItemState;
+use crate::domain::workflow::{Action, ItemState, Party};
 use crate::error::Result;
 use crate::notices::News;
 
@@ -48,8 +51,35 @@ fn end_in(tx: &mut Tx, id: RequestId) -> Result<usize> {
     let request = Request::get(tx, id)?;
     request.log(tx, None, "ended", &ids)?;
     settle::settle(tx, &request)?;
-    if request.items(tx)?.iter().any(|item| ids.contains(&item.id)) {
-        request.tell_reader(tx, News::Ended, &ids)?;
+    let (mut ended, mut unmade) = (Vec::new(), Vec::new());
+    for mut item in request.items(tx)?.into_iter().filter(|item| ids.contains(&item.id)) {
+        let made = made_files::table
+            .filter(made_files::item_id.eq(item.id))
+            .filter(made_files::round_id.nullable().eq(item.round_id));
+        if item.state != ItemState::Expired
+            || !item.needs_files()
+            || select(exists(made)).get_result(tx.conn)?
+        {
+            ended.push(item.id);
+            continue;
+        }
+        // The law gives no longer period, so it takes a new approval. What was paid still counts.
+        item.advance(tx, Action::Reopen, Party::Portal)?;
+        let undecided = (items::expires_at.eq(None::<Moment>), items::by_authority.eq(false));
+        diesel::update(items::table.find(item.id)).set(undecided).execute(tx.conn)?;
+        unmade.push(item.id);
+    }
+    if !ended.is_empty() {
+        request.tell_reader(tx, News::Ended, &ended)?;
+    }
+    if !unmade.is_empty() {
+        request.tell_reader(tx, News::Reopened, &unmade)?;
+        accounts::notify_role(
+            tx,
+            Role::Archivist,
+            request.reader_id,
+            &request.news(News::Waiting, &[]),
+        )?;
     }
     Ok(ids.len())
 }

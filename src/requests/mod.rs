@@ -159,6 +159,15 @@ impl Request {
         Self::get(tx, id)
     }
 
+    /// Also for a record that is hidden at present, since it may be shown again.
+    pub fn has_paper_waiting(&self, tx: &mut Tx, round: RoundId) -> Result<bool> {
+        let waiting = items::table
+            .filter(items::round_id.eq(round))
+            .filter(items::state.eq_any([ItemState::Active, ItemState::Ready]));
+        Ok(self.copy_type == Some(CopyType::Paper)
+            && select(exists(waiting)).get_result(tx.conn)?)
+    }
+
     /// Each round, with the days for which its copies may be used.
     pub fn rounds(&self, tx: &mut Tx) -> Result<Vec<(RoundId, i64)>> {
         Ok(rounds::table

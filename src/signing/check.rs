@@ -1,5 +1,6 @@
 //! Checks a CMS signature. Parts of a signature are not themselves signed; each is held to the one
-//! value that it can have, so that no byte of a copy can change unnoticed.
+//! value that it can have. A timestamp as a whole can be added or taken off by anyone, so it counts
+//! only when its authority is trusted.
 
 use aws_lc_rs::digest;
 use cms::cert::CertificateChoices;
@@ -23,8 +24,15 @@ pub const ALGORITHM_PROTECTION: Oid = Oid::new_unwrap("1.2.840.113549.1.9.52");
 #[derive(Debug)]
 pub struct Signature {
     pub signer: String,
-    /// The time that a timestamp authority states, and that authority's name.
-    pub timestamp: Option<(Moment, String)>,
+    pub certificate: Certificate,
+    pub timestamp: Option<Timestamp>,
+}
+
+#[derive(Debug)]
+pub struct Timestamp {
+    pub time: Moment,
+    pub authority: String,
+    pub is_trusted: bool,
 }
 
 /// A signature that is sound in itself. Whether its signer is to be trusted is another matter.
@@ -169,6 +177,10 @@ pub fn check(
         certificates::check_usage(&signer)?;
         trust.check(&signer, &certificates, proven.map_or(now, |stamp| stamp.time))?;
     }
-    let timestamp = stamp.map(|stamp| (stamp.time, certificates::common_name(&stamp.sound.signer)));
-    Ok(Signature { signer: certificates::common_name(&signer), timestamp })
+    let timestamp = stamp.map(|stamp| Timestamp {
+        time: stamp.time,
+        authority: certificates::common_name(&stamp.sound.signer),
+        is_trusted: stamp.check_trust(known).is_ok(),
+    });
+    Ok(Signature { signer: certificates::common_name(&signer), certificate: signer, timestamp })
 }

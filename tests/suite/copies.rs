@@ -233,3 +233,18 @@ fn closing_a_document_withdraws_the_dip_that_holds_it_and_makes_one_without_it()
     assert_eq!(certificates(&case.first_file()).len(), 1);
     assert!(!remade.iter().any(|(path, bytes)| path.contains(OPEN) || holds(bytes, OPEN)));
 }
+
+#[test]
+fn a_paid_copy_that_was_not_made_in_time_is_approved_again_at_no_cost() {
+    let portal = Portal::stocked();
+    let case = portal.order("plain", &[CONDITIONAL]).approve_and_pay();
+    portal.set_time("2027-03-17T00:00:00+07:00");
+    portal.sweep();
+    assert_eq!(case.states(), ["pending"]);
+    assert!(portal.last_mail_to("reader@test.example").contains("không phải nộp lại phí"));
+    let case = case.fulfil();
+    assert_eq!(
+        (case.download().len(), column(&case.view()["invoices"], "state")),
+        (1, vec!["paid".to_owned()])
+    );
+}

@@ -264,3 +264,67 @@ fn a_dip_holds_each_original_unchanged_beside_and_inside_a_certificate_with_the_
     assert_eq!(embedded.map(|it| it.content.clone()).collect::<Vec<_>>(), [original, attachment]);
     assert!(holds(certificate, "<pdfaid:part>3") && certificate.len() < 150_000);
 }
+
+fn changed(pdf: &[u8], change: impl FnOnce(&mut Document, Vec<lopdf::ObjectId>)) -> Vec<u8> {
+    let (mut document, mut bytes) = (Document::load_mem(pdf).unwrap(), Vec::new());
+    let pages = document.page_iter().collect();
+    change(&mut document, pages);
+    document.save_to(&mut bytes).unwrap();
+    bytes
+}
+
+#[test]
+fn unusual_pages_are_copied_whole_and_alone() {
+    let portal = Portal::new();
+    let first_page = |pdf: &[u8]| {
+        copy_of(&portal, json!({ "copy_type": "plain", "pages": "1" }), "a.pdf", pdf).1
+    };
+
+    let indirect_filter = changed(
+        &files::pdf_with(&["mot", "hai"], dictionary! {}, &" ".repeat(500)),
+        |document, pages| {
+            document.compress();
+            let (filter, content) = (
+                document.add_object(Object::from("FlateDecode")),
+                document.get_page_contents(pages[0])[0],
+            );
+            document
+                .get_object_mut(content)
+                .unwrap()
+                .as_stream_mut()
+                .unwrap()
+                .dict
+                .set("Filter", filter);
+        },
+    );
+    assert!(portal.text_of(&first_page(&indirect_filter))[0].starts_with("mot"));
+
+    let spread = changed(
+        &files::pdf_with(&["a", "a"], dictionary! {}, "1 0 0 rg 100 400 50 50 re f % zzright"),
+        |document, pages| {
+            let content = document.get_page_contents(pages[0])[0];
+            for (page, left) in pages.into_iter().zip([0, 297]) {
+                let half = [left, 0, left + 297, 842].map(Object::from).to_vec();
+                document
+                    .get_dictionary_mut(page)
+                    .unwrap()
+                    .extend(&dictionary! { "Contents" => content, "CropBox" => half });
+            }
+        },
+    );
+    let half = first_page(&spread);
+    assert!(
+        !holds(&everything_in(&half), "zzright")
+            && draw(&half).get_pixel(208, 693).0 == [255, 0, 0]
+    );
+
+    let field = dictionary! { "Subtype" => "Widget", "V" => Object::string_literal("zzfilled") };
+    assert!(holds(
+        &everything_in(&first_page(&files::pdf_with(
+            &["a", "b"],
+            dictionary! { "Annots" => vec![field.into()] },
+            ""
+        ))),
+        "zzfilled"
+    ));
+}

@@ -140,10 +140,7 @@ pub fn judge_dip(portal: &Portal, dip: &[u8]) {
     for (path, bytes) in
         unzip(dip).iter().filter(|(path, _)| path.ends_with(".xml") || path.ends_with(".xsd"))
     {
-        portal.save(
-            &path.replace("rep1/METS", "METS_rep1").rsplit('/').next().unwrap().to_owned(),
-            bytes,
-        );
+        portal.save(path.replace("rep1/METS", "METS_rep1").rsplit('/').next().unwrap(), bytes);
     }
     run(folder, "xmllint --nonet --noout --schema METS.xsd METS.xml METS_rep1.xml");
     for name in unzip(dip)

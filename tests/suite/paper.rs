@@ -125,3 +125,22 @@ fn a_converted_record_bears_its_block_after_the_content_on_the_back_or_after_the
         assert_eq!(text[0].contains("Kính thưa đồng bào"), code == RECORDING);
     }
 }
+
+#[test]
+fn the_file_to_print_outlasts_a_closing_and_is_made_anew_after_a_revocation() {
+    let portal = Portal::stocked();
+    let case = portal.copy("paper", &[OPEN]);
+    portal.set_mode(OPEN, "secret");
+    portal.wait(30 * DAY);
+    portal.sweep();
+    portal.set_mode(OPEN, "open");
+    let first = case.download_as("archivist");
+    let code = column(&case.files("archivist")["files"], "verification_code").remove(0);
+    portal
+        .api("archivist")
+        .post(&format!("/api/v1/verify/{code}/revocation"), json!({ "reason": "In hỏng" }))
+        .is(200);
+    portal.make_copies();
+    let second = case.download_as("archivist");
+    assert!(second.len() == 1 && second != first);
+}

@@ -178,3 +178,33 @@ fn the_command_needs_no_archive_and_says_whom_it_trusts() {
         );
     }
 }
+
+#[test]
+fn a_dip_is_as_good_as_its_worst_document_and_its_originals_verify_with_their_code() {
+    let portal = Portal::with_key().stock();
+    let case = portal.copy("dip", &[OPEN, OPEN_TOO]);
+    let (dip, codes) =
+        (case.first_file(), column(&case.files("reader")["copies"], "verification_code"));
+    let with_code = |bytes: &[u8]| {
+        portal
+            .anonymous()
+            .upload("/api/v1/verify", &[("verification_code", &codes[1])], &[("a", bytes)])
+            .json()["status"]
+            .clone()
+    };
+    let original = &unzip(&dip)["representations/rep1/data/van-ban-2.pdf"];
+    assert_eq!(with_code(original), "valid");
+    by_file(&portal, original).refused(404, "unknown_copy");
+
+    let revoke = |code: &str| {
+        portal
+            .api("archivist")
+            .post(&format!("/api/v1/verify/{code}/revocation"), json!({ "reason": "x" }))
+            .is(200)
+    };
+    revoke(&codes[0]);
+    assert_eq!(with_code(&dip), "revoked");
+    portal.make_copies();
+    revoke(&case.code_of_first_file());
+    assert_eq!(by_code(&portal, &codes[1]).json()["status"], "revoked");
+}
