@@ -54,6 +54,11 @@ fn only(source: &Dictionary, keys: &[&str]) -> Dictionary {
     keys.iter().filter_map(|key| Some((*key, source.get(key.as_bytes()).ok()?.clone()))).collect()
 }
 
+/// lopdf's `extend` keeps both values of a key, or the old one.
+fn overwrite(target: &mut Dictionary, entries: Dictionary) {
+    entries.into_iter().for_each(|(key, value)| target.set(key, value));
+}
+
 /// `wanted` counts from 0. Returns the pages, each holding its own attributes and resources, with a
 /// clean graphics state after its content.
 pub fn keep_pages(
@@ -235,10 +240,13 @@ fn flatten(document: &mut Document, page: ObjectId, annotation: &Dictionary) -> 
             annotation.get_deref(b"V", document).or_else(|_| parent.get_deref(b"V", document)).ok();
         let value = value.filter(|value| subtype == b"Widget" && value.as_str().is_ok());
         if let Some(value) = value {
-            kept.extend(&dictionary! {
-                "Subtype" => "FreeText", "Contents" => value.clone(), "DA" => Object::string_literal("/Helv 10 Tf 0 g"),
-                "BS" => dictionary! { "W" => 0 },
-            });
+            overwrite(
+                &mut kept,
+                dictionary! {
+                    "Subtype" => "FreeText", "Contents" => value.clone(), "DA" => Object::string_literal("/Helv 10 Tf 0 g"),
+                    "BS" => dictionary! { "W" => 0 },
+                },
+            );
         }
         if MARKUP.contains(&subtype) || value.is_some() {
             let kept = Object::from(document.add_object(kept));
@@ -257,8 +265,8 @@ fn flatten(document: &mut Document, page: ObjectId, annotation: &Dictionary) -> 
         .zip(rectangle(document, annotation, b"Rect"))
         .filter(|(from, to)| from.area() > 0.0 && to.area() > 0.0);
     let Some((from, to)) = places else { return Ok(()) };
-    form.dict.extend(&dictionary! { "Type" => "XObject", "Subtype" => "Form" });
-    form.dict.extend(&only(annotation, &["OC"]));
+    overwrite(&mut form.dict, dictionary! { "Type" => "XObject", "Subtype" => "Form" });
+    overwrite(&mut form.dict, only(annotation, &["OC"]));
     let form = document.add_object(form);
     let scale = Affine::scale_non_uniform(to.width() / from.width(), to.height() / from.height());
     page::draw(

@@ -305,26 +305,23 @@ fn unusual_pages_are_copied_whole_and_alone() {
             let content = document.get_page_contents(pages[0])[0];
             for (page, left) in pages.into_iter().zip([0, 297]) {
                 let half = [left, 0, left + 297, 842].map(Object::from).to_vec();
-                document
-                    .get_dictionary_mut(page)
-                    .unwrap()
-                    .extend(&dictionary! { "Contents" => content, "CropBox" => half });
+                let page = document.get_dictionary_mut(page).unwrap();
+                page.set("Contents", content);
+                page.set("CropBox", half);
             }
         },
     );
     let half = first_page(&spread);
-    assert!(
-        !holds(&everything_in(&half), "zzright")
-            && draw(&half).get_pixel(208, 693).0 == [255, 0, 0]
+    assert_eq!(
+        (holds(&everything_in(&half), "zzright"), draw(&half).get_pixel(208, 693).0),
+        (false, [255, 0, 0])
     );
 
     let field = dictionary! { "Subtype" => "Widget", "V" => Object::string_literal("zzfilled") };
-    assert!(holds(
-        &everything_in(&first_page(&files::pdf_with(
-            &["a", "b"],
-            dictionary! { "Annots" => vec![field.into()] },
-            ""
-        ))),
-        "zzfilled"
-    ));
+    let copy = everything_in(&first_page(&files::pdf_with(
+        &["a", "b"],
+        dictionary! { "Annots" => vec![field.into()] },
+        "",
+    )));
+    assert!(holds(&copy, "zzfilled") && holds(&copy, "FreeText") && !holds(&copy, "Widget"));
 }
