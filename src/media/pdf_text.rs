@@ -9,6 +9,8 @@ use hayro::hayro_interpret::{
 use hayro::hayro_syntax::page::Page;
 use hayro::kurbo::{Affine, BezPath, Point, Rect};
 
+use crate::vietnamese;
+
 /// Glyph space has 1000 units to the em.
 const WORD_GAP: f64 = 150.0;
 const LINE_GAP: f64 = 600.0;
@@ -23,7 +25,8 @@ pub fn extract(page: &Page) -> String {
         Context::new(Affine::IDENTITY, area, &cache, page.xref(), super::pdf::settings());
     let mut collector = Collector::default();
     interpret_page(page, &mut context, &mut collector);
-    crate::vietnamese::tidy_lines(&collector.text)
+    // In this order: TCVN3 has a letter in the place of the soft hyphen, which tidying drops.
+    vietnamese::tidy_lines(&vietnamese::legacy::to_unicode(&collector.text))
 }
 
 #[derive(Default)]

@@ -36,8 +36,13 @@ fn legal_texts_are_counted_searched_and_drawn_with_their_seals() {
 
     let codes = column(&documents, "code");
     let found = portal.search("chịu trách nhiệm thi hành");
-    assert_eq!((&found["match"], &found["hits"][0]["code"]), (&json!("all"), &json!(codes[1])));
+    assert!(found["match"] == "all" && column(&found["hits"], "code").contains(&codes[1]));
     assert!(found["hits"][0]["snippet"].to_string().contains("trách nhiệm"));
+    let old = portal.search("quỹ bảo lãnh tín dụng doanh nghiệp nhỏ");
+    assert_eq!(
+        (&old["match"], column(&old["hits"], "code")),
+        (&json!("all"), vec![codes[2].clone()])
+    );
     for code in &codes {
         assert_marked_at_bottom_centre(&portal.grant(code).page(code, 2).image());
     }
@@ -134,4 +139,32 @@ fn the_mark_is_right_on_every_page_of_odd_geometry() {
         (at_level(&portal, "document")[0]["page_count"].as_i64().unwrap(), portal.grant(ALONE));
     assert!(pages > 4);
     (1..=pages).for_each(|page| assert_marked_at_bottom_centre(&case.page(ALONE, page).image()));
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "PHONGDOC_CORPUS is not set")]
+fn old_text_matches_its_transcript_and_real_unicode_text_is_untouched() {
+    let read = |path| std::fs::read_to_string(corpus(path)).unwrap();
+    let words = |text: &str| {
+        text.split_whitespace().map(str::to_lowercase).collect::<std::collections::BTreeSet<_>>()
+    };
+    let converted =
+        Portal::new().text_of(&std::fs::read(corpus("pdf/tcvn3-decision.pdf")).unwrap()).join(" ");
+    let (transcript, converted) = (words(&read("pdf/tcvn3-decision.txt")), words(&converted));
+    assert_eq!(
+        transcript.difference(&converted).filter(|word| !word.is_ascii()).collect::<Vec<_>>(),
+        [""; 0]
+    );
+
+    // Short texts are the easiest to misjudge, so each is tried in pieces of a few words too.
+    for text in [read("search/xquad.vi.json"), read("search/legal-catalogue.jsonl")] {
+        let words: Vec<&str> = text.split(' ').collect();
+        for piece in [4, 12, 200]
+            .into_iter()
+            .flat_map(|length| words.chunks(length))
+            .map(|piece| piece.join(" "))
+        {
+            assert_eq!(phongdoc::vietnamese::legacy::to_unicode(&piece), piece);
+        }
+    }
 }

@@ -1,5 +1,8 @@
 //! Vietnamese text: one stored form, and words without their accents.
 
+pub mod legacy;
+mod syllable;
+
 use std::ops::Range;
 
 use unicode_normalization::UnicodeNormalization;

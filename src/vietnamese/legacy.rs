@@ -1,0 +1,144 @@
+//! Text in the TCVN3 and VNI fonts of the 1990s, which drew Vietnamese letters in the places of
+//! Western ones. A PDF of that time gives `Quü b¶o l·nh` for `Quỹ bảo lãnh`.
+//!
+//! Nothing marks such text, so each reading is tried, and one is taken only if it turns most of the
+//! page's odd words into Vietnamese syllables and they were not syllables already.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::syllable::is_syllable;
+
+/// The letters of TCVN 5712:1993 (VN3) from 0xA1 to 0xFE; `_` is a place that it leaves free.
+const TCVN3: &str = "ĂÂÊÔƠƯĐăâêôơưđ______àảãáạ_ằẳẵắ_______ặầẩẫấậè_ẻẽéẹềểễếệìỉ___ĩíịò_ỏõóọồổỗốộờởỡớợù_ủũúụừửữứựỳỷỹýỵ";
+/// What PDF producers give for 0xAD, 0xB5 and 0xB7.
+const LOOK_ALIKES: [(char, char); 3] =
+    [('\u{2212}', '\u{ad}'), ('\u{3bc}', '\u{b5}'), ('\u{2219}', '\u{b7}')];
+/// Fewer different words than this are too little to judge by.
+const FEWEST_WORDS: usize = 3;
+
+fn from_tcvn3(line: &str) -> String {
+    let letter = |c: char| {
+        let byte = LOOK_ALIKES.iter().find(|(alike, _)| *alike == c).map_or(c, |(_, real)| *real);
+        let place = (byte as usize).checked_sub(0xa1);
+        place
+            .and_then(|place| TCVN3.chars().nth(place))
+            .filter(|letter| *letter != '_')
+            .unwrap_or(c)
+    };
+    line.chars().map(letter).collect()
+}
+
+/// VNI writes most accents as a character of their own after the vowel.
+fn vni_accent(c: char) -> Option<&'static str> {
+    Some(match c {
+        'ù' => "\u{301}",
+        'ø' => "\u{300}",
+        'û' => "\u{309}",
+        'õ' => "\u{303}",
+        'ï' => "\u{323}",
+        'â' => "\u{302}",
+        'á' => "\u{302}\u{301}",
+        'à' => "\u{302}\u{300}",
+        'å' => "\u{302}\u{309}",
+        'ã' => "\u{302}\u{303}",
+        'ä' => "\u{302}\u{323}",
+        'ê' => "\u{306}",
+        'é' => "\u{306}\u{301}",
+        'è' => "\u{306}\u{300}",
+        'ú' => "\u{306}\u{309}",
+        'ü' => "\u{306}\u{303}",
+        'ë' => "\u{306}\u{323}",
+        _ => return None,
+    })
+}
+
+fn from_vni(line: &str) -> String {
+    const LETTERS: [(char, char); 7] =
+        [('ô', 'ơ'), ('ö', 'ư'), ('ñ', 'đ'), ('æ', 'ỉ'), ('ó', 'ĩ'), ('ò', 'ị'), ('î', 'ỵ')];
+    let mut text = String::new();
+    for c in line.chars() {
+        let small = c.to_lowercase().next().unwrap_or(c);
+        let follows_vowel = text.ends_with(|last| "aeouyơưAEOUYƠƯ".contains(last));
+        match (
+            vni_accent(small).filter(|_| follows_vowel),
+            LETTERS.iter().find(|(old, _)| *old == small),
+        ) {
+            (Some(accent), _) => text.push_str(accent),
+            (None, Some((_, letter))) if c == small => text.push(*letter),
+            (None, Some((_, letter))) => text.extend(letter.to_uppercase()),
+            (None, None) => text.push(c),
+        }
+    }
+    text.nfc().collect()
+}
+
+/// Letters that only Unicode has: such a line is right as it is, like a signature's on an old page.
+fn is_unicode(line: &str) -> bool {
+    line.chars().any(|c| matches!(c, 'ă' | 'Ă' | 'đ' | 'Đ' | 'ơ' | 'Ơ' | 'ư' | 'Ư' | 'ĩ' | 'ũ' | '\u{300}'..='\u{36f}' | '\u{1ea0}'..='\u{1ef9}'))
+}
+
+/// A page's text in Unicode, converted only if it is plainly in one of the old encodings.
+pub fn to_unicode(page: &str) -> Cow<'_, str> {
+    let is_edge = |c: char| {
+        c.is_ascii() && !c.is_ascii_alphabetic() || ('\u{2010}'..='\u{2027}').contains(&c)
+    };
+    let words = page.lines().filter(|line| !is_unicode(line)).flat_map(|line| line.split(is_edge));
+    let odd: BTreeSet<&str> = words.filter(|word| !word.is_ascii()).collect();
+    let as_it_is = odd.iter().filter(|word| is_syllable(word)).count();
+
+    let readings: [fn(&str) -> String; 2] = [from_tcvn3, from_vni];
+    let scored =
+        readings.map(|read| (odd.iter().filter(|word| is_syllable(&read(word))).count(), read));
+    match scored.into_iter().max_by_key(|(good, _)| *good) {
+        Some((good, read))
+            if good >= FEWEST_WORDS && good * 4 >= odd.len() * 3 && as_it_is * 4 < good * 3 =>
+        {
+            let lines = page
+                .lines()
+                .map(|line| if is_unicode(line) { line.to_owned() } else { read(line) });
+            Cow::Owned(lines.collect::<Vec<_>>().join("\n"))
+        }
+        _ => Cow::Borrowed(page),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MOTTO: &str = "Cộng hòa xã hội chủ nghĩa Việt Nam\nĐộc lập - Tự do, được hưởng năm 1995";
+
+    #[test]
+    fn both_old_encodings_are_read() {
+        for old in [
+            "Céng hßa x· héi chñ nghÜa ViÖt Nam\n§éc lËp - Tù do, ®\u{ad}îc h\u{2212}ëng n¨m 1995",
+            "Coäng hoøa xaõ hoäi chuû nghóa Vieät Nam\nÑoäc laäp - Töï do, ñöôïc höôûng naêm 1995",
+        ] {
+            assert_eq!(to_unicode(old), MOTTO);
+        }
+        assert_eq!(to_unicode("QUYEÁT ÑÒNH CUÛA UÛY BAN"), "QUYẾT ĐỊNH CỦA ỦY BAN");
+    }
+
+    #[test]
+    fn a_line_in_unicode_on_an_old_page_is_left_alone() {
+        let page = "Người ký: Văn phòng Chính phủ\nQuü b¶o l·nh tÝn dông";
+        assert_eq!(to_unicode(page), "Người ký: Văn phòng Chính phủ\nQuỹ bảo lãnh tín dụng");
+    }
+
+    #[test]
+    fn correct_text_is_never_damaged() {
+        for text in [
+            MOTTO,
+            "Công báo\nChính sách và thông tin\nHà Nam có bà Tô",
+            "Arrêté du Gouverneur général: où est né le père? Déjà cité à Hué, dès l'été, côté thé et blé.",
+            "né dé ré où là",
+            "Größe der Bücher; el niño pequeño añadió; © 1995, 5 µm, 20 °C, ½ § 3",
+            "敕封 漢字",
+        ] {
+            assert_eq!(to_unicode(text), text);
+        }
+    }
+}
