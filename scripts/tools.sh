@@ -7,7 +7,7 @@ python_tools=${CARGO_TARGET_DIR:-target}/python-tools
 declare -A debian_packages=(
   [curl]=curl [npm]=npm [shellcheck]=shellcheck [openssl]=openssl [java]=default-jre-headless
   [pdftotext]=poppler-utils [qpdf]=qpdf [xmllint]=libxml2-utils [softhsm2-util]=softhsm2 [pkcs11-tool]=opensc
-  [ffmpeg]=ffmpeg [espeak-ng]=espeak-ng [soffice]=libreoffice-writer-nogui
+  [ffmpeg]=ffmpeg [espeak-ng]=espeak-ng [soffice]=libreoffice-writer-nogui [tesseract]=tesseract-ocr
 )
 
 postgres_programs() {
@@ -39,6 +39,7 @@ install_tools() {
   for program in "${!debian_packages[@]}"; do
     command -v "$program" >/dev/null || missing+=("${debian_packages[$program]}")
   done
+  tesseract --list-langs 2>/dev/null | grep -x vie >/dev/null || missing+=(tesseract-ocr-vie)
   if ((${#missing[@]})); then install_debian "${missing[@]}"; fi
 
   if ! cmp --silent scripts/requirements.txt "$python_tools/installed" || ! "$python_tools/bin/pip" --version >/dev/null 2>&1; then

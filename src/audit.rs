@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::db::schema::audit;
 use crate::db::{Tx, counters};
-use crate::domain::ids::{RecordId, RequestId, UserId};
+use crate::domain::ids::{RecordId, RequestId, TopicId, UserId};
 use crate::domain::time::Moment;
 use crate::error::Result;
 use crate::secrets::sha256_hex;
@@ -19,6 +19,7 @@ pub enum Subject<'a> {
     Record(&'a RecordId),
     Request(RequestId),
     Package(&'a str),
+    Topic(TopicId),
 }
 
 impl Subject<'_> {
@@ -29,6 +30,7 @@ impl Subject<'_> {
             Self::Record(id) => format!("record:{id}"),
             Self::Request(id) => format!("request:{id}"),
             Self::Package(id) => format!("package:{id}"),
+            Self::Topic(id) => format!("topic:{id}"),
         }
     }
 }

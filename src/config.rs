@@ -81,11 +81,17 @@ pub struct ProgramNames {
     pub ffmpeg: PathBuf,
     pub speech: PathBuf,
     pub office: PathBuf,
+    pub ocr: PathBuf,
 }
 
 impl Default for ProgramNames {
     fn default() -> Self {
-        Self { ffmpeg: "ffmpeg".into(), speech: "espeak-ng".into(), office: "soffice".into() }
+        Self {
+            ffmpeg: "ffmpeg".into(),
+            speech: "espeak-ng".into(),
+            office: "soffice".into(),
+            ocr: "tesseract".into(),
+        }
     }
 }
 

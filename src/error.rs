@@ -85,6 +85,10 @@ impl Error {
         Self::refused(Kind::Forbidden, "forbidden")
     }
 
+    pub fn bad_parameter(name: &str) -> Self {
+        Self::refused(Kind::Malformed, "bad_parameter").with("name", name)
+    }
+
     pub fn invalid_fields(fields: Vec<FieldError>) -> Self {
         Self::Refused(Box::new(Refusal {
             kind: Kind::Invalid,

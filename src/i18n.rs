@@ -30,6 +30,7 @@ macro_rules! bundle {
                     include_str!(concat!("../locales/", $tag, "/errors.ftl")),
                     include_str!(concat!("../locales/", $tag, "/notices.ftl")),
                     include_str!(concat!("../locales/", $tag, "/requests.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/search.ftl")),
                     include_str!(concat!("../locales/", $tag, "/staff.ftl")),
                 ],
             )

@@ -22,6 +22,7 @@ pub mod intake;
 pub mod notices;
 pub mod originals;
 pub mod reading;
+pub mod recognition;
 pub mod requests;
 pub mod restrictions;
 pub mod search;

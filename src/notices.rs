@@ -31,6 +31,12 @@ pub enum Matter {
     AccountRefused {
         reason: String,
     },
+    /// Names no record: by the time it is read, what was new may have been closed.
+    NewMatches {
+        name: String,
+        query: String,
+        since: i64,
+    },
     Request {
         request: RequestId,
         news: News,

@@ -25,6 +25,8 @@ pub fn check(archive: &Archive, file: &File) -> Result<()> {
     if hex::encode(secrets::hash_file(&path(archive, file)?)?.0) == file.sha256 {
         return Ok(());
     }
+    // Or a repair in S3 would never be seen.
+    archive.storage.drop_local_copy(&Key::original(&file.sha256));
     Err(Error::Failed(format!("the original {} no longer matches its checksum", file.sha256)))
 }
 

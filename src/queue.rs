@@ -24,6 +24,8 @@ named_enum! {
         /// The subject of these two is a round.
         MakeCopies = "make_copies",
         DeleteCopies = "delete_copies",
+        /// OCR. The subject is a page.
+        ReadPage = "read_page",
     }
 }
 
@@ -102,6 +104,10 @@ pub fn finish(tx: &mut Tx, job: &Job, outcome: &Result<()>) -> Result<()> {
         }
     };
     Ok(())
+}
+
+pub fn count(tx: &mut Tx, kind: JobKind) -> Result<i64> {
+    Ok(jobs::table.filter(jobs::kind.eq(kind)).count().get_result(tx.conn)?)
 }
 
 pub fn failing(tx: &mut Tx, paging: Paging) -> Result<Listing<Job>> {

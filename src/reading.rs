@@ -5,14 +5,14 @@ use serde_json::{Value, json};
 use crate::accounts::User;
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
-use crate::catalogue::content;
+use crate::catalogue::content::{self, File};
 use crate::db::Tx;
 use crate::domain::ids::{ItemId, RecordId};
 use crate::domain::named_enum;
 use crate::domain::time::HOUR;
 use crate::domain::workflow::{ItemState, Party};
 use crate::error::{Error, Kind, Result};
-use crate::media::{Marks, Size};
+use crate::media::{self, Marks, PlacedWord, Size};
 use crate::originals;
 use crate::requests::{Item, Request};
 use crate::sandbox::Page;
@@ -108,21 +108,39 @@ pub fn record_sitting(
     })
 }
 
+/// Checks that this person may see the document now, and notes that they did.
+pub fn admit(archive: &Archive, target: &Target) -> Result<(Request, Item)> {
+    let (request, _, item) = archive.db.read(|tx| authorise(tx, target))?;
+    let detail = json!({ "record": target.record });
+    record_sitting(archive, target.user, &request, target.ground.as_str(), &detail)?;
+    Ok((request, item))
+}
+
+fn locate(archive: &Archive, item: &Item, number: i32) -> Result<(File, usize)> {
+    archive
+        .db
+        .read(|tx| content::locate_page(tx, &item.record, number))?
+        .ok_or_else(Error::not_found)
+}
+
+/// The words of a page, from 1: its own, and those that OCR saw.
+pub fn placed_words(archive: &Archive, target: &Target, number: i32) -> Result<Vec<PlacedWord>> {
+    let (_, item) = admit(archive, target)?;
+    let (file, index) = locate(archive, &item, number)?;
+    let mut words = archive.db.read(|tx| content::recognised_words(tx, &item.record, number))?;
+    let (path, media_type) = originals::as_pages(archive, &file)?;
+    if media_type == media::PDF {
+        words.extend(
+            archive.sandbox.placed_words(Page { path, media_type, index })?.unwrap_or_default(),
+        );
+    }
+    Ok(words)
+}
+
 /// One page, from 1, as a JPEG.
 pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Result<Vec<u8>> {
-    let user = target.user;
-    let (request, item, (file, index)) = archive.db.read(|tx| {
-        let (request, _, item) = authorise(tx, target)?;
-        let place = content::locate_page(tx, &item.record, number)?.ok_or_else(Error::not_found)?;
-        Ok((request, item, place))
-    })?;
-    record_sitting(
-        archive,
-        user,
-        &request,
-        target.ground.as_str(),
-        &json!({ "record": target.record }),
-    )?;
+    let (request, item) = admit(archive, target)?;
+    let (file, index) = locate(archive, &item, number)?;
 
     // A preview has no end date on which it would be deleted, so it is not kept.
     let key = (target.ground == Ground::Read)
@@ -132,7 +150,7 @@ pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Resu
     }
     let (path, media_type) = originals::as_pages(archive, &file)?;
     let page = Page { path, media_type, index };
-    let reader = reader_line(user, &request);
+    let reader = reader_line(target.user, &request);
     let image = archive.sandbox.draw(page, size, marks(archive, reader))?.map_err(|fault| {
         tracing::error!(record = %item.record.id, page = number, %fault, "a page cannot be drawn");
         Error::refused(Kind::Invalid, "page_unreadable")

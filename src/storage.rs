@@ -198,7 +198,7 @@ impl Storage {
         if let Some(folder) = &self.folder {
             return Ok(Some(folder.path_to_filesystem(&key.0)?).filter(|path| path.is_file()));
         }
-        let path = self.local_copies.join(crate::secrets::sha256_hex(key.to_string()));
+        let path = self.local_copy(key);
         let touched = File::options()
             .write(true)
             .open(&path)
@@ -213,6 +213,15 @@ impl Storage {
             copy.persist(&path).during("keep a local copy")?;
         }
         Ok(Some(path))
+    }
+
+    fn local_copy(&self, key: &Key) -> PathBuf {
+        self.local_copies.join(crate::secrets::sha256_hex(key.to_string()))
+    }
+
+    /// Has the file fetched anew when it is next needed.
+    pub fn drop_local_copy(&self, key: &Key) {
+        fs::remove_file(self.local_copy(key)).ok();
     }
 
     /// Removes the local copies that nobody has used for a while.

@@ -8,13 +8,13 @@ use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::catalogue::content;
 use crate::db::{Listing, Paging, Tx};
-use crate::domain::ids::{ItemId, JobId, NoticeId, RoundId};
+use crate::domain::ids::{ItemId, JobId, NoticeId, PageId, RoundId};
 use crate::domain::people::Role;
 use crate::error::Result;
 use crate::queue::{self, Job, JobKind};
 use crate::requests::{basket, expire, priority};
 use crate::storage::Key;
-use crate::{copies, correspondence, reading};
+use crate::{copies, correspondence, reading, recognition};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct JobsRun {
@@ -35,6 +35,7 @@ fn run_job(archive: &Archive, job: &Job) -> Result<()> {
         JobKind::MakeCopies => {
             copies::make::for_round(archive, RoundId(job.subject), job.attempts == 0)
         }
+        JobKind::ReadPage => recognition::read_page(archive, PageId(job.subject)),
         JobKind::DeleteCopies => copies::files::delete(archive, RoundId(job.subject)),
     }
 }

@@ -10,6 +10,7 @@ use std::time::Duration;
 use crate::app::App;
 use crate::error::{During, Result};
 use crate::queue::JobKind;
+use crate::search::saved;
 use crate::upkeep;
 
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(5);
@@ -17,7 +18,7 @@ const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(5);
 type Duty = fn(&App, &AtomicBool) -> Result<()>;
 
 /// Each duty runs at start, which makes up for downtime, and then after each pause.
-const DUTIES: [(&str, Duration, Duty); 4] = [
+const DUTIES: [(&str, Duration, Duty); 6] = [
     ("index", Duration::from_millis(400), |app, _| app.index.catch_up(&app.archive)),
     ("mail", Duration::from_millis(700), |app, stopping| {
         upkeep::run_jobs(&app.archive, &[JobKind::SendMail], || !stopping.load(Ordering::Relaxed))
@@ -26,6 +27,13 @@ const DUTIES: [(&str, Duration, Duty); 4] = [
     ("copies", Duration::from_millis(500), |app, stopping| {
         upkeep::run_jobs(&app.archive, &[JobKind::MakeCopies], || !stopping.load(Ordering::Relaxed))
             .map(drop)
+    }),
+    ("ocr", Duration::from_secs(2), |app, stopping| {
+        let go_on = || app.archive.programs.has_ocr() && !stopping.load(Ordering::Relaxed);
+        upkeep::run_jobs(&app.archive, &[JobKind::ReadPage], go_on).map(drop)
+    }),
+    ("searches", Duration::from_secs(60), |app, _| {
+        saved::announce_new_matches(&app.archive, &app.index)
     }),
     ("sweep", Duration::from_secs(30), |app, _| upkeep::sweep(&app.archive).map(drop)),
 ];

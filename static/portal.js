@@ -32,8 +32,64 @@ function sendOnce(/** @type {HTMLFormElement} */ form) {
   });
 }
 
+/** Lists records whose description has what is typed so far. Arrow keys choose; Enter opens. */
+function suggest(/** @type {HTMLInputElement} */ field) {
+  const list = Object.assign(document.createElement("ul"), { id: "suggestions", className: "suggestions" });
+  let chosen = -1;
+  let latest = 0;
+  const choose = (/** @type {number} */ index) => {
+    chosen = index;
+    [...list.children].forEach((option, at) => (option.ariaSelected = String(at === index)));
+    if (index < 0) field.removeAttribute("aria-activedescendant");
+    else field.setAttribute("aria-activedescendant", list.children[index].id);
+  };
+  const show = (/** @type {{id: string, title: string}[]} */ records) => {
+    latest++;
+    const option = (/** @type {{id: string, title: string}} */ { id, title }) =>
+      Object.assign(document.createElement("li"), { id: `suggestion-${id}`, role: "option", textContent: title });
+    list.replaceChildren(...records.map(option));
+    list.hidden = records.length === 0;
+    field.ariaExpanded = String(!list.hidden);
+    choose(-1);
+  };
+  const open = (/** @type {Element} */ option) => location.assign(`/records/${option.id.replace("suggestion-", "")}`);
+
+  field.addEventListener("input", async () => {
+    const turn = ++latest;
+    choose(-1);
+    await new Promise((waited) => setTimeout(waited, 150));
+    if (turn !== latest || !field.form) return;
+    if (field.value.trim().length < 2) return show([]);
+    const query = new URLSearchParams([...new FormData(field.form)].map(([name, value]) => [name, String(value)]));
+    const records = await fetch(`/api/v1/suggestions?${query}`)
+      .then((reply) => (reply.ok ? reply.json() : []))
+      .catch(() => []);
+    if (turn === latest) show(records);
+  });
+  field.addEventListener("keydown", (event) => {
+    const places = list.children.length + 1;
+    if (list.hidden || event.isComposing) return;
+    if (event.key === "ArrowDown") choose(((chosen + 2) % places) - 1);
+    else if (event.key === "ArrowUp") choose(((chosen + places) % places) - 1);
+    else if (event.key === "Escape") show([]);
+    else if (event.key === "Enter" && chosen >= 0) open(list.children[chosen]);
+    else return;
+    event.preventDefault();
+  });
+  field.addEventListener("blur", () => show([]));
+  list.addEventListener("mousedown", (event) => event.preventDefault());
+  list.addEventListener("click", ({ target }) => target instanceof HTMLLIElement && open(target));
+
+  Object.assign(list, { role: "listbox", ariaLabel: field.dataset.suggest });
+  Object.assign(field, { role: "combobox", ariaAutoComplete: "list", autocomplete: "off" });
+  field.setAttribute("aria-controls", list.id);
+  field.after(list);
+  show([]);
+}
+
 for (const input of document.querySelectorAll("input")) {
   if ("all" in input.dataset) tickTogether(input);
   if ("reveal" in input.dataset) offerToReveal(input);
+  if ("suggest" in input.dataset) suggest(input);
 }
 [...document.forms].filter((form) => form.method === "post").forEach(sendOnce);

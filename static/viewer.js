@@ -14,6 +14,9 @@ const thumbnails = element("thumbnails");
 const image = /** @type {HTMLImageElement} */ (element("image"));
 const pageField = /** @type {HTMLInputElement} */ (element("jump").querySelector("input"));
 const pages = Number(stage.dataset.pages);
+const boxes = element("boxes");
+const words = new URLSearchParams(location.search).get("q")?.trim() ?? "";
+const found = [.../** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("#found a"))];
 
 const view = { page: Number(stage.dataset.page), zoom: 1, turns: 0, large: false };
 /** @type {Map<string, {page: number, address: Promise<string>}>} */
@@ -53,8 +56,11 @@ function layOut() {
   const scale = (room * view.zoom) / across;
   sheet.style.width = `${across * scale}px`;
   sheet.style.height = `${down * scale}px`;
-  image.style.width = `${image.naturalWidth * scale}px`;
-  image.style.transform = `translate(-50%, -50%) rotate(${view.turns * 90}deg)`;
+  for (const { style } of [image, boxes]) {
+    style.width = `${image.naturalWidth * scale}px`;
+    style.height = `${image.naturalHeight * scale}px`;
+    style.transform = `translate(-50%, -50%) rotate(${view.turns * 90}deg)`;
+  }
   if (view.zoom > 1 && scale * devicePixelRatio > 1.15 && !view.large) sharpen();
 }
 
@@ -65,7 +71,27 @@ async function sharpen() {
   if (address && page === view.page) image.src = address;
 }
 
+const scrollToFirstBox = () => boxes.firstElementChild?.scrollIntoView({ block: "center", inline: "nearest" });
+
+async function boxWords(/** @type {number} */ page) {
+  boxes.replaceChildren();
+  if (found.length === 0) return;
+  /** @type {number[][]} */
+  const areas = await fetch(`${stage.dataset.base}/${page}/boxes?${new URLSearchParams({ q: words })}`)
+    .then((reply) => (reply.ok ? reply.json() : []))
+    .catch(() => []);
+  if (page !== view.page) return;
+  const drawn = areas.map((area) => {
+    const box = document.createElementNS(boxes.namespaceURI, "rect");
+    ["x", "y", "width", "height"].forEach((name, index) => box.setAttribute(name, String(area[index])));
+    return box;
+  });
+  boxes.replaceChildren(...drawn);
+  scrollToFirstBox();
+}
+
 function markPage() {
+  found.forEach((link) => (link.ariaCurrent = Number(link.dataset.page) === view.page ? "page" : null));
   pageField.value = String(view.page);
   element("previous").ariaDisabled = String(view.page === 1);
   element("next").ariaDisabled = String(view.page === pages);
@@ -77,7 +103,7 @@ function markPage() {
 async function show(/** @type {number} */ page) {
   if (!Number.isInteger(page) || page < 1 || page > pages) return markPage();
   view.page = page;
-  history.replaceState(null, "", `?page=${page}`);
+  history.replaceState(null, "", `?${new URLSearchParams(words ? { q: words, page: String(page) } : { page: String(page) })}`);
   markPage();
   stage.ariaBusy = "true";
   const address = await fetchPage(page).catch(() => null);
@@ -90,6 +116,7 @@ async function show(/** @type {number} */ page) {
   image.src = address;
   image.alt = `${image.dataset.alt} ${page}`;
   stage.scrollTop = 0;
+  boxWords(page);
   fetchAhead();
 }
 
@@ -136,6 +163,7 @@ const keys = {
   "=": commands["zoom-in"],
   "-": commands["zoom-out"],
   0: () => zoomTo(1),
+  f: () => element("find").querySelector("summary")?.click(),
   r: commands.rotate,
   t: commands["toggle-thumbnails"],
   n: () => document.getElementById("next-document")?.click(),
@@ -147,7 +175,7 @@ const overflows = () => stage.scrollWidth > stage.clientWidth + 1;
 function listenToKeys() {
   document.addEventListener("keydown", (event) => {
     const scrolls = event.key.startsWith("Arrow") && overflows();
-    if (event.target === pageField || event.ctrlKey || event.metaKey || event.altKey || scrolls || !keys[event.key]) return;
+    if (event.target instanceof HTMLInputElement || event.ctrlKey || event.metaKey || event.altKey || scrolls || !keys[event.key]) return;
     event.preventDefault();
     keys[event.key]();
   });
@@ -203,6 +231,13 @@ element("jump").addEventListener("submit", (event) => {
   show(Number(pageField.value));
   stage.focus();
 });
+for (const link of found) {
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    show(Number(link.dataset.page));
+  });
+}
+element("find").querySelector("summary")?.addEventListener("click", () => setTimeout(() => element("words").focus()));
 image.addEventListener("load", layOut);
 new ResizeObserver(layOut).observe(stage);
 document.body.classList.add("scripted");
@@ -211,4 +246,8 @@ listenToTouch();
 listenToThumbnails();
 markPage();
 stage.focus();
-image.decode().then(fetchAhead, commands.retry);
+image.decode().then(() => {
+  layOut();
+  scrollToFirstBox();
+  return fetchAhead();
+}, commands.retry);

@@ -55,24 +55,6 @@ step-about-pay = Pay at the counter, if there is a fee.
 step-read = Read, or get your copy
 step-about-read = Read online or download, for up to 15 days from approval.
 
-## Search
-
-search = Search
-search-label = Words to search for
-search-placeholder = Name, number, subject…
-search-button = Search
-search-total =
-    { $n ->
-        [one] { $count } result
-       *[other] { $count } results
-    }
-search-partial = No record has all of your words. These have some of them.
-search-nothing = Nothing was found. Check the spelling, try other words, or browse the fonds.
-search-narrow = Narrow the results
-facet-level = Level
-filter-remove = (remove filter)
-snippet-page = Page { $page }:
-
 ## Records
 
 fonds-all = Fonds

@@ -158,5 +158,5 @@ viewer-rotate = Rotate
 viewer-previous-document = Previous document
 viewer-next-document = Next document
 viewer-failed = This page could not be loaded.
-viewer-keys = Left and right arrows turn pages; plus and minus zoom; R rotates; T shows thumbnails; N and P go to the next and previous document.
+viewer-keys = Left and right arrows turn pages; plus and minus zoom; R rotates; T shows thumbnails; F finds words; N and P go to the next and previous document.
 fee-may-fall = Your claim of priority is judged before the fee is taken, so this amount may fall.

@@ -39,20 +39,6 @@ step-about-pay = Nộp phí tại quầy nếu tài liệu có thu phí.
 step-read = Đọc hoặc nhận bản sao
 step-about-read = Đọc trực tuyến hoặc tải bản sao, tối đa 15 ngày kể từ ngày được duyệt.
 
-## Search
-
-search = Tra cứu
-search-label = Từ khóa cần tìm
-search-placeholder = Tên người, số văn bản…
-search-button = Tìm
-search-total = { $count } kết quả
-search-partial = Không có tài liệu nào chứa đủ các từ bạn nhập. Dưới đây là những kết quả chứa một phần các từ đó.
-search-nothing = Không tìm thấy tài liệu phù hợp. Bạn hãy kiểm tra lại chính tả, dùng từ khác hoặc xem theo từng phông.
-search-narrow = Thu hẹp kết quả
-facet-level = Cấp mô tả
-filter-remove = (bỏ lọc)
-snippet-page = Trang { $page }:
-
 ## Records
 
 fonds-all = Các phông

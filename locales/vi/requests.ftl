@@ -110,5 +110,5 @@ viewer-rotate = Xoay trang
 viewer-previous-document = Tài liệu trước
 viewer-next-document = Tài liệu sau
 viewer-failed = Không tải được trang này.
-viewer-keys = Phím mũi tên trái, phải để lật trang; dấu cộng, dấu trừ để phóng to, thu nhỏ; R để xoay; T để mở danh sách trang; N, P để sang tài liệu sau, tài liệu trước.
+viewer-keys = Phím mũi tên trái, phải để lật trang; dấu cộng, dấu trừ để phóng to, thu nhỏ; R để xoay; T để mở danh sách trang; F để tìm chữ; N, P để sang tài liệu sau, tài liệu trước.
 fee-may-fall = Đề nghị ưu tiên của bạn sẽ được xét trước khi thu phí, nên số tiền này có thể được miễn hoặc giảm.

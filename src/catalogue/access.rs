@@ -103,7 +103,12 @@ pub(super) fn refresh_fonds(tx: &mut Tx, id: &RecordId, revision: i64) -> Result
 }
 
 fn write(tx: &mut Tx, ids: &[RecordId], access: Access, revision: i64) -> Result<()> {
+    let stricter: Vec<Access> = Access::ALL.iter().copied().filter(|it| *it > access).collect();
     for some in ids.chunks(IDS_PER_QUERY) {
+        let opened = records::table
+            .filter(records::id.eq_any(some))
+            .filter(records::access.eq_any(&stricter));
+        diesel::update(opened).set(records::opened_revision.eq(revision)).execute(tx.conn)?;
         diesel::update(records::table.filter(records::id.eq_any(some)))
             .set((
                 records::access.eq(access),

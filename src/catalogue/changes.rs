@@ -23,21 +23,27 @@ pub(super) fn next_revision(tx: &mut Tx) -> Result<i64> {
     counters::next(tx, REVISION)
 }
 
-/// The next changes, each with its record unless that is now hidden.
-pub fn after(
-    tx: &mut Tx,
-    (revision, id): &Cursor,
-    limit: i64,
-) -> Result<Vec<(Cursor, Option<Record>)>> {
-    let rows: Vec<(i64, Record)> = records::table
+pub struct Change {
+    pub cursor: Cursor,
+    /// The revision at which more of the record last became searchable.
+    pub opened: i64,
+    /// `None` when it is now hidden.
+    pub record: Option<Record>,
+}
+
+/// The next changes.
+pub fn after(tx: &mut Tx, (revision, id): &Cursor, limit: i64) -> Result<Vec<Change>> {
+    let rows: Vec<(i64, i64, Record)> = records::table
         .filter(records::revision.ge(revision))
         .filter(records::revision.gt(revision).or(records::id.gt(id)))
         .order((records::revision, records::id))
         .limit(limit)
-        .select((records::revision, Record::as_select()))
+        .select((records::revision, records::opened_revision, Record::as_select()))
         .load(tx.conn)?;
-    let entry = |(revision, record): (i64, Record)| {
-        ((revision, record.id.clone()), (record.access != Access::Hidden).then_some(record))
+    let entry = |(revision, opened, record): (i64, i64, Record)| Change {
+        cursor: (revision, record.id.clone()),
+        opened,
+        record: (record.access != Access::Hidden).then_some(record),
     };
     Ok(rows.into_iter().map(entry).collect())
 }

@@ -1,15 +1,23 @@
 //! The files and the page text of documents.
 
+use std::ops::RangeInclusive;
+
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::{Record, is_visible};
+use super::{Record, changes, is_visible};
 use crate::accounts::User;
 use crate::db::schema::{files, page_texts, records};
 use crate::db::{Listing, Paging, Tx};
-use crate::domain::ids::RecordId;
+use crate::domain::access::Access;
+use crate::domain::ids::{PageId, RecordId};
 use crate::domain::people::Role;
 use crate::error::Result;
+use crate::media::PlacedWord;
+use crate::queue::{self, JobKind};
+
+/// A document is indexed whole, so not after every page that OCR has read.
+const PAGES_PER_INDEXING: i64 = 20;
 
 /// Names are not public: like its content, the name of a conditional file may say too much.
 #[derive(Clone, Debug, Queryable, Insertable, Serialize)]
@@ -47,19 +55,105 @@ pub fn locate_page(tx: &mut Tx, record: &Record, page: i32) -> Result<Option<(Fi
     Ok(None)
 }
 
+/// Keeps the text that a page has of its own, and queues a scan for OCR.
+pub(super) fn add_page(
+    tx: &mut Tx,
+    record: &RecordId,
+    page: i32,
+    text: &str,
+    is_scan: bool,
+) -> Result<()> {
+    if text.is_empty() && !is_scan {
+        return Ok(());
+    }
+    let id: PageId = diesel::insert_into(page_texts::table)
+        .values((
+            page_texts::record_id.eq(record),
+            page_texts::page.eq(page),
+            page_texts::text.eq(text),
+            page_texts::unread.eq(is_scan),
+        ))
+        .returning(page_texts::id)
+        .get_result(tx.conn)?;
+    if is_scan { queue::add(tx, JobKind::ReadPage, id.0, tx.now) } else { Ok(()) }
+}
+
 /// The text of the pages in a range, if anyone may see it.
 pub fn public_text(
     tx: &mut Tx,
     record: &Record,
-    pages: std::ops::RangeInclusive<i32>,
+    pages: RangeInclusive<i32>,
 ) -> Result<Vec<(i32, String)>> {
-    if !record.access.shows_text() || record.pages == 0 {
-        return Ok(Vec::new());
+    if record.access.shows_text() && record.pages > 0 {
+        text(tx, record, pages)
+    } else {
+        Ok(Vec::new())
     }
-    let rows = page_texts::table
+}
+
+/// The pages' own text and what OCR read on them, whatever the record's access.
+pub fn text(
+    tx: &mut Tx,
+    record: &Record,
+    pages: RangeInclusive<i32>,
+) -> Result<Vec<(i32, String)>> {
+    let rows: Vec<(i32, String, Option<String>)> = page_texts::table
         .filter(page_texts::record_id.eq(&record.id))
-        .filter(page_texts::page.between(pages.start(), pages.end()));
-    Ok(rows.order(page_texts::page).select((page_texts::page, page_texts::text)).load(tx.conn)?)
+        .filter(page_texts::page.between(pages.start(), pages.end()))
+        .order(page_texts::page)
+        .select((page_texts::page, page_texts::text, page_texts::ocr_text))
+        .load(tx.conn)?;
+    let joined = rows.into_iter().map(|(page, own, read)| match read {
+        Some(read) => (page, format!("{own}\n{read}")),
+        None => (page, own),
+    });
+    Ok(joined.filter(|(_, text)| !text.trim().is_empty()).collect())
+}
+
+/// A scan that still waits for OCR: its record, hidden or not, its file, and its index in the file.
+pub fn unread_page(tx: &mut Tx, id: PageId) -> Result<Option<(Record, File, usize)>> {
+    let row =
+        page_texts::table.find(id).filter(page_texts::unread.eq(true)).inner_join(records::table);
+    let Some((page, record)) =
+        row.select((page_texts::page, Record::as_select())).first(tx.conn).optional()?
+    else {
+        return Ok(None);
+    };
+    Ok(locate_page(tx, &record, page)?.map(|(file, index)| (record, file, index)))
+}
+
+pub fn store_recognised(tx: &mut Tx, id: PageId, text: &str, words: &[PlacedWord]) -> Result<()> {
+    let row = page_texts::table.find(id);
+    let Some(record): Option<RecordId> =
+        row.select(page_texts::record_id).first(tx.conn).optional()?
+    else {
+        return Ok(());
+    };
+    let words = page_texts::ocr_words.eq(serde_json::to_string(words)?);
+    diesel::update(row)
+        .set((page_texts::ocr_text.eq(text), words, page_texts::unread.eq(false)))
+        .execute(tx.conn)?;
+    let unread = page_texts::table
+        .filter(page_texts::record_id.eq(&record))
+        .filter(page_texts::unread.eq(true));
+    if unread.count().get_result::<i64>(tx.conn)? % PAGES_PER_INDEXING == 0 {
+        let revision = changes::next_revision(tx)?;
+        let document = records::table.find(&record);
+        diesel::update(document).set(records::revision.eq(revision)).execute(tx.conn)?;
+        let open = document.filter(records::access.eq(Access::Open));
+        diesel::update(open).set(records::opened_revision.eq(revision)).execute(tx.conn)?;
+    }
+    Ok(())
+}
+
+/// Where OCR saw each word of a page.
+pub fn recognised_words(tx: &mut Tx, record: &Record, page: i32) -> Result<Vec<PlacedWord>> {
+    let row = page_texts::table
+        .filter(page_texts::record_id.eq(&record.id))
+        .filter(page_texts::page.eq(page));
+    let json: Option<Option<String>> =
+        row.select(page_texts::ocr_words).first(tx.conn).optional()?;
+    Ok(json.flatten().map(|json| serde_json::from_str(&json)).transpose()?.unwrap_or_default())
 }
 
 #[derive(Debug, Queryable, Serialize)]

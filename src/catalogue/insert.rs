@@ -2,22 +2,23 @@
 
 use diesel::prelude::*;
 
-use super::content::File;
+use super::content::{self, File};
 use super::{access, changes};
-use crate::db::schema::{files, page_texts, records};
+use crate::db::schema::{files, records};
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::access::{Access, Level, Restriction};
 use crate::domain::description::{Description, Medium};
 use crate::domain::ids::RecordId;
 use crate::error::Result;
+use crate::media::Layer;
 use crate::package::{Described, Package};
 
 /// What the files of one document turned out to hold.
 #[derive(Debug, Default)]
 pub struct Content {
     pub files: Vec<File>,
-    /// By page, from 1; pages without text are left out.
-    pub text: Vec<(i32, String)>,
+    /// By page, from 1.
+    pub text: Vec<(i32, Layer)>,
     pub seconds: i64,
 }
 
@@ -82,14 +83,14 @@ pub fn package(tx: &mut Tx, package: &Package, contents: &[Content]) -> Result<(
         for file in &content.files {
             diesel::insert_into(files::table).values(file).execute(tx.conn)?;
         }
-        for (page, text) in &content.text {
-            diesel::insert_into(page_texts::table)
-                .values((
-                    page_texts::record_id.eq(&id),
-                    page_texts::page.eq(page),
-                    page_texts::text.eq(text),
-                ))
-                .execute(tx.conn)?;
+        for (page, layer) in &content.text {
+            content::add_page(
+                tx,
+                &id,
+                *page,
+                &layer.text,
+                layer.is_scan && document.medium == Medium::Text,
+            )?;
         }
     }
     access::refresh_fonds(tx, &fonds, inserter.revision)
@@ -122,11 +123,13 @@ impl Inserter<'_> {
                 records::description.eq(serde_json::to_string(&described.description)?),
                 records::pages.eq(pages),
                 records::seconds.eq(body.map_or(0, |(_, content)| content.seconds)),
+                records::digitised.eq(body.is_some_and(|(_, content)| !content.files.is_empty())),
                 records::described_mode.eq(described.mode),
                 records::withheld.eq(false),
                 records::access.eq(access),
                 records::revision.eq(self.revision),
                 records::access_revision.eq(0_i64),
+                records::opened_revision.eq(self.revision),
                 records::updated_at.eq(tx.now),
             ))
             .execute(tx.conn)?;

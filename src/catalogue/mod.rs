@@ -4,8 +4,10 @@
 pub mod access;
 pub mod browse;
 pub mod changes;
+pub mod citation;
 pub mod content;
 pub mod insert;
+pub mod topics;
 
 use std::collections::HashMap;
 
@@ -37,6 +39,8 @@ pub struct Record {
     #[serde(rename = "page_count")]
     pub pages: i32,
     pub seconds: i64,
+    /// Of a document: whether it has a file.
+    pub digitised: bool,
     #[diesel(deserialize_as = String)]
     #[serde(rename = "fields", serialize_with = "public_fields")]
     pub description: Description,

@@ -43,6 +43,11 @@ pub fn letter(
         Matter::AccountRefused { reason } => {
             ("account_refused", "/account".into(), reason.as_str())
         }
+        Matter::NewMatches { name, query, since } => {
+            let [subject, body] = ["subject", "notice"]
+                .map(|family| language.named(family, "new_matches").with("name", name).to_string());
+            return Ok(letter(subject, vec![body], format!("/search?{query}&since={since}")));
+        }
         Matter::Request { request, news, items } => {
             let request = Request::get(tx, *request)?.view(tx, Party::Owner)?;
             let subject = language.named("subject", news).with("code", &request.code).to_string();

@@ -48,6 +48,10 @@ pub struct Paging {
 }
 
 impl Paging {
+    pub fn first(per_page: u32) -> Self {
+        Self { page: 1, per_page }
+    }
+
     pub fn limit(self) -> i64 {
         self.per_page.into()
     }

@@ -80,12 +80,14 @@ diesel::table! {
         description -> Text,
         pages -> Integer,
         seconds -> BigInt,
+        digitised -> Bool,
         described_mode -> Nullable<Text>,
         staff_mode -> Nullable<Text>,
         withheld -> Bool,
         access -> Text,
         revision -> BigInt,
         access_revision -> BigInt,
+        opened_revision -> BigInt,
         updated_at -> BigInt,
     }
 }
@@ -104,10 +106,50 @@ diesel::table! {
 }
 
 diesel::table! {
-    page_texts (record_id, page) {
+    page_texts (id) {
+        id -> BigInt,
         record_id -> Text,
         page -> Integer,
         text -> Text,
+        unread -> Bool,
+        ocr_text -> Nullable<Text>,
+        ocr_words -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    abbreviations (position) {
+        position -> Integer,
+        short -> Text,
+        words -> Text,
+    }
+}
+
+diesel::table! {
+    topics (id) {
+        id -> BigInt,
+        title -> Text,
+        summary -> Text,
+    }
+}
+
+diesel::table! {
+    topic_records (topic_id, record_id) {
+        topic_id -> BigInt,
+        record_id -> Text,
+        position -> Integer,
+    }
+}
+
+diesel::table! {
+    saved_searches (id) {
+        id -> BigInt,
+        user_id -> BigInt,
+        name -> Text,
+        query -> Text,
+        created_at -> BigInt,
+        revision -> BigInt,
+        quiet_until -> BigInt,
     }
 }
 
@@ -289,6 +331,7 @@ diesel::joinable!(items -> records (record_id));
 diesel::joinable!(items -> requests (request_id));
 diesel::joinable!(page_texts -> records (record_id));
 diesel::joinable!(sessions -> users (user_id));
+diesel::joinable!(topic_records -> records (record_id));
 
 diesel::allow_tables_to_appear_in_same_query!(
     basket_entries,
@@ -296,6 +339,7 @@ diesel::allow_tables_to_appear_in_same_query!(
     items,
     page_texts,
     records,
-    requests
+    requests,
+    topic_records
 );
 diesel::allow_tables_to_appear_in_same_query!(sessions, users);

@@ -6,6 +6,7 @@ use crate::accounts::{self, User};
 use crate::archive::Archive;
 use crate::billing::invoices::Method;
 use crate::billing::tariffs;
+use crate::catalogue::topics::{self, Selection, Wording};
 use crate::clock::Clock;
 use crate::domain::copies::CopyType;
 use crate::domain::ids::RecordId;
@@ -36,6 +37,20 @@ pub struct Cast {
     archivist: User,
     authority: User,
 }
+
+/// Title, summary and archival codes.
+const TOPICS: [(&str, &str, &[&str]); 2] = [
+    (
+        "Sông Thanh Lãng: cây cầu và trận lũ",
+        "Từ bến đò đến cây cầu Bến Mây năm 1998, và trận lũ lịch sử một năm sau đó.",
+        &["VK.P01.01", "VK.P01.02"],
+    ),
+    (
+        "Giấy tờ để làm chế độ hưu trí",
+        "Quyết định tuyển dụng, nâng lương và giải quyết chế độ mà người lao động thường cần tìm.",
+        &["VK.P02.01", "VK.P02.02", "VK.P02.L1.0000001"],
+    ),
+];
 
 impl Cast {
     pub fn gather(archive: &Archive, password: &str) -> Result<Self> {
@@ -118,6 +133,19 @@ impl Cast {
             )
         };
         tariffs::add_example(archive)?;
+        for (title, summary, codes) in TOPICS {
+            let wording = Wording { title: title.into(), summary: summary.into() };
+            let selection = Selection {
+                add: codes.iter().map(ToString::to_string).collect(),
+                remove: Vec::new(),
+            };
+            topics::select(
+                archive,
+                archivist,
+                topics::save(archive, archivist, None, &wording)?,
+                &selection,
+            )?;
+        }
 
         morning(24);
         let expired = ask(

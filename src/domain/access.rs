@@ -35,17 +35,16 @@ named_enum! {
 impl Mode {
     /// Reads the circular's code or a label for it. Anything that speaks of secrecy is secret.
     pub fn from_description(text: &str) -> Option<Self> {
-        let words = vietnamese::words(text).map(|word| word.folded).collect::<Vec<_>>();
+        let words = vietnamese::folded_words(text);
         let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
-        if has(&["03", "3", "mat", "secret"]) {
+        if has(&["3", "mat", "secret"]) {
             return Some(Self::Secret);
         }
         match words.join(" ").as_str() {
-            "01" | "1" | "cong khai" | "01 cong khai" | "open" => Some(Self::Open),
-            "02"
-            | "2"
+            "1" | "cong khai" | "1 cong khai" | "open" => Some(Self::Open),
+            "2"
             | "su dung co dieu kien"
-            | "02 su dung co dieu kien"
+            | "2 su dung co dieu kien"
             | "co dieu kien"
             | "han che"
             | "conditional" => Some(Self::Conditional),

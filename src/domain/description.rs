@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::codes::{self, CodeList};
+use super::dates::RecordDate;
 use super::named_enum;
 
 named_enum! {
@@ -116,6 +117,14 @@ impl Description {
         let parts = ["codeNumber", "codeNotation"].into_iter().filter_map(|name| self.get(name));
         let parts: Vec<&str> = parts.map(|part| part.trim_matches(['/', ' '])).collect();
         (!parts.is_empty()).then(|| parts.join("/"))
+    }
+
+    /// The earliest and the latest of the record's dates that can be read.
+    pub fn period(&self) -> Option<(RecordDate, RecordDate)> {
+        let dates = self.public().filter(|(_, kind, _)| matches!(kind, Kind::Date));
+        let dates = dates.flat_map(|(.., values)| values).filter_map(|it| RecordDate::parse(it));
+        let dates: Vec<RecordDate> = dates.collect();
+        Some((*dates.iter().min()?, *dates.iter().max()?))
     }
 
     /// The date of a document, or the span of a dossier.

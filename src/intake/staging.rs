@@ -10,7 +10,7 @@ use crate::catalogue::insert::Content;
 use crate::domain::dates::seconds_of_play_time;
 use crate::domain::ids::RecordId;
 use crate::error::{During, Result};
-use crate::media::{self, Extent};
+use crate::media::{self, Extent, Layer};
 use crate::package::{Container, Document, Finding, copy_checked};
 use crate::programs::office;
 
@@ -117,7 +117,7 @@ pub fn inspect(
                 match sandbox.text(&path, first..first + PAGES_PER_TASK)? {
                     Ok(texts) => {
                         let numbered = (pages_before + first as i32 + 1..).zip(texts);
-                        content.text.extend(numbered.filter(|(_, text)| !text.is_empty()));
+                        content.text.extend(numbered);
                     }
                     Err(fault) => {
                         warn(format!(
@@ -128,6 +128,9 @@ pub fn inspect(
                     }
                 }
             }
+        } else {
+            let scan = |page| (pages_before + page, Layer { text: String::new(), is_scan: true });
+            content.text.extend((1..=pages).map(scan));
         }
         if position == 0 && fault.is_none() && media::is_recording(staged.media_type) {
             let described =

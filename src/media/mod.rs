@@ -12,11 +12,13 @@ mod tiff;
 use std::ops::Range;
 use std::path::Path;
 
+use image::RgbImage;
 use serde::{Deserialize, Serialize};
 
 pub use self::copy::{Picture, Source, Stamp, write_picture};
 pub use self::marks::Marks;
 pub use self::pdf::draw_first as draw_pdf;
+pub use self::pdf_text::{Layer, PlacedWord};
 use crate::domain::named_enum;
 
 pub const PDF: &str = "application/pdf";
@@ -116,9 +118,41 @@ impl Opener {
     }
 
     /// The text of some pages of a PDF, counted from 0.
-    pub fn text(&mut self, path: &Path, pages: Range<usize>) -> Result<Vec<String>, Fault> {
+    pub fn text(&mut self, path: &Path, pages: Range<usize>) -> Result<Vec<Layer>, Fault> {
         let pages = self.pdfs.open(path)?.pages().iter().take(pages.end).skip(pages.start);
         Ok(pages.map(pdf_text::extract).collect())
+    }
+
+    /// Where the words of a PDF's page stand.
+    pub fn placed_words(&mut self, path: &Path, page: usize) -> Result<Vec<PlacedWord>, Fault> {
+        Ok(self.pdfs.open(path)?.pages().get(page).map(pdf_text::placed_words).unwrap_or_default())
+    }
+
+    /// The page, and whether all of it could be drawn.
+    fn picture(
+        &mut self,
+        path: &Path,
+        media_type: &str,
+        page: usize,
+        size: Size,
+    ) -> Result<(RgbImage, bool), Fault> {
+        Ok(match media_type {
+            PDF => pdf::draw(self.pdfs.open(path)?, page, size.long_side())?,
+            TIFF => (picture::fit(tiff::decode(path, page)?, size.long_side()), true),
+            _ => (picture::fit(picture::decode(path)?, size.long_side()), true),
+        })
+    }
+
+    /// For OCR only: a JPEG file without marks.
+    pub fn draw_unmarked(
+        &mut self,
+        path: &Path,
+        media_type: &str,
+        page: usize,
+        out: &Path,
+    ) -> Result<(), Fault> {
+        let (image, _) = self.picture(path, media_type, page, Size::Large)?;
+        Ok(std::fs::write(out, picture::encode(&image)?)?)
     }
 
     /// One page, counted from 0, as a JPEG with the marks burnt in.
@@ -130,11 +164,7 @@ impl Opener {
         size: Size,
         marks: &Marks,
     ) -> Result<Vec<u8>, Fault> {
-        let (mut image, complete) = match media_type {
-            PDF => pdf::draw(self.pdfs.open(path)?, page, size.long_side())?,
-            TIFF => (picture::fit(tiff::decode(path, page)?, size.long_side()), true),
-            _ => (picture::fit(picture::decode(path)?, size.long_side()), true),
-        };
+        let (mut image, complete) = self.picture(path, media_type, page, size)?;
         marks.burn_into(&mut image, complete)?;
         picture::encode(&image)
     }

@@ -1,12 +1,15 @@
-//! The optional programs: ffmpeg for recordings, eSpeak NG for their announcement, and LibreOffice for
-//! office files. Without one, what needs it is not offered; an unmarked original never stands in.
+//! The optional programs: ffmpeg for recordings, eSpeak NG for their announcement, LibreOffice for
+//! office files, and Tesseract for scans. Without one, what needs it is not offered; an unmarked
+//! original never stands in.
 
+pub mod ocr;
 pub mod office;
 pub mod recordings;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use crate::config::ProgramNames;
@@ -18,6 +21,8 @@ pub struct Programs {
     ffmpeg: Option<[PathBuf; 2]>,
     speech: Option<PathBuf>,
     office: Option<PathBuf>,
+    ocr: Option<PathBuf>,
+    ocr_languages: OnceLock<Vec<String>>,
 }
 
 fn find(name: &Path) -> Option<PathBuf> {
@@ -34,7 +39,13 @@ impl Programs {
     pub fn find(names: &ProgramNames) -> Self {
         let ffmpeg = find(&names.ffmpeg)
             .and_then(|ffmpeg| Some([ffmpeg.clone(), find(&ffmpeg.with_file_name("ffprobe"))?]));
-        Self { ffmpeg, speech: find(&names.speech), office: find(&names.office) }
+        Self {
+            ffmpeg,
+            speech: find(&names.speech),
+            office: find(&names.office),
+            ocr: find(&names.ocr),
+            ocr_languages: OnceLock::new(),
+        }
     }
 
     pub fn has_ffmpeg(&self) -> bool {
@@ -46,17 +57,39 @@ impl Programs {
     }
 }
 
-/// Runs a program in a scratch folder, without the portal's environment. Returns what it printed.
+#[derive(Clone, Copy, PartialEq)]
+enum Urgency {
+    Usual,
+    /// On one core, and only when nothing else wants it.
+    Idle,
+}
+
 fn run(command: &mut Command, scratch: &Path, limit: Duration) -> Result<String, Fault> {
+    run_with(command, scratch, limit, Urgency::Usual)
+}
+
+/// Runs a program in a scratch folder, without the portal's environment. Returns what it printed.
+fn run_with(
+    command: &mut Command,
+    scratch: &Path,
+    limit: Duration,
+    urgency: Urgency,
+) -> Result<String, Fault> {
     let name =
         Path::new(command.get_program()).file_name().unwrap_or_default().display().to_string();
     let (out, log) = (scratch.join("program.out"), scratch.join("program.log"));
     command.current_dir(scratch).env_clear().env("HOME", scratch).env("LC_ALL", "C.UTF-8");
     command.envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
+    command.envs((urgency == Urgency::Idle).then_some(("OMP_THREAD_LIMIT", "1")));
     command.stdin(Stdio::null()).stdout(File::create(&out)?).stderr(File::create(&log)?);
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(command, 0);
     let (mut child, started) = (command.spawn()?, Instant::now());
+    #[cfg(unix)]
+    if urgency == Urgency::Idle {
+        rustix::process::setpriority_process(Some(rustix::process::Pid::from_child(&child)), 19)
+            .ok();
+    }
     let status = loop {
         match child.try_wait()? {
             Some(status) => break status,

@@ -48,6 +48,12 @@ pub fn run() -> io::Result<()> {
             }
             Task::TryDrawing { path } => protocol::send(&mut output, &files.try_drawing(&path)),
             Task::Text { path, pages } => protocol::send(&mut output, &files.text(&path, pages)),
+            Task::PlacedWords { path, index } => {
+                protocol::send(&mut output, &files.placed_words(&path, index))
+            }
+            Task::DrawUnmarked { path, media_type, index, out } => {
+                protocol::send(&mut output, &files.draw_unmarked(&path, &media_type, index, &out))
+            }
             Task::Draw { path, media_type, index, size, marks } => {
                 protocol::send(&mut output, &files.draw(&path, &media_type, index, size, &marks))
             }

@@ -15,7 +15,7 @@ use serde::de::DeserializeOwned;
 use self::process::Process;
 use self::protocol::Task;
 use crate::error::{During, Error, Kind, Result};
-use crate::media::{Extent, Fault, Marks, Size, Source, Stamp};
+use crate::media::{Extent, Fault, Layer, Marks, PlacedWord, Size, Source, Stamp};
 use crate::pdf::converted::Attestation;
 
 const TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -73,8 +73,17 @@ impl Sandbox {
         self.run(&Task::TryDrawing { path: path.to_owned() })
     }
 
-    pub fn text(&self, path: &Path, pages: Range<usize>) -> Outcome<Vec<String>> {
+    pub fn text(&self, path: &Path, pages: Range<usize>) -> Outcome<Vec<Layer>> {
         self.run(&Task::Text { path: path.to_owned(), pages })
+    }
+
+    pub fn placed_words(&self, page: Page) -> Outcome<Vec<PlacedWord>> {
+        self.run(&Task::PlacedWords { path: page.path, index: page.index })
+    }
+
+    pub fn draw_unmarked(&self, page: Page, out: &Path) -> Outcome<()> {
+        let Page { path, media_type, index } = page;
+        self.run(&Task::DrawUnmarked { path, media_type, index, out: out.to_owned() })
     }
 
     pub fn draw(&self, page: Page, size: Size, marks: Marks) -> Outcome<Vec<u8>> {

@@ -21,6 +21,8 @@ pub enum Task {
     Convert { source: Source, block: Attestation, out: PathBuf },
     TryDrawing { path: PathBuf },
     Text { path: PathBuf, pages: Range<usize> },
+    PlacedWords { path: PathBuf, index: usize },
+    DrawUnmarked { path: PathBuf, media_type: String, index: usize, out: PathBuf },
     Draw { path: PathBuf, media_type: String, index: usize, size: Size, marks: Marks },
 }
 

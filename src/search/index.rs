@@ -8,14 +8,15 @@ use std::sync::{Arc, PoisonError, RwLock};
 use serde::{Deserialize, Serialize};
 use tantivy::{IndexWriter, ReloadPolicy, Searcher, Term};
 
-use super::schema::{self, FIELDS};
+use super::engine::schema::{self, FIELDS};
+use super::engine::{Engine, tokens};
 use crate::archive::Archive;
 use crate::catalogue::changes::{self, Cursor};
 use crate::catalogue::content;
 use crate::domain::ids::RecordId;
 use crate::error::{During, Error, Kind, Result};
 
-const WRITER_MEMORY: usize = 50_000_000;
+const WRITER_MEMORY: usize = 120_000_000;
 const BATCH: i64 = 200;
 const BATCHES_PER_COMMIT: usize = 250;
 
@@ -30,11 +31,11 @@ struct Checkpoint {
     revision: i64,
 }
 
-pub(super) struct Snapshot {
-    pub searcher: Searcher,
+pub struct Snapshot {
+    pub engine: Engine,
     pub revision: i64,
     /// False while a long run of changes is still being read.
-    whole: bool,
+    pub whole: bool,
 }
 
 pub struct Index {
@@ -48,7 +49,7 @@ impl Index {
         Self { folder: data.join("index"), snapshot: RwLock::default() }
     }
 
-    pub(super) fn snapshot(&self) -> Result<Arc<Snapshot>> {
+    pub fn snapshot(&self) -> Result<Arc<Snapshot>> {
         let snapshot = self.snapshot.read().unwrap_or_else(PoisonError::into_inner).clone();
         snapshot.ok_or_else(|| Error::refused(Kind::Busy, "index_not_ready"))
     }
@@ -81,7 +82,7 @@ impl Index {
     pub fn rebuild(&self, archive: &Archive) -> Result<u64> {
         let _lock = self.lock()?;
         self.build(archive)?;
-        Ok(self.snapshot()?.searcher.num_docs())
+        Ok(self.snapshot()?.engine.records())
     }
 
     /// Makes `reindex` and a running server take turns.
@@ -120,7 +121,7 @@ impl Index {
         index: &tantivy::Index,
         mut checkpoint: Checkpoint,
     ) -> Result<()> {
-        index.tokenizers().register(schema::TOKENIZER, schema::Folded);
+        index.tokenizers().register(tokens::TOKENIZER, tokens::Folded);
         let mut writer: IndexWriter = index.writer_with_num_threads(1, WRITER_MEMORY)?;
         let mut whole = false;
         while !whole {
@@ -132,11 +133,15 @@ impl Index {
             commit.commit()?;
             self.publish(index, checkpoint.revision, whole)?;
         }
-        Ok(writer.wait_merging_threads()?)
+        // Merged segments are quicker to search.
+        writer.wait_merging_threads()?;
+        self.publish(index, checkpoint.revision, true)
     }
 
     fn publish(&self, index: &tantivy::Index, revision: i64, whole: bool) -> Result<()> {
-        let snapshot = Snapshot { searcher: searcher(index)?, revision, whole };
+        let before = self.snapshot().ok();
+        let engine = Engine::open(searcher(index)?, before.as_ref().map(|it| &it.engine))?;
+        let snapshot = Snapshot { engine, revision, whole };
         *self.snapshot.write().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(snapshot));
         Ok(())
     }
@@ -157,11 +162,12 @@ fn read_batch(
     archive.db.read(|tx| {
         let batch = changes::after(tx, &checkpoint.cursor, BATCH)?;
         let is_last = (batch.len() as i64) < BATCH;
-        for (cursor, record) in batch {
+        for changes::Change { cursor, opened, record } in batch {
             writer.delete_term(Term::from_field_text(FIELDS.id, &cursor.1.0));
             if let Some(record) = record {
                 writer.add_document(schema::entry(
                     &record,
+                    opened,
                     &content::public_text(tx, &record, 1..=record.pages)?,
                 ))?;
             }

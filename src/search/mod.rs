@@ -1,176 +1,209 @@
-//! Keyword search over descriptions and open page text.
+//! Search over descriptions and open page text.
 //!
 //! The index only finds candidates. Whatever was closed since the index last caught up is taken out
-//! of the query itself, so that hits, totals and facets are all right while it lags.
+//! before anything is matched, so that hits, totals, facets and hints are all right while it lags.
 
+pub mod abbreviations;
+pub mod engine;
+mod facets;
+mod highlight;
 mod index;
-mod pages;
-mod query;
-mod schema;
+pub mod inside;
+mod parse;
+pub mod saved;
+mod spelling;
+mod wanted;
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use serde::Serialize;
-use tantivy::collector::{Count, FacetCollector, TopDocs};
-use tantivy::query::Query;
-use tantivy::schema::Value;
-use tantivy::{DocAddress, Order, Searcher, TantivyDocument};
 
+use self::abbreviations::Abbreviations;
+pub use self::engine::Match;
+use self::engine::{Entry, Facets, Plan, Public, tokens};
+pub use self::facets::{Bar, Facet, FacetCount};
+pub use self::highlight::{Piece, Snippet};
 pub use self::index::Index;
-pub use self::pages::Snippet;
-use self::query::Wanted;
-use self::schema::{FACET_FIELD, FIELDS, SORT_FIELD};
+pub use self::wanted::{Part, Search, Sort};
 use crate::archive::Archive;
-use crate::catalogue::{self, Record, changes, content};
+use crate::catalogue::{self, Record, changes, content, topics};
 use crate::db::{Paging, Tx};
-use crate::domain::access::Level;
 use crate::domain::ids::RecordId;
-use crate::domain::named_enum;
 use crate::error::Result;
+use crate::vietnamese;
 
-named_enum! {
-    /// How many of the typed words each hit has.
-    Match {
-        All = "all",
-        Some = "some",
-    }
-}
-
-#[derive(Debug)]
-pub struct Search<'a> {
-    pub text: &'a str,
-    pub level: Option<Level>,
-    /// The id or the code of a fonds.
-    pub fonds: Option<&'a str>,
-    pub paging: Paging,
-}
+const MOST_PAGES: usize = 50;
+const MOST_SNIPPETS: usize = 2;
+const MOST_SUGGESTIONS: u32 = 8;
 
 #[derive(Debug, Serialize)]
 pub struct Results {
     pub total: i64,
     #[serde(rename = "match")]
     pub matched: Match,
+    /// Another `q`, which finds records that have all its words.
+    pub did_you_mean: Option<String>,
     pub hits: Vec<Hit>,
-    pub facets: BTreeMap<&'static str, Vec<FacetCount>>,
+    pub facets: Facets,
+    pub years: Vec<Bar>,
 }
 
 #[derive(Debug, Serialize)]
 pub struct Hit {
     #[serde(flatten)]
     pub record: Record,
+    pub title_parts: Vec<Piece>,
     /// The pages that have the most of the words, from 1.
     pub pages: Vec<i32>,
-    pub snippet: Option<Snippet>,
+    pub snippets: Vec<Snippet>,
 }
 
-#[derive(Debug, Serialize)]
-pub struct FacetCount {
-    pub value: String,
-    /// The name of a fonds.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub label: Option<String>,
-    pub count: u64,
+/// One search's view of the index, and what the database says about it.
+struct Context<'a> {
+    index: Public<'a>,
+    abbreviations: Abbreviations,
+    topic: Option<Vec<RecordId>>,
+    /// Of the catalogue, as far as the index has read it.
+    revision: i64,
 }
 
-pub fn search(archive: &Archive, index: &Index, search: &Search) -> Result<Results> {
+fn in_context<T>(
+    archive: &Archive,
+    index: &Index,
+    search: &Search,
+    work: impl FnOnce(&mut Tx, &Context) -> Result<T>,
+) -> Result<T> {
     let snapshot = index.snapshot()?;
-    let searcher = &snapshot.searcher;
     archive.db.read(|tx| {
-        let wanted = Wanted::new(search, changes::closed_since(tx, snapshot.revision)?);
-        let mut matched = Match::All;
-        let mut query = wanted.query(matched);
-        let mut total = searcher.search(&query, &Count)?;
-        if total == 0 && wanted.words.len() > 1 {
-            query = wanted.query(Match::Some);
-            total = searcher.search(&query, &Count)?;
-            matched = if total == 0 { Match::All } else { Match::Some };
-        }
-
-        let mut found = Vec::new();
-        for address in page_of(searcher, &query, search.paging, total, !wanted.words.is_empty())? {
-            let stored: TantivyDocument = searcher.doc(address)?;
-            let id = stored.get_first(FIELDS.id).and_then(|id| id.as_str());
-            found.extend(id.map(|id| (RecordId(id.to_owned()), address)));
-        }
-        let mut records = catalogue::find_all(tx, found.iter().map(|(id, _)| id))?;
-        let mut hits = Vec::new();
-        for (record, address) in
-            found.into_iter().filter_map(|(id, address)| Some((records.remove(&id)?, address)))
-        {
-            let pages = if record.access.shows_text() {
-                pages::best(searcher, address, &wanted.words)?
-            } else {
-                Vec::new()
-            };
-            let text = pages
-                .first()
-                .map(|page| content::public_text(tx, &record, *page..=*page))
-                .transpose()?;
-            let snippet = text
-                .into_iter()
-                .flatten()
-                .find_map(|(page, text)| Snippet::cut(page, &text, &wanted.words));
-            hits.push(Hit { record, pages, snippet });
-        }
-        Ok(Results { total: total as i64, matched, hits, facets: facets(tx, searcher, &query)? })
+        let context = Context {
+            index: snapshot.engine.public(&changes::closed_since(tx, snapshot.revision)?)?,
+            abbreviations: Abbreviations::load(tx)?,
+            topic: search.topic.map(|topic| topics::record_ids(tx, topic)).transpose()?,
+            revision: snapshot.revision,
+        };
+        work(tx, &context)
     })
 }
 
-/// By relevance when words were typed, and otherwise by code.
-fn page_of(
-    searcher: &Searcher,
-    query: &dyn Query,
+impl Context<'_> {
+    /// The best of the records that have all the words.
+    fn best(&self, search: &Search) -> Result<Option<Entry>> {
+        let plan = Plan::new(search, &self.abbreviations);
+        Ok(self.index.best(&plan, self.topic.as_deref(), None, 1)?.pop())
+    }
+}
+
+fn with_records(tx: &mut Tx, entries: Vec<Entry>) -> Result<Vec<(Record, Entry)>> {
+    let mut records = catalogue::find_all(tx, entries.iter().map(|entry| &entry.id))?;
+    Ok(entries.into_iter().filter_map(|entry| Some((records.remove(&entry.id)?, entry))).collect())
+}
+
+pub fn search(
+    archive: &Archive,
+    index: &Index,
+    search: &Search,
     paging: Paging,
-    total: usize,
-    ranked: bool,
-) -> Result<Vec<DocAddress>> {
-    let Some(offset) = usize::try_from(paging.offset()).ok().filter(|offset| *offset < total)
-    else {
+) -> Result<Results> {
+    in_context(archive, index, search, |tx, context| {
+        let plan = Plan::new(search, &context.abbreviations);
+        let mut found = context.index.find(&plan, context.topic.as_deref(), paging)?;
+        let (title_runs, text_runs) = (plan.title_runs(), plan.text_runs());
+        let mut hits = Vec::new();
+        for (record, entry) in with_records(tx, found.entries)? {
+            let (pages, snippets) = passages(tx, &context.index, &record, &entry, &text_runs)?;
+            hits.push(Hit {
+                title_parts: highlight::whole(&record.title, &title_runs),
+                record,
+                pages,
+                snippets,
+            });
+        }
+
+        let fonds = found.facets.entry(Facet::Fonds).or_default();
+        let ids: Vec<RecordId> = fonds.iter().map(|facet| RecordId(facet.value.clone())).collect();
+        let mut named = catalogue::find_all(tx, &ids)?;
+        for (facet, id) in fonds.iter_mut().zip(&ids) {
+            facet.label = named.remove(id).map(|fonds| fonds.title);
+        }
+        let falls_short = found.total == 0 || found.matched == Match::Some;
+        Ok(Results {
+            total: found.total as i64,
+            matched: found.matched,
+            did_you_mean: if falls_short { did_you_mean(tx, context, search)? } else { None },
+            hits,
+            facets: found.facets,
+            years: found.years,
+        })
+    })
+}
+
+/// The pages with the most of the words, and snippets of those among them with the most pairs.
+fn passages(
+    tx: &mut Tx,
+    index: &Public,
+    record: &Record,
+    entry: &Entry,
+    runs: &[Vec<String>],
+) -> Result<(Vec<i32>, Vec<Snippet>)> {
+    if !record.access.shows_text() || record.pages == 0 {
+        return Ok(Default::default());
+    }
+    let words = index.pages(entry, &runs.iter().flatten().cloned().collect())?;
+    let most = words.values().max();
+    let mut pages: Vec<i32> =
+        words.iter().filter(|(_, count)| Some(*count) == most).map(|(page, _)| *page).collect();
+    if pages.len() > 1 {
+        let pairs =
+            index.pages(entry, &runs.iter().flat_map(|run| tokens::pairs(run)).collect())?;
+        pages.sort_by_key(|page| Reverse(pairs.get(page)));
+        pages.truncate(MOST_PAGES);
+    }
+    let mut snippets = Vec::new();
+    for page in pages.iter().take(MOST_SNIPPETS).collect::<BTreeSet<_>>() {
+        let texts = content::public_text(tx, record, *page..=*page)?;
+        snippets.extend(texts.iter().filter_map(|(page, text)| Snippet::cut(*page, text, runs)));
+    }
+    pages.sort_unstable();
+    Ok((pages, snippets))
+}
+
+fn did_you_mean(tx: &mut Tx, context: &Context, search: &Search) -> Result<Option<String>> {
+    for text in spelling::readings(&context.index, &search.text)? {
+        let mended = Search { text, ..search.clone() };
+        let best = context.best(&mended)?;
+        if let Some((record, entry)) = with_records(tx, best.into_iter().collect())?.pop() {
+            let runs = [vietnamese::folded_words(&mended.text)];
+            let (_, snippets) = passages(tx, &context.index, &record, &entry, &runs)?;
+            let described = record.description.public().flat_map(|(.., values)| values);
+            let said = snippets.iter().flat_map(|snippet| &snippet.parts).map(|piece| &piece.text);
+            let found: Vec<&str> = [&record.title]
+                .into_iter()
+                .chain(described)
+                .chain(said)
+                .map(String::as_str)
+                .collect();
+            return Ok(Some(spelling::spelt_as_in(&mended.text, &search.text, &found.join(" "))));
+        }
+    }
+    Ok(None)
+}
+
+/// Records whose description has the words typed so far, of which the last may be unfinished.
+pub fn suggest(archive: &Archive, index: &Index, search: &Search) -> Result<Vec<Record>> {
+    let last = vietnamese::words(&search.text).last();
+    let Some(last) = last.and_then(|word| search.text.get(word.span)) else {
         return Ok(Vec::new());
     };
-    let top = TopDocs::with_limit(paging.per_page.max(1) as usize).and_offset(offset);
-    Ok(if ranked {
-        searcher
-            .search(query, &top.order_by_score())?
-            .into_iter()
-            .map(|(_, address)| address)
-            .collect()
-    } else {
-        let by_code = top.order_by_string_fast_field(SORT_FIELD, Order::Asc);
-        searcher.search(query, &by_code)?.into_iter().map(|(_, address)| address).collect()
+    in_context(archive, index, search, |tx, context| {
+        let plan = Plan::new(search, &context.abbreviations).of_descriptions();
+        let unfinished = vietnamese::fold(last);
+        let entries = context.index.best(
+            &plan,
+            context.topic.as_deref(),
+            Some(&unfinished),
+            MOST_SUGGESTIONS,
+        )?;
+        Ok(with_records(tx, entries)?.into_iter().map(|(record, _)| record).collect())
     })
-}
-
-fn facets(
-    tx: &mut Tx,
-    searcher: &Searcher,
-    query: &dyn Query,
-) -> Result<BTreeMap<&'static str, Vec<FacetCount>>> {
-    const NAMES: [&str; 3] = ["level", "access", "fonds"];
-    const MOST_VALUES: usize = 20;
-    let mut collector = FacetCollector::for_field(FACET_FIELD);
-    NAMES.iter().for_each(|name| collector.add_facet(&format!("/{name}")));
-    let counts = searcher.search(query, &collector)?;
-
-    let mut facets = BTreeMap::new();
-    for name in NAMES {
-        let values = counts.top_k(&format!("/{name}"), MOST_VALUES).into_iter().filter_map(
-            |(facet, count)| {
-                Some(FacetCount {
-                    value: (*facet.to_path().last()?).to_owned(),
-                    label: None,
-                    count,
-                })
-            },
-        );
-        facets.insert(name, values.collect::<Vec<_>>());
-    }
-    if let Some(values) = facets.get_mut("fonds") {
-        let ids: Vec<RecordId> = values.iter().map(|facet| RecordId(facet.value.clone())).collect();
-        let mut fonds = catalogue::find_all(tx, &ids)?;
-        for (facet, id) in values.iter_mut().zip(&ids) {
-            facet.label = fonds.remove(id).map(|fonds| fonds.title);
-        }
-    }
-    Ok(facets)
 }

@@ -18,6 +18,7 @@ const ASSETS: [(&str, &str, &str); 5] = [
             include_str!("../../static/base.css"),
             include_str!("../../static/forms.css"),
             include_str!("../../static/components.css"),
+            include_str!("../../static/search.css"),
         ),
     ),
     ("viewer.css", CSS, include_str!("../../static/viewer.css")),

@@ -18,6 +18,7 @@ use crate::error::{Error, Kind, Refusal, Result};
 use crate::i18n::Language;
 use crate::requests::basket::Basket;
 use crate::requests::priority::Upload;
+use crate::search::Search;
 use crate::secrets::random_token;
 
 pub const SESSION_COOKIE: &str = "phongdoc_session";
@@ -89,6 +90,11 @@ impl Call {
 
     pub fn record(&self) -> RecordId {
         RecordId(self.path.text("id"))
+    }
+
+    /// The search that the address states.
+    pub fn search(&self) -> Result<Search> {
+        Search::parse(self.address.split_once('?').map_or("", |(_, query)| query))
     }
 
     /// More than the most per page is taken as the most.

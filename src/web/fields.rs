@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::error::{Error, Kind, Result};
+use crate::error::{Error, Result};
 
 #[derive(Clone, Debug, Default)]
 pub struct Fields(Vec<(String, String)>);
@@ -33,6 +33,10 @@ impl Fields {
         self.0.iter().find(|(held, _)| held == name).map_or("", |(_, value)| value)
     }
 
+    pub fn is_sent(&self, name: &str) -> bool {
+        self.0.iter().any(|(held, _)| held == name)
+    }
+
     pub fn text(&self, name: &str) -> String {
         self.get(name).to_owned()
     }
@@ -50,7 +54,7 @@ impl Fields {
     ) -> Result<Option<T>> {
         match self.get(name).trim() {
             "" => Ok(None),
-            text => read(text).map(Some).ok_or_else(|| bad_parameter(name)),
+            text => read(text).map(Some).ok_or_else(|| Error::bad_parameter(name)),
         }
     }
 
@@ -59,7 +63,7 @@ impl Fields {
         name: &'static str,
         read: impl FnOnce(&str) -> Option<T>,
     ) -> Result<T> {
-        self.optional(name, read)?.ok_or_else(|| bad_parameter(name))
+        self.optional(name, read)?.ok_or_else(|| Error::bad_parameter(name))
     }
 
     /// `None` when blank. Anything but a number is 0, which its use case refuses with the range.
@@ -74,6 +78,11 @@ impl Fields {
         self.get(name).parse().map_err(|_| Error::not_found())
     }
 
+    pub fn with(&self, name: &str, value: impl ToString) -> Self {
+        let others = self.0.iter().filter(|(held, _)| held != name).cloned();
+        others.chain([(name.to_owned(), value.to_string())]).collect()
+    }
+
     /// The query string with one field set, or left out when the value is empty.
     pub fn encode_with(&self, name: &str, value: &str) -> String {
         let kept =
@@ -84,8 +93,4 @@ impl Fields {
             .extend_pairs(pairs.filter(|(_, it)| !it.is_empty()))
             .finish()
     }
-}
-
-fn bad_parameter(name: &'static str) -> Error {
-    Error::refused(Kind::Malformed, "bad_parameter").with("name", name)
 }

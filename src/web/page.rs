@@ -190,12 +190,12 @@ impl<'a> Page<'a> {
 
     /// What was typed into a refused form, or else what the field starts with.
     pub fn value<'v>(&'v self, field: &str, initial: &'v str) -> &'v str {
-        if self.call.is_post { self.form.get(field) } else { initial }
+        if self.form.is_sent(field) { self.form.get(field) } else { initial }
     }
 
     pub fn is_chosen(&self, field: &str, option: impl Display, initial: &str) -> bool {
         let option = option.to_string();
-        self.value(field, initial) == option
+        (if self.call.is_post { self.form.get(field) } else { initial }) == option
     }
 
     /// This page with one parameter changed.

@@ -56,12 +56,23 @@ pub fn routes() -> Vec<Route> {
 
 fn page_routes() -> Vec<Route> {
     use pages::{
-        account, admin, basket, catalogue, desk, register, request, sign_in, verify, viewer,
+        account, admin, basket, catalogue, desk, register, request, search, sign_in, topics,
+        verify, viewer,
     };
     vec![
         get("/static/{name}", assets::serve).anonymous(),
         get("/", catalogue::home),
-        get("/search", catalogue::search),
+        get("/search", search::results),
+        get("/search/advanced", search::advanced),
+        get("/searches", search::saved),
+        post("/searches", search::save).from(search::saved),
+        post("/searches/{search}/deletion", search::delete),
+        get("/topics", topics::list),
+        post("/topics", topics::add).from(topics::list),
+        get("/topics/{topic}", topics::show),
+        post("/topics/{topic}", topics::reword).from(topics::show),
+        post("/topics/{topic}/records", topics::select).from(topics::show),
+        post("/topics/{topic}/deletion", topics::delete),
         get("/fonds", catalogue::fonds),
         get("/records/{id}", catalogue::record),
         get("/language/{tag}", account::switch_language).anonymous(),
@@ -96,8 +107,10 @@ fn page_routes() -> Vec<Route> {
         post("/requests/{code}/hand-overs", desk::hand_over).from(request::show),
         get("/requests/{code}/read/{id}", viewer::read),
         get("/requests/{code}/read/{id}/{n}", api::requests::page),
+        get("/requests/{code}/read/{id}/{n}/boxes", api::requests::boxes),
         get("/requests/{code}/preview/{id}", viewer::preview),
         get("/requests/{code}/preview/{id}/{n}", api::requests::preview),
+        get("/requests/{code}/preview/{id}/{n}/boxes", api::requests::preview_boxes),
         get("/requests/{code}/play/{id}", api::copies::play),
         get("/requests/{code}/files/{file}", api::copies::download),
         post("/requests/{code}/converted/{id}", desk::convert).from(request::show),
@@ -112,6 +125,8 @@ fn page_routes() -> Vec<Route> {
         get("/desk/access", desk::access_form),
         post("/desk/access", desk::change_access).from(desk::access_form),
         get("/desk/files", desk::flagged_files),
+        get("/desk/abbreviations", desk::abbreviations),
+        post("/desk/abbreviations", desk::replace_abbreviations).from(desk::abbreviations),
         get("/admin", admin::overview),
         post("/admin/jobs/{job}/retry", admin::retry_job).from(admin::overview),
         get("/admin/tariffs", admin::tariffs),
@@ -121,11 +136,23 @@ fn page_routes() -> Vec<Route> {
 }
 
 fn api_routes() -> Vec<Route> {
-    use api::{accounts, catalogue, copies, requests, staff};
+    use api::{accounts, catalogue, copies, requests, research, staff};
     vec![
         get("/healthz", api::health).anonymous(),
         get("/readyz", api::readiness).anonymous(),
         get("/api/v1/search", catalogue::search),
+        get("/api/v1/suggestions", catalogue::suggestions).anonymous(),
+        get("/api/v1/searches", research::searches),
+        post("/api/v1/searches", research::save_search),
+        route("DELETE", "/api/v1/searches/{search}", research::delete_search),
+        get("/api/v1/topics", research::topics),
+        post("/api/v1/topics", research::add_topic),
+        get("/api/v1/topics/{topic}", research::topic),
+        route("PUT", "/api/v1/topics/{topic}", research::reword_topic),
+        route("DELETE", "/api/v1/topics/{topic}", research::delete_topic),
+        post("/api/v1/topics/{topic}/records", research::select_for_topic),
+        get("/api/v1/desk/abbreviations", research::abbreviations),
+        route("PUT", "/api/v1/desk/abbreviations", research::replace_abbreviations),
         get("/api/v1/fonds", catalogue::fonds),
         get("/api/v1/records/{id}", catalogue::record),
         post("/api/v1/accounts", accounts::register),
@@ -153,6 +180,8 @@ fn api_routes() -> Vec<Route> {
         post("/api/v1/requests/{code}/priority", staff::judge_priority),
         post("/api/v1/requests/{code}/hand-overs", staff::hand_over),
         get("/api/v1/requests/{code}/records/{id}/pages/{n}", requests::page),
+        get("/api/v1/requests/{code}/records/{id}/pages/{n}/boxes", requests::boxes),
+        get("/api/v1/requests/{code}/records/{id}/search", requests::find),
         get("/api/v1/requests/{code}/records/{id}/preview/{n}", requests::preview),
         get("/api/v1/requests/{code}/records/{id}/recording", copies::play),
         post("/api/v1/requests/{code}/records/{id}/converted", copies::convert),

@@ -19,7 +19,7 @@ const linkIn = (mail) => mail.match(/http:\S+/)[0];
 async function pickAndRegister(reader, screen, email) {
   await reader.goto("/");
   await look(reader, screen, "01-home");
-  await reader.getByRole("searchbox").fill("cau ben may");
+  await reader.locator("#q").fill("cau ben may");
   await press(reader, "Tìm");
   await look(reader, screen, "02-search");
   await follow(reader, "Báo cáo tiến độ thi công");

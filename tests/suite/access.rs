@@ -23,6 +23,16 @@ fn everything_shown(portal: &Portal, who: &str, request: &str) -> String {
     shown.to_lowercase()
 }
 
+/// Neither the start of the word nor a slip in it leads to it.
+fn assert_no_hint_of(portal: &Portal, word: &str) {
+    let start = word.split_at(word.len() - 1).0;
+    assert_eq!(portal.anonymous().get(&format!("/api/v1/suggestions?q={start}")).json(), json!([]));
+    assert_eq!(portal.search(start), portal.search("zzkhongco"), "{word}");
+    for field in ["title", "organ", "issuer", "text", "code"] {
+        assert_eq!(portal.search_by(&format!("{field}={word}"))["total"], 0);
+    }
+}
+
 #[test]
 fn a_word_unique_to_a_secret_record_appears_nowhere_for_anyone() {
     let portal = Portal::stocked();
@@ -55,6 +65,7 @@ fn a_word_unique_to_a_secret_record_appears_nowhere_for_anyone() {
     }
     for word in words {
         assert_eq!(portal.search(word), portal.search("zzkhongco"), "{word}");
+        assert_no_hint_of(&portal, word);
     }
 }
 
@@ -87,8 +98,8 @@ fn a_word_found_only_inside_a_conditional_file_gives_no_hit_count_or_snippet() {
     assert_eq!(portal.search("đền bù zzcodieukien"), portal.search("đền bù zzkhongco"));
     let hit = &portal.search("danh sách đền bù")["hits"][0];
     assert_eq!(
-        (&hit["access"], &hit["pages"], &hit["snippet"]),
-        (&json!("conditional"), &json!([]), &Value::Null)
+        (&hit["access"], &hit["pages"], &hit["snippets"]),
+        (&json!("conditional"), &json!([]), &json!([]))
     );
 }
 
@@ -159,14 +170,21 @@ fn closing_a_dossier_closes_its_documents_at_once_while_the_index_lags() {
     portal.set_mode(DOSSIER, "conditional");
     portal.anonymous().get("/readyz").is(503);
     assert_eq!(portal.search("zzcongkhai"), portal.search("zzkhongco"));
+    assert_no_hint_of(&portal, "zzcongkhai");
+    for (words, total) in
+        [("\"từ ngân sách\"", 0), ("đợt -zzcongkhai", 1), ("đợt -\"từ ngân sách\"", 1)]
+    {
+        assert_eq!(portal.search(words)["total"], total, "{words}");
+    }
     let hit = &portal.search("quyết định xây cầu")["hits"][0];
     assert_eq!(
-        (&hit["access"], &hit["pages"], &hit["snippet"]),
-        (&json!("conditional"), &json!([]), &Value::Null)
+        (&hit["access"], &hit["pages"], &hit["snippets"]),
+        (&json!("conditional"), &json!([]), &json!([]))
     );
     case.peek(OPEN).refused(403, "access_suspended");
 
     portal.set_mode(DOSSIER, "secret");
+    assert_no_hint_of(&portal, "quyet");
     let lagging = (portal.search("cầu"), portal.search(""));
     assert_eq!(lagging.0["total"], 0);
     case.peek(OPEN).refused(404, "not_found");

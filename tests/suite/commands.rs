@@ -294,7 +294,7 @@ fn the_demo_has_holdings_a_sign_in_for_each_role_and_requests_at_several_stages(
     );
     visitor.get(&format!("/api/v1/records/{}", id("VK.P01.05"))).is(404);
     assert!(
-        visitor.get("/api/v1/search?q=nguyen+thi+man").json()["hits"][0]["snippet"].is_object()
+        visitor.get("/api/v1/search?q=nguyen+thi+man").json()["hits"][0]["snippets"][0].is_object()
     );
 
     for line in &demo.lines[1..] {

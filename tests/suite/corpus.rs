@@ -37,7 +37,7 @@ fn legal_texts_are_counted_searched_and_drawn_with_their_seals() {
     let codes = column(&documents, "code");
     let found = portal.search("chịu trách nhiệm thi hành");
     assert!(found["match"] == "all" && column(&found["hits"], "code").contains(&codes[1]));
-    assert!(found["hits"][0]["snippet"].to_string().contains("trách nhiệm"));
+    assert!(found["hits"][0]["snippets"].to_string().contains("trách nhiệm"));
     let old = portal.search("quỹ bảo lãnh tín dụng doanh nghiệp nhỏ");
     assert_eq!(
         (&old["match"], column(&old["hits"], "code")),

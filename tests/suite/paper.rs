@@ -60,14 +60,7 @@ fn paper_is_printed_by_staff_and_waits_without_end_until_it_is_posted() {
 #[test]
 fn the_pages_of_what_is_not_digitised_are_counted_by_staff() {
     let portal = Portal::stocked();
-    let described = Pack::alone("P.1", Doc::new("Sổ địa bạ", "01", "a"))
-        .without("van-ban-1.pdf")
-        .replace("rep1/METS.xml", "<fptr FILEID=\"f1-0\"/>", "");
-    portal.import(&described.replace("rep1/METS.xml", "<file ", "<other ").replace(
-        "rep1/METS.xml",
-        "</file>",
-        "</other>",
-    ));
+    portal.import(&Pack::alone("P.1", Doc::undigitised("Sổ địa bạ").with("mode", "01")));
     let code = "P.1.0000001";
     let case = portal.order_with(json!({ "copy_type": "paper", "copies": 2 }), &[code]);
     case.decide("archivist", "approve", &[code]).refused(422, "invalid_input");

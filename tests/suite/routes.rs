@@ -117,6 +117,45 @@ const GUARDS: &[(&str, &[&str])] = &[
             "POST /api/v1/requests/{code}/records/{id}/converted",
         ],
     ),
+    (
+        ALL,
+        &["GET /search/advanced", "GET /api/v1/suggestions", "GET /topics", "GET /topics/{topic}"],
+    ),
+    (ALL, &["GET /api/v1/topics", "GET /api/v1/topics/{topic}"]),
+    (
+        "V",
+        &[
+            "POST /topics",
+            "POST /topics/{topic}",
+            "POST /topics/{topic}/records",
+            "POST /topics/{topic}/deletion",
+        ],
+    ),
+    (
+        "V",
+        &[
+            "POST /api/v1/topics",
+            "PUT /api/v1/topics/{topic}",
+            "POST /api/v1/topics/{topic}/records",
+        ],
+    ),
+    (
+        "V",
+        &["DELETE /api/v1/topics/{topic}", "GET /desk/abbreviations", "POST /desk/abbreviations"],
+    ),
+    ("V", &["GET /api/v1/desk/abbreviations", "PUT /api/v1/desk/abbreviations"]),
+    (ISSUED, &["POST /searches", "POST /api/v1/searches"]),
+    (SIGNED_IN, &["GET /searches", "POST /searches/{search}/deletion"]),
+    (SIGNED_IN, &["GET /api/v1/searches", "DELETE /api/v1/searches/{search}"]),
+    (
+        "O",
+        &[
+            "GET /requests/{code}/read/{id}/{n}/boxes",
+            "GET /api/v1/requests/{code}/records/{id}/search",
+        ],
+    ),
+    ("O", &["GET /api/v1/requests/{code}/records/{id}/pages/{n}/boxes"]),
+    ("V", &["GET /requests/{code}/preview/{id}/{n}/boxes"]),
     (SIGNED_IN, &["POST /logout"]),
     (
         ALL,
@@ -234,6 +273,7 @@ fn every_route_lets_through_exactly_those_it_should() {
         let mut path = route
             .replace("{code}", if route.contains("{file}") { &copy.code } else { &case.code })
             .replace("{id}", &record)
+            .replace("{n}/", "1/")
             .replace("{n}", "1?size=thumbnail");
         let user = unissued["user"]["id"].as_str().unwrap();
         for (slot, value) in [
@@ -243,6 +283,8 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{file}", "1"),
             ("{copy}", &copy_code),
             ("{job}", "9999"),
+            ("{topic}", "9999"),
+            ("{search}", "9999"),
             ("{user}", user),
         ] {
             path = path.replace(slot, value);
@@ -260,7 +302,7 @@ fn every_route_lets_through_exactly_those_it_should() {
             _ => json!({
                 "token": token, "password": "", "current_password": "", "email": "", "language": "vi", "kind": "read", "records": [],
                 "decisions": [], "decision": "refuse", "method": "counter", "amount": 1, "accepted": true, "items": [], "requests": [],
-                "effective_from": "", "per_dossier": 0, "per_document": 0, "per_minute": 0, "login": "nobody",
+                "effective_from": "", "per_dossier": 0, "per_document": 0, "per_minute": 0, "login": "nobody", "abbreviations": "",
             }),
         };
 
@@ -268,6 +310,10 @@ fn every_route_lets_through_exactly_those_it_should() {
             portal.sql("DELETE FROM attempts");
             if route.contains("{job}") {
                 portal.sql("DELETE FROM jobs WHERE id = 9999; INSERT INTO jobs VALUES (9999, 'delete_reading_copy', 0, 0, 1, 'failed')");
+            }
+            if route.contains("{topic}") {
+                portal.sql("DELETE FROM topic_records; DELETE FROM topics; INSERT INTO topics VALUES (9999, 'Cầu', '')");
+                portal.sql(&format!("INSERT INTO topic_records VALUES (9999, '{record}', 1)"));
             }
             let answer = match (route.starts_with("/api/"), method) {
                 (true, _) => api.send(method, &path, &[], body.to_string().as_bytes()),

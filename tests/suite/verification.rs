@@ -123,6 +123,7 @@ pub fn assert_no_byte_can_change(portal: &Portal, name: &str, issued: &[u8], aut
 }
 
 #[test]
+#[ignore = "takes a minute; scripts/test runs it"]
 fn one_changed_byte_of_a_certified_copy_fails_the_check() {
     let portal = Portal::with_key().stock();
     assert_no_byte_can_change(
@@ -134,6 +135,7 @@ fn one_changed_byte_of_a_certified_copy_fails_the_check() {
 }
 
 #[test]
+#[ignore = "takes a minute; scripts/test runs it"]
 fn one_changed_byte_of_a_dip_fails_the_check() {
     let portal = Portal::with_key().stock();
     assert_no_byte_can_change(

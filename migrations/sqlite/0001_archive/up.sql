@@ -74,6 +74,7 @@ CREATE TABLE records (
     description TEXT NOT NULL,
     pages INTEGER NOT NULL,
     seconds BIGINT NOT NULL,
+    digitised BOOLEAN NOT NULL,
     described_mode TEXT,
     staff_mode TEXT,
     withheld BOOLEAN NOT NULL,
@@ -82,6 +83,8 @@ CREATE TABLE records (
     -- The change log: the catalogue's revision at the last change, and at the last change of access.
     revision BIGINT NOT NULL,
     access_revision BIGINT NOT NULL,
+    -- The revision at which more of the record last became searchable.
+    opened_revision BIGINT NOT NULL,
     updated_at BIGINT NOT NULL
 );
 CREATE INDEX records_by_parent ON records (parent_id, code);
@@ -105,12 +108,66 @@ CREATE TABLE files (
 );
 
 CREATE TABLE page_texts (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
     record_id TEXT NOT NULL REFERENCES records (id),
     -- From 1, through the main file and then its attachments.
     page INTEGER NOT NULL,
     text TEXT NOT NULL,
-    PRIMARY KEY (record_id, page)
+    -- A scan that waits for OCR, what OCR read, and where it saw each word.
+    unread BOOLEAN NOT NULL,
+    ocr_text TEXT,
+    ocr_words TEXT,
+    UNIQUE (record_id, page)
 );
+
+CREATE TABLE abbreviations (
+    position INTEGER PRIMARY KEY NOT NULL,
+    short TEXT NOT NULL,
+    words TEXT NOT NULL
+);
+INSERT INTO abbreviations VALUES
+    (1, 'UBND', 'Ủy ban nhân dân'),
+    (2, 'UBHC', 'Ủy ban hành chính'),
+    (3, 'HĐND', 'Hội đồng nhân dân'),
+    (4, 'HĐBT', 'Hội đồng Bộ trưởng'),
+    (5, 'MTTQ', 'Mặt trận Tổ quốc'),
+    (6, 'QĐ', 'Quyết định'),
+    (7, 'NĐ', 'Nghị định'),
+    (8, 'NQ', 'Nghị quyết'),
+    (9, 'TP', 'Thành phố'),
+    (10, 'TP.HCM', 'Thành phố Hồ Chí Minh'),
+    (11, 'TPHCM', 'Thành phố Hồ Chí Minh'),
+    (12, 'TW', 'Trung ương'),
+    (13, 'BHXH', 'Bảo hiểm xã hội'),
+    (14, 'HTX', 'Hợp tác xã'),
+    (15, 'TNXP', 'Thanh niên xung phong'),
+    (16, 'THPT', 'Trung học phổ thông');
+
+CREATE TABLE topics (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    title TEXT NOT NULL,
+    summary TEXT NOT NULL
+);
+
+CREATE TABLE topic_records (
+    topic_id BIGINT NOT NULL REFERENCES topics (id),
+    record_id TEXT NOT NULL REFERENCES records (id),
+    position INTEGER NOT NULL,
+    PRIMARY KEY (topic_id, record_id)
+);
+CREATE INDEX topic_records_by_record ON topic_records (record_id);
+
+CREATE TABLE saved_searches (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    user_id BIGINT NOT NULL REFERENCES users (id),
+    name TEXT NOT NULL,
+    query TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    -- The catalogue's revision up to which its owner has been told, and when the next notice may go.
+    revision BIGINT NOT NULL,
+    quiet_until BIGINT NOT NULL
+);
+CREATE INDEX saved_searches_by_user ON saved_searches (user_id);
 
 CREATE TABLE basket_entries (
     owner TEXT NOT NULL,
@@ -274,7 +331,7 @@ CREATE TABLE jobs (
     attempts INTEGER NOT NULL,
     last_error TEXT
 );
-CREATE INDEX jobs_by_time ON jobs (run_at, id);
+CREATE INDEX jobs_by_kind ON jobs (kind, run_at, id);
 
 CREATE TABLE audit (
     id BIGINT PRIMARY KEY NOT NULL,

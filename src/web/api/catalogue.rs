@@ -1,25 +1,24 @@
 //! Searching and browsing, open to everyone.
 
-use crate::catalogue::browse;
-use crate::domain::access::Level;
+use serde::Serialize;
+use serde_json::json;
+
+use crate::catalogue::browse::{self, Details};
+use crate::catalogue::citation::{self, Citation};
 use crate::error::Result;
-use crate::search::{self, Results, Search};
+use crate::search;
 use crate::web::call::Call;
 use crate::web::reply::Reply;
 
-/// The search page takes the same parameters.
-pub fn results(call: &Call) -> Result<Results> {
-    let wanted = Search {
-        text: call.query.get("q"),
-        level: call.query.optional("level", Level::parse)?,
-        fonds: Some(call.query.get("fonds").trim()).filter(|fonds| !fonds.is_empty()),
-        paging: call.paging()?,
-    };
-    search::search(call.archive(), &call.app.index, &wanted)
+pub fn search(call: &Call) -> Result<Reply> {
+    Reply::json(&search::search(call.archive(), &call.app.index, &call.search()?, call.paging()?)?)
 }
 
-pub fn search(call: &Call) -> Result<Reply> {
-    Reply::json(&results(call)?)
+pub fn suggestions(call: &Call) -> Result<Reply> {
+    let records = search::suggest(call.archive(), &call.app.index, &call.search()?)?;
+    let entries =
+        records.iter().map(|it| json!({ "id": it.id, "code": it.code, "title": it.title }));
+    Reply::json(&entries.collect::<Vec<_>>())
 }
 
 pub fn fonds(call: &Call) -> Result<Reply> {
@@ -27,5 +26,16 @@ pub fn fonds(call: &Call) -> Result<Reply> {
 }
 
 pub fn record(call: &Call) -> Result<Reply> {
-    Reply::json(&call.read(|tx| browse::details(tx, &call.record(), call.paging()?))?)
+    #[derive(Serialize)]
+    struct Cited {
+        #[serde(flatten)]
+        details: Details,
+        #[serde(flatten)]
+        citation: Citation,
+    }
+    let details = call.read(|tx| browse::details(tx, &call.record(), call.paging()?))?;
+    Reply::json(&Cited {
+        citation: citation::of(&call.archive().config, &details, call.language)?,
+        details,
+    })
 }

@@ -4,6 +4,7 @@ pub mod accounts;
 pub mod catalogue;
 pub mod copies;
 pub mod requests;
+pub mod research;
 pub mod staff;
 
 use actix_web::http::StatusCode;

@@ -10,6 +10,7 @@ use crate::media::{self, Size};
 use crate::reading::{self, Ground, Target};
 use crate::requests::submit::{self, Source};
 use crate::requests::{follow_up, priority, view};
+use crate::search::inside;
 use crate::web::call::Call;
 use crate::web::reply::Reply;
 
@@ -103,4 +104,21 @@ pub fn page(call: &Call) -> Result<Reply> {
 
 pub fn preview(call: &Call) -> Result<Reply> {
     image(call, Ground::Preview)
+}
+
+pub fn find(call: &Call) -> Result<Reply> {
+    Reply::json(&inside::pages(call.archive(), &target(call, Ground::Read)?, call.query.get("q"))?)
+}
+
+fn boxes_on(call: &Call, ground: Ground) -> Result<Reply> {
+    let (target, page) = (target(call, ground)?, call.path.number("n")?);
+    Reply::json(&inside::boxes(call.archive(), &target, page, call.query.get("q"))?)
+}
+
+pub fn boxes(call: &Call) -> Result<Reply> {
+    boxes_on(call, Ground::Read)
+}
+
+pub fn preview_boxes(call: &Call) -> Result<Reply> {
+    boxes_on(call, Ground::Preview)
 }

@@ -10,7 +10,7 @@ use crate::domain::fees::Unit;
 use crate::domain::ids::{JobId, TariffId};
 use crate::domain::people::Role;
 use crate::error::Result;
-use crate::queue::Job;
+use crate::queue::{self, Job, JobKind};
 use crate::upkeep;
 use crate::web::call::Call;
 use crate::web::page::Page;
@@ -23,6 +23,8 @@ struct Overview<'a> {
     jobs: Listing<Job>,
     index_is_current: bool,
     readiness: Readiness,
+    has_ocr: bool,
+    unread_pages: i64,
     tariff: Option<Tariff>,
 }
 
@@ -31,6 +33,8 @@ pub fn overview(call: &Call) -> Result<Reply> {
         jobs: upkeep::failing_jobs(call.archive(), call.user()?, call.paging()?)?,
         index_is_current: call.app.index.is_current(call.archive())?,
         readiness: readiness::of(call.archive()),
+        has_ocr: call.archive().programs.has_ocr(),
+        unread_pages: call.read(|tx| queue::count(tx, JobKind::ReadPage))?,
         tariff: call.read(tariffs::in_force)?,
         page: Page::new(call)?,
     })

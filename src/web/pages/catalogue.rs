@@ -1,16 +1,16 @@
-//! Home, search, and the pages of fonds, dossiers and documents.
+//! Home, and the pages of fonds, dossiers and documents.
 
 use askama::Template;
 
 use crate::catalogue::browse::{self, Details, Fonds};
-use crate::catalogue::{self, Record};
+use crate::catalogue::citation::{self, Citation};
+use crate::catalogue::topics::{self, Topic};
 use crate::db::{Listing, Paging};
 use crate::domain::access::{Access, Level};
 use crate::domain::description::Kind;
-use crate::domain::ids::RecordId;
+use crate::domain::ids::TopicId;
+use crate::domain::people::Role;
 use crate::error::{Error, Result};
-use crate::search::{FacetCount, Match, Results};
-use crate::web::api;
 use crate::web::call::Call;
 use crate::web::page::Page;
 use crate::web::reply::Reply;
@@ -20,6 +20,7 @@ use crate::web::reply::Reply;
 struct Home<'a> {
     page: Page<'a>,
     fonds: Listing<Fonds>,
+    topics: Vec<Topic>,
     dossiers: i64,
     documents: i64,
 }
@@ -29,7 +30,8 @@ pub fn home(call: &Call) -> Result<Reply> {
     call.read(|tx| {
         Reply::html(&Home {
             page,
-            fonds: browse::fonds(tx, Paging { page: 1, per_page: 6 })?,
+            fonds: browse::fonds(tx, Paging::first(6))?,
+            topics: topics::all(tx, None)?.into_iter().take(3).collect(),
             dossiers: browse::count(tx, Level::Dossier)?,
             documents: browse::count(tx, Level::Document)?,
         })
@@ -51,30 +53,14 @@ pub fn fonds(call: &Call) -> Result<Reply> {
 }
 
 #[derive(Template)]
-#[template(path = "catalogue/search.html")]
-struct Search<'a> {
-    page: Page<'a>,
-    results: Results,
-    within: Option<Record>,
-}
-
-impl Search<'_> {
-    fn facet(&self, name: &str) -> &[FacetCount] {
-        self.results.facets.get(name).map_or(&[], Vec::as_slice)
-    }
-}
-
-pub fn search(call: &Call) -> Result<Reply> {
-    let fonds = RecordId(call.query.text("fonds"));
-    let within = call.read(|tx| catalogue::find_all(tx, [&fonds]))?.remove(&fonds);
-    Reply::html(&Search { page: Page::new(call)?, results: api::catalogue::results(call)?, within })
-}
-
-#[derive(Template)]
 #[template(path = "catalogue/record.html")]
 struct RecordPage<'a> {
     page: Page<'a>,
     details: Details,
+    cited: Citation,
+    topics: Vec<Topic>,
+    /// Those of the topics that have this record.
+    among: Vec<TopicId>,
 }
 
 impl RecordPage<'_> {
@@ -98,5 +84,9 @@ pub fn record(call: &Call) -> Result<Reply> {
     if details.children.entries.is_empty() && call.paging()?.page > 1 {
         return Err(Error::not_found());
     }
-    Reply::html(&RecordPage { page: Page::new(call)?, details })
+    let (topics, among) = call.read(|tx| {
+        Ok((topics::all(tx, call.user().ok())?, topics::having(tx, &details.record)?))
+    })?;
+    let cited = citation::of(&call.archive().config, &details, call.language)?;
+    Reply::html(&RecordPage { page: Page::new(call)?, details, cited, topics, among })
 }

@@ -19,6 +19,7 @@ use crate::requests::follow_up::HandOver;
 use crate::requests::pay::{self, Payment};
 use crate::requests::{Request, follow_up, priority};
 use crate::restrictions::{self, Change};
+use crate::search::abbreviations;
 use crate::validate::whole_number;
 use crate::web::api::staff::chosen_queue;
 use crate::web::call::Call;
@@ -206,4 +207,22 @@ struct Files<'a> {
 pub fn flagged_files(call: &Call) -> Result<Reply> {
     let files = call.read(|tx| content::flagged(tx, call.user()?, call.paging()?))?;
     Reply::html(&Files { tabs: tabs(call, None)?, page: Page::new(call)?, files })
+}
+
+#[derive(Template)]
+#[template(path = "desk/abbreviations.html")]
+struct Abbreviations<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    list: String,
+}
+
+pub fn abbreviations(call: &Call) -> Result<Reply> {
+    let list = call.read(|tx| abbreviations::as_text(tx, call.user()?))?;
+    Reply::html(&Abbreviations { page: Page::new(call)?, tabs: tabs(call, None)?, list })
+}
+
+pub fn replace_abbreviations(call: &Call) -> Result<Reply> {
+    abbreviations::replace(call.archive(), call.user()?, call.form.get("abbreviations"))?;
+    Ok(Reply::done("/desk/abbreviations", "saved"))
 }

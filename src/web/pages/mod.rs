@@ -7,7 +7,9 @@ pub mod catalogue;
 pub mod desk;
 pub mod register;
 pub mod request;
+pub mod search;
 pub mod sign_in;
+pub mod topics;
 pub mod verify;
 pub mod viewer;
 

@@ -5,6 +5,7 @@ use askama::Template;
 use crate::copies::files::{self, MadeFile};
 use crate::error::{Error, Result};
 use crate::reading::{self, Ground, Opened};
+use crate::search::inside::{self, Pages};
 use crate::web::api::requests::target;
 use crate::web::call::Call;
 use crate::web::page::Page;
@@ -18,6 +19,9 @@ struct Viewer<'a> {
     /// The address of any document of this request, less its id.
     base: String,
     number: i32,
+    /// When words are looked for.
+    found: Option<Pages>,
+    boxes: Vec<[f32; 4]>,
 }
 
 #[derive(Template)]
@@ -35,12 +39,26 @@ fn show(call: &Call, ground: Ground) -> Result<Reply> {
         let (_, file) = call.read(|tx| files::playable(tx, &target(call, ground)?))?;
         return Reply::html(&Player { page: Page::new(call)?, opened, file });
     }
-    let number = call.query.optional("page", |text| text.parse().ok())?.unwrap_or(1);
+    let (target, words) = (target(call, ground)?, call.query.get("q").trim());
+    let found =
+        (!words.is_empty()).then(|| inside::pages(call.archive(), &target, words)).transpose()?;
+    let first_found = found.as_ref().and_then(|found| found.pages.first().copied());
+    let number =
+        call.query.optional("page", |text| text.parse().ok())?.or(first_found).unwrap_or(1);
     if !(1..=opened.item.record.pages).contains(&number) {
         return Err(Error::not_found());
     }
     let base = format!("/requests/{}/{ground}", opened.request.code);
-    Reply::html(&Viewer { page: Page::new(call)?, opened, base, number })
+    let boxes =
+        first_found.map(|_| inside::boxes(call.archive(), &target, number, words)).transpose()?;
+    Reply::html(&Viewer {
+        page: Page::new(call)?,
+        opened,
+        base,
+        number,
+        found,
+        boxes: boxes.unwrap_or_default(),
+    })
 }
 
 pub fn read(call: &Call) -> Result<Reply> {

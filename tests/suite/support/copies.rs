@@ -71,7 +71,8 @@ impl Portal {
 
     /// Each page's text.
     pub fn text_of(&self, pdf: &[u8]) -> Vec<String> {
-        self.archive().sandbox.text(&self.save(&sha256(pdf), pdf), 0..1000).unwrap().unwrap()
+        let layers = self.archive().sandbox.text(&self.save(&sha256(pdf), pdf), 0..1000);
+        layers.unwrap().unwrap().into_iter().map(|layer| layer.text).collect()
     }
 }
 

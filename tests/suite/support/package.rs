@@ -30,6 +30,10 @@ impl Doc {
             .with("subject", title)
     }
 
+    pub fn undigitised(title: &str) -> Self {
+        Self { files: Vec::new(), ..Self::of_file(title, "", Vec::new()) }
+    }
+
     pub fn kind(self, kind: &'static str) -> Self {
         Self { kind, ..self }
     }
@@ -107,6 +111,9 @@ impl Pack {
             links += &format!(
                 "<div LABEL=\"MetadataLink/File\" DMDID=\"d{n}\"><fptr FILEID=\"f{n}-0\"/></div>\n"
             );
+            if document.files.is_empty() {
+                links = links.replace(&format!("<fptr FILEID=\"f{n}-0\"/>"), "");
+            }
             for (k, (name, bytes)) in document.files.iter().enumerate() {
                 let name = if name.is_empty() { format!("van-ban-{n}.pdf") } else { name.clone() };
                 let (sum, href) = (

@@ -89,7 +89,12 @@ impl Portal {
         config.database_url.clone_from(&services.database_url);
         config.storage_url.clone_from(&services.storage_url);
         config.base_url = Some(url.clone());
-        config.programs = ProgramNames { ffmpeg: "".into(), speech: "".into(), office: "".into() };
+        config.programs = ProgramNames {
+            ffmpeg: "".into(),
+            speech: "".into(),
+            office: "".into(),
+            ocr: "".into(),
+        };
         change(&mut config);
 
         let clock = Clock::stopped_at(at("2027-03-01T10:00:00+07:00"));
@@ -229,6 +234,14 @@ impl Portal {
     pub fn search(&self, words: &str) -> Value {
         let query: String = url::form_urlencoded::byte_serialize(words.as_bytes()).collect();
         self.anonymous().get(&format!("/api/v1/search?per_page=100&q={query}")).is(200).json()
+    }
+
+    /// `query` is a query string, not yet encoded.
+    pub fn search_by(&self, query: &str) -> Value {
+        let pairs = query.split('&').filter_map(|pair| pair.split_once('='));
+        let query =
+            url::form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+        self.anonymous().get(&format!("/api/v1/search?{query}")).is(200).json()
     }
 
     pub fn set_mode(&self, code: &str, mode: &str) {

@@ -1,0 +1,203 @@
+//! `cargo bench --bench search [RECORDS…]`: one mix of searches against the portal, PostgreSQL and
+//! Lucene. `docs/performance.md` has the method and the figures.
+
+#![allow(clippy::unwrap_used, clippy::indexing_slicing, reason = "a panic ends a benchmark")]
+
+mod holdings;
+mod peers;
+mod queries;
+
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+use phongdoc::archive::Archive;
+use phongdoc::catalogue::insert;
+use phongdoc::clock::Clock;
+use phongdoc::config::Config;
+use phongdoc::db::Paging;
+use phongdoc::db::schema::packages;
+use phongdoc::search::abbreviations::Abbreviations;
+use phongdoc::search::engine::Plan;
+use phongdoc::search::{Index, Search};
+
+use self::queries::{KINDS, Query, Timed, percentile, time};
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_phongdoc");
+const ROUNDS: usize = 15;
+const POSTGRES_ROUNDS: usize = 3;
+
+fn fill(archive: &Archive, records: usize) {
+    let mut generator = holdings::Generator::new();
+    let numbers: Vec<usize> = (0..records / (holdings::DOCUMENTS + 1)).collect();
+    for some in numbers.chunks(1000) {
+        let written = archive.db.write(|tx| {
+            tx.conn.batch_execute("PRAGMA cache_size = -1000000")?;
+            some.iter().try_for_each(|number| {
+                let (package, contents) = generator.package(*number);
+                let row = (
+                    packages::id.eq(&package.id),
+                    packages::digest.eq(""),
+                    packages::source.eq(""),
+                    packages::imported_at.eq(0_i64),
+                );
+                diesel::insert_into(packages::table).values(row).execute(tx.conn)?;
+                insert::package(tx, &package, &contents)
+            })
+        });
+        written.unwrap();
+    }
+}
+
+/// The real binary, serving.
+struct Server {
+    process: Child,
+    url: String,
+    agent: ureq::Agent,
+    /// The most anonymous memory that it was seen to hold, in kB.
+    heap: u64,
+}
+
+impl Server {
+    fn start(data: &Path) -> Self {
+        let mut command = Command::new(PROGRAM);
+        command.env_clear().arg("--data").arg(data).args(["serve", "--listen", "127.0.0.1:0"]);
+        let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
+        let greeting =
+            BufReader::new(process.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let agent = ureq::Agent::config_builder().proxy(None).build().into();
+        let mut server =
+            Self { process, url: greeting.rsplit(' ').next().unwrap().to_owned(), agent, heap: 0 };
+        while server.get("/readyz").is_err() {
+            assert!(server.process.try_wait().unwrap().is_none());
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        server
+    }
+
+    fn get(&mut self, path: &str) -> Result<String, ureq::Error> {
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap();
+        let anonymous = status.lines().find_map(|line| {
+            line.strip_prefix("RssAnon:")?.trim().strip_suffix(" kB")?.parse().ok()
+        });
+        self.heap = self.heap.max(anonymous.unwrap());
+        self.agent.get(format!("{}{path}", self.url)).call()?.body_mut().read_to_string()
+    }
+
+    fn time(&mut self, queries: &[Query]) -> Vec<Vec<Timed>> {
+        time(queries, ROUNDS, |query| {
+            let body = self.get(&format!("/api/v1/search?{}", query.query_string())).unwrap();
+            serde_json::from_str::<serde_json::Value>(&body).unwrap()["total"].as_i64().unwrap()
+        })
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.process.kill().and_then(|()| self.process.wait()).ok();
+    }
+}
+
+/// Without abbreviations, which the peers lack, so that totals can be compared.
+fn engine(archive: &Archive, queries: &[Query]) -> Vec<Vec<Timed>> {
+    let index = Index::new(&archive.config.data);
+    index.catch_up(archive).unwrap();
+    let snapshot = index.snapshot().unwrap();
+    time(queries, ROUNDS, |query| {
+        let search = Search::parse(&query.query_string()).unwrap();
+        let plan = Plan::new(&search, &Abbreviations::default());
+        snapshot.engine.public(&[]).unwrap().find(&plan, None, Paging::first(20)).unwrap().total
+            as i64
+    })
+}
+
+fn milliseconds<'a>(times: impl IntoIterator<Item = &'a Timed>) -> Vec<f64> {
+    times.into_iter().map(|timed| timed.milliseconds).collect()
+}
+
+/// The mean of the searches' medians for each kind and for all, then the 95th percentile of all runs.
+fn print_row(name: &str, queries: &[Query], times: &[Vec<Timed>], ours: &[Vec<Timed>]) {
+    let mean = |kind: Option<&str>| {
+        let of_kind = queries
+            .iter()
+            .zip(times)
+            .filter(|(query, _)| kind.is_none_or(|kind| query.kind == kind));
+        let medians: Vec<f64> =
+            of_kind.map(|(_, times)| percentile(milliseconds(times), 0.5)).collect();
+        format!("{:.2}", medians.iter().sum::<f64>() / medians.len() as f64)
+    };
+    let means: Vec<String> = KINDS.map(Some).into_iter().chain([None]).map(mean).collect();
+    let same =
+        times.iter().zip(ours).filter(|(theirs, ours)| theirs[0].total == ours[0].total).count();
+    let slow = percentile(milliseconds(times.iter().flatten()), 0.95);
+    println!("| {name} | {} | {slow:.1} | {same} |", means.join(" | "));
+}
+
+fn measure(work: &Path, records: usize, with_postgres: bool) {
+    let (data, exported, mix) = (work.join("data"), work.join("records.tsv"), queries::mix());
+    let is_new = !data.exists();
+    if is_new {
+        Config::create(&data, "Lưu trữ hư cấu", "HC", false).unwrap();
+    }
+    let archive =
+        Archive::open(Config::read(&data).unwrap(), Clock::default(), PROGRAM.into()).unwrap();
+    if is_new {
+        fill(&archive, records);
+        peers::export(&archive, &exported);
+    }
+
+    let start = Instant::now();
+    let mut server = Server::start(&data);
+    let ready = start.elapsed().as_secs();
+    // Merging goes on after the index is current, and holds its lock.
+    Index::new(&data).catch_up(&archive).unwrap();
+    let (http, questions) = (server.time(&mix), server.time(&queries::questions()));
+    let (heap, size) = (server.heap / 1000, folder_size(&data.join("index")) / 1_000_000);
+    drop(server);
+    let ours = engine(&archive, &mix);
+    let hits = ours.iter().map(|times| times[0].total);
+
+    println!(
+        "\n{records} records: ready after {ready} s, index of {size} MB, at most {heap} MB of heap"
+    );
+    println!("Hits: {} to {}", hits.clone().min().unwrap(), hits.max().unwrap());
+    println!(
+        "Whole questions over HTTP: p95 {:.1} ms\n",
+        percentile(milliseconds(questions.iter().flatten()), 0.95)
+    );
+    println!(
+        "| ms | {} | all | p95 | same total, of {} |\n{}|",
+        KINDS.join(" | "),
+        mix.len(),
+        "|---".repeat(9)
+    );
+    print_row("phongdoc, engine", &mix, &ours, &ours);
+    print_row("phongdoc, HTTP", &mix, &http, &ours);
+    print_row("Lucene", &mix, &peers::lucene(work, &exported, &mix, ROUNDS), &ours);
+    if with_postgres {
+        print_row("PostgreSQL", &mix, &peers::postgres(&exported, &mix, POSTGRES_ROUNDS), &ours);
+    }
+}
+
+fn folder_size(folder: &Path) -> u64 {
+    std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().metadata().unwrap().len()).sum()
+}
+
+fn main() {
+    let mut sizes: Vec<usize> =
+        std::env::args().filter_map(|argument| argument.parse().ok()).collect();
+    if sizes.is_empty() {
+        sizes = vec![100_000, 1_000_000];
+    }
+    let with_postgres = std::env::args().all(|argument| argument != "--no-postgres");
+    let scratch = tempfile::tempdir().unwrap();
+    let work =
+        std::env::var_os("PHONGDOC_BENCH_DIR").map_or(scratch.path().to_owned(), PathBuf::from);
+    for records in sizes {
+        measure(&work.join(records.to_string()), records, with_postgres);
+    }
+}

@@ -1,0 +1,82 @@
+//! Search within one document, for those who may see its pages. It tells pages and places, never text.
+
+use serde::Serialize;
+
+use super::abbreviations::{Abbreviations, Unit};
+use super::highlight;
+use super::parse::parse;
+use crate::archive::Archive;
+use crate::catalogue::content;
+use crate::error::Result;
+use crate::reading::{self, Target};
+use crate::vietnamese::folded_words;
+
+#[derive(Debug, Serialize)]
+pub struct Pages {
+    /// Those that have the words in a row or, failing that, the most of them.
+    pub pages: Vec<i32>,
+    /// False for a scan that has not been read, and for a photograph.
+    pub has_text: bool,
+}
+
+struct Wanted {
+    words: Vec<String>,
+    phrases: Vec<Vec<String>>,
+    units: Vec<Unit>,
+}
+
+fn has_run(words: &[String], run: &[String]) -> bool {
+    !run.is_empty() && words.windows(run.len()).any(|window| window == run)
+}
+
+impl Wanted {
+    fn new(archive: &Archive, text: &str) -> Result<Self> {
+        let typed = parse(text);
+        let units = archive.db.read(Abbreviations::load)?.units(&typed.words);
+        Ok(Self { words: typed.words, phrases: typed.phrases, units })
+    }
+
+    /// How well a page matches; 0 for not at all.
+    fn grade(&self, page: &[String]) -> usize {
+        let has_unit = |unit: &&Unit| {
+            unit.words.iter().all(|word| page.contains(word))
+                || unit.others.iter().any(|other| has_run(page, other))
+        };
+        if !self.phrases.iter().all(|phrase| has_run(page, phrase)) {
+            return 0;
+        }
+        let in_a_row = self.units.len() > 1 && has_run(page, &self.words);
+        self.units.iter().filter(has_unit).count() + usize::from(in_a_row)
+    }
+
+    fn runs(self) -> Vec<Vec<String>> {
+        [self.words]
+            .into_iter()
+            .chain(self.units.into_iter().flat_map(|unit| unit.others))
+            .collect()
+    }
+}
+
+pub fn pages(archive: &Archive, target: &Target, text: &str) -> Result<Pages> {
+    let record = reading::admit(archive, target)?.1.record;
+    let wanted = Wanted::new(archive, text)?;
+    let texts = archive.db.read(|tx| content::text(tx, &record, 1..=record.pages))?;
+    let graded: Vec<(i32, usize)> =
+        texts.iter().map(|(page, text)| (*page, wanted.grade(&folded_words(text)))).collect();
+    let best = graded.iter().map(|(_, grade)| *grade).fold(1, usize::max);
+    let pages = graded.iter().filter(|(_, grade)| *grade == best).map(|(page, _)| *page);
+    Ok(Pages { pages: pages.collect(), has_text: !texts.is_empty() })
+}
+
+/// Where the words stand on a page: left, top, width and height, as parts of the page's own.
+pub fn boxes(archive: &Archive, target: &Target, page: i32, text: &str) -> Result<Vec<[f32; 4]>> {
+    let placed = reading::placed_words(archive, target, page)?;
+    let (words, areas): (Vec<String>, Vec<[f32; 4]>) = placed
+        .iter()
+        .flat_map(|placed| folded_words(&placed.text).into_iter().map(|word| (word, placed.area)))
+        .unzip();
+    let marks = highlight::marks(&words, &Wanted::new(archive, text)?.runs());
+    let mut boxes: Vec<_> = areas.into_iter().zip(marks).filter(|it| it.1).map(|it| it.0).collect();
+    boxes.dedup();
+    Ok(boxes)
+}

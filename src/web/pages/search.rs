@@ -1,0 +1,202 @@
+//! The results page, the advanced form, and a person's saved searches.
+
+use askama::Template;
+
+use crate::catalogue::{self, topics};
+use crate::db::Tx;
+use crate::domain::codes;
+use crate::domain::ids::{RecordId, SavedSearchId};
+use crate::error::Result;
+use crate::search::saved::{self, Saved};
+use crate::search::{self, Bar, Facet, Match, Part, Results, Search, Sort};
+use crate::web::call::Call;
+use crate::web::page::Page;
+use crate::web::reply::Reply;
+
+/// The values of a facet beyond these are folded away.
+const VALUES_SHOWN: usize = 5;
+
+/// One condition of a search, in words.
+struct Chip {
+    name: &'static str,
+    label: String,
+}
+
+struct Choice {
+    label: String,
+    count: String,
+    link: String,
+}
+
+#[derive(Template)]
+#[template(path = "catalogue/search.html")]
+struct ResultsPage<'a> {
+    page: Page<'a>,
+    search: Search,
+    results: Results,
+    chips: Vec<Chip>,
+}
+
+fn value_in_words(page: &Page, facet: Facet, value: &str) -> String {
+    match facet {
+        Facet::Level | Facet::Medium | Facet::Access | Facet::Digitised => {
+            page.named(facet.as_str(), value).to_string()
+        }
+        Facet::Type => page.language.label(codes::DOCUMENT_TYPE, value).to_owned(),
+        Facet::Language => page.language.label(codes::LANGUAGE, value).to_owned(),
+        Facet::Fonds | Facet::Issuer => value.to_owned(),
+    }
+}
+
+/// A hidden record or topic is named as an unknown one is: by what the address says.
+fn chips(tx: &mut Tx, page: &Page, search: &Search) -> Result<Vec<Chip>> {
+    let mut chips = Vec::new();
+    for (name, value) in search.conditions().into_iter().filter(|(name, _)| *name != "q") {
+        let named = match (name, Facet::parse(name)) {
+            ("fonds" | "dossier", _) => {
+                let ids = [RecordId(value.clone()), RecordId::of_code(&value)];
+                catalogue::find_all(tx, &ids)?.into_values().next().map(|record| record.title)
+            }
+            ("topic", _) => {
+                let mut all = topics::all(tx, page.user)?.into_iter();
+                all.find(|topic| Some(topic.id) == search.topic).map(|topic| topic.title)
+            }
+            (_, facet) => facet.map(|facet| value_in_words(page, facet, &value)),
+        };
+        chips.push(Chip {
+            name,
+            label: format!("{}: {}", page.named("facet", name), named.unwrap_or(value)),
+        });
+    }
+    chips.extend(
+        search.since.map(|_| Chip { name: "since", label: page.t("facet-since").to_string() }),
+    );
+    Ok(chips)
+}
+
+impl ResultsPage<'_> {
+    /// The facets that would narrow the result.
+    fn facets(&self) -> Vec<(Facet, Vec<Choice>)> {
+        let (page, total) = (&self.page, self.results.total);
+        let open = self.results.facets.iter().filter(|(facet, values)| {
+            !self.search.filters.contains_key(facet)
+                && values.iter().any(|it| i64::from(it.count) < total)
+        });
+        let choices = open.map(|(facet, values)| {
+            let choices = values.iter().map(|it| Choice {
+                label: it.label.clone().unwrap_or_else(|| value_in_words(page, *facet, &it.value)),
+                count: page.language.number(it.count.into()),
+                link: page.with(facet.as_str(), &it.value),
+            });
+            (*facet, choices.collect())
+        });
+        choices.collect()
+    }
+
+    /// Each bar with its height, of 100.
+    fn bars(&self) -> Vec<(Choice, u32)> {
+        let highest = self.results.years.iter().map(|bar| bar.count).fold(1, u32::max);
+        let bar = |&Bar { from, to, count }| {
+            let query = self.page.query.with("from", from).encode_with("to", &to.to_string());
+            let choice = Choice {
+                label: if from == to { from.to_string() } else { format!("{from}–{to}") },
+                count: self.page.t("search-total").count(count).to_string(),
+                link: format!("?{query}"),
+            };
+            (choice, (u64::from(count) * 100).div_ceil(highest.into()) as u32)
+        };
+        self.results.years.iter().map(bar).collect()
+    }
+
+    fn sorts(&self) -> Vec<(Sort, bool)> {
+        let offered =
+            Sort::ALL.iter().filter(|sort| self.search.has_words() || **sort != Sort::Relevance);
+        offered.map(|sort| (*sort, *sort == self.search.order())).collect()
+    }
+
+    /// What a form that sets these parameters has to carry along.
+    fn kept(&self, set: &str) -> Vec<(&'static str, String)> {
+        let mut kept = self.search.conditions();
+        kept.extend(self.search.sort.map(|sort| ("sort", sort.to_string())));
+        kept.extend(self.search.since.map(|since| ("since", since.to_string())));
+        kept.retain(|(name, _)| !set.split(' ').any(|it| it == *name));
+        kept
+    }
+
+    fn suggested_name(&self) -> String {
+        let labels =
+            self.chips.iter().filter(|chip| chip.name != "since").map(|chip| chip.label.as_str());
+        let parts: Vec<&str> = [self.search.text.as_str()]
+            .into_iter()
+            .chain(labels)
+            .filter(|it| !it.is_empty())
+            .collect();
+        parts.join(" · ").chars().take(100).collect()
+    }
+}
+
+pub fn results(call: &Call) -> Result<Reply> {
+    let (page, search) = (Page::new(call)?, call.search()?);
+    Reply::html(&ResultsPage {
+        results: search::search(call.archive(), &call.app.index, &search, call.paging()?)?,
+        chips: call.read(|tx| chips(tx, &page, &search))?,
+        page,
+        search,
+    })
+}
+
+#[derive(Template)]
+#[template(path = "catalogue/advanced.html")]
+struct Advanced<'a> {
+    page: Page<'a>,
+    /// The conditions that the form has no field for.
+    others: Vec<Chip>,
+}
+
+impl Advanced<'_> {
+    const LISTS: [Facet; 6] = [
+        Facet::Type,
+        Facet::Level,
+        Facet::Medium,
+        Facet::Language,
+        Facet::Access,
+        Facet::Digitised,
+    ];
+
+    fn options(&self, facet: &Facet) -> Vec<(&'static str, String)> {
+        let values = facet.fixed_values().into_iter();
+        values.map(|value| (value, value_in_words(&self.page, *facet, value))).collect()
+    }
+}
+
+pub fn advanced(call: &Call) -> Result<Reply> {
+    let page = Page::new(call)?;
+    let mut others = call.read(|tx| chips(tx, &page, &call.search()?))?;
+    others.retain(|chip| ["fonds", "dossier", "topic", "issuer"].contains(&chip.name));
+    Reply::html(&Advanced { page, others })
+}
+
+#[derive(Template)]
+#[template(path = "catalogue/saved.html")]
+struct SavedPage<'a> {
+    page: Page<'a>,
+    searches: Vec<Saved>,
+}
+
+pub fn saved(call: &Call) -> Result<Reply> {
+    Reply::html(&SavedPage {
+        searches: call.read(|tx| saved::of_user(tx, call.user()?))?,
+        page: Page::new(call)?,
+    })
+}
+
+pub fn save(call: &Call) -> Result<Reply> {
+    let (user, search) = (call.user()?, Search::parse(call.form.get("query"))?);
+    saved::add(call.archive(), user, call.form.get("search_name"), &search)?;
+    Ok(Reply::done("/searches", "search_saved"))
+}
+
+pub fn delete(call: &Call) -> Result<Reply> {
+    saved::remove(call.archive(), call.user()?, SavedSearchId(call.path.number("search")?))?;
+    Ok(Reply::done("/searches", "deleted"))
+}

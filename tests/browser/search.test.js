@@ -1,0 +1,89 @@
+// Finding records as a researcher would, and curating a topic as an archivist would.
+
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+
+import { SCREENS, follow, look, press, sees, showsPage, startPortal } from "./support.js";
+
+const stops = [];
+let portal;
+
+before(async () => (portal = await startPortal((stop) => stops.unshift(stop))));
+after(async () => {
+  for (const stop of stops) await stop();
+});
+
+const total = async (page) => parseInt(await page.getByRole("heading", { name: /kết quả$/ }).innerText());
+
+for (const [screen, options] of Object.entries(SCREENS)) {
+  test(`a researcher is helped to type, saves a search and finds words on a page, on a ${screen}`, { timeout: 300_000 }, async () => {
+    const reader = await portal.signedIn("reader", options);
+    await reader.goto("/");
+    await reader.locator("#q").pressSequentially("nghiem thu cau be");
+    await reader.getByRole("option").first().waitFor();
+    await look(reader, screen, "30-suggestions");
+    await reader.keyboard.press("ArrowDown");
+    await reader.keyboard.press("Enter");
+    await sees(reader, "Đường dẫn cố định");
+    assert.match(await reader.locator("h1").innerText(), /nghiệm thu/i);
+
+    await reader.goto("/search?q=quyeets+ddinhj");
+    await follow(reader, "quyết định");
+    await look(reader, screen, "31-results");
+    await follow(reader, "Tìm kiếm nâng cao");
+    await look(reader, screen, "32-advanced");
+    await reader.getByLabel("Nội dung tài liệu").fill("Nguyễn Thị Mận");
+    await press(reader, "Tìm");
+    await press(reader, "Lưu");
+    await sees(reader, "Đã lưu tìm kiếm");
+    await look(reader, screen, "33-saved");
+
+    const archivist = await portal.signedIn("archivist", options);
+    await follow(archivist, "-00002");
+    await follow(archivist, /Xem.*Báo cáo sơ kết/);
+    await archivist.locator("#find summary").click();
+    await archivist.getByRole("searchbox").fill("xoa mu chu");
+    await press(archivist, "Tìm");
+    await showsPage(archivist, 1);
+    const box = archivist.locator("#boxes rect").first();
+    await box.waitFor();
+    await look(archivist, screen, "34-found");
+    await archivist.getByRole("link", { name: "Trang sau" }).click();
+    await showsPage(archivist, 2);
+    await archivist.locator("#found a").first().click();
+    await box.waitFor();
+    await archivist.getByRole("button", { name: "Xoay" }).click();
+    const [sheet, turned] = await Promise.all([archivist.locator("#image"), archivist.locator("#boxes")].map((it) => it.boundingBox()));
+    assert.deepEqual(turned, sheet);
+
+    await archivist.goto("/topics");
+    await archivist.getByLabel("Tiêu đề").fill(`Giáo dục ${screen}`);
+    await press(archivist, "Tạo chuyên đề");
+    await archivist.getByLabel("Mã lưu trữ cần thêm").fill("VK.P03.01\nVK.P03.02");
+    await press(archivist, "Thêm vào chuyên đề");
+    await sees(archivist, "2 hồ sơ, tài liệu");
+    await look(archivist, screen, "35-topic");
+    await archivist.goto("/desk/abbreviations");
+    await look(archivist, screen, "36-abbreviations");
+    await reader.goto("/topics");
+    await look(reader, screen, "37-topics");
+    assert.deepEqual(portal.faults, []);
+  });
+}
+
+test("narrowing, sorting and searching again work without JavaScript", { timeout: 120_000 }, async () => {
+  const visitor = await portal.visitor({ ...SCREENS.desktop, javaScriptEnabled: false });
+  await visitor.goto("/search");
+  const all = await total(visitor);
+  const bar = visitor.locator(".histogram a").nth(2);
+  const promised = parseInt((await bar.getAttribute("title")).split(": ")[1]);
+  await bar.click();
+  await sees(visitor, "Từ năm:");
+  assert.ok(promised < all);
+  assert.equal(await total(visitor), promised);
+  await follow(visitor, /^Tài liệu$/);
+  await follow(visitor, "Cũ nhất");
+  await visitor.locator("#q").fill("tinh");
+  await press(visitor, "Tìm");
+  assert.deepEqual([...new URL(visitor.url()).searchParams.keys()].sort(), ["from", "level", "q", "sort", "to"]);
+});
