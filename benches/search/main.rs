@@ -21,7 +21,7 @@ use phongdoc::config::Config;
 use phongdoc::db::Paging;
 use phongdoc::db::schema::packages;
 use phongdoc::search::abbreviations::Abbreviations;
-use phongdoc::search::engine::Plan;
+use phongdoc::search::engine::{Engine, Found, Plan};
 use phongdoc::search::{Index, Search};
 
 use self::queries::{KINDS, Query, Timed, percentile, time};
@@ -103,16 +103,21 @@ impl Drop for Server {
 }
 
 /// Without abbreviations, which the peers lack, so that totals can be compared.
-fn engine(archive: &Archive, queries: &[Query]) -> Vec<Vec<Timed>> {
-    let index = Index::new(&archive.config.data);
-    index.catch_up(archive).unwrap();
-    let snapshot = index.snapshot().unwrap();
-    time(queries, ROUNDS, |query| {
-        let search = Search::parse(&query.query_string()).unwrap();
-        let plan = Plan::new(&search, &Abbreviations::default());
-        snapshot.engine.public(&[]).unwrap().find(&plan, None, Paging::first(20)).unwrap().total
-            as i64
-    })
+fn find(engine: &Engine, query: &Query, scores_every_hit: bool) -> Found {
+    let search = Search::parse(&query.query_string()).unwrap();
+    let plan = Plan { scores_every_hit, ..Plan::new(&search, &Abbreviations::default()) };
+    engine.public(&[]).unwrap().find(&plan, None, Paging::first(20)).unwrap()
+}
+
+/// Of the first 20 hits when every hit is scored in full, the part that a search gives.
+fn agreement(engine: &Engine, queries: &[Query]) -> f64 {
+    let (mut shared, mut all) = (0, 0);
+    for query in queries {
+        let [usual, full] = [false, true].map(|every| find(engine, query, every).entries);
+        shared += full.iter().filter(|entry| usual.iter().any(|it| it.id == entry.id)).count();
+        all += full.len();
+    }
+    100.0 * shared as f64 / all as f64
 }
 
 fn milliseconds<'a>(times: impl IntoIterator<Item = &'a Timed>) -> Vec<f64> {
@@ -154,15 +159,22 @@ fn measure(work: &Path, records: usize, with_postgres: bool) {
     let mut server = Server::start(&data);
     let ready = start.elapsed().as_secs();
     // Merging goes on after the index is current, and holds its lock.
-    Index::new(&data).catch_up(&archive).unwrap();
+    let index = Index::new(&data);
+    index.catch_up(&archive).unwrap();
     let (http, questions) = (server.time(&mix), server.time(&queries::questions()));
     let (heap, size) = (server.heap / 1000, folder_size(&data.join("index")) / 1_000_000);
     drop(server);
-    let ours = engine(&archive, &mix);
+    let engine = &index.snapshot().unwrap().engine;
+    let [ours, in_full] = [false, true]
+        .map(|every| time(&mix, ROUNDS, |query| find(engine, query, every).total as i64));
     let hits = ours.iter().map(|times| times[0].total);
 
     println!(
         "\n{records} records: ready after {ready} s, index of {size} MB, at most {heap} MB of heap"
+    );
+    let [of_mix, of_questions] = [&mix, &queries::questions()].map(|it| agreement(engine, it));
+    println!(
+        "The shortlist keeps {of_mix:.1}% of the best 20, and {of_questions:.1}% for questions"
     );
     println!("Hits: {} to {}", hits.clone().min().unwrap(), hits.max().unwrap());
     println!(
@@ -176,6 +188,7 @@ fn measure(work: &Path, records: usize, with_postgres: bool) {
         "|---".repeat(9)
     );
     print_row("phongdoc, engine", &mix, &ours, &ours);
+    print_row("phongdoc, engine, no shortlist", &mix, &in_full, &ours);
     print_row("phongdoc, HTTP", &mix, &http, &ours);
     print_row("Lucene", &mix, &peers::lucene(work, &exported, &mix, ROUNDS), &ours);
     if with_postgres {

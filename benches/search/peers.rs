@@ -78,9 +78,8 @@ pub fn lucene(work: &Path, records: &Path, queries: &[Query], rounds: usize) -> 
     };
     std::fs::write(work.join("queries.tsv"), queries.iter().map(line).collect::<String>()).unwrap();
     let jars = std::fs::read_dir("/usr/share/java").unwrap().map(|entry| entry.unwrap().path());
-    let jars = jars.filter(|jar| {
-        jar.to_string_lossy().contains("/lucene-") && jar.to_string_lossy().contains("-8.")
-    });
+    let parts = ["core", "analyzers-common", "facet"].map(|part| format!("/lucene-{part}-8."));
+    let jars = jars.filter(|jar| parts.iter().any(|part| jar.to_string_lossy().contains(part)));
     let printed = run(Command::new("java")
         .args(["-Xmx2g", "-XX:+UseParallelGC", "-cp"])
         .arg(std::env::join_paths(jars).unwrap())

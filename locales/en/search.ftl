@@ -131,3 +131,5 @@ ocr-waiting =
        *[other] { $count } pages are waiting for OCR
     }
 job-read_page = Read a scanned page
+viewer-partly-found = Only some of the words, on pages:
+error-search_empty = Type some words or choose a filter before you save a search.

@@ -119,3 +119,5 @@ invalid-too_many_lines = { $label }: không được quá { $limit } dòng.
 program-no-ocr = Chưa cài đặt, hoặc thiếu dữ liệu tiếng Việt: chưa tìm được chữ trong bản quét
 ocr-waiting = { $count } trang đang chờ nhận dạng chữ
 job-read_page = Nhận dạng chữ trên một trang
+viewer-partly-found = Chỉ thấy một phần các từ, ở trang:
+error-search_empty = Hãy nhập từ khóa hoặc chọn điều kiện lọc trước khi lưu.

@@ -8,6 +8,8 @@ use crate::domain::codes::DOCUMENT_TYPE;
 use crate::error::Result;
 use crate::i18n::Language;
 
+const OTHER_TYPE: &str = "32";
+
 #[derive(Debug, Serialize)]
 pub struct Citation {
     pub citation: String,
@@ -18,7 +20,10 @@ pub struct Citation {
 pub fn of(config: &Config, details: &Details, language: Language) -> Result<Citation> {
     let (record, described) = (&details.record, &details.record.description);
     let bare = |text: &str| text.trim_end_matches(['.', ' ']).to_owned();
-    let kind = described.get("typeName").map(|kind| language.label(DOCUMENT_TYPE, kind).to_owned());
+    let kind = described
+        .get("typeName")
+        .filter(|kind| *kind != OTHER_TYPE)
+        .map(|kind| language.label(DOCUMENT_TYPE, kind).to_owned());
     let number = described
         .reference()
         .map(|it| language.text("citation-number").with("number", it).to_string());

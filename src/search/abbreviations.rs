@@ -43,6 +43,10 @@ impl Abbreviations {
         Ok(Self(entries(tx)?.into_iter().flat_map(both_ways).collect()))
     }
 
+    pub fn others(&self, words: &[String]) -> Vec<Vec<String>> {
+        self.0.iter().filter(|(from, _)| from == words).map(|(_, to)| to.clone()).collect()
+    }
+
     /// Parts the words into units, each the longest that the list knows.
     pub fn units(&self, mut words: &[String]) -> Vec<Unit> {
         let mut units = Vec::new();
@@ -50,8 +54,7 @@ impl Abbreviations {
             let known = self.0.iter().filter(|(from, _)| words.starts_with(from));
             let (unit, rest) =
                 words.split_at(known.map(|(from, _)| from.len()).fold(1, usize::max));
-            let others = self.0.iter().filter(|(from, _)| from == unit).map(|(_, to)| to.clone());
-            units.push(Unit { words: unit.to_vec(), others: others.collect() });
+            units.push(Unit { words: unit.to_vec(), others: self.others(unit) });
             words = rest;
         }
         units

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use serde::{Deserialize, Serialize};
+use tantivy::indexer::{IndexWriterOptions, LogMergePolicy};
 use tantivy::{IndexWriter, ReloadPolicy, Searcher, Term};
 
 use super::engine::schema::{self, FIELDS};
@@ -16,7 +17,9 @@ use crate::catalogue::content;
 use crate::domain::ids::RecordId;
 use crate::error::{During, Error, Kind, Result};
 
-const WRITER_MEMORY: usize = 120_000_000;
+const WRITER_MEMORY: usize = 60_000_000;
+/// Every token of a search is looked up in every segment, so there should be few.
+const SEGMENTS_PER_MERGE: usize = 4;
 const BATCH: i64 = 200;
 const BATCHES_PER_COMMIT: usize = 250;
 
@@ -122,7 +125,13 @@ impl Index {
         mut checkpoint: Checkpoint,
     ) -> Result<()> {
         index.tokenizers().register(tokens::TOKENIZER, tokens::Folded);
-        let mut writer: IndexWriter = index.writer_with_num_threads(1, WRITER_MEMORY)?;
+        // Each further thread would keep a heap of its own.
+        let options = IndexWriterOptions::builder().num_worker_threads(1).num_merge_threads(1);
+        let mut writer: IndexWriter =
+            index.writer_with_options(options.memory_budget_per_thread(WRITER_MEMORY).build())?;
+        let mut merging = LogMergePolicy::default();
+        merging.set_min_num_segments(SEGMENTS_PER_MERGE);
+        writer.set_merge_policy(Box::new(merging));
         let mut whole = false;
         while !whole {
             for _ in 0..BATCHES_PER_COMMIT {

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::abbreviations::{Abbreviations, Unit};
-use super::highlight;
 use super::parse::parse;
+use super::{Match, highlight};
 use crate::archive::Archive;
 use crate::catalogue::content;
 use crate::error::Result;
@@ -15,6 +15,8 @@ use crate::vietnamese::folded_words;
 pub struct Pages {
     /// Those that have the words in a row or, failing that, the most of them.
     pub pages: Vec<i32>,
+    #[serde(rename = "match")]
+    pub matched: Match,
     /// False for a scan that has not been read, and for a photograph.
     pub has_text: bool,
 }
@@ -65,7 +67,10 @@ pub fn pages(archive: &Archive, target: &Target, text: &str) -> Result<Pages> {
         texts.iter().map(|(page, text)| (*page, wanted.grade(&folded_words(text)))).collect();
     let best = graded.iter().map(|(_, grade)| *grade).fold(1, usize::max);
     let pages = graded.iter().filter(|(_, grade)| *grade == best).map(|(page, _)| *page);
-    Ok(Pages { pages: pages.collect(), has_text: !texts.is_empty() })
+    let pages: Vec<i32> = pages.collect();
+    let matched =
+        if pages.is_empty() || best >= wanted.units.len() { Match::All } else { Match::Some };
+    Ok(Pages { pages, matched, has_text: !texts.is_empty() })
 }
 
 /// Where the words stand on a page: left, top, width and height, as parts of the page's own.

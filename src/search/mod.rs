@@ -111,9 +111,13 @@ pub fn search(
         let (title_runs, text_runs) = (plan.title_runs(), plan.text_runs());
         let mut hits = Vec::new();
         for (record, entry) in with_records(tx, found.entries)? {
-            let (pages, snippets) = passages(tx, &context.index, &record, &entry, &text_runs)?;
+            // The parts of a code are not words to highlight.
+            let is_named = plan.main.names(&vietnamese::fold(&record.code));
+            let [title_runs, text_runs] =
+                [&title_runs, &text_runs].map(|runs| if is_named { &[] } else { runs.as_slice() });
+            let (pages, snippets) = passages(tx, &context.index, &record, &entry, text_runs)?;
             hits.push(Hit {
-                title_parts: highlight::whole(&record.title, &title_runs),
+                title_parts: highlight::whole(&record.title, title_runs),
                 record,
                 pages,
                 snippets,
@@ -198,12 +202,10 @@ pub fn suggest(archive: &Archive, index: &Index, search: &Search) -> Result<Vec<
     in_context(archive, index, search, |tx, context| {
         let plan = Plan::new(search, &context.abbreviations).of_descriptions();
         let unfinished = vietnamese::fold(last);
-        let entries = context.index.best(
-            &plan,
-            context.topic.as_deref(),
-            Some(&unfinished),
-            MOST_SUGGESTIONS,
-        )?;
+        let is_wanted = plan.main.typed.words.last() == vietnamese::folded_words(last).first();
+        let unfinished = is_wanted.then_some(unfinished.as_str());
+        let entries =
+            context.index.best(&plan, context.topic.as_deref(), unfinished, MOST_SUGGESTIONS)?;
         Ok(with_records(tx, entries)?.into_iter().map(|(record, _)| record).collect())
     })
 }

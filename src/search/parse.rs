@@ -18,8 +18,8 @@ pub struct Typed {
     pub phrases: Vec<Vec<String>>,
     /// Numbers, codes and dates, such as `15/QĐ-UBND`, whose parts belong together.
     pub numbers: Vec<Vec<String>>,
-    /// Words and phrases that a hit may not have.
-    pub excluded: Vec<Vec<String>>,
+    /// Words and phrases that a hit may not have, each with its accents.
+    pub excluded: Vec<(Vec<String>, Vec<u64>)>,
     pub is_question: bool,
     /// The places of the words that only ask, such as `bao nhiêu`.
     pub asking: Vec<usize>,
@@ -42,7 +42,7 @@ pub fn parse(text: &str) -> Typed {
             continue;
         }
         if after_minus.is_some() {
-            typed.excluded.push(words);
+            typed.excluded.push((words, accents));
             continue;
         }
         if quoted.is_some() {
@@ -87,6 +87,7 @@ mod tests {
 
     fn shown(text: &str) -> String {
         let Typed { words, phrases, excluded, .. } = parse(text);
+        let excluded: Vec<_> = excluded.into_iter().map(|(words, _)| words).collect();
         format!("{words:?} {phrases:?} {excluded:?}").replace('"', "")
     }
 
@@ -121,7 +122,9 @@ mod tests {
             let typed = parse(&text);
             assert_eq!(typed, parse(&text.nfd().collect::<String>()), "{text:?}");
             assert_eq!(typed, parse(&text.to_uppercase()), "{text:?}");
-            assert!(typed.words.len() + typed.excluded.concat().len() <= MAX_WORDS);
+            assert!(
+                typed.words.len() + typed.excluded.iter().flat_map(|it| &it.0).count() <= MAX_WORDS
+            );
             assert_eq!(parse(&typed.words.join(" ")).words, typed.words, "{text:?}");
             for run in typed.phrases.iter().chain(&typed.numbers) {
                 assert!(typed.words.windows(run.len()).any(|words| words == run), "{text:?}");

@@ -44,6 +44,9 @@ pub fn add(archive: &Archive, user: &User, name: &str, search: &Search) -> Resul
     let (mut checks, query) = (Checks::default(), search.query_string());
     let name = checks.required_line("search_name", name, 100);
     checks.finish()?;
+    if query.is_empty() {
+        return Err(Error::refused(Kind::Invalid, "search_empty"));
+    }
     if query.len() > LONGEST_QUERY {
         return Err(Error::refused(Kind::Invalid, "search_too_long"));
     }

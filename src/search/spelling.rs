@@ -36,8 +36,10 @@ pub fn readings(index: &Public, text: &str) -> Result<Vec<String>> {
         let neighbours =
             [at.checked_sub(1), Some(at + 1)].map(|at| Some(words.get(at?)?.folded.as_str()));
         let is_word = word.folded.bytes().all(|byte| byte.is_ascii_lowercase());
+        let spaced = text.get(word.span.clone()).and_then(apart);
         mended.push(match decoded {
-            _ if !is_word || index.frequency(&word.folded)? > 0 => None,
+            _ if index.frequency(&word.folded)? > 0 => None,
+            _ if !is_word => spaced,
             Some(it) if index.frequency(&folded_words(it).concat())? > 0 => Some(it.clone()),
             _ if slips == MOST_SLIPS || !LETTERS.contains(&word.folded.len()) => None,
             _ => {
@@ -50,6 +52,14 @@ pub fn readings(index: &Public, text: &str) -> Result<Vec<String>> {
         [decoded, mended].iter().filter_map(|it| rewritten(text, &words, it)).collect();
     readings.dedup();
     Ok(readings)
+}
+
+/// `155 QĐ` for `155QĐ`.
+fn apart(word: &str) -> Option<String> {
+    let letters: Vec<char> = word.chars().collect();
+    let runs = letters.chunk_by(|one, next| one.is_ascii_digit() == next.is_ascii_digit());
+    let runs: Vec<String> = runs.map(String::from_iter).collect();
+    (runs.len() > 1).then(|| runs.join(" "))
 }
 
 /// The known word one slip away that fits its neighbours best, or else is the most common.
@@ -98,9 +108,13 @@ fn slips(word: &str) -> BTreeSet<String> {
 pub fn spelt_as_in(mended: &str, typed: &str, found: &str) -> String {
     let (typed, words): (_, Vec<Word>) = (folded_words(typed), vietnamese::words(mended).collect());
     let spelling = |word: &Word| {
-        let is_mended = word.accents == 0 && !typed.contains(&word.folded);
-        let model = vietnamese::words(found).find(|it| is_mended && it.folded == word.folded)?;
-        Some(found.get(model.span)?.to_lowercase())
+        let is_mended = !typed.contains(&word.folded);
+        let models: Vec<Word> =
+            vietnamese::words(found).filter(|it| is_mended && it.folded == word.folded).collect();
+        let model = models
+            .first()
+            .filter(|_| word.accents == 0 || models.iter().all(|it| it.accents != word.accents))?;
+        Some(found.get(model.span.clone())?.to_lowercase())
     };
     let spellings: Vec<_> = words.iter().map(spelling).collect();
     rewritten(mended, &words, &spellings).unwrap_or_else(|| mended.to_owned())

@@ -41,7 +41,7 @@ fn spell(text: &str) -> (String, u64) {
     let (mut letters, mut accents) = (String::with_capacity(text.len()), 0);
     for c in text.chars() {
         let known = LATIN.get(c as usize).map_or_else(|| Cow::Owned(decompose(c)), Cow::Borrowed);
-        letters.extend(known.0.chars());
+        letters.push_str(&known.0);
         accents |= known.1;
     }
     (letters, accents)

@@ -37,7 +37,12 @@ fn a_topic_lists_and_searches_only_what_is_visible() {
         assert!(html.contains("b&#62;Cầu") && !html.contains("<b>"), "{page}");
     }
 
-    select(json!({ "remove": [ALONE] })).is(200);
+    select(json!({ "add": ["P2.01"] })).is(200);
+    assert_eq!(
+        column(&portal.search_by(&format!("q=phát biểu&topic={number}"))["hits"], "code"),
+        [RECORDING]
+    );
+    select(json!({ "remove": [ALONE, "P2.01"] })).is(200);
     portal.set_mode(OPEN, "secret");
     assert_eq!(visitor.get(&path).json()["size"], 1);
     portal.set_mode(DOSSIER, "secret");

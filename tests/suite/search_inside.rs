@@ -41,8 +41,9 @@ fn a_reader_searches_a_conditional_document_only_while_they_may_read_it() {
     let case = portal.grant(CONDITIONAL);
     assert_eq!(
         find(&case, CONDITIONAL, "zzcodieukien").json(),
-        json!({ "pages": [1], "has_text": true })
+        json!({ "pages": [1], "match": "all", "has_text": true })
     );
+    assert_eq!(find(&case, CONDITIONAL, "ong+zzkhongco").json()["match"], "some");
     assert_eq!(find(&case, CONDITIONAL, "zzkhongco").json()["pages"], json!([]));
     assert_eq!(boxes(&case, CONDITIONAL, 1, "nhan+tien").len(), 2);
     let viewer = portal.browser("reader").get(&format!(

@@ -82,6 +82,30 @@ impl Bits {
         kept
     }
 
+    /// The members with the least keys, and among equal keys the least ranks, in no order. Each
+    /// member's key is asked for once, in order.
+    pub fn least(
+        &self,
+        wanted: usize,
+        rank: impl Fn(DocId) -> u32,
+        mut key: impl FnMut(DocId) -> u32,
+    ) -> Vec<(u32, u32, DocId)> {
+        let (mut kept, mut bound) = (Vec::new(), (u32::MAX, u32::MAX));
+        self.each(|doc| {
+            let key = key(doc);
+            if key <= bound.0 && (key, rank(doc)) <= bound {
+                kept.push((key, rank(doc), doc));
+                if kept.len() > wanted.saturating_mul(2) {
+                    let (_, &mut (key, rank, _), _) = kept.select_nth_unstable(wanted);
+                    bound = (key, rank);
+                    kept.truncate(wanted);
+                }
+            }
+        });
+        keep_least(&mut kept, wanted);
+        kept
+    }
+
     pub fn numbered(&self) -> Numbered {
         let mut count = 0;
         let words = self.0.iter().map(|word| {
@@ -90,6 +114,13 @@ impl Bits {
             (*word, before)
         });
         Numbered(words.collect())
+    }
+}
+
+pub fn keep_least<T: Ord>(all: &mut Vec<T>, most: usize) {
+    if all.len() > most {
+        all.select_nth_unstable(most);
+        all.truncate(most);
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use tantivy::{DocAddress, DocId};
 
-use super::bits::Bits;
+use super::bits::{Bits, keep_least};
 use super::columns::{Class, Classes};
 use super::ranking::Ranker;
 use super::segment::View;
@@ -65,13 +65,6 @@ pub fn count(
     (facets.collect(), facets::histogram(&spans, within))
 }
 
-fn keep_least<T: Ord>(all: &mut Vec<T>, most: usize) {
-    if all.len() > most {
-        all.select_nth_unstable(most);
-        all.truncate(most);
-    }
-}
-
 /// One page of the hits.
 pub fn page(
     views: &[View],
@@ -81,7 +74,7 @@ pub fn page(
     paging: Paging,
 ) -> Result<Vec<DocAddress>> {
     let (skipped, wanted) = (paging.offset() as usize, (paging.offset() + paging.limit()) as usize);
-    let mut best = Vec::new();
+    let (mut best, total) = (Vec::new(), super::total(hits));
     for (index, (view, hits)) in
         views.iter().zip(hits).enumerate().filter(|(_, it)| !it.1.is_empty())
     {
@@ -89,14 +82,14 @@ pub fn page(
         let date = |doc: DocId| columns.dates.get(doc as usize).copied().unwrap_or(0);
         let rank = |doc| columns.code_rank(doc);
         let first = match sort {
-            Sort::Code => least(hits, wanted, rank, |_| 0),
+            Sort::Code => hits.least(wanted, rank, |_| 0),
             // No date is 0, which these two turn into the greatest key.
-            Sort::Newest => least(hits, wanted, rank, |doc| !date(doc)),
-            Sort::Oldest => least(hits, wanted, rank, |doc| date(doc).wrapping_sub(1)),
+            Sort::Newest => hits.least(wanted, rank, |doc| !date(doc)),
+            Sort::Oldest => hits.least(wanted, rank, |doc| date(doc).wrapping_sub(1)),
             // The bits of positive numbers are in the order of the numbers.
             Sort::Relevance => {
-                let mut scores = ranker.scores(view, index, hits)?.into_iter();
-                least(hits, wanted, rank, |_| !scores.next().unwrap_or_default().to_bits())
+                let mut scores = ranker.scores(view, index, hits, total)?.into_iter();
+                hits.least(wanted, rank, |_| !scores.next().unwrap_or_default().to_bits())
             }
         };
         let address = |doc| DocAddress::new(index as u32, doc);
@@ -105,27 +98,4 @@ pub fn page(
     keep_least(&mut best, wanted);
     best.sort_unstable();
     Ok(best.into_iter().skip(skipped).map(|(.., address)| address).collect())
-}
-
-/// The hits with the least keys, and among equal keys the least ranks.
-fn least(
-    hits: &Bits,
-    wanted: usize,
-    rank: impl Fn(DocId) -> u32,
-    mut key: impl FnMut(DocId) -> u32,
-) -> Vec<(u32, u32, DocId)> {
-    let (mut kept, mut bound) = (Vec::new(), (u32::MAX, u32::MAX));
-    hits.each(|doc| {
-        let key = key(doc);
-        if key <= bound.0 && (key, rank(doc)) <= bound {
-            kept.push((key, rank(doc), doc));
-            if kept.len() > wanted.saturating_mul(2) {
-                let (_, &mut (key, rank, _), _) = kept.select_nth_unstable(wanted);
-                bound = (key, rank);
-                kept.truncate(wanted);
-            }
-        }
-    });
-    keep_least(&mut kept, wanted);
-    kept
 }

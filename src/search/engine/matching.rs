@@ -1,5 +1,6 @@
 //! Which entries of a segment a search finds.
 
+use super::Match;
 use super::bits::Bits;
 use super::columns::{Class, Classes};
 use super::plan::{Clause, Plan};
@@ -15,14 +16,6 @@ use crate::search::wanted::Search;
 /// Of the numbers that start with what was typed.
 const MOST_NUMBERS: usize = 2000;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Demand {
-    /// Every word, and the parts of a number side by side.
-    Tight,
-    All,
-    Some,
-}
-
 /// The entries that pass everything but the words of the main box.
 pub fn candidates(
     view: &View,
@@ -34,7 +27,10 @@ pub fn candidates(
     let id_or_code = |name: &str| [name.to_owned(), RecordId::of_code(name).0];
     let mut among = view.visible.clone().into_owned();
     if let Some(ids) = topic {
+        let above = ids.iter().flat_map(|id| [tokens::parent_key(&id.0), Facet::Fonds.key(&id.0)]);
+        let within = view.having_any(&keys, above, &among)?;
         among = view.having_any(&[FIELDS.id], ids.iter().map(|id| &id.0), &among)?;
+        among.add(&within);
     }
     if let Some(dossier) = &search.dossier {
         among =
@@ -49,7 +45,7 @@ pub fn candidates(
         };
     }
     for clause in &plan.parts {
-        among = matches(view, clause, Demand::Tight, &among)?;
+        among = matches(view, clause, Match::All, &among)?;
     }
     if let Some(since) = search.since {
         let opened = view.segment.reader.fast_fields().i64(OPENED)?;
@@ -72,7 +68,7 @@ fn within_years(view: &View, search: &Search, classes: &Classes, among: Bits) ->
     })
 }
 
-pub fn matches(view: &View, clause: &Clause, demand: Demand, among: &Bits) -> Result<Bits> {
+pub fn matches(view: &View, clause: &Clause, demand: Match, among: &Bits) -> Result<Bits> {
     if clause.is_blank {
         return Ok(among.clone());
     }
@@ -80,16 +76,24 @@ pub fn matches(view: &View, clause: &Clause, demand: Demand, among: &Bits) -> Re
     let mut found = match demand {
         _ if typed.words.is_empty() && typed.excluded.is_empty() => among.blank(),
         _ if typed.words.is_empty() => among.clone(),
-        Demand::Some => with_some(view, clause, among)?,
-        Demand::Tight | Demand::All => with_all(view, clause, demand, among)?,
+        Match::Some => with_some(view, clause, among)?,
+        Match::All => with_all(view, clause, among)?,
     };
-    if demand == Demand::Some {
+    if demand == Match::Some {
         for phrase in &typed.phrases {
             found = view.having_phrase(fields, phrase, &found)?;
         }
     }
-    for words in &typed.excluded {
-        found.remove(&view.having_phrase(fields, words, &found)?);
+    for (words, accents) in &typed.excluded {
+        let mut unwanted = view.having_phrase(fields, words, &found)?;
+        // Or `-bán` would take every `Ủy ban` along.
+        for (word, accents) in words.iter().zip(accents).filter(|(_, accents)| **accents != 0) {
+            unwanted = view.having(fields, &tokens::accented(word, *accents), &unwanted)?;
+        }
+        found.remove(&unwanted);
+    }
+    for other in &clause.excluded_forms {
+        found.remove(&view.having_pairs(fields, other, &found)?);
     }
     if fields.contains(&FIELDS.title) {
         found.add(&view.having(&[FIELDS.keys], &clause.title_key, among)?);
@@ -108,14 +112,23 @@ fn with_some(view: &View, clause: &Clause, among: &Bits) -> Result<Bits> {
     Ok(found)
 }
 
-fn with_all(view: &View, clause: &Clause, demand: Demand, among: &Bits) -> Result<Bits> {
+fn with_all(view: &View, clause: &Clause, among: &Bits) -> Result<Bits> {
     let (typed, fields) = (&clause.typed, clause.fields.as_slice());
-    let numbers = typed.numbers.iter().filter(|_| demand == Demand::Tight);
-    let runs: Vec<&Vec<String>> = typed.phrases.iter().chain(numbers).collect();
     let mut found = among.clone();
-    for run in &runs {
-        found = view.having_phrase(fields, run, &found)?;
+    for phrase in &typed.phrases {
+        found = view.having_phrase(fields, phrase, &found)?;
     }
+    for number in &typed.numbers {
+        // `28/NĐ-CP` is how people cite `28/2026/NĐ-CP`.
+        let mut own = if fields.contains(&FIELDS.number) { found.clone() } else { found.blank() };
+        for part in number {
+            own = view.having(&[FIELDS.number], part, &own)?;
+        }
+        found.remove(&own);
+        found = view.having_phrase(fields, number, &found)?;
+        found.add(&own);
+    }
+    let runs: Vec<&Vec<String>> = typed.phrases.iter().chain(&typed.numbers).collect();
 
     // The rarest first, so that the lists of the others are mostly skipped.
     let is_settled =

@@ -23,7 +23,6 @@ use tantivy::{DocAddress, Searcher, TantivyDocument};
 use self::bits::Bits;
 pub use self::collect::Facets;
 use self::columns::{Classes, Columns};
-use self::matching::Demand;
 pub use self::plan::Plan;
 use self::ranking::{Ranker, Worth};
 use self::schema::FIELDS;
@@ -111,17 +110,9 @@ impl Public<'_> {
             .collect()
     }
 
-    fn matches(&self, plan: &Plan, demand: Demand, among: &[Bits]) -> Result<Vec<Bits>> {
+    fn matches(&self, plan: &Plan, demand: Match, among: &[Bits]) -> Result<Vec<Bits>> {
         let views = self.views.iter().zip(among);
         views.map(|(view, among)| matching::matches(view, &plan.main, demand, among)).collect()
-    }
-
-    fn with_all_words(&self, plan: &Plan, among: &[Bits]) -> Result<Vec<Bits>> {
-        let hits = self.matches(plan, Demand::Tight, among)?;
-        if !plan.main.typed.numbers.is_empty() && hits.iter().all(Bits::is_empty) {
-            return self.matches(plan, Demand::All, among);
-        }
-        Ok(hits)
     }
 
     fn entries(&self, addresses: Vec<DocAddress>) -> Result<Vec<Entry>> {
@@ -137,10 +128,10 @@ impl Public<'_> {
     pub fn find(&self, plan: &Plan, topic: Option<&[RecordId]>, paging: Paging) -> Result<Found> {
         let ranker = Ranker::new(plan, &self.engine.segments, &self.engine.worths)?;
         let among = self.candidates(plan, topic)?;
-        let (mut hits, mut matched) = (self.with_all_words(plan, &among)?, Match::All);
+        let (mut hits, mut matched) = (self.matches(plan, Match::All, &among)?, Match::All);
         let (typed, has_none) = (&plan.main.typed, hits.iter().all(Bits::is_empty));
-        if typed.words.len() > 1 && (has_none || typed.is_question) {
-            let some = self.matches(plan, Demand::Some, &among)?;
+        if typed.words.len() > 1 && !plan.main.may_be_code && (has_none || typed.is_question) {
+            let some = self.matches(plan, Match::Some, &among)?;
             // An answer seldom has the words that ask, and a long text often has them all by chance.
             let best = |hits: &[Bits]| {
                 collect::page(&self.views, hits, Sort::Relevance, &ranker, Paging::first(1))
@@ -168,11 +159,11 @@ impl Public<'_> {
         most: u32,
     ) -> Result<Vec<Entry>> {
         let among = self.candidates(plan, topic)?;
-        let mut hits = self.with_all_words(plan, &among)?;
+        let mut hits = self.matches(plan, Match::All, &among)?;
         if let Some(start) = unfinished {
             let finished = plan.without_last_word();
             for ((view, among), hits) in self.views.iter().zip(&among).zip(&mut hits) {
-                let before = matching::matches(view, &finished, Demand::All, among)?;
+                let before = matching::matches(view, &finished, Match::All, among)?;
                 for field in &finished.fields {
                     let words = view.segment.tokens_from(*field, start, MOST_COMPLETIONS)?;
                     hits.add(&view.having_any(&[*field], &words, &before)?);
@@ -196,7 +187,7 @@ impl Public<'_> {
             for field in FIELDS.everything() {
                 let Some(term) = view.segment.term(field, token)? else { continue };
                 count += term.doc_freq;
-                is_public = is_public || !view.having(&[field], token, &view.visible)?.is_empty();
+                is_public = is_public || view.has(field, &term)?;
             }
         }
         Ok(if is_public { count } else { 0 })

@@ -21,6 +21,8 @@ pub struct Clause {
     pub fields: Vec<Field>,
     pub typed: Typed,
     pub units: Vec<Unit>,
+    /// What stands for something that is excluded.
+    pub excluded_forms: Vec<Vec<String>>,
     /// All that was typed.
     pub folded: String,
     /// It has no space, and a digit or a dot, so it may be the start of a code or a number.
@@ -33,6 +35,8 @@ pub struct Plan<'a> {
     pub search: &'a Search,
     pub main: Clause,
     pub parts: Vec<Clause>,
+    /// Does without a shortlist, however many hits there are, to measure what that changes.
+    pub scores_every_hit: bool,
 }
 
 impl Clause {
@@ -44,12 +48,22 @@ impl Clause {
         Self {
             fields: fields.to_vec(),
             units: abbreviations.units(&typed.words),
+            excluded_forms: typed
+                .excluded
+                .iter()
+                .flat_map(|(words, _)| abbreviations.others(words))
+                .collect(),
             folded: vietnamese::fold(text),
             may_be_code,
             is_blank: text.is_empty(),
             title_key: tokens::title_key(text),
             typed,
         }
+    }
+
+    /// Whether what was typed is this folded code, or its start.
+    pub fn names(&self, code: &str) -> bool {
+        code == self.folded || (self.may_be_code && code.starts_with(&self.folded))
     }
 
     /// The typed words and what stands for them, each run in its order.
@@ -102,6 +116,7 @@ impl<'a> Plan<'a> {
         Self {
             main: Clause::new(&search.text, &FIELDS.everything(), abbreviations),
             parts: search.parts.iter().map(part).collect(),
+            scores_every_hit: false,
             search,
         }
     }
@@ -115,7 +130,11 @@ impl<'a> Plan<'a> {
     /// The main box up to its last word, and without abbreviations, which may be unfinished too.
     pub fn without_last_word(&self) -> Clause {
         let words = self.main.typed.words.split_last().map_or(&[][..], |(_, before)| before);
-        Clause::new(&words.join(" "), &self.main.fields, &Abbreviations::default())
+        let mut clause =
+            Clause::new(&words.join(" "), &self.main.fields, &Abbreviations::default());
+        clause.typed.excluded.clone_from(&self.main.typed.excluded);
+        clause.is_blank &= clause.typed.excluded.is_empty();
+        clause
     }
 
     pub fn clauses(&self) -> impl Iterator<Item = &Clause> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use tantivy::postings::{BlockSegmentPostings, Postings, SegmentPostings, TermInfo};
 use tantivy::schema::{Field, IndexRecordOption};
-use tantivy::{DocId, DocSet, InvertedIndexReader, SegmentReader};
+use tantivy::{DocId, DocSet, InvertedIndexReader, SegmentReader, TERMINATED};
 
 use super::bits::Bits;
 use super::columns::Columns;
@@ -173,6 +173,18 @@ impl View<'_> {
         Ok(found)
     }
 
+    /// Whether any visible entry has the term.
+    pub fn has(&self, field: Field, term: &TermInfo) -> Result<bool> {
+        let option = IndexRecordOption::Basic;
+        let mut postings =
+            self.segment.inverted(field)?.read_postings_from_terminfo(term, option).during(READ)?;
+        let mut docs = std::iter::successors(Some(postings.doc()), |_| Some(postings.advance()));
+        let is_open = |doc| {
+            self.visible.contains(doc) && !self.closed_in(field).is_some_and(|it| it.contains(doc))
+        };
+        Ok(docs.find(|doc| *doc == TERMINATED || is_open(*doc)) != Some(TERMINATED))
+    }
+
     /// Those with each pair of the words in one field. That is the phrase, but for rare chance.
     pub fn having_pairs(&self, fields: &[Field], words: &[String], among: &Bits) -> Result<Bits> {
         self.having_run(fields, words, among, false)
@@ -204,8 +216,33 @@ impl View<'_> {
             for (_, pair) in sized {
                 here = self.having(&[*field], pair, &here)?;
             }
-            found.add(&if check { self.in_a_row(*field, &pairs, &here)? } else { here });
+            if check {
+                let doubtful =
+                    self.repeating(*field, words.get(1..pairs.len()).unwrap_or_default(), &here)?;
+                here.remove(&doubtful);
+                here.add(&self.in_a_row(*field, &pairs, &doubtful)?);
+            }
+            found.add(&here);
         }
+        Ok(found)
+    }
+
+    /// Those that have one of the words twice. Where each inner word of a phrase stands only once,
+    /// its pairs can only be in a row, and positions, which are slow to read, are not needed.
+    fn repeating(&self, field: Field, words: &[String], among: &Bits) -> Result<Bits> {
+        let mut found = among.blank();
+        for word in words {
+            let Some(term) = self.segment.term(field, word)? else { continue };
+            self.segment.blocks(field, &term, IndexRecordOption::WithFreqs)?.visit(
+                among,
+                |block, _| {
+                    let repeats =
+                        block.docs().iter().zip(block.freqs()).filter(|(_, times)| **times > 1);
+                    repeats.for_each(|(doc, _)| found.insert(*doc));
+                },
+            );
+        }
+        found.keep(among);
         Ok(found)
     }
 

@@ -137,8 +137,14 @@ impl ResultsPage<'_> {
 
 pub fn results(call: &Call) -> Result<Reply> {
     let (page, search) = (Page::new(call)?, call.search()?);
+    let paging = call.paging()?;
+    let results = search::search(call.archive(), &call.app.index, &search, paging)?;
+    if paging.page > 1 && paging.offset() >= results.total {
+        let last = (results.total - 1).max(0) / paging.limit() + 1;
+        return Ok(Reply::redirect(format_args!("/search{}", page.with("page", last))));
+    }
     Reply::html(&ResultsPage {
-        results: search::search(call.archive(), &call.app.index, &search, call.paging()?)?,
+        results,
         chips: call.read(|tx| chips(tx, &page, &search))?,
         page,
         search,

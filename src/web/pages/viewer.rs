@@ -5,6 +5,7 @@ use askama::Template;
 use crate::copies::files::{self, MadeFile};
 use crate::error::{Error, Result};
 use crate::reading::{self, Ground, Opened};
+use crate::search::Match;
 use crate::search::inside::{self, Pages};
 use crate::web::api::requests::target;
 use crate::web::call::Call;
