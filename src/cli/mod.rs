@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; progress and logs go to standard error.
 //! It exits 0 on success, 1 when input is refused or a check fails, and 2 on wrong usage.
 
+mod heap;
 mod import;
 mod serve;
 mod user;
@@ -84,6 +85,10 @@ fn socket_address(text: &str) -> Result<SocketAddr, String> {
 
 pub fn main() -> ExitCode {
     let Cli { data, command } = Cli::parse();
+    // A renderer is better off reusing its large buffers.
+    if !matches!(command, Command::ReadFiles) {
+        heap::keep_small();
+    }
     let levels = Targets::new()
         .with_target("phongdoc", Level::INFO)
         .with_target("tantivy", Level::ERROR)

@@ -129,23 +129,25 @@ impl Public<'_> {
         let ranker = Ranker::new(plan, &self.engine.segments, &self.engine.worths)?;
         let among = self.candidates(plan, topic)?;
         let (mut hits, mut matched) = (self.matches(plan, Match::All, &among)?, Match::All);
+        let page = |hits: &[Bits], sort, paging: Paging| match paging.offset() < total(hits) as i64
+        {
+            true => collect::page(&self.views, hits, sort, &ranker, paging),
+            false => Ok(Vec::new()),
+        };
         let (typed, has_none) = (&plan.main.typed, hits.iter().all(Bits::is_empty));
+        let (sort, mut addresses) = (plan.search.order(), None);
         if typed.words.len() > 1 && !plan.main.may_be_code && (has_none || typed.is_question) {
             let some = self.matches(plan, Match::Some, &among)?;
             // An answer seldom has the words that ask, and a long text often has them all by chance.
-            let best = |hits: &[Bits]| {
-                collect::page(&self.views, hits, Sort::Relevance, &ranker, Paging::first(1))
-            };
-            if total(&some) > 0 && (has_none || best(&some)? != best(&hits)?) {
+            let ranked = page(&some, Sort::Relevance, Paging::first(paging.per_page))?;
+            if ranked.first() != page(&hits, Sort::Relevance, Paging::first(1))?.first() {
                 (hits, matched) = (some, Match::Some);
+                addresses = (sort == Sort::Relevance && paging.offset() == 0).then_some(ranked);
             }
         }
 
-        let total = total(&hits);
-        let mut addresses = Vec::new();
-        if paging.offset() < total as i64 {
-            addresses = collect::page(&self.views, &hits, plan.search.order(), &ranker, paging)?;
-        }
+        let (total, addresses) =
+            (total(&hits), addresses.map_or_else(|| page(&hits, sort, paging), Ok)?);
         let (facets, years) = collect::count(&self.views, &hits, &self.engine.classes, plan.search);
         Ok(Found { total, matched, entries: self.entries(addresses)?, facets, years })
     }
