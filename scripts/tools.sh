@@ -8,6 +8,7 @@ declare -A debian_packages=(
   [curl]=curl [npm]=npm [shellcheck]=shellcheck [openssl]=openssl [java]=default-jre-headless
   [pdftotext]=poppler-utils [qpdf]=qpdf [xmllint]=libxml2-utils [softhsm2-util]=softhsm2 [pkcs11-tool]=opensc
   [ffmpeg]=ffmpeg [espeak-ng]=espeak-ng [soffice]=libreoffice-writer-nogui [tesseract]=tesseract-ocr
+  [/usr/sbin/clamd]=clamav-daemon
 )
 
 postgres_programs() {
@@ -40,6 +41,7 @@ install_tools() {
     command -v "$program" >/dev/null || missing+=("${debian_packages[$program]}")
   done
   tesseract --list-langs 2>/dev/null | grep -x vie >/dev/null || missing+=(tesseract-ocr-vie)
+  [[ -e /usr/lib/libreoffice/program/libsclo.so ]] || ! command -v apt-get >/dev/null || missing+=(libreoffice-calc-nogui)
   if ((${#missing[@]})); then install_debian "${missing[@]}"; fi
 
   if ! cmp --silent scripts/requirements.txt "$python_tools/installed" || ! "$python_tools/bin/pip" --version >/dev/null 2>&1; then

@@ -24,6 +24,7 @@ pub struct Archive {
     pub storage: Storage,
     pub keys: Keys,
     pub sandbox: Sandbox,
+    pub import_sandbox: Sandbox,
     pub mailer: Option<Mailer>,
     pub programs: Programs,
     pub instance: i64,
@@ -52,10 +53,12 @@ impl Archive {
                 _ => counters::get(tx, INSTANCE),
             }
         })?;
+        let sandbox = Sandbox::new(program);
         Ok(Self {
+            import_sandbox: sandbox.another(),
             storage: Storage::open(config.storage_url.as_deref(), &config.data)?,
             keys: Keys::load(&config.data)?,
-            sandbox: Sandbox::new(program),
+            sandbox,
             mailer: Mailer::new(&config)?,
             programs: Programs::find(&config.programs),
             signer: OnceLock::new(),

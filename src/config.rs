@@ -41,6 +41,10 @@ pub struct Config {
     pub announcement: Option<PathBuf>,
     /// A folder of official schemas for DIPs, in place of the project's own.
     pub schemas: Option<PathBuf>,
+    /// A folder whose packages are imported as they arrive.
+    pub inbox: Option<PathBuf>,
+    /// A virus scanner: `host:port`, or the path of its socket.
+    pub clamd: Option<String>,
     #[serde(skip)]
     pub data: PathBuf,
 }
@@ -113,6 +117,12 @@ const COMMENTED_SETTINGS: &str = r#"
 # Proxies whose X-Forwarded-For header is believed.
 # trusted_proxies = ["127.0.0.1"]
 
+# A folder that is watched for new packages.
+# inbox = "inbox"
+
+# ClamAV's daemon, to scan packages and readers' papers.
+# clamd = "/run/clamav/clamd.ctl"
+
 # The key for certified copies: a PKCS#12 file, or a PKCS#11 module and a token's label.
 # Give its password or PIN in PHONGDOC_SIGNING_PASSWORD.
 # [signing]
@@ -170,10 +180,11 @@ impl Config {
         config.name = vietnamese::tidy(&config.name);
         config.counter = config.counter.as_deref().map(vietnamese::tidy);
         config.data = std::path::absolute(data).during("locate the data folder")?;
-        let Self { font, announcement, schemas, signing, .. } = &mut config;
-        for path in [font, announcement, schemas, &mut signing.p12, &mut signing.timestamp_trust]
-            .into_iter()
-            .flatten()
+        let Self { font, announcement, schemas, inbox, signing, .. } = &mut config;
+        for path in
+            [font, announcement, schemas, inbox, &mut signing.p12, &mut signing.timestamp_trust]
+                .into_iter()
+                .flatten()
         {
             *path =
                 std::path::absolute(data.join(&path)).during("locate a file of the settings")?;

@@ -46,7 +46,8 @@ pub struct FieldError {
 
 impl FieldError {
     pub fn message(&self, language: Language) -> String {
-        let label = language.named("label", self.field);
+        let label = Some(language.named("label", self.field)).filter(Text::exists);
+        let label = label.unwrap_or_else(|| language.named("field", self.field));
         language
             .named("invalid", self.code)
             .with("label", label)
@@ -59,7 +60,7 @@ impl Refusal {
     pub fn message(&self, language: Language) -> Text {
         self.args
             .iter()
-            .fold(language.named("error", self.code), |text, (name, value)| text.with(name, value))
+            .fold(language.named("error", self.code), |text, (name, value)| text.with(*name, value))
     }
 
     /// The message, or what is wrong with each field.

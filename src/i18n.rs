@@ -1,5 +1,6 @@
 //! The two languages of the interface. Messages are Fluent files in `locales/`.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::sync::LazyLock;
 
@@ -8,6 +9,7 @@ use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
 
 use crate::domain::codes::CodeList;
 use crate::domain::named_enum;
+use crate::package::Finding;
 
 named_enum! {
     Language {
@@ -28,6 +30,7 @@ macro_rules! bundle {
                     include_str!(concat!("../locales/", $tag, "/catalogue.ftl")),
                     include_str!(concat!("../locales/", $tag, "/copies.ftl")),
                     include_str!(concat!("../locales/", $tag, "/errors.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/findings.ftl")),
                     include_str!(concat!("../locales/", $tag, "/notices.ftl")),
                     include_str!(concat!("../locales/", $tag, "/requests.ftl")),
                     include_str!(concat!("../locales/", $tag, "/search.ftl")),
@@ -76,6 +79,16 @@ impl Language {
         list.get(code).map_or(code, |entry| if self == Self::English { entry.en } else { entry.vi })
     }
 
+    /// What is wrong with a delivery, after its place.
+    pub fn finding(self, Finding { code, place, values }: &Finding) -> String {
+        let cause = values.iter().fold(self.named("finding", code), |text, (name, value)| {
+            text.with(name.clone(), value)
+        });
+        let Some(cell) = &place.cell else { return format!("{}: {cause}", place.name) };
+        let place = self.text("place-cell").with("file", &place.name).with("sheet", &cell.sheet);
+        format!("{}: {cause}", place.with("row", cell.row).with("column", &cell.column))
+    }
+
     pub fn number(self, value: i64) -> String {
         let digits = value.unsigned_abs().to_string().into_bytes();
         let groups: Vec<_> = digits.rchunks(3).rev().map(String::from_utf8_lossy).collect();
@@ -94,12 +107,12 @@ impl Language {
 pub struct Text {
     language: Language,
     key: String,
-    args: Vec<(&'static str, FluentValue<'static>)>,
+    args: Vec<(Cow<'static, str>, FluentValue<'static>)>,
 }
 
 impl Text {
-    pub fn with(mut self, name: &'static str, value: impl Display) -> Self {
-        self.args.push((name, value.to_string().into()));
+    pub fn with(mut self, name: impl Into<Cow<'static, str>>, value: impl Display) -> Self {
+        self.args.push((name.into(), value.to_string().into()));
         self
     }
 
@@ -107,7 +120,7 @@ impl Text {
     pub fn count(mut self, value: impl Display) -> Self {
         let number: i64 = value.to_string().parse().unwrap_or_default();
         let written = self.language.number(number);
-        self.args.push(("n", number.into()));
+        self.args.push(("n".into(), number.into()));
         self.with("count", written)
     }
 

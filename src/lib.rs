@@ -18,6 +18,7 @@ pub mod billing;
 pub mod catalogue;
 pub mod copies;
 pub mod correspondence;
+pub mod describing;
 pub mod intake;
 pub mod notices;
 pub mod originals;
@@ -29,6 +30,7 @@ pub mod search;
 pub mod upkeep;
 
 // Plumbing
+pub mod antivirus;
 pub mod archive;
 pub mod audit;
 pub mod clock;

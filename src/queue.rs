@@ -26,6 +26,8 @@ named_enum! {
         DeleteCopies = "delete_copies",
         /// OCR. The subject is a page.
         ReadPage = "read_page",
+        /// Checks, imports or deletes a delivery, as its state asks.
+        TakeDelivery = "take_delivery",
     }
 }
 

@@ -144,7 +144,7 @@ pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Resu
 
     // A preview has no end date on which it would be deleted, so it is not kept.
     let key = (target.ground == Ground::Read)
-        .then(|| Key::reading_copy(item.id).file(&format!("{number}-{size}.jpg")));
+        .then(|| Key::reading_copy(item.id).file(&format!("{}-{index}-{size}.jpg", file.sha256)));
     if let Some(kept) = key.as_ref().map(|key| archive.storage.get(key)).transpose()?.flatten() {
         return Ok(kept);
     }

@@ -7,13 +7,16 @@ use serde_json::json;
 use crate::accounts::User;
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
-use crate::catalogue::access;
+use crate::catalogue::access::{self, Standing};
+use crate::db::Tx;
 use crate::domain::access::{Access, Mode};
 use crate::domain::ids::RecordId;
 use crate::domain::people::Role;
 use crate::error::{Error, Kind, Result};
 use crate::requests::settle;
 use crate::validate::Checks;
+
+const MOST_LISTED: i64 = 100;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
@@ -22,6 +25,8 @@ pub struct Change {
     /// What is left out stays as it is.
     pub mode: Option<Mode>,
     pub withheld: Option<bool>,
+    /// With the mode "open": also opens what is conditional inside.
+    pub inside: bool,
     pub reason: String,
 }
 
@@ -30,6 +35,23 @@ pub struct Outcome {
     pub id: RecordId,
     /// May be stricter than was asked, by what the record inherits.
     pub access: Access,
+}
+
+/// Only the authority lifts "secret"; to an archivist such a record is unknown.
+fn may_know(user: &User, lineage: &[Standing]) -> bool {
+    user.role == Role::Authority || lineage.iter().all(|it| it.own().mode != Some(Mode::Secret))
+}
+
+/// The codes of the records that were withdrawn last, so that they can be brought back.
+pub fn lately_withdrawn(tx: &mut Tx, user: &User) -> Result<Vec<String>> {
+    user.require(&[Role::Archivist, Role::Authority])?;
+    let mut codes = Vec::new();
+    for code in access::lately_withheld(tx, MOST_LISTED)? {
+        codes.extend(
+            may_know(user, &access::lineage(tx, &RecordId::of_code(&code))?).then_some(code),
+        );
+    }
+    Ok(codes)
 }
 
 pub fn change(archive: &Archive, user: &User, change: &Change) -> Result<Outcome> {
@@ -43,16 +65,17 @@ pub fn change(archive: &Archive, user: &User, change: &Change) -> Result<Outcome
 
     archive.db.write(|tx| {
         let lineage = access::lineage(tx, &id)?;
-        // Only the authority lifts "secret"; to an archivist such a record is unknown.
-        let is_secret = lineage.iter().any(|standing| standing.own().mode == Some(Mode::Secret));
-        let before = lineage.first().filter(|_| !is_secret || user.role == Role::Authority);
+        let before = lineage.first().filter(|_| may_know(user, &lineage));
         let before = before.ok_or_else(|| Error::refused(Kind::NotFound, "no_such_code"))?.own();
 
+        let opens_inside = change.inside && change.mode == Some(Mode::Open);
+        let opened = if opens_inside { access::open_inside(tx, &id)? } else { 0 };
         let changed = access::restrict(tx, &id, change.mode, change.withheld)?;
         settle::settle_for_records(tx, &changed)?;
         let detail = json!({
             "from": { "mode": before.mode, "withheld": before.withheld },
             "to": { "mode": change.mode, "withheld": change.withheld },
+            "opened_inside": opened,
             "reason": reason,
         });
         audit::record(tx, Some(user.id), "access_changed", Subject::Record(&id), detail)?;

@@ -49,6 +49,11 @@ impl Key {
         Self(format!("derived/copies/{round}").into())
     }
 
+    /// The folder of files that were uploaded at the desk, until they are imported or discarded.
+    pub fn delivery(token: &str) -> Self {
+        Self(format!("deliveries/{token}").into())
+    }
+
     /// An office file as a PDF.
     pub fn rendition(sha256: &str) -> Self {
         Self::by_hash("derived/renditions", sha256)

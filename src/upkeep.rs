@@ -8,9 +8,10 @@ use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::catalogue::content;
 use crate::db::{Listing, Paging, Tx};
-use crate::domain::ids::{ItemId, JobId, NoticeId, PageId, RoundId};
+use crate::domain::ids::{DeliveryId, ItemId, JobId, NoticeId, PageId, RoundId};
 use crate::domain::people::Role;
 use crate::error::Result;
+use crate::intake::deliveries;
 use crate::queue::{self, Job, JobKind};
 use crate::requests::{basket, expire, priority};
 use crate::storage::Key;
@@ -36,6 +37,7 @@ fn run_job(archive: &Archive, job: &Job) -> Result<()> {
             copies::make::for_round(archive, RoundId(job.subject), job.attempts == 0)
         }
         JobKind::ReadPage => recognition::read_page(archive, PageId(job.subject)),
+        JobKind::TakeDelivery => deliveries::work_on(archive, DeliveryId(job.subject)),
         JobKind::DeleteCopies => copies::files::delete(archive, RoundId(job.subject)),
     }
 }

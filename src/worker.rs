@@ -2,8 +2,8 @@
 //! delays neither expiry nor the index.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
@@ -18,7 +18,7 @@ const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(5);
 type Duty = fn(&App, &AtomicBool) -> Result<()>;
 
 /// Each duty runs at start, which makes up for downtime, and then after each pause.
-const DUTIES: [(&str, Duration, Duty); 6] = [
+const DUTIES: [(&str, Duration, Duty); 8] = [
     ("index", Duration::from_millis(400), |app, _| app.index.catch_up(&app.archive)),
     ("mail", Duration::from_millis(700), |app, stopping| {
         upkeep::run_jobs(&app.archive, &[JobKind::SendMail], || !stopping.load(Ordering::Relaxed))
@@ -31,6 +31,16 @@ const DUTIES: [(&str, Duration, Duty); 6] = [
     ("ocr", Duration::from_secs(2), |app, stopping| {
         let go_on = || app.archive.programs.has_ocr() && !stopping.load(Ordering::Relaxed);
         upkeep::run_jobs(&app.archive, &[JobKind::ReadPage], go_on).map(drop)
+    }),
+    ("deliveries", Duration::from_millis(500), |app, stopping| {
+        upkeep::run_jobs(&app.archive, &[JobKind::TakeDelivery], || {
+            !stopping.load(Ordering::Relaxed)
+        })
+        .map(drop)
+    }),
+    ("inbox", Duration::from_secs(10), |app, stopping| {
+        let mut inbox = app.inbox.lock().unwrap_or_else(PoisonError::into_inner);
+        inbox.look(&app.archive, || !stopping.load(Ordering::Relaxed))
     }),
     ("searches", Duration::from_secs(60), |app, _| {
         saved::announce_new_matches(&app.archive, &app.index)

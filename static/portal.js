@@ -87,6 +87,40 @@ function suggest(/** @type {HTMLInputElement} */ field) {
   show([]);
 }
 
+/** Shows how far an upload has come, which a browser by itself does not. */
+function uploadWithProgress(/** @type {HTMLFormElement} */ form) {
+  const [bar, failure, button] = ["progress", "[role=alert]", "button"].map((it) => form.querySelector(it));
+  if (!(bar instanceof HTMLProgressElement && failure instanceof HTMLElement && button instanceof HTMLButtonElement)) return;
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const request = new XMLHttpRequest();
+    request.upload.addEventListener("progress", ({ loaded, total }) => (bar.value = loaded / total));
+    request.addEventListener("loadend", () => {
+      if (request.status === 200) return location.assign(request.responseURL);
+      const said = new DOMParser().parseFromString(request.responseText, "text/html").querySelector(".message");
+      Object.assign(failure, { hidden: false, textContent: said?.textContent ?? form.dataset.upload });
+      [bar.hidden, button.disabled] = [true, false];
+    });
+    request.open("POST", form.action);
+    request.send(new FormData(form));
+    [bar.hidden, failure.hidden, button.disabled] = [false, true, true];
+  });
+}
+
+/** Moves the bar of a running job, and shows the page anew when the job is over. */
+async function follow(/** @type {HTMLProgressElement} */ bar) {
+  await new Promise((waited) => setTimeout(waited, 1000));
+  const text = await fetch(location.href).then((reply) => reply.text(), () => null);
+  const now = text === null ? bar : new DOMParser().parseFromString(text, "text/html").querySelector("progress");
+  if (!now) return location.reload();
+  bar.value = now.value;
+  follow(bar);
+}
+
+for (const bar of document.querySelectorAll("progress")) {
+  if ("follow" in bar.dataset) follow(bar);
+}
+[...document.forms].filter((form) => "upload" in form.dataset).forEach(uploadWithProgress);
 for (const input of document.querySelectorAll("input")) {
   if ("all" in input.dataset) tickTogether(input);
   if ("reveal" in input.dataset) offerToReveal(input);

@@ -2,14 +2,13 @@
 //! invented words whose frequencies follow Zipf's law.
 
 use fastrand::Rng;
-use phongdoc::catalogue::content::File;
-use phongdoc::catalogue::insert::Content;
+use phongdoc::catalogue::content::{Content, File};
 use phongdoc::domain::access::Mode;
 use phongdoc::domain::codes::DOCUMENT_TYPE;
 use phongdoc::domain::description::{Description, Medium};
 use phongdoc::domain::ids::RecordId;
 use phongdoc::media::{Layer, PDF};
-use phongdoc::package::{Described, Document, Package};
+use phongdoc::package::{Described, Document, Fonds, Package};
 use unicode_normalization::UnicodeNormalization;
 
 pub const FONDS: usize = 200;
@@ -120,9 +119,13 @@ impl Generator {
             (1..=DOCUMENTS).map(|at| self.document(format!("{code}.{at:07}"), year)).unzip();
         let package = Package {
             id: code.clone(),
-            fonds_name: Some(format!("Phông {}", self.place())),
-            fonds_code,
-            dossier: Some(Described { code, title, mode: Some(Mode::Open), description }),
+            has_unique_id: true,
+            fonds: Fonds {
+                code: fonds_code,
+                name: Some(format!("Phông {}", self.place())),
+                description: None,
+            },
+            dossiers: vec![Described { code, title, mode: Some(Mode::Open), description }],
             documents,
         };
         (package, contents)
@@ -184,7 +187,9 @@ impl Generator {
             Document {
                 described: Described { code, title, mode, description },
                 medium,
+                dossier: Some(0),
                 files: Vec::new(),
+                link: None,
             },
             content,
         )

@@ -16,6 +16,7 @@ use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use phongdoc::archive::Archive;
 use phongdoc::catalogue::insert;
+use phongdoc::catalogue::replace::Held;
 use phongdoc::clock::Clock;
 use phongdoc::config::Config;
 use phongdoc::db::Paging;
@@ -45,7 +46,8 @@ fn fill(archive: &Archive, records: usize) {
                     packages::imported_at.eq(0_i64),
                 );
                 diesel::insert_into(packages::table).values(row).execute(tx.conn)?;
-                insert::package(tx, &package, &contents)
+                insert::package(tx, &package, &Held::default(), contents.into_iter().map(Ok))
+                    .map(drop)
             })
         });
         written.unwrap();

@@ -52,7 +52,7 @@ hint-code = The code of a fonds, dossier or document. Note it down: a hidden rec
 label-mode = Access mode
 label-withheld = Description
 unchanged = Leave as it is
-withheld-yes = Withhold it
+withheld-yes = Withdraw: hide both description and content
 withheld-no = Show it again
 done-access_open = Saved. The record is now open.
 done-access_conditional = Saved. With what it inherits from its dossier and fonds, the record is now conditional.
@@ -96,3 +96,70 @@ label-per_minute = Per minute of recording
 label-basis = Legal basis
 hint-date = Day/month/year, such as 01/07/2027.
 hint-basis = The number and date of the decision that sets the rates.
+## Taking in holdings
+
+desk-deliveries = Import
+deliveries-lead = Upload packages (ZIP, tar), an EAD finding aid, or a spreadsheet with its scans. You see what would be imported first: nothing goes in until you confirm.
+deliveries-template = Download the spreadsheet template
+deliveries-past = Deliveries
+deliveries-none = There are no deliveries yet.
+label-delivered = Files
+hint-delivered = You may choose several. If the scans are in folders, put them into one ZIP with the spreadsheet.
+label-blank_mode = Where a dossier states no access mode
+label-replace = Replace dossiers of the same code that came in another package
+delivery-upload = Upload and check
+delivery-uploading = Uploading
+delivery-upload-failed = The upload failed. Check the connection and the size of the files, and try again.
+delivery-number = Delivery { $id }
+delivery-more-files = and { $count } more
+delivery-watched = from the watched folder
+delivery_state-checking = Checking
+delivery_state-checked = Waiting for confirmation
+delivery_state-importing = Importing
+delivery_state-done = Done
+delivery_state-discarded = Discarded
+delivery-running = You may leave this page; the work goes on.
+delivery-refresh = Show the latest progress
+delivery-confirm = Import
+delivery-discard = Discard
+delivery-nothing = There is nothing new to import. Mend any faults below, and upload again.
+delivery-report = Download the report
+delivery-more-findings = The downloaded report has { $count } more.
+delivery-warning = Warning
+delivery-error = Error
+delivery-documents = Documents: { $count }
+outcome-imported = Imported
+outcome-replaced = Replaced the earlier version
+outcome-would_import = Would be imported
+outcome-would_replace = Would replace the earlier version
+outcome-unchanged = Held already, unchanged
+outcome-packed = Written
+outcome-refused = Refused
+done-delivery_discarded = The delivery is discarded, and its files are deleted.
+error-delivery_moved_on = This delivery is no longer waiting for confirmation.
+error-scanner_down = Files cannot be scanned for viruses just now. Try again later.
+invalid-infected = The virus scanner does not accept this file.
+template-guide =
+    Each row is a document. The yellow columns describe its dossier; fill them in the dossier's first row.
+    Mã hồ sơ: if blank, it is taken from the files' names (code.position.pdf) or made of fonds, inventory, box and number.
+    Write dates as 05/03/2010, 03/2010 or 2010.
+    A dossier without an access mode is conditional. A document without one takes its dossier's.
+    Đường dẫn file: the scan's name, with its folder if it has one. Attachments follow after semicolons. Leave it blank for a document that is not digitised.
+    Columns may be moved, and unused ones removed.
+
+## Describing
+
+describe = Edit the description
+describe-lead = Your corrections stay when the package is imported again, except in a field that the package itself changes.
+describe-back = Back
+hint-record_date = For example 05/03/2010, 03/2010 or 2010.
+invalid-record_date = { $label }: write it as day/month/year, month/year or year.
+rare = Rare
+label-inside = With "open": also open every conditional dossier and document inside
+withdrawn-list = Lately withdrawn
+field-fondsState = State of the fonds
+field-series = Series
+field-extent = Extent
+field-history = History
+field-arrangement = Arrangement
+field-terms = Terms of use

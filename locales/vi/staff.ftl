@@ -52,7 +52,7 @@ hint-code = Mã của phông, hồ sơ hoặc tài liệu. Hãy ghi lại mã n�
 label-mode = Chế độ sử dụng
 label-withheld = Thông tin mô tả
 unchanged = Giữ nguyên
-withheld-yes = Ẩn khỏi phòng đọc
+withheld-yes = Rút khỏi phòng đọc: ẩn cả mô tả lẫn nội dung
 withheld-no = Hiển thị trở lại
 done-access_open = Đã lưu. Chế độ hiện tại: công khai.
 done-access_conditional = Đã lưu. Chế độ hiện tại, tính cả hồ sơ và phông chứa nó: sử dụng có điều kiện.
@@ -92,3 +92,70 @@ label-per_minute = Phí một phút ghi âm, ghi hình
 label-basis = Căn cứ
 hint-date = Ngày/tháng/năm, ví dụ 01/07/2027.
 hint-basis = Số và ngày của văn bản quy định mức phí.
+## Taking in holdings
+
+desk-deliveries = Nhập tài liệu
+deliveries-lead = Tải lên gói tin (ZIP, tar), công cụ tra cứu EAD, hoặc bảng tính cùng các tệp số hóa. Hệ thống kiểm tra và cho bạn xem trước; chưa có gì được nhập cho đến khi bạn xác nhận.
+deliveries-template = Tải bảng tính mẫu
+deliveries-past = Các lần nhập
+deliveries-none = Chưa có lần nhập nào.
+label-delivered = Tệp
+hint-delivered = Có thể chọn nhiều tệp. Nếu các tệp số hóa nằm trong nhiều thư mục, hãy nén chúng cùng bảng tính thành một tệp ZIP.
+label-blank_mode = Khi hồ sơ không ghi chế độ sử dụng
+label-replace = Thay thế hồ sơ cùng mã đã được nhập từ gói tin khác
+delivery-upload = Tải lên và kiểm tra
+delivery-uploading = Đang tải lên
+delivery-upload-failed = Chưa tải lên được. Bạn hãy kiểm tra kết nối và dung lượng tệp rồi thử lại.
+delivery-number = Lần nhập số { $id }
+delivery-more-files = và { $count } tệp khác
+delivery-watched = từ thư mục theo dõi
+delivery_state-checking = Đang kiểm tra
+delivery_state-checked = Chờ xác nhận
+delivery_state-importing = Đang nhập
+delivery_state-done = Đã xong
+delivery_state-discarded = Đã hủy
+delivery-running = Bạn có thể rời trang này; công việc vẫn tiếp tục.
+delivery-refresh = Xem tiến độ mới nhất
+delivery-confirm = Xác nhận nhập
+delivery-discard = Hủy lần nhập này
+delivery-nothing = Không có gì mới để nhập. Hãy sửa các lỗi được nêu (nếu có) rồi tải lên lại.
+delivery-report = Tải báo cáo
+delivery-more-findings = Còn { $count } dòng nữa trong báo cáo tải về.
+delivery-warning = Lưu ý
+delivery-error = Lỗi
+delivery-documents = Số tài liệu: { $count }
+outcome-imported = Đã nhập
+outcome-replaced = Đã thay bản cũ
+outcome-would_import = Sẽ được nhập
+outcome-would_replace = Sẽ thay bản cũ
+outcome-unchanged = Đã có, không thay đổi
+outcome-packed = Đã đóng gói
+outcome-refused = Bị từ chối
+done-delivery_discarded = Đã hủy lần nhập và xóa các tệp tải lên.
+error-delivery_moved_on = Lần nhập này không còn chờ xác nhận.
+error-scanner_down = Hiện chưa quét được vi-rút nên chưa nhận tệp. Bạn hãy thử lại sau.
+invalid-infected = Trình quét vi-rút không chấp nhận tệp này.
+template-guide =
+    Mỗi dòng là một tài liệu. Các cột màu vàng mô tả hồ sơ; chỉ cần điền ở dòng đầu tiên của mỗi hồ sơ.
+    Mã hồ sơ: nếu để trống, hệ thống lấy từ tên tệp (mã hồ sơ.số thứ tự.pdf) hoặc ghép từ phông, mục lục, hộp và số hồ sơ.
+    Ngày tháng ghi theo dạng 05/03/2010, 03/2010 hoặc 2010.
+    Hồ sơ để trống chế độ sử dụng được coi là sử dụng có điều kiện. Tài liệu để trống thì theo hồ sơ.
+    Đường dẫn file: tên tệp số hóa, kèm thư mục nếu có. Tệp đính kèm ghi tiếp sau dấu chấm phẩy. Để trống nếu tài liệu chưa số hóa.
+    Có thể đổi thứ tự các cột và xóa cột không dùng.
+
+## Describing
+
+describe = Sửa thông tin mô tả
+describe-lead = Nội dung bạn sửa được giữ nguyên khi gói tin được nhập lại, trừ trường mà chính gói tin thay đổi.
+describe-back = Quay lại
+hint-record_date = Ví dụ 05/03/2010, 03/2010 hoặc 2010.
+invalid-record_date = { $label }: hãy ghi theo dạng ngày/tháng/năm, tháng/năm hoặc năm.
+rare = Tài liệu quý, hiếm
+label-inside = Khi chọn công khai: công khai luôn mọi hồ sơ, tài liệu sử dụng có điều kiện ở bên trong
+withdrawn-list = Đã rút khỏi phòng đọc gần đây
+field-fondsState = Loại phông
+field-series = Thuộc nhóm
+field-extent = Khối lượng
+field-history = Lịch sử đơn vị hình thành phông và lịch sử phông
+field-arrangement = Phương án hệ thống hóa
+field-terms = Điều kiện sử dụng

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use diesel::dsl::{exists, select};
 use diesel::prelude::*;
 
-use super::{changes, is_visible};
+use super::{changes, is_visible, links};
 use crate::db::schema::records;
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::access::{Access, Level, Mode, Restriction};
@@ -19,17 +19,28 @@ use crate::error::{Error, Result};
 pub struct Standing {
     pub id: RecordId,
     pub level: Level,
-    fonds_id: RecordId,
-    parent_id: Option<RecordId>,
-    described_mode: Option<Mode>,
-    staff_mode: Option<Mode>,
+    pub(super) fonds_id: RecordId,
+    pub(super) parent_id: Option<RecordId>,
+    pub(super) described_mode: Option<Mode>,
+    pub(super) staff_mode: Option<Mode>,
     withheld: bool,
+    pub(super) dropped: bool,
+    linked_access: Option<Access>,
     pub access: Access,
 }
 
 impl Standing {
     pub fn own(&self) -> Restriction {
         Restriction { mode: self.staff_mode.or(self.described_mode), withheld: self.withheld }
+    }
+
+    fn within(&self, inherited: Access) -> Access {
+        let dropped = self.dropped.then_some(Access::Hidden);
+        dropped
+            .or(self.linked_access)
+            .unwrap_or(Access::Open)
+            .max(inherited)
+            .narrowed_by(self.own())
     }
 }
 
@@ -48,7 +59,7 @@ pub fn lineage(tx: &mut Tx, id: &RecordId) -> Result<Vec<Standing>> {
 
 /// The mildest access that anything under these records can have.
 pub(super) fn bound(lineage: &[Standing]) -> Access {
-    lineage.iter().fold(Access::Open, |access, standing| access.narrowed_by(standing.own()))
+    lineage.iter().fold(Access::Open, |access, standing| standing.within(access))
 }
 
 /// Stores what staff decided, and carries it down. Returns the records whose access changed.
@@ -65,13 +76,36 @@ pub fn restrict(
     if let Some(withheld) = withheld {
         diesel::update(row).set(records::withheld.eq(withheld)).execute(tx.conn)?;
     }
+    carry_down(tx, id)
+}
 
+pub fn lately_withheld(tx: &mut Tx, most: i64) -> Result<Vec<String>> {
+    let hidden = records::table
+        .filter(records::level.eq_any(Level::ALL))
+        .filter(records::access.eq(Access::Hidden));
+    let withheld = hidden.filter(records::withheld.eq(true)).order(records::access_revision.desc());
+    Ok(withheld.limit(most).select(records::code).load(tx.conn)?)
+}
+
+/// Opens what is conditional within a fonds or a dossier. What is secret stays so.
+pub fn open_inside(tx: &mut Tx, id: &RecordId) -> Result<usize> {
+    let inside = records::fonds_id.eq(id).or(records::parent_id.eq(id).assume_not_null());
+    let described =
+        records::staff_mode.is_null().and(records::described_mode.eq(Mode::Conditional));
+    let conditional = records::table
+        .filter(inside)
+        .filter(records::staff_mode.eq(Mode::Conditional).or(described));
+    Ok(diesel::update(conditional).set(records::staff_mode.eq(Mode::Open)).execute(tx.conn)?)
+}
+
+/// Brings a record, those below it, and the links to them into line. Returns those that changed.
+pub(super) fn carry_down(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
     let lineage = lineage(tx, id)?;
     let (record, above) = lineage.split_first().ok_or_else(Error::not_found)?;
     let mut changed: BTreeMap<Access, Vec<RecordId>> = BTreeMap::new();
     let mut unvisited = vec![(record.clone(), bound(above))];
     while let Some((standing, inherited)) = unvisited.pop() {
-        let access = inherited.narrowed_by(standing.own());
+        let access = standing.within(inherited);
         if standing.level != Level::Document {
             let children = records::table
                 .filter(records::parent_id.eq(&standing.id))
@@ -87,7 +121,26 @@ pub fn restrict(
         write(tx, ids, *access, revision)?;
     }
     refresh_fonds(tx, &record.fonds_id, revision)?;
-    Ok(changed.into_values().flatten().collect())
+    let mut all = Vec::new();
+    for (access, ids) in changed {
+        for link in links::to(tx, &ids)? {
+            all.extend(follow(tx, &link, Some(access))?);
+        }
+        all.extend(ids);
+    }
+    Ok(all)
+}
+
+/// A link is never milder than the document that it leads to.
+pub(super) fn follow(
+    tx: &mut Tx,
+    link: &RecordId,
+    target: Option<Access>,
+) -> Result<Vec<RecordId>> {
+    diesel::update(records::table.find(link))
+        .set(records::linked_access.eq(target))
+        .execute(tx.conn)?;
+    carry_down(tx, link)
 }
 
 /// A fonds shows only while something in it does: its name may come from a secret package alone.

@@ -13,7 +13,7 @@ use crate::domain::access::Access;
 use crate::domain::ids::{PageId, RecordId};
 use crate::domain::people::Role;
 use crate::error::Result;
-use crate::media::PlacedWord;
+use crate::media::{Layer, PlacedWord};
 use crate::queue::{self, JobKind};
 
 /// A document is indexed whole, so not after every page that OCR has read.
@@ -55,14 +55,80 @@ pub fn locate_page(tx: &mut Tx, record: &Record, page: i32) -> Result<Option<(Fi
     Ok(None)
 }
 
-/// Keeps the text that a page has of its own, and queues a scan for OCR.
-pub(super) fn add_page(
+/// What the files of one document turned out to hold.
+#[derive(Debug, Default)]
+pub struct Content {
+    pub files: Vec<File>,
+    /// By page, from 1.
+    pub text: Vec<(i32, Layer)>,
+    pub seconds: i64,
+}
+
+impl Content {
+    pub(super) fn pages(&self) -> i32 {
+        self.files.iter().map(|file| file.pages).sum()
+    }
+}
+
+/// For a document that has none yet. Only scans of text are queued for OCR.
+pub(super) fn add(tx: &mut Tx, id: &RecordId, content: &Content, is_text: bool) -> Result<()> {
+    for file in &content.files {
+        diesel::insert_into(files::table).values(file).execute(tx.conn)?;
+    }
+    content
+        .text
+        .iter()
+        .try_for_each(|(page, it)| add_page(tx, id, *page, &it.text, it.is_scan && is_text))
+}
+
+/// The originals that it had stay in storage. What OCR has read is kept if the files are the same.
+pub(super) fn replace(
     tx: &mut Tx,
-    record: &RecordId,
-    page: i32,
-    text: &str,
-    is_scan: bool,
+    id: &RecordId,
+    mut content: Content,
+    is_text: bool,
 ) -> Result<()> {
+    let own = files::table.filter(files::record_id.eq(id));
+    let held: Vec<(String, i32)> =
+        own.order(files::position).select((files::sha256, files::pages)).load(tx.conn)?;
+    diesel::delete(own).execute(tx.conn)?;
+    if held.into_iter().eq(content.files.iter().map(|file| (file.sha256.clone(), file.pages))) {
+        content.text.clear();
+    } else {
+        diesel::delete(page_texts::table.filter(page_texts::record_id.eq(id))).execute(tx.conn)?;
+    }
+    let revision = changes::next_revision(tx)?;
+    diesel::update(records::table.find(id))
+        .set((
+            records::pages.eq(content.pages()),
+            records::seconds.eq(content.seconds),
+            records::digitised.eq(!content.files.is_empty()),
+            records::revision.eq(revision),
+        ))
+        .execute(tx.conn)?;
+    add(tx, id, &content, is_text)
+}
+
+/// A document's content, as that of another. Its scans are read again.
+pub(super) fn copy(tx: &mut Tx, from: &RecordId, to: &RecordId) -> Result<Content> {
+    let files: Vec<File> =
+        files::table.filter(files::record_id.eq(from)).order(files::position).load(tx.conn)?;
+    let is_scan = page_texts::unread.or(page_texts::ocr_text.is_not_null());
+    let pages = page_texts::table.filter(page_texts::record_id.eq(from));
+    let pages: Vec<(i32, String, bool)> =
+        pages.select((page_texts::page, page_texts::text, is_scan)).load(tx.conn)?;
+    Ok(Content {
+        files: files.into_iter().map(|file| File { record_id: to.clone(), ..file }).collect(),
+        text: pages
+            .into_iter()
+            .map(|(page, text, is_scan)| (page, Layer { text, is_scan }))
+            .collect(),
+        seconds: records::table.find(from).select(records::seconds).first(tx.conn)?,
+    })
+}
+
+/// Keeps the text that a page has of its own, and queues a scan for OCR.
+fn add_page(tx: &mut Tx, record: &RecordId, page: i32, text: &str, is_scan: bool) -> Result<()> {
     if text.is_empty() && !is_scan {
         return Ok(());
     }

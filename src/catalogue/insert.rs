@@ -1,118 +1,146 @@
-//! Adds the records of a package.
+//! Writes the records of a package: new ones, and those that it corrects.
 
 use diesel::prelude::*;
 
-use super::content::{self, File};
-use super::{access, changes};
-use crate::db::schema::{files, records};
-use crate::db::{IDS_PER_QUERY, Tx};
+use super::content::{self, Content};
+use super::corrections::{self, Wording};
+use super::replace::Held;
+use super::{access, changes, links};
+use crate::db::Tx;
+use crate::db::schema::records;
 use crate::domain::access::{Access, Level, Restriction};
-use crate::domain::description::{Description, Medium};
+use crate::domain::description::Medium;
 use crate::domain::ids::RecordId;
 use crate::error::Result;
-use crate::media::Layer;
-use crate::package::{Described, Package};
+use crate::package::{Described, Finding, Package};
 
-/// What the files of one document turned out to hold.
 #[derive(Debug, Default)]
-pub struct Content {
-    pub files: Vec<File>,
-    /// By page, from 1.
-    pub text: Vec<(i32, Layer)>,
-    pub seconds: i64,
+pub struct Written {
+    pub warnings: Vec<Finding>,
+    /// Records that were there before, and whose access or extent may have changed.
+    pub changed: Vec<RecordId>,
 }
 
-/// A code of the package that another record already has.
-pub fn taken_code<'a>(tx: &mut Tx, package: &'a Package) -> Result<Option<&'a str>> {
-    let fonds = access::lineage(tx, &RecordId::of_code(&package.fonds_code))?;
-    if fonds.first().is_some_and(|held| held.level != Level::Fonds) {
-        return Ok(Some(&package.fonds_code));
-    }
-    let described =
-        package.dossier.iter().chain(package.documents.iter().map(|document| &document.described));
-    let codes: Vec<(RecordId, &str)> =
-        described.map(|it| (RecordId::of_code(&it.code), it.code.as_str())).collect();
-    for some in codes.chunks(IDS_PER_QUERY) {
-        let held = records::table
-            .filter(records::id.eq_any(some.iter().map(|(id, _)| id)))
-            .select(records::id);
-        let held: Vec<RecordId> = held.load(tx.conn)?;
-        if let Some((_, code)) = some.iter().find(|(id, _)| held.contains(id)) {
-            return Ok(Some(code));
-        }
-    }
-    Ok(None)
-}
-
-struct Inserter<'a> {
+struct Writer<'a> {
     package: &'a Package,
+    held: &'a Held,
     fonds: RecordId,
     revision: i64,
+    written: Written,
 }
 
 /// The record that a new one goes under, and the access that it passes down.
 type Parent = (RecordId, Access);
 
 /// `contents` has one entry for each document, in order.
-pub fn package(tx: &mut Tx, package: &Package, contents: &[Content]) -> Result<()> {
-    let fonds = RecordId::of_code(&package.fonds_code);
-    let inserter =
-        Inserter { package, fonds: fonds.clone(), revision: changes::next_revision(tx)? };
-    let lineage = access::lineage(tx, &fonds)?;
-    if lineage.is_empty() {
-        let described = Described {
-            code: package.fonds_code.clone(),
-            title: package
-                .fonds_name
-                .clone()
-                .unwrap_or_else(|| format!("Phông {}", package.fonds_code)),
-            mode: None,
-            description: Description::default(),
-        };
-        inserter.record(tx, Level::Fonds, &described, None, None)?;
-    }
-
-    let mut parent = (fonds.clone(), access::bound(&lineage));
-    if let Some(dossier) = &package.dossier {
-        parent = inserter.record(tx, Level::Dossier, dossier, Some(&parent), None)?;
-    }
+pub fn package(
+    tx: &mut Tx,
+    package: &Package,
+    held: &Held,
+    contents: impl IntoIterator<Item = Result<Content>>,
+) -> Result<Written> {
+    let (fonds, revision) = (RecordId::of_code(&package.fonds.code), changes::next_revision(tx)?);
+    let mut writer =
+        Writer { package, held, fonds: fonds.clone(), revision, written: Written::default() };
+    let top = writer.fonds(tx)?;
+    let dossiers = package.dossiers.iter().map(|it| writer.record(tx, it, &top, None));
+    let dossiers: Vec<Parent> = dossiers.collect::<Result<_>>()?;
     for (document, content) in package.documents.iter().zip(contents) {
-        let body = Some((document.medium, content));
+        let parent = document.dossier.and_then(|index| dossiers.get(index)).unwrap_or(&top);
         let (id, _) =
-            inserter.record(tx, Level::Document, &document.described, Some(&parent), body)?;
-        for file in &content.files {
-            diesel::insert_into(files::table).values(file).execute(tx.conn)?;
-        }
-        for (page, layer) in &content.text {
-            content::add_page(
-                tx,
-                &id,
-                *page,
-                &layer.text,
-                layer.is_scan && document.medium == Medium::Text,
-            )?;
+            writer.record(tx, &document.described, parent, Some((document.medium, content?)))?;
+        if document.link.is_some() || held.has(&id) {
+            links::set(tx, &id, document.link.as_ref())?;
         }
     }
-    access::refresh_fonds(tx, &fonds, inserter.revision)
+    let mut written = writer.written;
+    held.finish(tx, package, &mut written)?;
+    links::resolve(tx, package, &mut written)?;
+    let revision = changes::current_revision(tx)?;
+    access::refresh_fonds(tx, &fonds, revision)?;
+    Ok(written)
 }
 
-impl Inserter<'_> {
+fn identifier(described: &Described) -> Option<String> {
+    let own =
+        described.description.get("docId").filter(|it| *it != described.code && it.len() <= 500);
+    own.map(str::to_uppercase)
+}
+
+impl Writer<'_> {
+    fn fonds(&mut self, tx: &mut Tx) -> Result<Parent> {
+        let (fonds, lineage) = (&self.package.fonds, access::lineage(tx, &self.fonds)?);
+        let described = Described {
+            code: fonds.code.clone(),
+            title: fonds.name.clone().unwrap_or_else(|| format!("Phông {}", fonds.code)),
+            mode: None,
+            description: fonds.description.clone().unwrap_or_default(),
+        };
+        if lineage.is_empty() {
+            self.insert(tx, Level::Fonds, &described, None, None)?;
+        } else if fonds.description.is_some() {
+            self.reword(tx, &self.fonds.clone(), &described)?;
+        }
+        Ok((self.fonds.clone(), access::bound(&lineage)))
+    }
+
+    fn reword(&mut self, tx: &mut Tx, id: &RecordId, described: &Described) -> Result<()> {
+        let delivered =
+            Wording { title: described.title.clone(), description: described.description.clone() };
+        let overruled = corrections::redeliver(tx, id, delivered)?;
+        let warning =
+            |name| Finding::new("correction_overruled", &described.code).with("name", name);
+        self.written.warnings.extend(overruled.into_iter().map(warning));
+        Ok(())
+    }
+
     fn record(
+        &mut self,
+        tx: &mut Tx,
+        described: &Described,
+        parent: &Parent,
+        body: Option<(Medium, Content)>,
+    ) -> Result<Parent> {
+        let id = RecordId::of_code(&described.code);
+        let is_text = body.as_ref().is_some_and(|(medium, _)| *medium == Medium::Text);
+        if !self.held.has(&id) {
+            let level = if body.is_some() { Level::Document } else { Level::Dossier };
+            let access = self.insert(tx, level, described, Some(parent), body.as_ref())?;
+            body.map(|(_, content)| content::add(tx, &id, &content, is_text)).transpose()?;
+            return Ok((id, access));
+        }
+        diesel::update(records::table.find(&id))
+            .set((
+                records::code.eq(&described.code),
+                records::fonds_id.eq(&self.fonds),
+                records::parent_id.eq(&parent.0),
+                records::package_id.eq(&self.package.id),
+                records::medium.eq(body.as_ref().map(|(medium, _)| medium)),
+                records::identifier.eq(identifier(described)),
+                records::described_mode.eq(described.mode),
+                records::dropped.eq(false),
+                records::linked_access.eq(None::<Access>),
+            ))
+            .execute(tx.conn)?;
+        self.reword(tx, &id, described)?;
+        body.map(|(_, content)| content::replace(tx, &id, content, is_text)).transpose()?;
+        // What is new below it stays hidden until the access of all has been worked out again.
+        Ok((id, Access::Hidden))
+    }
+
+    fn insert(
         &self,
         tx: &mut Tx,
         level: Level,
         described: &Described,
         parent: Option<&Parent>,
-        body: Option<(Medium, &Content)>,
-    ) -> Result<Parent> {
-        let id = RecordId::of_code(&described.code);
+        body: Option<&(Medium, Content)>,
+    ) -> Result<Access> {
         let inherited = parent.map_or(Access::Open, |(_, access)| *access);
         let access = inherited.narrowed_by(Restriction { mode: described.mode, withheld: false });
-        let pages: i32 =
-            body.iter().flat_map(|(_, content)| &content.files).map(|file| file.pages).sum();
         diesel::insert_into(records::table)
             .values((
-                records::id.eq(&id),
+                records::id.eq(RecordId::of_code(&described.code)),
                 records::level.eq(level),
                 records::code.eq(&described.code),
                 records::fonds_id.eq(&self.fonds),
@@ -121,7 +149,8 @@ impl Inserter<'_> {
                 records::title.eq(&described.title),
                 records::medium.eq(body.map(|(medium, _)| medium)),
                 records::description.eq(serde_json::to_string(&described.description)?),
-                records::pages.eq(pages),
+                records::identifier.eq(identifier(described)),
+                records::pages.eq(body.map_or(0, |(_, content)| content.pages())),
                 records::seconds.eq(body.map_or(0, |(_, content)| content.seconds)),
                 records::digitised.eq(body.is_some_and(|(_, content)| !content.files.is_empty())),
                 records::described_mode.eq(described.mode),
@@ -133,6 +162,6 @@ impl Inserter<'_> {
                 records::updated_at.eq(tx.now),
             ))
             .execute(tx.conn)?;
-        Ok((id, access))
+        Ok(access)
     }
 }

@@ -6,7 +6,10 @@ pub mod browse;
 pub mod changes;
 pub mod citation;
 pub mod content;
+pub mod corrections;
 pub mod insert;
+pub mod links;
+pub mod replace;
 pub mod topics;
 
 use std::collections::HashMap;
@@ -41,6 +44,8 @@ pub struct Record {
     pub seconds: i64,
     /// Of a document: whether it has a file.
     pub digitised: bool,
+    /// Tài liệu quý, hiếm.
+    pub rare: bool,
     #[diesel(deserialize_as = String)]
     #[serde(rename = "fields", serialize_with = "public_fields")]
     pub description: Description,

@@ -1,4 +1,4 @@
-//! `phongdoc import`.
+//! `phongdoc import` and `phongdoc pack`.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -6,20 +6,30 @@ use std::path::PathBuf;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
-use super::say;
+use super::{program, say};
 use crate::archive::Archive;
+use crate::clock::Clock;
 use crate::domain::access::Mode;
 use crate::error::{During, Error, Result};
-use crate::intake::{self, Options, Report, Status};
+use crate::i18n::Language::English;
+use crate::intake::pack::Packer;
+use crate::intake::{self, Importer, Options, Status};
+use crate::sandbox::Sandbox;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// ZIP files, package folders, or folders that hold them
+    /// Packages, spreadsheets, finding aids, or folders that hold them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// Where a spreadsheet's files are [default: its own folder]
+    #[arg(long, value_name = "DIR")]
+    files: Option<PathBuf>,
     /// The mode of dossiers and stand-alone documents that state none [default: conditional]
     #[arg(long, value_parser = ["open", "conditional"])]
     access: Option<String>,
+    /// Replace dossiers of the same code that came in another package
+    #[arg(long)]
+    replace: bool,
     /// Check everything and keep nothing
     #[arg(long)]
     dry_run: bool,
@@ -28,54 +38,76 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn run(archive: &Archive, arguments: &Arguments) -> Result<()> {
-    let packages: Vec<PathBuf> =
-        arguments.paths.iter().flat_map(|path| intake::discover(path)).collect();
-    let options = Options {
-        dry_run: arguments.dry_run,
-        blank_mode: arguments.access.as_deref().and_then(Mode::parse),
-    };
-    let style = ProgressStyle::with_template("{prefix} {msg} {wide_bar} {pos}/{len}")
-        .during("draw the progress bar")?;
+#[derive(clap::Args)]
+pub struct PackArguments {
+    /// An xlsx, xls, ods or CSV file
+    sheet: PathBuf,
+    /// Where its files are [default: its own folder]
+    #[arg(long, value_name = "DIR")]
+    files: Option<PathBuf>,
+    /// Where to write a ZIP for each dossier
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
 
-    let mut reports = Vec::new();
-    for path in &packages {
-        let place = format!("[{}/{}] {}", reports.len() + 1, packages.len(), path.display());
-        if !std::io::stderr().is_terminal() {
-            eprintln!("{place}");
-        }
-        let bar = ProgressBar::no_length().with_style(style.clone()).with_prefix(place);
-        let report = intake::import(archive, path, options, &|step, done, total| {
-            bar.set_message(step.to_owned());
-            bar.set_length(total as u64);
-            bar.set_position(done as u64);
-        });
-        bar.finish_and_clear();
-        if !arguments.json {
-            print(&report, options)?;
-        }
-        reports.push(report);
-    }
-
-    if arguments.json {
-        say(serde_json::to_string_pretty(&json!({ "packages": reports }))?)?;
-    }
-    match reports.iter().filter(|report| report.status == Status::Refused).count() {
+fn outcome(statuses: &[Status]) -> Result<()> {
+    match statuses.iter().filter(|status| **status == Status::Refused).count() {
         0 => Ok(()),
-        refused => Err(Error::Failed(format!("packages refused: {refused} of {}", reports.len()))),
+        refused => Err(Error::Failed(format!(
+            "packages refused: {refused} of {}; nothing of them was kept",
+            statuses.len()
+        ))),
     }
 }
 
-fn print(report: &Report, options: Options) -> Result<()> {
-    let Report { path, status, documents, .. } = report;
-    let count = format!("{documents} document{}", if *documents == 1 { "" } else { "s" });
-    match status {
-        Status::Refused => say(format_args!("{path}: refused; nothing of it was kept")),
-        Status::Imported if options.dry_run => {
-            say(format_args!("{path}: would be imported, {count}"))
+pub fn run(archive: &Archive, arguments: Arguments) -> Result<()> {
+    let Arguments { paths, files, access, replace, dry_run, json } = arguments;
+    let paths: Vec<PathBuf> = paths.iter().flat_map(|path| intake::discover(path)).collect();
+    let blank_mode = access.as_deref().and_then(Mode::parse);
+    let mut importer = Importer::new(
+        archive,
+        Options { dry_run, blank_mode, replace, files, ..Options::default() },
+    );
+    let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent}%")
+        .during("draw the progress bar")?;
+
+    let (mut reports, mut statuses) = (Vec::new(), Vec::new());
+    for (path, number) in paths.iter().zip(1..) {
+        let place = format!("[{number}/{}] {}", paths.len(), path.display());
+        if !std::io::stderr().is_terminal() {
+            eprintln!("{place}");
         }
-        _ => say(format_args!("{path}: {status}, {count}")),
-    }?;
-    report.warnings.iter().try_for_each(|warning| say(format_args!("  warning: {warning}")))?;
-    report.errors.iter().try_for_each(|error| say(format_args!("  error: {error}")))
+        let bar = ProgressBar::new(1000).with_style(style.clone()).with_prefix(place);
+        let own = importer.import(path, &|part| bar.set_position((part * 1000.0) as u64));
+        bar.finish_and_clear();
+        for report in own.into_iter().map(|report| report.worded(English)) {
+            statuses.push(report.status);
+            if json {
+                reports.push(report)
+            } else {
+                say(report.text(English, report.outcome(dry_run)))?
+            }
+        }
+    }
+    if json {
+        say(serde_json::to_string_pretty(&json!({ "packages": reports }))?)?;
+    }
+    outcome(&statuses)
+}
+
+pub fn pack(PackArguments { sheet, files, out }: &PackArguments) -> Result<()> {
+    let sandbox = Sandbox::new(program()?);
+    let packer =
+        Packer { sandbox: &sandbox, files: files.as_deref(), out, now: Clock::default().now() };
+    let (mut statuses, mut said) = (Vec::new(), Ok(()));
+    packer.pack(sheet, &mut |report| {
+        let report = report.worded(English);
+        statuses.push(report.status);
+        if said.is_ok() {
+            said =
+                say(report
+                    .text(English, if report.errors.is_empty() { "packed" } else { "refused" }));
+        }
+    })?;
+    said.and(outcome(&statuses))
 }

@@ -54,8 +54,10 @@ enum Command {
     },
     /// Run the portal, its background jobs and expiry
     Serve(Listen),
-    /// Take in AIP_hoso and AIP_tailieu packages
+    /// Take in packages, spreadsheets and finding aids
     Import(import::Arguments),
+    /// Make AIP_hoso packages of a spreadsheet and its files; needs no archive
+    Pack(import::PackArguments),
     /// Add accounts, and issue or revoke their tokens
     #[command(subcommand)]
     User(user::Command),
@@ -112,7 +114,8 @@ fn run(data: &Path, command: Command) -> Result<()> {
         Command::Demo(Listen { listen }) => serve::demo(data, listen),
         Command::Init { name, code, example_tariff } => init(data, &name, &code, example_tariff),
         Command::Serve(Listen { listen }) => serve::serve(data, listen),
-        Command::Import(arguments) => import::run(&open(data)?, &arguments),
+        Command::Import(arguments) => import::run(&open(data)?, arguments),
+        Command::Pack(arguments) => import::pack(&arguments),
         Command::User(command) => user::run(&open(data)?, command),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Sweep => sweep(&open(data)?),

@@ -11,7 +11,8 @@ use crate::domain::codes;
 use crate::domain::description::{Description, Medium};
 use crate::error::{During, Result};
 use crate::i18n::Language::Vietnamese;
-use crate::package::dip::{self, CERTIFICATE, Content, Dip, Document, free_name};
+use crate::package::seal;
+use crate::package::writer::{CERTIFICATE, Content, Document, Kind, Outgoing, free_name};
 use crate::pdf::certificate::{Attachment, Certificate};
 use crate::{media, originals, pdf};
 
@@ -63,19 +64,18 @@ pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<Entry>>
             .filter(|_| request.priority_accepted == Some(true))
             .unwrap_or_default(),
     );
-    let package = Dip {
-        archive_name: &config.name,
-        archive_code: &config.code,
-        request: &request.code,
+    let package = Outgoing {
+        kind: Kind::Dip { request: &request.code, verify_at: &config.link("/verify")? },
+        agent_name: &config.name,
+        agent_code: &config.code,
         created: run.now,
         description,
-        verify_at: &config.link("/verify")?,
         schemas: config.schemas.as_deref(),
         documents,
     };
     let path = scratch.join("package.zip");
     package.write(&path).during("write the DIP")?;
-    dip::seal(&path, |digest| signer.sign(digest, Some(run.now))).during("seal the DIP")?;
+    seal::seal(&path, |digest| signer.sign(digest, Some(run.now))).during("seal the DIP")?;
     let name = format!("{}_DIP_{}.zip", request.code, tasks.first().map_or("", |task| &task.code));
     let package =
         run.keep(Output { path, name, media_type: "application/zip".into() }, Purpose::Download)?;

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use crate::domain::time::Moment;
 use crate::error::{During, Error, Result};
-use crate::package::dip;
+use crate::i18n::Language;
+use crate::package::seal;
 use crate::signing::{self, Sha256, Signature, Trust};
 use crate::{pdf, secrets};
 
@@ -41,9 +42,9 @@ pub fn verify(path: &Path, trust: Option<&Trust>, now: Moment) -> Result<Vec<(St
         b"PK\x03\x04" => {
             let scratch = tempfile::tempdir().during("make a scratch folder")?;
             // The contents come first, because they can say which file was changed.
-            let certificates = dip::check_contents(path, scratch.path())
-                .map_err(|finding| failed(&name, &finding))?;
-            let seal = dip::read_seal(path).during("read the package")?;
+            let certificates = seal::check_contents(path, scratch.path())
+                .map_err(|finding| failed(&name, &Language::English.finding(&finding)))?;
+            let seal = seal::read_seal(path).during("read the package")?;
             let seal = seal.ok_or_else(|| {
                 failed(&name, &"the package has no seal: it was changed or packed again")
             })?;

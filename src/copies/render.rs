@@ -9,7 +9,7 @@ use crate::catalogue::content::File;
 use crate::domain::copies::{CopyType, file_marker};
 use crate::error::{During, Result};
 use crate::media::{self, Source, Stamp};
-use crate::package::dip::free_name;
+use crate::package::writer::free_name;
 use crate::programs::recordings::Wanted;
 use crate::requests::Item;
 use crate::{originals, pdf, reading, secrets};

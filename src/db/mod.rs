@@ -114,6 +114,7 @@ pub struct Db {
 enum Intent {
     Read,
     Write,
+    Rehearse,
 }
 
 impl Db {
@@ -167,12 +168,21 @@ impl Db {
         self.transaction(Intent::Write, work)
     }
 
+    /// Like [`write`](Self::write), but takes the change back.
+    pub fn rehearse<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
+        let _turn = self.writers.lock().unwrap_or_else(PoisonError::into_inner);
+        self.transaction(Intent::Rehearse, work)
+    }
+
     fn transaction<T>(&self, intent: Intent, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
         type Manager = <AnyConnection as Connection>::TransactionManager;
         let mut pooled = self.pool.get()?;
         let conn = &mut *pooled;
         begin(conn, intent)?;
         match work(&mut Tx { conn, now: self.clock.now() }) {
+            Ok(value) if intent == Intent::Rehearse => {
+                Ok(Manager::rollback_transaction(conn).map(|()| value)?)
+            }
             Ok(value) => Ok(Manager::commit_transaction(conn).map(|()| value)?),
             Err(error) => {
                 // The first error is the one to report; the pool drops a connection that is stuck.
@@ -189,13 +199,11 @@ fn begin(conn: &mut AnyConnection, intent: Intent) -> QueryResult<()> {
         (AnyConnection::Sqlite(conn), Intent::Read) => {
             Manager::begin_transaction_sql(conn, "BEGIN")
         }
-        (AnyConnection::Sqlite(conn), Intent::Write) => {
-            Manager::begin_transaction_sql(conn, "BEGIN IMMEDIATE")
-        }
+        (AnyConnection::Sqlite(conn), _) => Manager::begin_transaction_sql(conn, "BEGIN IMMEDIATE"),
         (AnyConnection::Postgres(conn), Intent::Read) => {
             Manager::begin_transaction_sql(conn, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
         }
-        (AnyConnection::Postgres(conn), Intent::Write) => {
+        (AnyConnection::Postgres(conn), _) => {
             // Each statement after the lock must see what the writer before it committed.
             Manager::begin_transaction_sql(conn, "BEGIN ISOLATION LEVEL READ COMMITTED")?;
             conn.batch_execute(TAKE_WRITERS_TURN)

@@ -68,6 +68,31 @@ diesel::table! {
 }
 
 diesel::table! {
+    deliveries (id) {
+        id -> BigInt,
+        user_id -> Nullable<BigInt>,
+        token -> Text,
+        names -> Text,
+        size -> BigInt,
+        state -> Text,
+        blank_mode -> Nullable<Text>,
+        replaces -> Bool,
+        percent -> Integer,
+        reports -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    document_links (record_id) {
+        record_id -> Text,
+        wanted -> Text,
+        package_uuid -> Nullable<Text>,
+        target_id -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
     records (id) {
         id -> Text,
         level -> Text,
@@ -78,12 +103,17 @@ diesel::table! {
         title -> Text,
         medium -> Nullable<Text>,
         description -> Text,
+        as_delivered -> Nullable<Text>,
+        identifier -> Nullable<Text>,
+        rare -> Bool,
         pages -> Integer,
         seconds -> BigInt,
         digitised -> Bool,
         described_mode -> Nullable<Text>,
         staff_mode -> Nullable<Text>,
         withheld -> Bool,
+        dropped -> Bool,
+        linked_access -> Nullable<Text>,
         access -> Text,
         revision -> BigInt,
         access_revision -> BigInt,

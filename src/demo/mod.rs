@@ -13,7 +13,8 @@ use crate::config::{self, Config};
 use crate::db::counters;
 use crate::domain::time::DAY;
 use crate::error::{During, Error, Result};
-use crate::intake::{self, Options, Status};
+use crate::i18n::Language::English;
+use crate::intake::{Importer, Options};
 use crate::secrets;
 use crate::signing::test_key;
 
@@ -63,9 +64,10 @@ pub fn prepare(data: &Path, program: PathBuf, tell: &dyn Fn(&str)) -> Result<Vec
         let packages = holdings::write_packages(scratch.path())?;
         for (done, package) in packages.iter().enumerate() {
             tell(&format!("[{}/{}] importing", done + 1, packages.len()));
-            let report = intake::import(&archive, package, Options::default(), &|_, _, _| {});
-            if report.status == Status::Refused || !report.warnings.is_empty() {
-                return Err(Error::Failed([report.errors, report.warnings].concat().join("; ")));
+            for report in Importer::new(&archive, Options::default()).import(package, &|_| {}) {
+                if !report.errors.is_empty() || !report.warnings.is_empty() {
+                    return Err(Error::Failed(report.worded(English).text(English, "refused")));
+                }
             }
         }
         let cast = story::Cast::gather(&archive, &password)?;

@@ -20,9 +20,10 @@ impl CodeList {
     /// Finds an entry by its label, or by its code with or without the leading zero.
     pub fn recognise(self, text: &str) -> Option<&'static Code> {
         let (number, folded) = (text.parse::<u8>().ok(), vietnamese::fold(text));
-        self.0
-            .iter()
-            .find(|entry| entry.code.parse().ok() == number || vietnamese::fold(entry.vi) == folded)
+        self.0.iter().find(|entry| match number {
+            Some(_) => entry.code.parse().ok() == number,
+            None => entry.en.eq_ignore_ascii_case(text) || vietnamese::fold(entry.vi) == folded,
+        })
     }
 }
 
@@ -145,6 +146,11 @@ list! { YES_NO:
 list! { SAFEGUARDED:
     "01" "Đã dự phòng" "Made",
     "02" "Chưa dự phòng" "Not made",
+}
+
+list! { FONDS_STATE:
+    "01" "Phông mở" "Open to accruals",
+    "02" "Phông đóng" "Closed",
 }
 
 list! { DIRECTION:

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+const IN_WORDS: [&str; 3] = ["ngay", "thang", "nam"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RecordDate {
     pub year: i16,
@@ -10,10 +12,17 @@ pub struct RecordDate {
 }
 
 impl RecordDate {
-    /// Reads `DD/MM/YYYY`, `MM/YYYY`, `YYYY` and their ISO forms, with `/`, `-` or `.` between.
+    /// Reads `DD/MM/YYYY`, `MM/YYYY`, `YYYY` and their ISO forms, with `/`, `-` or `.` between,
+    /// and `ngày 5 tháng 3 năm 2010`.
     pub fn parse(text: &str) -> Option<Self> {
-        let date = text.trim().split(['T', ' ']).next()?;
-        let mut parts: Vec<&str> = date.split(['/', '-', '.']).collect();
+        let words = crate::vietnamese::fold(text);
+        let mut parts: Vec<&str> =
+            words.split([' ', ',', '/']).filter(|it| !it.is_empty()).collect();
+        if parts.first().is_some_and(|word| IN_WORDS.contains(word)) {
+            parts.retain(|word| !IN_WORDS.contains(word));
+        } else {
+            parts = text.trim().split(['T', ' ']).next()?.split(['/', '-', '.']).collect();
+        }
         if parts.first()?.len() != 4 {
             parts.reverse();
         }
@@ -54,6 +63,8 @@ mod tests {
         for (text, shown) in [
             ("5/3/2010", Some("05/03/2010")),
             ("2010-03-05T08:00:00", Some("05/03/2010")),
+            ("Ngày 5 tháng 3 năm 2010", Some("05/03/2010")),
+            ("tháng 3/2010", Some("03/2010")),
             ("03/2010", Some("03/2010")),
             ("00/00/2010", Some("2010")),
             ("2010", Some("2010")),

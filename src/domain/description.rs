@@ -7,6 +7,19 @@ use serde::{Deserialize, Serialize};
 use super::codes::{self, CodeList};
 use super::dates::RecordDate;
 use super::named_enum;
+use crate::vietnamese;
+
+pub const MAX_VALUE_CHARS: usize = 20_000;
+/// ISO 639 tags, and the circular's code for each.
+const LANGUAGE_TAGS: [(&[&str], &str); 5] = [
+    (&["vie", "vi"], "01"),
+    (&["eng", "en"], "02"),
+    (&["fra", "fre", "fr"], "03"),
+    (&["rus", "ru"], "04"),
+    (&["zho", "chi", "zh"], "05"),
+];
+/// The fields that keep their line breaks.
+pub const PROSE: [&str; 4] = ["description", "history", "arrangement", "terms"];
 
 named_enum! {
     Medium {
@@ -26,7 +39,8 @@ pub enum Kind {
     Internal,
 }
 
-/// Every element of annexes I to IV, in the order in which pages show them.
+/// Every element of annexes I to IV, and what describes a fonds (art. 4.1a) or comes from a finding
+/// aid, in the order in which pages show them.
 pub const FIELDS: &[(&str, Kind)] = &[
     ("arcFileCode", Kind::Internal),
     ("arcDocCode", Kind::Internal),
@@ -59,6 +73,12 @@ pub const FIELDS: &[(&str, Kind)] = &[
     ("playTime", Kind::Text),
     ("quality", Kind::Text),
     ("language", Kind::Coded(codes::LANGUAGE)),
+    ("fondsState", Kind::Coded(codes::FONDS_STATE)),
+    ("series", Kind::Text),
+    ("extent", Kind::Text),
+    ("history", Kind::Text),
+    ("arrangement", Kind::Text),
+    ("terms", Kind::Text),
     ("keyword", Kind::Text),
     ("description", Kind::Text),
     ("autograph", Kind::Text),
@@ -85,6 +105,39 @@ impl Description {
         if !value.is_empty() && !self.all(name).iter().any(|held| held == value) {
             self.0.entry(name.to_owned()).or_default().push(value.to_owned());
         }
+    }
+
+    /// Adds a value as people write it: labels become codes, and dates take the circular's form.
+    /// False for a date that is none, which is kept as text.
+    pub fn enter(&mut self, name: &str, text: &str) -> bool {
+        let tidy = if PROSE.contains(&name) { vietnamese::tidy_lines } else { vietnamese::tidy };
+        let (value, kind) = (tidy(text), FIELDS.iter().find(|(it, _)| *it == name));
+        let coded = |list: CodeList, text| list.recognise(text).map_or(text, |entry| entry.code);
+        match kind.map(|(_, kind)| *kind) {
+            _ if value.is_empty() => {}
+            Some(Kind::Date) => {
+                let date = RecordDate::parse(&value);
+                self.add(name, &date.map_or(value, |date| date.to_string()));
+                return date.is_some();
+            }
+            Some(Kind::Coded(list)) if name == "language" => {
+                for part in value.split([',', ';']).map(str::trim) {
+                    let tag = part.split(['-', '_']).next().unwrap_or(part).to_lowercase();
+                    let tagged =
+                        LANGUAGE_TAGS.iter().find(|(tags, _)| tags.contains(&tag.as_str()));
+                    self.add(name, coded(list, tagged.map_or(part, |(_, code)| code)));
+                }
+            }
+            Some(Kind::Coded(list)) => self.add(name, coded(list, &value)),
+            _ => self.add(name, &value),
+        }
+        true
+    }
+
+    /// Takes the values that another description has for a field, or lacks.
+    pub fn copy(&mut self, name: &str, from: &Self) {
+        self.0.remove(name);
+        from.all(name).iter().for_each(|value| self.add(name, value));
     }
 
     pub fn set(&mut self, name: &str, value: &str) {

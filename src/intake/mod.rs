@@ -3,203 +3,215 @@
 //! Files are checked and measured in a scratch folder. Only then are they stored, and only then
 //! does one transaction make them known. A crash in between leaves files that no record names.
 
+mod commit;
+pub mod deliveries;
+pub mod inbox;
+mod inspect;
+pub mod pack;
+mod report;
+mod sources;
 mod staging;
 
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use diesel::prelude::*;
-use serde::Serialize;
-use serde_json::json;
-
+use self::commit::Commit;
+pub use self::report::{Report, Status};
+pub use self::sources::discover;
+use self::sources::{Found, Sources};
 use self::staging::Staged;
 use crate::archive::Archive;
-use crate::audit::{self, Subject};
-use crate::catalogue::insert;
-use crate::db::Tx;
-use crate::db::schema::packages;
 use crate::domain::access::Mode;
-use crate::domain::named_enum;
-use crate::error::{Error, Result};
-use crate::package::{self, Container, Described, Finding, Package};
-use crate::secrets::sha256_hex;
+use crate::domain::ids::UserId;
+use crate::error::{During, Error, Result};
+use crate::package::{Container, Finding, Package};
 use crate::storage::Key;
 
-named_enum! {
-    Status {
-        Imported = "imported",
-        Unchanged = "unchanged",
-        Refused = "refused",
-    }
-}
-
-#[derive(Debug, Serialize)]
-pub struct Report {
-    pub path: String,
-    pub status: Status,
-    pub documents: usize,
-    pub warnings: Vec<String>,
-    pub errors: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
     /// Does every check and keeps nothing.
     pub dry_run: bool,
     /// For dossiers and stand-alone documents that state no mode.
     pub blank_mode: Option<Mode>,
+    /// Lets a package take the place of another that has its codes.
+    pub replace: bool,
+    /// Where a spreadsheet's files are, if not beside it.
+    pub files: Option<PathBuf>,
+    pub user: Option<UserId>,
+    /// Leaves half of the processors to the portal.
+    pub gently: bool,
 }
 
-/// Hears of each step: its name, and how many of how many documents it has done.
-pub type Progress<'a> = &'a dyn Fn(&str, usize, usize);
+/// Hears how far one path has come, from 0 to 1.
+pub type Progress<'a> = &'a (dyn Fn(f32) + Sync);
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 enum Stop {
-    #[error(transparent)]
-    Refused(#[from] Finding),
-    #[error(transparent)]
-    Failed(#[from] Error),
+    Refused(Finding),
+    Failed(Error),
 }
 
-/// The packages that a path means: itself, or the ZIP files and package folders below it.
-pub fn discover(path: &Path) -> Vec<PathBuf> {
-    let mut found = Vec::new();
-    let mut walk = walkdir::WalkDir::new(path).sort_by_file_name().into_iter();
-    while let Some(entry) = walk.next() {
-        match entry {
-            Ok(entry) if entry.file_name().to_string_lossy().starts_with("._") => {}
-            Ok(entry) if entry.path().is_dir() => {
-                if package::is_package_folder(entry.path()) {
-                    if entry.file_type().is_dir() || entry.depth() == 0 {
-                        walk.skip_current_dir();
-                    }
-                    found.push(entry.into_path());
-                }
-            }
-            Ok(entry) => {
-                if entry
-                    .path()
-                    .extension()
-                    .is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
-                {
-                    found.push(entry.into_path());
-                }
-            }
-            // Importing what cannot be listed reports why.
-            Err(error) => found.extend(error.path().map(Path::to_owned)),
+impl From<Finding> for Stop {
+    fn from(finding: Finding) -> Self {
+        Self::Refused(finding)
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl Stop {
+    fn into_finding(self, path: &str) -> Finding {
+        match self {
+            Self::Refused(finding) => finding,
+            Self::Failed(error) => Finding::new("failed", path).with("cause", error),
         }
     }
-    if found.is_empty() { vec![path.to_owned()] } else { found }
 }
 
-pub fn import(archive: &Archive, path: &Path, options: Options, progress: Progress) -> Report {
-    let mut warnings = Vec::new();
-    let (status, documents, errors) = match take_in(archive, path, options, progress, &mut warnings)
-    {
-        Ok((status, documents)) => (status, documents, Vec::new()),
-        Err(stop) => (Status::Refused, 0, vec![stop.to_string()]),
-    };
-    let warnings = warnings.iter().map(Finding::to_string).collect();
-    Report { path: path.display().to_string(), status, documents, warnings, errors }
-}
-
-fn take_in(
-    archive: &Archive,
-    path: &Path,
+pub struct Importer<'a> {
+    archive: &'a Archive,
     options: Options,
-    progress: Progress,
-    warnings: &mut Vec<Finding>,
-) -> Result<(Status, usize), Stop> {
-    let mut container = Container::open(path)?;
-    let package = package::read(&mut container, options.blank_mode, warnings)?;
-    let total = package.documents.len();
-    let scratch = archive.scratch()?;
+    /// In a dry run, the id and the path of the package that would have each code.
+    claimed: HashMap<String, (String, String)>,
+}
 
-    let mut staged = Vec::new();
-    for document in &package.documents {
-        progress("checking", staged.len(), total);
-        staged.push(staging::stage(&mut container, document, scratch.path(), warnings)?);
-    }
-    let digest = digest(&package, &staged)?;
-    if archive.db.read(|tx| is_held(tx, &package, &digest))?? {
-        return Ok((Status::Unchanged, total));
+impl<'a> Importer<'a> {
+    pub fn new(archive: &'a Archive, options: Options) -> Self {
+        Self { archive, options, claimed: HashMap::new() }
     }
 
-    let mut contents = Vec::new();
-    for (document, files) in package.documents.iter().zip(&staged) {
-        progress("reading", contents.len(), total);
-        let is_secret = package
-            .dossier
-            .iter()
-            .chain([&document.described])
-            .any(|it| it.mode == Some(Mode::Secret));
-        contents.push(staging::inspect(archive, document, is_secret, files, warnings)?);
-    }
-    if options.dry_run {
-        return Ok((Status::Imported, total));
+    /// A report for each package, or each dossier of a spreadsheet; never none.
+    pub fn import(&mut self, path: &Path, progress: Progress) -> Vec<Report<Finding>> {
+        let (archive, files) = (self.archive, self.options.files.clone());
+        let (mut reports, shown) = (Vec::new(), path.display().to_string());
+        let read = archive.scratch().map_err(Stop::from).and_then(|scratch| {
+            let sources = Sources {
+                sandbox: &archive.import_sandbox,
+                scratch: scratch.path(),
+                files: files.as_deref(),
+            };
+            sources.read(path, &mut |found: Found| {
+                let (start, share) = found.share;
+                reports.push(self.report(&shown, found, &|part| progress(start + share * part)));
+            })
+        });
+        reports.extend(
+            read.err().map(|stop| Report::refused(&shown, vec![stop.into_finding(&shown)])),
+        );
+        reports
     }
 
-    for (done, files) in staged.iter().enumerate() {
-        progress("storing", done, total);
-        files.iter().try_for_each(|file| {
-            archive.storage.put_file(&Key::original(&file.sha256), &file.path)
-        })?;
+    fn report(&mut self, path: &str, found: Found, progress: Progress) -> Report<Finding> {
+        let mut warnings = found.reading.warnings;
+        let report = match found.reading.package {
+            Err(errors) => Report::refused(path, errors),
+            Ok(mut package) => {
+                let taken =
+                    self.take_in(found.container, &mut package, path, progress, &mut warnings);
+                Report::of(path, &package, taken.map_err(|stop| stop.into_finding(path)))
+            }
+        };
+        Report { warnings, ..report }
     }
-    let source = crate::vietnamese::tidy(&path.file_name().unwrap_or_default().to_string_lossy());
-    let status = archive.db.write(|tx| {
-        // Another import may have come in between.
-        match is_held(tx, &package, &digest)? {
-            Ok(false) => {}
-            other => return Ok(other.map(|_| Status::Unchanged)),
+
+    /// The status, and whether an earlier version is replaced.
+    fn take_in(
+        &mut self,
+        container: &Container,
+        package: &mut Package,
+        path: &str,
+        progress: Progress,
+        warnings: &mut Vec<Finding>,
+    ) -> Result<(Status, bool), Stop> {
+        let (archive, scratch, total) =
+            (self.archive, self.archive.scratch()?, package.documents.len() as f32);
+        let mut staged = Vec::new();
+        for document in &package.documents {
+            progress(0.3 * staged.len() as f32 / total);
+            staged.push(staging::stage(archive, container, document, scratch.path(), warnings)?);
         }
-        diesel::insert_into(packages::table)
-            .values((
-                packages::id.eq(&package.id),
-                packages::digest.eq(&digest),
-                packages::source.eq(&source),
-                packages::imported_at.eq(tx.now),
-            ))
-            .execute(tx.conn)?;
-        insert::package(tx, &package, &contents)?;
-        audit::record(
-            tx,
-            None,
-            "imported",
-            Subject::Package(&package.id),
-            json!({ "documents": total, "digest": digest }),
+        let hashes: Vec<Vec<String>> =
+            staged.iter().map(|files| files.iter().map(|it| it.sha256.clone()).collect()).collect();
+        // Before blank modes are filled: that depends on how the import was run.
+        let digest = commit::digest(package, &hashes)?;
+        if archive.db.read(|tx| commit::is_held(tx, &digest))? {
+            return Ok((Status::Unchanged, false));
+        }
+        package.fill_blank_modes(self.options.blank_mode, warnings);
+        let package = &*package;
+        self.claim(package, path)?;
+        let commit =
+            Commit { package, hashes: &hashes, digest: &digest, path, options: &self.options };
+        archive.db.read(|tx| commit.held(tx))??;
+
+        let documents: Vec<_> = package.documents.iter().zip(&staged).collect();
+        let inspected = self.in_parallel(
+            &documents,
+            &|part| progress(0.3 + 0.6 * part),
+            |(document, files)| {
+                let is_secret = package.mode_of(document) == Some(Mode::Secret);
+                inspect::inspect(archive, document, is_secret, files, scratch.path())
+            },
         )?;
-        Ok(Ok(Status::Imported))
-    })??;
-    Ok((status, total))
-}
+        warnings.extend(inspected.iter().flat_map(|it| it.warnings.clone()));
+        if !self.options.dry_run {
+            let mut seen = HashSet::new();
+            let files: Vec<&Staged> =
+                staged.iter().flatten().filter(|it| seen.insert(&it.sha256)).collect();
+            self.in_parallel(&files, &|part| progress(0.9 + 0.1 * part), |file| {
+                archive.storage.take_file(&Key::original(&file.sha256), &file.path)
+            })?;
+        }
+        commit.run(archive, inspected, warnings)
+    }
 
-/// The same for a ZIP and its folder, and for any layout of the same XML.
-fn digest(package: &Package, staged: &[Vec<Staged>]) -> Result<String> {
-    // Not the mode that was taken for a blank one: that depends on how the import was run.
-    let stated = |described: &Described| (described.code.clone(), described.description.clone());
-    let documents = package.documents.iter().zip(staged).map(|(document, files)| {
-        (stated(&document.described), files.iter().map(|file| &file.sha256).collect::<Vec<_>>())
-    });
-    Ok(sha256_hex(serde_json::to_vec(&(
-        &package.fonds_code,
-        package.dossier.as_ref().map(stated),
-        documents.collect::<Vec<_>>(),
-    ))?))
-}
+    fn claim(&mut self, package: &Package, path: &str) -> Result<(), Finding> {
+        for top in package.tops().filter(|_| self.options.dry_run && !self.options.replace) {
+            let own = || (package.id.clone(), crate::package::file_name(path).to_owned());
+            let (id, source) = self.claimed.entry(top.code.to_uppercase()).or_insert_with(own);
+            if *id != package.id {
+                return Err(Finding::new("code_taken", &top.code).with("source", source));
+            }
+        }
+        Ok(())
+    }
 
-/// Whether this very package is held. Another one under its id or its codes is a finding.
-fn is_held(tx: &mut Tx, package: &Package, digest: &str) -> Result<Result<bool, Finding>> {
-    let held: Option<String> =
-        packages::table.find(&package.id).select(packages::digest).first(tx.conn).optional()?;
-    let cause = match held {
-        Some(held) if held == digest => return Ok(Ok(true)),
-        Some(_) => format!(
-            "the archive holds a package {} with other content, and does not replace it",
-            package.id
-        ),
-        None => match insert::taken_code(tx, package)? {
-            Some(code) => format!("the code {code} already belongs to a record of another package"),
-            None => return Ok(Ok(false)),
-        },
-    };
-    Ok(Err(Finding::new("METS.xml", cause)))
+    /// The results are in order. The first failure ends the work.
+    fn in_parallel<T: Sync, R: Send>(
+        &self,
+        tasks: &[T],
+        progress: Progress,
+        work: impl Fn(&T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let threads =
+            self.archive.import_sandbox.capacity() / if self.options.gently { 2 } else { 1 };
+        let next = AtomicUsize::new(0);
+        let run = || {
+            let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            let done =
+                indices.map_while(|index| Some((index, tasks.get(index)?))).map(|(index, task)| {
+                    progress(index as f32 / tasks.len() as f32);
+                    Ok((
+                        index,
+                        work(task).inspect_err(|_| next.store(tasks.len(), Ordering::Relaxed))?,
+                    ))
+                });
+            done.collect::<Result<Vec<_>>>()
+        };
+        let mut all = std::thread::scope(|scope| {
+            let helpers: Vec<_> = (1..threads.min(tasks.len())).map(|_| scope.spawn(run)).collect();
+            let mut all = run()?;
+            for helper in helpers {
+                all.extend(helper.join().map_err(|_| "a thread crashed").during("import")??);
+            }
+            Ok::<_, Error>(all)
+        })?;
+        all.sort_by_key(|(index, _)| *index);
+        Ok(all.into_iter().map(|(_, result)| result).collect())
+    }
 }

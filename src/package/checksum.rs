@@ -1,8 +1,10 @@
-//! The checksums that METS states.
+//! The checksums that METS and BagIt state.
 
 use std::io::{self, Read, Write};
 
 use digest::{Digest, DynDigest};
+
+use super::Finding;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Algorithm {
@@ -52,32 +54,37 @@ impl Checksum {
 pub struct Copied {
     pub size: u64,
     pub sha256: String,
-    /// Says how the content differs from its stated checksum, if it does.
-    pub mismatch: Option<String>,
+    /// The found and the stated value of a checksum that does not hold.
+    failed: Option<(String, String)>,
 }
 
-pub fn copy_checked(
+impl Copied {
+    pub fn mismatch(&self, path: &str) -> Option<Finding> {
+        let (found, stated) = self.failed.as_ref()?;
+        Some(Finding::new("checksum", path).with("found", found).with("stated", stated))
+    }
+}
+
+pub fn copy_checked<'a>(
     mut from: impl Read,
     mut to: impl Write,
-    stated: Option<&Checksum>,
+    stated: impl IntoIterator<Item = &'a Checksum>,
 ) -> io::Result<Copied> {
     let mut sha256 = sha2::Sha256::new();
-    let mut second = stated.and_then(Checksum::second_hasher);
+    let mut checks: Vec<_> = stated.into_iter().map(|it| (it, it.second_hasher())).collect();
     let mut size = 0;
     let mut piece = Vec::new();
     while from.by_ref().take(1 << 18).read_to_end(&mut piece)? > 0 {
         Digest::update(&mut sha256, &piece);
-        if let Some(second) = &mut second {
-            second.update(&piece);
-        }
+        checks.iter_mut().flat_map(|(_, second)| second).for_each(|second| second.update(&piece));
         to.write_all(&piece)?;
         size += piece.len() as u64;
         piece.clear();
     }
     let sha256 = hex::encode(Digest::finalize(sha256));
-    let found = second.map_or_else(|| sha256.clone(), |second| hex::encode(second.finalize()));
-    let mismatch = stated
-        .filter(|stated| stated.value != found)
-        .map(|stated| format!("its checksum is {found}, but METS states {}", stated.value));
-    Ok(Copied { size, sha256, mismatch })
+    let failed = checks.into_iter().find_map(|(stated, second)| {
+        let found = second.map_or_else(|| sha256.clone(), |second| hex::encode(second.finalize()));
+        (found != stated.value).then(|| (found, stated.value.clone()))
+    });
+    Ok(Copied { size, sha256, failed })
 }

@@ -1,109 +1,100 @@
-//! The files of a package, whether it is a folder or a ZIP. Nothing is ever unpacked under a name
-//! that the package chose, and nothing outside it is ever opened.
+//! The files of a delivery, by the paths that it gives them. Nothing outside it is ever opened.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap};
-use std::fs::File;
-use std::io::{BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::io::{Read, Write};
+use std::path::Path;
 
 use percent_encoding::percent_decode_str;
-use unicode_normalization::UnicodeNormalization;
-use zip::ZipArchive;
 
-use super::{Finding, file_name};
+use super::listing::{self, Listed, Source, normalise};
+use super::{Checksum, Copied, Finding, bag, copy_checked, folder_of};
 
-pub const ROOT_METS: &str = "METS.xml";
-const MAX_ENTRIES: usize = 200_000;
-const MAX_FILE_BYTES: u64 = 64 << 30;
-const MAX_XML_BYTES: u64 = 64 << 20;
-/// Deflate reaches about 1000 to 1 only on a run of one byte; a blank scan stays far below the size.
-const SUSPECT_RATIO: u64 = 500;
-const SUSPECT_BYTES: u64 = 1 << 30;
+const MAX_XML_BYTES: u64 = 128 << 20;
 
-enum Place {
-    Disk(PathBuf),
-    Zip(usize),
+#[derive(Clone)]
+struct Entry {
+    source: Source,
+    /// From the manifests of a BagIt bag.
+    checksums: Vec<Checksum>,
 }
 
+#[derive(Default)]
 pub struct Container {
-    zip: Option<ZipArchive<BufReader<File>>>,
-    /// By path from the package's root, with slashes and composed letters.
-    entries: BTreeMap<String, Place>,
-    by_lower_case: HashMap<String, String>,
+    /// Of the file or folder that it came in.
+    pub name: String,
+    entries: BTreeMap<String, Entry>,
+    by_lower_case: OnceCell<HashMap<String, String>>,
 }
 
-pub fn is_package_folder(path: &Path) -> bool {
-    path.read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .any(|entry| entry.file_name().eq_ignore_ascii_case(ROOT_METS))
-}
-
-fn normalise(path: &str) -> String {
-    let mut parts = Vec::new();
-    for part in path.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")) {
-        if part != ".." || parts.last().is_none_or(|last| *last == "..") {
-            parts.push(part);
-        } else {
-            parts.pop();
-        }
-    }
-    parts.join("/").nfc().collect()
-}
-
-/// What file managers leave in folders.
-fn is_litter(path: &str) -> bool {
-    let name = file_name(path).to_lowercase();
-    path.split('/').any(|part| part == "__MACOSX")
-        || name.starts_with("._")
-        || matches!(name.as_str(), ".ds_store" | "thumbs.db" | "desktop.ini")
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
 impl Container {
-    pub fn open(path: &Path) -> Result<Self, Finding> {
-        let fault = |cause: String| {
-            Finding::new(path.file_name().unwrap_or(path.as_os_str()).display(), cause)
+    /// A package's folder, a ZIP or a tar. A compressed tar is unpacked in `scratch`.
+    pub fn open(path: &Path, scratch: &Path) -> Result<Self, Finding> {
+        let name = name_of(path);
+        let listed = match path.is_dir() {
+            true => listing::folder(path, &name)?,
+            false => listing::archive(path, &name, scratch)?,
         };
-        let (zip, listed) = if path.is_dir() {
-            (None, list_folder(path).map_err(fault)?)
-        } else {
-            let file = File::open(path)
-                .map_err(|cause| fault(format!("it cannot be opened ({cause})")))?;
-            let zip = ZipArchive::new(BufReader::new(file));
-            let mut zip = zip.map_err(|cause| {
-                fault(format!("it is not a ZIP file, or it is cut short ({cause})"))
-            })?;
-            let listed = list_zip(&mut zip).map_err(fault)?;
-            (Some(zip), listed)
-        };
-        if listed.len() > MAX_ENTRIES {
-            return Err(fault(format!("it holds more than {MAX_ENTRIES} files")));
+        let mut container = Self::of(name, listed)?;
+        for (path, checksum) in bag::checksums(&container)? {
+            let entry = container.entries.get_mut(&path);
+            entry.ok_or_else(|| Finding::new("missing", &path))?.checksums.push(checksum);
         }
-        let listed: Vec<_> = listed.into_iter().filter(|(name, _)| !is_litter(name)).collect();
-        let root = find_root(listed.iter().map(|(name, _)| name.as_str())).map_err(fault)?;
+        Ok(container)
+    }
 
+    /// The folder that holds the scans of a spreadsheet.
+    pub fn of_loose_files(folder: &Path) -> Result<Self, Finding> {
+        let name = folder.display().to_string();
+        let listed = listing::loose_folder(folder, &name)?;
+        Self::of(name, listed)
+    }
+
+    pub fn of_one_file(path: &Path) -> Result<Self, Finding> {
+        Self::of(name_of(path), vec![(name_of(path), Source::Disk(path.to_owned()))])
+    }
+
+    fn of(name: String, listed: Listed) -> Result<Self, Finding> {
         let mut entries = BTreeMap::new();
-        for (name, place) in listed {
-            if let Some(inner) = name.strip_prefix(&root)
-                && entries.insert(inner.to_owned(), place).is_some()
-            {
-                return Err(Finding::new(inner, "the package holds two files of this name"));
+        for (path, source) in listed {
+            if entries.insert(path.clone(), Entry { source, checksums: Vec::new() }).is_some() {
+                return Err(Finding::new("same_name", path));
             }
         }
-        let by_lower_case =
-            entries.keys().map(|name| (name.to_lowercase(), name.clone())).collect();
-        Ok(Self { zip, entries, by_lower_case })
+        Ok(Self { name, entries, by_lower_case: OnceCell::new() })
+    }
+
+    /// The folder that holds a file.
+    pub fn around(&self, path: &str) -> Self {
+        let root = folder_of(path);
+        let inside = self
+            .entries
+            .range(root.to_owned()..)
+            .map_while(|(path, entry)| Some((path.strip_prefix(root)?.to_owned(), entry.clone())));
+        Self { name: self.name.clone(), entries: inside.collect(), ..Self::default() }
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &str> {
         self.entries.keys().map(String::as_str)
     }
 
+    pub fn is_bagged(&self, path: &str) -> bool {
+        self.entries.get(path).is_some_and(|entry| !entry.checksums.is_empty())
+    }
+
+    fn by_lower_case(&self) -> &HashMap<String, String> {
+        let all = || self.paths().map(|path| (path.to_lowercase(), path.to_owned())).collect();
+        self.by_lower_case.get_or_init(all)
+    }
+
     /// The file that a reference in the file `from` means. Producers encode references or do not,
     /// start them at that file or at the root, and are careless of letter case.
     pub fn resolve(&self, from: &str, href: &str) -> Option<String> {
-        let folder = from.rsplit_once('/').map_or("", |(folder, _)| folder);
+        let folder = folder_of(from);
         let href = href.trim().trim_start_matches("file:");
         let decoded = percent_decode_str(href).decode_utf8_lossy();
         let spaced = percent_decode_str(&href.replace('+', " ")).decode_utf8_lossy().into_owned();
@@ -114,99 +105,39 @@ impl Container {
                 .flat_map(|base| spellings.map(|tail| normalise(&format!("{base}/{tail}"))))
         };
         candidates().find(|path| self.entries.contains_key(path)).or_else(|| {
-            candidates().find_map(|path| self.by_lower_case.get(&path.to_lowercase()).cloned())
+            candidates().find_map(|path| self.by_lower_case().get(&path.to_lowercase()).cloned())
         })
     }
 
-    pub fn reader(&mut self, path: &str) -> Result<Box<dyn Read + '_>, Finding> {
-        let unreadable = |cause: &dyn std::fmt::Display| {
-            Finding::new(path, format!("it cannot be read ({cause})"))
-        };
-        let (size, reader): (u64, Box<dyn Read>) = match (self.entries.get(path), &mut self.zip) {
-            (Some(Place::Disk(file)), _) => {
-                let file = File::open(file).map_err(|cause| unreadable(&cause))?;
-                (file.metadata().map_err(|cause| unreadable(&cause))?.len(), Box::new(file))
-            }
-            (Some(Place::Zip(index)), Some(zip)) => {
-                let entry = zip.by_index(*index).map_err(|cause| unreadable(&cause))?;
-                if entry.size() > SUSPECT_BYTES
-                    && entry.size() / entry.compressed_size().max(1) > SUSPECT_RATIO
-                {
-                    return Err(Finding::new(
-                        path,
-                        format!("it unpacks to over 1 GiB and {SUSPECT_RATIO} times its size"),
-                    ));
-                }
-                (entry.size(), Box::new(entry))
-            }
-            _ => return Err(Finding::new(path, "it is missing from the package")),
-        };
-        if size > MAX_FILE_BYTES {
-            return Err(Finding::new(path, "it is larger than 64 GiB"));
-        }
-        // One byte more than is stated lets the ZIP reader reach the end and check its CRC.
-        Ok(Box::new(reader.take(size + 1)))
+    fn entry(&self, path: &str) -> Result<&Entry, Finding> {
+        self.entries.get(path).ok_or_else(|| Finding::new("missing", path))
     }
 
-    pub fn read_xml(&mut self, path: &str) -> Result<Vec<u8>, Finding> {
+    /// Fails unless the file has the stated checksum, and those of its bag.
+    pub fn copy(
+        &self,
+        path: &str,
+        stated: Option<&Checksum>,
+        to: impl Write,
+    ) -> Result<Copied, Finding> {
+        let Entry { source, checksums } = self.entry(path)?;
+        let copied = source.read(|from| copy_checked(from, to, checksums.iter().chain(stated)));
+        let copied = copied.map_err(|cause| Finding::unreadable(path, cause))?;
+        copied.mismatch(path).map_or(Ok(copied), Err)
+    }
+
+    /// The first bytes of a file.
+    pub fn head(&self, path: &str, most: u64) -> Result<Vec<u8>, Finding> {
         let mut bytes = Vec::new();
-        let read = self.reader(path)?.take(MAX_XML_BYTES + 1).read_to_end(&mut bytes);
-        if read.map_err(|cause| Finding::new(path, format!("it cannot be read ({cause})")))? as u64
-            > MAX_XML_BYTES
-        {
-            return Err(Finding::new(path, "it is an XML file of more than 64 MiB"));
-        }
-        Ok(bytes)
+        let read = self.entry(path)?.source.read(|from| from.take(most).read_to_end(&mut bytes));
+        read.map(|_| bytes).map_err(|cause| Finding::unreadable(path, cause))
     }
-}
 
-/// Symbolic links are left out, so a package cannot name a file of the server.
-fn list_folder(root: &Path) -> Result<Vec<(String, Place)>, String> {
-    let mut listed = Vec::new();
-    for entry in walkdir::WalkDir::new(root).into_iter().take(4 * MAX_ENTRIES) {
-        let entry = entry.map_err(|cause| format!("it cannot be listed ({cause})"))?;
-        if let (true, Ok(inner)) = (entry.file_type().is_file(), entry.path().strip_prefix(root)) {
-            listed
-                .push((normalise(&inner.to_string_lossy()), Place::Disk(entry.path().to_owned())));
+    /// The whole of a file of metadata.
+    pub fn read(&self, path: &str) -> Result<Vec<u8>, Finding> {
+        match self.head(path, MAX_XML_BYTES + 1)? {
+            bytes if bytes.len() as u64 <= MAX_XML_BYTES => Ok(bytes),
+            _ => Err(Finding::new("too_large", path).with("limit", "128 MiB")),
         }
     }
-    Ok(listed)
-}
-
-fn list_zip(zip: &mut ZipArchive<BufReader<File>>) -> Result<Vec<(String, Place)>, String> {
-    let mut listed = Vec::new();
-    for index in 0..zip.len() {
-        let entry = zip
-            .by_index_raw(index)
-            .map_err(|cause| format!("the ZIP file is damaged ({cause})"))?;
-        if entry.encrypted() {
-            return Err("the ZIP file is protected by a password".into());
-        }
-        // Many programs write UTF-8 names without setting the flag that says so.
-        let name = match std::str::from_utf8(entry.name_raw()) {
-            Ok(name) => name.to_owned(),
-            Err(_) => entry
-                .name()
-                .map_err(|cause| format!("the ZIP file is damaged ({cause})"))?
-                .into_owned(),
-        };
-        if !entry.is_dir() && !entry.is_symlink() && !name.ends_with('\\') {
-            listed.push((normalise(&name), Place::Zip(index)));
-        }
-    }
-    Ok(listed)
-}
-
-/// The folder of the topmost METS.xml, with its final slash.
-fn find_root<'a>(paths: impl Iterator<Item = &'a str>) -> Result<String, String> {
-    let mut roots: Vec<&str> = paths
-        .filter(|path| file_name(path).eq_ignore_ascii_case(ROOT_METS))
-        .filter_map(|path| path.strip_suffix(file_name(path)))
-        .collect();
-    roots.sort_by_key(|root| root.len());
-    let top = roots.first().ok_or("it holds no METS.xml, so it is not an archival package")?;
-    if roots.iter().any(|root| !root.starts_with(top)) {
-        return Err("it holds several packages: unpack it and import the folder".into());
-    }
-    Ok((*top).to_owned())
 }

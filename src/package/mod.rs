@@ -1,52 +1,57 @@
-//! The circular's archival packages (annexes I to V): those that come in, and the one that goes out. No database.
+//! Packages, spreadsheets and finding aids as they come in, and the circular's packages as they go
+//! out. Each form has a reader, and all readers give a [`Package`]. No database.
 
-mod aip;
+pub mod alto;
+mod bag;
 mod checksum;
+mod circular;
 mod container;
-pub mod dip;
+mod describe;
+mod descriptions;
+mod finding;
+mod foreign;
+mod forms;
+mod listing;
 mod mets;
-mod simple_dc;
+pub mod seal;
+pub mod sheet;
+mod unit;
+pub mod writer;
 mod xml;
 
-use std::fmt::Display;
-
-pub use self::aip::read;
 pub use self::checksum::{Checksum, Copied, copy_checked};
-pub use self::container::{Container, is_package_folder};
+pub use self::container::Container;
+pub use self::finding::{Cell, Finding, Place};
+pub use self::forms::{Form, is_archive, is_finding_aid, is_package_folder, is_sheet, read};
+pub use self::listing::MAX_PACKAGE_BYTES;
 use crate::domain::access::Mode;
 use crate::domain::description::{Description, Medium};
 
-/// A fault in one file of a package. Returned as an error, it refuses the package.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{file}: {cause}")]
-pub struct Finding {
-    pub file: String,
-    pub cause: String,
-}
-
-impl Finding {
-    pub fn new(file: impl Display, cause: impl Display) -> Self {
-        let tidy = |text: &dyn Display| crate::vietnamese::tidy(&text.to_string());
-        Self { file: tidy(&file), cause: tidy(&cause) }
-    }
-}
-
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Package {
-    /// The OBJID.
+    /// The OBJID, or what stands in for it.
     pub id: String,
-    pub fonds_code: String,
-    pub fonds_name: Option<String>,
-    /// `None` for an AIP_tailieu, whose document stands alone.
-    pub dossier: Option<Described>,
+    /// Only a correction of this package can have the same id. Otherwise that may be chance.
+    pub has_unique_id: bool,
+    pub fonds: Fonds,
+    /// The circular's packages have one, or none for a document that stands alone.
+    pub dossiers: Vec<Described>,
     pub documents: Vec<Document>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, Default)]
+pub struct Fonds {
+    pub code: String,
+    pub name: Option<String>,
+    /// Only a finding aid has one.
+    pub description: Option<Description>,
+}
+
+#[derive(Clone, Debug)]
 pub struct Described {
     pub code: String,
     pub title: String,
-    /// `None` only for a document that takes its dossier's.
+    /// `None` when none is stated.
     pub mode: Option<Mode>,
     pub description: Description,
 }
@@ -54,25 +59,111 @@ pub struct Described {
 #[derive(Debug)]
 pub struct Document {
     pub described: Described,
+    /// Its index among the package's dossiers.
+    pub dossier: Option<usize>,
     pub medium: Medium,
     /// The main file, then its attachments.
     pub files: Vec<ContentFile>,
+    pub link: Option<Link>,
 }
 
-#[derive(Clone, Debug)]
+/// Stands in for the files of a document that another package holds.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Link {
+    /// That document's code or `docId`.
+    pub document: String,
+    /// In an AIP, the UUID of that package, which is of the same fonds.
+    pub package: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Shown,
+    /// Shown, and together with its neighbours of this role one document.
+    Page,
+    /// Another form of the shown file before it.
+    Spare,
+    /// The text of the shown file before it.
+    Words,
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct ContentFile {
     /// Its path in the container.
     pub path: String,
     pub checksum: Option<Checksum>,
     pub stated_size: Option<u64>,
+    pub role: Role,
 }
 
-fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
+/// What reading one package, or one dossier of a spreadsheet, came to.
+#[derive(Debug)]
+pub struct Reading {
+    pub package: Result<Package, Vec<Finding>>,
+    pub warnings: Vec<Finding>,
+}
+
+impl From<Finding> for Reading {
+    fn from(error: Finding) -> Self {
+        Self { package: Err(vec![error]), warnings: Vec::new() }
+    }
+}
+
+pub fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+fn stem(path: &str) -> &str {
+    file_name(path).rsplit_once('.').map_or(file_name(path), |(stem, _)| stem)
+}
+
+fn has_extension(path: &str, among: &[&str]) -> bool {
+    let extension = file_name(path).rsplit_once('.').map_or("", |(_, extension)| extension);
+    among.iter().any(|it| it.eq_ignore_ascii_case(extension))
+}
+
+/// With its final slash.
+fn folder_of(path: &str) -> &str {
+    path.strip_suffix(file_name(path)).unwrap_or_default()
+}
+
+impl Role {
+    pub fn is_shown(self) -> bool {
+        matches!(self, Self::Shown | Self::Page)
+    }
 }
 
 impl ContentFile {
     pub fn name(&self) -> &str {
         file_name(&self.path)
+    }
+}
+
+impl Package {
+    pub fn records(&self) -> impl Iterator<Item = &Described> {
+        self.dossiers.iter().chain(self.documents.iter().map(|document| &document.described))
+    }
+
+    /// The records that stand directly in the fonds.
+    pub fn tops(&self) -> impl Iterator<Item = &Described> {
+        let alone = self.documents.iter().filter(|document| document.dossier.is_none());
+        self.dossiers.iter().chain(alone.map(|document| &document.described))
+    }
+
+    /// The stricter of the document's own and its dossier's.
+    pub fn mode_of(&self, document: &Document) -> Option<Mode> {
+        let dossier = document.dossier.and_then(|index| self.dossiers.get(index));
+        document.described.mode.max(dossier.and_then(|dossier| dossier.mode))
+    }
+
+    /// For dossiers and stand-alone documents that state no mode. Without one they are conditional.
+    pub fn fill_blank_modes(&mut self, mode: Option<Mode>, warnings: &mut Vec<Finding>) {
+        let alone = self.documents.iter_mut().filter(|document| document.dossier.is_none());
+        let tops = self.dossiers.iter_mut().chain(alone.map(|document| &mut document.described));
+        for top in tops.filter(|top| top.mode.is_none()) {
+            warnings.extend(mode.is_none().then(|| Finding::new("blank_mode", &top.code)));
+            top.mode = mode.or(Some(Mode::Conditional));
+        }
     }
 }

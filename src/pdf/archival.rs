@@ -12,7 +12,7 @@ const PRODUCER: &str = "phongdoc";
 const SRGB: &str = "sRGB IEC61966-2.1";
 
 #[derive(Template)]
-#[template(path = "dip/xmp.xml")]
+#[template(path = "package/xmp.xml")]
 pub struct About<'a> {
     pub title: &'a str,
     pub author: &'a str,

@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::{Request, settle};
 use crate::accounts::{self, User};
+use crate::antivirus::{self, Verdict};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::Tx;
@@ -97,6 +98,16 @@ pub(super) fn check_uploads(checks: &mut Checks, uploads: &[Upload], held: usize
 }
 
 pub(super) fn store_uploads(archive: &Archive, uploads: &[Upload]) -> Result<()> {
+    for upload in uploads {
+        let verdict =
+            antivirus::scan(&archive.config, upload.bytes.as_slice()).map_err(|error| {
+                tracing::error!(%error, "a reader's paper cannot be scanned");
+                Error::refused(Kind::Busy, "scanner_down")
+            })?;
+        if verdict != Verdict::Clean {
+            return Err(Error::invalid_field("proof", "infected"));
+        }
+    }
     uploads.iter().try_for_each(|upload| {
         archive.storage.put(&Key::proof(&sha256_hex(&upload.bytes)), upload.bytes.clone())
     })

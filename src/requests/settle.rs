@@ -109,7 +109,9 @@ pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
             affected.entry(request).or_default().push(item);
         }
     }
-    for (id, changed) in affected {
+    for (id, mut changed) in affected {
+        changed.sort();
+        changed.dedup();
         let request = Request::get(tx, id)?;
         settle(tx, &request)?;
         let mut visible = request.items(tx)?;

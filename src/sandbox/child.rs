@@ -5,6 +5,7 @@ use std::sync::mpsc;
 
 use super::protocol::{self, Task};
 use crate::media::{self, Opener};
+use crate::package::sheet::workbook;
 use crate::pdf;
 
 /// The hidden command that starts a child.
@@ -46,6 +47,7 @@ pub fn run() -> io::Result<()> {
             Task::Convert { source, block, out } => {
                 protocol::send(&mut output, &pdf::converted::write(&source, &block, &out))
             }
+            Task::Tables { path, out } => protocol::send(&mut output, &workbook::read(&path, &out)),
             Task::TryDrawing { path } => protocol::send(&mut output, &files.try_drawing(&path)),
             Task::Text { path, pages } => protocol::send(&mut output, &files.text(&path, pages)),
             Task::PlacedWords { path, index } => {

@@ -16,6 +16,7 @@ use self::process::Process;
 use self::protocol::Task;
 use crate::error::{During, Error, Kind, Result};
 use crate::media::{Extent, Fault, Layer, Marks, PlacedWord, Size, Source, Stamp};
+use crate::package::sheet::Table;
 use crate::pdf::converted::Attestation;
 
 const TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -61,12 +62,33 @@ impl Sandbox {
         }
     }
 
+    /// Children of its own, so that a long task keeps no reader waiting.
+    pub fn another(&self) -> Self {
+        Self::new(self.program.clone()).with_time_limit(self.time_limit)
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
     pub fn with_time_limit(self, time_limit: Duration) -> Self {
         Self { time_limit, ..self }
     }
 
     pub fn measure(&self, path: &Path, media_type: &str) -> Outcome<Extent> {
         self.run(&Task::Measure { path: path.to_owned(), media_type: media_type.to_owned() })
+    }
+
+    /// The sheets of a workbook. They may be too large for a pipe, and go through `scratch`.
+    pub fn tables(&self, path: &Path, scratch: &Path) -> Outcome<Vec<Table>> {
+        let out = scratch.join("tables");
+        if let Err(fault) =
+            self.run::<()>(&Task::Tables { path: path.to_owned(), out: out.clone() })?
+        {
+            return Ok(Err(fault));
+        }
+        let bytes = std::fs::read(out).during("read a scratch file")?;
+        postcard::from_bytes(&bytes).map(Ok).during("understand the file reader")
     }
 
     pub fn try_drawing(&self, path: &Path) -> Outcome<bool> {

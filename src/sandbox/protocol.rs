@@ -19,6 +19,7 @@ pub enum Task {
     CopyAsPdf { source: Source, stamp: Stamp, out: PathBuf },
     CopyAsPicture { source: Source, stamp: Stamp, out: PathBuf },
     Convert { source: Source, block: Attestation, out: PathBuf },
+    Tables { path: PathBuf, out: PathBuf },
     TryDrawing { path: PathBuf },
     Text { path: PathBuf, pages: Range<usize> },
     PlacedWords { path: PathBuf, index: usize },

@@ -80,28 +80,48 @@ fn is_unicode(line: &str) -> bool {
     line.chars().any(|c| matches!(c, 'ă' | 'Ă' | 'đ' | 'Đ' | 'ơ' | 'Ơ' | 'ư' | 'Ư' | 'ĩ' | 'ũ' | '\u{300}'..='\u{36f}' | '\u{1ea0}'..='\u{1ef9}'))
 }
 
-/// A page's text in Unicode, converted only if it is plainly in one of the old encodings.
-pub fn to_unicode(page: &str) -> Cow<'_, str> {
+type Reading = fn(&str) -> String;
+
+/// The different words that are not plain ASCII.
+fn odd_words<'a>(lines: impl Iterator<Item = &'a str>) -> BTreeSet<&'a str> {
     let is_edge = |c: char| {
         c.is_ascii() && !c.is_ascii_alphabetic() || ('\u{2010}'..='\u{2027}').contains(&c)
     };
-    let words = page.lines().filter(|line| !is_unicode(line)).flat_map(|line| line.split(is_edge));
-    let odd: BTreeSet<&str> = words.filter(|word| !word.is_ascii()).collect();
-    let as_it_is = odd.iter().filter(|word| is_syllable(word)).count();
+    lines.flat_map(|line| line.split(is_edge)).filter(|word| !word.is_ascii()).collect()
+}
 
-    let readings: [fn(&str) -> String; 2] = [from_tcvn3, from_vni];
+/// How many different accented syllables a text has, by which to choose among its decodings.
+pub fn syllables(text: &str) -> usize {
+    odd_words(text.lines()).into_iter().filter(|word| is_syllable(word)).count()
+}
+
+/// The old encoding that the lines are plainly in, if any.
+fn reading<'a>(lines: impl Iterator<Item = &'a str>) -> Option<Reading> {
+    let odd = odd_words(lines.filter(|line| !is_unicode(line)));
+    let as_it_is = odd.iter().filter(|word| is_syllable(word)).count();
+    let readings: [Reading; 2] = [from_tcvn3, from_vni];
     let scored =
         readings.map(|read| (odd.iter().filter(|word| is_syllable(&read(word))).count(), read));
-    match scored.into_iter().max_by_key(|(good, _)| *good) {
-        Some((good, read))
-            if good >= FEWEST_WORDS && good * 4 >= odd.len() * 3 && as_it_is * 4 < good * 3 =>
-        {
-            let lines = page
-                .lines()
-                .map(|line| if is_unicode(line) { line.to_owned() } else { read(line) });
-            Cow::Owned(lines.collect::<Vec<_>>().join("\n"))
+    let (good, read) = scored.into_iter().max_by_key(|(good, _)| *good)?;
+    (good >= FEWEST_WORDS && good * 4 >= odd.len() * 3 && as_it_is * 4 < good * 3).then_some(read)
+}
+
+/// A page's text in Unicode, converted only if it is plainly in one of the old encodings.
+pub fn to_unicode(page: &str) -> Cow<'_, str> {
+    let Some(read) = reading(page.lines()) else { return Cow::Borrowed(page) };
+    let lines =
+        page.lines().map(|line| if is_unicode(line) { line.to_owned() } else { read(line) });
+    Cow::Owned(lines.collect::<Vec<_>>().join("\n"))
+}
+
+/// The same for the cells of a sheet, of which some may have been typed anew in Unicode.
+pub fn cells_to_unicode(rows: &mut [Vec<Box<str>>]) {
+    let Some(read) = reading(rows.iter().flatten().map(AsRef::as_ref)) else { return };
+    for cell in rows.iter_mut().flatten().filter(|cell| !cell.is_ascii() && !is_unicode(cell)) {
+        let converted = read(cell);
+        if syllables(&converted) >= syllables(cell) {
+            *cell = converted.into();
         }
-        _ => Cow::Borrowed(page),
     }
 }
 

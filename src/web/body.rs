@@ -1,5 +1,8 @@
 //! Reads request bodies, within limits.
 
+use std::fs::File;
+use std::io::Write;
+
 use actix_multipart::{Field, Multipart};
 use actix_web::http::header::CONTENT_LENGTH;
 use actix_web::{HttpMessage, HttpRequest, web};
@@ -10,13 +13,19 @@ use super::call::Call;
 use super::fields::Fields;
 use crate::copies::register::Fingerprint;
 use crate::domain::copies::{MARKER_BYTES, find_marker};
-use crate::error::{Error, Kind, Result};
+use crate::domain::people::Role;
+use crate::error::{During, Error, Kind, Result};
+use crate::intake::deliveries::Received;
+use crate::package::MAX_PACKAGE_BYTES;
 use crate::requests::priority::{MAX_PROOF_MEGABYTES, MAX_PROOFS, Upload};
 
 const PLAIN_MEGABYTES: usize = 1;
 const UPLOAD_MEGABYTES: usize = MAX_PROOFS * MAX_PROOF_MEGABYTES + PLAIN_MEGABYTES;
 const FINGERPRINT_MEGABYTES: usize = 4096;
+const DELIVERY_MEGABYTES: usize = (MAX_PACKAGE_BYTES >> 20) as usize;
 const MAX_PARTS: usize = 1000;
+const MAX_DELIVERED_PARTS: usize = 20_000;
+const WRITTEN_AT_ONCE: usize = 1 << 20;
 
 fn too_large(megabytes: usize) -> Error {
     Error::refused(Kind::TooLarge, "too_large").with("limit", megabytes)
@@ -34,6 +43,8 @@ pub enum Files {
     Kept,
     /// Hashed as they arrive, and never held or parsed.
     Fingerprinted,
+    /// From an archivist, straight to the disk.
+    Delivered,
 }
 
 pub async fn read(
@@ -51,6 +62,9 @@ pub async fn read(
         Files::None => PLAIN_MEGABYTES,
         Files::Kept => call.user()?.require_active().map(|()| UPLOAD_MEGABYTES)?,
         Files::Fingerprinted => FINGERPRINT_MEGABYTES,
+        Files::Delivered => {
+            call.user()?.require(&[Role::Archivist]).map(|()| DELIVERY_MEGABYTES)?
+        }
     };
     let stated = request
         .headers()
@@ -75,7 +89,8 @@ pub async fn read(
 async fn read_parts(mut parts: Multipart, files: Files, call: &mut Call) -> Result<()> {
     let megabytes = if files == Files::Kept { UPLOAD_MEGABYTES } else { PLAIN_MEGABYTES };
     let (mut texts, mut room) = (Vec::new(), megabytes << 20);
-    for _ in 0..MAX_PARTS {
+    let mut disk_room = MAX_PACKAGE_BYTES;
+    for _ in 0..if files == Files::Delivered { MAX_DELIVERED_PARTS } else { MAX_PARTS } {
         let Some(mut part) = parts.try_next().await.map_err(broken)? else {
             call.form = texts.into_iter().collect();
             return Ok(());
@@ -87,6 +102,12 @@ async fn read_parts(mut parts: Multipart, files: Files, call: &mut Call) -> Resu
             && file_name.as_ref().is_some_and(|name| !name.is_empty())
         {
             call.fingerprint = Some(fingerprint(&mut part).await?);
+            continue;
+        }
+        if let Some(name) =
+            file_name.as_ref().filter(|name| files == Files::Delivered && !name.is_empty())
+        {
+            receive(&mut part, name, &mut disk_room, call).await?;
             continue;
         }
         let mut bytes = Vec::new();
@@ -105,6 +126,30 @@ async fn read_parts(mut parts: Multipart, files: Files, call: &mut Call) -> Resu
         }
     }
     Err(too_large(megabytes))
+}
+
+async fn receive(part: &mut Field, name: &str, room: &mut u64, call: &mut Call) -> Result<()> {
+    let received = match call.received.take() {
+        Some(received) => received,
+        None => Received { folder: call.archive().scratch()?, files: Vec::new() },
+    };
+    let received = call.received.insert(received);
+    let path = received.folder.path().join(received.files.len().to_string());
+    let (mut file, mut is_whole) = (File::create(&path).during("keep an upload")?, false);
+    received.files.push((name.to_owned(), path));
+    while !is_whole {
+        let mut bytes = Vec::new();
+        while !is_whole && bytes.len() < WRITTEN_AT_ONCE {
+            let piece = part.try_next().await.map_err(broken)?;
+            is_whole = piece.is_none();
+            bytes.extend_from_slice(&piece.unwrap_or_default());
+        }
+        *room =
+            room.checked_sub(bytes.len() as u64).ok_or_else(|| too_large(DELIVERY_MEGABYTES))?;
+        let written = web::block(move || file.write_all(&bytes).map(|()| file)).await;
+        file = written.during("keep an upload")?.during("keep an upload")?;
+    }
+    Ok(())
 }
 
 async fn fingerprint(part: &mut Field) -> Result<Fingerprint> {

@@ -16,6 +16,7 @@ use crate::db::{Paging, Tx};
 use crate::domain::ids::RecordId;
 use crate::error::{Error, Kind, Refusal, Result};
 use crate::i18n::Language;
+use crate::intake::deliveries::Received;
 use crate::requests::basket::Basket;
 use crate::requests::priority::Upload;
 use crate::search::Search;
@@ -40,6 +41,7 @@ pub struct Call {
     pub uploads: Vec<Upload>,
     /// Of a file that was sent for verifying.
     pub fingerprint: Option<Fingerprint>,
+    pub received: Option<Received>,
     pub body: Vec<u8>,
     /// The `Range` and `If-Range` headers.
     pub range: [String; 2],

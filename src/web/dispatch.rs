@@ -88,6 +88,7 @@ async fn serve(
         form: Fields::default(),
         uploads: Vec::new(),
         fingerprint: None,
+        received: None,
         body: Vec::new(),
         range: ["Range", "If-Range"].map(|name| header(request, name).to_owned()),
         session: None,

@@ -45,6 +45,10 @@ impl Route {
         Self { files: Files::Fingerprinted, ..self }
     }
 
+    fn with_delivery(self) -> Self {
+        Self { files: Files::Delivered, ..self }
+    }
+
     fn anonymous(self) -> Self {
         Self { anonymous: true, ..self }
     }
@@ -56,8 +60,8 @@ pub fn routes() -> Vec<Route> {
 
 fn page_routes() -> Vec<Route> {
     use pages::{
-        account, admin, basket, catalogue, desk, register, request, search, sign_in, topics,
-        verify, viewer,
+        account, admin, basket, catalogue, desk, holdings, register, request, search, sign_in,
+        topics, verify, viewer,
     };
     vec![
         get("/static/{name}", assets::serve).anonymous(),
@@ -124,6 +128,16 @@ fn page_routes() -> Vec<Route> {
         post("/desk/accounts/{user}", desk::decide_account).from(desk::accounts),
         get("/desk/access", desk::access_form),
         post("/desk/access", desk::change_access).from(desk::access_form),
+        get("/desk/deliveries", holdings::deliveries),
+        post("/desk/deliveries", holdings::upload).with_delivery().from(holdings::deliveries),
+        get("/desk/deliveries/{delivery}", holdings::delivery),
+        post("/desk/deliveries/{delivery}/confirmation", holdings::confirm)
+            .from(holdings::delivery),
+        post("/desk/deliveries/{delivery}/discard", holdings::discard).from(holdings::delivery),
+        get("/desk/deliveries/{delivery}/report", holdings::report),
+        get("/desk/template.xlsx", holdings::template),
+        get("/desk/records/{id}", holdings::describe),
+        post("/desk/records/{id}", holdings::correct).from(holdings::describe),
         get("/desk/files", desk::flagged_files),
         get("/desk/abbreviations", desk::abbreviations),
         post("/desk/abbreviations", desk::replace_abbreviations).from(desk::abbreviations),
@@ -136,7 +150,7 @@ fn page_routes() -> Vec<Route> {
 }
 
 fn api_routes() -> Vec<Route> {
-    use api::{accounts, catalogue, copies, requests, research, staff};
+    use api::{accounts, catalogue, copies, holdings, requests, research, staff};
     vec![
         get("/healthz", api::health).anonymous(),
         get("/readyz", api::readiness).anonymous(),
@@ -195,6 +209,12 @@ fn api_routes() -> Vec<Route> {
         post("/api/v1/desk/approvals", staff::approve_all),
         get("/api/v1/desk/accounts", staff::waiting_accounts),
         post("/api/v1/desk/access", staff::change_access),
+        get("/api/v1/desk/deliveries", holdings::deliveries),
+        post("/api/v1/desk/deliveries", holdings::upload).with_delivery(),
+        get("/api/v1/desk/deliveries/{delivery}", holdings::delivery),
+        post("/api/v1/desk/deliveries/{delivery}/confirmation", holdings::confirm),
+        post("/api/v1/desk/deliveries/{delivery}/discard", holdings::discard),
+        post("/api/v1/desk/records/{id}", holdings::correct),
         get("/api/v1/desk/files", staff::flagged_files),
         get("/api/v1/tariffs", staff::tariffs),
         post("/api/v1/tariffs", staff::add_tariff),

@@ -119,17 +119,6 @@ fn a_bad_checksum_refuses_the_package_and_names_the_pdf() {
 
 #[test]
 #[cfg_attr(not(corpus), ignore = "PHONGDOC_CORPUS is not set")]
-fn careless_and_labelled_packages_go_in_with_the_right_modes() {
-    for (name, access) in [
-        ("dialect-careless.zip", ["conditional"; 2]),
-        ("dialect-labels.zip", ["open", "conditional"]),
-    ] {
-        assert_eq!(column(&at_level(&import(name).0, "document"), "access"), access, "{name}");
-    }
-}
-
-#[test]
-#[cfg_attr(not(corpus), ignore = "PHONGDOC_CORPUS is not set")]
 fn the_mark_is_right_on_every_page_of_odd_geometry() {
     let portal = Portal::new();
     let document =

@@ -118,9 +118,13 @@ fn a_package_as_people_really_save_it_is_the_same_package() {
     let href = |href: &str| {
         clean.clone().replace("rep1/METS.xml", &format!("data/{encoded}"), href).zip(folder)
     };
-    let variants: [(&str, &dyn Fn() -> std::path::PathBuf); 14] = [
+    let variants: [(&str, &dyn Fn() -> std::path::PathBuf); 18] = [
         ("again", &|| clean.zip(folder)),
         ("unpacked", &|| clean.folder(folder)),
+        ("a tar", &|| portal.write("a.tar", clean.tar())),
+        ("a compressed tar", &|| portal.write("a.tar.gz", files::gzip(&clean.tar()))),
+        ("a bag", &|| clean.bagged("").zip(folder)),
+        ("its METS file", &|| clean.folder(folder).join("METS.xml")),
         ("no root folder", &|| clean.zip_named(folder, str::to_owned)),
         ("backslashes", &|| clean.zip_named(folder, |path| path.replace('/', "\\"))),
         ("names from a Mac", &|| littered.zip_named(folder, |path| format!("a/b/{}", path.nfd()))),
@@ -274,4 +278,21 @@ fn no_way_of_stating_a_mode_comes_out_milder() {
             .json();
         assert_eq!(shown["access"].as_str(), access, "{code}");
     }
+}
+
+#[test]
+fn a_sip_and_a_true_ead_description_are_read() {
+    let portal = Portal::new();
+    let ead = "<!DOCTYPE ead SYSTEM \"ead.dtd\"><ead><archdesc level=\"file\"><did><unitid>S.1</unitid>\
+        <unittitle>Hồ sơ nộp lưu</unittitle><unitdate normal=\"2020/2021-06\"/></did>\
+        <accessrestrict><head>Chế độ</head><p>Công khai</p></accessrestrict></archdesc></ead>";
+    let sip = Pack::dossier("S.1", "", "", &[Doc::new("Một", "", "a")])
+        .put("EAD.xml", ead.as_bytes())
+        .replace("METS.xml", "urn:S:uuid:S.1", "uuid-1")
+        .replace("METS.xml", "\"AIP\"", "\"SIP\"")
+        .replace("File1.xml", "arcDocCode>S.1.0000001</arcDocCode", "docCode>File1</docCode");
+    portal.import(&sip);
+    assert_eq!(portal.outline(), ["dossier Hồ sơ nộp lưu: open 0", "document Một: open 1"]);
+    assert_eq!(portal.record("S.1")["fields"]["endDate"], json!(["06/2021"]));
+    assert_eq!(portal.record("S.1.0000001")["fonds"], id("S"));
 }

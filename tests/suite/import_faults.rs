@@ -70,19 +70,26 @@ fn what_is_no_package_is_refused_by_name() {
     let portal = Portal::new();
     let folder = portal.folder.path();
     let whole = std::fs::read(sample().zip(folder)).unwrap();
-    for (name, bytes) in
-        [("empty.zip", &[][..]), ("cut.zip", &whole[..whole.len() / 2]), ("sheet.csv", b"a,b")]
-    {
-        std::fs::write(folder.join(name), bytes).unwrap();
+    let nested = std::fs::read(Pack::of("x", &[("a.zip", &whole)]).zip(folder)).unwrap();
+    let tar = sample().tar();
+    for (name, bytes, said) in [
+        ("empty.zip", &[][..], "it is not a ZIP file"),
+        ("cut.zip", &whole[..whole.len() / 2], "it is not a ZIP file"),
+        ("cut.tar", &tar[..700], "it is not a ZIP file or a tar, or it is cut short"),
+        ("nested.zip", &nested, "it holds other archives"),
+        ("sheet.csv", b"a,b", "no sheet has known headers"),
+        ("sheet.xlsx", &whole, "it cannot be read"),
+        ("other.xml", b"<a/>", "it holds no METS file"),
+    ] {
+        let errors = portal.import_path(&portal.write(name, bytes)).errors;
+        assert!(errors[0].starts_with(&format!("{name}: {said}")), "{errors:?}");
+    }
+    for name in ["absent.zip", "absent.csv", "absent.xml"] {
         assert!(
             portal.import_path(&folder.join(name)).errors[0]
-                .starts_with(&format!("{name}: it is not a ZIP file"))
+                .starts_with(&format!("{name}: it cannot be read"))
         );
     }
-    assert!(
-        portal.import_path(&folder.join("absent.zip")).errors[0]
-            .starts_with("absent.zip: it cannot be opened")
-    );
 }
 
 #[cfg(unix)]
@@ -95,18 +102,7 @@ fn a_link_in_a_folder_does_not_reach_outside_it() {
         (root.join(pack.path("van-ban-1.pdf")), portal.folder.path().join("outside.pdf"));
     std::fs::rename(&inside, &outside).unwrap();
     std::os::unix::fs::symlink(&outside, &inside).unwrap();
-    assert!(portal.import_path(&root).errors[0].contains("missing"));
-}
-
-#[test]
-fn a_held_record_is_never_overwritten() {
-    let portal = Portal::new();
-    portal.import(&sample());
-    let reopened = sample().replace("File2.xml", "<mode>03", "<mode>01");
-    assert!(portal.try_import(&reopened).errors[0].contains("with other content"));
-    let renamed = reopened.replace("METS.xml", "uuid:P.1", "uuid:other");
-    assert!(portal.try_import(&renamed).errors[0].contains("the code P.1 already belongs"));
-    assert_eq!(portal.search("hai")["total"], 0);
+    assert!(portal.import_path(&root).errors[0].contains("van-ban-1.pdf: it is a link"));
 }
 
 #[test]

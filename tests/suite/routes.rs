@@ -156,6 +156,26 @@ const GUARDS: &[(&str, &[&str])] = &[
     ),
     ("O", &["GET /api/v1/requests/{code}/records/{id}/pages/{n}/boxes"]),
     ("V", &["GET /requests/{code}/preview/{id}/{n}/boxes"]),
+    (
+        "V",
+        &[
+            "GET /desk/deliveries",
+            "POST /desk/deliveries",
+            "GET /desk/deliveries/{delivery}",
+            "GET /desk/deliveries/{delivery}/report",
+            "POST /desk/deliveries/{delivery}/confirmation",
+            "POST /desk/deliveries/{delivery}/discard",
+            "GET /desk/template.xlsx",
+            "GET /desk/records/{id}",
+            "POST /desk/records/{id}",
+            "GET /api/v1/desk/deliveries",
+            "POST /api/v1/desk/deliveries",
+            "GET /api/v1/desk/deliveries/{delivery}",
+            "POST /api/v1/desk/deliveries/{delivery}/confirmation",
+            "POST /api/v1/desk/deliveries/{delivery}/discard",
+            "POST /api/v1/desk/records/{id}",
+        ],
+    ),
     (SIGNED_IN, &["POST /logout"]),
     (
         ALL,
@@ -250,6 +270,7 @@ fn every_route_lets_through_exactly_those_it_should() {
         .upload(&format!("{}/proofs", case.path), &[], &[("the.pdf", &files::pdf(&["the"]))])
         .is(200);
     let copy = portal.copy("plain", &[ALONE]);
+    portal.api("archivist").upload("/api/v1/desk/deliveries", &[], &[("a.zip", b"a")]).is(202);
     let copy_code = copy.code_of_first_file();
     let confirmation = json!({ "token": register(&portal, "unissued"), "password": PASSWORD });
     let unissued =
@@ -283,6 +304,7 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{file}", "1"),
             ("{copy}", &copy_code),
             ("{job}", "9999"),
+            ("{delivery}", "1"),
             ("{topic}", "9999"),
             ("{search}", "9999"),
             ("{user}", user),

@@ -56,6 +56,7 @@ fn every_message_that_the_code_names_exists() {
     // The opening of a call, which of its string arguments names the message, and the message's family.
     for (call, argument, family) in [
         ("page.t(", 0, ""),
+        ("Finding::new(\"", 0, "finding-"),
         ("language.text(", 0, ""),
         ("refused(Kind::", 0, "error-"),
         ("refuse(Kind::", 0, "error-"),

@@ -61,6 +61,23 @@ CREATE TABLE packages (
     source TEXT NOT NULL,
     imported_at BIGINT NOT NULL
 );
+CREATE INDEX packages_by_digest ON packages (digest);
+
+-- What was uploaded at the desk, or found in the watched folder.
+CREATE TABLE deliveries (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    user_id BIGINT REFERENCES users (id),
+    -- Its folder in storage, and the names of the files there.
+    token TEXT NOT NULL,
+    names TEXT NOT NULL,
+    size BIGINT NOT NULL,
+    state TEXT NOT NULL,
+    blank_mode TEXT,
+    replaces BOOLEAN NOT NULL,
+    percent INTEGER NOT NULL,
+    reports TEXT NOT NULL,
+    created_at BIGINT NOT NULL
+);
 
 CREATE TABLE records (
     id TEXT PRIMARY KEY NOT NULL,
@@ -72,13 +89,22 @@ CREATE TABLE records (
     title TEXT NOT NULL,
     medium TEXT,
     description TEXT NOT NULL,
+    -- The title and the description as the package has them, once staff have corrected either.
+    as_delivered TEXT,
+    -- Its docId in upper case, by which links may name it.
+    identifier TEXT,
+    rare BOOLEAN NOT NULL DEFAULT FALSE,
     pages INTEGER NOT NULL,
     seconds BIGINT NOT NULL,
     digitised BOOLEAN NOT NULL,
     described_mode TEXT,
     staff_mode TEXT,
     withheld BOOLEAN NOT NULL,
-    -- Follows from the three columns above, here and in the records above this one.
+    -- A corrected package no longer has it.
+    dropped BOOLEAN NOT NULL DEFAULT FALSE,
+    -- That of the document whose files it shares.
+    linked_access TEXT,
+    -- Follows from the five columns above, here and in the records above this one.
     access TEXT NOT NULL,
     -- The change log: the catalogue's revision at the last change, and at the last change of access.
     revision BIGINT NOT NULL,
@@ -92,6 +118,20 @@ CREATE INDEX records_by_fonds ON records (fonds_id, level, access);
 CREATE INDEX records_by_level ON records (level, access);
 CREATE INDEX records_by_revision ON records (revision, id);
 CREATE INDEX records_by_access_revision ON records (access_revision);
+CREATE INDEX records_by_package ON records (package_id);
+CREATE INDEX records_by_identifier ON records (identifier) WHERE identifier IS NOT NULL;
+
+CREATE TABLE document_links (
+    record_id TEXT PRIMARY KEY NOT NULL REFERENCES records (id),
+    -- A code or a docId, in upper case.
+    wanted TEXT NOT NULL,
+    -- Of the package that an AIP names.
+    package_uuid TEXT,
+    -- NULL until that document has arrived.
+    target_id TEXT REFERENCES records (id)
+);
+CREATE INDEX document_links_by_wanted ON document_links (wanted);
+CREATE INDEX document_links_by_target ON document_links (target_id);
 
 CREATE TABLE files (
     record_id TEXT NOT NULL REFERENCES records (id),

@@ -6,8 +6,8 @@ use crate::catalogue::browse::{self, Details, Fonds};
 use crate::catalogue::citation::{self, Citation};
 use crate::catalogue::topics::{self, Topic};
 use crate::db::{Listing, Paging};
+use crate::describing::in_words;
 use crate::domain::access::{Access, Level};
-use crate::domain::description::Kind;
 use crate::domain::ids::TopicId;
 use crate::domain::people::Role;
 use crate::error::{Error, Result};
@@ -66,15 +66,10 @@ struct RecordPage<'a> {
 impl RecordPage<'_> {
     /// The name of each public field, with its values in words.
     fn fields(&self) -> Vec<(&'static str, String)> {
-        let in_words = |kind: Kind, value: &'_ String| match kind {
-            Kind::Coded(list) => self.page.language.label(list, value).to_owned(),
-            _ => value.clone(),
-        };
-        let public = self.details.record.description.public();
+        let record = &self.details.record;
+        let public = record.description.public();
         public
-            .map(|(name, kind, values)| {
-                (name, values.iter().map(|it| in_words(kind, it)).collect::<Vec<_>>().join("; "))
-            })
+            .map(|(name, kind, _)| (name, in_words(record, name, kind, self.page.language)))
             .collect()
     }
 }

@@ -27,13 +27,13 @@ use crate::web::page::Page;
 use crate::web::reply::Reply;
 
 /// The row of links above every desk page, with what waits behind each.
-struct Tabs {
-    queues: Vec<(Queue, i64)>,
-    accounts: Option<i64>,
-    current: Option<Queue>,
+pub(super) struct Tabs {
+    pub queues: Vec<(Queue, i64)>,
+    pub accounts: Option<i64>,
+    pub current: Option<Queue>,
 }
 
-fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
+pub(super) fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
     let user = call.user()?;
     user.require(&[Role::Archivist, Role::Authority])?;
     call.read(|tx| {
@@ -178,10 +178,12 @@ pub fn decide_account(call: &Call) -> Result<Reply> {
 struct AccessForm<'a> {
     page: Page<'a>,
     tabs: Tabs,
+    withdrawn: Vec<String>,
 }
 
 pub fn access_form(call: &Call) -> Result<Reply> {
-    Reply::html(&AccessForm { tabs: tabs(call, None)?, page: Page::new(call)? })
+    let withdrawn = call.read(|tx| restrictions::lately_withdrawn(tx, call.user()?))?;
+    Reply::html(&AccessForm { withdrawn, tabs: tabs(call, None)?, page: Page::new(call)? })
 }
 
 pub fn change_access(call: &Call) -> Result<Reply> {
@@ -190,6 +192,7 @@ pub fn change_access(call: &Call) -> Result<Reply> {
         code: call.form.text("code"),
         mode: call.form.optional("mode", Mode::parse)?,
         withheld: call.form.optional("withheld", |text| text.parse().ok())?,
+        inside: call.form.is_sent("inside"),
         reason: call.form.text("reason"),
     };
     let outcome = restrictions::change(call.archive(), user, &change)?;

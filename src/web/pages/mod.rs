@@ -5,6 +5,7 @@ pub mod admin;
 pub mod basket;
 pub mod catalogue;
 pub mod desk;
+pub mod holdings;
 pub mod register;
 pub mod request;
 pub mod search;

@@ -65,6 +65,12 @@ pub fn picture(format: ImageFormat, colour: [u8; 3]) -> Vec<u8> {
     encode(RgbImage::from_pixel(900, 600, Rgb(colour)), format)
 }
 
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// One page for each shade of grey.
 pub fn tiff(shades: &[u8]) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());

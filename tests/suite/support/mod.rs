@@ -7,6 +7,7 @@ mod holdings;
 pub mod outside;
 mod package;
 mod portal;
+pub mod samples;
 
 pub use client::{Answer, Client};
 pub use holdings::*;

@@ -145,6 +145,44 @@ impl Pack {
         Self { code: code.to_owned(), files }
     }
 
+    /// Any files, under a name for their ZIP or folder.
+    pub fn of(name: &str, files: &[(&str, &[u8])]) -> Self {
+        Self {
+            code: name.to_owned(),
+            files: files.iter().map(|(path, bytes)| ((*path).to_owned(), bytes.to_vec())).collect(),
+        }
+    }
+
+    pub fn tar(&self) -> Vec<u8> {
+        let mut tar = tar::Builder::new(Vec::new());
+        for (inner, bytes) in &self.files {
+            let mut header = tar::Header::new_gnu();
+            header.set_size(bytes.len() as u64);
+            tar.append_data(&mut header, format!("goi/{inner}"), bytes.as_slice()).unwrap();
+        }
+        tar.into_inner().unwrap()
+    }
+
+    /// The same as the payload of a BagIt bag.
+    pub fn bagged(&self, info: &str) -> Self {
+        let mut files: BTreeMap<_, _> = self
+            .files
+            .iter()
+            .map(|(path, bytes)| (format!("data/{path}"), bytes.clone()))
+            .collect();
+        let line = |(path, bytes): (&String, &Vec<u8>)| {
+            format!("{}  {}\n", hex::encode(Sha256::digest(bytes)), path.replace('%', "%25"))
+        };
+        let manifest: String = files.iter().map(line).collect();
+        let tags = [
+            ("bagit.txt", "BagIt-Version: 1.0\n"),
+            ("bag-info.txt", info),
+            ("manifest-sha256.txt", &manifest),
+        ];
+        files.extend(tags.map(|(name, text)| (name.to_owned(), text.into())));
+        Self { code: self.code.clone(), files }
+    }
+
     /// The one file whose path ends so.
     pub fn path(&self, ending: &str) -> String {
         let exact = self.files.contains_key(ending).then(|| ending.to_owned());

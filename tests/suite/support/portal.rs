@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::net::TcpListener;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use diesel::connection::SimpleConnection;
@@ -15,7 +15,8 @@ use phongdoc::clock::Clock;
 use phongdoc::config::{Config, ProgramNames};
 use phongdoc::domain::people::Role;
 use phongdoc::domain::time::Moment;
-use phongdoc::intake::{self, Options, Report};
+use phongdoc::i18n::Language;
+use phongdoc::intake::{Importer, Options, Report};
 use phongdoc::queue::JobKind;
 use phongdoc::web::{Server, Stop};
 use phongdoc::{secrets, upkeep};
@@ -153,10 +154,55 @@ impl Portal {
         self.archive().db.write(|tx| Ok(tx.conn.batch_execute(statement)?)).unwrap();
     }
 
-    pub fn import_path(&self, path: &Path) -> Report {
-        let report = intake::import(self.archive(), path, Options::default(), &|_, _, _| {});
+    pub fn import_with(&self, path: &Path, options: Options) -> Vec<Report> {
+        let reports = Importer::new(self.archive(), options).import(path, &|_| {});
         self.catch_up();
+        let worded = |report: Report<_>| {
+            let both =
+                [Language::Vietnamese, Language::English].map(|it| report.clone().worded(it));
+            assert!(!format!("{both:?}").contains('⟦'), "{both:?}");
+            both[1].clone()
+        };
+        reports.into_iter().map(worded).collect()
+    }
+
+    #[track_caller]
+    pub fn import_path(&self, path: &Path) -> Report {
+        let [report] = self.import_with(path, Options::default()).try_into().unwrap();
         report
+    }
+
+    /// Writes a file in the test's folder.
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, bytes).unwrap();
+        path
+    }
+
+    /// As the public gets it: a problem document for a hidden one.
+    pub fn record(&self, code: &str) -> Value {
+        self.anonymous().get(&format!("/api/v1/records/{}", super::id(code))).json()
+    }
+
+    pub fn access(&self, code: &str) -> String {
+        self.record(code)["access"].as_str().unwrap_or("hidden").to_owned()
+    }
+
+    /// Every visible record, in the order of their codes.
+    pub fn catalogue(&self) -> Vec<Value> {
+        let hits = &self.search_by("sort=code&per_page=100")["hits"];
+        super::column(hits, "code").iter().map(|code| self.record(code)).collect()
+    }
+
+    /// Level, title, access and number of files of every visible dossier and document.
+    pub fn outline(&self) -> Vec<String> {
+        let line = |it: &Value| {
+            let [level, title, access] =
+                ["level", "title", "access"].map(|name| it[name].as_str().unwrap());
+            format!("{level} {title}: {access} {}", it["files"].as_array().unwrap().len())
+        };
+        self.catalogue().iter().filter(|record| record["level"] != "fonds").map(line).collect()
     }
 
     pub fn try_import(&self, pack: &Pack) -> Report {

@@ -1,0 +1,107 @@
+## Where a fault of a delivery is
+
+place-cell = { $file }, trang tính { $sheet }, dòng { $row }, cột { $column }
+
+## Files and archives
+
+finding-failed = hệ thống gặp sự cố ({ $cause })
+finding-unreadable = không đọc được tệp này ({ $cause })
+finding-not_archive = đây không phải tệp ZIP hay tar, hoặc tệp bị thiếu phần cuối ({ $cause })
+finding-unknown_form = không tìm thấy tệp METS, gói BagIt, bảng tính hay công cụ tra cứu EAD nào
+finding-nested_archives = bên trong chỉ có các tệp nén khác: hãy giải nén rồi nhập từng tệp đó
+finding-password = tệp ZIP có đặt mật khẩu
+finding-too_many_files = có hơn { $limit } tệp
+finding-too_large = dung lượng vượt quá { $limit }
+finding-bomb = sau khi giải nén sẽ lớn gấp hơn { $ratio } lần, điều không xảy ra với tài liệu thật
+finding-leaves_package = đường dẫn này dẫn ra ngoài gói tin
+finding-link = đây là một liên kết hoặc tệp đặc biệt, không phải tệp thường
+finding-same_name = gói tin có hai tệp cùng tên này
+finding-missing = gói tin thiếu tệp này
+finding-remote = tệp này nằm ngoài gói tin; hệ thống không tải tệp từ địa chỉ mạng
+finding-checksum = mã kiểm tra của tệp là { $found }, nhưng giá trị được khai là { $stated }
+finding-no_checksum = METS không khai mã kiểm tra MD5 hay SHA nên không kiểm tra được tệp này
+finding-no_checksums = số tệp không có mã kiểm tra MD5 hay SHA: { $count }
+finding-wrong_size = tệp có { $found } byte, nhưng METS khai { $stated }
+finding-not_in_manifest = bảng kê của gói BagIt không có tệp này
+finding-unlisted = METS không liệt kê tệp này nên tệp không được nhập
+finding-added = METS không liệt kê tệp này
+finding-infected = trình quét vi-rút phát hiện { $name }
+finding-unscanned = tệp lớn hơn mức trình quét vi-rút chấp nhận; hãy nhờ quản trị viên tăng StreamMaxLength
+finding-not_shown = tệp được lưu nhưng không hiển thị được ({ $cause })
+finding-partly_shown = một phần trang đầu không hiển thị được
+finding-text_lost = không tìm kiếm được nội dung từ trang { $page } trở đi ({ $cause })
+finding-no_length = cả tệp lẫn <playTime> đều không cho biết thời lượng nên tài liệu này không tính phí
+
+## XML and METS
+
+finding-encoding = tệp không phải văn bản { $encoding } hợp lệ: hãy lưu lại bằng UTF-8
+finding-bad_xml = tệp XML sai cú pháp ({ $cause })
+finding-entities = DTD của tệp khai báo thực thể (ENTITY), điều không được chấp nhận
+finding-too_deep = các phần tử lồng nhau quá { $limit } cấp
+finding-not_mets = phần tử gốc không phải là <mets>
+finding-dip = đây là gói DIP, tức bản sao cấp cho độc giả; hãy nhập gói AIP của hồ sơ
+finding-no_objid = thiếu OBJID
+finding-no_fonds = không có mã phông; lấy mã { $code }
+finding-no_documents = gói tin không có tài liệu nào
+finding-dangling = bản mô tả “{ $href }” được dẫn chiếu nhưng không có trong gói tin
+finding-unknown_description = không nhận ra chuẩn của bản mô tả { $id }; phần được mô tả được coi là sử dụng có điều kiện
+finding-paired_by_name = METS không gắn tệp nào với bản mô tả này; tệp được ghép theo tên
+finding-unpaired = METS không gắn tệp nào với bản mô tả này; tài liệu được nhập không kèm tệp
+finding-unknown_file_id = tệp { $id } được dẫn chiếu nhưng không được liệt kê
+finding-same_file_id = hai tệp có cùng ID “{ $id }”
+finding-shared_file = METS gắn tệp này cho nhiều tài liệu
+finding-undescribed = tệp này không có bản mô tả nên không rõ chế độ sử dụng
+finding-bad_link = liên kết này không nêu tài liệu nào, hoặc tài liệu vừa có liên kết vừa có tệp riêng
+
+## Descriptions
+
+finding-long_value = <{ $name }> dài quá { $limit } ký tự
+finding-many_values = <{ $name }> lặp lại quá { $limit } lần
+finding-long_code = có mã dài quá { $limit } ký tự
+finding-same_code = mã { $code } được dùng hai lần trong gói tin
+finding-no_code = <arcFileCode> bị thiếu hoặc để trống
+finding-partial_code = mã tài liệu để trống hoặc chưa đầy đủ; lấy mã { $code }
+finding-no_title = không có tiêu đề; đặt là “{ $title }”
+finding-no_date = “{ $text }” không phải ngày tháng; giữ nguyên dạng chữ
+finding-wrong_total = tổng số tài liệu được khai là { $stated }, nhưng thực có { $found }
+finding-unknown_mode = không nhận ra chế độ sử dụng “{ $text }”; coi là sử dụng có điều kiện
+finding-blank_mode = chế độ sử dụng để trống; coi là sử dụng có điều kiện
+
+## Spreadsheets
+
+finding-no_sheet = đây không phải bảng tính xlsx, xls, ods hay CSV
+finding-too_many_rows = có hơn { $limit } dòng: hãy tách thành nhiều tệp
+finding-no_headers = không tìm thấy dòng tên cột (như “Tiêu đề hồ sơ”, “Trích yếu nội dung”) trong 30 dòng đầu của trang tính nào
+finding-no_rows = bảng tính chưa có dòng dữ liệu nào
+finding-other_sheet = trang tính { $sheet } không có tên cột nào được nhận ra nên bị bỏ qua
+finding-open_quote = dấu ngoặc kép trong ô này không được đóng nên các dòng sau bị gộp vào ô
+finding-same_header = cột này trùng với cột { $other }
+finding-unknown_column = không nhận ra cột này nên cột bị bỏ qua
+finding-unknown_access_column = cột này có vẻ nói về quyền sử dụng nhưng không được nhận ra: hãy đổi tên thành “Chế độ sử dụng” hoặc xóa cột
+finding-month_first = cột này ghi tháng trước ngày và được đọc theo thứ tự đó
+finding-skipped_row = dòng này nằm dưới bảng và không phải tài liệu nên bị bỏ qua
+finding-slipped_row = ô này nằm ngoài các cột có tên; có thể các ô của dòng đã bị lệch
+finding-no_dossier = không xác định được dòng này thuộc hồ sơ nào
+finding-several_dossiers = dòng này có thể thuộc nhiều hồ sơ: hãy ghi thêm mã hồ sơ
+finding-no_dossier_code = hồ sơ không có mã hay số, và tên tệp cũng không chứa mã
+finding-same_dossier_code = mã { $code } cũng là mã của một hồ sơ khác, bắt đầu ở dòng { $row }
+finding-same_document_code = mã { $code } cũng là mã của tài liệu ở dòng { $row }
+finding-other_dossiers_file = tên tệp thuộc hồ sơ { $other }, trong khi các tệp khác của hồ sơ này thuộc { $own }
+finding-no_such_scan = không tìm thấy tệp { $path }
+finding-several_scans = đường dẫn khớp với cả { $one } lẫn { $other }
+finding-same_scan = tệp này cũng được ghi ở dòng { $row }
+finding-bad_position = số thứ tự “{ $text }” không phải số nguyên
+finding-other_position = tên tệp ghi số thứ tự { $named }; số trong cột được dùng
+finding-rows_differ = khác với dòng trước của cùng hồ sơ; giá trị của dòng trước được dùng
+finding-modes_differ = khác với dòng trước của cùng hồ sơ; chế độ chặt hơn được dùng
+
+## Beside what the archive holds
+
+finding-code_taken = mã này đã thuộc về một gói tin khác ({ $source }); nếu đây là bản sửa của gói đó, hãy chọn thay thế
+finding-id_taken = kho đã có một gói tin khác hẳn mang định danh { $id }; nếu đây là bản sửa của gói đó, hãy chọn thay thế
+finding-code_of_other_level = mã này đã thuộc về một phông, hồ sơ hoặc tài liệu ở cấp khác
+finding-dropped = bản sửa không còn mục này nên mục bị rút khỏi phòng đọc
+finding-restriction_kept = bản sửa nới lỏng chế độ sử dụng, nhưng hạn chế cũ vẫn được giữ cho đến khi được gỡ tại bàn làm việc
+finding-staff_mode_overruled = chế độ chặt hơn trong bản sửa thay cho chế độ do viên chức đặt
+finding-correction_overruled = giá trị mới của <{ $name }> trong bản sửa thay cho nội dung viên chức đã sửa
+finding-link_waits = tài liệu được liên kết ({ $document }) chưa có trong kho; tệp sẽ tự gắn vào khi tài liệu đó được nhập

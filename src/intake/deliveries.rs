@@ -1,0 +1,311 @@
+//! What archivists upload. A job checks it; they see what would be imported and confirm; a job
+//! imports it. The files wait in storage, so any node can do either.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicI32, Ordering};
+
+use diesel::prelude::*;
+use serde::Serialize;
+use serde_json::json;
+
+use super::{Importer, Options, Report, Status, sources};
+use crate::accounts::User;
+use crate::archive::Archive;
+use crate::audit::{self, Subject};
+use crate::db::schema::deliveries;
+use crate::db::{Listing, Paging, Tx};
+use crate::domain::access::Mode;
+use crate::domain::ids::{DeliveryId, UserId};
+use crate::domain::named_enum;
+use crate::domain::people::Role;
+use crate::domain::time::Moment;
+use crate::error::{During, Error, Kind, Result};
+use crate::i18n::Language;
+use crate::package::Finding;
+use crate::package::writer::free_name;
+use crate::queue::{self, JobKind};
+use crate::storage::Key;
+use crate::{secrets, vietnamese};
+
+named_enum! {
+    State {
+        Checking = "checking",
+        Checked = "checked",
+        Importing = "importing",
+        Done = "done",
+        Discarded = "discarded",
+    }
+}
+
+/// Uploaded files: the name that each was given, and where it lies in the folder.
+pub struct Received {
+    pub folder: tempfile::TempDir,
+    pub files: Vec<(String, PathBuf)>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Names(pub Vec<String>);
+
+impl From<String> for Names {
+    fn from(lines: String) -> Self {
+        Self(lines.lines().map(str::to_owned).collect())
+    }
+}
+
+#[derive(Debug, Queryable, Selectable, Serialize)]
+#[diesel(table_name = deliveries)]
+pub struct Delivery {
+    pub id: DeliveryId,
+    /// Who uploaded it, and then who confirmed it. `None` for the watched folder.
+    #[serde(rename = "user")]
+    pub user_id: Option<UserId>,
+    #[serde(skip)]
+    token: String,
+    #[diesel(deserialize_as = String)]
+    pub names: Names,
+    pub size: i64,
+    pub state: State,
+    pub blank_mode: Option<Mode>,
+    pub replaces: bool,
+    pub percent: i32,
+    pub created_at: Moment,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Details {
+    #[serde(flatten)]
+    pub delivery: Delivery,
+    pub packages: Vec<Report>,
+}
+
+impl Details {
+    pub fn is_dry_run(&self) -> bool {
+        self.delivery.state != State::Done
+    }
+
+    pub fn has_news(&self) -> bool {
+        self.packages.iter().any(|report| report.status == Status::Imported)
+    }
+
+    pub fn text(&self, language: Language) -> String {
+        self.packages
+            .iter()
+            .map(|report| report.text(language, report.outcome(self.is_dry_run())) + "\n")
+            .collect()
+    }
+}
+
+fn get(tx: &mut Tx, id: DeliveryId) -> Result<Delivery> {
+    deliveries::table
+        .find(id)
+        .select(Delivery::as_select())
+        .first(tx.conn)
+        .optional()?
+        .ok_or_else(Error::not_found)
+}
+
+pub fn list(tx: &mut Tx, user: &User, paging: Paging) -> Result<Listing<Delivery>> {
+    user.require(&[Role::Archivist])?;
+    let page = deliveries::table
+        .order(deliveries::id.desc())
+        .limit(paging.limit())
+        .offset(paging.offset());
+    Ok(Listing {
+        total: deliveries::table.count().get_result(tx.conn)?,
+        entries: page.select(Delivery::as_select()).load(tx.conn)?,
+    })
+}
+
+/// Refused packages come first, then those with warnings.
+pub fn details(tx: &mut Tx, user: &User, id: DeliveryId, language: Language) -> Result<Details> {
+    user.require(&[Role::Archivist])?;
+    let delivery = get(tx, id)?;
+    let json: String = deliveries::table.find(id).select(deliveries::reports).first(tx.conn)?;
+    let mut reports: Vec<Report<Finding>> = serde_json::from_str(&json)?;
+    reports.sort_by_key(|report| (report.errors.is_empty(), report.warnings.is_empty()));
+    Ok(Details { delivery, packages: reports.into_iter().map(|it| it.worded(language)).collect() })
+}
+
+fn insert(
+    tx: &mut Tx,
+    token: &str,
+    names: &[String],
+    size: u64,
+    options: &Options,
+) -> Result<DeliveryId> {
+    let row = (
+        deliveries::user_id.eq(options.user),
+        deliveries::token.eq(token),
+        deliveries::names.eq(names.join("\n")),
+        deliveries::size.eq(i64::try_from(size).unwrap_or(i64::MAX)),
+        deliveries::state.eq(State::Checking),
+        deliveries::blank_mode.eq(options.blank_mode),
+        deliveries::replaces.eq(options.replace),
+        deliveries::percent.eq(0),
+        deliveries::reports.eq("[]"),
+        deliveries::created_at.eq(tx.now),
+    );
+    Ok(diesel::insert_into(deliveries::table)
+        .values(row)
+        .returning(deliveries::id)
+        .get_result(tx.conn)?)
+}
+
+/// Only from the state that the work began in: it may have been discarded since.
+fn finish(
+    tx: &mut Tx,
+    id: DeliveryId,
+    from: State,
+    to: State,
+    reports: &[Report<Finding>],
+) -> Result<()> {
+    let row = deliveries::table.find(id).filter(deliveries::state.eq(from));
+    diesel::update(row)
+        .set((deliveries::state.eq(to), deliveries::reports.eq(serde_json::to_string(reports)?)))
+        .execute(tx.conn)?;
+    Ok(())
+}
+
+/// Keeps the reports on what the watched folder held.
+pub(super) fn note(tx: &mut Tx, name: &str, size: u64, reports: &[Report<Finding>]) -> Result<()> {
+    let id = insert(tx, "", &[vietnamese::tidy(name)], size, &Options::default())?;
+    finish(tx, id, State::Checking, State::Done, reports)
+}
+
+/// Takes `blank_mode` and `replace` from the options.
+pub fn accept(
+    archive: &Archive,
+    user: &User,
+    received: Option<&Received>,
+    options: Options,
+) -> Result<Delivery> {
+    user.require(&[Role::Archivist])?;
+    let received = received
+        .filter(|it| !it.files.is_empty())
+        .ok_or_else(|| Error::invalid_field("delivered", "no_file"))?;
+    let (token, mut taken, mut names, mut size) =
+        (secrets::random_token()?, Default::default(), Vec::new(), 0);
+    for (name, path) in &received.files {
+        size += path.metadata().during("measure an upload")?.len();
+        archive.storage.take_file(&Key::delivery(&token).file(&names.len().to_string()), path)?;
+        let name = vietnamese::tidy(crate::package::file_name(name));
+        names.push(free_name(
+            if name.trim_matches('.').is_empty() { "tep" } else { &name },
+            &mut taken,
+        ));
+    }
+    archive.db.write(|tx| {
+        let id = insert(tx, &token, &names, size, &Options { user: Some(user.id), ..options })?;
+        queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)?;
+        audit::record(
+            tx,
+            Some(user.id),
+            "delivery_uploaded",
+            Subject::Archive,
+            json!({ "delivery": id, "bytes": size }),
+        )?;
+        get(tx, id)
+    })
+}
+
+/// Imports what was checked, or discards it.
+pub fn decide(archive: &Archive, user: &User, id: DeliveryId, confirms: bool) -> Result<Delivery> {
+    user.require(&[Role::Archivist])?;
+    archive.db.write(|tx| {
+        let (state, action) = match (get(tx, id)?.state, confirms) {
+            (State::Checked, true) => (State::Importing, "delivery_confirmed"),
+            (State::Checking | State::Checked, false) => (State::Discarded, "delivery_discarded"),
+            _ => return Err(Error::refused(Kind::Conflict, "delivery_moved_on")),
+        };
+        let row = (
+            deliveries::state.eq(state),
+            deliveries::percent.eq(0),
+            deliveries::user_id.eq(user.id),
+        );
+        diesel::update(deliveries::table.find(id)).set(row).execute(tx.conn)?;
+        queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)?;
+        audit::record(tx, Some(user.id), action, Subject::Archive, json!({ "delivery": id }))?;
+        get(tx, id)
+    })
+}
+
+/// Imports all that is in a folder or a file, with paths as from `root`. A failure of the portal is an error.
+pub(super) fn import_all(
+    archive: &Archive,
+    (root, paths): (&Path, &[PathBuf]),
+    options: Options,
+    progress: super::Progress,
+) -> Result<Vec<Report<Finding>>> {
+    let (mut importer, mut reports) =
+        (Importer::new(archive, Options { gently: true, ..options }), Vec::new());
+    for (index, path) in paths.iter().enumerate() {
+        for report in
+            importer.import(path, &|part| progress((index as f32 + part) / paths.len() as f32))
+        {
+            let inner = path.strip_prefix(root).ok().filter(|inner| *inner != Path::new(""));
+            let path =
+                inner.map_or(String::new(), |inner| vietnamese::tidy(&inner.to_string_lossy()));
+            reports.push(Report { path, ..report.unless_failed()? });
+        }
+    }
+    Ok(reports)
+}
+
+fn import(archive: &Archive, delivery: &Delivery) -> Result<Vec<Report<Finding>>> {
+    let scratch = archive.scratch()?;
+    let folder = scratch.path().join(delivery.id.to_string());
+    std::fs::create_dir(&folder).during("make a scratch folder")?;
+    for (index, name) in delivery.names.0.iter().enumerate() {
+        let key = Key::delivery(&delivery.token).file(&index.to_string());
+        let stored = archive
+            .storage
+            .local(&key)?
+            .ok_or_else(|| Error::Failed(format!("{key} is missing from storage")))?;
+        let path = folder.join(name);
+        std::fs::hard_link(&stored, &path)
+            .or_else(|_| std::fs::copy(&stored, &path).map(drop))
+            .during("fetch an upload")?;
+    }
+    let mut paths = sources::find(&folder);
+    if paths.is_empty() {
+        paths.extend(delivery.names.0.first().map(|name| folder.join(name)));
+    }
+    let options = Options {
+        dry_run: delivery.state == State::Checking,
+        blank_mode: delivery.blank_mode,
+        replace: delivery.replaces,
+        user: delivery.user_id,
+        ..Options::default()
+    };
+    let shown = AtomicI32::new(0);
+    import_all(archive, (&folder, &paths), options, &|part| {
+        let percent = (part * 100.0) as i32;
+        if shown.fetch_max(percent, Ordering::Relaxed) < percent {
+            let update = diesel::update(deliveries::table.find(delivery.id))
+                .set(deliveries::percent.eq(percent));
+            archive.db.write(|tx| Ok(update.execute(tx.conn)?)).ok();
+        }
+    })
+}
+
+/// The job. Run again after a crash, it finds what it had imported unchanged.
+pub fn work_on(archive: &Archive, id: DeliveryId) -> Result<()> {
+    let delivery = archive.db.read(|tx| get(tx, id))?;
+    let next = match delivery.state {
+        State::Checked => return Ok(()),
+        State::Checking => State::Checked,
+        State::Importing => State::Done,
+        State::Done | State::Discarded => {
+            return archive.storage.delete_folder(&Key::delivery(&delivery.token));
+        }
+    };
+    let reports = import(archive, &delivery)?;
+    archive.db.write(|tx| {
+        finish(tx, id, delivery.state, next, &reports)?;
+        if next == State::Done {
+            queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)
+        } else {
+            Ok(())
+        }
+    })
+}

@@ -1,0 +1,119 @@
+//! What became of a package.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::domain::access::Mode;
+use crate::domain::named_enum;
+use crate::error::{Error, Result};
+use crate::i18n::Language;
+use crate::package::{Finding, Package};
+
+named_enum! {
+    Status {
+        Imported = "imported",
+        Unchanged = "unchanged",
+        Refused = "refused",
+    }
+}
+
+/// `T` is a [`Finding`], or its words.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Report<T = String> {
+    pub path: String,
+    /// Of its first dossier or document.
+    pub code: Option<String>,
+    /// Never that of a secret record.
+    pub title: Option<String>,
+    pub status: Status,
+    /// It takes the place of an earlier version.
+    pub replaces: bool,
+    pub documents: usize,
+    /// How many documents are imported in each mode.
+    pub modes: BTreeMap<Mode, usize>,
+    pub warnings: Vec<T>,
+    pub errors: Vec<T>,
+}
+
+impl Report<Finding> {
+    pub(super) fn refused(path: &str, errors: Vec<Finding>) -> Self {
+        let (path, status, modes) = (path.to_owned(), Status::Refused, BTreeMap::new());
+        Self {
+            path,
+            code: None,
+            title: None,
+            status,
+            replaces: false,
+            documents: 0,
+            modes,
+            warnings: Vec::new(),
+            errors,
+        }
+    }
+
+    pub(super) fn of(
+        path: &str,
+        package: &Package,
+        outcome: Result<(Status, bool), Finding>,
+    ) -> Self {
+        let (mut report, top) = (Self::refused(path, Vec::new()), package.tops().next());
+        report.code = top.map(|top| top.code.clone());
+        report.title =
+            top.filter(|top| top.mode != Some(Mode::Secret)).map(|top| top.title.clone());
+        match outcome {
+            Err(error) => report.errors.push(error),
+            Ok(outcome) => {
+                ((report.status, report.replaces), report.documents) =
+                    (outcome, package.documents.len())
+            }
+        }
+        let imported = package.documents.iter().filter(|_| report.status == Status::Imported);
+        imported
+            .filter_map(|it| package.mode_of(it))
+            .for_each(|mode| *report.modes.entry(mode).or_default() += 1);
+        report
+    }
+
+    /// An error when it was the portal that failed, so that trying again may help.
+    pub(super) fn unless_failed(self) -> Result<Self> {
+        let failure = self.errors.iter().find(|error| error.code == "failed");
+        failure.map(|it| Error::Failed(Language::English.finding(it))).map_or(Ok(self), Err)
+    }
+
+    pub fn worded(self, language: Language) -> Report {
+        let Self { path, code, title, status, replaces, documents, modes, warnings, errors } = self;
+        let [warnings, errors] =
+            [warnings, errors].map(|all| all.iter().map(|it| language.finding(it)).collect());
+        Report { path, code, title, status, replaces, documents, modes, warnings, errors }
+    }
+}
+
+impl<T> Report<T> {
+    /// Names the message `outcome-<name>`.
+    pub fn outcome(&self, is_dry_run: bool) -> &'static str {
+        match (self.status, self.replaces, is_dry_run) {
+            (Status::Imported, false, true) => "would_import",
+            (Status::Imported, true, true) => "would_replace",
+            (Status::Imported, true, false) => "replaced",
+            (status, ..) => status.as_str(),
+        }
+    }
+}
+
+impl Report {
+    /// A line for the package, and one for each finding.
+    pub fn text(&self, language: Language, outcome: &str) -> String {
+        let code = self.code.as_ref().map(|code| format!(" [{code}]")).unwrap_or_default();
+        let mut text = format!("{}{code}: {}", self.path, language.named("outcome", outcome));
+        if self.status != Status::Refused {
+            text += &format!(". {}", language.text("delivery-documents").count(self.documents));
+        }
+        for (label, findings) in
+            [("delivery-error", &self.errors), ("delivery-warning", &self.warnings)]
+        {
+            text.extend(findings.iter().map(|it| format!("\n  {}: {it}", language.text(label))));
+        }
+        text
+    }
+}

@@ -1,0 +1,40 @@
+//! Dublin Core, simple or qualified, also as DSpace writes it (DIM and EPDCX).
+
+use roxmltree::Node;
+
+use crate::package::unit::Unit;
+use crate::package::xml::Element;
+
+/// `None` when it has no title, and so is something else.
+pub fn read(record: Node) -> Option<Unit> {
+    let mut unit = Unit::default();
+    for node in record.descendants().filter(Node::is_element) {
+        let property = node.attr("propertyURI").and_then(|uri| uri.rsplit('/').next());
+        let (name, text) = match (property, node.attr("element")) {
+            (Some(name), _) => {
+                (name.to_lowercase(), node.attr("valueURI").map_or(node.content(), str::to_owned))
+            }
+            (_, Some(name)) => (name.to_lowercase(), node.content()),
+            _ if node.first_element_child().is_none() => (node.local_name(), node.content()),
+            _ => continue,
+        };
+        let text = text.trim();
+        match name.as_str() {
+            "title" => unit.name(text),
+            "identifier" => unit.identify(text),
+            "creator" | "contributor" => unit.note("organName", text),
+            "date" | "created" | "issued" => unit.date(text),
+            "description" | "abstract" => unit.note("description", &crate::vietnamese::tidy(text)),
+            "subject" | "coverage" | "spatial" => unit.note("keyword", text),
+            "language" => unit.note("language", text),
+            "extent" => unit.note("extent", text),
+            "type" => unit.classify(text),
+            "rights" | "accessrights" => unit.restrict(text),
+            _ => {}
+        }
+    }
+    let is_named = ["dc", "simpledc", "qualifieddc", "dublin_core"]
+        .iter()
+        .any(|name| record.all(name).next().is_some());
+    (is_named || unit.title.is_some()).then_some(unit)
+}

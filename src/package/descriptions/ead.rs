@@ -1,0 +1,133 @@
+//! EAD 2002 and EAD3.
+
+use roxmltree::Node;
+
+use crate::domain::access::Mode;
+use crate::package::unit::Unit;
+use crate::package::xml::Element;
+use crate::vietnamese::tidy;
+
+/// `c`, and `c01` to `c12`.
+fn is_component(node: &Node) -> bool {
+    node.local_name()
+        .strip_prefix('c')
+        .is_some_and(|level| level.bytes().all(|it| it.is_ascii_digit()))
+}
+
+fn is_internal(node: &Node) -> bool {
+    node.attr("audience") == Some("internal")
+}
+
+/// The words of an element, without its heading and what is meant for staff alone.
+fn words(node: Node) -> String {
+    let mut text = String::new();
+    for child in node.children().filter(|it| !it.is("head") && !is_internal(it)) {
+        match child.text().filter(|_| child.is_text()) {
+            Some(own) => text += &own.replace(['\n', '\r'], " "),
+            None if ["p", "item", "chronitem"].iter().any(|it| child.is(it)) => {
+                text += &(words(child) + "\n")
+            }
+            None if ["emph", "title", "ref", "extref"].iter().any(|it| child.is(it)) => {
+                text += &words(child)
+            }
+            None => text += &format!(" {} ", words(child)),
+        }
+    }
+    text
+}
+
+fn date(unit: &mut Unit, node: Node) {
+    let standard = |it: Node| it.attr("standarddate").map_or(words(it), str::to_owned);
+    let ends = ["datesingle", "fromdate", "todate"].map(|name| node.all(name).next().map(standard));
+    unit.date(&match (node.attr("normal"), ends) {
+        (Some(normal), _) => normal.to_owned(),
+        (_, [_, Some(first), Some(last)]) => format!("{first}/{last}"),
+        (_, ends) => ends.into_iter().flatten().next().unwrap_or_else(|| tidy(&words(node))),
+    });
+}
+
+fn take(unit: &mut Unit, parent: Node) {
+    for node in parent.children().filter(Node::is_element) {
+        match node.local_name().as_str() {
+            _ if is_component(&node) => {
+                let mut part = component(node);
+                part.mode = part.mode.max(
+                    (is_internal(&node) || is_internal(&parent) && parent.is("dsc"))
+                        .then_some(Mode::Secret),
+                );
+                unit.children.push(part);
+            }
+            "dsc" | "daoset" | "daogrp" => take(unit, node),
+            "dao" | "daoloc" => unit.hrefs.extend(node.attr("href").map(str::to_owned)),
+            "accessrestrict" if is_internal(&node) => {
+                unit.mode = unit.mode.max(super::mode_of(&node.content()))
+            }
+            "accessrestrict" => unit.restrict(&words(node)),
+            _ if is_internal(&node) => {}
+            "did" | "descgrp" | "controlaccess" => take(unit, node),
+            "unittitle" => unit.name(&words(node)),
+            "unitid" => unit.identify(&words(node)),
+            "unitdate" | "unitdatestructured" => date(unit, node),
+            "origination" => unit.note("organName", &words(node)),
+            "physdesc" | "physdescstructured" => unit.note("extent", &words(node)),
+            "container" => unit.note(
+                "inforSign",
+                &format!(
+                    "{} {}",
+                    node.attr("type").or(node.attr("localtype")).unwrap_or_default(),
+                    words(node)
+                ),
+            ),
+            "langmaterial" => {
+                let named: Vec<String> = node
+                    .all("language")
+                    .map(|it| {
+                        Some(words(it))
+                            .filter(|name| !name.trim().is_empty())
+                            .or(it.attr("langcode").map(str::to_owned))
+                            .unwrap_or_default()
+                    })
+                    .collect();
+                unit.note(
+                    "language",
+                    &if named.is_empty() { words(node) } else { named.join(";") },
+                );
+            }
+            "abstract" | "scopecontent" | "note" | "didnote" => {
+                unit.note("description", &words(node))
+            }
+            "bioghist" | "custodhist" => unit.note("history", &words(node)),
+            "arrangement" => unit.note("arrangement", &words(node)),
+            "userestrict" => unit.note("terms", &words(node)),
+            "subject" | "persname" | "corpname" | "famname" | "geogname" | "genreform" => {
+                unit.note("keyword", &words(node))
+            }
+            _ => {}
+        }
+    }
+}
+
+fn component(node: Node) -> Unit {
+    let level = node.attr("level").unwrap_or_default();
+    let mut unit =
+        Unit { is_fonds: ["fonds", "collection", "recordgrp"].contains(&level), ..Unit::default() };
+    take(&mut unit, node);
+    unit
+}
+
+/// `None` when it describes nothing.
+pub fn read(root: Node) -> Option<Unit> {
+    let top = root.all("archdesc").next().or(Some(root).filter(is_component))?;
+    let mut unit = component(top);
+    // Programs mark a whole finding aid as internal until it is published, which importing it does.
+    if top.ancestors().any(|node| is_internal(&node)) {
+        unit.mode = unit.mode.max(Some(Mode::Conditional));
+    }
+    let header = root.child("eadheader").or(root.child("control"));
+    let in_header = |name| header.and_then(|it| it.all(name).next()).map(words).unwrap_or_default();
+    if unit.children.is_empty() || unit.description.get("organName").is_none() {
+        unit.name(&in_header("titleproper"));
+    }
+    ["eadid", "recordid"].into_iter().for_each(|name| unit.identify(&in_header(name)));
+    Some(unit)
+}

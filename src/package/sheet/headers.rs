@@ -1,0 +1,63 @@
+//! The headers that are known, from `headers.txt`.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use crate::domain::description::FIELDS;
+use crate::vietnamese;
+
+const LONGEST_HEADER: usize = 300;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Dossier,
+    Document,
+    /// Its place among the other columns tells.
+    Either,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Header {
+    pub side: Side,
+    pub key: &'static str,
+    /// Empty for one that the template does not have.
+    pub in_template: &'static str,
+    others: &'static str,
+}
+
+pub fn all() -> impl Iterator<Item = Header> {
+    include_str!("headers.txt").lines().filter(|line| !line.starts_with('#')).filter_map(|line| {
+        let mut parts = line.split('|').map(str::trim);
+        let side = match parts.next()? {
+            "dossier" => Side::Dossier,
+            "document" => Side::Document,
+            _ => Side::Either,
+        };
+        Some(Header { side, key: parts.next()?, in_template: parts.next()?, others: parts.next()? })
+    })
+}
+
+/// Without case, accents, spaces, a remark in brackets, or the number that a repeated header gets.
+pub fn squashed(header: &str) -> String {
+    let words = vietnamese::folded_words(header.split('(').next().unwrap_or(header));
+    // `Kí hiệu` and `Ký hiệu`, `Qui trình` and `Quy trình`.
+    words.concat().trim_end_matches(|it: char| it.is_ascii_digit()).replace('y', "i")
+}
+
+static KNOWN: LazyLock<HashMap<String, Header>> = LazyLock::new(|| {
+    let mut known = HashMap::new();
+    for header in all() {
+        let element = FIELDS.iter().map(|(name, _)| *name).find(|name| *name == header.key);
+        let names = header.others.split(';').chain([header.in_template]).chain(element);
+        known
+            .extend(names.map(squashed).filter(|name| !name.is_empty()).map(|name| (name, header)));
+    }
+    known
+});
+
+pub fn find(header: &str) -> Option<Header> {
+    Some(header)
+        .filter(|it| it.len() < LONGEST_HEADER)
+        .and_then(|it| KNOWN.get(&squashed(it)))
+        .copied()
+}

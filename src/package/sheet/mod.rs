@@ -1,0 +1,64 @@
+//! The spreadsheets that contractors deliver with their scans. Each dossier is taken or refused by
+//! itself.
+//!
+//! A file becomes [`Table`]s of text, its headers become columns, its rows are grouped into
+//! dossiers, and each of those becomes a package.
+
+mod columns;
+mod dates;
+mod dossiers;
+mod headers;
+mod merged;
+mod records;
+mod scans;
+mod table;
+mod template;
+mod text;
+pub mod workbook;
+
+use self::columns::Sheet;
+use self::scans::Scans;
+pub use self::table::Table;
+pub use self::template::template;
+pub use self::text::{is_workbook, table as text_table};
+use super::{Container, Finding, Reading};
+
+const MAX_ROWS: usize = 300_000;
+
+pub struct Spreadsheet {
+    sheets: Vec<Sheet>,
+    warnings: Vec<Finding>,
+}
+
+impl Spreadsheet {
+    pub fn new(file: &str, tables: Vec<Table>) -> Result<Self, Finding> {
+        if tables.iter().map(|table| table.rows.len()).sum::<usize>() > MAX_ROWS {
+            return Err(Finding::new("too_many_rows", file).with("limit", MAX_ROWS));
+        }
+        let (mut sheets, mut warnings) = (Vec::new(), Vec::new());
+        for table in tables {
+            sheets.extend(Sheet::new(file, table, &mut warnings)?);
+        }
+        if sheets.is_empty() {
+            return Err(Finding::new("no_headers", file));
+        }
+        Ok(Self { sheets, warnings })
+    }
+
+    pub fn names_files(&self) -> bool {
+        self.sheets.iter().flat_map(Sheet::rows).any(|row| !row.document("file").is_empty())
+    }
+
+    /// One for each dossier, made as it is asked for. The first has the warnings about the whole.
+    pub fn readings<'a>(
+        &'a self,
+        files: &'a Container,
+    ) -> impl ExactSizeIterator<Item = Reading> + 'a {
+        let mut warnings = self.warnings.clone();
+        let dossiers = dossiers::gather(&self.sheets, &Scans::new(files), &mut warnings);
+        dossiers.into_iter().map(move |dossier| {
+            let mut warnings = std::mem::take(&mut warnings);
+            Reading { package: records::package(dossier, &mut warnings), warnings }
+        })
+    }
+}

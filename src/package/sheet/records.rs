@@ -1,0 +1,213 @@
+//! Makes a package of one dossier's rows, with the elements that the circular has and no others, so
+//! that it comes back the same from an AIP.
+
+use std::collections::HashMap;
+
+use sha2::{Digest, Sha256};
+
+use super::columns::Row;
+use super::dates;
+use super::dossiers::Dossier;
+use super::headers::Side;
+use super::scans::name_parts;
+use crate::domain::access::Mode;
+use crate::domain::description::{Description, FIELDS};
+use crate::package::describe::{self, Codes, Parent};
+use crate::package::{Checksum, ContentFile, Described, Document, Finding, Package};
+use crate::vietnamese::folded_words;
+
+/// Columns without an element of their own, and how a note words them.
+const NOTED: [(&str, &str); 3] =
+    [("leaf", "Tờ số"), ("kind", "Loại tài liệu"), ("creator", "Đơn vị hình thành")];
+/// In a column for the grade of secrecy, these say that there is none.
+const NO_GRADE: [&str; 4] = ["thuong", "binh thuong", "khong", "khong mat"];
+const DIGITISED: &str = "02";
+
+/// Adds the cells of one side. Of a dossier's rows the first that fills a column counts, but every
+/// mode does.
+fn take(
+    row: Row,
+    side: Side,
+    description: &mut Description,
+    warnings: &mut Vec<Finding>,
+) -> Result<(), Finding> {
+    let mut own = Description::default();
+    for (column, cell) in row.cells().filter(|(column, _)| column.side == side) {
+        let place = || row.place_of(column);
+        let is_element = FIELDS.iter().any(|(name, _)| *name == column.key);
+        match (
+            column.key,
+            dates::field(column.key),
+            NOTED.iter().find(|(key, _)| *key == column.key),
+        ) {
+            (_, Some(field), _) if own.get(field).is_none() => {
+                describe::enter(&mut own, field, &dates::of(row, side, field), place, warnings)?;
+            }
+            (_, Some(_), _) => {}
+            (.., Some((_, label))) => {
+                own.add("description", &format!("{label}: {}", crate::vietnamese::tidy(cell)))
+            }
+            ("mode", ..) if NO_GRADE.contains(&folded_words(cell).join(" ").as_str()) => {}
+            ("mode", ..) => {
+                let mode = Mode::from_description(cell);
+                warnings.extend(
+                    mode.is_none()
+                        .then(|| Finding::new("unknown_mode", place()).with("text", cell)),
+                );
+                own.add("mode", mode.unwrap_or(Mode::Conditional).code());
+            }
+            (key, ..) if is_element => describe::enter(&mut own, key, cell, place, warnings)?,
+            _ => {}
+        }
+    }
+    for (name, _) in FIELDS.iter().filter(|(name, _)| own.get(name).is_some()) {
+        if description.get(name).is_none() {
+            description.copy(name, &own);
+        } else if description.all(name) != own.all(name) && *name != "arcFileCode" {
+            let place = row.place(side, &[name, &format!("{name}.day")]);
+            warnings.push(match *name {
+                "mode" => Finding::new("modes_differ", place),
+                _ => Finding::new("rows_differ", place),
+            });
+        }
+    }
+    own.all("mode").iter().for_each(|mode| description.add("mode", mode));
+    Ok(())
+}
+
+fn top(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Described, Finding> {
+    let mut description = Description::default();
+    dossier
+        .rows
+        .iter()
+        .try_for_each(|row| take(*row, Side::Dossier, &mut description, warnings))?;
+    description.set(
+        "arcFileCode",
+        &dossier.code().ok_or_else(|| Finding::new("no_dossier_code", dossier.place()))?,
+    );
+    if description.get("paperFileCode").is_none() {
+        description.add("paperFileCode", &dossier.shelf().join("-"));
+    }
+    if description.get("confidenceLevel").is_none()
+        && dossier.documents.iter().any(|(_, files)| !files.is_empty())
+    {
+        description.add("confidenceLevel", DIGITISED);
+    }
+    // Where only documents have a column for it and each fills it, nothing is left to inherit.
+    let mut columns = dossier.rows.iter().flat_map(|row| &row.sheet.columns);
+    if !columns.any(|column| column.side == Side::Dossier && column.key == "mode") {
+        let modes =
+            dossier.documents.iter().map(|(row, _)| Mode::from_description(row.document("mode")));
+        description.add("mode", modes.min().flatten().map_or("", Mode::code));
+    }
+    let (place, count) =
+        (dossier.first.place(Side::Dossier, &["totalDoc", "title"]), dossier.documents.len());
+    let stated = description.get("totalDoc").and_then(|it| it.parse().ok()).filter(|_| count == 0);
+    let mut top = describe::top(&place, description, stated.unwrap_or(count), true, warnings)?;
+    top.description.set("totalDoc", &count.max(1).to_string());
+    Ok(top)
+}
+
+fn document(
+    (row, paths): &(Row, Vec<&str>),
+    top: &Described,
+    next: usize,
+    warnings: &mut Vec<Finding>,
+) -> Result<(usize, Document), Finding> {
+    let place = || row.place(Side::Document, &["position", "file"]);
+    let named = paths.first().and_then(|path| name_parts(path)).map(|(_, position)| position);
+    let position = match row.document("position") {
+        "" => named.unwrap_or(next),
+        cell => {
+            cell.parse().map_err(|_| Finding::new("bad_position", place()).with("text", cell))?
+        }
+    };
+    if let Some(named) = named.filter(|named| *named != position) {
+        warnings.push(Finding::new("other_position", place()).with("named", named));
+    }
+    let mut description = Description::default();
+    take(*row, Side::Document, &mut description, warnings)?;
+    if description.get("arcDocCode").is_none() {
+        description.add("arcDocCode", &format!("{}.{position:07}", top.code));
+    }
+    if description.get("confidenceLevel").is_none() && !paths.is_empty() {
+        description.add("confidenceLevel", DIGITISED);
+    }
+    let (place, parent) =
+        (row.place(Side::Document, &["subject"]), Parent { top, is_dossier: true });
+    let mut document = describe::document(&place, description, parent, position, warnings);
+    let mut checksum = Checksum::new(None, row.document("sha256"));
+    let file = |path: &&str| ContentFile {
+        path: (*path).to_owned(),
+        checksum: checksum.take(),
+        ..ContentFile::default()
+    };
+    document.files = paths.iter().map(file).collect();
+    Ok((position, document))
+}
+
+/// A dossier that is listed without its documents gets one for all of them, which can be requested.
+fn stand_in(dossier: &Dossier, top: &Described) -> Document {
+    let mut description = Description::default();
+    description.add("arcDocCode", &format!("{}.0000001", top.code));
+    description.add("subject", &top.title);
+    describe::document(
+        &dossier.place(),
+        description,
+        Parent { top, is_dossier: true },
+        1,
+        &mut Vec::new(),
+    )
+}
+
+/// It follows from the code, so that a corrected sheet, and an AIP made of it, replace the dossier.
+fn id(fonds: &str, code: &str) -> String {
+    let hash = Sha256::digest(code.to_uppercase());
+    let uuid = uuid::Builder::from_custom_bytes(hash.first_chunk().copied().unwrap_or_default())
+        .into_uuid();
+    format!("urn:{fonds}:uuid:{uuid:X}")
+}
+
+pub fn package(mut dossier: Dossier, warnings: &mut Vec<Finding>) -> Result<Package, Vec<Finding>> {
+    let mut errors = std::mem::take(&mut dossier.errors);
+    let fonds = dossier.fonds();
+    let started = top(&dossier, warnings).and_then(|top| {
+        let mut codes = Codes::new(&fonds.code, dossier.place())?;
+        codes.claim(&top.code, dossier.place()).map(|()| (top, codes))
+    });
+    let (top, mut codes) = match started {
+        Ok(started) => started,
+        Err(error) if errors.is_empty() => return Err(vec![error]),
+        Err(_) => return Err(errors),
+    };
+
+    let (mut documents, mut rows, mut next) = (Vec::new(), HashMap::new(), 1);
+    for entry in &dossier.documents {
+        let made = document(entry, &top, next, warnings).and_then(|(position, document)| {
+            let (code, place) = (
+                &document.described.code,
+                entry.0.place(Side::Document, &["arcDocCode", "position", "file"]),
+            );
+            next = next.max(position.saturating_add(1));
+            match rows.insert(code.to_uppercase(), entry.0.index + 1) {
+                Some(row) => Err(Finding::new("same_document_code", place)
+                    .with("code", code)
+                    .with("row", row)),
+                None => codes.claim(code, place).map(|()| document),
+            }
+        });
+        made.map(|it| documents.push(it)).unwrap_or_else(|error| errors.push(error));
+    }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    documents.extend(documents.is_empty().then(|| stand_in(&dossier, &top)));
+    documents.sort_by(|one, other| one.described.code.cmp(&other.described.code));
+    Ok(Package {
+        id: id(&fonds.code, &top.code),
+        has_unique_id: false,
+        fonds,
+        dossiers: vec![top],
+        documents,
+    })
+}

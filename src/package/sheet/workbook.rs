@@ -1,0 +1,49 @@
+//! xlsx, xls and ods. A small file can claim a vast sheet, so only the sandbox calls this.
+
+use std::io::Cursor;
+use std::path::Path;
+
+use calamine::{Data, Reader, Sheets};
+
+use super::{MAX_ROWS, Table, merged};
+use crate::media::Fault;
+
+fn text(cell: &Data) -> Box<str> {
+    match cell {
+        Data::DateTime(time) if time.is_datetime() => {
+            let (year, month, day, ..) = time.to_ymd_hms_milli();
+            format!("{year:04}-{month:02}-{day:02}").into()
+        }
+        other => other.to_string().into(),
+    }
+}
+
+/// Writes the tables to `out`, as postcard.
+pub fn read(path: &Path, out: &Path) -> Result<(), Fault> {
+    let bytes = std::fs::read(path)?;
+    let mut book =
+        calamine::open_workbook_auto_from_rs(Cursor::new(&bytes)).map_err(Fault::damaged)?;
+    let mut spans = match book {
+        Sheets::Ods(_) => merged::of_ods(&bytes)?,
+        _ => Vec::new(),
+    }
+    .into_iter();
+    let mut tables = Vec::new();
+    for name in book.sheet_names() {
+        let range = book.worksheet_range(&name).map_err(Fault::damaged)?;
+        let merges = match &mut book {
+            Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(&name).map_err(Fault::damaged)?,
+            Sheets::Xls(book) => book.merge_cells_by_sheet_name(&name).map_err(Fault::damaged)?,
+            _ => spans.next().unwrap_or_default(),
+        };
+        let (top, left) = range.start().unwrap_or_default();
+        let own = range
+            .rows()
+            .map(|row| (0..left).map(|_| "".into()).chain(row.iter().map(text)).collect());
+        let mut rows: Vec<Vec<Box<str>>> =
+            (0..top).map(|_| Vec::new()).chain(own).take(MAX_ROWS + 1).collect();
+        merged::fill(&mut rows, &merges);
+        tables.push(Table::new(&name, rows));
+    }
+    Ok(std::fs::write(out, postcard::to_stdvec(&tables).map_err(Fault::damaged)?)?)
+}
