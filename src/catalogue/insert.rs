@@ -19,6 +19,8 @@ pub struct Written {
     pub warnings: Vec<Finding>,
     /// Records that were there before, and whose access or extent may have changed.
     pub changed: Vec<RecordId>,
+    /// Codes that now belong to quite another document.
+    pub others: Vec<RecordId>,
 }
 
 struct Writer<'a> {

@@ -11,6 +11,7 @@ use super::insert::Written;
 use crate::db::schema::{files, packages, records};
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::access::{Access, Level, Mode, Restriction};
+use crate::domain::description::Description;
 use crate::domain::ids::RecordId;
 use crate::error::Result;
 use crate::package::{Described, Finding, Package};
@@ -23,6 +24,8 @@ struct Row {
     code: String,
     title: String,
     package_id: Option<String>,
+    #[diesel(deserialize_as = String)]
+    description: Description,
 }
 
 struct Before {
@@ -171,8 +174,17 @@ impl Held {
             || self.records.values().flat_map(|it| &it.hashes).any(|it| own.contains(it))
     }
 
-    /// What a record must keep at the least. Only the authority lifts secrecy; and a restriction
-    /// follows its record to another dossier, and its file or title to another code.
+    /// Whether the held record of this code has neither the title nor a file of the new one.
+    fn is_another(&self, new: &Described) -> bool {
+        let own = self.hashes.get(&id(new)).map_or(&[][..], Vec::as_slice);
+        self.records.get(&id(new)).is_some_and(|before| {
+            before.row.title != new.title && !before.hashes.iter().any(|hash| own.contains(hash))
+        })
+    }
+
+    /// What a record must keep at the least. Only the authority lifts secrecy; a blank mode does
+    /// not lift a stated one; and a restriction follows its record to another dossier, and its
+    /// file or title to another code.
     fn floors<'a>(
         &self,
         tx: &mut Tx,
@@ -215,7 +227,11 @@ impl Held {
                     mode: restriction.mode.filter(|mode| *mode == Mode::Secret),
                     withheld: false,
                 };
-                floor = stricter(floor, if has_moved { *restriction } else { secret });
+                let is_top = row.standing.parent_id.as_ref() == Some(&row.standing.fonds_id);
+                let is_unsaid = is_top
+                    && row.description.get("mode").is_some()
+                    && new.description.get("mode").is_none();
+                floor = stricter(floor, if has_moved || is_unsaid { *restriction } else { secret });
             }
             floors
                 .extend((Access::Open.narrowed_by(floor) != Access::Open).then_some((new, floor)));
@@ -245,6 +261,15 @@ impl Held {
                     diesel::update(row).set(records::dropped.eq(true)).execute(tx.conn)?;
                     written.warnings.push(Finding::new("dropped", code));
                     gone.push(standing.id.clone());
+                }
+                Some(new) if standing.level == Level::Document && self.is_another(new) => {
+                    if new.mode > standing.staff_mode {
+                        diesel::update(row)
+                            .set(records::staff_mode.eq(None::<Mode>))
+                            .execute(tx.conn)?;
+                    }
+                    written.others.push(standing.id.clone());
+                    written.warnings.push(Finding::new("other_record", code));
                 }
                 // Staff decided on what the package said before.
                 Some(new)

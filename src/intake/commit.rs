@@ -105,6 +105,7 @@ impl Commit<'_> {
             held,
             inspected.into_iter().map(Inspected::into_content),
         )?;
+        settle::void_authority(tx, &written.others)?;
         settle::settle_for_records(tx, &written.changed)?;
         let mut detail =
             json!({ "documents": self.hashes.len(), "digest": self.digest, "source": source });

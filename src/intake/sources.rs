@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Stop;
 use crate::error::During;
-use crate::package::sheet::{self, Spreadsheet};
+use crate::package::sheet::{self, Spreadsheet, Table};
 use crate::package::{self, Container, Finding, Form, Reading, file_name};
 use crate::sandbox::Sandbox;
 
@@ -43,10 +43,10 @@ pub fn find(path: &Path) -> Vec<PathBuf> {
             }
             Ok(entry) => {
                 let name = entry.file_name().to_string_lossy();
+                // Beside packages, such a file is their list. One that is named is still read.
+                let is_sheet = package::is_sheet(&name) && !name.ends_with(".tsv");
                 if entry.path().is_file()
-                    && (package::is_archive(&name)
-                        || package::is_sheet(&name)
-                        || is_finding_aid(entry.path()))
+                    && (package::is_archive(&name) || is_sheet || is_finding_aid(entry.path()))
                 {
                     found.push(entry.into_path());
                 }
@@ -79,9 +79,6 @@ impl Sources<'_> {
         match forms.first() {
             // A METS file stands for its folder.
             Some(Form::Mets(_)) if is_loose => return self.read(folder, visit),
-            None if container.paths().any(package::is_archive) => {
-                return Err(Finding::new("nested_archives", &name).into());
-            }
             None => {
                 return Err(container
                     .head(&name, 1)
@@ -107,8 +104,11 @@ impl Sources<'_> {
                 visit(package::read(&around, form), &around, 0, 1);
                 continue;
             };
-            let loose = self.files.or(is_loose.then_some(folder));
-            match self.read_sheet(&container, sheet, loose, &mut visit) {
+            let (name, loose) = (file_name(sheet), self.files.or(is_loose.then_some(folder)));
+            // Beside other deliveries, a sheet has only the files of its own folder.
+            let files = if forms.len() == 1 { &container } else { &around };
+            let read = self.spreadsheet(&around, name, is_loose.then_some(folder));
+            match read.and_then(|it| read_dossiers(&it, name, files, loose, &mut visit)) {
                 Err(Stop::Refused(error)) => visit(error.into(), &around, 0, 1),
                 other => other?,
             }
@@ -116,33 +116,53 @@ impl Sources<'_> {
         Ok(())
     }
 
-    /// Its files are in `loose`, or else in its own container.
-    fn read_sheet(
-        &self,
-        container: &Container,
-        path: &str,
-        loose: Option<&Path>,
-        visit: &mut dyn FnMut(Reading, &Container, usize, usize),
-    ) -> Result<(), Stop> {
-        let (name, bytes) = (file_name(path), container.read(path)?);
-        let tables = if sheet::is_workbook(&bytes) {
-            let copy = self.scratch.join("workbook");
-            std::fs::write(&copy, bytes).during("write a scratch file")?;
-            self.sandbox
-                .tables(&copy, self.scratch)?
-                .map_err(|fault| Finding::unreadable(name, fault))?
-        } else {
-            vec![sheet::text_table(name, &{ bytes })?]
-        };
-        let spreadsheet = Spreadsheet::new(name, tables)?;
-        let listed = loose
-            .filter(|_| spreadsheet.names_files())
-            .map(Container::of_loose_files)
-            .transpose()?;
-        let files = listed.as_ref().unwrap_or(container);
-        let readings = spreadsheet.readings(files);
-        let count = readings.len();
-        readings.enumerate().for_each(|(at, reading)| visit(reading, files, at, count));
-        if count == 0 { Err(Finding::new("no_rows", name).into()) } else { Ok(()) }
+    fn tables(&self, container: &Container, name: &str) -> Result<Vec<Table>, Stop> {
+        let bytes = container.read(name)?;
+        if !sheet::is_workbook(&bytes) {
+            return Ok(vec![sheet::text_table(name, &bytes)?]);
+        }
+        let copy = self.scratch.join("workbook");
+        std::fs::write(&copy, bytes).during("write a scratch file")?;
+        Ok(self
+            .sandbox
+            .tables(&copy, self.scratch)?
+            .map_err(|fault| Finding::unreadable(name, fault))?)
     }
+
+    /// With its other half, if it is one of two CSV files. That lies in `around`, or in `folder`.
+    fn spreadsheet(
+        &self,
+        around: &Container,
+        name: &str,
+        folder: Option<&Path>,
+    ) -> Result<Spreadsheet, Stop> {
+        let mut tables = self.tables(around, name)?;
+        for other in around.paths().filter(|other| sheet::are_halves(name, other)) {
+            tables.extend(self.tables(around, other)?);
+        }
+        for entry in folder.iter().flat_map(|folder| folder.read_dir()).flatten().flatten() {
+            if sheet::are_halves(name, &entry.file_name().to_string_lossy()) {
+                let other = Container::of_one_file(&entry.path())?;
+                tables.extend(self.tables(&other, &other.name)?);
+            }
+        }
+        Ok(Spreadsheet::new(name, tables)?)
+    }
+}
+
+/// Their files are in `loose`, or else in the container.
+fn read_dossiers(
+    spreadsheet: &Spreadsheet,
+    name: &str,
+    container: &Container,
+    loose: Option<&Path>,
+    visit: &mut dyn FnMut(Reading, &Container, usize, usize),
+) -> Result<(), Stop> {
+    let listed =
+        loose.filter(|_| spreadsheet.names_files()).map(Container::of_loose_files).transpose()?;
+    let files = listed.as_ref().unwrap_or(container);
+    let readings = spreadsheet.readings(files);
+    let count = readings.len();
+    readings.enumerate().for_each(|(at, reading)| visit(reading, files, at, count));
+    if count == 0 { Err(Finding::new("no_rows", name).into()) } else { Ok(()) }
 }

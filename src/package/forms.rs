@@ -19,6 +19,8 @@ pub enum Form {
     Bag(String),
     Sheet(String),
     FindingAid(String),
+    /// Within another, and so not read.
+    Archive(String),
 }
 
 /// `METS.xml`, the Slovak `mets-md.xml`, and names such as `METS.<uuid>.xml`.
@@ -32,7 +34,7 @@ pub fn is_sheet(path: &str) -> bool {
 }
 
 pub fn is_archive(path: &str) -> bool {
-    has_extension(path, &["zip", "tar", "tgz", "gz"]) && !is_litter(path)
+    has_extension(path, &["zip", "tar", "tgz", "gz", "rar", "7z"]) && !is_litter(path)
 }
 
 pub fn is_package_folder(path: &Path) -> bool {
@@ -83,6 +85,8 @@ impl Form {
         for path in paths.into_iter().filter(|path| is_free(&taken, path)) {
             if is_sheet(path) {
                 forms.push(Self::Sheet(path.to_owned()));
+            } else if is_archive(path) {
+                forms.push(Self::Archive(path.to_owned()));
             } else if is_finding_aid(container, path) {
                 forms.push(Self::FindingAid(path.to_owned()));
             }
@@ -91,8 +95,11 @@ impl Form {
     }
 
     pub fn path(&self) -> &str {
-        let (Self::Mets(path) | Self::Bag(path) | Self::Sheet(path) | Self::FindingAid(path)) =
-            self;
+        let (Self::Mets(path)
+        | Self::Bag(path)
+        | Self::Sheet(path)
+        | Self::FindingAid(path)
+        | Self::Archive(path)) = self;
         path
     }
 }
@@ -104,6 +111,7 @@ pub fn read(around: &Container, form: &Form) -> Reading {
         Form::Mets(_) => read_mets(around, name, &mut warnings),
         Form::Bag(_) => bag::read(around, &mut warnings),
         Form::FindingAid(_) => read_finding_aid(around, name, &mut warnings),
+        Form::Archive(path) => Err(Finding::new("nested_archive", path)),
         Form::Sheet(_) => Err(Finding::new("unknown_form", name)),
     };
     Reading { package: package.map_err(|error| vec![error]), warnings }

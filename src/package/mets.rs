@@ -4,9 +4,12 @@ use roxmltree::Node;
 
 use super::descriptions::{self, Entities};
 use super::xml::{self, Element};
-use super::{Checksum, Container, ContentFile, Finding, copy_checked};
+use super::{Checksum, Container, ContentFile, Finding, copy_checked, has_extension};
 use crate::domain::access::Mode;
 use crate::vietnamese::tidy;
+
+pub const CONTENT_FOLDERS: [&str; 3] = ["data", "komponenty", "content"];
+const ABOUT_THE_PACKAGE: [&str; 3] = ["schemas", "documentation", "metadata"];
 
 /// A name and a code.
 pub type Agent = (Option<String>, Option<String>);
@@ -139,8 +142,11 @@ impl Reference {
         let shown = percent_encoding::percent_decode_str(&self.href).decode_utf8_lossy();
         let place = resolved.as_deref().unwrap_or(&shown).to_lowercase();
         let is_in = |names: &[&str]| place.split(['/', '\\']).any(|part| names.contains(&part));
-        if is_in(&["schemas", "documentation", "metadata"])
-            && !is_in(&["data", "komponenty", "content"])
+        let is_said =
+            self.usage.is_empty() || ABOUT_THE_PACKAGE.iter().any(|it| self.usage.contains(it));
+        if is_in(&ABOUT_THE_PACKAGE)
+            && !is_in(&CONTENT_FOLDERS)
+            && (is_said || has_extension(&place, &["xsd", "xml"]))
         {
             return Ok(None);
         }

@@ -247,7 +247,10 @@ impl Arranger<'_> {
         children.extend(unit.documents_of_files());
         if unit.is_heading {
             below.dossier = None;
-            return self.add_all(children, &code, &below);
+            return match <[Unit; 1]>::try_from(children) {
+                Ok([only]) => self.add(only, code, &below),
+                Err(children) => self.add_all(children, &code, &below),
+            };
         }
         below.dossier = Some(self.package.dossiers.len());
         let mut dossier = self.describe(unit, code.clone(), above, "paperFileCode")?;

@@ -96,6 +96,17 @@ fn open(tx: &mut Tx, item: &mut Item) -> Result<()> {
     Ok(())
 }
 
+/// The authority approved other content under these ids, so conditional ones return to the desk.
+pub fn void_authority(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
+    for some in records.chunks(IDS_PER_QUERY) {
+        let running = items::table.filter(items::state.eq_any(ItemState::RUNNING));
+        diesel::update(running.filter(items::record_id.eq_any(some)))
+            .set(items::by_authority.eq(false))
+            .execute(tx.conn)?;
+    }
+    Ok(())
+}
+
 /// After a change of access: nobody is asked to pay for what they can no longer read, and those
 /// who have lost something are told.
 pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {

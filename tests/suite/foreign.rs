@@ -47,7 +47,21 @@ fn a_slovak_package_is_open_only_under_its_rights() {
             &MODS.replace("</mods>", "<accessCondition>Not served</accessCondition></mods>"),
             PUBLIC_DOMAIN,
         ),
-        slovak("<unknown><closed/></unknown>", PUBLIC_DOMAIN),
+        slovak("<TEI><title>A</title><availability status=\"restricted\"/></TEI>", PUBLIC_DOMAIN),
+        slovak(
+            &format!(
+                "<modsCollection>{MODS}<mods><accessCondition>No</accessCondition></mods></modsCollection>"
+            ),
+            PUBLIC_DOMAIN,
+        ),
+        slovak(
+            "<ead><archdesc><accessrestrict><p audience=\"internal\">Closed</p></accessrestrict></archdesc></ead>",
+            PUBLIC_DOMAIN,
+        ),
+        slovak(
+            "<ead><archdesc><accessrestrict><head>Restricted</head><p/></accessrestrict></archdesc></ead>",
+            PUBLIC_DOMAIN,
+        ),
     ] {
         let portal = Portal::new();
         portal.import_with(&pack.zip(portal.folder.path()), open_by_default());

@@ -76,7 +76,6 @@ fn what_is_no_package_is_refused_by_name() {
         ("empty.zip", &[][..], "it is not a ZIP file"),
         ("cut.zip", &whole[..whole.len() / 2], "it is not a ZIP file"),
         ("cut.tar", &tar[..700], "it is not a ZIP file or a tar, or it is cut short"),
-        ("nested.zip", &nested, "it holds other archives"),
         ("sheet.csv", b"a,b", "no sheet has known headers"),
         ("sheet.xlsx", &whole, "it cannot be read"),
         ("other.xml", b"<a/>", "it holds no METS file"),
@@ -84,6 +83,10 @@ fn what_is_no_package_is_refused_by_name() {
         let errors = portal.import_path(&portal.write(name, bytes)).errors;
         assert!(errors[0].starts_with(&format!("{name}: {said}")), "{errors:?}");
     }
+    assert!(
+        portal.import_path(&portal.write("nested.zip", nested)).errors[0]
+            .starts_with("goi/a.zip: this archive lies within")
+    );
     for name in ["absent.zip", "absent.csv", "absent.xml"] {
         assert!(
             portal.import_path(&folder.join(name)).errors[0]

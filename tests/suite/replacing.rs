@@ -66,6 +66,7 @@ fn a_correction_never_opens_what_must_stay_closed() {
         (vec![one("02")], None, vec![one("01")], vec!["open"]),
         (vec![one("02")], Some("open"), vec![one("03")], vec!["hidden"]),
         (vec![one("02"), two("")], Some("open"), vec![one("02"), new()], vec!["open", "open"]),
+        (vec![one("02")], Some("open"), vec![new().with("mode", "02")], vec!["conditional"]),
         // A document is put in front, so that every code means another one.
         (
             vec![one(""), two("")],
@@ -166,4 +167,15 @@ fn a_link_gets_its_files_in_either_order_and_is_never_milder_than_their_document
     let portal = Portal::new();
     portal.import(&target("01", "a"));
     assert!(said(&portal.import(&linking("Q.2", in_aip))).contains("is not held yet"));
+}
+
+#[test]
+fn the_authoritys_approval_does_not_pass_to_another_document_under_the_same_code() {
+    let portal = Portal::new();
+    portal.import(&dossier(&[Doc::new("Một", "02", "a")]));
+    let case = portal.grant(ONE);
+    portal.import(&dossier(&[Doc::new("Một", "02", "quét lại")]));
+    case.peek(ONE).is(200);
+    portal.import(&dossier(&[Doc::new("Khác", "02", "khác")]));
+    case.peek(ONE).refused(403, "access_suspended");
 }

@@ -200,6 +200,20 @@ fn a_sheet_as_people_really_save_it_gives_the_same_records() {
         ),
         ("reversed.csv", csv(&edited(|_, row| row.reverse()), b',').into()),
         ("decorated.csv", csv(&decorated, b',').into()),
+        (
+            "exported numbers.csv",
+            csv(
+                &rows(
+                    &SHEET
+                        .replace("|2010|", "|2,010|")
+                        .replace("|2|", "|2.0|")
+                        .replace("|12|", "|12.0|"),
+                ),
+                b',',
+            )
+            .into(),
+        ),
+        ("total.csv", format!("{text},Tổng cộng:,,,,,,,7,,20,,,,4").into()),
         ("once.csv", csv(&once(""), b',').into()),
         (
             "dates.csv",
@@ -426,7 +440,8 @@ fn packed_dossiers_import_to_the_same_records() {
                 .all(|warning| warning.contains("mode is blank"))
         );
     }
-    assert_eq!(other.catalogue(), office.portal.catalogue());
+    let records = |portal: &Portal| json!(portal.catalogue()).to_string().replace(&portal.url, "");
+    assert_eq!(records(&other), records(&office.portal));
     assert_eq!(other.record("T.2011.02.0000001")["page_count"], 2);
 }
 
@@ -437,5 +452,63 @@ fn commons_ip_accepts_packed_dossiers() {
     let out = office.portal.folder.path().join("ra");
     for zip in pack(&office.folder.join("a.csv"), &out) {
         outside::assert_commons_ip_accepts(&out, zip.file_name().unwrap().to_str().unwrap());
+    }
+}
+
+#[test]
+fn no_way_of_stating_a_restriction_in_a_sheet_comes_out_milder() {
+    let open =
+        || Options { blank_mode: Some(phongdoc::domain::access::Mode::Open), ..Options::default() };
+    let start = "Mã hồ sơ,Tiêu đề hồ sơ";
+    for (rest, access) in [
+        ("Tờ số,Chế độ sử dụng\nA,Hồ sơ,1,Mật", "hidden"),
+        ("Trích yếu,Chế độ sử dụng\nA,Hồ sơ,,Mật\n,,Một,Công khai", "hidden"),
+        ("Chế độ sử dụng,Độ mật,Trích yếu\nA,Hồ sơ,Công khai,Mật,\n,,,,Một", "hidden"),
+        ("Trích yếu,Mật\nA,Hồ sơ,Một,x", "hidden"),
+        ("Trích yếu,Độ mật\nA,Hồ sơ,Một,Không", "open"),
+        ("Trích yếu,Quyền truy cập\nA,Hồ sơ,Một,Không", "conditional"),
+        ("Trích yếu,Phân loại\nA,Hồ sơ,Một,Tuyệt mật", "hidden"),
+    ] {
+        let portal = Portal::new();
+        portal.import_with(&portal.write("a.csv", format!("{start},{rest}")), open());
+        assert_eq!(portal.access("A.0000001"), access, "{rest}");
+    }
+
+    let portal = Portal::new();
+    portal.write("hai/HoSo.csv", format!("{start},Chế độ sử dụng\nA,Hồ sơ,Hạn chế"));
+    portal.import_with(&portal.write("hai/TaiLieu.csv", "MaHoSo,Trích yếu\nA,Một"), open());
+    portal.import_with(&portal.write("a.csv", format!("{start},Trích yếu\nA,Hồ sơ,Một")), open());
+    assert_eq!(portal.outline(), ["dossier Hồ sơ: conditional 0", "document Một: conditional 0"]);
+}
+
+#[test]
+fn a_row_never_gets_the_file_of_another() {
+    let sheet = |rows: &str| format!("Mã hồ sơ,Tiêu đề hồ sơ,Trích yếu,Tệp\n{rows}").into_bytes();
+    let first = |files: &[(&str, &[u8])]| {
+        let portal = Portal::new();
+        portal
+            .import_with(&Pack::of("a", files).zip(portal.folder.path()), Options::default())
+            .remove(0)
+    };
+    let (own, other) = (sheet("A,Một,Một,scans/1.pdf"), sheet("B,Hai,Hai,scans/1.pdf"));
+    let beside = [
+        ("A/metadata.csv", &own[..]),
+        ("B/metadata.csv", &other),
+        ("B/scans/1.pdf", b"b"),
+        ("A/scans/1.pdf", b"a"),
+    ];
+    assert_eq!(
+        (first(&beside).status, first(&beside[..3]).status),
+        (Status::Imported, Status::Refused)
+    );
+    for (rows, said) in [
+        (r"A,Một,Một,A\15.03.2010.pdf", "is missing"),
+        (r"A,Một,Một,A\1.pdf", "is missing"),
+        ("A.1,Một,Một,A.2.001.pdf\nA.2,Hai,Hai,", "is of the dossier A.2"),
+    ] {
+        let scans =
+            ["B/15.03.2010.pdf", "1.pdf", "B/1.pdf", "A.2.001.pdf"].map(|path| (path, &b"a"[..]));
+        let report = first(&[&scans[..], &[("a.csv", &sheet(rows))]].concat());
+        assert!(report.errors[0].contains(said), "{report:?}");
     }
 }

@@ -21,9 +21,7 @@ pub struct Parsed {
 fn stated_modes(root: Node) -> Vec<String> {
     let in_attributes =
         root.all("mode").flat_map(|mode| mode.attributes()).map(|it| it.value().to_owned());
-    let statements =
-        root.all("accessrestrict").flat_map(|it| it.children().filter(|it| !it.is("head")));
-    let in_prose = statements.filter_map(|it| descriptions::mode_of(&it.content()));
+    let in_prose = root.all("accessrestrict").filter_map(descriptions::ead_restriction);
     let in_text = root.all("mode").map(|node| node.content());
     let stated = in_text.chain(in_attributes).chain(in_prose.map(|mode| mode.code().to_owned()));
     let mut modes: Vec<String> = stated.filter(|mode| !mode.trim().is_empty()).collect();

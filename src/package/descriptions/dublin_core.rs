@@ -5,12 +5,23 @@ use roxmltree::Node;
 use crate::package::unit::Unit;
 use crate::package::xml::Element;
 
-/// `None` when it has no title, and so is something else.
+const ROOTS: [&str; 5] = ["dc", "simpledc", "qualifieddc", "dublin_core", "dim"];
+const NAMESPACES: [&str; 2] = ["purl.org/dc/", "purl.org/eprint/epdcx"];
+
+/// `None` for a record of another standard.
 pub fn read(record: Node) -> Option<Unit> {
     let mut unit = Unit::default();
     for node in record.descendants().filter(Node::is_element) {
         let property = node.attr("propertyURI").and_then(|uri| uri.rsplit('/').next());
         let (name, text) = match (property, node.attr("element")) {
+            // DSpace's notes on its own handling, which it does not show either.
+            _ if matches!(
+                node.attr("qualifier"),
+                Some("provenance" | "accessioned" | "available")
+            ) =>
+            {
+                continue;
+            }
             (Some(name), _) => {
                 (name.to_lowercase(), node.attr("valueURI").map_or(node.content(), str::to_owned))
             }
@@ -33,8 +44,9 @@ pub fn read(record: Node) -> Option<Unit> {
             _ => {}
         }
     }
-    let is_named = ["dc", "simpledc", "qualifieddc", "dublin_core"]
-        .iter()
-        .any(|name| record.all(name).next().is_some());
-    (is_named || unit.title.is_some()).then_some(unit)
+    let is_named = |node: Node| {
+        let space = node.tag_name().namespace().unwrap_or_default();
+        ROOTS.iter().any(|name| node.is(name)) || NAMESPACES.iter().any(|part| space.contains(part))
+    };
+    record.descendants().any(is_named).then_some(unit)
 }

@@ -36,6 +36,13 @@ fn words(node: Node) -> String {
     text
 }
 
+/// By all that an `accessrestrict` says, for staff or not. A heading counts when it stands alone.
+pub fn restriction(node: Node) -> Option<Mode> {
+    let body =
+        node.children().filter(|it| !it.is("head")).filter_map(|it| super::mode_of(&it.content()));
+    body.max().or_else(|| super::mode_of(&node.content()))
+}
+
 fn date(unit: &mut Unit, node: Node) {
     let standard = |it: Node| it.attr("standarddate").map_or(words(it), str::to_owned);
     let ends = ["datesingle", "fromdate", "todate"].map(|name| node.all(name).next().map(standard));
@@ -58,11 +65,18 @@ fn take(unit: &mut Unit, parent: Node) {
                 unit.children.push(part);
             }
             "dsc" | "daoset" | "daogrp" => take(unit, node),
-            "dao" | "daoloc" => unit.hrefs.extend(node.attr("href").map(str::to_owned)),
-            "accessrestrict" if is_internal(&node) => {
-                unit.mode = unit.mode.max(super::mode_of(&node.content()))
+            "dao" | "daoloc" => {
+                unit.hrefs.extend(node.attr("href").map(str::to_owned));
+                let is_closed = is_internal(&node) || is_internal(&parent);
+                unit.mode = unit.mode.max(is_closed.then_some(Mode::Conditional));
             }
-            "accessrestrict" => unit.restrict(&words(node)),
+            "accessrestrict" => {
+                unit.mode = unit.mode.max(restriction(node));
+                unit.note(
+                    "terms",
+                    &Some(node).filter(|it| !is_internal(it)).map(words).unwrap_or_default(),
+                );
+            }
             _ if is_internal(&node) => {}
             "did" | "descgrp" | "controlaccess" => take(unit, node),
             "unittitle" => unit.name(&words(node)),

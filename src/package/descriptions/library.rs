@@ -2,6 +2,7 @@
 
 use roxmltree::Node;
 
+use crate::domain::access::Mode;
 use crate::package::unit::Unit;
 use crate::package::xml::Element;
 use crate::vietnamese::tidy;
@@ -11,8 +12,21 @@ fn joined<'a, 'i: 'a>(nodes: impl Iterator<Item = Node<'a, 'i>>, between: &str) 
     texts.collect::<Vec<_>>().join(between)
 }
 
+/// The first record of a collection, with the restrictions of all.
+pub fn first_of(records: impl Iterator<Item = Unit>) -> Option<Unit> {
+    records.reduce(|first, other| Unit {
+        mode: first.mode.max(other.mode.filter(|it| *it != Mode::Open)),
+        ..first
+    })
+}
+
 pub fn mods(record: Node) -> Unit {
-    let mut unit = Unit::default();
+    let parts = record.all("relatedItem").filter(|it| it.attr("type") == Some("constituent"));
+    let of_parts = parts
+        .flat_map(|it| it.all("accessCondition"))
+        .filter_map(|it| super::mode_of(&it.content()));
+    let mut unit =
+        Unit { mode: of_parts.filter(|mode| *mode != Mode::Open).max(), ..Unit::default() };
     for node in record.children().filter(Node::is_element) {
         let text = tidy(&node.content());
         match node.local_name().as_str() {
@@ -70,10 +84,8 @@ pub fn marc(record: Node) -> Unit {
                 unit.restrict(
                     Some(of("af").as_str()).filter(|it| !it.is_empty()).unwrap_or(fallback),
                 );
-                unit.mode = unit.mode.max(
-                    (field.attr("ind1") == Some("1"))
-                        .then_some(crate::domain::access::Mode::Conditional),
-                );
+                unit.mode =
+                    unit.mode.max((field.attr("ind1") == Some("1")).then_some(Mode::Conditional));
             }
             "500" | "520" => unit.note("description", &of("ab")),
             "540" => unit.note("terms", &of("a")),

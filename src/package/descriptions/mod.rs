@@ -7,7 +7,7 @@ mod library;
 
 use roxmltree::Node;
 
-pub use self::ead::read as finding_aid;
+pub use self::ead::{read as finding_aid, restriction as ead_restriction};
 use super::unit::Unit;
 use super::xml::Element;
 use crate::domain::access::Mode;
@@ -68,8 +68,10 @@ pub fn read(node: Node) -> Entities {
         // These describe a creator, and no records.
         "eac-cpf" | "eac" => return Some(Vec::new()),
         "ead" | "archdesc" | "c" => ead::read(root)?,
-        "mods" | "modscollection" => library::mods(first("mods")?),
-        "record" | "collection" if first("datafield").is_some() => library::marc(first("record")?),
+        "mods" | "modscollection" => library::first_of(root.all("mods").map(library::mods))?,
+        "record" | "collection" if first("datafield").is_some() => {
+            library::first_of(root.all("record").map(library::marc))?
+        }
         _ if czech::is_its_record(root) => return Some(czech::read(node)),
         _ => dublin_core::read(node)?,
     };

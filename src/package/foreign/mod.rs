@@ -8,13 +8,14 @@ use std::collections::{HashMap, HashSet};
 
 use self::structure::Structure;
 use super::descriptions::{self, Entities};
-use super::mets::{self, Mets};
+use super::mets::{self, CONTENT_FOLDERS, Mets};
 use super::unit::{self, Origin, Unit};
 use super::{Container, ContentFile, Finding, Package, Role, describe, has_extension, xml};
 use crate::domain::access::Mode;
 
 const SLOVAK_METS: &str = "mets-md.xml";
-const CONTENT_FOLDERS: [&str; 3] = ["data", "komponenty", "content"];
+/// What DSpace clients give every package.
+const SWORD_OBJID: &str = "sword-mets";
 
 pub fn read(
     container: &Container,
@@ -58,9 +59,14 @@ pub fn read(
     }
 
     let made = || tree.title.as_deref().map(describe::code_of_name).filter(|code| !code.is_empty());
-    let id = objid.or_else(|| tree.identifier.clone()).or_else(made);
+    let id = objid.filter(|id| id != SWORD_OBJID).or_else(|| tree.identifier.clone()).or_else(made);
     let id = id.ok_or_else(|| Finding::new("no_objid", &path))?;
     unit::arrange(tree, Origin::Package { id, creator }, &path, warnings)
+}
+
+fn is_xml(container: &Container, path: &str) -> bool {
+    let first = |head: Vec<u8>| head.into_iter().find(u8::is_ascii_graphic);
+    has_extension(path, &["xml"]) || container.head(path, 64).ok().and_then(first) == Some(b'<')
 }
 
 fn unit_of(
@@ -76,12 +82,12 @@ fn unit_of(
     let mut doubt = None;
     for (reference, path) in &resolved {
         match path {
-            Some(path) if has_extension(path, &["xml"]) => {
+            Some(path) if is_xml(container, path) => {
                 let bytes = mets::checked_bytes(container, path, Some(reference), warnings)?;
                 let entities = xml::with_root(path, &bytes, descriptions::read)?;
                 sections.push((path, reference.id.clone(), entities));
             }
-            Some(_) => {}
+            Some(path) => warnings.push(Finding::new("unread_description", path)),
             None => {
                 warnings.push(Finding::new("dangling", &mets.path).with("href", &reference.href));
                 doubt = Some(Mode::Conditional);

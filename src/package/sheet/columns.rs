@@ -1,12 +1,15 @@
 //! Finds a sheet's headers, and tells the dossier's columns from the document's.
 
 use super::headers::{self, Header, Side};
-use super::{Table, dates};
+use super::{Table, dates, modes};
 use crate::package::{Cell, Finding, Place};
 
 pub const ROWS_BEFORE_HEADERS: usize = 30;
 /// These say which dossier a row is in, and do not describe it.
 const REFERENCES: [&str; 6] = ["fonds", "fondsCode", "inventory", "box", "number", "arcFileCode"];
+/// A row that fills none of these is no document.
+pub const OF_A_DOCUMENT: [&str; 6] =
+    ["subject", "file", "codeNumber", "typeName", "arcDocCode", "organName"];
 /// Several columns may add to these.
 const REPEATABLE: [&str; 4] = ["description", "mode", "keyword", "inforSign"];
 
@@ -15,6 +18,7 @@ pub struct Column {
     pub index: usize,
     pub side: Side,
     pub key: &'static str,
+    pub name: &'static str,
 }
 
 pub struct Sheet {
@@ -70,8 +74,7 @@ fn sides(found: &[(usize, Header)], has_dossiers: bool, has_documents: bool) -> 
     let blocks = span(Side::Dossier).zip(span(Side::Document));
     let is_reversed = blocks.is_some_and(|(dossier, document)| document.1 < dossier.0);
     let column = |&(index, header): &(usize, Header)| {
-        let twins =
-            || found.iter().filter(|(_, it)| (it.side, it.key) == (Side::Either, header.key));
+        let twins = || found.iter().filter(|(_, it)| it.name == header.name);
         let is_in_block = blocks.is_some_and(|(dossier, document)| match is_reversed {
             true => index > dossier.0,
             false => dossier.1 < document.0 && index < document.0,
@@ -84,13 +87,30 @@ fn sides(found: &[(usize, Header)], has_dossiers: bool, has_documents: bool) -> 
             Side::Either => is_in_block,
             side => side == Side::Dossier,
         };
-        match (is_dossiers, header.key) {
-            (true, key) => Column { index, side: Side::Dossier, key },
-            (false, "title") => Column { index, side: Side::Document, key: "subject" },
-            (false, key) => Column { index, side: Side::Document, key },
+        let key = if !is_dossiers && header.key == "title" { "subject" } else { header.key };
+        Column {
+            index,
+            side: if is_dossiers { Side::Dossier } else { Side::Document },
+            key,
+            name: header.name,
         }
     };
     found.iter().filter(|(_, header)| header.key != "ignored").map(column).collect()
+}
+
+/// Programs export the whole number 2010 as `2010.0` or `2,010`.
+fn unformat(key: &str, cell: &mut Box<str>) {
+    let is_count = key.contains('.')
+        || ["position", "totalDoc", "numberOfPaper", "numberOfPage"].contains(&key);
+    let is_number = ["inventory", "box", "number", "codeNumber", "leaf", "mode"].contains(&key);
+    let bare = cell.strip_suffix(".0").unwrap_or(cell);
+    let marks = |letter: char| is_count && ['.', ',', ' '].contains(&letter);
+    let groups: Vec<&str> = bare.split(marks).collect();
+    let is_whole = groups.iter().all(|it| it.parse::<u64>().is_ok())
+        && groups.iter().skip(1).all(|it| it.len() == 3);
+    if (is_count || is_number || dates::is_date(key)) && is_whole {
+        *cell = groups.concat().into();
+    }
 }
 
 impl Sheet {
@@ -112,14 +132,20 @@ impl Sheet {
             return Ok(None);
         };
         let has = |test: fn(&Header) -> bool| found.iter().any(|(_, header)| test(header));
-        let has_documents =
-            has(|it| it.side == Side::Document) || headers::squashed(&table.name) == "tailieu";
+        let has_documents = has(|it| it.side == Side::Document && OF_A_DOCUMENT.contains(&it.key))
+            || headers::squashed(&table.name) == "tailieu";
         let has_dossiers =
             !has_documents || has(|it| it.side == Side::Dossier && !REFERENCES.contains(&it.key));
         let columns = sides(&found, has_dossiers, has_documents);
         let mut sheet =
             Self { file: file.to_owned(), table, header_row, columns, has_dossiers, has_documents };
         sheet.check_columns(&found, warnings)?;
+        for column in &sheet.columns {
+            let cells = sheet.table.rows.iter_mut().skip(header_row + 1);
+            cells
+                .filter_map(|row| row.get_mut(column.index))
+                .for_each(|cell| unformat(column.key, cell));
+        }
         for column in sheet.columns.clone().into_iter().filter(|column| dates::is_date(column.key))
         {
             let cells = sheet.table.rows.iter_mut().skip(header_row + 1);
@@ -146,11 +172,11 @@ impl Sheet {
         for index in (0..self.width()).filter(|index| !found.iter().any(|(it, _)| it == index)) {
             if self.rows().any(|row| !self.table.cell(row.index, index).is_empty()) {
                 // Ignored, a column on access would leave its records to their dossier's mode.
-                let name = headers::squashed(self.table.cell(self.header_row, index));
                 let place = self.place(self.header_row, index);
-                if ["chedo", "domat", "baomat", "tiepcan", "truicap", "hanche"]
-                    .iter()
-                    .any(|it| name.contains(it))
+                if modes::is_about_access(self.table.cell(self.header_row, index))
+                    || self
+                        .rows()
+                        .any(|row| modes::is_restriction(self.table.cell(row.index, index)))
                 {
                     return Err(Finding::new("unknown_access_column", place));
                 }

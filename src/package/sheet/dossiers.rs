@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use super::columns::{Row, Sheet};
+use super::columns::{OF_A_DOCUMENT, Row, Sheet};
 use super::headers::Side;
 use super::scans::{Scans, name_parts};
 use crate::package::{Finding, Fonds, Place};
@@ -13,8 +13,7 @@ use crate::vietnamese::fold;
 const IDENTITY: [&str; 7] =
     ["fonds", "fondsCode", "inventory", "box", "arcFileCode", "number", "title"];
 const NAMES: [&str; 3] = ["arcFileCode", "number", "title"];
-const OF_A_DOCUMENT: [&str; 6] =
-    ["subject", "file", "codeNumber", "typeName", "arcDocCode", "organName"];
+const TOTALS: [&str; 5] = ["tong", "tong cong", "tong so", "cong", "total"];
 
 pub struct Dossier<'a> {
     pub first: Row<'a>,
@@ -22,6 +21,8 @@ pub struct Dossier<'a> {
     /// What its files' names give as its code.
     named: Option<&'a str>,
     pub rows: Vec<Row<'a>>,
+    /// Those of its rows that are no document.
+    pub headings: Vec<Row<'a>>,
     pub documents: Vec<(Row<'a>, Vec<&'a str>)>,
     pub errors: Vec<Finding>,
 }
@@ -106,6 +107,7 @@ impl<'a> Gatherer<'a> {
             identity,
             named: None,
             rows: Vec::new(),
+            headings: Vec::new(),
             documents: Vec::new(),
             errors,
         });
@@ -180,7 +182,7 @@ impl<'a> Gatherer<'a> {
             Ok(files) if OF_A_DOCUMENT.iter().any(|key| !row.document(key).is_empty()) => {
                 dossier.documents.push((row, files))
             }
-            Ok(_) => {}
+            Ok(_) => dossier.headings.push(row),
             Err(error) => dossier.errors.push(error),
         }
     }
@@ -190,12 +192,17 @@ impl<'a> Gatherer<'a> {
 fn first_trailer(sheet: &Sheet) -> usize {
     let is_trailer = |row: &Row| {
         let is_placed = ["file", "position"].iter().any(|key| !row.document(key).is_empty());
-        sheet.columns.len() >= 8 && !is_placed && row.cells().count() <= 2
+        let is_total = row
+            .cells()
+            .next()
+            .is_some_and(|(_, cell)| TOTALS.contains(&key(cell).trim_end_matches(':')));
+        is_total || (sheet.columns.len() >= 8 && !is_placed && row.cells().count() <= 2)
     };
     sheet.rows().rev().take_while(is_trailer).last().map_or(usize::MAX, |row| row.index)
 }
 
-/// Refuses both of two dossiers with one code, and both of two rows with one file.
+/// Refuses both of two dossiers with one code, both of two rows with one file, and a row whose
+/// file is named for another dossier.
 fn refuse_doubles(dossiers: &mut [Dossier]) {
     let (mut codes, mut files, mut errors) = (HashMap::new(), HashMap::new(), Vec::new());
     for (index, dossier) in dossiers.iter().enumerate() {
@@ -215,6 +222,21 @@ fn refuse_doubles(dossiers: &mut [Dossier]) {
                 let error = Finding::new("same_scan", row.place(Side::Document, &["file"]))
                     .with("row", earlier);
                 errors.push(([index, other], error));
+            }
+        }
+    }
+    for (index, dossier) in dossiers.iter().enumerate() {
+        for (row, paths) in &dossier.documents {
+            let named = paths.first().and_then(|path| name_parts(path)).map(|(code, _)| code);
+            if let Some(other) = named.filter(|it| {
+                codes.get(&it.to_uppercase()).is_some_and(|(owner, _)| *owner != index)
+            }) {
+                let error =
+                    Finding::new("other_dossiers_file", row.place(Side::Document, &["file"]));
+                errors.push((
+                    [index; 2],
+                    error.with("own", dossier.code().unwrap_or_default()).with("other", other),
+                ));
             }
         }
     }

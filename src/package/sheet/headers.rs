@@ -22,7 +22,8 @@ pub struct Header {
     pub key: &'static str,
     /// Empty for one that the template does not have.
     pub in_template: &'static str,
-    others: &'static str,
+    /// The spelling by which it was found, or else all the others.
+    pub name: &'static str,
 }
 
 pub fn all() -> impl Iterator<Item = Header> {
@@ -33,7 +34,7 @@ pub fn all() -> impl Iterator<Item = Header> {
             "document" => Side::Document,
             _ => Side::Either,
         };
-        Some(Header { side, key: parts.next()?, in_template: parts.next()?, others: parts.next()? })
+        Some(Header { side, key: parts.next()?, in_template: parts.next()?, name: parts.next()? })
     })
 }
 
@@ -48,9 +49,9 @@ static KNOWN: LazyLock<HashMap<String, Header>> = LazyLock::new(|| {
     let mut known = HashMap::new();
     for header in all() {
         let element = FIELDS.iter().map(|(name, _)| *name).find(|name| *name == header.key);
-        let names = header.others.split(';').chain([header.in_template]).chain(element);
-        known
-            .extend(names.map(squashed).filter(|name| !name.is_empty()).map(|name| (name, header)));
+        let names = header.name.split(';').chain([header.in_template]).chain(element);
+        let names = names.map(str::trim).filter(|name| !name.is_empty());
+        known.extend(names.map(|name| (squashed(name), Header { name, ..header })));
     }
     known
 });
@@ -60,4 +61,17 @@ pub fn find(header: &str) -> Option<Header> {
         .filter(|it| it.len() < LONGEST_HEADER)
         .and_then(|it| KNOWN.get(&squashed(it)))
         .copied()
+}
+
+/// Whether two CSV files are named as the sheets `HoSo` and `TaiLieu` of one workbook.
+pub fn are_halves(one: &str, other: &str) -> bool {
+    let [one, other] = [one, other].map(|name| {
+        name.to_lowercase().strip_suffix(".csv").map(|stem| vietnamese::folded_words(stem).concat())
+    });
+    let swaps = |from: &Option<String>, to: &Option<String>| {
+        from.as_ref()
+            .filter(|it| it.contains("hoso"))
+            .is_some_and(|it| Some(it.replace("hoso", "tailieu")) == *to)
+    };
+    swaps(&one, &other) || swaps(&other, &one)
 }

@@ -1,18 +1,27 @@
-//! Merged cells. One that spans rows speaks for each of them: it may be their access mode.
+//! Merged cells. One that spans rows speaks for each of them: it may be their access mode. Across
+//! columns only a restriction does.
 
 use std::io::{BufReader, Cursor};
 
 use calamine::Dimensions;
 use quick_xml::events::{BytesStart, Event};
 
+use super::modes;
 use crate::media::Fault;
 
 pub fn fill(rows: &mut [Vec<Box<str>>], merges: &[Dimensions]) {
-    for Dimensions { start: (top, column), end: (bottom, _) } in merges {
-        let spanned = rows.iter_mut().take(*bottom as usize + 1).skip(*top as usize);
-        let mut cells = spanned.filter_map(|row| row.get_mut(*column as usize));
-        if let Some(first) = cells.next() {
-            cells.for_each(|cell| cell.clone_from(first));
+    for &Dimensions { start: (top, left), end: (bottom, right) } in merges {
+        let first = rows
+            .get(top as usize)
+            .and_then(|row| row.get(left as usize))
+            .cloned()
+            .unwrap_or_default();
+        let right = if modes::is_restriction(&first) { right } else { left };
+        for row in rows.iter_mut().take(bottom as usize + 1).skip(top as usize) {
+            row.iter_mut()
+                .take(right as usize + 1)
+                .skip(left as usize)
+                .for_each(|cell| cell.clone_from(&first));
         }
     }
 }
@@ -47,10 +56,13 @@ pub fn of_ods(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Fault> {
                 next_row = row.saturating_add(count(&element, "number-rows-repeated"));
             }
             "table-cell" | "covered-table-cell" => {
-                let bottom =
-                    row.saturating_add(count(&element, "number-rows-spanned").saturating_sub(1));
-                if let Some(merges) = sheets.last_mut().filter(|_| bottom > row) {
-                    merges.push(Dimensions::new((row, column), (bottom, column)));
+                let last = |first: u32, name| {
+                    first.saturating_add(count(&element, name).saturating_sub(1))
+                };
+                let end =
+                    (last(row, "number-rows-spanned"), last(column, "number-columns-spanned"));
+                if let Some(merges) = sheets.last_mut().filter(|_| end != (row, column)) {
+                    merges.push(Dimensions::new((row, column), end));
                 }
                 column = column.saturating_add(count(&element, "number-columns-repeated"));
             }

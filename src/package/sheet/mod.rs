@@ -9,6 +9,7 @@ mod dates;
 mod dossiers;
 mod headers;
 mod merged;
+mod modes;
 mod records;
 mod scans;
 mod table;
@@ -17,6 +18,7 @@ mod text;
 pub mod workbook;
 
 use self::columns::Sheet;
+pub use self::headers::are_halves;
 use self::scans::Scans;
 pub use self::table::Table;
 pub use self::template::template;

@@ -6,21 +6,18 @@ use std::collections::HashMap;
 use sha2::{Digest, Sha256};
 
 use super::columns::Row;
-use super::dates;
 use super::dossiers::Dossier;
 use super::headers::Side;
 use super::scans::name_parts;
+use super::{dates, modes};
 use crate::domain::access::Mode;
 use crate::domain::description::{Description, FIELDS};
 use crate::package::describe::{self, Codes, Parent};
 use crate::package::{Checksum, ContentFile, Described, Document, Finding, Package};
-use crate::vietnamese::folded_words;
 
 /// Columns without an element of their own, and how a note words them.
 const NOTED: [(&str, &str); 3] =
     [("leaf", "Tờ số"), ("kind", "Loại tài liệu"), ("creator", "Đơn vị hình thành")];
-/// In a column for the grade of secrecy, these say that there is none.
-const NO_GRADE: [&str; 4] = ["thuong", "binh thuong", "khong", "khong mat"];
 const DIGITISED: &str = "02";
 
 /// Adds the cells of one side. Of a dossier's rows the first that fills a column counts, but every
@@ -47,14 +44,15 @@ fn take(
             (.., Some((_, label))) => {
                 own.add("description", &format!("{label}: {}", crate::vietnamese::tidy(cell)))
             }
-            ("mode", ..) if NO_GRADE.contains(&folded_words(cell).join(" ").as_str()) => {}
             ("mode", ..) => {
-                let mode = Mode::from_description(cell);
-                warnings.extend(
-                    mode.is_none()
-                        .then(|| Finding::new("unknown_mode", place()).with("text", cell)),
-                );
-                own.add("mode", mode.unwrap_or(Mode::Conditional).code());
+                let mode = modes::of(column, cell).unwrap_or_else(|taken| {
+                    warnings.push(match taken {
+                        Mode::Secret => Finding::new("unknown_grade", place()).with("text", cell),
+                        _ => Finding::new("unknown_mode", place()).with("text", cell),
+                    });
+                    Some(taken)
+                });
+                own.add("mode", mode.map_or("", Mode::code));
             }
             (key, ..) if is_element => describe::enter(&mut own, key, cell, place, warnings)?,
             _ => {}
@@ -75,6 +73,31 @@ fn take(
     Ok(())
 }
 
+fn document_mode(row: Row) -> Option<Mode> {
+    let cells =
+        row.cells().filter(|(column, _)| column.side == Side::Document && column.key == "mode");
+    cells.filter_map(|(column, cell)| modes::of(column, cell).unwrap_or_else(Some)).max()
+}
+
+/// What the documents' column says of the dossier: on a row that is no document, it is the dossier's.
+/// And where that is the only such column and each document fills it, the mildest is the dossier's.
+fn add_modes(dossier: &Dossier, description: &mut Description, warnings: &mut Vec<Finding>) {
+    let mut columns = dossier.rows.iter().flat_map(|row| &row.sheet.columns);
+    let has_own = columns.any(|column| column.side == Side::Dossier && column.key == "mode");
+    for row in &dossier.headings {
+        let mode = document_mode(*row).filter(|mode| !has_own || *mode != Mode::Open);
+        description.add("mode", mode.map_or("", Mode::code));
+        let unused =
+            row.cells().find(|(column, _)| column.side == Side::Document && column.key != "mode");
+        warnings
+            .extend(unused.map(|(column, _)| Finding::new("no_document", row.place_of(column))));
+    }
+    if !has_own && description.get("mode").is_none() {
+        let mildest = dossier.documents.iter().map(|(row, _)| document_mode(*row)).min();
+        description.add("mode", mildest.flatten().map_or("", Mode::code));
+    }
+}
+
 fn top(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Described, Finding> {
     let mut description = Description::default();
     dossier
@@ -93,13 +116,7 @@ fn top(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Described, Find
     {
         description.add("confidenceLevel", DIGITISED);
     }
-    // Where only documents have a column for it and each fills it, nothing is left to inherit.
-    let mut columns = dossier.rows.iter().flat_map(|row| &row.sheet.columns);
-    if !columns.any(|column| column.side == Side::Dossier && column.key == "mode") {
-        let modes =
-            dossier.documents.iter().map(|(row, _)| Mode::from_description(row.document("mode")));
-        description.add("mode", modes.min().flatten().map_or("", Mode::code));
-    }
+    add_modes(dossier, &mut description, warnings);
     let (place, count) =
         (dossier.first.place(Side::Dossier, &["totalDoc", "title"]), dossier.documents.len());
     let stated = description.get("totalDoc").and_then(|it| it.parse().ok()).filter(|_| count == 0);

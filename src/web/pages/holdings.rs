@@ -73,7 +73,7 @@ pub fn delivery(call: &Call) -> Result<Reply> {
         page: Page::new(call)?,
         details,
         shown: shown.collect(),
- total: details.packages.len() as i64,
+        total: details.packages.len() as i64,
     })
 }
 
