@@ -20,6 +20,8 @@ use crate::error::{During, Error, Kind, Result};
 const WRITER_MEMORY: usize = 60_000_000;
 /// Every token of a search is looked up in every segment, so there should be few.
 const SEGMENTS_PER_MERGE: usize = 4;
+/// Merging takes memory by the record, so larger segments are left as they are.
+const MOST_RECORDS_TO_MERGE: usize = 120_000;
 const BATCH: i64 = 200;
 const BATCHES_PER_COMMIT: usize = 250;
 
@@ -131,6 +133,7 @@ impl Index {
             index.writer_with_options(options.memory_budget_per_thread(WRITER_MEMORY).build())?;
         let mut merging = LogMergePolicy::default();
         merging.set_min_num_segments(SEGMENTS_PER_MERGE);
+        merging.set_max_docs_before_merge(MOST_RECORDS_TO_MERGE);
         writer.set_merge_policy(Box::new(merging));
         let mut whole = false;
         while !whole {

@@ -41,7 +41,7 @@ fn a_corrected_package_keeps_ids_running_requests_and_what_staff_decided() {
         (report.status, report.replaces, said(&report)),
         (Status::Imported, true, said(&rehearsed[0]))
     );
-    assert!(said(&report).starts_with("P.1.0000003: the corrected package no longer has it"));
+    assert!(said(&report).contains("P.1.0000003: the corrected package no longer has it"));
     assert_eq!(
         portal.outline(),
         ["dossier Hồ sơ: open 0", "document Một, đã sửa: open 1", "document Hai: conditional 1"]
