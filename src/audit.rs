@@ -23,7 +23,7 @@ pub enum Subject<'a> {
 }
 
 impl Subject<'_> {
-    fn key(self) -> String {
+    pub fn key(self) -> String {
         match self {
             Self::Archive => "archive".to_owned(),
             Self::User(id) => format!("user:{id}"),

@@ -7,7 +7,7 @@ use std::{env, fs, io};
 use serde::Deserialize;
 
 use crate::error::{During, Error, Result};
-use crate::{secrets, vietnamese};
+use crate::{outbound, secrets, vietnamese};
 
 pub const FILE_NAME: &str = "phongdoc.toml";
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
@@ -45,8 +45,76 @@ pub struct Config {
     pub inbox: Option<PathBuf>,
     /// A virus scanner: `host:port`, or the path of its socket.
     pub clamd: Option<String>,
+    pub bank: Option<Bank>,
+    pub vnpay: Option<Vnpay>,
+    pub oidc: Option<Oidc>,
+    #[serde(default)]
+    pub staff: StaffRules,
     #[serde(skip)]
     pub data: PathBuf,
+}
+
+/// The account into which readers transfer fees.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Bank {
+    pub name: String,
+    /// The bank's six digits in NAPAS.
+    pub bin: String,
+    pub account: String,
+    pub holder: String,
+    /// Without it, the webhook takes nothing.
+    #[serde(default)]
+    pub sepay_key: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Vnpay {
+    pub url: String,
+    /// `vnp_TmnCode`.
+    pub terminal: String,
+    #[serde(default)]
+    pub secret: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Oidc {
+    /// As the sign-in page calls it.
+    pub name: String,
+    pub issuer: String,
+    pub client_id: String,
+    #[serde(default)]
+    pub client_secret: String,
+    /// The provider asks for a second factor, so staff need none here.
+    #[serde(default)]
+    pub has_second_factor: bool,
+}
+
+/// A number that is 0 turns its rule off.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct StaffRules {
+    pub second_factor: bool,
+    pub strong_passwords: bool,
+    pub lock_after: u16,
+    pub lock_hours: u16,
+    pub idle_minutes: u16,
+    pub dormant_days: u16,
+}
+
+impl Default for StaffRules {
+    fn default() -> Self {
+        Self {
+            second_factor: true,
+            strong_passwords: true,
+            lock_after: 5,
+            lock_hours: 12,
+            idle_minutes: 15,
+            dormant_days: 45,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -99,43 +167,7 @@ impl Default for ProgramNames {
     }
 }
 
-const COMMENTED_SETTINGS: &str = r#"
-# The address at which readers reach the portal. Links in mail start with it.
-# base_url = "https://phongdoc.example"
-
-# Where readers pay, and when it is open.
-# counter = "Phòng đọc, tầng 1, từ thứ Hai đến thứ Sáu, 8:00-16:30"
-
-# Without a mail server, mail waits in the outbox on the admin's page.
-# smtp_url = "smtps://user:password@mail.example"
-# mail_from = "phongdoc@mail.example"
-
-# The defaults are SQLite and the folder "files", both beside this file.
-# database_url = "postgres://user:password@localhost/phongdoc"
-# storage_url = "s3://bucket/prefix"
-
-# Proxies whose X-Forwarded-For header is believed.
-# trusted_proxies = ["127.0.0.1"]
-
-# A folder that is watched for new packages.
-# inbox = "inbox"
-
-# ClamAV's daemon, to scan packages and readers' papers.
-# clamd = "/run/clamav/clamd.ctl"
-
-# The key for certified copies: a PKCS#12 file, or a PKCS#11 module and a token's label.
-# Give its password or PIN in PHONGDOC_SIGNING_PASSWORD.
-# [signing]
-# p12 = "keys/archive.p12"
-# module = "/usr/lib/libvendor-pkcs11.so"
-# token = "archive"
-# timestamp_url = "http://tsa.example"
-
-# [requests]
-# working_days = 1
-# working_days_conditional = 4
-# max_documents = 500
-"#;
+const COMMENTED_SETTINGS: &str = include_str!("../templates/settings.toml");
 
 impl Config {
     /// Writes the settings and keys of a new archive. An existing one is never overwritten.
@@ -208,9 +240,48 @@ impl Config {
         if let Some(path) = env::var_os("PHONGDOC_SIGNING_P12").filter(|path| !path.is_empty()) {
             config.signing.p12 = Some(std::path::absolute(path).during("locate the signing key")?);
         }
+        for (variable, secret) in [
+            ("PHONGDOC_SEPAY_KEY", config.bank.as_mut().map(|it| &mut it.sepay_key)),
+            ("PHONGDOC_VNPAY_SECRET", config.vnpay.as_mut().map(|it| &mut it.secret)),
+            ("PHONGDOC_OIDC_SECRET", config.oidc.as_mut().map(|it| &mut it.client_secret)),
+        ] {
+            let given = env::var(variable).ok().filter(|value| !value.is_empty());
+            if let (Some(secret), Some(given)) = (secret, given) {
+                *secret = given;
+            }
+        }
         check_identity(&config.name, &config.code)?;
+        config.check_partners()?;
         config.site()?;
         Ok(config)
+    }
+
+    fn check_partners(&self) -> Result<()> {
+        let ensure =
+            |holds, fault: &str| if holds { Ok(()) } else { Err(Error::Failed(fault.into())) };
+        if let Some(Bank { bin, account, sepay_key, .. }) = &self.bank {
+            ensure(
+                bin.len() == 6 && bin.bytes().all(|byte| byte.is_ascii_digit()),
+                "bank.bin must be the bank's 6 digits",
+            )?;
+            ensure(
+                matches!(account.len(), 1..=19)
+                    && account.bytes().all(|it| it.is_ascii_alphanumeric()),
+                "bank.account must be 1 to 19 digits or letters, without spaces",
+            )?;
+            ensure(
+                !matches!(sepay_key.len(), 1..16),
+                "bank.sepay_key must have at least 16 characters",
+            )?;
+        }
+        if let Some(Vnpay { url, secret, .. }) = &self.vnpay {
+            ensure(self.demo || url.starts_with("https://"), "vnpay.url must start with https://")?;
+            ensure(!secret.is_empty(), "set vnpay.secret or PHONGDOC_VNPAY_SECRET")?;
+        }
+        ensure(
+            self.oidc.as_ref().is_none_or(|it| outbound::is_private_line(&it.issuer)),
+            "oidc.issuer must start with https://",
+        )
     }
 
     /// The portal's public address.

@@ -27,6 +27,10 @@ macro_rules! bundle {
                 $tag,
                 [
                     include_str!(concat!("../locales/", $tag, "/accounts.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/desk.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/money.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/reports.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/security.ftl")),
                     include_str!(concat!("../locales/", $tag, "/catalogue.ftl")),
                     include_str!(concat!("../locales/", $tag, "/copies.ftl")),
                     include_str!(concat!("../locales/", $tag, "/errors.ftl")),

@@ -15,6 +15,7 @@ pub mod worker;
 // Use cases
 pub mod accounts;
 pub mod billing;
+pub mod calendar;
 pub mod catalogue;
 pub mod copies;
 pub mod correspondence;
@@ -22,8 +23,11 @@ pub mod describing;
 pub mod intake;
 pub mod notices;
 pub mod originals;
+pub mod paying;
+pub mod personal_data;
 pub mod reading;
 pub mod recognition;
+pub mod reports;
 pub mod requests;
 pub mod restrictions;
 pub mod search;
@@ -49,9 +53,13 @@ pub mod validate;
 // Formats
 pub mod fonts;
 pub mod media;
+pub mod outbound;
 pub mod package;
+pub mod payment;
 pub mod pdf;
+pub mod qr;
 pub mod signing;
+pub mod tabular;
 
 // Rules
 pub mod domain;

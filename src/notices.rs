@@ -15,14 +15,26 @@ use crate::queue::{self, JobKind};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Matter {
-    /// By mail only, like the next two: they are about the address.
+    /// By mail only, like the next three: they are about the address.
     ConfirmEmail {
         token: String,
     },
     ResetPassword {
         token: String,
     },
+    /// Of an account that staff have made.
+    Invited {
+        token: String,
+    },
     AlreadyRegistered,
+    /// Something happened to the account that its holder should know of.
+    Account {
+        event: AccountNews,
+        reason: String,
+    },
+    /// To archivists, like the next.
+    PaymentUnmatched,
+    PetitionWaiting,
     PasswordChanged,
     /// To admins.
     KeyEnding,
@@ -42,6 +54,20 @@ pub enum Matter {
         news: News,
         items: Vec<ItemId>,
     },
+}
+
+named_enum! {
+    AccountNews {
+        Locked = "locked",
+        Suspended = "suspended",
+        Restored = "restored",
+        RoleChanged = "role_changed",
+        SecondFactorOn = "second_factor_on",
+        SecondFactorOff = "second_factor_off",
+        LinkIssued = "link_issued",
+        Corrected = "corrected",
+        PetitionRefused = "petition_refused",
+    }
 }
 
 named_enum! {
@@ -71,7 +97,26 @@ named_enum! {
         /// Paper copies.
         Ready = "ready",
         Served = "served",
+        Ending = "ending",
         Ended = "ended",
+        /// Money has come that paid no invoice.
+        PaymentHeld = "payment_held",
+        Refunded = "refunded",
+        /// To either side.
+        Message = "message",
+        /// To staff, like all below.
+        PaymentToCheck = "payment_to_check",
+        DueToday = "due_today",
+        Overdue = "overdue",
+        LetterRecorded = "letter_recorded",
+    }
+}
+
+impl News {
+    /// Its notice lists neither documents nor fees.
+    pub fn is_brief(self) -> bool {
+        self >= Self::Message
+            || matches!(self, Self::Waiting | Self::Referred | Self::ProofAdded | Self::CopyFailed)
     }
 }
 
@@ -114,7 +159,10 @@ impl TryFrom<String> for Matter {
 pub fn send(tx: &mut Tx, to: Recipient, matter: &Matter) -> Result<()> {
     let in_portal = !matches!(
         matter,
-        Matter::ConfirmEmail { .. } | Matter::ResetPassword { .. } | Matter::AlreadyRegistered
+        Matter::ConfirmEmail { .. }
+            | Matter::ResetPassword { .. }
+            | Matter::Invited { .. }
+            | Matter::AlreadyRegistered
     );
     let id: NoticeId = diesel::insert_into(notices::table)
         .values((
@@ -133,8 +181,9 @@ pub fn send(tx: &mut Tx, to: Recipient, matter: &Matter) -> Result<()> {
     Ok(())
 }
 
-pub fn find(tx: &mut Tx, id: NoticeId) -> Result<Notice> {
-    Ok(notices::table.find(id).select(Notice::as_select()).first(tx.conn)?)
+/// `None` once its recipient's data is erased.
+pub fn find(tx: &mut Tx, id: NoticeId) -> Result<Option<Notice>> {
+    Ok(notices::table.find(id).select(Notice::as_select()).first(tx.conn).optional()?)
 }
 
 /// Newest first.
@@ -175,8 +224,12 @@ pub fn mark_seen(tx: &mut Tx, user: UserId, up_to: NoticeId) -> Result<()> {
 /// Once a one-time link has gone out by mail, the database keeps only its hash.
 pub fn mark_mailed(tx: &mut Tx, notice: &Notice, state: MailState) -> Result<()> {
     let mut matter = notice.matter.clone();
-    if let (MailState::Sent, Matter::ConfirmEmail { token } | Matter::ResetPassword { token }) =
-        (state, &mut matter)
+    if let (
+        MailState::Sent,
+        Matter::ConfirmEmail { token }
+        | Matter::ResetPassword { token }
+        | Matter::Invited { token },
+    ) = (state, &mut matter)
     {
         token.clear();
     }

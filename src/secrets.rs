@@ -2,11 +2,16 @@
 
 use std::fs;
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
+use diesel::deserialize::FromSqlRow;
+use diesel::expression::AsExpression;
+use diesel::sql_types::Text;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
 
+use crate::domain::stored_as;
 use crate::error::{During, Error, Result};
 
 /// 192 random bits in hexadecimal.
@@ -14,6 +19,11 @@ pub fn random_token() -> Result<String> {
     let mut bytes = [0; 24];
     getrandom::fill(&mut bytes).during("get random bytes")?;
     Ok(hex::encode(bytes))
+}
+
+/// Takes the same time wherever they differ.
+pub fn is_same(secret: &str, offered: &str) -> bool {
+    subtle::ConstantTimeEq::ct_eq(secret.as_bytes(), offered.as_bytes()).into()
 }
 
 pub fn sha256_hex(bytes: impl AsRef<[u8]>) -> String {
@@ -59,34 +69,76 @@ pub fn write_private(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     write().during(format_args!("write {}", path.display()))
 }
 
-/// The secret that signs sessions and forms. Nodes of one archive share it.
-pub struct Keys(Hmac<Sha256>);
+/// Text that only [`Keys::reveal`] can read.
+#[derive(Clone, Debug, AsExpression, FromSqlRow)]
+#[diesel(sql_type = Text)]
+pub struct Sealed(String);
+
+stored_as!(Sealed, String, Text);
+
+/// Nodes of one archive share both. The first signs sessions and forms, and can be replaced at the
+/// price of signing everyone out. What the second has encrypted is lost without it.
+pub struct Keys {
+    session: Hmac<Sha256>,
+    data: RandomizedNonceKey,
+}
+
+const KEY_FILES: [&str; 2] = ["session.key", "data.key"];
+
+fn read_key(path: &Path) -> Result<String> {
+    let secret = fs::read_to_string(path).during(format_args!("read {}", path.display()))?;
+    if secret.trim().len() < 64 {
+        return Err(Error::Failed(format!("{} must hold at least 64 characters", path.display())));
+    }
+    Ok(secret.trim().to_owned())
+}
 
 impl Keys {
-    fn path(data: &Path) -> PathBuf {
-        data.join("keys").join("session.key")
-    }
-
     pub fn create(data: &Path) -> Result<()> {
-        create_private_folder(&data.join("keys"))?;
-        write_private(&Self::path(data), random_token()? + &random_token()?)
+        let folder = data.join("keys");
+        create_private_folder(&folder)?;
+        let mut absent = KEY_FILES.iter().map(|name| folder.join(name)).filter(|it| !it.exists());
+        absent.try_for_each(|path| write_private(&path, random_token()? + &random_token()?))
     }
 
     pub fn load(data: &Path) -> Result<Self> {
-        let path = Self::path(data);
-        let secret = fs::read_to_string(&path).during(format_args!("read {}", path.display()))?;
-        if secret.trim().len() < 64 {
-            return Err(Error::Failed(format!(
-                "{} must hold at least 64 characters",
-                path.display()
-            )));
-        }
-        Hmac::new_from_slice(secret.trim().as_bytes()).map(Self).during("use the session key")
+        let [session, data] = KEY_FILES.map(|name| read_key(&data.join("keys").join(name)));
+        Ok(Self {
+            session: Hmac::new_from_slice(session?.as_bytes()).during("use the session key")?,
+            data: RandomizedNonceKey::new(&AES_256_GCM, &Sha256::digest(data?))
+                .during("use the data key")?,
+        })
     }
 
     /// A value that only this archive can compute, different for each purpose.
     pub fn derive(&self, purpose: &str, subject: &str) -> String {
-        let mac = self.0.clone().chain_update(purpose).chain_update([0]).chain_update(subject);
-        hex::encode(mac.finalize().into_bytes())
+        let mac = self.session.clone().chain_update(purpose).chain_update([0]);
+        hex::encode(mac.chain_update(subject).finalize().into_bytes())
+    }
+
+    /// AES-256-GCM, with the nonce at the end.
+    pub fn encrypt(&self, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
+        let nonce =
+            self.data.seal_in_place_append_tag(Aad::empty(), &mut bytes).during("encrypt")?;
+        bytes.extend(nonce.as_ref());
+        Ok(bytes)
+    }
+
+    pub fn decrypt(&self, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
+        let nonce = bytes.split_off(bytes.len().saturating_sub(NONCE_LEN));
+        let opened = Nonce::try_assume_unique_for_key(&nonce)
+            .and_then(|nonce| self.data.open_in_place(nonce, Aad::empty(), &mut bytes));
+        let length = opened.during("decrypt with keys/data.key")?.len();
+        bytes.truncate(length);
+        Ok(bytes)
+    }
+
+    pub fn seal(&self, text: &str) -> Result<Sealed> {
+        Ok(Sealed(hex::encode(self.encrypt(text.into())?)))
+    }
+
+    pub fn reveal(&self, sealed: &Sealed) -> Result<String> {
+        String::from_utf8(self.decrypt(hex::decode(&sealed.0).during("decrypt")?)?)
+            .during("decrypt")
     }
 }

@@ -249,6 +249,15 @@ impl Storage {
         })
     }
 
+    pub fn delete(&self, key: &Key) -> Result<()> {
+        self.wait(async {
+            match self.store.delete(&key.0).await {
+                Ok(()) | Err(object_store::Error::NotFound { .. }) => Ok(()),
+                Err(cause) => Err(cause.into()),
+            }
+        })
+    }
+
     pub fn delete_folder(&self, folder: &Key) -> Result<()> {
         self.wait(async {
             let files = self.store.list(Some(&folder.0)).map_ok(|file| file.location).boxed();

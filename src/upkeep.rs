@@ -3,9 +3,10 @@
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use crate::accounts::{User, links, sessions, throttle};
+use crate::accounts::{User, links, sessions, standing, throttle};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
+use crate::billing::ledger;
 use crate::catalogue::content;
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::ids::{DeliveryId, ItemId, JobId, NoticeId, PageId, RoundId};
@@ -13,7 +14,7 @@ use crate::domain::people::Role;
 use crate::error::Result;
 use crate::intake::deliveries;
 use crate::queue::{self, Job, JobKind};
-use crate::requests::{basket, expire, priority};
+use crate::requests::{basket, expire, priority, reminders};
 use crate::storage::Key;
 use crate::{copies, correspondence, reading, recognition};
 
@@ -84,8 +85,11 @@ pub fn sweep(archive: &Archive) -> Result<Swept> {
         sessions::delete_expired(tx)?;
         links::delete_expired(tx)?;
         throttle::delete_expired(tx)?;
+        standing::suspend_dormant(tx, archive.config.staff)?;
         basket::delete_abandoned(tx)
     })?;
+    reminders::send_due(archive)?;
+    priority::delete_erased(archive)?;
     copies::readiness::warn_of_ending_key(archive)?;
     archive.storage.prune_local_copies();
     Ok(Swept { periods_ended, deletions })
@@ -117,7 +121,7 @@ pub struct Checked {
     pub faults: Vec<String>,
 }
 
-/// Reads every original and proof against its hash, and walks the audit chain.
+/// Reads every original and proof against its hash, and walks the audit chain and the ledger.
 pub fn check(archive: &Archive) -> Result<Checked> {
     type Source = (fn(&mut Tx, &str) -> Result<Vec<String>>, fn(&str) -> Key);
     let sources: [Source; 2] =
@@ -137,6 +141,7 @@ pub fn check(archive: &Archive) -> Result<Checked> {
             batch = archive.db.read(|tx| hashes_after(tx, last))?;
         }
     }
+    checked.faults.extend(archive.db.read(ledger::faults)?);
     match archive.db.read(audit::verify)? {
         Ok(rows) => checked.audit_rows = rows,
         Err(row) => {

@@ -1,6 +1,8 @@
 //! Checks typed input field by field, so that one answer names every mistake.
 
 use crate::domain::codes::CodeList;
+pub use crate::domain::fees::whole_number;
+use crate::domain::time::Moment;
 use crate::error::{Error, FieldError, Result};
 use crate::vietnamese;
 
@@ -54,28 +56,14 @@ impl Checks {
         Some(code)
     }
 
+    /// The first second of a day; `None` when blank or wrong.
+    pub fn day(&mut self, field: &'static str, text: &str) -> Option<Moment> {
+        let day = Moment::of_day(text);
+        self.ensure(day.is_some() || text.trim().is_empty(), field, "date");
+        day
+    }
+
     pub fn finish(self) -> Result<()> {
         if self.0.is_empty() { Ok(()) } else { Err(Error::invalid_fields(self.0)) }
-    }
-}
-
-/// Reads a whole number as people type it: `20000`, `20.000`, `20,000` or `20 000`.
-pub fn whole_number(text: &str) -> Option<i64> {
-    let groups: Vec<&str> = text.trim().split(['.', ',', ' ', '\u{a0}']).collect();
-    let (first, rest) = groups.split_first()?;
-    let grouped = rest.is_empty()
-        || (matches!(first.len(), 1..=3) && rest.iter().all(|group| group.len() == 3));
-    let digits = groups.concat();
-    (grouped && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| digits.parse().ok())?
-}
-
-#[cfg(test)]
-mod tests {
-    use super::whole_number;
-
-    #[test]
-    fn a_decimal_point_is_not_taken_for_a_thousands_mark() {
-        assert_eq!(["20000", "20.000", " 20,000 ", "20 000"].map(whole_number), [Some(20_000); 4]);
-        assert_eq!(["20.5", "-1", "", "2e4", "20000.000"].map(whole_number), [None; 5]);
     }
 }

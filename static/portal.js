@@ -107,16 +107,35 @@ function uploadWithProgress(/** @type {HTMLFormElement} */ form) {
   });
 }
 
+/** Nothing, if the portal cannot be reached. */
+async function fetchPage(/** @type {string} */ address) {
+  const text = await fetch(address).then((reply) => reply.text(), () => null);
+  return text === null ? null : new DOMParser().parseFromString(text, "text/html");
+}
+
+/** Shows the request anew when money has come, unless the reader is typing. It looks for 15 minutes. */
+async function awaitPayment(/** @type {HTMLElement} */ panel) {
+  const address = panel.dataset.awaits ?? "";
+  for (let looks = 0; looks < 300; looks++) {
+    await new Promise((waited) => setTimeout(waited, 3000));
+    if (document.hidden || document.querySelector("textarea")?.value) continue;
+    const page = await fetchPage(address);
+    if (page && page.querySelector("[data-awaits]")?.getAttribute("data-rows") !== panel.dataset.rows) return location.replace(address);
+  }
+}
+
 /** Moves the bar of a running job, and shows the page anew when the job is over. */
 async function follow(/** @type {HTMLProgressElement} */ bar) {
   await new Promise((waited) => setTimeout(waited, 1000));
-  const text = await fetch(location.href).then((reply) => reply.text(), () => null);
-  const now = text === null ? bar : new DOMParser().parseFromString(text, "text/html").querySelector("progress");
+  const page = await fetchPage(location.href);
+  const now = page ? page.querySelector("progress") : bar;
   if (!now) return location.reload();
   bar.value = now.value;
   follow(bar);
 }
 
+const awaiting = document.querySelector("[data-awaits]");
+if (awaiting instanceof HTMLElement) awaitPayment(awaiting);
 for (const bar of document.querySelectorAll("progress")) {
   if ("follow" in bar.dataset) follow(bar);
 }

@@ -51,7 +51,7 @@ step-about-find = Search, and pick the dossiers or documents that you need.
 step-ask = Ask
 step-about-ask = Sign in and state your purpose. The archive decides and lets you know.
 step-pay = Pay
-step-about-pay = Pay at the counter, if there is a fee.
+step-about-pay = Pay the fee, if there is one.
 step-read = Read, or get your copy
 step-about-read = Read online or download, for up to 15 days from approval.
 

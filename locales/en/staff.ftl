@@ -2,7 +2,7 @@
 
 desk = Desk
 desk-queues = Queues
-desk-lookup = Request code
+desk-lookup = Request code or reader
 desk-open = Open
 desk-accounts = Accounts
 desk-files = Flagged files

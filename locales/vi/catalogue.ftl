@@ -35,7 +35,7 @@ step-about-find = Tra cứu rồi chọn hồ sơ, tài liệu bạn cần.
 step-ask = Gửi yêu cầu
 step-about-ask = Đăng nhập và cho biết mục đích sử dụng. Cơ quan lưu trữ sẽ xét duyệt và báo kết quả.
 step-pay = Nộp phí
-step-about-pay = Nộp phí tại quầy nếu tài liệu có thu phí.
+step-about-pay = Nộp phí nếu tài liệu có thu phí.
 step-read = Đọc hoặc nhận bản sao
 step-about-read = Đọc trực tuyến hoặc tải bản sao, tối đa 15 ngày kể từ ngày được duyệt.
 

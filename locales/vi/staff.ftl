@@ -2,7 +2,7 @@
 
 desk = Bàn làm việc
 desk-queues = Các danh sách công việc
-desk-lookup = Mã yêu cầu
+desk-lookup = Mã yêu cầu hoặc độc giả
 desk-open = Mở
 desk-accounts = Cấp tài khoản
 desk-files = Tệp cần kiểm tra

@@ -1,11 +1,13 @@
-//! Accounts come into force: by an archivist's decision, or by the operator's command.
+//! Accounts come into force: by an archivist's decision, at the counter, or by an admin or the operator.
 
 use diesel::prelude::*;
 use serde::Deserialize;
 use serde_json::json;
 
 use super::links::{self, Purpose};
-use super::{User, passwords, register};
+use super::passwords::{self, Hash};
+use super::profile::{self, Identity, Particulars};
+use super::{User, register};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::schema::users;
@@ -16,7 +18,7 @@ use crate::domain::people::{AccountState, IdentityKind, Role};
 use crate::domain::time::DAY;
 use crate::error::{Error, Kind, Result};
 use crate::i18n::Language;
-use crate::notices::{self, Matter};
+use crate::notices::{self, AccountNews, Matter};
 use crate::validate::Checks;
 
 const FIRST_LINK_LIFE: i64 = 7 * DAY;
@@ -35,7 +37,6 @@ pub struct Decision {
     pub reason: String,
 }
 
-#[derive(Debug)]
 pub struct NewAccount<'a> {
     pub role: Role,
     pub email: &'a str,
@@ -61,7 +62,11 @@ fn activate(tx: &mut Tx, id: UserId, role: Role) -> Result<()> {
     let prefix = if role == Role::Reader { "DG" } else { "CB" };
     let number = format!("{prefix}{:06}", counters::next(tx, prefix)?);
     diesel::update(users::table.find(id))
-        .set((users::state.eq(AccountState::Active), users::number.eq(number)))
+        .set((
+            users::state.eq(AccountState::Active),
+            users::number.eq(number),
+            users::seen_at.eq(tx.now),
+        ))
         .execute(tx.conn)?;
     Ok(())
 }
@@ -98,48 +103,114 @@ pub fn decide(
     })
 }
 
-/// Makes an active account. Without a password, also returns the path of a link that sets one.
+impl NewAccount<'_> {
+    fn identity(&self, checks: &mut Checks) -> Identity {
+        let name = checks.required_line("name", self.name, 120);
+        let email = profile::checked_email(checks, self.email);
+        checks.ensure(email.is_some(), "email", "required");
+        let paper = self.id_number.map(|typed| {
+            let is_other = typed.chars().any(char::is_alphabetic);
+            let kind = if is_other { IdentityKind::Other } else { IdentityKind::Citizen };
+            (kind, profile::checked_number(checks, kind, typed))
+        });
+        let (id_kind, id_number) = paper.unzip();
+        Identity { name, id_kind, id_number, email, phone: None }
+    }
+}
+
+fn insert_active(
+    archive: &Archive,
+    tx: &mut Tx,
+    identity: &Identity,
+    role: Role,
+    by: Option<&User>,
+) -> Result<UserId> {
+    if register::release_login(tx, identity.login().unwrap_or_default())?.is_some() {
+        return Err(Error::invalid_field(identity.login_field(), "taken"));
+    }
+    let id = identity.insert(tx, &archive.keys, role, Language::Vietnamese)?;
+    activate(tx, id, role)?;
+    audit::record(
+        tx,
+        by.map(|user| user.id),
+        "account_added",
+        Subject::User(id),
+        json!({ "role": role }),
+    )?;
+    Ok(id)
+}
+
+/// For the operator. Without a password, also returns the path of a link that sets one.
 pub fn add(archive: &Archive, new: &NewAccount) -> Result<(User, Option<String>)> {
     let mut checks = Checks::default();
-    let name = checks.required_line("name", new.name, 120);
-    let email = register::checked_email(&mut checks, new.email);
-    let email = checks.required("email", email);
-    let identity = new.id_number.map(|typed| {
-        let kind = if typed.chars().any(char::is_alphabetic) {
-            IdentityKind::Other
-        } else {
-            IdentityKind::Citizen
-        };
-        (kind, register::checked_identity(&mut checks, kind, typed))
-    });
+    let identity = new.identity(&mut checks);
     new.password.inspect(|password| passwords::check_new(&mut checks, password));
     checks.finish()?;
-
-    let hash = new.password.map(passwords::hash).transpose()?;
-    let (id_kind, id_number) = identity.unzip();
+    let hash = new.password.map(Hash::of).transpose()?;
     archive.db.write(|tx| {
-        if register::release_login(tx, &email)?.is_some() {
-            return Err(Error::invalid_field("email", "taken"));
-        }
-        let id: UserId = diesel::insert_into(users::table)
-            .values((
-                users::login.eq(&email),
-                users::role.eq(new.role),
-                users::state.eq(AccountState::Waiting),
-                users::name.eq(&name),
-                users::email.eq(&email),
-                users::id_kind.eq(id_kind),
-                users::id_number.eq(&id_number),
-                users::language.eq(Language::Vietnamese),
-                users::password_hash.eq(&hash),
-                users::created_at.eq(tx.now),
-            ))
-            .returning(users::id)
-            .get_result(tx.conn)?;
-        activate(tx, id, new.role)?;
-        audit::record(tx, None, "account_added", Subject::User(id), json!({ "role": new.role }))?;
+        let id = insert_active(archive, tx, &identity, new.role, None)?;
+        hash.iter().try_for_each(|hash| hash.store(tx, id))?;
         let link = hash.is_none().then(|| password_link(tx, id)).transpose()?;
         Ok((super::get(tx, id)?, link))
+    })
+}
+
+fn invite(tx: &mut Tx, user: &User) -> Result<()> {
+    let token = links::create(tx, user.id, Purpose::SetPassword, FIRST_LINK_LIFE)?;
+    notices::send(tx, user.recipient(), &Matter::Invited { token })
+}
+
+/// The link that sets the password goes by mail.
+pub fn add_staff(archive: &Archive, admin: &User, new: &NewAccount) -> Result<User> {
+    admin.require(&[Role::Admin])?;
+    let mut checks = Checks::default();
+    let identity = new.identity(&mut checks);
+    checks.ensure(new.role.is_staff(), "role", "choice");
+    checks.finish()?;
+    archive.db.write(|tx| {
+        let id = insert_active(archive, tx, &identity, new.role, Some(admin))?;
+        let user = super::get(tx, id)?;
+        invite(tx, &user).map(|()| user)
+    })
+}
+
+/// The archivist has seen the reader and their papers. The link that sets a password is mailed or,
+/// without an address, returned to be handed over.
+pub fn add_at_counter(
+    archive: &Archive,
+    archivist: &User,
+    form: &Particulars,
+    consent: bool,
+) -> Result<(User, Option<String>)> {
+    archivist.require(&[Role::Archivist])?;
+    let mut checks = Checks::default();
+    let (identity, extras) = (form.identity(&mut checks, Role::Reader), form.extras(&mut checks));
+    checks.ensure(consent, "consent", "consent_at_counter");
+    checks.finish()?;
+    archive.db.write(|tx| {
+        let id = insert_active(archive, tx, &identity, Role::Reader, Some(archivist))?;
+        extras.store(tx, id)?;
+        register::record_consent(archive, tx, id, Language::Vietnamese)?;
+        let user = super::get(tx, id)?;
+        if user.email.is_some() {
+            return invite(tx, &user).map(|()| (user, None));
+        }
+        Ok((user, Some(password_link(tx, id)?)))
+    })
+}
+
+/// For a reader without an address, who has come to the counter with their papers.
+pub fn link_at_counter(archive: &Archive, archivist: &User, id: UserId) -> Result<(User, String)> {
+    archivist.require(&[Role::Archivist])?;
+    archive.db.write(|tx| {
+        let user = super::get(tx, id)?;
+        if user.require(&[Role::Reader]).is_err() || user.email.is_some() {
+            return Err(Error::refused(Kind::Conflict, "link_by_mail"));
+        }
+        audit::record(tx, Some(archivist.id), "reset_asked", Subject::User(id), json!({}))?;
+        user.tell(tx, AccountNews::LinkIssued, "")?;
+        links::spend_all(tx, id)?;
+        Ok((user, password_link(tx, id)?))
     })
 }
 

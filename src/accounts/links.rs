@@ -14,6 +14,8 @@ named_enum! {
     Purpose {
         ConfirmEmail = "confirm_email",
         SetPassword = "set_password",
+        /// The password was right, and a code is still to come.
+        SecondFactor = "second_factor",
     }
 }
 
@@ -22,6 +24,7 @@ impl Purpose {
         match self {
             Self::ConfirmEmail => format!("/confirm?token={token}"),
             Self::SetPassword => format!("/password/reset?token={token}"),
+            Self::SecondFactor => "/login".to_owned(),
         }
     }
 }
@@ -53,7 +56,12 @@ pub fn holder(tx: &mut Tx, token: &str, purpose: Purpose) -> Result<User> {
     }
 }
 
-pub(super) fn spend_all(tx: &mut Tx, user: UserId) -> Result<()> {
+pub(super) fn spend(tx: &mut Tx, token: &str) -> Result<()> {
+    diesel::delete(links::table.find(sha256_hex(token.trim()))).execute(tx.conn)?;
+    Ok(())
+}
+
+pub fn spend_all(tx: &mut Tx, user: UserId) -> Result<()> {
     diesel::delete(links::table.filter(links::user_id.eq(user))).execute(tx.conn)?;
     Ok(())
 }

@@ -1,10 +1,16 @@
 //! Readers and staff: registration, issue of accounts, passwords and sessions.
 
+pub mod directory;
 pub mod issue;
 pub mod links;
+pub mod oidc;
 pub mod passwords;
+pub mod profile;
 pub mod register;
+pub mod second_factor;
 pub mod sessions;
+pub mod sign_in;
+pub mod standing;
 pub mod throttle;
 
 use diesel::prelude::*;
@@ -20,7 +26,8 @@ use crate::domain::people::{AccountState, IdentityKind, Role};
 use crate::domain::time::Moment;
 use crate::error::{Error, Kind, Result};
 use crate::i18n::Language;
-use crate::notices::{self, Matter, Recipient};
+use crate::notices::{self, AccountNews, Matter, Recipient};
+use crate::secrets::{Keys, Sealed};
 use crate::vietnamese;
 
 #[derive(Clone, Debug, Queryable, Selectable, Serialize)]
@@ -35,7 +42,9 @@ pub struct User {
     pub email: Option<String>,
     pub phone: Option<String>,
     pub id_kind: Option<IdentityKind>,
-    pub id_number: Option<String>,
+    /// See [`identity`](Self::identity).
+    #[serde(skip)]
+    id_number: Option<Sealed>,
     pub workplace: Option<String>,
     pub priority: Option<String>,
     pub note: Option<String>,
@@ -43,9 +52,43 @@ pub struct User {
     pub consented_at: Option<Moment>,
     pub created_at: Moment,
     pub due_at: Option<Moment>,
+    #[diesel(select_expression = users::totp_secret.is_not_null())]
+    #[diesel(select_expression_type = diesel::dsl::IsNotNull<users::totp_secret>)]
+    pub has_second_factor: bool,
+    #[serde(skip)]
+    pub weak_password: bool,
+    pub locked_until: Option<Moment>,
+    #[serde(skip)]
+    pub seen_at: Option<Moment>,
+}
+
+/// An account with its identity number, for someone who may see that.
+#[derive(Serialize)]
+pub struct Person<'a> {
+    #[serde(flatten)]
+    pub user: &'a User,
+    pub id_number: Option<String>,
 }
 
 impl User {
+    /// Only its holder and those who decide see an identity number.
+    pub fn identity(&self, keys: &Keys, viewer: &Self) -> Result<Option<String>> {
+        let may_see = viewer.id == self.id || (viewer.is_active() && viewer.role.has_desk());
+        self.id_number.as_ref().filter(|_| may_see).map(|number| keys.reveal(number)).transpose()
+    }
+
+    pub fn shown_to(&self, keys: &Keys, viewer: &Self) -> Result<Person<'_>> {
+        Ok(Person { user: self, id_number: self.identity(keys, viewer)? })
+    }
+
+    pub fn is_locked(&self, now: Moment) -> bool {
+        self.locked_until.is_some_and(|until| now < until)
+    }
+
+    pub fn tell(&self, tx: &mut Tx, event: AccountNews, reason: &str) -> Result<()> {
+        notices::send(tx, self.recipient(), &Matter::Account { event, reason: reason.to_owned() })
+    }
+
     pub fn is_active(&self) -> bool {
         self.state == AccountState::Active
     }
@@ -90,7 +133,7 @@ pub fn find_by_login(tx: &mut Tx, typed: &str) -> Result<Option<User>> {
 }
 
 /// For the command line, where it is no secret who has an account.
-fn named(tx: &mut Tx, login: &str) -> Result<User> {
+pub fn named(tx: &mut Tx, login: &str) -> Result<User> {
     find_by_login(tx, login)?
         .ok_or_else(|| Error::refused(Kind::NotFound, "no_such_account").with("login", login))
 }

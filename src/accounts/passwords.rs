@@ -13,7 +13,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::links::{self, Purpose};
 use super::sessions::{self, Session};
 use super::throttle::{self, Limit};
-use super::{User, register};
+use super::{User, profile, register};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::Tx;
@@ -42,18 +42,43 @@ fn composed(password: &str) -> String {
     password.nfc().collect()
 }
 
-pub(super) fn hash(password: &str) -> Result<String> {
-    Ok(Argon2::default()
-        .hash_password(composed(password).as_bytes())
-        .during("hash a password")?
-        .to_string())
+/// Small and capital letters, digits, and something else.
+fn is_strong(password: &str) -> bool {
+    let classes: [fn(char) -> bool; 4] =
+        [char::is_lowercase, char::is_uppercase, char::is_numeric, |it| !it.is_alphanumeric()];
+    classes.into_iter().all(|class| password.nfc().any(class))
 }
 
-fn hash_new(password: &str) -> Result<String> {
+#[derive(Default)]
+pub(super) struct Hash {
+    text: String,
+    is_weak: bool,
+}
+
+impl Hash {
+    pub fn of(password: &str) -> Result<Self> {
+        let hash = Argon2::default().hash_password(composed(password).as_bytes());
+        Ok(Self {
+            text: hash.during("hash a password")?.to_string(),
+            is_weak: !is_strong(password),
+        })
+    }
+
+    pub fn store(&self, tx: &mut Tx, id: UserId) -> Result<()> {
+        diesel::update(users::table.find(id))
+            .set((users::password_hash.eq(&self.text), users::weak_password.eq(self.is_weak)))
+            .execute(tx.conn)?;
+        Ok(())
+    }
+}
+
+fn hash_new(archive: &Archive, user: &User, password: &str) -> Result<Hash> {
     let mut checks = Checks::default();
     check_new(&mut checks, password);
+    let must_be_strong = user.role.is_staff() && archive.config.staff.strong_passwords;
+    checks.ensure(!must_be_strong || is_strong(password), "password", "weak_password");
     checks.finish()?;
-    hash(password)
+    Hash::of(password)
 }
 
 pub(super) fn stored_hash(tx: &mut Tx, user: UserId) -> Result<Option<String>> {
@@ -62,7 +87,7 @@ pub(super) fn stored_hash(tx: &mut Tx, user: UserId) -> Result<Option<String>> {
 
 /// Takes as long without a hash as with one, so that time does not tell who has an account.
 pub(super) fn matches(password: &str, stored: Option<&str>) -> bool {
-    static DECOY: LazyLock<String> = LazyLock::new(|| hash("decoy").unwrap_or_default());
+    static DECOY: LazyLock<String> = LazyLock::new(|| Hash::of("decoy").unwrap_or_default().text);
     let verified = PasswordHash::new(stored.unwrap_or(&DECOY)).is_ok_and(|hash| {
         Argon2::default().verify_password(composed(password).as_bytes(), &hash).is_ok()
     });
@@ -70,7 +95,7 @@ pub(super) fn matches(password: &str, stored: Option<&str>) -> bool {
 }
 
 /// Asks someone who has a session or a link for their password, a few times at most.
-pub(super) fn confirm_known(
+pub fn confirm_known(
     archive: &Archive,
     user: UserId,
     field: &'static str,
@@ -86,11 +111,9 @@ pub(super) fn confirm_known(
     archive.db.write(|tx| limit.clear(tx))
 }
 
-fn store(tx: &mut Tx, user: &User, hash: &str, keep: Option<&Session>) -> Result<()> {
+fn store(tx: &mut Tx, user: &User, hash: &Hash, keep: Option<&Session>) -> Result<()> {
     let first = stored_hash(tx, user.id)?.is_none();
-    diesel::update(users::table.find(user.id))
-        .set(users::password_hash.eq(hash))
-        .execute(tx.conn)?;
+    hash.store(tx, user.id)?;
     links::spend_all(tx, user.id)?;
     if !first {
         sessions::revoke_all(tx, user.id, keep)?;
@@ -102,14 +125,14 @@ fn store(tx: &mut Tx, user: &User, hash: &str, keep: Option<&Session>) -> Result
 /// Ends every other session and token of the account.
 pub fn change(archive: &Archive, session: &Session, current: &str, new: &str) -> Result<()> {
     confirm_known(archive, session.user.id, "current_password", current)?;
-    let hash = hash_new(new)?;
+    let hash = hash_new(archive, &session.user, new)?;
     archive.db.write(|tx| store(tx, &session.user, &hash, Some(session)))
 }
 
 /// Answers alike whether or not the address has an account.
 pub fn send_reset_link(archive: &Archive, email: &str, client: &str) -> Result<()> {
     let mut checks = Checks::default();
-    let email = register::checked_email(&mut checks, email);
+    let email = profile::checked_email(&mut checks, email);
     let email = checks.required("email", email);
     checks.finish()?;
     archive.db.write(|tx| {
@@ -126,8 +149,8 @@ pub fn send_reset_link(archive: &Archive, email: &str, client: &str) -> Result<(
 
 /// Ends every session and token of the account.
 pub fn reset(archive: &Archive, token: &str, new: &str) -> Result<()> {
-    archive.db.read(|tx| links::holder(tx, token, Purpose::SetPassword))?;
-    let hash = hash_new(new)?;
+    let user = archive.db.read(|tx| links::holder(tx, token, Purpose::SetPassword))?;
+    let hash = hash_new(archive, &user, new)?;
     archive.db.write(|tx| {
         let user = links::holder(tx, token, Purpose::SetPassword)?;
         store(tx, &user, &hash, None)

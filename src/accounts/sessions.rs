@@ -5,18 +5,19 @@ use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::throttle::{self, Limit};
 use super::{User, passwords};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
+use crate::config::StaffRules;
 use crate::db::Tx;
 use crate::db::schema::{sessions, users};
 use crate::domain::ids::UserId;
 use crate::domain::named_enum;
-use crate::domain::people::{AccountState, Role};
-use crate::domain::time::{DAY, HOUR, Moment};
-use crate::error::{During, Error, Kind, Result};
+use crate::domain::people::Role;
+use crate::domain::time::{DAY, HOUR, MINUTE, Moment};
+use crate::error::{During, Error, Result};
 use crate::secrets::random_token;
+use crate::validate::Checks;
 
 named_enum! {
     /// A token of one kind is refused where the other is expected.
@@ -30,6 +31,9 @@ named_enum! {
 pub struct Session {
     pub id: String,
     pub user: User,
+    /// Until staff have met these rules, their session serves for nothing else.
+    pub owes_password: bool,
+    pub owes_second_factor: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -39,10 +43,25 @@ pub struct Issued {
     pub user: User,
 }
 
-#[derive(Debug, Deserialize)]
-pub struct Credentials {
-    pub login: String,
-    pub password: String,
+/// What a session is started for.
+#[derive(Clone, Debug)]
+pub struct Device {
+    pub kind: SessionKind,
+    /// The browser, or the name of a token.
+    pub label: String,
+    pub client: String,
+    /// It owes nothing: the operator, a full session or a trusted provider stands behind it.
+    pub vouched: bool,
+}
+
+#[derive(Debug, Serialize, Queryable)]
+pub struct Listed {
+    pub id: String,
+    pub kind: SessionKind,
+    pub label: String,
+    pub created_at: Moment,
+    pub used_at: Moment,
+    pub expires_at: Moment,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,10 +80,10 @@ pub(super) fn start(
     archive: &Archive,
     tx: &mut Tx,
     user: User,
-    kind: SessionKind,
+    device: &Device,
     actor: Option<UserId>,
 ) -> Result<Issued> {
-    let expires_at = tx.now.plus(match (kind, user.role) {
+    let expires_at = tx.now.plus(match (device.kind, user.role) {
         (SessionKind::Api, _) => 365 * DAY,
         (SessionKind::Browser, Role::Reader) => 30 * DAY,
         (SessionKind::Browser, _) => 12 * HOUR,
@@ -74,12 +93,17 @@ pub(super) fn start(
         .values((
             sessions::id.eq(&claims.jti),
             sessions::user_id.eq(user.id),
-            sessions::kind.eq(kind),
+            sessions::kind.eq(device.kind),
+            sessions::label.eq(&device.label),
+            sessions::vouched.eq(device.vouched),
+            sessions::used_at.eq(tx.now),
             sessions::created_at.eq(tx.now),
             sessions::expires_at.eq(expires_at),
         ))
         .execute(tx.conn)?;
-    audit::record(tx, actor, "signed_in", Subject::User(user.id), json!({ "kind": kind }))?;
+    note_presence(tx, user.id)?;
+    let detail = json!({ "kind": device.kind, "client": device.client });
+    audit::record(tx, actor, "signed_in", Subject::User(user.id), detail)?;
     let key = EncodingKey::from_secret(secret(archive).as_bytes()).during("use the session key")?;
     let token = jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &key)
         .during("sign a session")?;
@@ -96,56 +120,97 @@ pub fn resume(archive: &Archive, token: &str, kind: SessionKind) -> Result<Optio
         return Ok(None);
     };
     let id = decoded.claims.jti;
+    let (rules, now) = (archive.config.staff, archive.db.now());
+    let row = sessions::table
+        .find(&id)
+        .filter(sessions::kind.eq(kind))
+        .filter(sessions::expires_at.gt(now));
+    let row = row.inner_join(users::table).select((
+        User::as_select(),
+        sessions::used_at,
+        sessions::vouched,
+    ));
+    let found =
+        archive.db.read(|tx| Ok(row.first::<(User, Moment, bool)>(tx.conn).optional()?))?;
+    let Some((user, used_at, vouched)) =
+        found.filter(|(user, used_at, _)| !is_idle(rules, user, kind, *used_at, now))
+    else {
+        return Ok(None);
+    };
+    // Noting every use would make each page a write.
+    let is_timed = user.role.is_staff() && kind == SessionKind::Browser;
+    if now >= used_at.plus(if is_timed { MINUTE / 2 } else { HOUR }) {
+        archive.db.write(|tx| {
+            diesel::update(sessions::table.find(&id))
+                .set(sessions::used_at.eq(now))
+                .execute(tx.conn)?;
+            note_presence(tx, user.id)
+        })?;
+    }
+    let is_bound = user.role.is_staff() && !vouched;
+    Ok(Some(Session {
+        owes_password: is_bound && rules.strong_passwords && user.weak_password,
+        owes_second_factor: is_bound && rules.second_factor && !user.has_second_factor,
+        id,
+        user,
+    }))
+}
+
+fn is_idle(
+    rules: StaffRules,
+    user: &User,
+    kind: SessionKind,
+    used_at: Moment,
+    now: Moment,
+) -> bool {
+    let limit = i64::from(rules.idle_minutes) * MINUTE;
+    user.role.is_staff() && kind == SessionKind::Browser && limit > 0 && now > used_at.plus(limit)
+}
+
+fn note_presence(tx: &mut Tx, user: UserId) -> Result<()> {
+    diesel::update(users::table.find(user)).set(users::seen_at.eq(tx.now)).execute(tx.conn)?;
+    Ok(())
+}
+
+/// Those that still work, the last used first.
+pub fn list(archive: &Archive, user: &User) -> Result<Vec<Listed>> {
+    use sessions::{created_at, expires_at, id, kind, label, used_at};
     archive.db.read(|tx| {
-        let row = sessions::table
-            .find(&id)
-            .filter(sessions::kind.eq(kind))
-            .filter(sessions::expires_at.gt(tx.now));
-        let user =
-            row.inner_join(users::table).select(User::as_select()).first(tx.conn).optional()?;
-        Ok(user.map(|user| Session { id: id.clone(), user }))
+        let own =
+            sessions::table.filter(sessions::user_id.eq(user.id)).filter(expires_at.gt(tx.now));
+        let own = own.select((id, kind, label, created_at, used_at, expires_at));
+        let mut all: Vec<Listed> = own.order(used_at.desc()).load(tx.conn)?;
+        all.retain(|it| !is_idle(archive.config.staff, user, it.kind, it.used_at, tx.now));
+        Ok(all)
     })
 }
 
-/// Someone whose account is not issued yet may sign in, to follow its progress.
-pub fn sign_in(
+pub fn end(archive: &Archive, user: &User, id: &str) -> Result<()> {
+    archive.db.write(|tx| {
+        if diesel::delete(sessions::table.find(id).filter(sessions::user_id.eq(user.id)))
+            .execute(tx.conn)?
+            == 0
+        {
+            return Err(Error::not_found());
+        }
+        audit::record(tx, Some(user.id), "sessions_revoked", Subject::User(user.id), json!({}))
+    })
+}
+
+pub fn make_token(
     archive: &Archive,
-    credentials: &Credentials,
-    kind: SessionKind,
+    user: &User,
+    name: &str,
+    password: &str,
     client: &str,
 ) -> Result<Issued> {
-    let login = super::normal_login(&credentials.login);
-    // The tight limit is per client, so that a stranger cannot lock a person out with five tries.
-    let from_here = Limit::new(5, format_args!("sign-in of {login} from {client}"));
-    let limits = [
-        &from_here,
-        &Limit::new(25, format_args!("sign-in of {login}")),
-        &Limit::new(100, format_args!("sign-in from {client}")),
-    ];
-    let (counted, user, stored) = archive.db.write(|tx| {
-        let counted = throttle::admit(tx, &limits)?;
-        let user = super::find_by_login(tx, &login)?;
-        let stored =
-            user.as_ref().map(|user| passwords::stored_hash(tx, user.id)).transpose()?.flatten();
-        Ok((counted, user, stored))
-    })?;
-
-    let matches = passwords::matches(&credentials.password, stored.as_deref());
-    let wrong = || Error::refused(Kind::Unauthenticated, "wrong_credentials");
-    let user = user.ok_or_else(wrong)?;
-    archive.db.write(|tx| {
-        // The password may have been changed while it was being checked.
-        if !matches || passwords::stored_hash(tx, user.id)? != stored {
-            audit::record(tx, None, "sign_in_failed", Subject::User(user.id), json!({}))?;
-            return Ok(Err(wrong()));
-        }
-        throttle::forgive(tx, &counted)?;
-        from_here.clear(tx)?;
-        if user.state == AccountState::Unconfirmed {
-            return Ok(Err(Error::refused(Kind::Forbidden, "email_unconfirmed")));
-        }
-        start(archive, tx, user.clone(), kind, Some(user.id)).map(Ok)
-    })?
+    user.require_active()?;
+    let mut checks = Checks::default();
+    let label = checks.required_line("token_name", name, 60);
+    checks.finish()?;
+    passwords::confirm_known(archive, user.id, "token_password", password)?;
+    let device = Device { kind: SessionKind::Api, label, client: client.to_owned(), vouched: true };
+    archive.db.write(|tx| start(archive, tx, user.clone(), &device, Some(user.id)))
 }
 
 pub fn sign_out(archive: &Archive, session: &Session) -> Result<()> {
@@ -166,7 +231,14 @@ pub fn issue_api_token(archive: &Archive, login: &str) -> Result<Issued> {
     archive.db.write(|tx| {
         let user = super::named(tx, login)?;
         user.require_active()?;
-        start(archive, tx, user, SessionKind::Api, None)
+        let (label, client) = ("phongdoc user token".to_owned(), String::new());
+        start(
+            archive,
+            tx,
+            user,
+            &Device { kind: SessionKind::Api, label, client, vouched: true },
+            None,
+        )
     })
 }
 
@@ -179,7 +251,7 @@ pub fn revoke_for(archive: &Archive, login: &str) -> Result<usize> {
     })
 }
 
-pub(super) fn revoke_all(tx: &mut Tx, user: UserId, keep: Option<&Session>) -> Result<usize> {
+pub fn revoke_all(tx: &mut Tx, user: UserId, keep: Option<&Session>) -> Result<usize> {
     let others = sessions::id.ne(keep.map_or("", |session| &session.id));
     Ok(diesel::delete(sessions::table.filter(sessions::user_id.eq(user)).filter(others))
         .execute(tx.conn)?)

@@ -3,26 +3,24 @@
 use diesel::prelude::*;
 use serde_json::json;
 
+use super::ledger::{self, Entry, EntryKind};
 use crate::audit::{self, Subject};
-use crate::db::schema::{invoices, payments};
+use crate::db::schema::invoices;
 use crate::db::{Tx, counters};
-use crate::domain::fees::Line;
+use crate::domain::fees::{Line, Unit};
 use crate::domain::ids::{InvoiceId, RequestId, RoundId, UserId};
 use crate::domain::named_enum;
 use crate::domain::time::Moment;
 use crate::error::Result;
+
+/// For thông báo phí, a notice of fees.
+pub const SERIES: &str = "TP";
 
 named_enum! {
     InvoiceState {
         Unpaid = "unpaid",
         Paid = "paid",
         Void = "void",
-    }
-}
-
-named_enum! {
-    Method {
-        Counter = "counter",
     }
 }
 
@@ -62,6 +60,11 @@ pub struct Draft {
 }
 
 impl Invoice {
+    pub fn postage(&self) -> i64 {
+        let lines = self.lines.0.iter().filter(|line| line.charge.unit == Unit::Postage);
+        lines.map(|line| line.amount).sum()
+    }
+
     pub fn state_at(&self, now: Moment) -> InvoiceState {
         if self.state == InvoiceState::Unpaid && now > self.due_at {
             InvoiceState::Void
@@ -71,6 +74,24 @@ impl Invoice {
     }
 }
 
+pub fn get(tx: &mut Tx, id: InvoiceId) -> Result<Invoice> {
+    Ok(invoices::table.find(id).first(tx.conn)?)
+}
+
+pub fn find(tx: &mut Tx, number: &str) -> Result<Option<Invoice>> {
+    Ok(invoices::table.filter(invoices::number.eq(number)).first(tx.conn).optional()?)
+}
+
+pub fn unpaid(tx: &mut Tx, request: RequestId) -> Result<Vec<Invoice>> {
+    let mut all = of_request(tx, request)?;
+    all.retain(|invoice| invoice.state_at(tx.now) == InvoiceState::Unpaid);
+    Ok(all)
+}
+
+pub fn total(invoices: &[Invoice]) -> i64 {
+    invoices.iter().map(|invoice| invoice.amount).sum()
+}
+
 pub fn of_request(tx: &mut Tx, request: RequestId) -> Result<Vec<Invoice>> {
     Ok(invoices::table
         .filter(invoices::request_id.eq(request))
@@ -78,9 +99,8 @@ pub fn of_request(tx: &mut Tx, request: RequestId) -> Result<Vec<Invoice>> {
         .load(tx.conn)?)
 }
 
-/// `TP` is for thông báo phí, a notice of fees.
 pub fn issue(tx: &mut Tx, draft: &Draft) -> Result<()> {
-    let number = counters::next_in_year(tx, "TP")?;
+    let number = counters::next_in_year(tx, SERIES)?;
     let amount: i64 = draft.lines.0.iter().map(|line| line.amount).sum();
     diesel::insert_into(invoices::table)
         .values((
@@ -122,15 +142,16 @@ pub fn void(tx: &mut Tx, invoice: &Invoice) -> Result<()> {
     close(tx, invoice, InvoiceState::Void, None, "voided")
 }
 
-pub fn pay(tx: &mut Tx, invoice: &Invoice, method: Method, received_by: UserId) -> Result<()> {
-    diesel::insert_into(payments::table)
-        .values((
-            payments::invoice_id.eq(invoice.id),
-            payments::method.eq(method),
-            payments::amount.eq(invoice.amount),
-            payments::received_by.eq(received_by),
-            payments::received_at.eq(tx.now),
-        ))
-        .execute(tx.conn)?;
-    close(tx, invoice, InvoiceState::Paid, Some(received_by), "paid")
+/// Takes the amount from the request's credit. `BL` is for biên lai, a receipt.
+pub fn pay(tx: &mut Tx, invoice: &Invoice, actor: Option<UserId>) -> Result<()> {
+    let entry = Entry {
+        request_id: Some(invoice.request_id),
+        invoice_id: Some(invoice.id),
+        postage: invoice.postage(),
+        receipt: Some(counters::next_in_year(tx, "BL")?),
+        actor_id: actor,
+        ..Entry::new(tx, EntryKind::Applied, invoice.amount)?
+    };
+    ledger::add(tx, &entry)?;
+    close(tx, invoice, InvoiceState::Paid, actor, "paid")
 }

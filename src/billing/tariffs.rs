@@ -9,7 +9,6 @@ use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::Tx;
 use crate::db::schema::tariffs;
-use crate::domain::dates::RecordDate;
 use crate::domain::fees::Rates;
 use crate::domain::ids::{TariffId, UserId};
 use crate::domain::people::Role;
@@ -27,6 +26,7 @@ const EXAMPLE: Rates = Rates {
     per_copied_minute: 5_000,
     per_certification: 20_000,
     per_paper_page: 3_000,
+    per_postage: 25_000,
 };
 
 #[derive(Clone, Debug, Serialize)]
@@ -41,33 +41,25 @@ pub struct Tariff {
     pub example: bool,
 }
 
-type Row = (TariffId, Moment, i64, i64, i64, i64, i64, i64, i64, Option<String>, bool);
+type Row = (TariffId, Moment, Rates, Option<String>, bool);
+
+#[diesel::dsl::auto_type]
+fn columns() -> _ {
+    let rates = (
+        tariffs::per_dossier,
+        tariffs::per_document,
+        tariffs::per_minute,
+        tariffs::per_page,
+        tariffs::per_copied_minute,
+        tariffs::per_certification,
+        tariffs::per_paper_page,
+        tariffs::per_postage,
+    );
+    (tariffs::id, tariffs::effective_from, rates, tariffs::basis, tariffs::example)
+}
 
 impl From<Row> for Tariff {
-    fn from(
-        (
-            id,
-            effective_from,
-            per_dossier,
-            per_document,
-            per_minute,
-            per_page,
-            per_copied_minute,
-            per_certification,
-            per_paper_page,
-            basis,
-            example,
-        ): Row,
-    ) -> Self {
-        let rates = Rates {
-            per_dossier,
-            per_document,
-            per_minute,
-            per_page,
-            per_copied_minute,
-            per_certification,
-            per_paper_page,
-        };
+    fn from((id, effective_from, rates, basis, example): Row) -> Self {
         Self { id, effective_from, rates, basis, example }
     }
 }
@@ -76,19 +68,21 @@ pub fn in_force(tx: &mut Tx) -> Result<Option<Tariff>> {
     let begun = tariffs::table.filter(tariffs::effective_from.le(tx.now));
     Ok(begun
         .order((tariffs::effective_from.desc(), tariffs::id.desc()))
+        .select(columns())
         .first::<Row>(tx.conn)
         .optional()?
         .map(Tariff::from))
 }
 
 pub fn get(tx: &mut Tx, id: TariffId) -> Result<Tariff> {
-    Ok(tariffs::table.find(id).first::<Row>(tx.conn)?.into())
+    Ok(tariffs::table.find(id).select(columns()).first::<Row>(tx.conn)?.into())
 }
 
 /// Latest first.
 pub fn all(tx: &mut Tx) -> Result<Vec<Tariff>> {
     Ok(tariffs::table
         .order((tariffs::effective_from.desc(), tariffs::id.desc()))
+        .select(columns())
         .load::<Row>(tx.conn)?
         .into_iter()
         .map(Tariff::from)
@@ -100,9 +94,7 @@ pub fn add(archive: &Archive, admin: &User, typed: impl Fn(&str) -> String) -> R
     admin.require(&[Role::Admin])?;
     archive.db.write(|tx| {
         let mut checks = Checks::default();
-        let day = RecordDate::parse(&typed("effective_from")).and_then(|date| {
-            Moment::start_of(jiff::civil::Date::new(date.year, date.month?, date.day?).ok()?)
-        });
+        let day = Moment::of_day(&typed("effective_from"));
         checks.ensure(day.is_some(), "effective_from", "date");
         let day = day.unwrap_or(tx.now);
         checks.ensure(day >= tx.now.start_of_day(), "effective_from", "past");
@@ -120,6 +112,11 @@ pub fn add(archive: &Archive, admin: &User, typed: impl Fn(&str) -> String) -> R
             per_copied_minute: rate("per_copied_minute"),
             per_certification: rate("per_certification"),
             per_paper_page: rate("per_paper_page"),
+            per_postage: if typed("per_postage").trim().is_empty() {
+                0
+            } else {
+                rate("per_postage")
+            },
         };
         let basis = checks.line("basis", &typed("basis"), 300);
         checks.finish()?;
@@ -139,7 +136,7 @@ fn insert(
     rates: Rates,
     basis: Option<String>,
 ) -> Result<Tariff> {
-    let tariff: Tariff = diesel::insert_into(tariffs::table)
+    let id = diesel::insert_into(tariffs::table)
         .values((
             tariffs::effective_from.eq(from),
             tariffs::per_dossier.eq(rates.per_dossier),
@@ -149,11 +146,13 @@ fn insert(
             tariffs::per_copied_minute.eq(rates.per_copied_minute),
             tariffs::per_certification.eq(rates.per_certification),
             tariffs::per_paper_page.eq(rates.per_paper_page),
+            tariffs::per_postage.eq(rates.per_postage),
             tariffs::basis.eq(basis),
             tariffs::example.eq(admin.is_none()),
         ))
-        .get_result::<Row>(tx.conn)?
-        .into();
+        .returning(tariffs::id)
+        .get_result(tx.conn)?;
+    let tariff = get(tx, id)?;
     audit::record(tx, admin, "tariff_added", Subject::Archive, json!(tariff))?;
     Ok(tariff)
 }

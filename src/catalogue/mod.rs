@@ -12,7 +12,7 @@ pub mod links;
 pub mod replace;
 pub mod topics;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use diesel::prelude::*;
 use serde::Serialize;
@@ -106,4 +106,19 @@ pub fn find_all<'a>(
         );
     }
     Ok(found)
+}
+
+/// Those of the documents that are rare, or lie in a rare dossier.
+pub fn rare_among<'a>(
+    tx: &mut Tx,
+    documents: impl Iterator<Item = &'a Record> + Clone,
+) -> Result<HashSet<RecordId>> {
+    let dossiers = find_all(tx, documents.clone().filter_map(Record::dossier_id))?;
+    let in_rare = |record: &Record| {
+        record.dossier_id().and_then(|id| dossiers.get(id)).is_some_and(|it| it.rare)
+    };
+    Ok(documents
+        .filter(|record| record.rare || in_rare(record))
+        .map(|record| record.id.clone())
+        .collect())
 }

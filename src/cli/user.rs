@@ -5,6 +5,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::say;
 use crate::accounts::issue::{self, NewAccount};
 use crate::accounts::sessions;
+use crate::accounts::standing::{self, Measure};
 use crate::archive::Archive;
 use crate::domain::people::Role;
 use crate::error::{During, Result};
@@ -30,6 +31,10 @@ pub enum Command {
     Token { email: String },
     /// End every session and API token of an account
     Revoke { email: String },
+    /// End the lock or the suspension of an account
+    Restore { login: String },
+    /// Remove the second factor of an account, and end its sessions and tokens
+    RemoveSecondFactor { login: String },
     /// Print a one-time link that sets a new password
     Link {
         /// An e-mail address, an account number, or the telephone number of an account without address
@@ -77,6 +82,10 @@ pub fn run(archive: &Archive, command: Command) -> Result<()> {
             "Sessions and tokens ended: {}",
             sessions::revoke_for(archive, &email)?
         )),
+        Command::Restore { login } => standing::change_by_login(archive, &login, Measure::Restore),
+        Command::RemoveSecondFactor { login } => {
+            standing::change_by_login(archive, &login, Measure::RemoveSecondFactor)
+        }
         Command::Link { login } => {
             say(archive.config.link(&issue::new_password_link(archive, &login)?)?)
         }

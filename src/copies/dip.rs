@@ -116,13 +116,14 @@ fn write_certificate(run: &Run, task: &Task, files: &[Content], out: &Path) -> R
     }
     let medium = Vietnamese.named("medium", record.medium.unwrap_or(Medium::Text)).to_string();
     let purpose = [Vietnamese.label(codes::PURPOSE, &request.purpose), &request.purpose_text];
+    let identity = run.reader.identity(&run.archive.keys, &run.reader)?;
     let certificate = Certificate {
         stamp: &run.stamp(&task.code)?,
         issued: run.now,
         link: &run.archive.config.link(&format!("/verify/{}", task.code))?,
         request: &request.code,
         recipient: &run.reader.name,
-        identity: run.reader.id_number.as_deref(),
+        identity: identity.as_deref(),
         archival_code: &record.code,
         reference: record.description.reference(),
         kind: record

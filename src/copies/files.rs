@@ -158,13 +158,20 @@ pub fn list(tx: &mut Tx, user: &User, code: &str) -> Result<Files> {
 }
 
 pub fn fetch(archive: &Archive, user: &User, code: &str, id: FileId) -> Result<MadeFile> {
-    let (request, file) = archive.db.read(|tx| {
+    let (request, file, records) = archive.db.read(|tx| {
         let (request, party) = Request::open(tx, user, code)?;
         let stock = Stock::of(tx, &request)?;
         if let Some(file) =
             stock.files(|file| file.id == id && Some(file.purpose) == purpose_for(party)).pop()
         {
-            return Ok((request, file));
+            let same = made_files::table.filter(made_files::sha256.eq(&file.sha256));
+            let inside: Vec<ItemId> = same.select(made_files::item_id).load(tx.conn)?;
+            let items = stock.items.iter().filter(|item| inside.contains(&item.id));
+            return Ok((
+                request,
+                file,
+                items.map(|item| item.record.id.clone()).collect::<Vec<_>>(),
+            ));
         }
         let item: Option<ItemId> =
             made_files::table.find(id).select(made_files::item_id).first(tx.conn).optional()?;
@@ -176,7 +183,13 @@ pub fn fetch(archive: &Archive, user: &User, code: &str, id: FileId) -> Result<M
             Error::not_found()
         })
     })?;
-    reading::record_sitting(archive, user, &request, "downloaded", &json!({ "file": id }))?;
+    reading::record_sitting(
+        archive,
+        user,
+        &request,
+        "downloaded",
+        &json!({ "file": id, "records": records }),
+    )?;
     Ok(file)
 }
 

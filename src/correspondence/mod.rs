@@ -64,7 +64,7 @@ fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notice) -> Result<(User, Kep
     let mut body = vec![language.text("mail-greeting").with("name", &user.name).to_string()];
     body.extend(letter.paragraphs);
     let attachments = match &notice.matter {
-        Matter::Request { request, news: News::Copied, items } => {
+        Matter::Request { request, news: News::Copied, items } if user.is_active() => {
             files::for_mail(tx, *request, items)?
         }
         _ => Vec::new(),
@@ -89,9 +89,9 @@ fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notice) -> Result<(User, Kep
 /// Sends a notice, or leaves it in the outbox. A crash right after sending sends it once more.
 pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
     let notice = archive.db.read(|tx| notices::find(tx, id))?;
-    if notice.mail != MailState::Queued {
+    let Some(notice) = notice.filter(|notice| notice.mail == MailState::Queued) else {
         return Ok(());
-    }
+    };
     let Some(mailer) = &archive.mailer else {
         return archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::Outbox));
     };

@@ -35,6 +35,10 @@ pub fn letter(
     let (name, path, reason) = match &notice.matter {
         Matter::ConfirmEmail { token } => ("confirm_email", Purpose::ConfirmEmail.path(token), ""),
         Matter::ResetPassword { token } => ("reset_password", Purpose::SetPassword.path(token), ""),
+        Matter::Invited { token } => ("invited", Purpose::SetPassword.path(token), ""),
+        Matter::Account { event, reason } => (event.as_str(), "/account".into(), reason.as_str()),
+        Matter::PaymentUnmatched => ("payment_unmatched", "/desk/payments".into(), ""),
+        Matter::PetitionWaiting => ("petition_waiting", "/desk/accounts".into(), ""),
         Matter::AlreadyRegistered => ("already_registered", "/password/forgot".into(), ""),
         Matter::PasswordChanged => ("password_changed", "/password/forgot".into(), ""),
         Matter::KeyEnding => ("key_ending", "/admin".into(), ""),
@@ -76,7 +80,7 @@ fn about_request(
         .with("code", &request.code)
         .with("due", request.due_at.date());
     let mut paragraphs = vec![opening.to_string()];
-    if matches!(news, News::Waiting | News::Referred | News::ProofAdded | News::CopyFailed) {
+    if news.is_brief() {
         return paragraphs;
     }
 
@@ -110,7 +114,14 @@ fn about_request(
         };
         paragraphs.push(format!("{}{example}", fee.with("amount", language.money(invoice.amount))));
     }
-    if request.amount_due > 0 {
+    if request.credit > 0 {
+        paragraphs.push(
+            language.text("credit-held").with("amount", language.money(request.credit)).to_string(),
+        );
+    }
+    if request.left_to_pay() > 0 {
+        let is_online = (config.bank.is_some() || config.vnpay.is_some()) && !request.fee_may_fall;
+        paragraphs.extend(is_online.then(|| language.text("notice-pay-online").to_string()));
         paragraphs.extend(request.fee_may_fall.then(|| language.text("fee-may-fall").to_string()));
         paragraphs.extend(
             config

@@ -28,6 +28,15 @@ diesel::table! {
         consent_text -> Nullable<Text>,
         created_at -> BigInt,
         due_at -> Nullable<BigInt>,
+        folded_name -> Text,
+        waiting_since -> Nullable<BigInt>,
+        weak_password -> Bool,
+        totp_secret -> Nullable<Text>,
+        totp_step -> Nullable<BigInt>,
+        oidc_subject -> Nullable<Text>,
+        failures -> Integer,
+        locked_until -> Nullable<BigInt>,
+        seen_at -> Nullable<BigInt>,
     }
 }
 
@@ -38,6 +47,9 @@ diesel::table! {
         kind -> Text,
         created_at -> BigInt,
         expires_at -> BigInt,
+        used_at -> BigInt,
+        label -> Text,
+        vouched -> Bool,
     }
 }
 
@@ -202,6 +214,7 @@ diesel::table! {
         per_copied_minute -> BigInt,
         per_certification -> BigInt,
         per_paper_page -> BigInt,
+        per_postage -> BigInt,
         basis -> Nullable<Text>,
         example -> Bool,
     }
@@ -223,6 +236,9 @@ diesel::table! {
         address -> Nullable<Text>,
         created_at -> BigInt,
         due_at -> BigInt,
+        working_days -> Integer,
+        entered_by -> Nullable<BigInt>,
+        claimed_by -> Nullable<BigInt>,
     }
 }
 
@@ -233,6 +249,8 @@ diesel::table! {
         name -> Text,
         media_type -> Text,
         sha256 -> Text,
+        for_staff -> Bool,
+        erased -> Bool,
     }
 }
 
@@ -245,6 +263,9 @@ diesel::table! {
         expires_at -> BigInt,
         days_of_use -> BigInt,
         tariff_id -> Nullable<BigInt>,
+        letter_number -> Nullable<Text>,
+        letter_date -> Nullable<BigInt>,
+        letter_signer -> Nullable<Text>,
     }
 }
 
@@ -263,6 +284,8 @@ diesel::table! {
         page_range -> Nullable<Text>,
         counted_pages -> Nullable<Integer>,
         tracking -> Nullable<Text>,
+        rare -> Bool,
+        donated -> Bool,
     }
 }
 
@@ -282,13 +305,62 @@ diesel::table! {
 }
 
 diesel::table! {
-    payments (id) {
+    ledger (id) {
         id -> BigInt,
-        invoice_id -> BigInt,
-        method -> Text,
+        at -> BigInt,
+        kind -> Text,
         amount -> BigInt,
-        received_by -> Nullable<BigInt>,
-        received_at -> BigInt,
+        postage -> BigInt,
+        request_id -> Nullable<BigInt>,
+        invoice_id -> Nullable<BigInt>,
+        origin_id -> Nullable<BigInt>,
+        method -> Nullable<Text>,
+        outcome -> Nullable<Text>,
+        reference -> Nullable<Text>,
+        paid_at -> Nullable<BigInt>,
+        receipt -> Nullable<Text>,
+        memo -> Text,
+        actor_id -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    recovery_codes (hash) {
+        hash -> Text,
+        user_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    petitions (id) {
+        id -> BigInt,
+        user_id -> BigInt,
+        correction -> Nullable<Text>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    calendar (day) {
+        day -> BigInt,
+        working -> Bool,
+        note -> Text,
+    }
+}
+
+diesel::table! {
+    messages (id) {
+        id -> BigInt,
+        request_id -> BigInt,
+        author_id -> BigInt,
+        text -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    reminders (name) {
+        name -> Text,
     }
 }
 
@@ -359,6 +431,7 @@ diesel::joinable!(basket_entries -> records (record_id));
 diesel::joinable!(files -> records (record_id));
 diesel::joinable!(items -> records (record_id));
 diesel::joinable!(items -> requests (request_id));
+diesel::joinable!(items -> rounds (round_id));
 diesel::joinable!(page_texts -> records (record_id));
 diesel::joinable!(sessions -> users (user_id));
 diesel::joinable!(topic_records -> records (record_id));
@@ -370,6 +443,7 @@ diesel::allow_tables_to_appear_in_same_query!(
     page_texts,
     records,
     requests,
+    rounds,
     topic_records
 );
 diesel::allow_tables_to_appear_in_same_query!(sessions, users);

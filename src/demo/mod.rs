@@ -3,6 +3,7 @@
 
 mod holdings;
 mod paper;
+pub mod stand_in;
 mod story;
 
 use std::path::{Path, PathBuf};
@@ -24,8 +25,11 @@ const STORY_BEGUN: &str = "demo story";
 /// How far back the demo's past reaches: far enough for a reading period to have ended.
 const HISTORY: i64 = 25 * DAY;
 
+/// Anyone may try the desk without an authenticator, and come back weeks later.
+const EASY_STAFF_RULES: &str = "[staff]\nsecond_factor = false\nstrong_passwords = false\nlock_after = 0\nidle_minutes = 0\ndormant_days = 0\n";
+
 /// `keys/test-authority.pem` is what to trust when verifying the demo's copies.
-fn add_test_key(data: &Path) -> Result<()> {
+fn add_settings(data: &Path) -> Result<()> {
     let (password, year) =
         (secrets::random_token()?, i32::from(Clock::default().now().local().year()));
     let key = test_key::generate(&password, [year - 1, year + 5])?;
@@ -35,7 +39,10 @@ fn add_test_key(data: &Path) -> Result<()> {
     let settings = std::fs::read_to_string(&path).during("read the settings")?;
     secrets::write_private(
         &path,
-        format!("{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n"),
+        format!(
+            "{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n\n{EASY_STAFF_RULES}\n{}",
+            stand_in::settings()?
+        ),
     )
 }
 
@@ -43,7 +50,7 @@ fn add_test_key(data: &Path) -> Result<()> {
 pub fn prepare(data: &Path, program: PathBuf, tell: &dyn Fn(&str)) -> Result<Vec<String>> {
     if !data.join(config::FILE_NAME).exists() {
         Config::create(data, NAME, CODE, true)?;
-        add_test_key(data)?;
+        add_settings(data)?;
     }
     let config = Config::load(data)?;
     if !config.demo {

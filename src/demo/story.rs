@@ -1,10 +1,12 @@
 //! The demo's fictional people, and the weeks before today in which they used the portal.
 
+use super::stand_in;
 use crate::accounts::issue::{self, NewAccount};
+use crate::accounts::profile::Particulars;
 use crate::accounts::register::{self, Registration};
 use crate::accounts::{self, User};
 use crate::archive::Archive;
-use crate::billing::invoices::Method;
+use crate::billing::ledger::Method;
 use crate::billing::tariffs;
 use crate::catalogue::topics::{self, Selection, Wording};
 use crate::clock::Clock;
@@ -14,9 +16,9 @@ use crate::domain::people::Role;
 use crate::domain::time::{DAY, HOUR, MINUTE, Moment};
 use crate::error::Result;
 use crate::i18n::Language;
+use crate::paying::counter::{self, Payment};
 use crate::requests::decide::{self, Decision, Round, Verdict};
 use crate::requests::order::Order;
-use crate::requests::pay::{self, Payment};
 use crate::requests::submit::{self, Source, Submission};
 use crate::requests::{RequestKind, view};
 use crate::upkeep;
@@ -100,6 +102,7 @@ impl Cast {
                     purpose: "01".into(),
                     purpose_text: why.into(),
                     priority: priority.into(),
+                    reader: String::new(),
                     records: codes.iter().map(|code| RecordId::of_code(code)).collect(),
                 };
                 submit::submit(archive, who, &submission, Source::Given, &[])
@@ -125,7 +128,7 @@ impl Cast {
         let pay = |code: &str| {
             later();
             let amount = archive.db.read(|tx| view::show(tx, archivist, code))?.amount_due;
-            pay::confirm(
+            counter::confirm(
                 archive,
                 archivist,
                 code,
@@ -213,15 +216,15 @@ impl Cast {
             "Nghiên cứu lịch sử giao thông của tỉnh.",
             "",
         )?;
-        let newcomer = Registration {
+        stand_in::transfer(archive, "20000", "NGUYEN VAN HU CAU nop phi doc tai lieu")?;
+        let particulars = Particulars {
             name: "Trần Văn Bính".into(),
             id_number: ID_NUMBER.into(),
             phone: "0000000000".into(),
             priority: "07".into(),
-            password: password.into(),
-            consent: true,
-            ..Registration::default()
+            ..Particulars::default()
         };
+        let newcomer = Registration { particulars, password: password.into(), consent: true };
         register::register(archive, &newcomer, Language::Vietnamese, "demo").map(drop)
     }
 }

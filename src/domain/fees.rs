@@ -15,10 +15,16 @@ named_enum! {
         CopiedMinute = "copied_minute",
         Certification = "certification",
         PaperPage = "paper_page",
+        Postage = "postage",
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+/// Circular 275/2016/TT-BTC: a rare document costs five times the rate.
+const RARE_SURCHARGE: i64 = 4;
+/// The same circular: what the state budget gets of the fees.
+pub const BUDGET_PERCENT: i64 = 10;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, diesel::Queryable)]
 pub struct Rates {
     pub per_dossier: i64,
     pub per_document: i64,
@@ -27,6 +33,7 @@ pub struct Rates {
     pub per_copied_minute: i64,
     pub per_certification: i64,
     pub per_paper_page: i64,
+    pub per_postage: i64,
 }
 
 /// Something that is paid for once in a request, however many items fall under it.
@@ -35,6 +42,23 @@ pub struct Charge {
     pub record: RecordId,
     pub unit: Unit,
     pub quantity: i64,
+    /// The surcharge for a rare document, beside the same charge at the usual rate.
+    pub rare: bool,
+}
+
+impl Charge {
+    fn new(record: &RecordId, unit: Unit, quantity: i64) -> Self {
+        Self { record: record.clone(), unit, quantity, rare: false }
+    }
+
+    pub fn postage() -> Self {
+        Self::new(&RecordId(String::new()), Unit::Postage, 1)
+    }
+
+    pub fn surcharge(&self) -> Option<Self> {
+        let is_for_use = !matches!(self.unit, Unit::Certification | Unit::Postage);
+        is_for_use.then(|| Self { rare: true, ..self.clone() })
+    }
 }
 
 /// The facts about a document that its fee depends on.
@@ -59,7 +83,7 @@ impl Extent<'_> {
             Some(dossier) => (dossier, Unit::Dossier, 1),
             None => (self.document, Unit::Document, 1),
         };
-        Some(Charge { record: record.clone(), unit, quantity })
+        Some(Charge::new(record, unit, quantity))
     }
 
     /// A digital copy is one file, however many copies it is made out for.
@@ -74,8 +98,7 @@ impl Extent<'_> {
             ],
         };
         let owed = quantities.into_iter().filter(|(_, quantity)| *quantity > 0);
-        owed.map(|(unit, quantity)| Charge { record: self.document.clone(), unit, quantity })
-            .collect()
+        owed.map(|(unit, quantity)| Charge::new(self.document, unit, quantity)).collect()
     }
 }
 
@@ -98,12 +121,14 @@ impl Rates {
             Unit::CopiedMinute => self.per_copied_minute,
             Unit::Certification => self.per_certification,
             Unit::PaperPage => self.per_paper_page,
+            Unit::Postage => self.per_postage,
         }
     }
 
-    /// A part of a đồng is dropped, in the reader's favour.
+    /// A part of a đồng is dropped, in the reader's favour. Postage is no fee, and is never reduced.
     pub fn price(self, charge: Charge, reduction_percent: i32) -> Line {
-        let rate = self.of(charge.unit);
+        let rate = self.of(charge.unit) * if charge.rare { RARE_SURCHARGE } else { 1 };
+        let reduction_percent = if charge.unit == Unit::Postage { 0 } else { reduction_percent };
         let amount =
             rate.saturating_mul(charge.quantity).saturating_mul(i64::from(100 - reduction_percent))
                 / 100;
@@ -121,9 +146,25 @@ pub fn reduction_percent(priority: &str, purpose: &str) -> i32 {
     }
 }
 
+/// Reads a whole number as people type it: `20000`, `20.000`, `20,000` or `20 000`.
+pub fn whole_number(text: &str) -> Option<i64> {
+    let groups: Vec<&str> = text.trim().split(['.', ',', ' ', '\u{a0}']).collect();
+    let (first, rest) = groups.split_first()?;
+    let grouped = rest.is_empty()
+        || (matches!(first.len(), 1..=3) && rest.iter().all(|group| group.len() == 3));
+    let digits = groups.concat();
+    (grouped && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| digits.parse().ok())?
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_decimal_point_is_not_taken_for_a_thousands_mark() {
+        assert_eq!(["20000", "20.000", " 20,000 ", "20 000"].map(whole_number), [Some(20_000); 4]);
+        assert_eq!(["20.5", "-1", "", "2e4", "20000.000"].map(whole_number), [None; 5]);
+    }
 
     #[test]
     fn a_started_minute_counts_whole() {

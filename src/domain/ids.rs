@@ -44,7 +44,7 @@ macro_rules! row_ids {
 }
 
 row_ids!(UserId, RequestId, ItemId, RoundId, ProofId, InvoiceId, TariffId, NoticeId, JobId, FileId);
-row_ids!(PageId, TopicId, SavedSearchId, DeliveryId);
+row_ids!(PageId, TopicId, SavedSearchId, DeliveryId, EntryId, PetitionId);
 
 /// The id of a fonds, dossier or document.
 #[derive(

@@ -15,6 +15,12 @@ named_enum! {
 }
 
 impl Role {
+    pub const STAFF: [Self; 3] = [Self::Archivist, Self::Authority, Self::Admin];
+
+    pub fn is_staff(self) -> bool {
+        self != Self::Reader
+    }
+
     pub fn has_desk(self) -> bool {
         matches!(self, Self::Archivist | Self::Authority)
     }
@@ -30,6 +36,9 @@ named_enum! {
         Refused = "refused",
         /// Given up for a newer registration under the same address.
         Replaced = "replaced",
+        Suspended = "suspended",
+        /// Only what the registers need is left of it.
+        Erased = "erased",
     }
 }
 

@@ -1,5 +1,7 @@
 //! Moments, and the periods of the circular. Days are those of Vietnam, wherever the server is.
 
+use std::collections::BTreeMap;
+
 use diesel::deserialize::FromSqlRow;
 use diesel::expression::AsExpression;
 use diesel::sql_types::BigInt;
@@ -7,6 +9,7 @@ use jiff::civil::{Date, DateTime, Weekday};
 use jiff::tz::Offset;
 use serde::{Serialize, Serializer};
 
+use super::dates::RecordDate;
 use super::stored_as;
 
 pub const MINUTE: i64 = 60;
@@ -33,6 +36,19 @@ impl Moment {
         VIETNAM.to_timestamp(date.into()).ok().map(|stamp| Self(stamp.as_second()))
     }
 
+    /// The first second of a day that is typed in full.
+    pub fn of_day(typed: &str) -> Option<Self> {
+        let date = RecordDate::parse(typed)?;
+        Self::start_of(Date::new(date.year, date.month?, date.day?).ok()?)
+    }
+
+    /// The first second of the month that lies so many months after this one.
+    pub fn month_start(self, months: i64) -> Self {
+        let first = self.local().date().first_of_month();
+        let span = jiff::Span::new().try_months(months).unwrap_or_default();
+        Self::start_of(first.saturating_add(span)).unwrap_or(self)
+    }
+
     pub fn plus(self, seconds: i64) -> Self {
         Self(self.0.saturating_add(seconds))
     }
@@ -50,16 +66,6 @@ impl Moment {
         self.start_of_day().plus((days + 1) * DAY - 1)
     }
 
-    /// The last second of the `days`-th working day, Monday to Friday, after this day.
-    pub fn end_of_working_day_after(self, days: u8) -> Self {
-        let later = (1..).map(|day| self.end_of_day_after(day));
-        later
-            .filter(|day| !matches!(day.local().weekday(), Weekday::Saturday | Weekday::Sunday))
-            .take(days.into())
-            .last()
-            .unwrap_or_else(|| self.end_of_day_after(0))
-    }
-
     /// The first second at which a copy whose period ends at this one is to be gone.
     pub fn deletion_time(self) -> Self {
         self.plus(DAYS_UNTIL_DELETION * DAY + 1)
@@ -75,6 +81,24 @@ impl Moment {
 
     pub fn rfc3339(self) -> String {
         self.local().strftime("%Y-%m-%dT%H:%M:%S+07:00").to_string()
+    }
+}
+
+/// Monday to Friday, with exceptions both ways by each day's first second.
+#[derive(Debug, Default)]
+pub struct Calendar(pub BTreeMap<Moment, bool>);
+
+impl Calendar {
+    fn is_working(&self, day: Moment) -> bool {
+        let is_weekday = || !matches!(day.local().weekday(), Weekday::Saturday | Weekday::Sunday);
+        self.0.get(&day.start_of_day()).copied().unwrap_or_else(is_weekday)
+    }
+
+    /// The last second of the `days`-th working day after the day of `start`.
+    pub fn due(&self, start: Moment, days: u8) -> Moment {
+        let later = (1..).map(|day| start.end_of_day_after(day));
+        let working = later.filter(|day| self.is_working(*day)).take(days.into());
+        working.last().unwrap_or_else(|| start.end_of_day_after(0))
     }
 }
 
@@ -122,7 +146,7 @@ mod tests {
     #[test]
     fn weekends_are_not_working_days() {
         let friday = at("2027-03-05T10:00:00+07:00");
-        assert_eq!(friday.end_of_working_day_after(1).date(), "08/03/2027");
-        assert_eq!(friday.plus(DAY).end_of_working_day_after(4).date(), "11/03/2027");
+        assert_eq!(Calendar::default().due(friday, 1).date(), "08/03/2027");
+        assert_eq!(Calendar::default().due(friday.plus(DAY), 4).date(), "11/03/2027");
     }
 }

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use hayro::kurbo::Rect;
 use lopdf::Object;
-use qrcode::{Color, QrCode};
 
 pub use super::archival::Attachment;
 use super::archival::{self, About};
@@ -107,17 +106,8 @@ impl Certificate<'_> {
 
     fn close(&self, sheet: &mut Sheet) -> Result<(), Fault> {
         sheet.make_room(QR_SIDE + 34.0);
-        let code = QrCode::new(self.link)
-            .map_err(|cause| Fault(format!("cannot draw the QR code: {cause}")))?;
-        let (top, width, side) = (sheet.y + 6.0, code.width(), QR_SIDE / code.width() as f32);
-        let dark =
-            code.into_colors().into_iter().enumerate().filter(|(_, colour)| *colour == Color::Dark);
-        sheet.squares(
-            dark.map(|(at, _)| {
-                (LEFT + (at % width) as f32 * side, top + (at / width) as f32 * side)
-            }),
-            side,
-        );
+        let top = sheet.y + 6.0;
+        sheet.qr(self.link, (LEFT, top), QR_SIDE)?;
         let [_, x] = COLUMNS;
         let last = sheet.centre_lines(
             (Style::Bold, 13.0),

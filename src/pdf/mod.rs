@@ -3,6 +3,7 @@
 //! `copy` and `converted` parse untrusted files, so only the sandbox calls them.
 
 mod archival;
+pub mod bill;
 pub mod certificate;
 pub mod converted;
 pub mod copy;
@@ -13,6 +14,7 @@ pub mod pictures;
 mod resources;
 pub mod sheet;
 pub mod signature;
+pub mod table;
 
 use lopdf::Object;
 

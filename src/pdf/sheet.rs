@@ -12,8 +12,9 @@ use subsetter::GlyphRemapper;
 use super::lettering::{compressed, spell_out, unusable};
 use crate::fonts::Style;
 use crate::media::Fault;
+use crate::qr::Qr;
 
-const HEIGHT: f32 = 842.0;
+const A4: [f32; 2] = [595.3, 842.0];
 /// The margins of an administrative document (Decree 30/2020/NĐ-CP).
 pub const LEFT: f32 = 85.0;
 pub const RIGHT: f32 = 545.0;
@@ -39,19 +40,12 @@ pub struct Sheet {
     faces: [Used; 3],
     full: Vec<Vec<Op>>,
     ops: Vec<Op>,
+    is_landscape: bool,
     /// The baseline of the next line.
     pub y: f32,
     pub ink: [f32; 3],
     /// Whether a letter that the font lacks has been written as its code point.
     pub spelt_out: bool,
-}
-
-fn point((x, y): (f32, f32)) -> Point {
-    Point { x: Pt(x), y: Pt(HEIGHT - y) }
-}
-
-fn points(places: impl IntoIterator<Item = (f32, f32)>) -> Vec<LinePoint> {
-    places.into_iter().map(|place| LinePoint { p: point(place), bezier: false }).collect()
 }
 
 impl Sheet {
@@ -66,10 +60,33 @@ impl Sheet {
             faces,
             full: Vec::new(),
             ops: Vec::new(),
+            is_landscape: false,
             y: TOP,
             ink: BLACK,
             spelt_out: false,
         })
+    }
+
+    pub fn landscape(self) -> Self {
+        Self { is_landscape: true, ..self }
+    }
+
+    fn height(&self) -> f32 {
+        let [short, long] = A4;
+        if self.is_landscape { short } else { long }
+    }
+
+    /// The lowest baseline.
+    pub fn bottom(&self) -> f32 {
+        if self.is_landscape { self.height() - 50.0 } else { BOTTOM }
+    }
+
+    fn point(&self, (x, y): (f32, f32)) -> Point {
+        Point { x: Pt(x), y: Pt(self.height() - y) }
+    }
+
+    fn points(&self, places: impl IntoIterator<Item = (f32, f32)>) -> Vec<LinePoint> {
+        places.into_iter().map(|place| LinePoint { p: self.point(place), bezier: false }).collect()
     }
 
     fn face(&self, style: Style) -> &ttf_parser::Face<'static> {
@@ -141,7 +158,7 @@ impl Sheet {
         self.ops.extend([
             Op::StartTextSection,
             Op::SetFillColor { col },
-            Op::SetTextCursor { pos: point(place) },
+            Op::SetTextCursor { pos: self.point(place) },
         ]);
         self.ops.extend(
             font.into_iter()
@@ -166,7 +183,7 @@ impl Sheet {
     pub fn stroke(&mut self, places: impl IntoIterator<Item = (f32, f32)>) {
         self.ops.extend([
             Op::SetOutlineColor { col: self.colour() },
-            Op::DrawLine { line: Line { points: points(places), is_closed: false } },
+            Op::DrawLine { line: Line { points: self.points(places), is_closed: false } },
         ]);
     }
 
@@ -174,10 +191,14 @@ impl Sheet {
         self.stroke([(x - length / 2.0, y), (x + length / 2.0, y)]);
     }
 
-    /// Squares by their top left corners, as one shape, so that no seams show between them.
-    pub fn squares(&mut self, corners: impl Iterator<Item = (f32, f32)>, side: f32) {
+    /// By its top left corner. It is one shape, so that no seams show between the modules.
+    pub fn qr(&mut self, text: &str, (left, top): (f32, f32), width: f32) -> Result<(), Fault> {
+        let code = Qr::new(text)?;
+        let side = width / code.width as f32;
+        let corners =
+            code.dark.iter().map(|(x, y)| (left + *x as f32 * side, top + *y as f32 * side));
         let rings = corners.map(|(x, y)| PolygonRing {
-            points: points([(x, y), (x + side, y), (x + side, y + side), (x, y + side)]),
+            points: self.points([(x, y), (x + side, y), (x + side, y + side), (x, y + side)]),
         });
         let polygon = Polygon {
             rings: rings.collect(),
@@ -185,11 +206,12 @@ impl Sheet {
             winding_order: WindingOrder::NonZero,
         };
         self.ops.extend([Op::SetFillColor { col: self.colour() }, Op::DrawPolygon { polygon }]);
+        Ok(())
     }
 
     /// Starts a new page unless this one has so much room left.
     pub fn make_room(&mut self, height: f32) {
-        if self.y + height > BOTTOM {
+        if self.y + height > self.bottom() {
             self.full.push(std::mem::take(&mut self.ops));
             self.y = TOP;
         }
@@ -228,14 +250,29 @@ impl Sheet {
         self.y = y + 46.0;
     }
 
+    /// The file, with numbers on its pages if there are several.
+    pub fn into_bytes(self) -> Result<Vec<u8>, Fault> {
+        let (pages, mut page, mut bytes) = (self.full.len() + 1, 0, Vec::new());
+        let place = (if self.is_landscape { 421.0 } else { MIDDLE }, self.bottom() + 28.0);
+        let number = |sheet: &mut Self| {
+            page += 1;
+            if pages > 1 {
+                sheet.centre((Style::Regular, 9.0), place, &format!("{page}/{pages}"));
+            }
+        };
+        self.finish(number)?.save_to(&mut bytes)?;
+        Ok(bytes)
+    }
+
     /// `footer` is called once for each page.
-    pub fn finish(mut self, footer: impl Fn(&mut Self)) -> Result<Document, Fault> {
+    pub fn finish(mut self, mut footer: impl FnMut(&mut Self)) -> Result<Document, Fault> {
         self.full.push(std::mem::take(&mut self.ops));
         let mut pages = Vec::new();
         for ops in std::mem::take(&mut self.full) {
             (self.ops, self.ink) = (ops, BLACK);
             footer(&mut self);
-            pages.push(PdfPage::new(Mm(210.0), Mm(297.0), std::mem::take(&mut self.ops)));
+            let (width, height) = if self.is_landscape { (297.0, 210.0) } else { (210.0, 297.0) };
+            pages.push(PdfPage::new(Mm(width), Mm(height), std::mem::take(&mut self.ops)));
         }
         let options =
             PdfSaveOptions { optimize: false, subset_fonts: false, ..PdfSaveOptions::default() };

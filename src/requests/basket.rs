@@ -79,6 +79,12 @@ impl Basket {
         Ok(())
     }
 
+    pub fn clear(&self, tx: &mut Tx) -> Result<()> {
+        diesel::delete(basket_entries::table.filter(basket_entries::owner.eq(&self.0)))
+            .execute(tx.conn)?;
+        Ok(())
+    }
+
     /// On signing in, what was picked before joins the account's basket.
     pub fn empty_into(&self, archive: &Archive, other: &Self) -> Result<()> {
         archive.db.write(|tx| {

@@ -3,10 +3,12 @@
 use diesel::prelude::*;
 use serde::Deserialize;
 
+use super::letters::Letter;
 use super::{Request, settle};
 use crate::accounts::{self, User};
 use crate::archive::Archive;
 use crate::billing::tariffs;
+use crate::catalogue;
 use crate::db::Tx;
 use crate::db::schema::{items, rounds};
 use crate::domain::copies::{MAX_DAYS_OF_USE, USUAL_DAYS_OF_USE};
@@ -71,7 +73,7 @@ pub struct Round {
 pub fn decide(archive: &Archive, user: &User, code: &str, round: &Round) -> Result<()> {
     archive.db.write(|tx| {
         let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
-        apply(tx, user, &request, party, round)
+        apply(tx, user, &request, party, round, None)
     })
 }
 
@@ -101,6 +103,7 @@ pub fn approve_all(archive: &Archive, user: &User, codes: &[String]) -> Result<u
                     &request,
                     party,
                     &Round { decisions, days: None, days_of_use: None },
+                    None,
                 )?;
             }
         }
@@ -112,7 +115,20 @@ pub fn approve_all(archive: &Archive, user: &User, codes: &[String]) -> Result<u
     })
 }
 
-fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Round) -> Result<()> {
+pub(super) fn apply(
+    tx: &mut Tx,
+    user: &User,
+    request: &Request,
+    party: Party,
+    round: &Round,
+    letter: Option<&Letter>,
+) -> Result<()> {
+    if let Some(holder) =
+        request.claimant(tx)?.filter(|it| party == Party::Archivist && it.id != user.id)
+    {
+        let refusal = Error::refused(Kind::Conflict, "claimed_by_other");
+        return Err(refusal.with("name", holder.name).with("code", &request.code));
+    }
     let ids: Vec<ItemId> = round.decisions.iter().map(|decision| decision.item).collect();
     let mut picked = request.pick(tx, &ids)?;
     for (item, decision) in picked.iter_mut().zip(&round.decisions) {
@@ -153,7 +169,11 @@ fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Roun
     }
     checks.finish()?;
 
-    let expires_at = tx.now.end_of_day_after(days);
+    let expires_at = letter.map_or(tx.now, |letter| letter.date).end_of_day_after(days);
+    if expires_at < tx.now && round.decisions.iter().any(|it| it.decision == Verdict::Approve) {
+        return Err(Error::invalid_field("letter_date", "period_over"));
+    }
+    let rare = catalogue::rare_among(tx, picked.iter().map(|item| &item.record))?;
     let tariff = tariffs::in_force(tx)?.map(|tariff| tariff.id);
     let round_id: RoundId = diesel::insert_into(rounds::table)
         .values((
@@ -163,10 +183,13 @@ fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Roun
             rounds::expires_at.eq(expires_at),
             rounds::days_of_use.eq(days_of_use),
             rounds::tariff_id.eq(tariff),
+            rounds::letter_number.eq(letter.map(|it| &it.number)),
+            rounds::letter_date.eq(letter.map(|it| it.date)),
+            rounds::letter_signer.eq(letter.map(|it| &it.signer)),
         ))
         .returning(rounds::id)
         .get_result(tx.conn)?;
-    for (decision, reason) in round.decisions.iter().zip(reasons) {
+    for ((decision, reason), item) in round.decisions.iter().zip(reasons).zip(&picked) {
         let row = diesel::update(items::table.find(decision.item));
         if decision.decision == Verdict::Refer {
             row.set((items::opinion.eq(reason), items::expires_at.eq(None::<Moment>)))
@@ -177,6 +200,7 @@ fn apply(tx: &mut Tx, user: &User, request: &Request, party: Party, round: &Roun
         row.set((
             items::reason.eq(reason),
             items::round_id.eq(round_id),
+            items::rare.eq(rare.contains(&item.record.id)),
             items::by_authority.eq(party == Party::Authority),
             items::expires_at.eq(approved.then_some(expires_at)),
         ))

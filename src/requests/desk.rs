@@ -5,19 +5,22 @@ use std::collections::BTreeMap;
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::Request;
+use super::{Request, RequestKind, conversation};
 use crate::accounts::{self, User};
+use crate::archive::Archive;
+use crate::billing::invoices;
 use crate::catalogue::is_visible;
 use crate::db::schema::{items, records, requests};
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Access;
 use crate::domain::copies::CopyType;
-use crate::domain::ids::RequestId;
+use crate::domain::ids::{RequestId, UserId};
 use crate::domain::named_enum;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::domain::workflow::ItemState;
 use crate::error::{Error, Result};
+use crate::payment::memo;
 
 named_enum! {
     Queue {
@@ -50,6 +53,17 @@ impl Queue {
     }
 }
 
+named_enum! {
+    /// Narrows a queue.
+    Only {
+        Mine = "mine",
+        Unclaimed = "unclaimed",
+        Overdue = "overdue",
+        Read = "read",
+        Copy = "copy",
+    }
+}
+
 #[derive(Debug, Serialize)]
 pub struct Entry {
     pub code: String,
@@ -66,10 +80,15 @@ pub struct Entry {
     /// For a decision, or for the reader to pay or come.
     pub due_at: Moment,
     pub overdue: bool,
+    pub claimed_by: Option<String>,
+    /// Whether the last message is the reader's; `None` without messages.
+    pub reader_wrote: Option<bool>,
 }
 
 struct Tally {
     request: RequestId,
+    kind: RequestKind,
+    claimed_by: Option<UserId>,
     due_at: Moment,
     open: usize,
     conditional: usize,
@@ -80,7 +99,15 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         return Err(Error::forbidden());
     }
     use ItemState::{Active, Approved, Pending, Ready, Referred};
-    type Row = (RequestId, Moment, Option<Moment>, bool, Access, ItemState, bool);
+    type Row = (
+        (RequestId, RequestKind, Option<UserId>),
+        Moment,
+        Option<Moment>,
+        bool,
+        Access,
+        ItemState,
+        bool,
+    );
     let rows: Vec<Row> = items::table
         .inner_join(records::table)
         .inner_join(requests::table)
@@ -89,7 +116,7 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         .filter(requests::reader_id.ne(user.id))
         .filter(is_visible())
         .select((
-            requests::id,
+            (requests::id, requests::kind, requests::claimed_by),
             requests::due_at,
             items::expires_at,
             items::by_authority,
@@ -100,15 +127,30 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         .load(tx.conn)?;
 
     let mut tallies = BTreeMap::new();
-    for (request, decide_by, expires_at, by_authority, access, state, on_site) in rows {
+    for (
+        (request, kind, claimed_by),
+        decide_by,
+        expires_at,
+        by_authority,
+        access,
+        state,
+        on_site,
+    ) in rows
+    {
         let is_suspended =
             ItemState::RUNNING.contains(&state) && !access.honours_approval(by_authority);
         if Queue::holding(state, is_suspended, on_site) != Some(queue) {
             continue;
         }
         let due_at = expires_at.unwrap_or(decide_by);
-        let tally =
-            tallies.entry(request).or_insert(Tally { request, due_at, open: 0, conditional: 0 });
+        let tally = tallies.entry(request).or_insert(Tally {
+            request,
+            kind,
+            claimed_by,
+            due_at,
+            open: 0,
+            conditional: 0,
+        });
         tally.due_at = tally.due_at.min(due_at);
         *(if access == Access::Open { &mut tally.open } else { &mut tally.conditional }) += 1;
     }
@@ -121,8 +163,22 @@ pub fn count(tx: &mut Tx, user: &User, queue: Queue) -> Result<i64> {
     Ok(tallies(tx, user, queue)?.len() as i64)
 }
 
-pub fn list(tx: &mut Tx, user: &User, queue: Queue, paging: Paging) -> Result<Listing<Entry>> {
-    let tallies = tallies(tx, user, queue)?;
+pub fn list(
+    tx: &mut Tx,
+    user: &User,
+    queue: Queue,
+    only: Option<Only>,
+    paging: Paging,
+) -> Result<Listing<Entry>> {
+    let mut tallies = tallies(tx, user, queue)?;
+    tallies.retain(|tally| match only {
+        None => true,
+        Some(Only::Mine) => tally.claimed_by == Some(user.id),
+        Some(Only::Unclaimed) => tally.claimed_by.is_none(),
+        Some(Only::Overdue) => tx.now > tally.due_at,
+        Some(Only::Read) => tally.kind == RequestKind::Read,
+        Some(Only::Copy) => tally.kind == RequestKind::Copy,
+    });
     let mut entries = Vec::new();
     for tally in tallies.iter().skip(paging.offset() as usize).take(paging.per_page as usize) {
         let request = Request::get(tx, tally.request)?;
@@ -135,6 +191,8 @@ pub fn list(tx: &mut Tx, user: &User, queue: Queue, paging: Paging) -> Result<Li
             created_at: request.created_at,
             due_at: tally.due_at,
             overdue: tx.now > tally.due_at,
+            claimed_by: request.claimant(tx)?.map(|user| user.name),
+            reader_wrote: conversation::of(tx, &request)?.last().map(|it| it.from_reader),
             copy_type: request.copy_type,
             code: request.code,
             purpose: request.purpose,
@@ -142,4 +200,27 @@ pub fn list(tx: &mut Tx, user: &User, queue: Queue, paging: Paging) -> Result<Li
         });
     }
     Ok(Listing { total: tallies.len() as i64, entries })
+}
+
+/// While an archivist has claimed a request, no other decides it; any can take it over or free it.
+pub fn claim(archive: &Archive, archivist: &User, code: &str, claims: bool) -> Result<()> {
+    archive.db.write(|tx| {
+        let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
+        diesel::update(requests::table.find(request.id))
+            .set(requests::claimed_by.eq(claims.then_some(archivist.id)))
+            .execute(tx.conn)?;
+        request.log(tx, Some(archivist.id), if claims { "claimed" } else { "released" }, &[])
+    })
+}
+
+/// The request whose code or invoice number is typed; `None` if the text is neither in form.
+pub fn look_up(tx: &mut Tx, user: &User, typed: &str) -> Result<Option<Request>> {
+    let code = match memo::numbers(typed, invoices::SERIES).first() {
+        Some(number) => {
+            let invoice = invoices::find(tx, number)?.ok_or_else(Error::not_found)?;
+            Some(Request::get(tx, invoice.request_id)?.code)
+        }
+        None => memo::numbers(typed, super::SERIES).pop(),
+    };
+    code.map(|code| Ok(Request::open(tx, user, &code)?.0)).transpose()
 }

@@ -5,12 +5,10 @@ use diesel::dsl::{exists, select};
 use diesel::prelude::*;
 
 use super::{Request, settle};
-use crate::accounts;
 use crate::archive::Archive;
 use crate::db::Tx;
 use crate::db::schema::{items, made_files};
 use crate::domain::ids::{ItemId, RequestId};
-use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
 use crate::error::Result;
@@ -74,12 +72,7 @@ fn end_in(tx: &mut Tx, id: RequestId) -> Result<usize> {
     }
     if !unmade.is_empty() {
         request.tell_reader(tx, News::Reopened, &unmade)?;
-        accounts::notify_role(
-            tx,
-            Role::Archivist,
-            request.reader_id,
-            &request.news(News::Waiting, &[]),
-        )?;
+        request.tell_desk(tx, News::Waiting)?;
     }
     Ok(ids.len())
 }

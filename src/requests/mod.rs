@@ -1,13 +1,15 @@
 //! Requests to read records or get copies (art. 35-39), from the basket to the end of their period.
 
 pub mod basket;
+pub mod conversation;
 pub mod decide;
 pub mod desk;
 pub mod expire;
 pub mod follow_up;
+pub mod letters;
 pub mod order;
-pub mod pay;
 pub mod priority;
+pub mod reminders;
 pub mod settle;
 pub mod submit;
 pub mod view;
@@ -31,6 +33,9 @@ use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, Denial, ItemState, Party};
 use crate::error::{Error, Kind, Result};
 use crate::notices::{self, Matter, News};
+
+/// For yêu cầu, a request.
+pub const SERIES: &str = "YC";
 
 named_enum! {
     RequestKind {
@@ -58,6 +63,9 @@ pub struct Request {
     pub created_at: Moment,
     /// When the archive should have decided.
     pub due_at: Moment,
+    pub working_days: i32,
+    pub entered_by: Option<UserId>,
+    pub claimed_by: Option<UserId>,
 }
 
 /// One requested document, in the state that it has at this moment.
@@ -75,6 +83,9 @@ pub struct Item {
     pub page_range: Option<String>,
     pub counted_pages: Option<i32>,
     pub tracking: Option<String>,
+    /// On the day of approval.
+    pub rare: bool,
+    pub donated: bool,
     #[diesel(select_expression = requests::copy_type)]
     pub copy_type: Option<CopyType>,
     #[diesel(embed)]
@@ -154,6 +165,11 @@ impl Request {
         Ok(requests::table.find(id).first(tx.conn)?)
     }
 
+    pub fn find(tx: &mut Tx, code: &str) -> Result<Option<Self>> {
+        let request = requests::table.filter(requests::code.eq(code.trim().to_uppercase()));
+        Ok(request.first(tx.conn).optional()?)
+    }
+
     pub fn of_round(tx: &mut Tx, round: RoundId) -> Result<Self> {
         let id = rounds::table.find(round).select(rounds::request_id).first(tx.conn)?;
         Self::get(tx, id)
@@ -179,8 +195,7 @@ impl Request {
     /// The request, and how this person stands to it. To anyone without a part in it, it does not
     /// exist; the authority has a part once something is referred.
     pub fn open(tx: &mut Tx, user: &User, code: &str) -> Result<(Self, Party)> {
-        let request = requests::table.filter(requests::code.eq(code.trim().to_uppercase()));
-        let request: Self = request.first(tx.conn).optional()?.ok_or_else(Error::not_found)?;
+        let request = Self::find(tx, code)?.ok_or_else(Error::not_found)?;
         let referred = items::table
             .filter(items::request_id.eq(request.id))
             .filter(items::opinion.is_not_null());
@@ -258,6 +273,21 @@ impl Request {
 
     pub fn news(&self, news: News, items: &[ItemId]) -> Matter {
         Matter::Request { request: self.id, news, items: items.to_vec() }
+    }
+
+    /// The archivist who has claimed it, or else all of them.
+    pub fn tell_desk(&self, tx: &mut Tx, news: News) -> Result<()> {
+        let matter = self.news(news, &[]);
+        match self.claimant(tx)? {
+            Some(archivist) => notices::send(tx, archivist.recipient(), &matter),
+            None => accounts::notify_role(tx, Role::Archivist, self.reader_id, &matter),
+        }
+    }
+
+    /// A claim ends with its holder's office.
+    pub fn claimant(&self, tx: &mut Tx) -> Result<Option<User>> {
+        let holder = self.claimed_by.map(|id| accounts::get(tx, id)).transpose()?;
+        Ok(holder.filter(|user| user.require(&[Role::Archivist]).is_ok()))
     }
 
     pub fn tell_reader(&self, tx: &mut Tx, news: News, items: &[ItemId]) -> Result<()> {

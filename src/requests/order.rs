@@ -34,15 +34,24 @@ pub(super) struct Wanted {
     pub on_site: bool,
 }
 
-pub(super) fn charges(
-    record: &Record,
-    pages: i32,
-    copy_type: Option<CopyType>,
-    copies: i32,
-) -> Vec<Charge> {
-    match copy_type {
-        None => record.extent().reading_charge().into_iter().collect(),
-        Some(kind) => Extent { pages, ..record.extent() }.copy_charges(kind, copies),
+/// What a request is for, as far as its fees depend on that.
+#[derive(Clone, Copy)]
+pub(super) struct Service {
+    pub copy_type: Option<CopyType>,
+    pub copies: i32,
+    pub delivery: Option<Delivery>,
+}
+
+impl Service {
+    pub fn charges(self, record: &Record, pages: i32, is_rare: bool) -> Vec<Charge> {
+        let usual: Vec<Charge> = match self.copy_type {
+            None => record.extent().reading_charge().into_iter().collect(),
+            Some(kind) => Extent { pages, ..record.extent() }.copy_charges(kind, self.copies),
+        };
+        let surcharges = usual.iter().filter(|_| is_rare).filter_map(Charge::surcharge).collect();
+        let is_posted =
+            self.copy_type == Some(CopyType::Paper) && self.delivery == Some(Delivery::Post);
+        [usual, surcharges, is_posted.then(Charge::postage).into_iter().collect()].concat()
     }
 }
 

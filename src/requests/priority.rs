@@ -5,15 +5,15 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{Request, settle};
-use crate::accounts::{self, User};
+use crate::accounts::User;
 use crate::antivirus::{self, Verdict};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::Tx;
-use crate::db::schema::{proofs, requests};
-use crate::domain::ids::ProofId;
+use crate::db::schema::{items, proofs, requests};
+use crate::domain::ids::{ItemId, ProofId};
 use crate::domain::people::Role;
-use crate::domain::workflow::Party;
+use crate::domain::workflow::{ItemState, Party};
 use crate::domain::{codes, fees};
 use crate::error::{Error, Kind, Result};
 use crate::media;
@@ -47,7 +47,16 @@ pub struct Proof {
     pub id: ProofId,
     pub name: String,
     pub media_type: String,
+    #[serde(skip)]
     pub sha256: String,
+    pub for_staff: bool,
+}
+
+/// A paper that is encrypted and stored, and not yet part of a request.
+pub(super) struct Stored {
+    name: String,
+    media_type: &'static str,
+    sha256: String,
 }
 
 impl Proof {
@@ -74,9 +83,11 @@ impl Request {
         open.is_some_and(|priority| fees::reduction_percent(priority, &self.purpose) > 0)
     }
 
-    pub fn proofs(&self, tx: &mut Tx) -> Result<Vec<Proof>> {
+    pub fn proofs(&self, tx: &mut Tx, party: Party) -> Result<Vec<Proof>> {
         Ok(proofs::table
             .filter(proofs::request_id.eq(self.id))
+            .filter(proofs::for_staff.eq_any([false, party != Party::Owner]))
+            .filter(proofs::erased.eq(false))
             .order(proofs::id)
             .select(Proof::as_select())
             .load(tx.conn)?)
@@ -97,7 +108,7 @@ pub(super) fn check_uploads(checks: &mut Checks, uploads: &[Upload], held: usize
     }
 }
 
-pub(super) fn store_uploads(archive: &Archive, uploads: &[Upload]) -> Result<()> {
+pub(super) fn store_uploads(archive: &Archive, uploads: &[Upload]) -> Result<Vec<Stored>> {
     for upload in uploads {
         let verdict =
             antivirus::scan(&archive.config, upload.bytes.as_slice()).map_err(|error| {
@@ -108,23 +119,33 @@ pub(super) fn store_uploads(archive: &Archive, uploads: &[Upload]) -> Result<()>
             return Err(Error::invalid_field("proof", "infected"));
         }
     }
-    uploads.iter().try_for_each(|upload| {
-        archive.storage.put(&Key::proof(&sha256_hex(&upload.bytes)), upload.bytes.clone())
-    })
-}
-
-pub(super) fn record_uploads(tx: &mut Tx, request: &Request, uploads: &[Upload]) -> Result<()> {
-    for upload in uploads {
+    let store = |upload: &Upload| {
         let name =
             crate::vietnamese::tidy(upload.name.rsplit(['/', '\\']).next().unwrap_or_default());
-        let name: String =
+        let name =
             if name.is_empty() { "giay-to".into() } else { name.chars().take(150).collect() };
+        let encrypted = archive.keys.encrypt(upload.bytes.clone())?;
+        let sha256 = sha256_hex(&encrypted);
+        archive.storage.put(&Key::proof(&sha256), encrypted)?;
+        Ok(Stored { name, media_type: media::sniff(&upload.bytes), sha256 })
+    };
+    uploads.iter().map(store).collect()
+}
+
+pub(super) fn record_uploads(
+    tx: &mut Tx,
+    request: &Request,
+    papers: &[Stored],
+    for_staff: bool,
+) -> Result<()> {
+    for paper in papers {
         diesel::insert_into(proofs::table)
             .values((
                 proofs::request_id.eq(request.id),
-                proofs::name.eq(name),
-                proofs::media_type.eq(media::sniff(&upload.bytes)),
-                proofs::sha256.eq(sha256_hex(&upload.bytes)),
+                proofs::name.eq(&paper.name),
+                proofs::media_type.eq(paper.media_type),
+                proofs::sha256.eq(&paper.sha256),
+                proofs::for_staff.eq(for_staff),
             ))
             .execute(tx.conn)?;
     }
@@ -132,29 +153,30 @@ pub(super) fn record_uploads(tx: &mut Tx, request: &Request, uploads: &[Upload])
 }
 
 /// Adds papers to a request that has been sent, and with them a claim of priority unless one is
-/// accepted already. A rejected claim is judged again.
+/// accepted already. A rejected claim is judged again. Archivists do so for a request of the counter.
 pub fn attach(
     archive: &Archive,
-    reader: &User,
+    user: &User,
     code: &str,
     priority: &str,
     uploads: &[Upload],
 ) -> Result<()> {
     let check = |tx: &mut Tx| {
-        let (request, Party::Owner) = Request::open(tx, reader, code)? else {
+        let (request, party) = Request::open(tx, user, code)?;
+        if party != Party::Owner && (party != Party::Archivist || request.entered_by.is_none()) {
             return Err(Error::forbidden());
-        };
+        }
         let mut checks = Checks::default();
         checks.ensure(!uploads.is_empty(), "proof", "no_file");
-        check_uploads(&mut checks, uploads, request.proofs(tx)?.len());
+        check_uploads(&mut checks, uploads, request.proofs(tx, Party::Owner)?.len());
         let claimed = checks.code("priority", priority, codes::PRIORITY);
         checks.finish().map(|()| (request, claimed))
     };
     archive.db.read(check)?;
-    store_uploads(archive, uploads)?;
+    let papers = store_uploads(archive, uploads)?;
     archive.db.write(|tx| {
         let (request, claimed) = check(tx)?;
-        record_uploads(tx, &request, uploads)?;
+        record_uploads(tx, &request, &papers, false)?;
         if request.priority_accepted != Some(true) {
             let claim = (
                 requests::priority.eq(claimed.or(request.priority.clone())),
@@ -162,16 +184,16 @@ pub fn attach(
             );
             diesel::update(requests::table.find(request.id)).set(claim).execute(tx.conn)?;
         }
-        request.log(tx, Some(reader.id), "proof_added", &[])?;
-        accounts::notify_role(tx, Role::Archivist, reader.id, &request.news(News::ProofAdded, &[]))
+        request.log(tx, Some(user.id), "proof_added", &[])?;
+        request.tell_desk(tx, News::ProofAdded)
     })
 }
 
 pub fn fetch(archive: &Archive, user: &User, code: &str, id: ProofId) -> Result<(Proof, Vec<u8>)> {
     let proof = archive.db.write(|tx| {
-        let (request, _) = Request::open(tx, user, code)?;
+        let (request, party) = Request::open(tx, user, code)?;
         let proof = request
-            .proofs(tx)?
+            .proofs(tx, party)?
             .into_iter()
             .find(|proof| proof.id == id)
             .ok_or_else(Error::not_found)?;
@@ -185,7 +207,9 @@ pub fn fetch(archive: &Archive, user: &User, code: &str, id: ProofId) -> Result<
         Ok(proof)
     })?;
     let bytes = archive.storage.get(&Key::proof(&proof.sha256))?;
-    Ok((proof, bytes.ok_or_else(|| Error::Failed(format!("proof {id} is missing from storage")))?))
+    let bytes =
+        bytes.ok_or_else(|| Error::Failed(format!("proof {id} is missing from storage")))?;
+    Ok((proof, archive.keys.decrypt(bytes)?))
 }
 
 /// An accepted claim lowers what is still unpaid.
@@ -206,8 +230,42 @@ pub fn judge(archive: &Archive, archivist: &User, code: &str, accepted: bool) ->
     })
 }
 
+/// The reader gave these documents to the archive, and pays nothing for them.
+pub fn mark_donated(archive: &Archive, archivist: &User, code: &str, ids: &[ItemId]) -> Result<()> {
+    archive.db.write(|tx| {
+        let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
+        for item in request.pick(tx, ids)? {
+            if item.donated || (item.state.decider().is_none() && item.state != ItemState::Approved)
+            {
+                return Err(
+                    Error::refused(Kind::Conflict, "wrong_state").with("title", item.record.title)
+                );
+            }
+            diesel::update(items::table.find(item.id))
+                .set(items::donated.eq(true))
+                .execute(tx.conn)?;
+        }
+        request.log(tx, Some(archivist.id), "donated", ids)?;
+        let opened = settle::settle(tx, &request)?;
+        request.tell_reader(tx, News::PriorityAccepted, &opened)
+    })
+}
+
+pub fn delete_erased(archive: &Archive) -> Result<()> {
+    let erased = proofs::table.filter(proofs::erased.eq(true)).select((proofs::id, proofs::sha256));
+    for (id, sha256) in archive.db.read(|tx| Ok(erased.load::<(ProofId, String)>(tx.conn)?))? {
+        archive.storage.delete(&Key::proof(&sha256))?;
+        archive.db.write(|tx| Ok(diesel::delete(proofs::table.find(id)).execute(tx.conn)?))?;
+    }
+    Ok(())
+}
+
 /// The hashes of all proofs, in order, a batch at a time.
 pub fn hashes_after(tx: &mut Tx, last: &str) -> Result<Vec<String>> {
-    let later = proofs::table.filter(proofs::sha256.gt(last)).select(proofs::sha256).distinct();
+    let later = proofs::table
+        .filter(proofs::erased.eq(false))
+        .filter(proofs::sha256.gt(last))
+        .select(proofs::sha256)
+        .distinct();
     Ok(later.order(proofs::sha256).limit(10_000).load(tx.conn)?)
 }

@@ -5,15 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use diesel::prelude::*;
 
-use super::{Item, Request, order};
-use crate::accounts;
+use super::order::Service;
+use super::{Item, Request};
 use crate::billing::invoices::{self, Draft, InvoiceState, Lines};
-use crate::billing::tariffs;
+use crate::billing::{ledger, tariffs};
 use crate::db::schema::{items, rounds};
 use crate::db::{IDS_PER_QUERY, Tx};
-use crate::domain::fees::Charge;
+use crate::domain::fees::{Charge, Unit};
 use crate::domain::ids::{ItemId, RecordId, RequestId, RoundId, TariffId};
-use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
 use crate::error::Result;
@@ -24,7 +23,7 @@ use crate::queue::{self, JobKind};
 ///
 /// A dossier is charged once in a request, on the invoice of the earliest round that needs it.
 /// Later rounds wait for that invoice, and take the charge over if its round lapses or is cancelled.
-pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
+pub(crate) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     let issued = invoices::of_request(tx, request.id)?;
     let paid = issued.iter().filter(|invoice| invoice.state == InvoiceState::Paid);
     let paid: BTreeSet<&Charge> =
@@ -37,6 +36,11 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
         .order(rounds::id)
         .select((rounds::id, rounds::expires_at, rounds::tariff_id))
         .load(tx.conn)?;
+    let service = Service {
+        copy_type: request.copy_type,
+        copies: request.copies,
+        delivery: request.delivery,
+    };
     let mut billed = BTreeSet::new();
     let mut owed = Vec::new();
     let mut opened = Vec::new();
@@ -46,10 +50,9 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
         let (mut lines, mut needs_files) = (Vec::new(), false);
         for item in waiting.iter_mut().filter(|item| item.round_id == Some(round)) {
             let pages = item.counted_pages.unwrap_or(item.ordered_pages().len() as i32);
-            let charges =
-                order::charges(&item.record, pages, request.copy_type, request.copies).into_iter();
-            let mut unpaid: Vec<_> =
-                charges.map(|charge| rates.price(charge, request.reduction_percent())).collect();
+            let charges = service.charges(&item.record, pages, item.rare).into_iter();
+            let reduction = if item.donated { 100 } else { request.reduction_percent() };
+            let mut unpaid: Vec<_> = charges.map(|charge| rates.price(charge, reduction)).collect();
             unpaid.retain(|line| line.amount > 0 && !paid.contains(&line.charge));
             if unpaid.is_empty() {
                 open(tx, item)?;
@@ -63,7 +66,7 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
             queue::add(tx, JobKind::DeleteCopies, round.0, due_at.deletion_time())?;
         }
         if !lines.is_empty() {
-            lines.sort_by(|a, b| a.charge.cmp(&b.charge));
+            lines.sort_by_key(|line| (line.charge.unit == Unit::Postage, line.charge.clone()));
             let example = tariff.is_some_and(|tariff| tariff.example);
             owed.push(Draft { request: request.id, round, lines: Lines(lines), example, due_at });
         }
@@ -81,6 +84,15 @@ pub(super) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     owed.iter().try_for_each(|draft| invoices::issue(tx, draft))?;
     if !opened.is_empty() {
         request.log(tx, None, "opened", &opened)?;
+    }
+    // What was paid early, or in parts, counts as soon as it is exactly what is owed.
+    let unpaid = invoices::unpaid(tx, request.id)?;
+    if !unpaid.is_empty()
+        && !request.fee_may_fall()
+        && ledger::credit(tx, request.id)? == invoices::total(&unpaid)
+    {
+        unpaid.iter().try_for_each(|invoice| invoices::pay(tx, invoice, None))?;
+        opened.extend(settle(tx, request)?);
     }
     Ok(opened)
 }
@@ -139,12 +151,7 @@ pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
             request.tell_reader(tx, News::Restricted, &[])?;
         }
         if is_suspended {
-            accounts::notify_role(
-                tx,
-                Role::Archivist,
-                request.reader_id,
-                &request.news(News::Waiting, &[]),
-            )?;
+            request.tell_desk(tx, News::Waiting)?;
         }
     }
     Ok(())

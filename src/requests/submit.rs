@@ -6,13 +6,14 @@ use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::basket::Basket;
-use super::order::{self, Order, Wanted};
+use super::order::{Order, Service, Wanted};
 use super::priority::{self, Upload};
 use super::{Request, RequestKind};
 use crate::accounts::throttle::{self, Limit};
 use crate::accounts::{self, User};
 use crate::archive::Archive;
 use crate::billing::tariffs::{self, Tariff};
+use crate::calendar;
 use crate::catalogue::{self, Record, browse};
 use crate::db::schema::{items, requests};
 use crate::db::{Paging, Tx, counters};
@@ -37,6 +38,9 @@ pub struct Submission {
     #[serde(default)]
     pub priority: String,
     pub records: Vec<RecordId>,
+    /// The account for which an archivist enters the request at the counter.
+    #[serde(default)]
+    pub reader: String,
     #[serde(flatten)]
     pub order: Order,
 }
@@ -51,6 +55,7 @@ pub struct Summary {
     pub on_site: usize,
     pub fee: i64,
     pub tariff: Option<Tariff>,
+    pub working_days: u8,
     pub due_at: Moment,
 }
 
@@ -92,9 +97,12 @@ fn ordered(archive: &Archive, tx: &mut Tx, ids: &[RecordId], order: &Order) -> R
 fn summarise(archive: &Archive, tx: &mut Tx, wanted: &[Wanted], order: &Order) -> Result<Summary> {
     let tariff = tariffs::in_force(tx)?;
     let rates = tariff.as_ref().map(|tariff| tariff.rates).unwrap_or_default();
+    let service =
+        Service { copy_type: order.copy_type, copies: order.copies(), delivery: order.delivery };
+    let rare = catalogue::rare_among(tx, wanted.iter().map(|it| &it.record))?;
     let charges = wanted
         .iter()
-        .flat_map(|it| order::charges(&it.record, it.pages, order.copy_type, order.copies()));
+        .flat_map(|it| service.charges(&it.record, it.pages, rare.contains(&it.record.id)));
     let conditional = wanted.iter().filter(|it| it.record.access == Access::Conditional).count();
     let limits = archive.config.requests;
     let working_days =
@@ -112,7 +120,8 @@ fn summarise(archive: &Archive, tx: &mut Tx, wanted: &[Wanted], order: &Order) -
             .map(|charge| rates.price(charge, 0).amount)
             .sum(),
         tariff,
-        due_at: tx.now.end_of_working_day_after(working_days),
+        working_days,
+        due_at: calendar::load(tx)?.due(tx.now, working_days),
     })
 }
 
@@ -129,14 +138,25 @@ pub enum Source {
     Given,
 }
 
+fn reader_of(archive: &Archive, sender: &User, form: &Submission) -> Result<User> {
+    sender.require_active()?;
+    if form.reader.trim().is_empty() {
+        return Ok(sender.clone());
+    }
+    sender.require(&[Role::Archivist])?;
+    let reader = archive.db.read(|tx| accounts::find_by_login(tx, &form.reader))?;
+    let reader = reader.filter(|reader| reader.require(&[Role::Reader]).is_ok());
+    reader.ok_or_else(|| Error::invalid_field("reader", "no_reader"))
+}
+
 pub fn submit(
     archive: &Archive,
-    reader: &User,
+    sender: &User,
     form: &Submission,
     source: Source,
     proofs: &[Upload],
 ) -> Result<Request> {
-    reader.require_active()?;
+    let reader = &reader_of(archive, sender, form)?;
     let mut checks = Checks::default();
     let purpose = checks.code("purpose", &form.purpose, codes::PURPOSE);
     checks.ensure(purpose.is_some(), "purpose", "choice");
@@ -152,7 +172,7 @@ pub fn submit(
     priority::check_uploads(&mut checks, proofs, 0);
     checks.finish()?;
 
-    let basket = Basket::of_user(reader.id);
+    let basket = Basket::of_user(sender.id);
     let choose = |tx: &mut Tx| {
         let picked = basket.ids(tx)?;
         if source == Source::Basket && !form.records.iter().all(|id| picked.contains(id)) {
@@ -165,20 +185,20 @@ pub fn submit(
             Ok(documents)
         }
     };
+    let mut papers = Vec::new();
     if !proofs.is_empty() {
         // Files are stored before the request is acknowledged, but not for one that will be refused.
         archive.db.read(choose)?;
         archive.db.write(|tx| {
             throttle::admit(tx, &[&Limit::new(20, format_args!("uploads of {}", reader.id))])
         })?;
-        priority::store_uploads(archive, proofs)?;
+        papers = priority::store_uploads(archive, proofs)?;
     }
 
     archive.db.write(|tx| {
         let documents = choose(tx)?;
-        let due_at = summarise(archive, tx, &documents, &form.order)?.due_at;
-        // `YC` is for yêu cầu, a request.
-        let code = counters::next_in_year(tx, "YC")?;
+        let Summary { due_at, working_days, .. } = summarise(archive, tx, &documents, &form.order)?;
+        let code = counters::next_in_year(tx, super::SERIES)?;
         let request: Request = diesel::insert_into(requests::table)
             .values((
                 requests::code.eq(code),
@@ -193,6 +213,8 @@ pub fn submit(
                 requests::address.eq(address),
                 requests::created_at.eq(tx.now),
                 requests::due_at.eq(due_at),
+                requests::working_days.eq(i32::from(working_days)),
+                requests::entered_by.eq((sender.id != reader.id).then_some(sender.id)),
             ))
             .get_result(tx.conn)?;
         let mut ids: Vec<ItemId> = Vec::new();
@@ -211,13 +233,13 @@ pub fn submit(
                     .get_result(tx.conn)?,
             );
         }
-        priority::record_uploads(tx, &request, proofs)?;
+        priority::record_uploads(tx, &request, &papers, false)?;
         form.records
             .chunks(crate::db::IDS_PER_QUERY)
             .try_for_each(|some| basket.take_out(tx, some))?;
-        request.log(tx, Some(reader.id), "submitted", &ids)?;
+        request.log(tx, Some(sender.id), "submitted", &ids)?;
         request.tell_reader(tx, News::Received, &ids)?;
-        accounts::notify_role(tx, Role::Archivist, reader.id, &request.news(News::Waiting, &[]))?;
+        request.tell_desk(tx, News::Waiting)?;
         Ok(request)
     })
 }

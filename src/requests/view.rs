@@ -3,22 +3,27 @@
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::conversation::{self, Message};
+use super::letters::{self, Letter};
 use super::priority::Proof;
 use super::{Item, Request, RequestKind};
 use crate::accounts::{self, User};
 use crate::audit::{self, Subject};
-use crate::billing::invoices::{self, InvoiceState};
+use crate::billing::invoices::{self, Invoice, InvoiceState};
+use crate::billing::ledger::{self, Account, Entry, EntryKind};
 use crate::catalogue;
 use crate::db::schema::requests;
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Access;
 use crate::domain::copies::{CopyType, Delivery};
 use crate::domain::fees::Unit;
-use crate::domain::ids::{ItemId, RecordId};
+use crate::domain::ids::{ItemId, RecordId, UserId};
 use crate::domain::named_enum;
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
 use crate::error::Result;
+use crate::i18n::Language;
+use crate::payment::memo;
 
 /// The audit rows that make up the timeline.
 pub const EVENTS: &[&str] = &[
@@ -26,6 +31,8 @@ pub const EVENTS: &[&str] = &[
     "proof_added",
     "priority_accepted",
     "priority_rejected",
+    "donated",
+    "letter_recorded",
     "approved",
     "refused",
     "referred",
@@ -69,6 +76,15 @@ pub struct RequestView {
     pub created_at: Moment,
     pub due_at: Moment,
     pub amount_due: i64,
+    /// Money that has come and has paid no invoice.
+    pub credit: i64,
+    pub ledger: Vec<Entry>,
+    pub messages: Vec<Message>,
+    pub letters: Vec<Letter>,
+    pub at_counter: bool,
+    /// For staff.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub claimed_by: Option<Claimant>,
     pub reader: User,
     pub items: Vec<ItemView>,
     pub invoices: Vec<InvoiceView>,
@@ -76,6 +92,12 @@ pub struct RequestView {
     pub timeline: Vec<Event>,
     #[serde(skip)]
     pub party: Party,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Claimant {
+    pub id: UserId,
+    pub name: String,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -92,6 +114,7 @@ pub struct ItemView {
     /// Handed over by staff.
     pub on_site: bool,
     pub tracking: Option<String>,
+    pub donated: bool,
     #[serde(skip)]
     pub copy_type: Option<CopyType>,
     pub state: ItemState,
@@ -120,6 +143,18 @@ pub struct InvoiceView {
     pub issued_at: Moment,
     pub due_at: Moment,
     pub lines: Vec<LineView>,
+    /// After the request's credit.
+    pub left_to_pay: i64,
+    /// The words of a transfer that pays it.
+    pub memo: String,
+    pub receipt: Option<Receipt>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Receipt {
+    pub number: String,
+    pub issued_at: Moment,
+    pub refunded: i64,
 }
 
 #[derive(Debug, Serialize)]
@@ -127,6 +162,8 @@ pub struct LineView {
     /// `None` once the record is hidden: the amount stands, the name goes.
     pub title: Option<String>,
     pub unit: Unit,
+    /// The surcharge for a rare document.
+    pub rare: bool,
     pub quantity: i64,
     pub rate: i64,
     pub reduction_percent: i32,
@@ -141,7 +178,29 @@ pub struct Event {
     pub invoice: Option<String>,
 }
 
+impl LineView {
+    pub fn name(&self, language: Language) -> String {
+        let usual = if self.unit == Unit::Postage { "invoice-postage" } else { "invoice-reading" };
+        let name = self.title.clone().unwrap_or_else(|| language.text(usual).to_string());
+        if self.rare { language.text("invoice-rare").with("title", name).to_string() } else { name }
+    }
+}
+
+impl RequestView {
+    pub fn has_referred(&self) -> bool {
+        self.items.iter().any(|item| item.state == ItemState::Referred)
+    }
+
+    pub fn left_to_pay(&self) -> i64 {
+        (self.amount_due - self.credit).max(0)
+    }
+}
+
 impl ItemView {
+    pub fn may_be_donated(&self) -> bool {
+        !self.donated && (self.state.decider().is_some() || self.state == ItemState::Approved)
+    }
+
     pub fn is_granted(&self) -> bool {
         matches!(self.state, ItemState::Active | ItemState::Ready) && !self.suspended
     }
@@ -174,12 +233,7 @@ impl ItemView {
 
 impl Request {
     pub fn amount_due(&self, tx: &mut Tx) -> Result<i64> {
-        let all = invoices::of_request(tx, self.id)?;
-        Ok(all
-            .iter()
-            .filter(|invoice| invoice.state_at(tx.now) == InvoiceState::Unpaid)
-            .map(|it| it.amount)
-            .sum())
+        Ok(invoices::total(&invoices::unpaid(tx, self.id)?))
     }
 
     pub fn view(self, tx: &mut Tx, party: Party) -> Result<RequestView> {
@@ -193,10 +247,23 @@ impl Request {
             }
             () => Status::Closed,
         };
+        let mut ledger = ledger::of_request(tx, self.id)?;
+        // Whoever paid for the reader wrote the memo, and staff wrote the reasons for one another.
+        ledger
+            .iter_mut()
+            .filter(|_| party != Party::Archivist)
+            .for_each(|entry| entry.memo.clear());
+        let claimant = self.claimant(tx)?.filter(|_| party != Party::Owner);
         Ok(RequestView {
             reader: accounts::get(tx, self.reader_id)?,
-            invoices: invoice_views(tx, &self)?,
-            proofs: self.proofs(tx)?,
+            invoices: invoice_views(tx, &self, &ledger)?,
+            credit: ledger::balance(&ledger, Account::Credit),
+            ledger,
+            messages: conversation::of(tx, &self)?,
+            letters: letters::of(tx, &self)?,
+            at_counter: self.entered_by.is_some(),
+            claimed_by: claimant.map(|user| Claimant { id: user.id, name: user.name }),
+            proofs: self.proofs(tx, party)?,
             timeline: timeline(tx, &self, &items)?,
             fee_may_fall: self.fee_may_fall(),
             code: self.code,
@@ -224,7 +291,7 @@ pub fn show(tx: &mut Tx, user: &User, code: &str) -> Result<RequestView> {
     request.view(tx, party)
 }
 
-/// A person's own requests, newest first.
+/// A person's own requests, newest first, as that person sees them.
 pub fn own(tx: &mut Tx, user: &User, paging: Paging) -> Result<Listing<RequestView>> {
     let own = requests::table.filter(requests::reader_id.eq(user.id));
     let page: Vec<Request> = own
@@ -266,6 +333,7 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
             counted_pages: item.counted_pages,
             on_site: item.on_site,
             tracking: item.tracking,
+            donated: item.donated,
             copy_type: item.copy_type,
             state: item.state,
             expires_at: item.expires_at,
@@ -276,7 +344,14 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
     Ok(items.into_iter().map(view).collect())
 }
 
-fn invoice_views(tx: &mut Tx, request: &Request) -> Result<Vec<InvoiceView>> {
+fn receipt(invoice: &Invoice, ledger: &[Entry]) -> Option<Receipt> {
+    let rows = || ledger.iter().filter(|entry| entry.invoice_id == Some(invoice.id));
+    let applied = rows().find(|entry| entry.kind == EntryKind::Applied)?;
+    let refunded = invoice.amount - ledger::balance(rows(), Account::Fees);
+    Some(Receipt { number: applied.receipt.clone()?, issued_at: applied.at, refunded })
+}
+
+fn invoice_views(tx: &mut Tx, request: &Request, ledger: &[Entry]) -> Result<Vec<InvoiceView>> {
     let all = invoices::of_request(tx, request.id)?;
     let records = catalogue::find_all(
         tx,
@@ -284,10 +359,19 @@ fn invoice_views(tx: &mut Tx, request: &Request) -> Result<Vec<InvoiceView>> {
     )?;
     let views = all.into_iter().map(|invoice| InvoiceView {
         state: invoice.state_at(tx.now),
+        left_to_pay: match invoice.state_at(tx.now) {
+            InvoiceState::Unpaid => {
+                (invoice.amount - ledger::balance(ledger, Account::Credit)).max(0)
+            }
+            InvoiceState::Paid | InvoiceState::Void => 0,
+        },
+        memo: memo::squeeze(&invoice.number),
+        receipt: receipt(&invoice, ledger),
         lines: (invoice.lines.0.iter())
             .map(|line| LineView {
                 title: records.get(&line.charge.record).map(|record| record.title.clone()),
                 unit: line.charge.unit,
+                rare: line.charge.rare,
                 quantity: line.charge.quantity,
                 rate: line.rate,
                 reduction_percent: line.reduction_percent,

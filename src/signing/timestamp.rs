@@ -99,15 +99,7 @@ impl Authority {
     }
 
     fn post(&self, request: &[u8]) -> Result<Vec<u8>, ureq::Error> {
-        let tls = ureq::tls::TlsConfig::builder()
-            .root_certs(ureq::tls::RootCerts::PlatformVerifier)
-            .build();
-        let agent: ureq::Agent = ureq::Agent::config_builder()
-            .tls_config(tls)
-            .timeout_global(Some(PATIENCE))
-            .max_redirects(0)
-            .build()
-            .into();
+        let agent = crate::outbound::agent(PATIENCE);
         let mut reply =
             agent.post(&self.url).content_type("application/timestamp-query").send(request)?;
         reply.body_mut().with_config().limit(MAX_REPLY).read_to_vec()

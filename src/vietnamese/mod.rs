@@ -1,6 +1,7 @@
 //! Vietnamese text: one stored form, and words without their accents.
 
 pub mod legacy;
+pub mod numbers;
 mod syllable;
 pub mod telex;
 

@@ -19,6 +19,7 @@ const ASSETS: [(&str, &str, &str); 5] = [
             include_str!("../../static/forms.css"),
             include_str!("../../static/components.css"),
             include_str!("../../static/search.css"),
+            include_str!("../../static/desk.css"),
         ),
     ),
     ("viewer.css", CSS, include_str!("../../static/viewer.css")),

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use actix_web::cookie::{Cookie, SameSite};
 use serde::de::DeserializeOwned;
-use subtle::ConstantTimeEq;
+use serde_json::Value;
 
 use super::fields::Fields;
+use super::reply::Reply;
 use crate::accounts::User;
-use crate::accounts::sessions::Session;
+use crate::accounts::sessions::{Device, Session, SessionKind};
 use crate::app::App;
 use crate::archive::Archive;
 use crate::copies::register::Fingerprint;
@@ -20,12 +21,13 @@ use crate::intake::deliveries::Received;
 use crate::requests::basket::Basket;
 use crate::requests::priority::Upload;
 use crate::search::Search;
-use crate::secrets::random_token;
+use crate::secrets::{is_same, random_token};
 
 pub const SESSION_COOKIE: &str = "phongdoc_session";
 pub const VISITOR_COOKIE: &str = "phongdoc_visitor";
 pub const LANGUAGE_COOKIE: &str = "phongdoc_language";
 pub const SIGN_IN_REQUIRED: &str = "sign_in_required";
+pub const SECURE_FIRST: &str = "secure_first";
 
 const PER_PAGE: u32 = 20;
 const MOST_PER_PAGE: u32 = 100;
@@ -34,6 +36,7 @@ pub struct Call {
     pub app: Arc<App>,
     /// Path and query, as they were sent.
     pub address: String,
+    pub is_api: bool,
     pub is_post: bool,
     pub path: Fields,
     pub query: Fields,
@@ -45,6 +48,8 @@ pub struct Call {
     pub body: Vec<u8>,
     /// The `Range` and `If-Range` headers.
     pub range: [String; 2],
+    pub authorization: String,
+    pub user_agent: String,
     pub session: Option<Session>,
     /// Tells this browser from others, signed in or not.
     pub visitor: String,
@@ -96,7 +101,55 @@ impl Call {
 
     /// The search that the address states.
     pub fn search(&self) -> Result<Search> {
-        Search::parse(self.address.split_once('?').map_or("", |(_, query)| query))
+        Search::parse(self.query_string())
+    }
+
+    pub fn query_string(&self) -> &str {
+        self.address.split_once('?').map_or("", |(_, query)| query)
+    }
+
+    /// The fields of a form, or the members of the API's JSON object.
+    pub fn input(&self) -> Result<Fields> {
+        if !self.is_api || self.body.is_empty() {
+            return Ok(self.form.clone());
+        }
+        let members = self.json::<serde_json::Map<String, Value>>()?.into_iter();
+        let pairs = members.flat_map(|(name, value)| {
+            let values = if let Value::Array(values) = value { values } else { vec![value] };
+            let texts = values.into_iter().filter(|value| !value.is_null());
+            texts.map(move |it| {
+                (name.clone(), it.as_str().map_or_else(|| it.to_string(), str::to_owned))
+            })
+        });
+        Ok(pairs.collect())
+    }
+
+    /// 204 for the API; for a form, the page with the message `done-<what>`.
+    pub fn done(&self, path: impl std::fmt::Display, what: &str) -> Reply {
+        if self.is_api { Reply::empty() } else { Reply::done(path, what) }
+    }
+
+    pub fn device(&self) -> Device {
+        const SYSTEMS: [&str; 6] = ["Android", "iPhone", "iPad", "Windows", "Mac", "Linux"];
+        const BROWSERS: [(&str, &str); 6] = [
+            ("Zalo", "Zalo"),
+            ("coc_coc", "Cốc Cốc"),
+            ("Edg", "Edge"),
+            ("Firefox", "Firefox"),
+            ("Chrome", "Chrome"),
+            ("Safari", "Safari"),
+        ];
+        let agent = &self.user_agent;
+        let browser =
+            BROWSERS.into_iter().find(|(sign, _)| agent.contains(sign)).map(|(_, name)| name);
+        let parts =
+            [browser, SYSTEMS.into_iter().find(|name| agent.contains(name)), Some(&self.client)];
+        Device {
+            kind: if self.is_api { SessionKind::Api } else { SessionKind::Browser },
+            label: parts.into_iter().flatten().collect::<Vec<_>>().join(", "),
+            client: self.client.clone(),
+            vouched: false,
+        }
     }
 
     /// More than the most per page is taken as the most.
@@ -147,7 +200,7 @@ impl Call {
 
     pub fn check_form_token(&self) -> Result<()> {
         let (salt, signature) = self.form.get("csrf").split_once('.').unwrap_or_default();
-        let good = bool::from(self.form_signature(salt).as_bytes().ct_eq(signature.as_bytes()));
+        let good = is_same(&self.form_signature(salt), signature);
         if good { Ok(()) } else { Err(Error::refused(Kind::Forbidden, "form_expired")) }
     }
 
@@ -159,11 +212,11 @@ impl Call {
     }
 }
 
-fn holds_nul(value: &serde_json::Value) -> bool {
+fn holds_nul(value: &Value) -> bool {
     match value {
-        serde_json::Value::String(text) => text.contains('\0'),
-        serde_json::Value::Array(values) => values.iter().any(holds_nul),
-        serde_json::Value::Object(members) => members.values().any(holds_nul),
+        Value::String(text) => text.contains('\0'),
+        Value::Array(values) => values.iter().any(holds_nul),
+        Value::Object(members) => members.values().any(holds_nul),
         _ => false,
     }
 }

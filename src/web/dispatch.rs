@@ -8,7 +8,8 @@ use actix_web::http::Method;
 use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::call::{
-    Call, LANGUAGE_COOKIE, SESSION_COOKIE, SIGN_IN_REQUIRED, VISITOR_COOKIE, cookie_name,
+    Call, LANGUAGE_COOKIE, SECURE_FIRST, SESSION_COOKIE, SIGN_IN_REQUIRED, VISITOR_COOKIE,
+    cookie_name,
 };
 use super::fields::Fields;
 use super::reply::{Reply, escape};
@@ -82,6 +83,7 @@ async fn serve(
 
     let mut call = Call {
         address: request.uri().path_and_query().map(ToString::to_string).unwrap_or_default(),
+        is_api,
         is_post: !request.method().is_safe(),
         path: request.match_info().iter().collect(),
         query: Fields::decode(request.query_string().as_bytes()),
@@ -91,6 +93,8 @@ async fn serve(
         received: None,
         body: Vec::new(),
         range: ["Range", "If-Range"].map(|name| header(request, name).to_owned()),
+        authorization: header(request, "Authorization").to_owned(),
+        user_agent: header(request, "User-Agent").to_owned(),
         session: None,
         visitor: visitor.map_or_else(random_token, Ok)?,
         language,
@@ -111,6 +115,10 @@ async fn serve(
             Ok(session) => call.session = session,
             Err(error) => ready = Err(error),
         }
+    }
+    let owes = call.session.as_ref().is_some_and(|it| it.owes_password || it.owes_second_factor);
+    if owes && route.is_some_and(|route| !route.while_owing) {
+        ready = Err(Error::refused(Kind::Forbidden, SECURE_FIRST));
     }
     if let (Ok(route), true) = (&ready, call.is_post) {
         ready = body::read(request, payload, route.files, &mut call).await.and(ready);
@@ -182,6 +190,9 @@ fn answer_page(call: &mut Call, route: Result<Route>) -> Reply {
                 format!("?next={}", escape(&call.address))
             };
             return Reply::redirect(format_args!("/login{next}"));
+        }
+        Error::Refused(refusal) if refusal.code == SECURE_FIRST => {
+            return Reply::redirect("/account/security");
         }
         Error::Refused(refusal) => {
             // A form that another site sent is not filled in and offered for sending.

@@ -73,6 +73,11 @@ impl Fields {
             .map(|text| text.parse().unwrap_or_default())
     }
 
+    /// A ticked box, or JSON's `true`.
+    pub fn is_true(&self, name: &str) -> bool {
+        matches!(self.get(name), "true" | "yes")
+    }
+
     /// A number in a path: anything else names nothing.
     pub fn number<T: FromStr>(&self, name: &str) -> Result<T> {
         self.get(name).parse().map_err(|_| Error::not_found())

@@ -11,6 +11,7 @@ mod page;
 mod pages;
 mod reply;
 mod routes;
+mod twins;
 
 use std::net::TcpListener;
 use std::sync::{Arc, mpsc};

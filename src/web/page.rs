@@ -12,8 +12,9 @@ use crate::catalogue::Record;
 use crate::config::Config;
 use crate::db::Paging;
 use crate::domain::codes::{self, CodeList};
-use crate::domain::ids::RecordId;
+use crate::domain::ids::{RecordId, UserId};
 use crate::domain::people::Role;
+use crate::domain::time::Moment;
 use crate::error::{Refusal, Result};
 use crate::i18n::{Language, Text};
 use crate::notices;
@@ -111,6 +112,20 @@ impl<'a> Page<'a> {
         facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
     }
 
+    /// If the person at this page may see it.
+    pub fn id_number(&self, person: &User) -> Result<String> {
+        let number = self.user.map(|viewer| person.identity(&self.call.archive().keys, viewer));
+        Ok(number.transpose()?.flatten().unwrap_or_default())
+    }
+
+    pub fn is_me(&self, id: impl Borrow<UserId>) -> bool {
+        self.user.is_some_and(|user| user.id == *id.borrow())
+    }
+
+    pub fn now(&self) -> Moment {
+        self.call.archive().db.now()
+    }
+
     pub fn asset(&self, name: &str) -> String {
         assets::address(name)
     }
@@ -137,6 +152,10 @@ impl<'a> Page<'a> {
 
     pub fn is(&self, role: impl Borrow<Role>) -> bool {
         self.user.is_some_and(|user| user.role == *role.borrow())
+    }
+
+    pub fn is_staff(&self) -> bool {
+        self.user.is_some_and(|user| user.role.is_staff())
     }
 
     pub fn in_basket(&self, record: &Record) -> bool {

@@ -3,7 +3,7 @@
 use super::body::Files;
 use super::call::Call;
 use super::reply::Reply;
-use super::{api, assets, pages};
+use super::{api, assets, pages, twins};
 use crate::error::Result;
 
 type Handler = fn(&Call) -> Result<Reply>;
@@ -18,10 +18,20 @@ pub struct Route {
     pub(super) files: Files,
     /// The same for everyone, so no session is looked up.
     pub(super) anonymous: bool,
+    /// Open to staff who still owe a second factor or a stronger password.
+    pub(super) while_owing: bool,
 }
 
 fn route(method: &'static str, path: &'static str, handler: Handler) -> Route {
-    Route { method, path, handler, form: None, files: Files::None, anonymous: false }
+    Route {
+        method,
+        path,
+        handler,
+        form: None,
+        files: Files::None,
+        anonymous: false,
+        while_owing: false,
+    }
 }
 
 fn get(path: &'static str, handler: Handler) -> Route {
@@ -49,19 +59,76 @@ impl Route {
         Self { files: Files::Delivered, ..self }
     }
 
+    fn while_owing(self) -> Self {
+        Self { while_owing: true, ..self }
+    }
+
     fn anonymous(self) -> Self {
         Self { anonymous: true, ..self }
     }
 }
 
 pub fn routes() -> Vec<Route> {
-    [page_routes(), api_routes()].concat()
+    [page_routes(), twin_routes(), api_routes()].concat()
+}
+
+/// Each line makes a page's route, and the same under `/api/v1`.
+macro_rules! twins {
+    ($($method:ident($path:literal, $handler:path)$(.$option:ident($($value:path)?))*,)+) => {
+        vec![$(
+            $method($path, $handler)$(.$option($($value)?))*,
+            $method(concat!("/api/v1", $path), $handler)$(.$option($($value)?))*,
+        )+]
+    };
+}
+
+fn twin_routes() -> Vec<Route> {
+    use pages::{desk, request};
+    use twins::{bills, casework, counter, money, organisation, personal, reports, security};
+    twins![
+        get("/account/security", security::show).while_owing(),
+        post("/account/second-factor", security::turn_on).from(security::show).while_owing(),
+        post("/account/second-factor/removal", security::turn_off).from(security::show),
+        post("/account/tokens", security::make_token).from(security::show),
+        post("/account/sessions/{session}/end", security::end_session),
+        get("/account/profile", personal::profile),
+        post("/account/profile", personal::correct).from(personal::profile),
+        get("/account/export", personal::export),
+        post("/account/erasure", personal::ask_for_erasure).from(personal::profile),
+        get("/requests/{code}/invoices/{invoice}/qr.png", bills::qr),
+        get("/requests/{code}/invoices/{invoice}/invoice.pdf", bills::notice),
+        get("/requests/{code}/invoices/{invoice}/receipt.pdf", bills::receipt),
+        get("/requests/{code}/invoices/{invoice}/vnpay", bills::to_vnpay),
+        post("/requests/{code}/messages", casework::write).from(request::show),
+        post("/requests/{code}/claim", casework::claim).from(request::show),
+        post("/requests/{code}/letters", casework::record_letter).with_files().from(request::show),
+        post("/requests/{code}/donations", casework::mark_donated).from(request::show),
+        post("/requests/{code}/refunds", money::refund).from(request::show),
+        get("/desk/payments", money::overview),
+        post("/desk/payments/{entry}", money::place).from(money::overview),
+        post("/desk/statements", money::import).with_files().from(money::overview),
+        get("/desk/readers", counter::readers),
+        post("/desk/readers", counter::add).from(counter::form),
+        get("/desk/readers/{user}", counter::reader),
+        post("/desk/readers/{user}/link", counter::link).from(counter::reader),
+        post("/desk/readers/{user}/standing", counter::change).from(counter::reader),
+        post("/desk/petitions/{petition}", personal::decide).from(desk::accounts),
+        get("/admin/staff", organisation::staff),
+        post("/admin/staff", organisation::add_staff).from(organisation::staff),
+        post("/admin/staff/{user}", organisation::change_staff).from(organisation::staff),
+        get("/admin/calendar", organisation::calendar),
+        post("/admin/calendar", organisation::change_calendar).from(organisation::calendar),
+        get("/reports", reports::dashboard),
+        get("/reports/table", reports::table).from(reports::dashboard),
+        get("/audit", reports::audit).from(reports::audit),
+        get("/audit/export", reports::export_audit).from(reports::audit),
+    ]
 }
 
 fn page_routes() -> Vec<Route> {
     use pages::{
         account, admin, basket, catalogue, desk, holdings, register, request, search, sign_in,
-        topics, verify, viewer,
+        stand_in, topics, verify, viewer,
     };
     vec![
         get("/static/{name}", assets::serve).anonymous(),
@@ -86,13 +153,18 @@ fn page_routes() -> Vec<Route> {
         post("/confirm", register::confirm).from(register::confirm_form),
         get("/login", sign_in::form),
         post("/login", sign_in::submit).from(sign_in::form),
-        post("/logout", sign_in::sign_out),
+        post("/login/code", sign_in::submit_code).from(sign_in::code_form),
+        get("/login/oidc", sign_in::to_provider).from(sign_in::form),
+        get("/login/oidc/callback", sign_in::from_provider).from(sign_in::form),
+        post("/logout", sign_in::sign_out).while_owing(),
         get("/password/forgot", sign_in::forgot_form),
         post("/password/forgot", sign_in::forgot).from(sign_in::forgot_form),
         get("/password/reset", sign_in::reset_form),
         post("/password/reset", sign_in::reset).from(sign_in::reset_form),
         get("/account", account::show),
-        post("/account/password", account::change_password).from(account::show),
+        post("/account/password", account::change_password)
+            .from(twins::security::show)
+            .while_owing(),
         post("/account/language", account::set_mail_language),
         get("/notices", account::notices),
         get("/basket", basket::show),
@@ -118,6 +190,11 @@ fn page_routes() -> Vec<Route> {
         get("/requests/{code}/play/{id}", api::copies::play),
         get("/requests/{code}/files/{file}", api::copies::download),
         post("/requests/{code}/converted/{id}", desk::convert).from(request::show),
+        get("/payments/vnpay", twins::bills::from_vnpay),
+        get("/demo/bank", stand_in::bank),
+        post("/demo/bank", stand_in::transfer).from(stand_in::bank),
+        get("/demo/vnpay", stand_in::gateway),
+        post("/demo/vnpay", stand_in::answer),
         get("/verify", verify::form),
         post("/verify", verify::submit).with_fingerprint().from(verify::form),
         get("/verify/{copy}", verify::show).from(verify::form),
@@ -126,6 +203,7 @@ fn page_routes() -> Vec<Route> {
         post("/desk/approvals", desk::approve_all).from(desk::queue),
         get("/desk/accounts", desk::accounts),
         post("/desk/accounts/{user}", desk::decide_account).from(desk::accounts),
+        get("/desk/new-reader", twins::counter::form),
         get("/desk/access", desk::access_form),
         post("/desk/access", desk::change_access).from(desk::access_form),
         get("/desk/deliveries", holdings::deliveries),
@@ -150,7 +228,7 @@ fn page_routes() -> Vec<Route> {
 }
 
 fn api_routes() -> Vec<Route> {
-    use api::{accounts, catalogue, copies, holdings, requests, research, staff};
+    use api::{accounts, catalogue, copies, gateways, holdings, requests, research, staff};
     vec![
         get("/healthz", api::health).anonymous(),
         get("/readyz", api::readiness).anonymous(),
@@ -173,11 +251,11 @@ fn api_routes() -> Vec<Route> {
         post("/api/v1/accounts/confirmation", accounts::confirm),
         post("/api/v1/accounts/{user}/decision", staff::decide_account),
         post("/api/v1/session", accounts::sign_in),
-        route("DELETE", "/api/v1/session", accounts::sign_out),
+        route("DELETE", "/api/v1/session", accounts::sign_out).while_owing(),
         post("/api/v1/password/forgot", accounts::forgot_password),
         post("/api/v1/password/reset", accounts::reset_password),
-        get("/api/v1/me", accounts::me),
-        post("/api/v1/me/password", accounts::change_password),
+        get("/api/v1/me", accounts::me).while_owing(),
+        post("/api/v1/me/password", accounts::change_password).while_owing(),
         post("/api/v1/me/language", accounts::set_language),
         get("/api/v1/notices", accounts::notices),
         get("/api/v1/basket", requests::basket),
@@ -201,6 +279,9 @@ fn api_routes() -> Vec<Route> {
         post("/api/v1/requests/{code}/records/{id}/converted", copies::convert),
         get("/api/v1/requests/{code}/files", copies::list),
         get("/api/v1/requests/{code}/files/{file}", copies::download),
+        post("/api/v1/payments/sepay", gateways::sepay).anonymous(),
+        get("/api/v1/payments/vnpay", gateways::vnpay).anonymous(),
+        get("/api/v1/desk/petitions", staff::petitions),
         post("/api/v1/estimates", copies::estimate),
         post("/api/v1/verify", copies::verify_file).with_fingerprint(),
         get("/api/v1/verify/{copy}", copies::verify),

@@ -116,14 +116,6 @@ fn the_watched_folder_takes_what_has_stopped_changing() {
     assert_eq!(column(&portal.api("archivist").get(PATH).json()["entries"], "state"), ["done"; 2]);
 }
 
-struct Stopping(std::process::Child);
-
-impl Drop for Stopping {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).unwrap();
-    }
-}
-
 #[test]
 #[ignore = "needs clamd"]
 fn clamd_scans_packages_and_papers_and_nothing_passes_while_it_is_down() {
@@ -143,7 +135,7 @@ fn clamd_scans_packages_and_papers_and_nothing_passes_while_it_is_down() {
         "Foreground yes\nLocalSocket {root}/socket\nDatabaseDirectory {root}\nStreamMaxLength 1M\n"
     );
     let settings = portal.write("clamd.conf", settings);
-    let clamd = Stopping(
+    let clamd = outside::Stopping(
         Command::new("/usr/sbin/clamd")
             .arg("-c")
             .arg(settings)

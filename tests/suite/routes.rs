@@ -232,22 +232,111 @@ const GUARDS: &[(&str, &[&str])] = &[
             "POST /api/v1/admin/jobs/{job}/retry",
         ],
     ),
+    (ALL, &["POST /login/code", "GET /api/v1/payments/vnpay"]),
+    ("V", &["GET /desk/new-reader", "GET /api/v1/desk/petitions"]),
+    // No account opens these: they take a key, a signature, a demo or a provider.
+    (
+        "",
+        &[
+            "POST /api/v1/payments/sepay",
+            "GET /payments/vnpay",
+            "GET /login/oidc",
+            "GET /login/oidc/callback",
+        ],
+    ),
+    ("", &["GET /demo/bank", "POST /demo/bank", "GET /demo/vnpay", "POST /demo/vnpay"]),
     (SIGNED_IN, &["DELETE /api/v1/session"]),
 ];
 
-fn guards() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
-    GUARDS.iter().flat_map(|(who, lines)| {
-        lines
-            .iter()
-            .map(|line| line.split_once(' ').unwrap())
-            .map(|(method, path)| (method, path, *who))
+/// Each stands for a page and for the same under `/api/v1`.
+const TWINS: &[(&str, &[&str])] = &[
+    (
+        SIGNED_IN,
+        &[
+            "GET /account/security",
+            "POST /account/second-factor",
+            "POST /account/second-factor/removal",
+        ],
+    ),
+    (SIGNED_IN, &["GET /account/profile", "POST /account/profile", "GET /account/export"]),
+    (ISSUED, &["POST /account/tokens"]),
+    ("UOR", &["POST /account/erasure"]),
+    ("O", &["POST /account/sessions/{session}/end"]),
+    (
+        "OVT",
+        &[
+            "GET /requests/{code}/invoices/{paid}/invoice.pdf",
+            "GET /requests/{code}/invoices/{paid}/receipt.pdf",
+        ],
+    ),
+    (
+        "OV",
+        &[
+            "GET /requests/{code}/invoices/{unpaid}/qr.png",
+            "GET /requests/{code}/invoices/{unpaid}/vnpay",
+        ],
+    ),
+    ("OVT", &["POST /requests/{code}/messages"]),
+    (
+        "V",
+        &[
+            "POST /requests/{code}/claim",
+            "POST /requests/{code}/letters",
+            "POST /requests/{code}/donations",
+        ],
+    ),
+    (
+        "V",
+        &[
+            "POST /requests/{code}/refunds",
+            "GET /desk/payments",
+            "POST /desk/payments/{entry}",
+            "POST /desk/statements",
+        ],
+    ),
+    (
+        "V",
+        &[
+            "GET /desk/readers",
+            "POST /desk/readers",
+            "GET /desk/readers/{user}",
+            "POST /desk/readers/{user}/link",
+        ],
+    ),
+    ("V", &["POST /desk/readers/{user}/standing", "POST /desk/petitions/{petition}"]),
+    (
+        "D",
+        &[
+            "GET /admin/staff",
+            "POST /admin/staff",
+            "POST /admin/staff/{user}",
+            "GET /admin/calendar",
+            "POST /admin/calendar",
+        ],
+    ),
+    ("VTD", &["GET /reports", "GET /reports/table"]),
+    ("TD", &["GET /audit", "GET /audit/export"]),
+];
+
+fn guards() -> impl Iterator<Item = (&'static str, String, &'static str)> {
+    let lists = [(TWINS, ""), (TWINS, "/api/v1"), (GUARDS, "")];
+    lists.into_iter().flat_map(|(list, prefix)| {
+        list.iter().flat_map(move |(who, lines)| {
+            let lines = lines.iter().map(|line| line.split_once(' ').unwrap());
+            lines.map(move |(method, path)| (method, format!("{prefix}{path}"), *who))
+        })
     })
 }
 
 #[test]
 fn every_route_has_a_stated_guard() {
-    let stated: BTreeSet<_> = guards().map(|(method, path, _)| (method, path)).collect();
-    assert_eq!(stated, routes().iter().map(|route| (route.method, route.path)).collect());
+    let as_routed =
+        |path: String| path.replace("{paid}", "{invoice}").replace("{unpaid}", "{invoice}");
+    let stated: BTreeSet<_> = guards().map(|(method, path, _)| (method, as_routed(path))).collect();
+    assert_eq!(
+        stated,
+        routes().iter().map(|route| (route.method, route.path.to_owned())).collect()
+    );
 }
 
 fn register(portal: &Portal, name: &str) -> String {
@@ -260,7 +349,7 @@ fn register(portal: &Portal, name: &str) -> String {
 /// The bodies are well-formed, so that the guard is reached, but change as little as they can.
 #[test]
 fn every_route_lets_through_exactly_those_it_should() {
-    let portal = Portal::stocked();
+    let portal = Portal::with_gateways();
     let case = portal.ask(&[DOSSIER]);
     case.approve(&[OPEN]);
     case.pay(DOSSIER_FEE).is(200);
@@ -271,6 +360,8 @@ fn every_route_lets_through_exactly_those_it_should() {
         .is(200);
     let copy = portal.copy("plain", &[ALONE]);
     portal.api("archivist").upload("/api/v1/desk/deliveries", &[], &[("a.zip", b"a")]).is(202);
+    let owing = portal.ask(&[ALONE]);
+    owing.approve(&[ALONE]);
     let copy_code = copy.code_of_first_file();
     let confirmation = json!({ "token": register(&portal, "unissued"), "password": PASSWORD });
     let unissued =
@@ -289,10 +380,20 @@ fn every_route_lets_through_exactly_those_it_should() {
     let people = PEOPLE
         .map(|(letter, name)| (letter, client(name, Portal::browser), client(name, Portal::api)));
     for (method, route, who) in guards() {
+        let route = route.as_str();
         let record = id(if route.contains("preview") { OPEN_TOO } else { OPEN });
         let token = if route.contains("confirm") { &confirm_token } else { &reset_token };
         let mut path = route
-            .replace("{code}", if route.contains("{file}") { &copy.code } else { &case.code })
+            .replace(
+                "{code}",
+                if route.contains("{file}") {
+                    &copy.code
+                } else if route.contains("{unpaid}") {
+                    &owing.code
+                } else {
+                    &case.code
+                },
+            )
             .replace("{id}", &record)
             .replace("{n}/", "1/")
             .replace("{n}", "1?size=thumbnail");
@@ -308,6 +409,11 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{topic}", "9999"),
             ("{search}", "9999"),
             ("{user}", user),
+            ("{paid}", "TP2027-00001"),
+            ("{unpaid}", "TP2027-00003"),
+            ("{entry}", "1"),
+            ("{petition}", "1"),
+            ("{session}", "spare"),
         ] {
             path = path.replace(slot, value);
         }
@@ -332,6 +438,9 @@ fn every_route_lets_through_exactly_those_it_should() {
             portal.sql("DELETE FROM attempts");
             if route.contains("{job}") {
                 portal.sql("DELETE FROM jobs WHERE id = 9999; INSERT INTO jobs VALUES (9999, 'delete_reading_copy', 0, 0, 1, 'failed')");
+            }
+            if route.contains("{session}") {
+                portal.sql("DELETE FROM sessions WHERE id = 'spare'; INSERT INTO sessions SELECT 'spare', id, 'api', 0, 9999999999, 0, '', FALSE FROM users WHERE login = 'reader@test.example'");
             }
             if route.contains("{topic}") {
                 portal.sql("DELETE FROM topic_records; DELETE FROM topics; INSERT INTO topics VALUES (9999, 'Cầu', '')");

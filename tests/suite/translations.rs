@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use phongdoc::billing::ledger::{EntryKind, Outcome};
 use phongdoc::domain::description::{FIELDS, Kind};
 use phongdoc::domain::workflow::ItemState;
-use phongdoc::notices::News;
+use phongdoc::notices::{AccountNews, News};
+use phongdoc::reports::trail::Group;
 
 fn texts(folder: &str) -> Vec<String> {
     let entries = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))
@@ -84,6 +86,14 @@ fn every_message_that_the_code_names_exists() {
         News::ALL.iter().flat_map(|news| [format!("subject-{news}"), format!("notice-{news}")]),
     );
     wanted.extend(phongdoc::requests::view::EVENTS.iter().map(|event| format!("event-{event}")));
+    wanted.extend(
+        AccountNews::ALL.iter().flat_map(|it| [format!("subject-{it}"), format!("notice-{it}")]),
+    );
+    wanted.extend(
+        Group::ALL.iter().flat_map(|group| group.actions()).map(|it| format!("action-{it}")),
+    );
+    wanted.extend(EntryKind::ALL.iter().map(|kind| format!("entry-{kind}")));
+    wanted.extend(Outcome::ALL.iter().map(|outcome| format!("payment-{outcome}")));
     assert!(wanted.len() > 250);
     let held = messages("vi");
     assert_eq!(wanted.iter().filter(|key| !held.contains_key(*key)).collect::<Vec<_>>(), [""; 0]);

@@ -153,27 +153,6 @@ fn approving_again_does_not_move_the_end() {
     assert_eq!(case.view()["items"][0]["expires_at"], "2027-03-16T23:59:59+07:00");
 }
 
-fn race(count: usize, attempt: impl Fn(usize) -> u16 + Sync) -> Vec<u16> {
-    let start = std::sync::Barrier::new(count);
-    let mut statuses: Vec<u16> = std::thread::scope(|scope| {
-        let run = |index| {
-            let (start, attempt) = (&start, &attempt);
-            scope.spawn(move || {
-                start.wait();
-                attempt(index)
-            })
-        };
-        (0..count)
-            .map(run)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .map(|thread| thread.join().unwrap())
-            .collect()
-    });
-    statuses.sort_unstable();
-    statuses
-}
-
 /// Half of the racers go through a second node, so only the database can keep them apart.
 #[test]
 fn racing_decisions_and_payments_change_nothing_twice() {
@@ -186,10 +165,10 @@ fn racing_decisions_and_payments_change_nothing_twice() {
             json!({ "decisions": [{ "item": case.item(OPEN), "decision": "approve" }] });
         let payment = json!({ "method": "counter", "amount": DOSSIER_FEE });
         for (action, body) in [("decisions", decisions), ("payments", payment)] {
-            let statuses = race(6, |index| {
+            let statuses = race(16, |index| {
                 desks[index % 2].post(&format!("{}/{action}", case.path), body.clone()).status
             });
-            assert_eq!(statuses, [200, 409, 409, 409, 409, 409], "{action}");
+            assert_eq!(statuses, [vec![200], vec![409; 15]].concat(), "{action}");
         }
         assert_eq!(
             column(&case.view()["timeline"], "action"),

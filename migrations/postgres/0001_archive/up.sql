@@ -13,9 +13,11 @@ CREATE TABLE users (
     role TEXT NOT NULL,
     state TEXT NOT NULL,
     name TEXT NOT NULL,
+    folded_name TEXT NOT NULL,
     email TEXT,
     phone TEXT,
     id_kind TEXT,
+    -- Encrypted, like the TOTP secret.
     id_number TEXT,
     workplace TEXT,
     priority TEXT,
@@ -26,17 +28,66 @@ CREATE TABLE users (
     -- The words that the reader agreed to.
     consent_text TEXT,
     created_at BIGINT NOT NULL,
+    waiting_since BIGINT,
     -- When the archive must have issued or refused the account.
-    due_at BIGINT
+    due_at BIGINT,
+    -- The password would not do for staff.
+    weak_password BOOLEAN NOT NULL DEFAULT FALSE,
+    totp_secret TEXT,
+    -- The half minute of the last code that was accepted.
+    totp_step BIGINT,
+    oidc_subject TEXT UNIQUE,
+    failures INTEGER NOT NULL DEFAULT 0,
+    locked_until BIGINT,
+    seen_at BIGINT
 );
 CREATE INDEX users_by_state ON users (state, due_at);
+CREATE INDEX users_by_role ON users (role, state);
+
+CREATE TABLE recovery_codes (
+    hash TEXT PRIMARY KEY NOT NULL,
+    user_id BIGINT NOT NULL REFERENCES users (id)
+);
+
+-- A wish to have one's data corrected or erased, while it waits for an archivist.
+CREATE TABLE petitions (
+    id BIGSERIAL PRIMARY KEY,
+    user_id BIGINT NOT NULL UNIQUE REFERENCES users (id),
+    -- Encrypted; NULL asks for erasure.
+    correction TEXT,
+    created_at BIGINT NOT NULL
+);
+
+-- Exceptions to the week of Monday to Friday, by the day's first second.
+CREATE TABLE calendar (
+    day BIGINT PRIMARY KEY NOT NULL,
+    working BOOLEAN NOT NULL,
+    note TEXT NOT NULL
+);
+INSERT INTO calendar VALUES
+    (1798736400, FALSE, 'Tết Dương lịch'),
+    (1801674000, FALSE, 'Tết Âm lịch'),
+    (1801760400, FALSE, 'Tết Âm lịch'),
+    (1802019600, FALSE, 'Tết Âm lịch'),
+    (1802106000, FALSE, 'Tết Âm lịch'),
+    (1802192400, FALSE, 'Tết Âm lịch'),
+    (1807808400, FALSE, 'Giỗ Tổ Hùng Vương'),
+    (1809018000, FALSE, 'Ngày Chiến thắng'),
+    (1809277200, FALSE, 'Nghỉ bù ngày Quốc tế Lao động'),
+    (1819818000, FALSE, 'Quốc khánh'),
+    (1819904400, FALSE, 'Quốc khánh');
 
 CREATE TABLE sessions (
     id TEXT PRIMARY KEY NOT NULL,
     user_id BIGINT NOT NULL REFERENCES users (id),
     kind TEXT NOT NULL,
     created_at BIGINT NOT NULL,
-    expires_at BIGINT NOT NULL
+    expires_at BIGINT NOT NULL,
+    used_at BIGINT NOT NULL,
+    -- The browser, or the name of a token.
+    label TEXT NOT NULL,
+    -- It owes no second factor and no stronger password.
+    vouched BOOLEAN NOT NULL
 );
 CREATE INDEX sessions_by_user ON sessions (user_id);
 
@@ -226,6 +277,7 @@ CREATE TABLE tariffs (
     per_copied_minute BIGINT NOT NULL,
     per_certification BIGINT NOT NULL,
     per_paper_page BIGINT NOT NULL,
+    per_postage BIGINT NOT NULL,
     basis TEXT,
     example BOOLEAN NOT NULL
 );
@@ -246,16 +298,39 @@ CREATE TABLE requests (
     delivery TEXT,
     address TEXT,
     created_at BIGINT NOT NULL,
-    due_at BIGINT NOT NULL
+    due_at BIGINT NOT NULL,
+    working_days INTEGER NOT NULL,
+    -- The archivist who entered it at the counter, and the one who works on it.
+    entered_by BIGINT REFERENCES users (id),
+    claimed_by BIGINT REFERENCES users (id)
 );
 CREATE INDEX requests_by_reader ON requests (reader_id, id);
+
+CREATE TABLE messages (
+    id BIGSERIAL PRIMARY KEY,
+    request_id BIGINT NOT NULL REFERENCES requests (id),
+    author_id BIGINT NOT NULL REFERENCES users (id),
+    text TEXT NOT NULL,
+    created_at BIGINT NOT NULL
+);
+CREATE INDEX messages_by_request ON messages (request_id, id);
+
+-- Those that have been sent.
+CREATE TABLE reminders (
+    name TEXT PRIMARY KEY NOT NULL
+);
 
 CREATE TABLE proofs (
     id BIGSERIAL PRIMARY KEY,
     request_id BIGINT NOT NULL REFERENCES requests (id),
     name TEXT NOT NULL,
     media_type TEXT NOT NULL,
-    sha256 TEXT NOT NULL
+    -- Of the encrypted file.
+    sha256 TEXT NOT NULL,
+    -- The scan of an official letter, which the reader does not see.
+    for_staff BOOLEAN NOT NULL,
+    -- Its file waits to be deleted.
+    erased BOOLEAN NOT NULL DEFAULT FALSE
 );
 CREATE INDEX proofs_by_request ON proofs (request_id);
 
@@ -268,7 +343,11 @@ CREATE TABLE rounds (
     expires_at BIGINT NOT NULL,
     -- For how long the copies of this round may be used.
     days_of_use BIGINT NOT NULL,
-    tariff_id BIGINT REFERENCES tariffs (id)
+    tariff_id BIGINT REFERENCES tariffs (id),
+    -- The official letter by which the authority decided.
+    letter_number TEXT,
+    letter_date BIGINT,
+    letter_signer TEXT
 );
 CREATE INDEX rounds_by_request ON rounds (request_id);
 
@@ -291,6 +370,10 @@ CREATE TABLE items (
     counted_pages INTEGER,
     -- Who collected a paper copy, or its postal number.
     tracking TEXT,
+    -- As the document stood on the day of approval.
+    rare BOOLEAN NOT NULL DEFAULT FALSE,
+    -- The reader gave it to the archive.
+    donated BOOLEAN NOT NULL DEFAULT FALSE,
     UNIQUE (request_id, record_id)
 );
 CREATE INDEX items_by_state ON items (state, expires_at);
@@ -309,14 +392,36 @@ CREATE TABLE invoices (
 );
 CREATE INDEX invoices_by_request ON invoices (request_id);
 
-CREATE TABLE payments (
-    id BIGSERIAL PRIMARY KEY,
-    invoice_id BIGINT NOT NULL REFERENCES invoices (id),
-    method TEXT NOT NULL,
-    amount BIGINT NOT NULL,
-    received_by BIGINT REFERENCES users (id),
-    received_at BIGINT NOT NULL
+-- `billing/ledger.rs` says between which accounts each kind of row moves its amount.
+CREATE TABLE ledger (
+    id BIGINT PRIMARY KEY NOT NULL,
+    at BIGINT NOT NULL,
+    kind TEXT NOT NULL,
+    amount BIGINT NOT NULL CHECK (amount > 0),
+    -- How much of a fee is postage.
+    postage BIGINT NOT NULL,
+    request_id BIGINT REFERENCES requests (id),
+    invoice_id BIGINT REFERENCES invoices (id),
+    -- The payment that this row settles or repeats.
+    origin_id BIGINT REFERENCES ledger (id),
+    method TEXT,
+    outcome TEXT,
+    -- By which the gateway or the statement knows a payment, and the day that it states.
+    reference TEXT UNIQUE,
+    paid_at BIGINT,
+    receipt TEXT UNIQUE,
+    -- The payer's words, or staff's reason.
+    memo TEXT NOT NULL,
+    actor_id BIGINT REFERENCES users (id)
 );
+CREATE INDEX ledger_by_request ON ledger (request_id, id);
+CREATE INDEX ledger_by_kind ON ledger (kind, at);
+CREATE INDEX ledger_by_origin ON ledger (origin_id);
+CREATE INDEX ledger_by_amount ON ledger (amount, paid_at);
+CREATE FUNCTION refuse_ledger_change() RETURNS trigger LANGUAGE plpgsql
+AS 'BEGIN RAISE EXCEPTION ''the ledger is only added to''; END';
+CREATE TRIGGER ledger_is_not_changed BEFORE UPDATE OR DELETE OR TRUNCATE ON ledger
+EXECUTE FUNCTION refuse_ledger_change();
 
 -- The register of issued copies. It outlives their files.
 CREATE TABLE copies (
@@ -384,3 +489,4 @@ CREATE TABLE audit (
     hash TEXT NOT NULL
 );
 CREATE INDEX audit_by_subject ON audit (subject, id);
+CREATE INDEX audit_by_actor ON audit (actor_id, id);

@@ -36,7 +36,7 @@ pub fn put_days_first(cells: Vec<&mut Box<str>>) -> bool {
 }
 
 /// A number of five digits is a day from 1927 on.
-fn whole(cell: &str) -> String {
+pub fn whole(cell: &str) -> String {
     let days = cell.parse::<i32>().ok().filter(|days| (10_000..73_000).contains(days));
     let date = days.and_then(|days| jiff::civil::date(1899, 12, 30).checked_add(days.days()).ok());
     date.map_or(cell.to_owned(), |date| date.to_string())

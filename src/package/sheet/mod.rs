@@ -18,11 +18,13 @@ mod text;
 pub mod workbook;
 
 use self::columns::Sheet;
+pub use self::columns::letters as column_letters;
+pub use self::dates::{put_days_first, whole as whole_date};
 pub use self::headers::are_halves;
 use self::scans::Scans;
 pub use self::table::Table;
 pub use self::template::template;
-pub use self::text::{is_workbook, table as text_table};
+pub use self::text::{is_workbook, table as text_table, table_by as text_table_by};
 use super::{Container, Finding, Reading};
 
 const MAX_ROWS: usize = 300_000;

@@ -26,7 +26,7 @@ impl Table {
         Self { name: tidy(name), rows }
     }
 
-    pub(super) fn cell(&self, row: usize, column: usize) -> &str {
+    pub fn cell(&self, row: usize, column: usize) -> &str {
         self.rows.get(row).and_then(|row| row.get(column)).map_or("", AsRef::as_ref)
     }
 }

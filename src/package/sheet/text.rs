@@ -59,11 +59,16 @@ fn rows(text: &str, separator: u8, most: usize) -> Vec<Vec<Box<str>>> {
 }
 
 pub fn table(file: &str, bytes: &[u8]) -> Result<Table, Finding> {
+    table_by(file, bytes, |cell| headers::find(cell).is_some())
+}
+
+/// The separator is the one that gives the most known headers in a row.
+pub fn table_by(file: &str, bytes: &[u8], is_header: fn(&str) -> bool) -> Result<Table, Finding> {
     let text = decode(file, bytes)?.replace("\r\n", "\n").replace('\r', "\n");
     let sample = text.get(..text.floor_char_boundary(SAMPLE_BYTES)).unwrap_or(&text);
     let known = |separator: &u8| {
         let table = Table::new("", rows(sample, *separator, columns::ROWS_BEFORE_HEADERS));
-        table.rows.iter().map(|row| row.iter().filter_map(|it| headers::find(it)).count()).max()
+        table.rows.iter().map(|row| row.iter().filter(|it| is_header(it)).count()).max()
     };
     let separator = SEPARATORS.into_iter().max_by_key(known).unwrap_or(b',');
     let table = Table::new(stem(file), rows(&text, separator, MAX_ROWS));

@@ -4,10 +4,11 @@ use actix_web::http::StatusCode;
 use serde::Deserialize;
 use serde_json::json;
 
-use crate::accounts::sessions::{self, SessionKind};
+use crate::accounts::sessions;
+use crate::accounts::sign_in::{self, Step};
 use crate::accounts::{self, passwords, register};
 use crate::correspondence;
-use crate::error::Result;
+use crate::error::{Error, Kind, Result};
 use crate::i18n::Language;
 use crate::web::call::Call;
 use crate::web::reply::Reply;
@@ -25,11 +26,21 @@ pub fn register(call: &Call) -> Result<Reply> {
 
 pub fn confirm(call: &Call) -> Result<Reply> {
     let LinkUse { token, password } = call.json()?;
-    Reply::json(&register::confirm(call.archive(), &token, &password, SessionKind::Api)?)
+    Reply::json(&register::confirm(call.archive(), &token, &password, &call.device())?)
 }
 
 pub fn sign_in(call: &Call) -> Result<Reply> {
-    let issued = sessions::sign_in(call.archive(), &call.json()?, SessionKind::Api, &call.client)?;
+    let (archive, device) = (call.archive(), call.device());
+    let issued = match (
+        sign_in::with_password(archive, &call.json()?, &device)?,
+        call.input()?.get("otp"),
+    ) {
+        (Step::SignedIn(issued), _) => *issued,
+        (Step::CodeNeeded(_), "") => {
+            return Err(Error::refused(Kind::Unauthenticated, "code_needed"));
+        }
+        (Step::CodeNeeded(ticket), code) => sign_in::with_code(archive, &ticket, code, &device)?,
+    };
     Ok(Reply::json(&issued)?.status(StatusCode::CREATED))
 }
 
@@ -52,7 +63,8 @@ pub fn reset_password(call: &Call) -> Result<Reply> {
 }
 
 pub fn me(call: &Call) -> Result<Reply> {
-    Reply::json(call.user()?)
+    let user = call.user()?;
+    Reply::json(&user.shown_to(&call.archive().keys, user)?)
 }
 
 pub fn change_password(call: &Call) -> Result<Reply> {

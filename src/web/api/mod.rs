@@ -3,6 +3,7 @@
 pub mod accounts;
 pub mod catalogue;
 pub mod copies;
+pub mod gateways;
 pub mod holdings;
 pub mod requests;
 pub mod research;

@@ -50,7 +50,13 @@ pub fn submit(call: &Call) -> Result<Reply> {
 
 /// Also the answer to every change of a request.
 pub fn show(call: &Call) -> Result<Reply> {
-    Reply::json(&call.read(|tx| view::show(tx, call.user()?, call.code()))?)
+    let user = call.user()?;
+    let request = call.read(|tx| view::show(tx, user, call.code()))?;
+    let mut shown = serde_json::to_value(&request)?;
+    if let Some(reader) = shown.get_mut("reader") {
+        *reader = serde_json::to_value(request.reader.shown_to(&call.archive().keys, user)?)?;
+    }
+    Reply::json(&shown)
 }
 
 pub fn cancel(call: &Call) -> Result<Reply> {

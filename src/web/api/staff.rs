@@ -2,19 +2,21 @@
 
 use actix_web::http::StatusCode;
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::requests::show;
 use crate::accounts::issue;
 use crate::billing::tariffs;
 use crate::catalogue::content;
+use crate::db::Listing;
 use crate::domain::ids::{JobId, UserId};
 use crate::error::{Error, Result};
-use crate::requests::desk::{self, Queue};
-use crate::requests::{decide, follow_up, pay, priority};
+use crate::paying::counter;
+use crate::requests::desk::{self, Only, Queue};
+use crate::requests::{decide, follow_up, priority};
 use crate::web::call::Call;
 use crate::web::reply::Reply;
-use crate::{correspondence, restrictions, upkeep};
+use crate::{correspondence, personal_data, restrictions, upkeep};
 
 /// The queue that was asked for, or else the person's own.
 pub fn chosen_queue(call: &Call) -> Result<Queue> {
@@ -23,7 +25,10 @@ pub fn chosen_queue(call: &Call) -> Result<Queue> {
 }
 
 pub fn queue(call: &Call) -> Result<Reply> {
-    Reply::json(&call.read(|tx| desk::list(tx, call.user()?, chosen_queue(call)?, call.paging()?))?)
+    let only = call.query.optional("only", Only::parse)?;
+    Reply::json(
+        &call.read(|tx| desk::list(tx, call.user()?, chosen_queue(call)?, only, call.paging()?))?,
+    )
 }
 
 pub fn decide(call: &Call) -> Result<Reply> {
@@ -42,7 +47,7 @@ pub fn approve_all(call: &Call) -> Result<Reply> {
 }
 
 pub fn take_payment(call: &Call) -> Result<Reply> {
-    pay::confirm(call.archive(), call.user()?, call.code(), &call.json()?)?;
+    counter::confirm(call.archive(), call.user()?, call.code(), &call.json()?)?;
     show(call)
 }
 
@@ -61,7 +66,15 @@ pub fn hand_over(call: &Call) -> Result<Reply> {
 }
 
 pub fn waiting_accounts(call: &Call) -> Result<Reply> {
-    Reply::json(&call.read(|tx| issue::waiting(tx, call.user()?, call.paging()?))?)
+    let user = call.user()?;
+    let Listing { total, entries } = call.read(|tx| issue::waiting(tx, user, call.paging()?))?;
+    let entries = entries.iter().map(|it| it.shown_to(&call.archive().keys, user));
+    Reply::json(&Listing { total, entries: entries.collect::<Result<_>>()? })
+}
+
+pub fn petitions(call: &Call) -> Result<Reply> {
+    let entries = call.read(|tx| personal_data::waiting(call.archive(), tx, call.user()?))?;
+    Reply::json(&Listing { total: entries.len() as i64, entries })
 }
 
 pub fn decide_account(call: &Call) -> Result<Reply> {
@@ -88,12 +101,8 @@ pub fn tariffs(call: &Call) -> Result<Reply> {
 }
 
 pub fn add_tariff(call: &Call) -> Result<Reply> {
-    let (user, body): (_, serde_json::Map<String, Value>) = (call.user()?, call.json()?);
-    let typed = |field: &str| match body.get(field) {
-        Some(Value::String(text)) => text.clone(),
-        Some(Value::Null) | None => String::new(),
-        Some(other) => other.to_string(),
-    };
+    let (user, input) = (call.user()?, call.input()?);
+    let typed = |field: &str| input.text(field);
     Ok(Reply::json(&tariffs::add(call.archive(), user, typed)?)?.status(StatusCode::CREATED))
 }
 

@@ -30,7 +30,7 @@ pub fn change_password(call: &Call) -> Result<Reply> {
         call.form.get("current_password"),
         call.form.get("password"),
     )?;
-    Ok(Reply::done("/account", "password_changed"))
+    Ok(Reply::done("/account/security", "password_changed"))
 }
 
 pub fn set_mail_language(call: &Call) -> Result<Reply> {

@@ -89,6 +89,7 @@ pub fn submit(call: &Call) -> Result<Reply> {
         purpose: call.form.text("purpose"),
         purpose_text: call.form.text("purpose_text"),
         priority: call.form.text("priority"),
+        reader: call.form.text("reader"),
         records: call.form.all("record").map(|id| RecordId(id.to_owned())).collect(),
     };
     let request =

@@ -4,7 +4,7 @@ use askama::Template;
 
 use super::request::{back_to_request, ticked_items};
 use crate::accounts::{User, issue};
-use crate::billing::invoices::Method;
+use crate::billing::ledger::Method;
 use crate::catalogue::content::{self, Flagged};
 use crate::copies::paper::Conversion;
 use crate::db::{Listing, Paging};
@@ -12,37 +12,43 @@ use crate::domain::access::Mode;
 use crate::domain::ids::UserId;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::paying::counter::{self, Payment};
+use crate::paying::overview;
+use crate::personal_data::{self, Petition};
 use crate::requests::decide::{self, Decision, Round, Verdict};
-use crate::requests::desk::{self, Entry, Queue};
+use crate::requests::desk::{self, Entry, Only, Queue};
 use crate::requests::follow_up::HandOver;
-use crate::requests::pay::{self, Payment};
-use crate::requests::{Request, follow_up, priority};
+use crate::requests::{follow_up, priority};
 use crate::restrictions::{self, Change};
 use crate::search::abbreviations;
 use crate::validate::whole_number;
 use crate::web::api::staff::chosen_queue;
 use crate::web::call::Call;
 use crate::web::page::Page;
-use crate::web::reply::Reply;
+use crate::web::reply::{Reply, escape};
 
 /// The row of links above every desk page, with what waits behind each.
-pub(super) struct Tabs {
+pub struct Tabs {
     pub queues: Vec<(Queue, i64)>,
     pub accounts: Option<i64>,
+    pub payments: usize,
     pub current: Option<Queue>,
 }
 
-pub(super) fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
+pub fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
     let user = call.user()?;
     user.require(&[Role::Archivist, Role::Authority])?;
     call.read(|tx| {
         let queues =
             Queue::of(user.role).iter().map(|queue| Ok((*queue, desk::count(tx, user, *queue)?)));
         let queues = queues.collect::<Result<_>>()?;
-        let waiting = (user.role == Role::Archivist)
-            .then(|| issue::waiting(tx, user, Paging { page: 1, per_page: 0 }));
-        Ok(Tabs { queues, accounts: waiting.transpose()?.map(|waiting| waiting.total), current })
+        if user.role != Role::Archivist {
+            return Ok(Tabs { queues, accounts: None, payments: 0, current });
+        }
+        let petitions = personal_data::waiting(call.archive(), tx, user)?.len() as i64;
+        let accounts = issue::waiting(tx, user, Paging::first(0))?.total + petitions;
+        Ok(Tabs { queues, accounts: Some(accounts), payments: overview::count(tx)?, current })
     })
 }
 
@@ -59,11 +65,18 @@ struct QueuePage<'a> {
 pub fn queue(call: &Call) -> Result<Reply> {
     let (user, queue) = (call.user()?, chosen_queue(call)?);
     if !call.query.get("code").is_empty() && call.refusal.is_none() {
-        let (request, _) = call.read(|tx| Request::open(tx, user, call.query.get("code")))?;
-        return Ok(Reply::redirect(format_args!("/requests/{}", request.code)));
+        let typed = call.query.get("code");
+        return match call.read(|tx| desk::look_up(tx, user, typed))? {
+            Some(request) => Ok(Reply::redirect(format_args!("/requests/{}", request.code))),
+            None if user.role == Role::Archivist => {
+                Ok(Reply::redirect(format_args!("/desk/readers?q={}", escape(typed))))
+            }
+            None => Err(Error::not_found()),
+        };
     }
+    let only = call.query.optional("only", Only::parse)?;
     Reply::html(&QueuePage {
-        entries: call.read(|tx| desk::list(tx, user, queue, call.paging()?))?,
+        entries: call.read(|tx| desk::list(tx, user, queue, only, call.paging()?))?,
         can_approve: Queue::of(user.role).first() == Some(&queue),
         tabs: tabs(call, Some(queue))?,
         page: Page::new(call)?,
@@ -107,7 +120,7 @@ pub fn take_payment(call: &Call) -> Result<Reply> {
         amount: call.form.required("amount", whole_number)?,
         invoice,
     };
-    pay::confirm(call.archive(), user, call.code(), &payment)?;
+    counter::confirm(call.archive(), user, call.code(), &payment)?;
     Ok(back_to_request(call, "paid"))
 }
 
@@ -144,6 +157,7 @@ struct Accounts<'a> {
     page: Page<'a>,
     tabs: Tabs,
     waiting: Listing<User>,
+    petitions: Vec<Petition>,
     /// The account whose form was refused.
     posted: &'a str,
     now: Moment,
@@ -152,6 +166,7 @@ struct Accounts<'a> {
 pub fn accounts(call: &Call) -> Result<Reply> {
     Reply::html(&Accounts {
         waiting: call.read(|tx| issue::waiting(tx, call.user()?, call.paging()?))?,
+        petitions: call.read(|tx| personal_data::waiting(call.archive(), tx, call.user()?))?,
         tabs: tabs(call, None)?,
         page: Page::new(call)?,
         posted: call.path.get("user"),

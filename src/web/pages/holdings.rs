@@ -13,12 +13,12 @@ use crate::error::{During, Result};
 use crate::intake::deliveries::{self, Delivery, Details, State};
 use crate::intake::{Report, Status};
 use crate::package::sheet;
+use crate::tabular::XLSX;
 use crate::web::api::holdings::{accept, decide, details};
 use crate::web::call::Call;
 use crate::web::page::Page;
 use crate::web::reply::Reply;
 
-const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 /// Of one package; the report to download has all.
 const MOST_FINDINGS: usize = 50;
 

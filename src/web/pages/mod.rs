@@ -10,6 +10,7 @@ pub mod register;
 pub mod request;
 pub mod search;
 pub mod sign_in;
+pub mod stand_in;
 pub mod topics;
 pub mod verify;
 pub mod viewer;

@@ -4,12 +4,13 @@ use askama::Template;
 
 use super::sign_in;
 use crate::accounts::links::{self, Purpose};
+use crate::accounts::profile::Particulars;
 use crate::accounts::register::{self, Registration};
-use crate::accounts::sessions::SessionKind;
 use crate::domain::people::{AccountState, IdentityKind};
 use crate::error::Result;
 use crate::i18n::Text;
 use crate::web::call::Call;
+use crate::web::fields::Fields;
 use crate::web::page::Page;
 use crate::web::reply::Reply;
 
@@ -25,9 +26,8 @@ pub fn form(call: &Call) -> Result<Reply> {
     Reply::html(&Form { page: Page::new(call)?, consent })
 }
 
-pub fn submit(call: &Call) -> Result<Reply> {
-    let form = &call.form;
-    let registration = Registration {
+pub fn particulars(form: &Fields) -> Result<Particulars> {
+    Ok(Particulars {
         name: form.text("name"),
         id_kind: form.optional("id_kind", IdentityKind::parse)?,
         id_number: form.text("id_number"),
@@ -36,8 +36,14 @@ pub fn submit(call: &Call) -> Result<Reply> {
         workplace: form.text("workplace"),
         priority: form.text("priority"),
         note: form.text("note"),
-        password: form.text("password"),
-        consent: form.has("consent", "yes"),
+    })
+}
+
+pub fn submit(call: &Call) -> Result<Reply> {
+    let registration = Registration {
+        particulars: particulars(&call.form)?,
+        password: call.form.text("password"),
+        consent: call.form.is_true("consent"),
     };
     Ok(match register::register(call.archive(), &registration, call.language, &call.client)? {
         AccountState::Unconfirmed => Reply::done("/login", "registered"),
@@ -64,7 +70,7 @@ pub fn confirm(call: &Call) -> Result<Reply> {
         call.archive(),
         sign_in::link_token(call),
         call.form.get("password"),
-        SessionKind::Browser,
+        &call.device(),
     )?;
     sign_in::enter(call, &issued, Reply::done("/account", "confirmed"))
 }

@@ -11,6 +11,7 @@ use crate::domain::ids::ItemId;
 use crate::domain::time::{MAX_READING_DAYS, Moment};
 use crate::domain::workflow::{Action, ItemState, Party};
 use crate::error::{Error, Result};
+use crate::paying::papers::Payable;
 use crate::requests::view::{self, Dossier, ItemView, RequestView, Status};
 use crate::requests::{follow_up, priority};
 use crate::web::call::Call;
@@ -118,7 +119,7 @@ pub(super) fn ticked_items(call: &Call) -> Result<Vec<ItemId>> {
     call.form.all("item").map(|id| id.parse().map(ItemId).map_err(|_| Error::not_found())).collect()
 }
 
-pub(super) fn back_to_request(call: &Call, done: &str) -> Reply {
+pub fn back_to_request(call: &Call, done: &str) -> Reply {
     let code =
         call.code().split('-').map(|part| escape(part).to_string()).collect::<Vec<_>>().join("-");
     Reply::done(format_args!("/requests/{code}"), done)

@@ -3,8 +3,9 @@
 use askama::Template;
 
 use crate::accounts::links::{self, Purpose};
-use crate::accounts::passwords;
-use crate::accounts::sessions::{self, Credentials, Issued, SessionKind};
+use crate::accounts::sessions::{self, Issued};
+use crate::accounts::sign_in::{self, Credentials, Step};
+use crate::accounts::{oidc, passwords};
 use crate::domain::people::Role;
 use crate::error::Result;
 use crate::requests::basket::Basket;
@@ -37,8 +38,47 @@ pub(super) fn enter(call: &Call, issued: &Issued, reply: Reply) -> Result<Reply>
 pub fn submit(call: &Call) -> Result<Reply> {
     let credentials =
         Credentials { login: call.form.text("login"), password: call.form.text("password") };
-    let issued =
-        sessions::sign_in(call.archive(), &credentials, SessionKind::Browser, &call.client)?;
+    go_on(call, sign_in::with_password(call.archive(), &credentials, &call.device())?)
+}
+
+#[derive(Template)]
+#[template(path = "accounts/code.html")]
+struct CodeForm<'a> {
+    page: Page<'a>,
+    ticket: &'a str,
+}
+
+pub fn code_form(call: &Call) -> Result<Reply> {
+    if call.refusal.as_ref().is_some_and(|refusal| refusal.fields.is_empty()) {
+        return form(call);
+    }
+    Reply::html(&CodeForm { page: Page::new(call)?, ticket: call.form.get("ticket") })
+}
+
+pub fn submit_code(call: &Call) -> Result<Reply> {
+    let (ticket, code) = (call.form.get("ticket"), call.form.get("otp"));
+    go_on(
+        call,
+        Step::SignedIn(sign_in::with_code(call.archive(), ticket, code, &call.device())?.into()),
+    )
+}
+
+pub fn to_provider(call: &Call) -> Result<Reply> {
+    oidc::start(call.archive(), &call.visitor, &call.client).map(Reply::redirect)
+}
+
+pub fn from_provider(call: &Call) -> Result<Reply> {
+    let (state, code) = (call.query.get("state"), call.query.get("code"));
+    go_on(call, oidc::finish(call.archive(), &call.visitor, state, code, call.device())?)
+}
+
+fn go_on(call: &Call, step: Step) -> Result<Reply> {
+    let issued = match step {
+        Step::SignedIn(issued) => issued,
+        Step::CodeNeeded(ticket) => {
+            return Reply::html(&CodeForm { page: Page::new(call)?, ticket: &ticket });
+        }
+    };
     let has_picked = !call.read(|tx| Basket::of_visitor(&call.visitor).ids(tx))?.is_empty();
     let start = match issued.user.role {
         _ if !issued.user.is_active() => "/account",

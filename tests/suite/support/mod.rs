@@ -4,6 +4,7 @@ mod client;
 pub mod copies;
 pub mod files;
 mod holdings;
+pub mod money;
 pub mod outside;
 mod package;
 mod portal;
@@ -35,4 +36,26 @@ pub fn eventually(mut done: impl FnMut() -> bool) {
         std::thread::sleep(std::time::Duration::from_millis(100));
     }
     panic!("it never happened");
+}
+
+/// Starts all attempts at the same moment. Returns their statuses, sorted.
+pub fn race(count: usize, attempt: impl Fn(usize) -> u16 + Sync) -> Vec<u16> {
+    let start = std::sync::Barrier::new(count);
+    let mut statuses: Vec<u16> = std::thread::scope(|scope| {
+        let run = |index| {
+            let (start, attempt) = (&start, &attempt);
+            scope.spawn(move || {
+                start.wait();
+                attempt(index)
+            })
+        };
+        (0..count)
+            .map(run)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|thread| thread.join().unwrap())
+            .collect()
+    });
+    statuses.sort_unstable();
+    statuses
 }

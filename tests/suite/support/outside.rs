@@ -24,7 +24,7 @@ pub fn run(folder: &Path, line: &str) -> String {
     printed
 }
 
-fn judges() -> PathBuf {
+pub fn judges() -> PathBuf {
     std::env::var_os("PHONGDOC_TEST_JUDGES").expect("run this through scripts/test").into()
 }
 
@@ -163,5 +163,14 @@ impl Drop for Timestamps {
         self.mood.store(Self::STOPPING, Ordering::SeqCst);
         TcpStream::connect(self.address).ok();
         self.thread.take().map(std::thread::JoinHandle::join);
+    }
+}
+
+/// A server that ends with its test.
+pub struct Stopping(pub std::process::Child);
+
+impl Drop for Stopping {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).unwrap();
     }
 }

@@ -6,18 +6,20 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use diesel::connection::SimpleConnection;
-use diesel::{Connection, PgConnection};
+use diesel::prelude::*;
 use phongdoc::accounts::issue::{self, NewAccount};
 use phongdoc::accounts::sessions;
 use phongdoc::app::App;
 use phongdoc::archive::Archive;
 use phongdoc::clock::Clock;
-use phongdoc::config::{Config, ProgramNames};
+use phongdoc::config::{Config, ProgramNames, StaffRules};
+use phongdoc::db::schema::audit;
 use phongdoc::domain::people::Role;
 use phongdoc::domain::time::Moment;
 use phongdoc::i18n::Language;
 use phongdoc::intake::{Importer, Options, Report};
 use phongdoc::queue::JobKind;
+use phongdoc::reports::trail::Group;
 use phongdoc::web::{Server, Stop};
 use phongdoc::{secrets, upkeep};
 use tempfile::TempDir;
@@ -75,7 +77,7 @@ pub struct Portal {
 }
 
 impl Portal {
-    /// Empty, without a key or optional programs, on Monday 1 March 2027.
+    /// Empty, without a key, optional programs or rules for staff, on Monday 1 March 2027.
     pub fn new() -> Self {
         Self::configured(|_| {})
     }
@@ -95,6 +97,14 @@ impl Portal {
             speech: "".into(),
             office: "".into(),
             ocr: "".into(),
+        };
+        config.staff = StaffRules {
+            second_factor: false,
+            strong_passwords: false,
+            lock_after: 0,
+            lock_hours: 0,
+            idle_minutes: 0,
+            dormant_days: 0,
         };
         change(&mut config);
 
@@ -297,7 +307,7 @@ impl Portal {
 }
 
 impl Drop for Portal {
-    /// Whatever a test did, its mail can be written and the audit chain holds.
+    /// Whatever a test did, its mail can be written, the ledger balances and the audit chain holds.
     fn drop(&mut self) {
         if std::thread::panicking() {
             return;
@@ -306,6 +316,16 @@ impl Drop for Portal {
             assert_eq!(self.send_mail().failed, 0);
             self.api("admin99").get("/api/v1/admin/outbox?per_page=100").is(200);
         }
+        let actions: Vec<String> = self
+            .archive()
+            .db
+            .read(|tx| Ok(audit::table.select(audit::action).distinct().load(tx.conn)?))
+            .unwrap();
+        let is_listed = |action: &String| {
+            Group::ALL.iter().any(|group| group.actions().contains(&action.as_str()))
+        };
+        assert!(actions.iter().all(is_listed), "an action has no group: {actions:?}");
+        assert_eq!(self.archive().db.read(phongdoc::billing::ledger::faults).unwrap(), [""; 0]);
         assert!(
             self.archive().db.read(phongdoc::audit::verify).unwrap().is_ok(),
             "the audit chain is broken"

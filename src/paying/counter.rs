@@ -2,17 +2,19 @@
 
 use serde::Deserialize;
 
-use super::{Request, settle};
 use crate::accounts::User;
 use crate::archive::Archive;
-use crate::billing::invoices::{self, InvoiceState, Method};
+use crate::billing::invoices;
+use crate::billing::ledger::{self, Entry, EntryKind, Method, Outcome};
 use crate::domain::people::Role;
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
+use crate::requests::{Request, settle};
 
 #[derive(Debug, Deserialize)]
 pub struct Payment {
     pub method: Method,
+    /// What the request's credit leaves to pay, which may be nothing.
     pub amount: i64,
     /// The number of one invoice. Without it, the payment is for all that is due.
     pub invoice: Option<String>,
@@ -23,24 +25,33 @@ pub fn confirm(archive: &Archive, archivist: &User, code: &str, payment: &Paymen
         let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
         // A round may have lapsed since the last sweep.
         settle::settle(tx, &request)?;
-        let mut unpaid = invoices::of_request(tx, request.id)?;
-        unpaid.retain(|invoice| {
-            invoice.state == InvoiceState::Unpaid
-                && payment.invoice.as_ref().is_none_or(|number| *number == invoice.number)
-        });
-        let due: i64 = unpaid.iter().map(|invoice| invoice.amount).sum();
+        if payment.method != Method::Counter {
+            return Err(Error::invalid_field("method", "choice"));
+        }
+        let mut unpaid = invoices::unpaid(tx, request.id)?;
+        unpaid.retain(|invoice| payment.invoice.as_ref().is_none_or(|it| *it == invoice.number));
         if unpaid.is_empty() {
             return Err(Error::refused(Kind::Conflict, "nothing_due"));
         }
         if request.fee_may_fall() {
             return Err(Error::refused(Kind::Conflict, "claim_open"));
         }
+        let due = (invoices::total(&unpaid) - ledger::credit(tx, request.id)?).max(0);
         if payment.amount != due {
             return Err(Error::refused(Kind::Invalid, "wrong_amount").with("due", due));
         }
-        unpaid
-            .iter()
-            .try_for_each(|invoice| invoices::pay(tx, invoice, payment.method, archivist.id))?;
+        if due > 0 {
+            let entry = Entry {
+                request_id: Some(request.id),
+                method: Some(Method::Counter),
+                outcome: Some(Outcome::Paid),
+                paid_at: Some(tx.now),
+                actor_id: Some(archivist.id),
+                ..Entry::new(tx, EntryKind::Received, due)?
+            };
+            super::book(tx, &entry)?;
+        }
+        unpaid.iter().try_for_each(|invoice| invoices::pay(tx, invoice, Some(archivist.id)))?;
         let opened = settle::settle(tx, &request)?;
         request.tell_reader(tx, News::Paid, &opened)
     })

@@ -1,0 +1,119 @@
+## Invoices
+
+invoice-postage = Postage
+invoice-rare = Surcharge for a rare document: { $title }
+invoice-print = Print invoice { $number }
+receipt-print = Print receipt { $number }
+unit-postage = { $count } parcel
+label-per_postage = Postage for one request
+item-donated = Given to the archive by the reader: no fee
+event-donated = Fee waived for donated documents: { $count }
+donor-offer = The reader donated documents
+donor-submit = Waive the fee for those ticked
+
+## Paying
+
+pay-heading = Pay invoice { $number }
+pay-lead = Scan the code with your banking app, and leave the amount and the memo as they are.
+pay-at-once = The documents open by themselves when the money arrives.
+pay-by-statement = The documents open once the archive has checked its bank statement.
+pay-qr = VietQR code of invoice { $number }
+pay-save-qr = Save the code, to scan it on this same phone
+pay-show-qr = Show the QR code for a transfer
+pay-bank = Bank
+pay-account = Account
+pay-holder = Holder
+pay-vnpay = Pay through VNPAY
+label-amount = Amount
+label-memo = Memo
+label-method = Way of paying
+next-covered = You have paid more than is due. An archivist will check, open the documents and refund the rest.
+done-gateway_paid = The gateway reports success. The documents open as soon as its confirmation reaches the archive.
+done-gateway_left = The payment was not completed. You can try again or pay in another way.
+notice-pay-online = You can pay online on the request's page.
+credit-held = Received and not yet set against a fee: { $amount }.
+subject-payment_held = Money received for request { $code }
+notice-payment_held = The archive has received and recorded your money for request { $code }, but it is not what is due at present. If it is too little, please pay the rest; any surplus will be set against a fee or refunded.
+subject-refunded = Refund on request { $code }
+notice-refunded = The archive has recorded a refund to you. The amount is on the page of request { $code }.
+admin-paying = Ways of paying
+
+## The ledger
+
+desk-payments = Payments
+ledger = Ledger
+ledger-of-request = Money received and refunded
+entry-received = Received
+entry-unmatched = Received
+entry-assigned = Assigned to the request
+entry-returned = Returned to the payer
+entry-dismissed = Not a reading room fee
+entry-applied = Set against the fee
+entry-reversed = Fee given up
+entry-refunded = Refunded
+entry-echo = Same as an earlier row
+method-counter = At the counter
+method-sepay = Transfer
+method-vnpay = VNPAY
+method-statement = Statement
+payment-paid = Matched
+payment-early = Early
+payment-late = Late
+payment-repeated = Repeated
+payment-short = Short
+payment-excess = Excess
+payment-unmatched = Unmatched
+payments-none = There are none.
+payment-from-credit = Pay from the money received
+unmatched-heading = Money that belongs to no request yet
+held-heading = Requests that hold unused money
+column-credit = Unused
+label-request = Request code or invoice number
+label-action = Action
+label-invoice = Invoice
+place-assigned = Assign to the request
+place-returned = Returned to the payer
+place-dismissed = Not a reading room fee
+error-payment_placed = This payment has been dealt with already.
+invalid-unknown = { $label }: not found.
+subject-payment_unmatched = A payment matches no request
+notice-payment_unmatched = Money has arrived that the portal could not assign to a request.
+subject-payment_to_check = A payment on request { $code } needs checking
+notice-payment_to_check = Request { $code } has received money that is not what is due.
+
+## Refunds
+
+refund-offer = Record a refund
+refund-lead = The portal sends no money: record it once the reader has been paid. What is open stays open.
+refund-source = Refund from
+refund-credit = Unused money: { $amount }
+refund-submit = Record the refund
+done-refunded = The refund is recorded and the reader has been told.
+invalid-refund = The refund must be more than 0 and at most { $limit } đồng.
+error-ledger_moved_on = The request's ledger has a new row; this may be recorded already. Check it before going on.
+
+## Statements
+
+statement-import = Match a bank statement
+statement-match = Upload and match
+label-statement = Statement file
+hint-statement = Excel or CSV as the bank exports it. What is in the ledger already is not recorded again.
+statement-done = The statement's incoming payments are matched:
+statement-known = In the ledger already
+error-bad_statement = Nothing was recorded. { $cause }
+error-statement_too_rich = Nothing was recorded: the statement has an impossibly large amount. Check its column of amounts.
+finding-no_statement_headers = none of the first 30 rows names columns for the date, the memo and the amount credited
+finding-statement_amount = “{ $value }” is not an amount in whole đồng
+finding-statement_date = “{ $value }” is not the date of a transaction
+
+## The demo's stand-ins
+
+stand-in-bank = Make-believe bank
+stand-in-gateway = Make-believe gateway
+stand-in-about = This page exists only in the demo and moves no real money. It sends the portal the same message that a bank or a gateway would.
+hint-stand_in = Try changing the amount or the memo to see what the portal does.
+stand-in-transfer = Pretend to transfer
+stand-in-pay = Pretend to pay { $amount }
+stand-in-leave = Cancel
+done-transferred = The make-believe bank has reported the transfer.
+invalid-whole_amount = { $label }: enter a whole number above 0.

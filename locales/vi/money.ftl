@@ -1,0 +1,119 @@
+## Invoices
+
+invoice-postage = Cước bưu điện
+invoice-rare = Phụ thu tài liệu quý, hiếm: { $title }
+invoice-print = In thông báo phí { $number }
+receipt-print = In biên lai { $number }
+unit-postage = { $count } lần gửi
+label-per_postage = Cước gửi bưu điện cho một yêu cầu
+item-donated = Do độc giả hiến tặng, được miễn phí
+event-donated = Miễn phí { $count } tài liệu do độc giả hiến tặng
+donor-offer = Độc giả là người hiến tặng tài liệu
+donor-submit = Miễn phí các tài liệu đã đánh dấu
+
+## Paying
+
+pay-heading = Nộp phí theo thông báo { $number }
+pay-lead = Quét mã bằng ứng dụng ngân hàng, giữ nguyên số tiền và nội dung.
+pay-at-once = Tài liệu tự mở khi tiền về tài khoản.
+pay-by-statement = Tài liệu được mở sau khi cơ quan lưu trữ đối chiếu sao kê.
+pay-qr = Mã VietQR của thông báo phí { $number }
+pay-save-qr = Lưu ảnh mã để quét trên chính điện thoại này
+pay-show-qr = Hiện mã QR để độc giả chuyển khoản
+pay-bank = Ngân hàng
+pay-account = Số tài khoản
+pay-holder = Chủ tài khoản
+pay-vnpay = Thanh toán qua VNPAY
+label-amount = Số tiền
+label-memo = Nội dung chuyển khoản
+label-method = Cách nộp
+next-covered = Số tiền bạn nộp nhiều hơn khoản phải nộp. Viên chức lưu trữ sẽ kiểm tra, mở tài liệu và hoàn trả phần thừa.
+done-gateway_paid = Cổng thanh toán báo giao dịch thành công. Tài liệu được mở ngay khi cơ quan lưu trữ nhận được xác nhận của cổng.
+done-gateway_left = Giao dịch chưa hoàn tất. Bạn có thể thử lại hoặc chọn cách nộp khác.
+notice-pay-online = Bạn có thể nộp phí trực tuyến tại trang của yêu cầu.
+credit-held = Số tiền đã nhận nhưng chưa trừ vào phí: { $amount }.
+subject-payment_held = Đã nhận tiền cho yêu cầu { $code }
+notice-payment_held = Cơ quan lưu trữ đã nhận và ghi sổ khoản tiền bạn chuyển cho yêu cầu { $code }, nhưng khoản này không khớp với số phải nộp hiện nay. Nếu còn thiếu, bạn hãy nộp nốt; phần thừa sẽ được trừ vào phí hoặc hoàn trả.
+subject-refunded = Đã hoàn tiền cho yêu cầu { $code }
+notice-refunded = Cơ quan lưu trữ đã ghi nhận một khoản hoàn trả cho bạn. Số tiền có tại trang của yêu cầu { $code }.
+admin-paying = Cách nộp phí
+
+## The ledger
+
+desk-payments = Thu phí
+ledger = Sổ thu, chi
+ledger-of-request = Các khoản đã thu và hoàn trả
+entry-received = Nhận tiền
+entry-unmatched = Nhận tiền
+entry-assigned = Gán vào yêu cầu
+entry-returned = Trả lại người chuyển
+entry-dismissed = Không phải phí phòng đọc
+entry-applied = Trừ vào phí
+entry-reversed = Giảm thu phí
+entry-refunded = Hoàn trả
+entry-echo = Trùng với khoản đã ghi
+method-counter = Tại quầy
+method-sepay = Chuyển khoản
+method-vnpay = VNPAY
+method-statement = Sao kê
+payment-paid = Khớp
+payment-early = Nộp sớm
+payment-late = Nộp muộn
+payment-repeated = Nộp trùng
+payment-short = Thiếu
+payment-excess = Thừa
+payment-unmatched = Chưa rõ yêu cầu
+payments-none = Không có khoản nào.
+payment-from-credit = Trừ vào số tiền đã nhận
+unmatched-heading = Tiền chưa rõ thuộc yêu cầu nào
+held-heading = Yêu cầu có tiền chưa trừ vào phí
+column-credit = Đã nhận, chưa trừ
+label-request = Mã yêu cầu hoặc số thông báo phí
+label-action = Cách xử lý
+label-invoice = Thông báo phí
+place-assigned = Gán vào yêu cầu
+place-returned = Đã trả lại người chuyển
+place-dismissed = Không phải phí phòng đọc
+error-payment_placed = Khoản này đã được xử lý.
+invalid-unknown = { $label }: không tìm thấy.
+subject-payment_unmatched = Có khoản tiền chưa rõ thuộc yêu cầu nào
+notice-payment_unmatched = Tài khoản vừa nhận một khoản tiền mà hệ thống không gán được vào yêu cầu nào.
+subject-payment_to_check = Yêu cầu { $code } có khoản tiền cần kiểm tra
+notice-payment_to_check = Yêu cầu { $code } vừa nhận một khoản tiền không khớp với số phải nộp.
+
+## Refunds
+
+refund-offer = Ghi nhận hoàn trả
+refund-lead = Hệ thống không tự chuyển tiền: hãy ghi lại sau khi đã trả cho độc giả. Tài liệu đã mở vẫn được sử dụng.
+refund-source = Hoàn trả từ
+refund-credit = Tiền chưa trừ vào phí: { $amount }
+refund-submit = Ghi sổ khoản hoàn trả
+done-refunded = Đã ghi sổ khoản hoàn trả và thông báo cho độc giả.
+invalid-refund = Số tiền hoàn trả phải lớn hơn 0 và không quá { $limit } đồng.
+error-ledger_moved_on = Sổ của yêu cầu vừa có dòng mới; khoản này có thể đã được ghi. Hãy xem lại trước khi ghi tiếp.
+
+## Statements
+
+statement-import = Đối chiếu sao kê ngân hàng
+statement-match = Tải lên và đối chiếu
+label-statement = Tệp sao kê
+hint-statement = Tệp Excel hoặc CSV do ngân hàng xuất. Khoản nào đã có trong sổ sẽ không bị ghi lại.
+statement-done = Đã đối chiếu các khoản tiền vào trong sao kê:
+statement-known = Đã có trong sổ
+error-bad_statement = Chưa có khoản nào được ghi. { $cause }
+error-statement_too_rich = Chưa có khoản nào được ghi: sao kê có số tiền lớn bất thường. Hãy kiểm tra cột số tiền.
+finding-no_statement_headers = không tìm thấy dòng có đủ các cột ngày giao dịch, nội dung và số tiền ghi có trong 30 dòng đầu
+finding-statement_amount = “{ $value }” không phải là số tiền tính bằng đồng
+finding-statement_date = “{ $value }” không phải là ngày giao dịch
+
+## The demo's stand-ins
+
+stand-in-bank = Ngân hàng giả lập
+stand-in-gateway = Cổng thanh toán giả lập
+stand-in-about = Trang này chỉ có trong bản dùng thử và không chuyển tiền thật. Nó gửi cho hệ thống đúng loại thông báo mà ngân hàng hay cổng thanh toán sẽ gửi.
+hint-stand_in = Hãy thử sửa số tiền hoặc nội dung để xem hệ thống xử lý thế nào.
+stand-in-transfer = Giả vờ chuyển khoản
+stand-in-pay = Giả vờ trả { $amount }
+stand-in-leave = Hủy giao dịch
+done-transferred = Ngân hàng giả lập đã báo có.
+invalid-whole_amount = { $label }: hãy ghi một số nguyên lớn hơn 0.

@@ -1,0 +1,174 @@
+//! The SePay webhook, and the two halves of VNPAY: the link to it and its IPN call.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Incoming, MAX_AMOUNT, papers, receive};
+use crate::accounts::User;
+use crate::archive::Archive;
+use crate::billing::invoices;
+use crate::billing::ledger::Method;
+use crate::config::Vnpay;
+use crate::domain::time::{MINUTE, Moment};
+use crate::error::{Error, Kind, Result};
+use crate::i18n::Language;
+use crate::payment::memo;
+use crate::payment::vnpay::Parameters;
+use crate::secrets::{is_same, random_token};
+
+const TIME_TO_PAY: i64 = 15 * MINUTE;
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Transfer {
+    id: u64,
+    transfer_type: String,
+    transfer_amount: f64,
+    account_number: Option<String>,
+    content: Option<String>,
+    transaction_date: Option<String>,
+}
+
+/// The body is not looked at until the key is right.
+pub fn sepay(archive: &Archive, authorization: &str, body: &[u8]) -> Result<()> {
+    let bank = archive.config.bank.as_ref().filter(|bank| !bank.sepay_key.is_empty());
+    let bank = bank.ok_or_else(Error::not_found)?;
+    let (scheme, key) = authorization.split_once(' ').unwrap_or_default();
+    if !(scheme.eq_ignore_ascii_case("Apikey") && is_same(&bank.sepay_key, key.trim())) {
+        return Err(Error::refused(Kind::Unauthenticated, "bad_token"));
+    }
+    let transfer: Transfer = serde_json::from_slice(body)
+        .map_err(|cause| Error::refused(Kind::Malformed, "bad_json").with("cause", cause))?;
+    if transfer.transfer_type != "in" {
+        return Ok(());
+    }
+    let amount = transfer.transfer_amount as i64;
+    if transfer.transfer_amount.fract() != 0.0 || !(1..=MAX_AMOUNT).contains(&amount) {
+        return Err(Error::bad_parameter("transferAmount"));
+    }
+    archive.db.write(|tx| {
+        let incoming = Incoming {
+            method: Method::Sepay,
+            reference: format!("sepay:{}", transfer.id),
+            amount,
+            paid_at: transfer
+                .transaction_date
+                .as_deref()
+                .and_then(Moment::of_day)
+                .unwrap_or(tx.now),
+            memo: transfer.content.unwrap_or_default(),
+            is_sound: transfer.account_number.is_some_and(|number| number == bank.account),
+            actor: None,
+        };
+        receive(tx, &incoming).map(drop)
+    })
+}
+
+fn settings(archive: &Archive) -> Result<&Vnpay> {
+    archive.config.vnpay.as_ref().ok_or_else(Error::not_found)
+}
+
+/// Where to send the reader. The attempt's reference holds the invoice and the amount, so that
+/// nothing is stored until money moves.
+pub fn vnpay_link(
+    archive: &Archive,
+    user: &User,
+    (code, number): (&str, &str),
+    language: Language,
+    client: &str,
+) -> Result<String> {
+    let (vnpay, now) = (settings(archive)?, archive.db.now());
+    let payable = archive.db.read(|tx| papers::payable(tx, user, code, number))?;
+    let chance: String = random_token()?.chars().take(12).collect();
+    let time = |moment: Moment| moment.local().strftime("%Y%m%d%H%M%S").to_string();
+    let is_ip = client.parse::<std::net::IpAddr>().is_ok();
+    let parameters: Parameters = [
+        ("vnp_Version", "2.1.0".to_owned()),
+        ("vnp_Command", "pay".into()),
+        ("vnp_TmnCode", vnpay.terminal.clone()),
+        ("vnp_Amount", (payable.amount * 100).to_string()),
+        ("vnp_CurrCode", "VND".into()),
+        ("vnp_TxnRef", format!("{}X{}X{chance}", payable.memo, payable.amount)),
+        ("vnp_OrderInfo", format!("Nop phi {}", payable.memo)),
+        ("vnp_OrderType", "other".into()),
+        ("vnp_Locale", if language == Language::English { "en" } else { "vn" }.into()),
+        ("vnp_ReturnUrl", archive.config.link("/payments/vnpay")?),
+        ("vnp_IpAddr", if is_ip { client } else { "0.0.0.0" }.into()),
+        ("vnp_CreateDate", time(now)),
+        ("vnp_ExpireDate", time(now.plus(TIME_TO_PAY).min(payable.due_at))),
+    ]
+    .into_iter()
+    .collect();
+    Ok(format!("{}?{}", vnpay.url, parameters.signed(&vnpay.secret)))
+}
+
+/// The invoice's number, and the amount that was asked for.
+fn attempt(parameters: &Parameters) -> Option<(String, i64)> {
+    let mut parts = parameters.get("vnp_TxnRef").split('X');
+    Some((memo::numbers(parts.next()?, invoices::SERIES).pop()?, parts.next()?.parse().ok()?))
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "PascalCase")]
+pub struct IpnReply {
+    pub rsp_code: &'static str,
+    pub message: &'static str,
+}
+
+pub fn vnpay_ipn(archive: &Archive, query: &str) -> Result<IpnReply> {
+    let vnpay = settings(archive)?;
+    let (rsp_code, message) = match Parameters::verified(query, &vnpay.secret) {
+        None => ("97", "Invalid checksum"),
+        Some(parameters) => record(archive, vnpay, &parameters).unwrap_or_else(|error| {
+            tracing::error!(%error, "a payment by VNPAY could not be recorded");
+            ("99", "Unknown error")
+        }),
+    };
+    Ok(IpnReply { rsp_code, message })
+}
+
+fn record(
+    archive: &Archive,
+    vnpay: &Vnpay,
+    parameters: &Parameters,
+) -> Result<(&'static str, &'static str)> {
+    const UNKNOWN: (&str, &str) = ("01", "Order not found");
+    const WRONG_AMOUNT: (&str, &str) = ("04", "Invalid amount");
+    const RECORDED: (&str, &str) = ("00", "Confirm success");
+    let ours = attempt(parameters).filter(|_| parameters.get("vnp_TmnCode") == vnpay.terminal);
+    let Some((number, asked)) = ours else { return Ok(UNKNOWN) };
+    let Some(amount) = parameters.amount().filter(|it| *it <= MAX_AMOUNT) else {
+        return Ok(WRONG_AMOUNT);
+    };
+    archive.db.write(|tx| {
+        if invoices::find(tx, &number)?.is_none() {
+            return Ok(UNKNOWN);
+        }
+        let incoming = Incoming {
+            method: Method::Vnpay,
+            reference: format!("vnpay:{}:{amount}", parameters.get("vnp_TxnRef")),
+            amount,
+            paid_at: tx.now,
+            memo: format!("{number} VNPAY {}", parameters.get("vnp_TransactionNo")),
+            is_sound: amount == asked,
+            actor: None,
+        };
+        let is_known = parameters.is_success() && receive(tx, &incoming)?.is_none();
+        Ok(match (incoming.is_sound, is_known) {
+            (false, _) => WRONG_AMOUNT,
+            (true, true) => ("02", "Order already confirmed"),
+            (true, false) => RECORDED,
+        })
+    })
+}
+
+/// For the browser's return, which settles nothing: the request's code, and whether the gateway
+/// says that it went well.
+pub fn vnpay_return(archive: &Archive, query: &str) -> Result<(String, bool)> {
+    let parameters =
+        Parameters::verified(query, &settings(archive)?.secret).ok_or_else(Error::not_found)?;
+    let (number, _) = attempt(&parameters).ok_or_else(Error::not_found)?;
+    archive.db.read(|tx| {
+        let invoice = invoices::find(tx, &number)?.ok_or_else(Error::not_found)?;
+        Ok((crate::requests::Request::get(tx, invoice.request_id)?.code, parameters.is_success()))
+    })
+}

@@ -1,0 +1,173 @@
+//! Money comes in and goes back (art. 36.2). Every payment is written down once, whatever it opens.
+
+pub mod corrections;
+pub mod counter;
+pub mod gateways;
+pub mod overview;
+pub mod papers;
+pub mod statements;
+
+use diesel::prelude::*;
+use serde_json::json;
+
+use crate::accounts;
+use crate::audit::{self, Subject};
+use crate::billing::invoices::{self, Invoice, InvoiceState};
+use crate::billing::ledger::{self, Entry, EntryKind, Method, Outcome};
+use crate::db::{Tx, schema};
+use crate::domain::ids::{EntryId, UserId};
+use crate::domain::people::Role;
+use crate::domain::time::{DAY, Moment};
+use crate::error::Result;
+use crate::notices::{Matter, News};
+use crate::payment::memo;
+use crate::requests::{self, Request, settle};
+use crate::vietnamese::tidy;
+
+/// Above any fee, and far below what would overflow a sum.
+pub const MAX_AMOUNT: i64 = 100_000_000_000_000;
+const MEMO_CHARS: usize = 500;
+/// A transfer made before a long weekend may be booked after it.
+const BOOKING_DELAY: i64 = 4 * DAY;
+
+/// What a gateway or a statement reports.
+pub struct Incoming {
+    pub method: Method,
+    pub reference: String,
+    pub amount: i64,
+    pub paid_at: Moment,
+    pub memo: String,
+    /// Otherwise it stays unmatched whatever its memo says.
+    pub is_sound: bool,
+    pub actor: Option<UserId>,
+}
+
+struct Target {
+    request: Request,
+    invoice: Option<Invoice>,
+}
+
+/// `None` unless all that the memo names is of one request.
+fn target(tx: &mut Tx, text: &str) -> Result<Option<Target>> {
+    let (mut named, mut ids) = (Vec::new(), Vec::new());
+    for number in memo::numbers(text, invoices::SERIES) {
+        named.extend(invoices::find(tx, &number)?);
+    }
+    for code in memo::numbers(text, requests::SERIES) {
+        ids.extend(Request::find(tx, &code)?.map(|request| request.id));
+    }
+    ids.extend(named.iter().map(|invoice| invoice.request_id));
+    ids.dedup();
+    let [id] = ids.as_slice() else { return Ok(None) };
+    Ok(Some(Target {
+        request: Request::get(tx, *id)?,
+        invoice: named.pop().filter(|_| named.is_empty()),
+    }))
+}
+
+/// The same transfer as the other channel reported it.
+fn twin(tx: &mut Tx, incoming: &Incoming) -> Result<Option<EntryId>> {
+    use schema::ledger::{amount, id, kind, method, paid_at, table};
+    let other = match incoming.method {
+        Method::Sepay => Method::Statement,
+        Method::Statement => Method::Sepay,
+        Method::Counter | Method::Vnpay => return Ok(None),
+    };
+    let around = [-BOOKING_DELAY, BOOKING_DELAY].map(|delay| incoming.paid_at.plus(delay));
+    let [earliest, latest] = around;
+    let alike = table.filter(amount.eq(incoming.amount)).filter(paid_at.between(earliest, latest));
+    let alike = alike.filter(method.eq(other)).filter(kind.ne(EntryKind::Echo)).order(id);
+    let numbers =
+        |text| [invoices::SERIES, requests::SERIES].map(|it| memo::numbers(text, it)).concat();
+    let (named, words) = (numbers(&incoming.memo), memo::squeeze(&incoming.memo));
+    let alike: Vec<Entry> = alike.load(tx.conn)?;
+    for entry in &alike {
+        let theirs = memo::squeeze(&entry.memo);
+        let is_same = numbers(&entry.memo) == named
+            && (!named.is_empty() || theirs.contains(&words) || words.contains(&theirs));
+        if is_same && !ledger::is_followed(tx, entry.id, &[EntryKind::Echo])? {
+            return Ok(Some(entry.id));
+        }
+    }
+    Ok(None)
+}
+
+/// `None` for a payment that is in the ledger already.
+pub fn receive(tx: &mut Tx, incoming: &Incoming) -> Result<Option<Outcome>> {
+    if ledger::is_known(tx, &incoming.reference)? {
+        return Ok(None);
+    }
+    let entry = Entry {
+        method: Some(incoming.method),
+        reference: Some(incoming.reference.clone()),
+        paid_at: Some(incoming.paid_at),
+        memo: tidy(&incoming.memo).chars().take(MEMO_CHARS).collect(),
+        actor_id: incoming.actor,
+        ..Entry::new(tx, EntryKind::Received, incoming.amount)?
+    };
+    if let Some(origin) = twin(tx, incoming)? {
+        let echo = Entry { kind: EntryKind::Echo, origin_id: Some(origin), ..entry };
+        return ledger::add(tx, &echo).map(|()| None);
+    }
+    if let Some(target) = target(tx, &entry.memo)?.filter(|_| incoming.is_sound) {
+        return credit(tx, &target, entry).map(Some);
+    }
+    let entry = Entry { kind: EntryKind::Unmatched, outcome: Some(Outcome::Unmatched), ..entry };
+    book(tx, &entry)?;
+    // Whoever imports a statement is told on the spot.
+    if incoming.actor.is_none() {
+        accounts::notify_role(tx, Role::Archivist, None, &Matter::PaymentUnmatched)?;
+    }
+    Ok(entry.outcome)
+}
+
+/// Adds the row to the ledger and to the audit trail.
+fn book(tx: &mut Tx, entry: &Entry) -> Result<()> {
+    ledger::add(tx, entry)?;
+    let subject = entry.request_id.map_or(Subject::Archive, Subject::Request);
+    let detail = json!({ "entry": entry.id, "amount": entry.amount, "method": entry.method, "outcome": entry.outcome });
+    audit::record(tx, entry.actor_id, &format!("money_{}", entry.kind), subject, detail)
+}
+
+/// Gives the money to the request. It pays by itself only what it covers to the đồng.
+fn credit(tx: &mut Tx, Target { request, invoice }: &Target, entry: Entry) -> Result<Outcome> {
+    // A round may have lapsed since the last sweep.
+    let mut opened = settle::settle(tx, request)?;
+    let all = invoices::of_request(tx, request.id)?;
+    let named = all.iter().find(|it| invoice.as_ref().is_some_and(|named| named.id == it.id));
+    let mut due = invoices::unpaid(tx, request.id)?;
+    let held = ledger::credit(tx, request.id)? + entry.amount;
+    let owed = named.map_or(invoices::total(&due), |named| named.amount);
+    if held != invoices::total(&due) {
+        due.retain(|it| it.amount == held && named.is_none_or(|named| named.id == it.id));
+        due.truncate(1);
+    }
+    let is_undecided = request.items(tx)?.iter().any(|item| item.state.decider().is_some());
+    let outcome = match named.map(|named| named.state) {
+        _ if !due.is_empty() && !request.fee_may_fall() => Outcome::Paid,
+        Some(InvoiceState::Paid) => Outcome::Repeated,
+        Some(InvoiceState::Void) => Outcome::Late,
+        _ if owed > 0 && request.fee_may_fall() => Outcome::Early,
+        _ if owed > held => Outcome::Short,
+        _ if owed > 0 => Outcome::Excess,
+        _ if is_undecided => Outcome::Early,
+        _ if all.iter().any(|it| it.state == InvoiceState::Paid) => Outcome::Repeated,
+        _ => Outcome::Late,
+    };
+    let entry = Entry {
+        request_id: Some(request.id),
+        invoice_id: named.map(|named| named.id),
+        outcome: Some(outcome),
+        ..entry
+    };
+    book(tx, &entry)?;
+    if outcome == Outcome::Paid {
+        due.iter().try_for_each(|invoice| invoices::pay(tx, invoice, entry.actor_id))?;
+        opened.extend(settle::settle(tx, request)?);
+        request.tell_reader(tx, News::Paid, &opened)?;
+    } else {
+        request.tell_reader(tx, News::PaymentHeld, &[])?;
+        request.tell_desk(tx, News::PaymentToCheck)?;
+    }
+    Ok(outcome)
+}

@@ -1,0 +1,138 @@
+//! What a reader pays by, and what proves the payment: the QR code, the notice of fees and the receipt.
+
+use crate::accounts::User;
+use crate::archive::Archive;
+use crate::billing::invoices::InvoiceState;
+use crate::config::Bank;
+use crate::db::Tx;
+use crate::domain::time::Moment;
+use crate::error::{Error, Kind, Result};
+use crate::i18n::Language::Vietnamese;
+use crate::payment::vietqr::Transfer;
+use crate::pdf::bill::Bill;
+use crate::qr::Qr;
+use crate::requests::view::{self, InvoiceView, LineView, RequestView};
+use crate::tabular::Cell;
+
+pub struct Payable {
+    pub amount: i64,
+    pub memo: String,
+    pub due_at: Moment,
+}
+
+impl Payable {
+    pub fn of(request: &RequestView, invoice: &InvoiceView) -> Option<Self> {
+        let is_open = invoice.left_to_pay > 0 && !request.fee_may_fall;
+        is_open.then(|| Self {
+            amount: invoice.left_to_pay,
+            memo: invoice.memo.clone(),
+            due_at: invoice.due_at,
+        })
+    }
+
+    fn payload(&self, Bank { bin, account, .. }: &Bank) -> String {
+        Transfer { bin, account, amount: Some(self.amount), memo: Some(&self.memo) }.payload()
+    }
+}
+
+fn invoice<'a>(request: &'a RequestView, number: &str) -> Result<&'a InvoiceView> {
+    request.invoices.iter().find(|invoice| invoice.number == number).ok_or_else(Error::not_found)
+}
+
+pub fn payable(tx: &mut Tx, user: &User, code: &str, number: &str) -> Result<Payable> {
+    let request = view::show(tx, user, code)?;
+    Payable::of(&request, invoice(&request, number)?)
+        .ok_or_else(|| Error::refused(Kind::Conflict, "nothing_due"))
+}
+
+pub fn qr_image(archive: &Archive, user: &User, code: &str, number: &str) -> Result<Vec<u8>> {
+    let payable = archive.db.read(|tx| payable(tx, user, code, number))?;
+    let bank = archive.config.bank.as_ref().ok_or_else(Error::not_found)?;
+    Ok(Qr::new(&payable.payload(bank))?.png()?)
+}
+
+fn cells(line: &LineView) -> Vec<Cell> {
+    let reduction = (line.reduction_percent > 0).then(|| format!("{}%", line.reduction_percent));
+    vec![
+        line.name(Vietnamese).into(),
+        Vietnamese.named("unit", line.unit).count(line.quantity).to_string().into(),
+        line.rate.into(),
+        reduction.into(),
+        line.amount.into(),
+    ]
+}
+
+fn bill<'a>(archive: &'a Archive, request: &RequestView, invoice: &'a InvoiceView) -> Bill<'a> {
+    let reader = &request.reader;
+    let caveats = [(invoice.example, "fee-example"), (archive.config.demo, "demo-banner")];
+    Bill {
+        issuer: &archive.config.name,
+        title: "Thông báo phí sử dụng tài liệu lưu trữ",
+        number: &invoice.number,
+        issued: invoice.issued_at,
+        facts: vec![
+            format!("Người nộp phí: {}", reader.name),
+            format!("Số tài khoản độc giả: {}", reader.number.as_deref().unwrap_or_default()),
+            format!("Yêu cầu số: {}", request.code),
+        ],
+        lines: invoice.lines.iter().map(cells).collect(),
+        amount: invoice.amount,
+        notes: caveats
+            .iter()
+            .filter(|(holds, _)| *holds)
+            .map(|(_, key)| Vietnamese.text(key).to_string())
+            .collect(),
+        qr: None,
+        signers: None,
+    }
+}
+
+fn write(bill: &Bill) -> Result<Vec<u8>> {
+    Ok(bill.write(&|value| Vietnamese.number(value))?)
+}
+
+pub fn notice(archive: &Archive, user: &User, code: &str, number: &str) -> Result<Vec<u8>> {
+    let request = archive.db.read(|tx| view::show(tx, user, code))?;
+    let (invoice, config) = (invoice(&request, number)?, &archive.config);
+    let mut bill = bill(archive, &request, invoice);
+    if invoice.state == InvoiceState::Unpaid {
+        bill.notes.push(format!("Hạn nộp: hết ngày {}.", invoice.due_at.date()));
+        bill.notes.extend(config.counter.iter().map(|place| format!("Nơi nộp phí: {place}")));
+    } else {
+        bill.facts.push(format!("Tình trạng: {}", Vietnamese.named("invoice", invoice.state)));
+    }
+    if let (Some(bank), Some(payable)) = (&config.bank, Payable::of(&request, invoice)) {
+        let Bank { account, holder, name, .. } = bank;
+        bill.notes.push(format!(
+            "Chuyển khoản {} vào tài khoản {account} ({holder}) tại {name}, nội dung {}; hoặc quét mã sau bằng ứng dụng ngân hàng.",
+            Vietnamese.money(payable.amount),
+            payable.memo
+        ));
+        bill.qr = Some(payable.payload(bank));
+    }
+    write(&bill)
+}
+
+/// Its number, and the file.
+pub fn receipt(
+    archive: &Archive,
+    user: &User,
+    code: &str,
+    number: &str,
+) -> Result<(String, Vec<u8>)> {
+    let request = archive.db.read(|tx| view::show(tx, user, code))?;
+    let invoice = invoice(&request, number)?;
+    let receipt = invoice.receipt.as_ref().ok_or_else(Error::not_found)?;
+    let mut bill = Bill {
+        title: "Biên lai thu phí sử dụng tài liệu lưu trữ",
+        number: &receipt.number,
+        issued: receipt.issued_at,
+        signers: Some(["NGƯỜI NỘP TIỀN", "NGƯỜI THU TIỀN"]),
+        ..bill(archive, &request, invoice)
+    };
+    bill.facts.push(format!("Theo thông báo phí số: {}", invoice.number));
+    if receipt.refunded > 0 {
+        bill.notes.push(format!("Đã hoàn trả: {}.", Vietnamese.money(receipt.refunded)));
+    }
+    Ok((receipt.number.clone(), write(&bill)?))
+}

@@ -1,0 +1,114 @@
+//! Readers as the counter knows them.
+
+use actix_web::http::StatusCode;
+use askama::Template;
+use serde_json::json;
+
+use super::{account_id, change_standing};
+use crate::accounts::{User, directory, issue, register};
+use crate::db::Listing;
+use crate::domain::people::{AccountState, Role};
+use crate::error::Result;
+use crate::i18n::{Language, Text};
+use crate::qr::Qr;
+use crate::requests::view::{self, RequestView};
+use crate::web::call::Call;
+use crate::web::page::Page;
+use crate::web::pages::desk::{Tabs, tabs};
+use crate::web::pages::register::particulars;
+use crate::web::reply::Reply;
+
+#[derive(Template)]
+#[template(path = "desk/readers.html")]
+struct Readers<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    found: Listing<User>,
+}
+
+pub fn readers(call: &Call) -> Result<Reply> {
+    let found =
+        call.read(|tx| directory::readers(tx, call.user()?, call.query.get("q"), call.paging()?))?;
+    if call.is_api {
+        return Reply::json(&found);
+    }
+    Reply::html(&Readers { page: Page::new(call)?, tabs: tabs(call, None)?, found })
+}
+
+#[derive(Template)]
+#[template(path = "desk/reader.html")]
+struct Reader<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    person: &'a User,
+    requests: Listing<RequestView>,
+}
+
+pub fn reader(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let person = &call.read(|tx| directory::reader(tx, user, account_id(call)?))?;
+    let requests = call.read(|tx| view::own(tx, person, call.paging()?))?;
+    if call.is_api {
+        return Reply::json(
+            &json!({ "reader": person.shown_to(&call.archive().keys, user)?, "requests": requests }),
+        );
+    }
+    Reply::html(&Reader { page: Page::new(call)?, tabs: tabs(call, None)?, person, requests })
+}
+
+#[derive(Template)]
+#[template(path = "desk/new_reader.html")]
+struct Form<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    consent: Text,
+}
+
+pub fn form(call: &Call) -> Result<Reply> {
+    call.user()?.require(&[Role::Archivist])?;
+    let consent = register::consent_text(&call.archive().config.name, Language::Vietnamese);
+    Reply::html(&Form { page: Page::new(call)?, tabs: tabs(call, None)?, consent })
+}
+
+#[derive(Template)]
+#[template(path = "desk/slip.html")]
+struct Slip<'a> {
+    page: Page<'a>,
+    person: &'a User,
+    link: String,
+    qr: Qr,
+}
+
+fn hand_over(call: &Call, person: &User, path: Option<String>) -> Result<Reply> {
+    match path.map(|path| call.archive().config.link(&path)).transpose()? {
+        link if call.is_api => {
+            Ok(Reply::json(&json!({ "reader": person, "link": link }))?.status(StatusCode::CREATED))
+        }
+        Some(link) => {
+            Reply::html(&Slip { page: Page::new(call)?, qr: Qr::new(&link)?, person, link })
+        }
+        None => Ok(Reply::done(format_args!("/desk/readers/{}", person.id), "invited")),
+    }
+}
+
+pub fn add(call: &Call) -> Result<Reply> {
+    let (user, input) = (call.user()?, call.input()?);
+    let (person, path) = issue::add_at_counter(
+        call.archive(),
+        user,
+        &particulars(&input)?,
+        input.is_true("consent"),
+    )?;
+    hand_over(call, &person, path)
+}
+
+pub fn link(call: &Call) -> Result<Reply> {
+    let (person, path) = issue::link_at_counter(call.archive(), call.user()?, account_id(call)?)?;
+    hand_over(call, &person, Some(path))
+}
+
+pub fn change(call: &Call) -> Result<Reply> {
+    call.user()?.require(&[Role::Archivist])?;
+    change_standing(call, &call.input()?)?;
+    Ok(call.done(format_args!("/desk/readers/{}", account_id(call)?), "saved"))
+}

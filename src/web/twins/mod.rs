@@ -1,0 +1,40 @@
+//! Handlers that serve a page and, under `/api/v1`, the same as JSON.
+
+pub mod bills;
+pub mod casework;
+pub mod counter;
+pub mod money;
+pub mod organisation;
+pub mod personal;
+pub mod reports;
+pub mod security;
+
+use super::call::Call;
+use super::fields::Fields;
+use super::reply::Reply;
+use super::{api, pages};
+use crate::accounts::standing::{self, Change, Measure};
+use crate::domain::ids::UserId;
+use crate::domain::people::Role;
+use crate::error::{Error, Result};
+
+/// The request as JSON, or its page with a message.
+fn changed_request(call: &Call, done: &str) -> Result<Reply> {
+    if call.is_api {
+        api::requests::show(call)
+    } else {
+        Ok(pages::request::back_to_request(call, done))
+    }
+}
+
+fn account_id(call: &Call) -> Result<UserId> {
+    call.path.number("user").map(UserId)
+}
+
+fn change_standing(call: &Call, input: &Fields) -> Result<()> {
+    let measure = Measure::parse(input.get("measure"))
+        .ok_or_else(|| Error::invalid_field("measure", "choice"))?;
+    let change =
+        Change { measure, role: Role::parse(input.get("role")), reason: input.get("reason") };
+    standing::change(call.archive(), call.user()?, account_id(call)?, &change).map(drop)
+}

@@ -1,0 +1,72 @@
+//! The ledger at the desk: statements, unmatched payments and refunds.
+
+use askama::Template;
+
+use super::changed_request;
+use crate::billing::ledger::EntryKind;
+use crate::domain::ids::EntryId;
+use crate::error::Result;
+use crate::paying::corrections::{self, Placing, Refund};
+use crate::paying::overview::{self, Overview};
+use crate::paying::statements::{self, Imported};
+use crate::web::call::Call;
+use crate::web::page::Page;
+use crate::web::pages::desk::{Tabs, tabs};
+use crate::web::reply::Reply;
+
+#[derive(Template)]
+#[template(path = "desk/payments.html")]
+struct Payments<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    overview: Overview,
+    imported: Option<Imported>,
+    /// The payment whose form was refused.
+    posted: &'a str,
+}
+
+fn show(call: &Call, imported: Option<Imported>) -> Result<Reply> {
+    let overview = call.read(|tx| overview::show(tx, call.user()?, call.paging()?))?;
+    if call.is_api {
+        return Reply::json(&overview);
+    }
+    Reply::html(&Payments {
+        page: Page::new(call)?,
+        tabs: tabs(call, None)?,
+        overview,
+        imported,
+        posted: call.path.get("entry"),
+    })
+}
+
+pub fn overview(call: &Call) -> Result<Reply> {
+    show(call, None)
+}
+
+pub fn import(call: &Call) -> Result<Reply> {
+    let imported = statements::import(call.archive(), call.user()?, &call.uploads, call.language)?;
+    if call.is_api { Reply::json(&imported) } else { show(call, Some(imported)) }
+}
+
+pub fn place(call: &Call) -> Result<Reply> {
+    let (user, input) = (call.user()?, call.input()?);
+    let placing = Placing {
+        kind: EntryKind::parse(input.get("action")),
+        request: input.get("request"),
+        reason: input.get("reason"),
+    };
+    corrections::place(call.archive(), user, EntryId(call.path.number("entry")?), &placing)?;
+    Ok(call.done("/desk/payments", "saved"))
+}
+
+pub fn refund(call: &Call) -> Result<Reply> {
+    let (user, input) = (call.user()?, call.input()?);
+    let refund = Refund {
+        amount: input.get("amount"),
+        invoice: input.get("invoice"),
+        reason: input.get("reason"),
+        rows_seen: input.count("rows_seen"),
+    };
+    corrections::refund(call.archive(), user, call.code(), &refund)?;
+    changed_request(call, "refunded")
+}

@@ -1,0 +1,82 @@
+//! Correcting, exporting and erasing one's data.
+
+use askama::Template;
+use serde_json::json;
+
+use crate::accounts::User;
+use crate::accounts::issue::{Decision, Verdict};
+use crate::accounts::profile::Identity;
+use crate::domain::ids::PetitionId;
+use crate::domain::people::IdentityKind;
+use crate::error::Result;
+use crate::personal_data::{self, Petition};
+use crate::web::call::Call;
+use crate::web::page::Page;
+use crate::web::pages::register::particulars;
+use crate::web::reply::Reply;
+
+#[derive(Template)]
+#[template(path = "accounts/profile.html")]
+struct Profile<'a> {
+    page: Page<'a>,
+    person: &'a User,
+    identity: Identity,
+    petition: Option<Petition>,
+}
+
+pub fn profile(call: &Call) -> Result<Reply> {
+    let (archive, person) = (call.archive(), call.user()?);
+    let petition = call.read(|tx| personal_data::own_petition(archive, tx, person))?;
+    if call.is_api {
+        return Reply::json(
+            &json!({ "account": person.shown_to(&archive.keys, person)?, "petition": petition }),
+        );
+    }
+    Reply::html(&Profile {
+        page: Page::new(call)?,
+        identity: Identity::of(person, &archive.keys)?,
+        person,
+        petition,
+    })
+}
+
+pub fn correct(call: &Call) -> Result<Reply> {
+    let (user, input) = (call.user()?, call.input()?);
+    let waits = personal_data::correct(
+        call.archive(),
+        user,
+        &particulars(&input)?,
+        input.get("current_password"),
+    )?;
+    Ok(call.done("/account/profile", if waits { "petition_sent" } else { "saved" }))
+}
+
+pub fn export(call: &Call) -> Result<Reply> {
+    let data = personal_data::export(call.archive(), call.user()?)?;
+    Ok(Reply::bytes("application/json", serde_json::to_vec_pretty(&data)?)
+        .saved_as("du-lieu-ca-nhan.json"))
+}
+
+pub fn ask_for_erasure(call: &Call) -> Result<Reply> {
+    personal_data::ask_for_erasure(
+        call.archive(),
+        call.user()?,
+        call.input()?.get("erasure_password"),
+    )?;
+    Ok(call.done("/account/profile", "petition_sent"))
+}
+
+pub fn decide(call: &Call) -> Result<Reply> {
+    let (user, input) = (call.user()?, call.input()?);
+    let decision = Decision {
+        decision: input.required("decision", Verdict::parse)?,
+        reason: input.text("reason"),
+    };
+    personal_data::decide(
+        call.archive(),
+        user,
+        PetitionId(call.path.number("petition")?),
+        &decision,
+    )?;
+    Ok(call.done("/desk/accounts", "saved"))
+}
