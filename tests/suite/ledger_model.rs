@@ -66,7 +66,8 @@ impl Run<'_> {
             .max(1);
         let memo =
             random.choice([invoice["memo"].as_str().unwrap(), &case.code, "nop phi"]).unwrap();
-        match random.u8(0..20) {
+        // While a fee is due, money comes more often than anything else.
+        match if left > 0 && random.bool() { random.u8(9..16) } else { random.u8(0..20) } {
             0..=4 if code == CONDITIONAL => {
                 case.decide("archivist", "refer", &[code]);
                 case.decide("authority", "approve", &[code]);
@@ -76,7 +77,7 @@ impl Run<'_> {
             6 => drop(case.cancel("reader", code)),
             7 | 8 => drop(case.post("archivist", "priority", json!({ "accepted": random.bool() }))),
             9..=12 => {
-                let id = random.u64(0..60);
+                let id = random.u64(0..150);
                 portal.transfer(id, amount, memo);
                 self.cash += if self.transfers.insert(id) { amount } else { 0 };
             }
@@ -175,7 +176,7 @@ fn assert_paid_for(view: &Value) -> i64 {
 #[test]
 fn the_ledger_balances_and_nothing_opens_unpaid() {
     let mut seen = BTreeSet::new();
-    for seed in 0..3 {
+    for seed in 0..5 {
         let portal = Portal::with_gateways();
         let mut run = Run {
             portal: &portal,
@@ -187,7 +188,7 @@ fn the_ledger_balances_and_nothing_opens_unpaid() {
         let mut receipts = Vec::new();
         for _ in 0..12 {
             run.order();
-            (0..15).for_each(|_| run.step());
+            (0..20).for_each(|_| run.step());
             let views: Vec<Value> = run.cases.iter().map(Case::view).collect();
             let unmatched = sum(list(&portal.payments()["unmatched"]["entries"]), "amount");
             assert_eq!(

@@ -176,6 +176,19 @@ const GUARDS: &[(&str, &[&str])] = &[
             "POST /api/v1/desk/records/{id}",
         ],
     ),
+    (ALL, &["POST /login/code", "GET /api/v1/payments/vnpay"]),
+    ("V", &["GET /desk/new-reader", "GET /api/v1/desk/petitions"]),
+    // No account opens these: they take a key, a signature, a demo or a provider.
+    (
+        "",
+        &[
+            "POST /api/v1/payments/sepay",
+            "GET /payments/vnpay",
+            "GET /login/oidc",
+            "GET /login/oidc/callback",
+        ],
+    ),
+    ("", &["GET /demo/bank", "POST /demo/bank", "GET /demo/vnpay", "POST /demo/vnpay"]),
     (SIGNED_IN, &["POST /logout"]),
     (
         ALL,
@@ -232,19 +245,6 @@ const GUARDS: &[(&str, &[&str])] = &[
             "POST /api/v1/admin/jobs/{job}/retry",
         ],
     ),
-    (ALL, &["POST /login/code", "GET /api/v1/payments/vnpay"]),
-    ("V", &["GET /desk/new-reader", "GET /api/v1/desk/petitions"]),
-    // No account opens these: they take a key, a signature, a demo or a provider.
-    (
-        "",
-        &[
-            "POST /api/v1/payments/sepay",
-            "GET /payments/vnpay",
-            "GET /login/oidc",
-            "GET /login/oidc/callback",
-        ],
-    ),
-    ("", &["GET /demo/bank", "POST /demo/bank", "GET /demo/vnpay", "POST /demo/vnpay"]),
     (SIGNED_IN, &["DELETE /api/v1/session"]),
 ];
 
