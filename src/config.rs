@@ -275,7 +275,10 @@ impl Config {
             )?;
         }
         if let Some(Vnpay { url, secret, .. }) = &self.vnpay {
-            ensure(self.demo || url.starts_with("https://"), "vnpay.url must start with https://")?;
+            ensure(
+                url.starts_with("https://") || url.starts_with("/demo/"),
+                "vnpay.url must start with https://",
+            )?;
             ensure(!secret.is_empty(), "set vnpay.secret or PHONGDOC_VNPAY_SECRET")?;
         }
         ensure(

@@ -65,6 +65,7 @@ named_enum! {
         SecondFactorOn = "second_factor_on",
         SecondFactorOff = "second_factor_off",
         LinkIssued = "link_issued",
+        PetitionFiled = "petition_filed",
         Corrected = "corrected",
         PetitionRefused = "petition_refused",
     }
@@ -102,6 +103,8 @@ named_enum! {
         /// Money has come that paid no invoice.
         PaymentHeld = "payment_held",
         Refunded = "refunded",
+        PaymentMoved = "payment_moved",
+        Donated = "donated",
         /// To either side.
         Message = "message",
         /// To staff, like all below.

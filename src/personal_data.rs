@@ -6,14 +6,16 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::accounts::issue::{Decision, Verdict};
-use crate::accounts::profile::{Extras, Identity, Particulars};
-use crate::accounts::{self, User, links, passwords, register, second_factor, sessions};
+use crate::accounts::profile::{self, Identity, Particulars};
+use crate::accounts::sessions::{self, Session};
+use crate::accounts::{self, User, passwords};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::billing::ledger;
+use crate::catalogue::is_visible;
 use crate::correspondence;
 use crate::db::schema::{
-    self, items, messages, notices, petitions, proofs, requests, saved_searches, users,
+    self, items, messages, petitions, proofs, requests, saved_searches, users,
 };
 use crate::db::{Paging, Tx};
 use crate::domain::ids::{PetitionId, RequestId, UserId};
@@ -57,25 +59,53 @@ pub fn waiting(archive: &Archive, tx: &mut Tx, archivist: &User) -> Result<Vec<P
     others.limit(100).load(tx.conn)?.into_iter().map(|row| open(archive, tx, row)).collect()
 }
 
-/// It takes the place of an earlier one.
-fn file(tx: &mut Tx, user: &User, correction: Option<Sealed>) -> Result<()> {
+/// It takes the place of an earlier one of its kind.
+fn file(
+    archive: &Archive,
+    tx: &mut Tx,
+    session: &Session,
+    correction: Option<Sealed>,
+) -> Result<()> {
+    session.require_live(tx)?;
+    let user = &session.user;
+    match own_petition(archive, tx, user)? {
+        Some(earlier) if earlier.correction.is_some() != correction.is_some() => {
+            return Err(Error::refused(Kind::Conflict, "other_petition"));
+        }
+        Some(earlier) => drop(diesel::delete(petitions::table.find(earlier.id)).execute(tx.conn)?),
+        None => accounts::notify_role(tx, Role::Archivist, user.id, &Matter::PetitionWaiting)?,
+    }
     let action = if correction.is_some() { "correction_asked" } else { "erasure_asked" };
-    let replaced =
-        diesel::delete(petitions::table.filter(petitions::user_id.eq(user.id))).execute(tx.conn)?;
     let row = (
         petitions::user_id.eq(user.id),
         petitions::correction.eq(correction),
         petitions::created_at.eq(tx.now),
     );
     diesel::insert_into(petitions::table).values(row).execute(tx.conn)?;
-    if replaced == 0 {
-        accounts::notify_role(tx, Role::Archivist, user.id, &Matter::PetitionWaiting)?;
-    }
+    user.tell(tx, AccountNews::PetitionFiled, "")?;
     audit::record(tx, Some(user.id), action, Subject::User(user.id), json!({}))
 }
 
+pub fn withdraw(archive: &Archive, user: &User) -> Result<()> {
+    archive.db.write(|tx| {
+        if diesel::delete(petitions::table.filter(petitions::user_id.eq(user.id)))
+            .execute(tx.conn)?
+            == 0
+        {
+            return Err(Error::refused(Kind::Conflict, "account_moved_on"));
+        }
+        audit::record(tx, Some(user.id), "petition_withdrawn", Subject::User(user.id), json!({}))
+    })
+}
+
 /// Returns whether a part of it waits for an archivist: copies are made out in this name.
-pub fn correct(archive: &Archive, user: &User, form: &Particulars, password: &str) -> Result<bool> {
+pub fn correct(
+    archive: &Archive,
+    session: &Session,
+    form: &Particulars,
+    password: &str,
+) -> Result<bool> {
+    let user = &session.user;
     let mut checks = Checks::default();
     let (identity, extras) = (form.identity(&mut checks, user.role), form.extras(&mut checks));
     checks.finish()?;
@@ -85,18 +115,24 @@ pub fn correct(archive: &Archive, user: &User, form: &Particulars, password: &st
         extras.store(tx, user.id)?;
         audit::record(tx, Some(user.id), "profile_saved", Subject::User(user.id), json!({}))?;
         if differs {
-            file(tx, user, Some(archive.keys.seal(&serde_json::to_string(&identity)?)?))?;
+            file(
+                archive,
+                tx,
+                session,
+                Some(archive.keys.seal(&serde_json::to_string(&identity)?)?),
+            )?;
         }
         Ok(differs)
     })
 }
 
-pub fn ask_for_erasure(archive: &Archive, user: &User, password: &str) -> Result<()> {
+pub fn ask_for_erasure(archive: &Archive, session: &Session, password: &str) -> Result<()> {
+    let user = &session.user;
     if user.role.is_staff() {
         return Err(Error::forbidden());
     }
     passwords::confirm_known(archive, user.id, "erasure_password", password)?;
-    archive.db.write(|tx| file(tx, user, None))
+    archive.db.write(|tx| file(archive, tx, session, None))
 }
 
 pub fn decide(
@@ -123,20 +159,14 @@ pub fn decide(
         let row = row.ok_or_else(|| Error::refused(Kind::Conflict, "account_moved_on"))?;
         let Petition { user, correction, .. } = open(archive, tx, row)?;
         diesel::delete(petitions::table.find(id)).execute(tx.conn)?;
+        let mut fields = String::new();
         let action = match (decision.decision, correction) {
             (Verdict::Refuse, _) => {
                 user.tell(tx, AccountNews::PetitionRefused, &reason).map(|()| "petition_refused")?
             }
-            (Verdict::Approve, None) => erase(archive, tx, &user).map(|()| "erased")?,
+            (Verdict::Approve, None) => erase(tx, &user).map(|()| "erased")?,
             (Verdict::Approve, Some(identity)) => {
-                let login = identity.login().unwrap_or_default();
-                let is_own =
-                    accounts::find_by_login(tx, login)?.is_some_and(|holder| holder.id == user.id);
-                if !is_own && register::release_login(tx, login)?.is_some() {
-                    return Err(Error::invalid_field(identity.login_field(), "taken"));
-                }
-                identity.store(tx, &archive.keys, user.id)?;
-                links::spend_all(tx, user.id)?;
+                fields = identity.correct(tx, &archive.keys, &user)?;
                 accounts::get(tx, user.id)?
                     .tell(tx, AccountNews::Corrected, "")
                     .map(|()| "corrected")?
@@ -147,51 +177,45 @@ pub fn decide(
             Some(archivist.id),
             action,
             Subject::User(user.id),
-            json!({ "reason": reason }),
+            json!({ "reason": reason, "fields": fields }),
         )
     })
 }
 
 /// The registers keep the name and number of someone who has used the archive, what they asked for,
 /// the copies and the money. Nothing else stays.
-fn erase(archive: &Archive, tx: &mut Tx, user: &User) -> Result<()> {
+fn erase(tx: &mut Tx, user: &User) -> Result<()> {
+    use ItemState::{Active, Approved, Cancelled, Pending, Ready, Referred};
     let own = || requests::table.filter(requests::reader_id.eq(user.id));
     let ids: Vec<RequestId> = own().select(requests::id).load(tx.conn)?;
-    let live = [[ItemState::Pending, ItemState::Referred].as_slice(), &ItemState::RUNNING].concat();
-    let running =
-        items::table.filter(items::request_id.eq_any(&ids)).filter(items::state.eq_any(live));
-    let running = running.inner_join(schema::records::table).filter(crate::catalogue::is_visible());
-    let running = running.filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)));
+    let now = tx.now;
+    let live = || {
+        let of_reader = items::table.filter(items::request_id.eq_any(&ids));
+        let live =
+            of_reader.filter(items::state.eq_any([Pending, Referred, Approved, Active, Ready]));
+        live.filter(items::expires_at.is_null().or(items::expires_at.ge(now)))
+    };
+    let running = live()
+        .inner_join(schema::records::table)
+        .filter(is_visible().or(items::state.eq_any([Active, Ready])));
     let is_running: bool = select(exists(running)).get_result(tx.conn)?;
     if is_running || ledger::holding_credit(tx)?.iter().any(|id| ids.contains(id)) {
         return Err(Error::refused(Kind::Conflict, "erasure_must_wait"));
     }
+    // What is left is unpaid and hidden at present, and must not come back to life.
+    diesel::update(live()).set(items::state.eq(Cancelled)).execute(tx.conn)?;
 
-    let name = if ids.is_empty() { "—".to_owned() } else { user.name.clone() };
-    Identity { name, ..Identity::default() }.store(tx, &archive.keys, user.id)?;
-    Extras::default().store(tx, user.id)?;
-    let nothing = None::<String>;
-    diesel::update(users::table.find(user.id))
-        .set((
-            users::state.eq(AccountState::Erased),
-            users::password_hash.eq(&nothing),
-            users::oidc_subject.eq(&nothing),
-        ))
-        .execute(tx.conn)?;
     diesel::update(own())
-        .set((requests::purpose_text.eq(""), requests::address.eq(&nothing)))
+        .set((requests::purpose_text.eq(""), requests::address.eq(None::<String>)))
         .execute(tx.conn)?;
     let papers =
         proofs::table.filter(proofs::request_id.eq_any(&ids)).filter(proofs::for_staff.eq(false));
     diesel::update(papers).set(proofs::erased.eq(true)).execute(tx.conn)?;
     diesel::delete(messages::table.filter(messages::request_id.eq_any(&ids))).execute(tx.conn)?;
-    diesel::delete(notices::table.filter(notices::user_id.eq(user.id))).execute(tx.conn)?;
     diesel::delete(saved_searches::table.filter(saved_searches::user_id.eq(user.id)))
         .execute(tx.conn)?;
     Basket::of_user(user.id).clear(tx)?;
-    second_factor::forget(tx, user.id)?;
-    links::spend_all(tx, user.id)?;
-    sessions::revoke_all(tx, user.id, None).map(drop)
+    profile::blank(tx, user.id, if ids.is_empty() { "—" } else { &user.name }, AccountState::Erased)
 }
 
 pub fn export(archive: &Archive, user: &User) -> Result<Value> {

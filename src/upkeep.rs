@@ -3,7 +3,7 @@
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use crate::accounts::{User, links, sessions, standing, throttle};
+use crate::accounts::{User, links, register, sessions, standing, throttle};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::billing::ledger;
@@ -84,6 +84,7 @@ pub fn sweep(archive: &Archive) -> Result<Swept> {
     archive.db.write(|tx| {
         sessions::delete_expired(tx)?;
         links::delete_expired(tx)?;
+        register::delete_abandoned(tx)?;
         throttle::delete_expired(tx)?;
         standing::suspend_dormant(tx, archive.config.staff)?;
         basket::delete_abandoned(tx)

@@ -65,6 +65,7 @@ readers-none = No reader was found.
 reader-no-requests = This reader has made no request.
 reader-add = New account at the counter
 reader-add-lead = Check against the identity paper. The account is issued at once, and the reader sets the password.
+reader-correct-lead = Correct only with the reader's papers before you. If the address or number that they sign in with changes, they will set a new password.
 hint-counter_phone = Needed if the reader has no e-mail address.
 consent-at-counter = The reader has read or heard the words above, and agrees.
 invalid-consent_at_counter = The account can be made only with the reader's consent.

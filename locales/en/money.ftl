@@ -10,6 +10,8 @@ item-donated = Given to the archive by the reader: no fee
 event-donated = Fee waived for donated documents: { $count }
 donor-offer = The reader donated documents
 donor-submit = Waive the fee for those ticked
+subject-donated = Donated documents are free on request { $code }
+notice-donated = You pay nothing for the documents that you gave to the archive.
 
 ## Paying
 
@@ -33,7 +35,7 @@ done-gateway_left = The payment was not completed. You can try again or pay in a
 notice-pay-online = You can pay online on the request's page.
 credit-held = Received and not yet set against a fee: { $amount }.
 subject-payment_held = Money received for request { $code }
-notice-payment_held = The archive has received and recorded your money for request { $code }, but it is not what is due at present. If it is too little, please pay the rest; any surplus will be set against a fee or refunded.
+notice-payment_held = The archive has received and recorded your money for request { $code }. It has paid no fee yet, because the request is not fully decided or the amount differs from what is due. It will count towards the fee, and any surplus is refunded.
 subject-refunded = Refund on request { $code }
 notice-refunded = The archive has recorded a refund to you. The amount is on the page of request { $code }.
 admin-paying = Ways of paying
@@ -48,11 +50,14 @@ entry-unmatched = Received
 entry-assigned = Assigned to the request
 entry-returned = Returned to the payer
 entry-dismissed = Not a reading room fee
+entry-reopened = Unmatched again
+entry-detached = Taken off the request
 entry-applied = Set against the fee
 entry-reversed = Fee given up
 entry-refunded = Refunded
 entry-echo = Same as an earlier row
 method-counter = At the counter
+method-transfer = Transfer, confirmed at the desk
 method-sepay = Transfer
 method-vnpay = VNPAY
 method-statement = Statement
@@ -65,6 +70,7 @@ payment-excess = Excess
 payment-unmatched = Unmatched
 payments-none = There are none.
 payment-from-credit = Pay from the money received
+payment-seen = I have seen the money arrive
 unmatched-heading = Money that belongs to no request yet
 held-heading = Requests that hold unused money
 column-credit = Unused
@@ -74,6 +80,7 @@ label-invoice = Invoice
 place-assigned = Assign to the request
 place-returned = Returned to the payer
 place-dismissed = Not a reading room fee
+place-reopened = Take back
 error-payment_placed = This payment has been dealt with already.
 invalid-unknown = { $label }: not found.
 subject-payment_unmatched = A payment matches no request
@@ -83,11 +90,15 @@ notice-payment_to_check = Request { $code } has received money that is not what 
 
 ## Refunds
 
-refund-offer = Record a refund
+refund-offer = Refund, or move money to another request
 refund-lead = The portal sends no money: record it once the reader has been paid. What is open stays open.
 refund-source = Refund from
 refund-credit = Unused money: { $amount }
 refund-submit = Record the refund
+refund-detach = Take it off, for another request
+done-detached = The money is taken off. Assign it to the right request under Payments.
+subject-payment_moved = Money was moved from request { $code }
+notice-payment_moved = The archive has taken money off request { $code }, to put it on the right request.
 done-refunded = The refund is recorded and the reader has been told.
 invalid-refund = The refund must be more than 0 and at most { $limit } đồng.
 error-ledger_moved_on = The request's ledger has a new row; this may be recorded already. Check it before going on.
@@ -104,7 +115,8 @@ error-bad_statement = Nothing was recorded. { $cause }
 error-statement_too_rich = Nothing was recorded: the statement has an impossibly large amount. Check its column of amounts.
 finding-no_statement_headers = none of the first 30 rows names columns for the date, the memo and the amount credited
 finding-statement_amount = “{ $value }” is not an amount in whole đồng
-finding-statement_date = “{ $value }” is not the date of a transaction
+finding-statement_date = “{ $value }” is not the day/month/year of a past transaction
+finding-statement_side = it is not clear whether “{ $value }” came or went; if this column has incoming money only, rename it “Credit”
 
 ## The demo's stand-ins
 

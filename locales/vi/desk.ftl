@@ -65,6 +65,7 @@ readers-none = Không tìm thấy độc giả nào.
 reader-no-requests = Độc giả chưa có yêu cầu nào.
 reader-add = Lập tài khoản tại quầy
 reader-add-lead = Hãy đối chiếu với giấy tờ tùy thân. Tài khoản có hiệu lực ngay; độc giả tự đặt mật khẩu.
+reader-correct-lead = Chỉ sửa khi đã xem giấy tờ của độc giả. Nếu đổi thư điện tử hoặc số điện thoại dùng để đăng nhập, độc giả sẽ phải đặt lại mật khẩu.
 hint-counter_phone = Bắt buộc nếu độc giả không có thư điện tử.
 consent-at-counter = Độc giả đã đọc hoặc nghe đọc nội dung trên và đồng ý.
 invalid-consent_at_counter = Chỉ lập được tài khoản khi độc giả đồng ý cho xử lý thông tin.

@@ -10,6 +10,8 @@ item-donated = Do độc giả hiến tặng, được miễn phí
 event-donated = Miễn phí { $count } tài liệu do độc giả hiến tặng
 donor-offer = Độc giả là người hiến tặng tài liệu
 donor-submit = Miễn phí các tài liệu đã đánh dấu
+subject-donated = Yêu cầu { $code } được miễn phí tài liệu hiến tặng
+notice-donated = Bạn không phải nộp phí cho những tài liệu do chính bạn hiến tặng.
 
 ## Paying
 
@@ -33,7 +35,7 @@ done-gateway_left = Giao dịch chưa hoàn tất. Bạn có thể thử lại h
 notice-pay-online = Bạn có thể nộp phí trực tuyến tại trang của yêu cầu.
 credit-held = Số tiền đã nhận nhưng chưa trừ vào phí: { $amount }.
 subject-payment_held = Đã nhận tiền cho yêu cầu { $code }
-notice-payment_held = Cơ quan lưu trữ đã nhận và ghi sổ khoản tiền bạn chuyển cho yêu cầu { $code }, nhưng khoản này không khớp với số phải nộp hiện nay. Nếu còn thiếu, bạn hãy nộp nốt; phần thừa sẽ được trừ vào phí hoặc hoàn trả.
+notice-payment_held = Cơ quan lưu trữ đã nhận và ghi sổ khoản tiền bạn chuyển cho yêu cầu { $code }. Khoản này chưa được trừ vào phí, vì yêu cầu chưa xét xong hoặc số tiền khác với số phải nộp. Tiền sẽ được trừ vào phí khi đến lúc; phần thừa được hoàn lại.
 subject-refunded = Đã hoàn tiền cho yêu cầu { $code }
 notice-refunded = Cơ quan lưu trữ đã ghi nhận một khoản hoàn trả cho bạn. Số tiền có tại trang của yêu cầu { $code }.
 admin-paying = Cách nộp phí
@@ -48,11 +50,14 @@ entry-unmatched = Nhận tiền
 entry-assigned = Gán vào yêu cầu
 entry-returned = Trả lại người chuyển
 entry-dismissed = Không phải phí phòng đọc
+entry-reopened = Đưa lại vào khoản chưa rõ
+entry-detached = Tách khỏi yêu cầu
 entry-applied = Trừ vào phí
 entry-reversed = Giảm thu phí
 entry-refunded = Hoàn trả
 entry-echo = Trùng với khoản đã ghi
 method-counter = Tại quầy
+method-transfer = Chuyển khoản, xác nhận tại quầy
 method-sepay = Chuyển khoản
 method-vnpay = VNPAY
 method-statement = Sao kê
@@ -65,6 +70,7 @@ payment-excess = Thừa
 payment-unmatched = Chưa rõ yêu cầu
 payments-none = Không có khoản nào.
 payment-from-credit = Trừ vào số tiền đã nhận
+payment-seen = Tôi đã thấy tiền về tài khoản
 unmatched-heading = Tiền chưa rõ thuộc yêu cầu nào
 held-heading = Yêu cầu có tiền chưa trừ vào phí
 column-credit = Đã nhận, chưa trừ
@@ -74,6 +80,7 @@ label-invoice = Thông báo phí
 place-assigned = Gán vào yêu cầu
 place-returned = Đã trả lại người chuyển
 place-dismissed = Không phải phí phòng đọc
+place-reopened = Xét lại
 error-payment_placed = Khoản này đã được xử lý.
 invalid-unknown = { $label }: không tìm thấy.
 subject-payment_unmatched = Có khoản tiền chưa rõ thuộc yêu cầu nào
@@ -83,11 +90,15 @@ notice-payment_to_check = Yêu cầu { $code } vừa nhận một khoản tiền
 
 ## Refunds
 
-refund-offer = Ghi nhận hoàn trả
+refund-offer = Hoàn trả hoặc chuyển khoản tiền sang yêu cầu khác
 refund-lead = Hệ thống không tự chuyển tiền: hãy ghi lại sau khi đã trả cho độc giả. Tài liệu đã mở vẫn được sử dụng.
 refund-source = Hoàn trả từ
 refund-credit = Tiền chưa trừ vào phí: { $amount }
 refund-submit = Ghi sổ khoản hoàn trả
+refund-detach = Tách ra để gán vào yêu cầu khác
+done-detached = Đã tách khoản tiền. Hãy gán vào đúng yêu cầu tại mục Thu phí.
+subject-payment_moved = Một khoản tiền được chuyển khỏi yêu cầu { $code }
+notice-payment_moved = Cơ quan lưu trữ đã tách một khoản tiền khỏi yêu cầu { $code } để ghi vào đúng yêu cầu.
 done-refunded = Đã ghi sổ khoản hoàn trả và thông báo cho độc giả.
 invalid-refund = Số tiền hoàn trả phải lớn hơn 0 và không quá { $limit } đồng.
 error-ledger_moved_on = Sổ của yêu cầu vừa có dòng mới; khoản này có thể đã được ghi. Hãy xem lại trước khi ghi tiếp.
@@ -104,7 +115,8 @@ error-bad_statement = Chưa có khoản nào được ghi. { $cause }
 error-statement_too_rich = Chưa có khoản nào được ghi: sao kê có số tiền lớn bất thường. Hãy kiểm tra cột số tiền.
 finding-no_statement_headers = không tìm thấy dòng có đủ các cột ngày giao dịch, nội dung và số tiền ghi có trong 30 dòng đầu
 finding-statement_amount = “{ $value }” không phải là số tiền tính bằng đồng
-finding-statement_date = “{ $value }” không phải là ngày giao dịch
+finding-statement_date = “{ $value }” không phải là ngày/tháng/năm của một giao dịch đã diễn ra
+finding-statement_side = không rõ “{ $value }” là tiền vào hay tiền ra; nếu cột này chỉ có tiền vào, hãy đổi tên cột thành “Ghi có”
 
 ## The demo's stand-ins
 

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::links::{self, Purpose};
 use super::passwords::{self, Hash};
 use super::profile::{self, Identity, Particulars};
-use super::{User, register};
+use super::{User, register, sessions};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::schema::users;
@@ -191,11 +191,53 @@ pub fn add_at_counter(
         let id = insert_active(archive, tx, &identity, Role::Reader, Some(archivist))?;
         extras.store(tx, id)?;
         register::record_consent(archive, tx, id, Language::Vietnamese)?;
+        way_in(tx, id)
+    })
+}
+
+fn way_in(tx: &mut Tx, id: UserId) -> Result<(User, Option<String>)> {
+    let user = super::get(tx, id)?;
+    if user.email.is_some() {
+        return invite(tx, &user).map(|()| (user, None));
+    }
+    Ok((user, Some(password_link(tx, id)?)))
+}
+
+/// For a slip of the pen, or a mailbox that is lost. With a new login the password is void, since
+/// the old address may have been a stranger's.
+pub fn correct_at_counter(
+    archive: &Archive,
+    archivist: &User,
+    id: UserId,
+    form: &Particulars,
+) -> Result<(User, Option<String>)> {
+    archivist.require(&[Role::Archivist])?;
+    let mut checks = Checks::default();
+    let identity = form.identity(&mut checks, Role::Reader);
+    checks.finish()?;
+    archive.db.write(|tx| {
         let user = super::get(tx, id)?;
-        if user.email.is_some() {
-            return invite(tx, &user).map(|()| (user, None));
+        user.require(&[Role::Reader])
+            .map_err(|_| Error::refused(Kind::Conflict, "account_moved_on"))?;
+        let fields = identity.correct(tx, &archive.keys, &user)?;
+        audit::record(
+            tx,
+            Some(archivist.id),
+            "corrected",
+            Subject::User(id),
+            json!({ "fields": fields }),
+        )?;
+        let corrected = super::get(tx, id)?;
+        corrected.tell(tx, AccountNews::Corrected, "")?;
+        if identity.login() == user.email.as_deref().or(user.phone.as_deref()) {
+            return Ok((corrected, None));
         }
-        Ok((user, Some(password_link(tx, id)?)))
+        let nothing = None::<String>;
+        diesel::update(users::table.find(id))
+            .set((users::password_hash.eq(&nothing), users::oidc_subject.eq(&nothing)))
+            .execute(tx.conn)?;
+        sessions::revoke_all(tx, id, None)?;
+        way_in(tx, id)
     })
 }
 

@@ -17,7 +17,7 @@ use super::{User, profile, register};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::Tx;
-use crate::db::schema::users;
+use crate::db::schema::{petitions, users};
 use crate::domain::ids::UserId;
 use crate::domain::people::AccountState;
 use crate::domain::time::HOUR;
@@ -106,17 +106,24 @@ pub fn confirm_known(
         .db
         .write(|tx| throttle::admit(tx, &[&limit]).and_then(|_| stored_hash(tx, user)))?;
     if !matches(password, stored.as_deref()) {
+        archive.db.write(|tx| {
+            audit::record(tx, None, "sign_in_failed", Subject::User(user), json!({}))
+        })?;
         return Err(Error::invalid_field(field, "wrong_password"));
     }
     archive.db.write(|tx| limit.clear(tx))
 }
 
 fn store(tx: &mut Tx, user: &User, hash: &Hash, keep: Option<&Session>) -> Result<()> {
+    keep.iter().try_for_each(|session| session.require_live(tx))?;
     let first = stored_hash(tx, user.id)?.is_none();
     hash.store(tx, user.id)?;
     links::spend_all(tx, user.id)?;
     if !first {
         sessions::revoke_all(tx, user.id, keep)?;
+        // Whoever knew the old password may have asked for a new address.
+        let own = petitions::table.filter(petitions::user_id.eq(user.id));
+        diesel::delete(own.filter(petitions::correction.is_not_null())).execute(tx.conn)?;
         notices::send(tx, user.recipient(), &Matter::PasswordChanged)?;
     }
     audit::record(tx, Some(user.id), "password_set", Subject::User(user.id), json!({}))

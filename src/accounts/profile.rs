@@ -3,13 +3,13 @@
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::User;
+use super::{User, links, register, second_factor, sessions};
 use crate::db::Tx;
-use crate::db::schema::users;
+use crate::db::schema::{notices, petitions, users};
 use crate::domain::codes;
 use crate::domain::ids::UserId;
 use crate::domain::people::{AccountState, IdentityKind, Role};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::i18n::Language;
 use crate::secrets::Keys;
 use crate::validate::Checks;
@@ -31,7 +31,7 @@ pub struct Particulars {
 }
 
 /// Who someone is and how they are reached. An archivist checks any change of it.
-#[derive(Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(PartialEq, Eq, Serialize, Deserialize)]
 pub struct Identity {
     pub name: String,
     pub id_kind: Option<IdentityKind>,
@@ -111,7 +111,24 @@ impl Identity {
         if self.email.is_some() { "email" } else { "phone" }
     }
 
-    pub fn store(&self, tx: &mut Tx, keys: &Keys, id: UserId) -> Result<()> {
+    /// Returns the names of the fields that changed.
+    pub fn correct(&self, tx: &mut Tx, keys: &Keys, user: &User) -> Result<String> {
+        let (old, login) = (Self::of(user, keys)?, self.login().unwrap_or_default());
+        if old.login() != self.login() && register::release_login(tx, login)?.is_some() {
+            return Err(Error::invalid_field(self.login_field(), "taken"));
+        }
+        self.store(tx, keys, user.id)?;
+        links::spend_all(tx, user.id)?;
+        let changes = [
+            ("name", old.name != self.name),
+            ("id_number", old.id_number != self.id_number),
+            ("email", old.email != self.email),
+            ("phone", old.phone != self.phone),
+        ];
+        Ok(changes.iter().filter(|it| it.1).map(|it| it.0).collect::<Vec<_>>().join(", "))
+    }
+
+    fn store(&self, tx: &mut Tx, keys: &Keys, id: UserId) -> Result<()> {
         let id_number = self.id_number.as_deref().map(|number| keys.seal(number)).transpose()?;
         diesel::update(users::table.find(id))
             .set((
@@ -148,4 +165,25 @@ impl Identity {
             .get_result(tx.conn)?;
         self.store(tx, keys, id).map(|()| id)
     }
+}
+
+/// Leaves of an account only this name, its number and its dates, and no way to sign in.
+pub fn blank(tx: &mut Tx, id: UserId, name: &str, state: AccountState) -> Result<()> {
+    let nothing = None::<String>;
+    diesel::update(users::table.find(id))
+        .set((
+            users::state.eq(state),
+            users::name.eq(name),
+            users::folded_name.eq(folded_words(name).join(" ")),
+            (users::login.eq(&nothing), users::email.eq(&nothing), users::phone.eq(&nothing)),
+            (users::id_kind.eq(&nothing), users::id_number.eq(&nothing)),
+            (users::password_hash.eq(&nothing), users::oidc_subject.eq(&nothing)),
+        ))
+        .execute(tx.conn)?;
+    Extras::default().store(tx, id)?;
+    diesel::delete(notices::table.filter(notices::user_id.eq(id))).execute(tx.conn)?;
+    diesel::delete(petitions::table.filter(petitions::user_id.eq(id))).execute(tx.conn)?;
+    second_factor::forget(tx, id)?;
+    links::spend_all(tx, id)?;
+    sessions::revoke_all(tx, id, None).map(drop)
 }

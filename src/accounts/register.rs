@@ -7,7 +7,7 @@ use serde_json::json;
 use super::User;
 use super::links::{self, Purpose};
 use super::passwords::{self, Hash};
-use super::profile::Particulars;
+use super::profile::{self, Particulars};
 use super::sessions::{self, Device, Issued};
 use super::throttle::{self, Limit};
 use crate::archive::Archive;
@@ -24,6 +24,7 @@ use crate::notices::{self, Matter};
 use crate::validate::Checks;
 
 const CONFIRMATION_LIFE: i64 = 3 * DAY;
+const UNCONFIRMED_LIFE: i64 = 30 * DAY;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -103,16 +104,22 @@ pub fn register(
 pub fn release_login(tx: &mut Tx, login: &str) -> Result<Option<User>> {
     match super::find_by_login(tx, login)? {
         Some(old) if matches!(old.state, AccountState::Unconfirmed | AccountState::Refused) => {
-            diesel::update(users::table.find(old.id))
-                .set((users::login.eq(None::<String>), users::state.eq(AccountState::Replaced)))
-                .execute(tx.conn)?;
-            links::spend_all(tx, old.id)?;
-            sessions::revoke_all(tx, old.id, None)?;
-            audit::record(tx, None, "registration_replaced", Subject::User(old.id), json!({}))
-                .map(|()| None)
+            give_up(tx, old.id).map(|()| None)
         }
         holder => Ok(holder),
     }
+}
+
+/// Nothing personal stays of it.
+fn give_up(tx: &mut Tx, id: UserId) -> Result<()> {
+    profile::blank(tx, id, "—", AccountState::Replaced)?;
+    audit::record(tx, None, "registration_replaced", Subject::User(id), json!({}))
+}
+
+pub fn delete_abandoned(tx: &mut Tx) -> Result<()> {
+    let unconfirmed = users::table.filter(users::state.eq(AccountState::Unconfirmed));
+    let old = unconfirmed.filter(users::created_at.lt(tx.now.plus(-UNCONFIRMED_LIFE)));
+    old.select(users::id).load(tx.conn)?.into_iter().try_for_each(|id| give_up(tx, id))
 }
 
 pub(super) fn send_confirmation(tx: &mut Tx, user: &User) -> Result<()> {

@@ -125,6 +125,14 @@ pub fn turn_on(
     let id = session.user.id;
     passwords::confirm_known(archive, id, "otp_password", password)?;
     archive.db.write(|tx| {
+        session.require_live(tx)?;
+        // Where the provider holds the second factor, a password alone must not set up another.
+        let has_provider = archive.config.oidc.as_ref().is_some_and(|oidc| oidc.has_second_factor);
+        let linked: Option<String> =
+            users::table.find(id).select(users::oidc_subject).first(tx.conn)?;
+        if has_provider && linked.is_some() && session.owes_second_factor {
+            return Err(Error::refused(Kind::Conflict, "use_provider"));
+        }
         if super::get(tx, id)?.has_second_factor {
             return Err(Error::refused(Kind::Conflict, "second_factor_on"));
         }

@@ -15,7 +15,7 @@ use crate::domain::ids::UserId;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
 use crate::domain::time::{DAY, HOUR, MINUTE, Moment};
-use crate::error::{During, Error, Result};
+use crate::error::{During, Error, Kind, Result};
 use crate::secrets::random_token;
 use crate::validate::Checks;
 
@@ -34,6 +34,14 @@ pub struct Session {
     /// Until staff have met these rules, their session serves for nothing else.
     pub owes_password: bool,
     pub owes_second_factor: bool,
+}
+
+impl Session {
+    /// For a write after slow work, in which the session may have been revoked.
+    pub fn require_live(&self, tx: &mut Tx) -> Result<()> {
+        let row = sessions::table.find(&self.id).select(sessions::user_id).first::<UserId>(tx.conn);
+        row.optional()?.map(drop).ok_or_else(|| Error::refused(Kind::Unauthenticated, "bad_token"))
+    }
 }
 
 #[derive(Debug, Serialize)]
@@ -199,18 +207,22 @@ pub fn end(archive: &Archive, user: &User, id: &str) -> Result<()> {
 
 pub fn make_token(
     archive: &Archive,
-    user: &User,
+    session: &Session,
     name: &str,
     password: &str,
     client: &str,
 ) -> Result<Issued> {
+    let user = &session.user;
     user.require_active()?;
     let mut checks = Checks::default();
     let label = checks.required_line("token_name", name, 60);
     checks.finish()?;
     passwords::confirm_known(archive, user.id, "token_password", password)?;
     let device = Device { kind: SessionKind::Api, label, client: client.to_owned(), vouched: true };
-    archive.db.write(|tx| start(archive, tx, user.clone(), &device, Some(user.id)))
+    archive.db.write(|tx| {
+        session.require_live(tx)?;
+        start(archive, tx, user.clone(), &device, Some(user.id))
+    })
 }
 
 pub fn sign_out(archive: &Archive, session: &Session) -> Result<()> {

@@ -52,7 +52,7 @@ fn note_failure(archive: &Archive, tx: &mut Tx, user: &User, device: &Device) ->
         let until = tx.now.plus(i64::from(rules.lock_hours) * HOUR);
         row().set((users::failures.eq(0), users::locked_until.eq(until))).execute(tx.conn)?;
         audit::record(tx, None, "locked", subject, json!({}))?;
-        user.tell(tx, AccountNews::Locked, "")?;
+        user.tell(tx, AccountNews::Locked, &until.date_and_time())?;
     }
     Ok(())
 }
@@ -114,7 +114,11 @@ pub fn with_password(
         from_here.clear(tx)?;
         match check_state(&user) {
             Ok(()) => admit(archive, tx, user, device).map(Ok),
-            Err(refusal) => Ok(Err(refusal)),
+            Err(refusal) => {
+                let detail = json!({ "client": client });
+                audit::record(tx, None, "sign_in_failed", Subject::User(id), detail)
+                    .map(|()| Err(refusal))
+            }
         }
     })?
 }

@@ -12,9 +12,7 @@ use crate::domain::ids::{InvoiceId, RequestId, RoundId, UserId};
 use crate::domain::named_enum;
 use crate::domain::time::Moment;
 use crate::error::Result;
-
-/// For thông báo phí, a notice of fees.
-pub const SERIES: &str = "TP";
+use crate::payment::memo;
 
 named_enum! {
     InvoiceState {
@@ -88,6 +86,13 @@ pub fn unpaid(tx: &mut Tx, request: RequestId) -> Result<Vec<Invoice>> {
     Ok(all)
 }
 
+/// What the credit leaves to pay of one of the unpaid invoices, if it goes to the oldest first.
+pub fn left_to_pay(unpaid: &[Invoice], credit: i64, id: InvoiceId) -> i64 {
+    let older: i64 = unpaid.iter().filter(|it| it.id < id).map(|it| it.amount).sum();
+    let own = unpaid.iter().find(|it| it.id == id);
+    own.map_or(0, |invoice| (invoice.amount - (credit - older).max(0)).max(0))
+}
+
 pub fn total(invoices: &[Invoice]) -> i64 {
     invoices.iter().map(|invoice| invoice.amount).sum()
 }
@@ -100,7 +105,7 @@ pub fn of_request(tx: &mut Tx, request: RequestId) -> Result<Vec<Invoice>> {
 }
 
 pub fn issue(tx: &mut Tx, draft: &Draft) -> Result<()> {
-    let number = counters::next_in_year(tx, SERIES)?;
+    let number = counters::next_in_year(tx, memo::INVOICE)?;
     let amount: i64 = draft.lines.0.iter().map(|line| line.amount).sum();
     diesel::insert_into(invoices::table)
         .values((

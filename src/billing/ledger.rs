@@ -36,17 +36,23 @@ named_enum! {
         Returned = "returned",
         /// An unmatched payment is no fee of the reading room.
         Dismissed = "dismissed",
+        /// Staff took a dismissal back.
+        Reopened = "reopened",
+        /// Credit leaves a request, to be assigned to another.
+        Detached = "detached",
         /// An invoice is paid.
         Applied = "applied",
         /// A fee is given up, in order to be refunded.
         Reversed = "reversed",
         Refunded = "refunded",
-        /// The statement shows a transfer that the webhook has reported, or the other way round.
+        /// A transfer that the webhook, a statement or an archivist has reported already.
         Echo = "echo",
     }
 }
 
 impl EntryKind {
+    /// What leaves money unmatched.
+    pub const UNPLACED: [Self; 3] = [Self::Unmatched, Self::Reopened, Self::Detached];
     /// The ways in which an unmatched payment ends.
     pub const CLOSING: [Self; 3] = [Self::Assigned, Self::Returned, Self::Dismissed];
 
@@ -55,7 +61,8 @@ impl EntryKind {
         use Account::{Credit, Fees, Outside, Unmatched};
         match self {
             Self::Received => (Outside, Credit),
-            Self::Unmatched => (Outside, Unmatched),
+            Self::Unmatched | Self::Reopened => (Outside, Unmatched),
+            Self::Detached => (Credit, Unmatched),
             Self::Assigned => (Unmatched, Credit),
             Self::Returned | Self::Dismissed => (Unmatched, Outside),
             Self::Applied => (Credit, Fees),
@@ -75,6 +82,8 @@ impl EntryKind {
 named_enum! {
     Method {
         Counter = "counter",
+        /// An archivist saw it arrive in the bank.
+        Transfer = "transfer",
         Sepay = "sepay",
         Vnpay = "vnpay",
         Statement = "statement",
@@ -194,7 +203,7 @@ pub fn open_unmatched(tx: &mut Tx) -> Result<Vec<Entry>> {
     let closing = later
         .filter(later.field(ledger::origin_id).eq(ledger::id.nullable()))
         .filter(later.field(ledger::kind).eq_any(EntryKind::CLOSING));
-    let unmatched = ledger::table.filter(ledger::kind.eq(EntryKind::Unmatched));
+    let unmatched = ledger::table.filter(ledger::kind.eq_any(EntryKind::UNPLACED));
     Ok(unmatched
         .filter(diesel::dsl::not(diesel::dsl::exists(closing)))
         .order(ledger::id)

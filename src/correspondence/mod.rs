@@ -96,6 +96,9 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
         return archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::Outbox));
     };
     let (user, mail) = archive.db.read(|tx| as_mail(archive, tx, &notice))?;
+    if user.email.is_none() {
+        return archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::NoAddress));
+    }
     let id = format!("notice.{id}.{}", archive.instance);
     let mut attachments = Vec::new();
     for file in mail.attachments {

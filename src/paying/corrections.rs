@@ -16,7 +16,7 @@ use crate::requests::{Request, settle};
 use crate::validate::{Checks, whole_number};
 
 pub struct Placing<'a> {
-    /// One of [`EntryKind::CLOSING`].
+    /// One of [`EntryKind::CLOSING`], or `Reopened` for a dismissal.
     pub kind: Option<EntryKind>,
     /// The code of the request or the number of the invoice that it is assigned to.
     pub request: &'a str,
@@ -25,23 +25,34 @@ pub struct Placing<'a> {
 
 pub fn place(archive: &Archive, archivist: &User, id: EntryId, placing: &Placing) -> Result<()> {
     archivist.require(&[Role::Archivist])?;
-    let kind = placing.kind.filter(|kind| EntryKind::CLOSING.contains(kind));
+    let kind = placing
+        .kind
+        .filter(|kind| EntryKind::CLOSING.contains(kind) || *kind == EntryKind::Reopened);
     let kind = kind.ok_or_else(|| Error::invalid_field("action", "choice"))?;
     let mut checks = Checks::default();
     let reason = checks.line("reason", placing.reason, 500);
-    checks.ensure(reason.is_some() || kind == EntryKind::Assigned, "reason", "required");
+    checks.ensure(
+        reason.is_some() || matches!(kind, EntryKind::Assigned | EntryKind::Reopened),
+        "reason",
+        "required",
+    );
     checks.finish()?;
     archive.db.write(|tx| {
-        let payment =
-            schema::ledger::table.find(id).filter(schema::ledger::kind.eq(EntryKind::Unmatched));
+        let (from, ends): (&[_], &[_]) = match kind {
+            EntryKind::Reopened => (&[EntryKind::Dismissed], &[EntryKind::Reopened]),
+            _ => (&EntryKind::UNPLACED, &EntryKind::CLOSING),
+        };
+        let payment = schema::ledger::table.find(id).filter(schema::ledger::kind.eq_any(from));
         let payment: Entry = payment.first(tx.conn).optional()?.ok_or_else(Error::not_found)?;
-        if ledger::is_followed(tx, id, &EntryKind::CLOSING)? {
+        if ledger::is_followed(tx, id, ends)? {
             return Err(Error::refused(Kind::Conflict, "payment_placed"));
         }
         let entry = Entry {
             origin_id: Some(id),
             method: payment.method,
-            memo: reason.unwrap_or_default(),
+            memo: reason.unwrap_or_else(|| {
+                if kind == EntryKind::Reopened { payment.memo.clone() } else { String::new() }
+            }),
             actor_id: Some(archivist.id),
             ..Entry::new(tx, kind, payment.amount)?
         };
@@ -60,6 +71,8 @@ pub struct Refund<'a> {
     /// The paid invoice whose fee is given back. Without it, the money is of the request's credit.
     pub invoice: &'a str,
     pub reason: &'a str,
+    /// Credit becomes unmatched, to be assigned to another request, and is not paid out.
+    pub detaches: bool,
     /// How many rows of the request's ledger the archivist saw, so that a form sent twice refunds once.
     pub rows_seen: Option<usize>,
 }
@@ -91,7 +104,8 @@ pub fn refund(archive: &Archive, archivist: &User, code: &str, refund: &Refund) 
         let memo = checks.required_line("reason", refund.reason, 500);
         checks.finish()?;
 
-        for kind in invoice.iter().map(|_| EntryKind::Reversed).chain([EntryKind::Refunded]) {
+        let last = if refund.detaches { EntryKind::Detached } else { EntryKind::Refunded };
+        for kind in invoice.iter().map(|_| EntryKind::Reversed).chain([last]) {
             let reversed = invoice.as_ref().filter(|_| kind == EntryKind::Reversed);
             let entry = Entry {
                 request_id: Some(request.id),
@@ -106,6 +120,10 @@ pub fn refund(archive: &Archive, archivist: &User, code: &str, refund: &Refund) 
             book(tx, &entry)?;
         }
         let opened = settle::settle(tx, &request)?;
-        request.tell_reader(tx, News::Refunded, &opened)
+        request.tell_reader(
+            tx,
+            if refund.detaches { News::PaymentMoved } else { News::Refunded },
+            &opened,
+        )
     })
 }

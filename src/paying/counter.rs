@@ -25,10 +25,11 @@ pub fn confirm(archive: &Archive, archivist: &User, code: &str, payment: &Paymen
         let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
         // A round may have lapsed since the last sweep.
         settle::settle(tx, &request)?;
-        if payment.method != Method::Counter {
+        if !matches!(payment.method, Method::Counter | Method::Transfer) {
             return Err(Error::invalid_field("method", "choice"));
         }
-        let mut unpaid = invoices::unpaid(tx, request.id)?;
+        let all = invoices::unpaid(tx, request.id)?;
+        let mut unpaid = all.clone();
         unpaid.retain(|invoice| payment.invoice.as_ref().is_none_or(|it| *it == invoice.number));
         if unpaid.is_empty() {
             return Err(Error::refused(Kind::Conflict, "nothing_due"));
@@ -36,14 +37,16 @@ pub fn confirm(archive: &Archive, archivist: &User, code: &str, payment: &Paymen
         if request.fee_may_fall() {
             return Err(Error::refused(Kind::Conflict, "claim_open"));
         }
-        let due = (invoices::total(&unpaid) - ledger::credit(tx, request.id)?).max(0);
+        let credit = ledger::credit(tx, request.id)?;
+        let due =
+            unpaid.iter().map(|invoice| invoices::left_to_pay(&all, credit, invoice.id)).sum();
         if payment.amount != due {
             return Err(Error::refused(Kind::Invalid, "wrong_amount").with("due", due));
         }
         if due > 0 {
             let entry = Entry {
                 request_id: Some(request.id),
-                method: Some(Method::Counter),
+                method: Some(payment.method),
                 outcome: Some(Outcome::Paid),
                 paid_at: Some(tx.now),
                 actor_id: Some(archivist.id),

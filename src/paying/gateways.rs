@@ -104,7 +104,7 @@ pub fn vnpay_link(
 /// The invoice's number, and the amount that was asked for.
 fn attempt(parameters: &Parameters) -> Option<(String, i64)> {
     let mut parts = parameters.get("vnp_TxnRef").split('X');
-    Some((memo::numbers(parts.next()?, invoices::SERIES).pop()?, parts.next()?.parse().ok()?))
+    Some((memo::numbers(parts.next()?, memo::INVOICE).pop()?, parts.next()?.parse().ok()?))
 }
 
 #[derive(Debug, Serialize)]

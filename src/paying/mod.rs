@@ -15,13 +15,13 @@ use crate::audit::{self, Subject};
 use crate::billing::invoices::{self, Invoice, InvoiceState};
 use crate::billing::ledger::{self, Entry, EntryKind, Method, Outcome};
 use crate::db::{Tx, schema};
-use crate::domain::ids::{EntryId, UserId};
+use crate::domain::ids::{EntryId, RequestId, UserId};
 use crate::domain::people::Role;
 use crate::domain::time::{DAY, Moment};
 use crate::error::Result;
 use crate::notices::{Matter, News};
 use crate::payment::memo;
-use crate::requests::{self, Request, settle};
+use crate::requests::{Request, settle};
 use crate::vietnamese::tidy;
 
 /// Above any fee, and far below what would overflow a sum.
@@ -50,10 +50,10 @@ struct Target {
 /// `None` unless all that the memo names is of one request.
 fn target(tx: &mut Tx, text: &str) -> Result<Option<Target>> {
     let (mut named, mut ids) = (Vec::new(), Vec::new());
-    for number in memo::numbers(text, invoices::SERIES) {
+    for number in memo::numbers(text, memo::INVOICE) {
         named.extend(invoices::find(tx, &number)?);
     }
-    for code in memo::numbers(text, requests::SERIES) {
+    for code in memo::numbers(text, memo::REQUEST) {
         ids.extend(Request::find(tx, &code)?.map(|request| request.id));
     }
     ids.extend(named.iter().map(|invoice| invoice.request_id));
@@ -65,27 +65,29 @@ fn target(tx: &mut Tx, text: &str) -> Result<Option<Target>> {
     }))
 }
 
-/// The same transfer as the other channel reported it.
-fn twin(tx: &mut Tx, incoming: &Incoming) -> Result<Option<EntryId>> {
-    use schema::ledger::{amount, id, kind, method, paid_at, table};
-    let other = match incoming.method {
-        Method::Sepay => Method::Statement,
-        Method::Statement => Method::Sepay,
-        Method::Counter | Method::Vnpay => return Ok(None),
+/// The same transfer as another channel reported it.
+fn twin(tx: &mut Tx, incoming: &Incoming, request: Option<RequestId>) -> Result<Option<EntryId>> {
+    use schema::ledger::{amount, id, kind, method, origin_id, paid_at, table};
+    let others = match incoming.method {
+        Method::Sepay => [Method::Statement, Method::Transfer],
+        Method::Statement => [Method::Sepay, Method::Transfer],
+        Method::Counter | Method::Transfer | Method::Vnpay => return Ok(None),
     };
-    let around = [-BOOKING_DELAY, BOOKING_DELAY].map(|delay| incoming.paid_at.plus(delay));
-    let [earliest, latest] = around;
+    let [earliest, latest] = [-BOOKING_DELAY, BOOKING_DELAY].map(|it| incoming.paid_at.plus(it));
     let alike = table.filter(amount.eq(incoming.amount)).filter(paid_at.between(earliest, latest));
-    let alike = alike.filter(method.eq(other)).filter(kind.ne(EntryKind::Echo)).order(id);
-    let numbers =
-        |text| [invoices::SERIES, requests::SERIES].map(|it| memo::numbers(text, it)).concat();
-    let (named, words) = (numbers(&incoming.memo), memo::squeeze(&incoming.memo));
-    let alike: Vec<Entry> = alike.load(tx.conn)?;
-    for entry in &alike {
+    let alike = alike.filter(method.eq_any(others)).filter(kind.ne(EntryKind::Echo)).order(id);
+    let (named, words) = (memo::all_numbers(&incoming.memo), memo::squeeze(&incoming.memo));
+    for entry in alike.load::<Entry>(tx.conn)? {
         let theirs = memo::squeeze(&entry.memo);
-        let is_same = numbers(&entry.memo) == named
-            && (!named.is_empty() || theirs.contains(&words) || words.contains(&theirs));
-        if is_same && !ledger::is_followed(tx, entry.id, &[EntryKind::Echo])? {
+        let is_same = match entry.method {
+            Some(Method::Transfer) => entry.request_id == request,
+            _ if memo::all_numbers(&entry.memo) != named => false,
+            _ => !named.is_empty() || theirs.contains(&words) || words.contains(&theirs),
+        };
+        let echoes = table.filter(origin_id.eq(entry.id)).filter(kind.eq(EntryKind::Echo));
+        if is_same
+            && echoes.filter(method.eq(incoming.method)).count().get_result::<i64>(tx.conn)? == 0
+        {
             return Ok(Some(entry.id));
         }
     }
@@ -105,11 +107,14 @@ pub fn receive(tx: &mut Tx, incoming: &Incoming) -> Result<Option<Outcome>> {
         actor_id: incoming.actor,
         ..Entry::new(tx, EntryKind::Received, incoming.amount)?
     };
-    if let Some(origin) = twin(tx, incoming)? {
+    // What was paid before the request was sent is not for it, or its date was misread.
+    let is_in_time = |it: &Target| incoming.paid_at >= it.request.created_at.start_of_day();
+    let target = target(tx, &entry.memo)?.filter(|it| incoming.is_sound && is_in_time(it));
+    if let Some(origin) = twin(tx, incoming, target.as_ref().map(|it| it.request.id))? {
         let echo = Entry { kind: EntryKind::Echo, origin_id: Some(origin), ..entry };
         return ledger::add(tx, &echo).map(|()| None);
     }
-    if let Some(target) = target(tx, &entry.memo)?.filter(|_| incoming.is_sound) {
+    if let Some(target) = target {
         return credit(tx, &target, entry).map(Some);
     }
     let entry = Entry { kind: EntryKind::Unmatched, outcome: Some(Outcome::Unmatched), ..entry };
@@ -136,10 +141,14 @@ fn credit(tx: &mut Tx, Target { request, invoice }: &Target, entry: Entry) -> Re
     let all = invoices::of_request(tx, request.id)?;
     let named = all.iter().find(|it| invoice.as_ref().is_some_and(|named| named.id == it.id));
     let mut due = invoices::unpaid(tx, request.id)?;
-    let held = ledger::credit(tx, request.id)? + entry.amount;
-    let owed = named.map_or(invoices::total(&due), |named| named.amount);
+    let before = ledger::credit(tx, request.id)?;
+    let (held, left) =
+        (before + entry.amount, named.map(|it| invoices::left_to_pay(&due, before, it.id)));
+    let owed = left.map_or(invoices::total(&due), |left| left + before);
     if held != invoices::total(&due) {
-        due.retain(|it| it.amount == held && named.is_none_or(|named| named.id == it.id));
+        due.retain(|it| {
+            named.map_or(it.amount == held, |named| named.id == it.id && left == Some(entry.amount))
+        });
         due.truncate(1);
     }
     let is_undecided = request.items(tx)?.iter().any(|item| item.state.decider().is_some());

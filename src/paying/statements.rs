@@ -41,7 +41,7 @@ fn credits(
     } else {
         sheet::text_table_by(name, bytes, statement::knows_header).map(|table| vec![table])
     };
-    Ok(tables.and_then(|tables| statement::read(name, tables)))
+    Ok(tables.and_then(|tables| statement::read(name, tables, archive.db.now())))
 }
 
 pub fn import(
@@ -64,7 +64,12 @@ pub fn import(
     for some in credits.chunks(ROWS_PER_TURN) {
         archive.db.write(|tx| {
             for Credit { day, amount, memo } in some {
-                let print = sha256_hex(format!("{} {amount} {}", day.0, memo::squeeze(memo)));
+                let numbers = Some(memo::all_numbers(memo).concat()).filter(|it| !it.is_empty());
+                let print = sha256_hex(format!(
+                    "{} {amount} {}",
+                    day.0,
+                    numbers.unwrap_or_else(|| memo::squeeze(memo))
+                ));
                 let place = seen.entry(print.clone()).or_default();
                 *place += 1;
                 let incoming = Incoming {

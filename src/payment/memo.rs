@@ -3,6 +3,10 @@
 
 use crate::vietnamese::fold;
 
+/// For thông báo phí, a notice of fees.
+pub const INVOICE: &str = "TP";
+/// For yêu cầu, a request.
+pub const REQUEST: &str = "YC";
 /// A year and five digits.
 const DIGITS: usize = 9;
 
@@ -23,6 +27,10 @@ pub fn numbers(memo: &str, series: &str) -> Vec<String> {
     found.sort();
     found.dedup();
     found
+}
+
+pub fn all_numbers(memo: &str) -> Vec<String> {
+    [INVOICE, REQUEST].map(|series| numbers(memo, series)).concat()
 }
 
 #[cfg(test)]

@@ -7,8 +7,7 @@ use std::ops::RangeInclusive;
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::Period;
-use super::registers::{self, OPENED};
+use super::{Period, money};
 use crate::accounts::User;
 use crate::billing::ledger::{self, Account};
 use crate::catalogue::{self, is_visible};
@@ -22,6 +21,8 @@ use crate::error::Result;
 
 const MONTHS: i64 = 12;
 const MOST_FONDS: usize = 10;
+const OPENED: [ItemState; 4] =
+    [ItemState::Active, ItemState::Ready, ItemState::Served, ItemState::Expired];
 
 #[derive(Debug, Serialize)]
 pub struct Bar {
@@ -83,7 +84,7 @@ pub fn show(tx: &mut Tx, user: &User) -> Result<Dashboard> {
     let decided = sent.iter().filter(|row| !undecided.contains(&row.0));
     let decided: Vec<(Moment, Moment, Moment)> =
         decided.filter_map(|(id, at, due)| Some((*at, *last_rounds.get(id)?, *due))).collect();
-    let money = registers::fee_rows(tx, Period { from: since, to: now }, i64::MAX)?;
+    let fees = money::fee_rows(tx, Period { from: since, to: now }, i64::MAX)?;
 
     let by_month = |value: &dyn Fn(RangeInclusive<Moment>) -> i64| {
         let bar = |Period { from, to }| Bar {
@@ -106,9 +107,8 @@ pub fn show(tx: &mut Tx, user: &User) -> Result<Dashboard> {
             spans.get(spans.len() / 2).map_or(0, |seconds| (seconds + HOUR - 1) / HOUR)
         }),
         revenue: by_month(&|month| {
-            let rows = money.iter().filter(|entry| month.contains(&entry.at));
-            rows.map(|entry| ledger::balance([entry], Account::Fees) - registers::postage(entry))
-                .sum()
+            let rows = fees.iter().filter(|entry| month.contains(&entry.at));
+            rows.map(|entry| ledger::balance([entry], Account::Fees) - money::postage(entry)).sum()
         }),
         fonds: most_used_fonds(tx, since)?,
         decided: decided.len(),

@@ -1,6 +1,7 @@
 //! What the head of the archive and an auditor ask for. Hidden records are never named.
 
 pub mod dashboard;
+mod money;
 mod registers;
 pub mod trail;
 
@@ -25,6 +26,7 @@ named_enum! {
         Readings = "readings",
         Copies = "copies",
         Fees = "fees",
+        Ledger = "ledger",
     }
 }
 
@@ -88,13 +90,13 @@ impl Order {
         self.format.most_rows() + 1
     }
 
+    fn too_long(&self) -> Error {
+        let most = self.language.number(self.format.most_rows());
+        Error::refused(Kind::Invalid, "report_too_long").with("limit", most)
+    }
+
     fn fitting<T>(&self, rows: Vec<T>) -> Result<Vec<T>> {
-        let most = self.format.most_rows();
-        if rows.len() as i64 > most {
-            return Err(Error::refused(Kind::Invalid, "report_too_long")
-                .with("limit", self.language.number(most)));
-        }
-        Ok(rows)
+        if rows.len() as i64 > self.format.most_rows() { Err(self.too_long()) } else { Ok(rows) }
     }
 
     /// The names of the columns are the messages `column-<name>`.
@@ -144,7 +146,8 @@ pub fn make(archive: &Archive, user: &User, report: Report, order: &Order) -> Re
             Report::Readers => registers::readers(tx, order),
             Report::Readings => registers::readings(tx, order),
             Report::Copies => registers::copies(tx, order),
-            Report::Fees => registers::fees(tx, order),
+            Report::Fees => money::fees(tx, order),
+            Report::Ledger => money::ledger(tx, order),
         };
         let signers =
             ["report-maker", "report-head"].map(|key| order.language.text(key).to_string());

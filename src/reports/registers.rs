@@ -1,21 +1,22 @@
-//! The registers of readers, readings and copies, and the statement of fees.
+//! The registers of readers, readings and copies.
 
 use std::collections::{BTreeSet, HashMap};
 
 use diesel::prelude::*;
+use serde::Deserialize;
 
 use super::{Order, Period};
 use crate::accounts::{self, User};
-use crate::billing::ledger::{self, Account, Entry, EntryKind};
+
 use crate::catalogue::{self, Record};
-use crate::db::schema::{self, items, requests, rounds, users};
+use crate::db::schema::{self, audit, items, requests, users};
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::codes;
-use crate::domain::fees::BUDGET_PERCENT;
+
 use crate::domain::ids::{ItemId, RecordId, UserId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
-use crate::domain::workflow::ItemState;
+
 use crate::error::Result;
 use crate::requests::{Request, RequestKind};
 use crate::tabular::{Cell, Table};
@@ -24,7 +25,7 @@ fn people(tx: &mut Tx, ids: impl Iterator<Item = UserId>) -> Result<HashMap<User
     ids.collect::<BTreeSet<_>>().into_iter().map(|id| Ok((id, accounts::get(tx, id)?))).collect()
 }
 
-fn numbered(rows: impl Iterator<Item = Vec<Cell>>) -> Vec<Vec<Cell>> {
+pub(super) fn numbered(rows: impl Iterator<Item = Vec<Cell>>) -> Vec<Vec<Cell>> {
     (1..).zip(rows).map(|(number, cells)| [vec![Cell::Number(number)], cells].concat()).collect()
 }
 
@@ -69,14 +70,13 @@ pub(super) fn readers(tx: &mut Tx, order: &Order) -> Result<Table> {
 struct Use {
     item: ItemId,
     request: Request,
-    expires_at: Moment,
-    /// The day of approval, the request, the reader and the record.
+    /// The day, the request, the reader and the record.
     cells: Vec<Cell>,
 }
 
 const USE_COLUMNS: [(&str, u8); 7] = [
     ("row", 6),
-    ("approved", 11),
+    ("day", 11),
     ("code", 14),
     ("account", 11),
     ("reader", 18),
@@ -84,42 +84,56 @@ const USE_COLUMNS: [(&str, u8); 7] = [
     ("title", 38),
 ];
 
-pub(super) const OPENED: [ItemState; 4] =
-    [ItemState::Active, ItemState::Ready, ItemState::Served, ItemState::Expired];
+const MOST_OPENINGS: i64 = 200_000;
 
+/// From the audit trail, so that what happens to an item later leaves its row as it was.
 fn uses(tx: &mut Tx, order: &Order, kind: RequestKind) -> Result<Vec<Use>> {
-    let opened = items::table
-        .inner_join(requests::table)
-        .inner_join(rounds::table)
-        .filter(items::state.eq_any(OPENED))
-        .filter(requests::kind.eq(kind))
-        .filter(rounds::decided_at.between(order.period.from, order.period.to))
-        .order((rounds::id, items::id))
-        .limit(order.limit())
-        .select((
-            items::id,
-            items::record_id,
-            rounds::decided_at,
-            rounds::expires_at,
-            Request::as_select(),
-        ));
-    let rows: Vec<(ItemId, RecordId, Moment, Moment, Request)> =
-        order.fitting(opened.load(tx.conn)?)?;
-    let records = catalogue::find_all(tx, rows.iter().map(|row| &row.1))?;
-    let readers = people(tx, rows.iter().map(|row| row.4.reader_id))?;
+    #[derive(Deserialize)]
+    struct Detail {
+        items: Vec<ItemId>,
+    }
+
+    let opened = audit::table
+        .filter(audit::action.eq("opened"))
+        .filter(audit::at.between(order.period.from, order.period.to));
+    let opened =
+        opened.order(audit::id).limit(MOST_OPENINGS + 1).select((audit::at, audit::detail));
+    let openings: Vec<(Moment, String)> = opened.load(tx.conn)?;
+    if openings.len() as i64 > MOST_OPENINGS {
+        return Err(order.too_long());
+    }
+    let mut rows: Vec<(Moment, ItemId, RecordId, Request)> = Vec::new();
+    for (at, detail) in openings {
+        let Detail { items: ids } = serde_json::from_str(&detail)?;
+        let named = items::table
+            .inner_join(requests::table)
+            .filter(items::id.eq_any(ids))
+            .filter(requests::kind.eq(kind));
+        let named =
+            named.order(items::id).select((items::id, items::record_id, Request::as_select()));
+        rows.extend(
+            named
+                .load(tx.conn)?
+                .into_iter()
+                .map(|(item, record, request)| (at, item, record, request)),
+        );
+        rows = order.fitting(rows)?;
+    }
+    let records = catalogue::find_all(tx, rows.iter().map(|row| &row.2))?;
+    let readers = people(tx, rows.iter().map(|row| row.3.reader_id))?;
     let hidden = order.language.text("record-hidden").to_string();
-    let rows = rows.into_iter().map(|(item, record, decided_at, expires_at, request)| {
+    let rows = rows.into_iter().map(|(at, item, record, request)| {
         let (record, reader): (Option<&Record>, _) =
             (records.get(&record), readers.get(&request.reader_id));
         let cells = vec![
-            decided_at.date().into(),
+            at.date().into(),
             request.code.clone().into(),
             reader.and_then(|it| it.number.as_deref()).into(),
             reader.map(|it| &it.name).into(),
             record.map(|it| &it.code).into(),
             record.map_or(&hidden, |it| &it.title).clone().into(),
         ];
-        Use { item, request, expires_at, cells }
+        Use { item, request, cells }
     });
     Ok(rows.collect())
 }
@@ -127,9 +141,9 @@ fn uses(tx: &mut Tx, order: &Order, kind: RequestKind) -> Result<Vec<Use>> {
 pub(super) fn readings(tx: &mut Tx, order: &Order) -> Result<Table> {
     let rows = uses(tx, order, RequestKind::Read)?.into_iter().map(|it| {
         let purpose = order.language.label(codes::PURPOSE, &it.request.purpose).to_owned();
-        [it.cells, vec![purpose.into(), it.expires_at.date().into()]].concat()
+        [it.cells, vec![purpose.into()]].concat()
     });
-    let columns = [USE_COLUMNS.as_slice(), &[("purpose", 12), ("until", 11)]].concat();
+    let columns = [USE_COLUMNS.as_slice(), &[("purpose", 12)]].concat();
     Ok(Table { columns: order.columns(&columns), rows: numbered(rows), ..Table::default() })
 }
 
@@ -158,75 +172,4 @@ pub(super) fn copies(tx: &mut Tx, order: &Order) -> Result<Table> {
         [USE_COLUMNS.as_slice(), &[("copy_type", 14), ("copies", 6), ("verification", 18)]]
             .concat();
     Ok(Table { columns: order.columns(&columns), rows: numbered(rows), ..Table::default() })
-}
-
-/// The rows that add to the fees or take from them.
-pub(super) fn fee_rows(tx: &mut Tx, Period { from, to }: Period, limit: i64) -> Result<Vec<Entry>> {
-    use schema::ledger::{at, id, kind, table};
-    let rows = table
-        .filter(kind.eq_any([EntryKind::Applied, EntryKind::Reversed]))
-        .filter(at.between(from, to));
-    Ok(rows.order(id).limit(limit).load(tx.conn)?)
-}
-
-pub(super) fn postage(entry: &Entry) -> i64 {
-    entry.postage * entry.kind.sign(Account::Fees)
-}
-
-/// A refund counts in the period in which it is made. Postage is no fee, and is not shared.
-pub(super) fn fees(tx: &mut Tx, order: &Order) -> Result<Table> {
-    let (entries, language) =
-        (order.fitting(fee_rows(tx, order.period, order.limit())?)?, order.language);
-    let mut rows = Vec::new();
-    for entry in &entries {
-        let request = entry.request_id.map(|id| Request::get(tx, id)).transpose()?;
-        let invoice =
-            entry.invoice_id.map(|id| crate::billing::invoices::get(tx, id)).transpose()?;
-        let reader = request.as_ref().map(|it| accounts::get(tx, it.reader_id)).transpose()?;
-        let amount = ledger::balance([entry], Account::Fees);
-        rows.push(vec![
-            entry.at.date().into(),
-            entry
-                .receipt
-                .clone()
-                .unwrap_or_else(|| language.text("entry-refunded").to_string())
-                .into(),
-            invoice.map(|it| it.number).into(),
-            request.map(|it| it.code).into(),
-            reader.map(|it| it.name).into(),
-            (amount - postage(entry)).into(),
-            postage(entry).into(),
-            amount.into(),
-        ]);
-    }
-    let (total, postage) =
-        (ledger::balance(&entries, Account::Fees), entries.iter().map(postage).sum::<i64>());
-    let fees = total - postage;
-    let budget = (fees * BUDGET_PERCENT + 50).div_euclid(100);
-    let totals = [
-        ("all", total),
-        ("postage", postage),
-        ("fees", fees),
-        ("archive", fees - budget),
-        ("budget", budget),
-    ];
-    let columns = [
-        ("row", 6),
-        ("day", 11),
-        ("receipt", 14),
-        ("invoice", 14),
-        ("code", 14),
-        ("reader", 26),
-        ("fee", 13),
-        ("postage", 13),
-        ("sum", 13),
-    ];
-    Ok(Table {
-        columns: order.columns(&columns),
-        rows: numbered(rows.into_iter()),
-        totals: totals
-            .map(|(name, value)| (language.named("total", name).to_string(), value))
-            .into(),
-        ..Table::default()
-    })
 }

@@ -24,7 +24,7 @@ use crate::tabular::Table;
 pub const READERS: &[Role] = &[Role::Authority, Role::Admin];
 const MOST_CODES: usize = 20;
 /// The keys of a detail that are shown, each with the family of messages that words its value.
-const SHOWN: [(&str, &str); 18] = [
+const SHOWN: [(&str, &str); 19] = [
     ("invoice", ""),
     ("amount", ""),
     ("method", "method"),
@@ -42,6 +42,7 @@ const SHOWN: [(&str, &str); 18] = [
     ("last", ""),
     ("documents", ""),
     ("delivery", ""),
+    ("fields", ""),
     ("reason", ""),
 ];
 
@@ -69,7 +70,7 @@ impl Group {
             }
             Self::Money => {
                 "invoiced voided paid money_received money_unmatched money_assigned money_returned money_dismissed
-                money_reversed money_refunded statement_imported tariff_added"
+                money_reopened money_detached money_reversed money_refunded statement_imported tariff_added"
             }
             Self::Holdings => {
                 "imported delivery_uploaded delivery_confirmed delivery_discarded described access_changed
@@ -79,7 +80,7 @@ impl Group {
                 "registered registration_replaced email_confirmed account_decided account_added reset_asked
                 password_set language_set second_factor_on second_factor_off provider_linked suspended restored
                 role_changed profile_saved correction_asked corrected erasure_asked erased petition_refused
-                data_exported"
+                petition_withdrawn data_exported"
             }
             Self::Running => "calendar_changed report_made job_retried reading_copy_deleted copies_deleted",
         };

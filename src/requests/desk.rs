@@ -170,12 +170,14 @@ pub fn list(
     only: Option<Only>,
     paging: Paging,
 ) -> Result<Listing<Entry>> {
-    let mut tallies = tallies(tx, user, queue)?;
+    let (mut tallies, now) = (tallies(tx, user, queue)?, tx.now);
+    // A paid paper copy waits without end.
+    let is_overdue = |tally: &Tally| queue != Queue::OnSite && now > tally.due_at;
     tallies.retain(|tally| match only {
         None => true,
         Some(Only::Mine) => tally.claimed_by == Some(user.id),
         Some(Only::Unclaimed) => tally.claimed_by.is_none(),
-        Some(Only::Overdue) => tx.now > tally.due_at,
+        Some(Only::Overdue) => is_overdue(tally),
         Some(Only::Read) => tally.kind == RequestKind::Read,
         Some(Only::Copy) => tally.kind == RequestKind::Copy,
     });
@@ -190,7 +192,7 @@ pub fn list(
             amount_due: request.amount_due(tx)?,
             created_at: request.created_at,
             due_at: tally.due_at,
-            overdue: tx.now > tally.due_at,
+            overdue: is_overdue(tally),
             claimed_by: request.claimant(tx)?.map(|user| user.name),
             reader_wrote: conversation::of(tx, &request)?.last().map(|it| it.from_reader),
             copy_type: request.copy_type,
@@ -215,12 +217,12 @@ pub fn claim(archive: &Archive, archivist: &User, code: &str, claims: bool) -> R
 
 /// The request whose code or invoice number is typed; `None` if the text is neither in form.
 pub fn look_up(tx: &mut Tx, user: &User, typed: &str) -> Result<Option<Request>> {
-    let code = match memo::numbers(typed, invoices::SERIES).first() {
+    let code = match memo::numbers(typed, memo::INVOICE).first() {
         Some(number) => {
             let invoice = invoices::find(tx, number)?.ok_or_else(Error::not_found)?;
             Some(Request::get(tx, invoice.request_id)?.code)
         }
-        None => memo::numbers(typed, super::SERIES).pop(),
+        None => memo::numbers(typed, memo::REQUEST).pop(),
     };
     code.map(|code| Ok(Request::open(tx, user, &code)?.0)).transpose()
 }

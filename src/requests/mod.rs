@@ -34,9 +34,6 @@ use crate::domain::workflow::{Action, Denial, ItemState, Party};
 use crate::error::{Error, Kind, Result};
 use crate::notices::{self, Matter, News};
 
-/// For yêu cầu, a request.
-pub const SERIES: &str = "YC";
-
 named_enum! {
     RequestKind {
         Read = "read",
@@ -268,7 +265,15 @@ impl Request {
         action: &str,
         items: &[ItemId],
     ) -> Result<()> {
-        audit::record(tx, actor, action, Subject::Request(self.id), json!({ "items": items }))
+        let named = items::table.filter(items::id.eq_any(items)).order(items::id);
+        let records: Vec<RecordId> = named.select(items::record_id).load(tx.conn)?;
+        audit::record(
+            tx,
+            actor,
+            action,
+            Subject::Request(self.id),
+            json!({ "items": items, "records": records }),
+        )
     }
 
     pub fn news(&self, news: News, items: &[ItemId]) -> Matter {

@@ -247,7 +247,7 @@ pub fn mark_donated(archive: &Archive, archivist: &User, code: &str, ids: &[Item
         }
         request.log(tx, Some(archivist.id), "donated", ids)?;
         let opened = settle::settle(tx, &request)?;
-        request.tell_reader(tx, News::PriorityAccepted, &opened)
+        request.tell_reader(tx, News::Donated, &opened)
     })
 }
 

@@ -8,7 +8,8 @@ use diesel::prelude::*;
 use super::order::Service;
 use super::{Item, Request};
 use crate::billing::invoices::{self, Draft, InvoiceState, Lines};
-use crate::billing::{ledger, tariffs};
+use crate::billing::ledger::{self, Account};
+use crate::billing::tariffs;
 use crate::db::schema::{items, rounds};
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::fees::{Charge, Unit};
@@ -25,7 +26,12 @@ use crate::queue::{self, JobKind};
 /// Later rounds wait for that invoice, and take the charge over if its round lapses or is cancelled.
 pub(crate) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     let issued = invoices::of_request(tx, request.id)?;
-    let paid = issued.iter().filter(|invoice| invoice.state == InvoiceState::Paid);
+    // A fee that was refunded in full pays for nothing more.
+    let rows = ledger::of_request(tx, request.id)?;
+    let paid = issued.iter().filter(|invoice| {
+        ledger::balance(rows.iter().filter(|row| row.invoice_id == Some(invoice.id)), Account::Fees)
+            > 0
+    });
     let paid: BTreeSet<&Charge> =
         paid.flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge).collect();
     let mut waiting: Vec<Item> = request.items(tx)?;

@@ -25,6 +25,7 @@ use crate::domain::time::Moment;
 use crate::domain::workflow::ItemState;
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
+use crate::payment::memo;
 use crate::validate::Checks;
 
 #[derive(Debug, Deserialize)]
@@ -198,7 +199,7 @@ pub fn submit(
     archive.db.write(|tx| {
         let documents = choose(tx)?;
         let Summary { due_at, working_days, .. } = summarise(archive, tx, &documents, &form.order)?;
-        let code = counters::next_in_year(tx, super::SERIES)?;
+        let code = counters::next_in_year(tx, memo::REQUEST)?;
         let request: Request = diesel::insert_into(requests::table)
             .values((
                 requests::code.eq(code),

@@ -353,18 +353,15 @@ fn receipt(invoice: &Invoice, ledger: &[Entry]) -> Option<Receipt> {
 
 fn invoice_views(tx: &mut Tx, request: &Request, ledger: &[Entry]) -> Result<Vec<InvoiceView>> {
     let all = invoices::of_request(tx, request.id)?;
+    let (unpaid, credit) =
+        (invoices::unpaid(tx, request.id)?, ledger::balance(ledger, Account::Credit));
     let records = catalogue::find_all(
         tx,
         all.iter().flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record),
     )?;
     let views = all.into_iter().map(|invoice| InvoiceView {
         state: invoice.state_at(tx.now),
-        left_to_pay: match invoice.state_at(tx.now) {
-            InvoiceState::Unpaid => {
-                (invoice.amount - ledger::balance(ledger, Account::Credit)).max(0)
-            }
-            InvoiceState::Paid | InvoiceState::Void => 0,
-        },
+        left_to_pay: invoices::left_to_pay(&unpaid, credit, invoice.id),
         memo: memo::squeeze(&invoice.number),
         receipt: receipt(&invoice, ledger),
         lines: (invoice.lines.0.iter())

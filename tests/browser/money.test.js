@@ -64,7 +64,7 @@ test("a student pays half by QR, and the page opens by itself", LONG, async () =
   await press(archivist, "Chấp nhận ưu tiên");
   await reader.reload();
   await sees(reader, "giảm 50%");
-  await look(reader, "phone", "30-qr");
+  await look(reader, "phone", "50-qr");
   const code = fields(await scan(reader.locator("img.qr")));
   assert.equal(code[54], "10000");
 
@@ -72,7 +72,7 @@ test("a student pays half by QR, and the page opens by itself", LONG, async () =
   await bank.goto("/demo/bank");
   await bank.getByLabel("Số tiền").fill(code[54]);
   await bank.getByLabel("Nội dung chuyển khoản").fill(fields(code[62])["08"]);
-  await look(bank, "phone", "31-bank");
+  await look(bank, "phone", "51-bank");
   await press(bank, "Giả vờ chuyển khoản");
 
   const receipt = await download(reader, reader.getByRole("link", { name: "In biên lai" }));
@@ -80,7 +80,7 @@ test("a student pays half by QR, and the page opens by itself", LONG, async () =
   await follow(reader, /^Đọc/);
   await showsPage(reader, 1);
   await archivist.reload();
-  await look(archivist, "desktop", "32-paid");
+  await look(archivist, "desktop", "52-paid");
   assert.deepEqual(portal.faults, []);
 });
 
@@ -97,7 +97,7 @@ test("a pensioner answers a question and reads without paying", LONG, async () =
   await press(archivist, "Chấp nhận ưu tiên");
   await reader.reload();
   assert.equal(await reader.locator("img.qr").count(), 0);
-  await look(reader, "phone", "33-exempt");
+  await look(reader, "phone", "53-exempt");
   await follow(reader, /^Đọc/);
   await showsPage(reader, 1);
   assert.deepEqual(portal.faults, []);
@@ -111,9 +111,9 @@ test("a walk-in with only a telephone number is served at the counter and reads 
   await archivist.getByLabel("Số giấy tờ tùy thân").fill("000000000000");
   await archivist.getByLabel("Số điện thoại").fill("0000 000 001");
   await archivist.getByLabel("Độc giả đã đọc").check();
-  await look(archivist, "desktop", "34-counter");
+  await look(archivist, "desktop", "54-counter");
   await press(archivist, "Cấp tài khoản");
-  await look(archivist, "desktop", "35-slip");
+  await look(archivist, "desktop", "55-slip");
   const link = await scan(archivist.locator("svg.qr"));
 
   await pick(archivist);
@@ -126,7 +126,7 @@ test("a walk-in with only a telephone number is served at the counter and reads 
   await archivist.getByLabel("Mã yêu cầu hoặc độc giả").fill("lo van");
   await press(archivist, "Mở");
   await follow(archivist, "Lò Văn Hư Cấu");
-  await look(archivist, "desktop", "36-reader");
+  await look(archivist, "desktop", "56-reader");
 
   const reader = await portal.visitor(phone);
   await reader.goto(link);
@@ -140,10 +140,10 @@ test("a walk-in with only a telephone number is served at the counter and reads 
   await showsPage(reader, 1);
 
   await reader.goto("/account/profile");
-  await look(reader, "phone", "37-profile");
+  await look(reader, "phone", "57-profile");
   await reader.goto("/account/security");
   await reader.getByText("Thiết lập", { exact: true }).click();
-  await look(reader, "phone", "38-security");
+  await look(reader, "phone", "58-security");
   const secret = new URL(await scan(reader.locator("svg.qr"))).searchParams.get("secret");
   await reader.locator("#otp").fill(execFileSync("oathtool", ["--totp", "--base32", secret]).toString().trim());
   await reader.locator("#otp_password").fill(PASSWORD);
@@ -157,7 +157,7 @@ test("the stand-in gateway pays an invoice, and staff account for the month", LO
   await follow(reader, "-00007");
   await follow(reader, "Thanh toán qua VNPAY");
   await press(reader, "Hủy giao dịch");
-  await look(reader, "desktop", "39-unpaid");
+  await look(reader, "desktop", "59-unpaid");
   await follow(reader, "Thanh toán qua VNPAY");
   await press(reader, "Giả vờ trả");
   await reader.getByRole("link", { name: /^Đọc/ }).first().waitFor();
@@ -165,9 +165,9 @@ test("the stand-in gateway pays an invoice, and staff account for the month", LO
   for (const [screen, options] of Object.entries(SCREENS)) {
     const archivist = await portal.signedIn("archivist", options);
     await follow(archivist, "Thu phí");
-    await look(archivist, screen, "40-payments");
+    await look(archivist, screen, "60-payments");
     const admin = await portal.signedIn("admin", options);
-    for (const [name, shot] of [["Cán bộ", "41-staff"], ["Lịch làm việc", "42-calendar"], ["Báo cáo", "43-reports"], ["Nhật ký hoạt động", "44-audit"]]) {
+    for (const [name, shot] of [["Cán bộ", "61-staff"], ["Lịch làm việc", "62-calendar"], ["Báo cáo", "63-reports"], ["Nhật ký hoạt động", "64-audit"]]) {
       await follow(admin, name);
       await look(admin, screen, shot);
     }

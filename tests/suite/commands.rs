@@ -262,13 +262,14 @@ fn a_new_account_gets_its_password_from_standard_input_or_by_a_link() {
 
     let printed = operator.ok(&add("b@test.example"));
     assert_eq!(sign_in("b@test.example"), 401);
-    client
-        .form(
-            "/password/reset",
-            &[("token", printed.split_once("token=").unwrap().1.trim()), ("password", PASSWORD)],
-        )
-        .is(303);
-    assert_eq!(sign_in("b@test.example"), 201);
+    let token = printed.split_once("token=").unwrap().1.trim();
+    let set =
+        |password| client.form("/password/reset", &[("token", token), ("password", password)]);
+    assert!(set(PASSWORD).is(422).text().contains("chữ hoa"));
+    set("Mật khẩu 2027").is(303);
+    let strong = json!({ "login": "b@test.example", "password": "Mật khẩu 2027" });
+    client.post("/api/v1/session", strong).is(201);
+    operator.fails(&["user", "restore", "b@test.example"], 1, "state");
     client
         .get(
             operator

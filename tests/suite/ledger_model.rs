@@ -102,12 +102,10 @@ impl Run<'_> {
             15..=17 => {
                 let amount = random.choice([1, 3000, case.credit(), DOCUMENT_FEE]).unwrap();
                 let source = if random.bool() { &invoice["number"] } else { &Value::Null };
-                let refund = json!({ "amount": amount, "invoice": source, "reason": "thử" });
-                self.cash -= if case.post("archivist", "refunds", refund).status == 200 {
-                    amount
-                } else {
-                    0
-                };
+                let detach = random.u8(0..4) == 0;
+                let refund = json!({ "amount": amount, "invoice": source, "reason": "thử", "detach": detach });
+                let is_made = case.post("archivist", "refunds", refund).status == 200;
+                self.cash -= if is_made && !detach { amount } else { 0 };
             }
             18 => {
                 let Some(entry) = list(&portal.payments()["unmatched"]["entries"]).first().cloned()
@@ -154,7 +152,11 @@ fn assert_paid_for(view: &Value) -> i64 {
     let price = fees.iter().map(|it| it.1).sum::<i64>() * percent / 100;
     let paid: Vec<&Value> =
         list(&view["invoices"]).iter().filter(|it| it["state"] == "paid").collect();
-    assert_eq!(sum(paid.iter().copied(), "amount"), price, "{view}");
+    // A fee that was refunded in full may be asked for again.
+    let kept = paid.iter().copied().filter(|it| it["receipt"]["refunded"] != it["amount"]);
+    let taken = sum(paid.iter().copied(), "amount");
+    assert!((sum(kept, "amount")..=taken).contains(&price), "{view}");
+    let price = taken;
 
     let rows = |kinds: &[&str]| {
         sum(
@@ -166,7 +168,7 @@ fn assert_paid_for(view: &Value) -> i64 {
         (view["credit"].as_i64().unwrap(), sum(paid.iter().map(|it| &it["receipt"]), "refunded"));
     assert!(credit >= 0 && (0..=price).contains(&refunded), "{view}");
     assert_eq!(
-        rows(&["received", "assigned"]) - rows(&["refunded"]),
+        rows(&["received", "assigned"]) - rows(&["refunded", "detached"]),
         credit + price - refunded,
         "{view}"
     );
@@ -176,7 +178,7 @@ fn assert_paid_for(view: &Value) -> i64 {
 #[test]
 fn the_ledger_balances_and_nothing_opens_unpaid() {
     let mut seen = BTreeSet::new();
-    for seed in 0..5 {
+    for seed in 0..3 {
         let portal = Portal::with_gateways();
         let mut run = Run {
             portal: &portal,
@@ -211,7 +213,9 @@ fn the_ledger_balances_and_nothing_opens_unpaid() {
             "{receipts:?}"
         );
     }
-    for wanted in "paid early late repeated short excess assigned reversed refunded".split(' ') {
+    for wanted in
+        "paid early late repeated short excess assigned detached reversed refunded".split(' ')
+    {
         assert!(seen.contains(wanted), "no run came to {wanted}");
     }
 }

@@ -161,8 +161,5 @@ fn mail_is_in_the_readers_language() {
     portal.api("reader").post("/api/v1/me/language", json!({ "language": "en" })).is(204);
     portal.ask(&[OPEN]).approve(&[OPEN]);
     let mail = portal.last_mail_to("reader@test.example");
-    assert!(
-        mail.contains("Fee to pay at the counter: 20,000 VND") && mail.contains(&portal.url),
-        "{mail}"
-    );
+    assert!(mail.contains("Fee to pay: 20,000 VND") && mail.contains(&portal.url), "{mail}");
 }

@@ -18,7 +18,7 @@ fn the_desk_works_by_plain_forms() {
         path
     );
 
-    assert!(desk.get("/desk?code=YC1").is(404).text().contains(&case.code));
+    assert!(desk.get("/desk?code=YC2027-99999").is(404).text().contains(&case.code));
 
     let refused = post(
         "decisions",

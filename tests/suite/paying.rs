@@ -335,3 +335,58 @@ fn an_outside_decoder_reads_the_code_from_the_image_and_from_the_printed_invoice
         assert_eq!(read.trim().strip_prefix(fields).map(str::len), Some(4), "{read}");
     }
 }
+
+#[test]
+fn credit_counts_once_over_several_invoices_and_each_code_pays_its_own() {
+    let portal = Portal::with_gateways();
+    let case = portal.ask(&[OPEN, ALONE]);
+    case.approve(&[OPEN]);
+    case.approve(&[ALONE]);
+    portal.transfer(1, 5_000, "TP202700001");
+    assert_eq!(column(&case.view()["invoices"], "left_to_pay"), ["15000", "10000"]);
+    portal.transfer(2, 10_000, "TP202700002");
+    assert_eq!(case.states(), ["approved", "active"]);
+    portal.transfer(3, 15_000, "TP202700001");
+    assert_eq!((case.states(), case.credit()), (vec!["active".into(); 2], 0));
+}
+
+#[test]
+fn misplaced_money_is_moved_and_a_dismissal_taken_back() {
+    let portal = Portal::with_gateways();
+    let (wrong, right) = (portal.grant(OPEN), owing(&portal));
+    portal.transfer(1, DOSSIER_FEE, &wrong.memo());
+    wrong
+        .post(
+            "archivist",
+            "refunds",
+            json!({ "amount": DOSSIER_FEE, "reason": "Ghi nhầm", "detach": true }),
+        )
+        .is(200);
+    let place = |entry: u8, action| {
+        let placing = json!({ "action": action, "request": right.code, "reason": "thử" });
+        portal.api("archivist").post(&format!("/api/v1/desk/payments/{entry}"), placing).status
+    };
+    assert_eq!(
+        [place(4, "reopened"), place(4, "dismissed"), place(5, "reopened"), place(5, "reopened")],
+        [404, 204, 204, 409]
+    );
+    portal.browser("archivist").get("/desk/payments").is(200);
+    assert_eq!(place(6, "assigned"), 204);
+    assert_eq!((wrong.credit(), right.states()), (0, vec!["active".into()]));
+}
+
+#[test]
+fn a_fee_that_was_refunded_in_full_opens_no_later_round() {
+    let portal = Portal::stocked();
+    let case = portal.ask(&[OPEN, OPEN_TOO]);
+    case.approve(&[OPEN]);
+    case.pay(DOSSIER_FEE).is(200);
+    case.post(
+        "archivist",
+        "refunds",
+        json!({ "amount": DOSSIER_FEE, "invoice": "TP2027-00001", "reason": "thử" }),
+    )
+    .is(200);
+    case.approve(&[OPEN_TOO]);
+    case.peek(OPEN_TOO).refused(403, "payment_due");
+}

@@ -157,3 +157,60 @@ fn erasure_waits_for_running_requests_and_keeps_the_registers() {
     let again = json!({ "name": "a", "id_number": NUMBER, "email": "reader@test.example", "consent": true });
     portal.api("archivist").post("/api/v1/desk/readers", again).is(201);
 }
+
+#[test]
+fn a_petition_is_withdrawn_by_its_owner_or_by_a_new_password() {
+    let portal = Portal::new();
+    let api = portal.api("reader");
+    let waiting = || portal.api("archivist").get("/api/v1/desk/petitions").json()["total"].clone();
+    api.post("/api/v1/account/erasure", json!({ "erasure_password": PASSWORD })).is(204);
+    correct(&portal, json!({ "email": "thief@test.example" })).refused(409, "other_petition");
+    api.post("/api/v1/account/petition/withdrawal", json!({})).is(204);
+    correct(&portal, json!({ "email": "thief@test.example" })).is(204);
+    assert!(
+        waiting() == 1 && portal.last_mail_to("reader@test.example").contains("không phải bạn")
+    );
+    api.post(
+        "/api/v1/me/password",
+        json!({ "current_password": PASSWORD, "password": "một mật khẩu khác" }),
+    )
+    .is(204);
+    assert_eq!(waiting(), 0);
+}
+
+#[test]
+fn an_address_corrected_at_the_counter_shuts_out_whoever_had_the_old_one() {
+    let portal = Portal::new();
+    let id = portal.api("reader").get("/api/v1/me").json()["id"].as_str().unwrap().to_owned();
+    let form = json!({ "name": "reader", "id_number": NUMBER, "email": "dung@test.example" });
+    portal.api("archivist").post(&format!("/api/v1/desk/readers/{id}"), form).is(201);
+    portal.api("reader").get("/api/v1/me").is(401);
+    portal
+        .anonymous()
+        .post("/api/v1/session", json!({ "login": "DG000001", "password": PASSWORD }))
+        .is(401);
+    let reset =
+        json!({ "token": portal.token_mailed_to("dung@test.example"), "password": PASSWORD });
+    portal.anonymous().post("/api/v1/password/reset", reset).is(204);
+}
+
+#[test]
+fn a_registration_that_is_never_confirmed_leaves_nothing_personal() {
+    let portal = Portal::new();
+    let form = json!({ "name": "Bỏ Dở", "id_number": NUMBER, "email": "bo@test.example", "password": PASSWORD, "consent": true });
+    portal.anonymous().post("/api/v1/accounts", form).is(202);
+    for (days, left) in [(29, 1), (2, 0)] {
+        portal.wait(days * DAY);
+        portal.sweep();
+        let known = users::table.filter(
+            users::id_number
+                .is_not_null()
+                .or(users::email.is_not_null())
+                .or(users::name.eq("Bỏ Dở")),
+        );
+        assert_eq!(
+            portal.archive().db.read(|tx| Ok(known.count().get_result::<i64>(tx.conn)?)).unwrap(),
+            left
+        );
+    }
+}

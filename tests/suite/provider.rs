@@ -79,6 +79,21 @@ fn a_verified_address_finds_its_account_and_nothing_else_signs_in() {
     portal.wait(HOUR);
     browser.get(&back).is(409);
 
+    let strict = Portal::configured(|config| {
+        config.oidc = portal
+            .archive()
+            .config
+            .oidc
+            .clone()
+            .map(|oidc| Oidc { has_second_factor: true, ..oidc });
+        config.staff.second_factor = true;
+    });
+    strict.api("archivist");
+    strict.sql("UPDATE users SET oidc_subject = 'linked'");
+    let by_password =
+        strict.browser("archivist").form("/account/second-factor", &[("otp_password", PASSWORD)]);
+    assert!(by_password.is(409).text().contains("hệ thống bên ngoài"));
+
     drop(provider);
     assert!(browser.get("/login/oidc").is(409).text().contains("dùng mật khẩu"));
 }

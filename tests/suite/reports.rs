@@ -47,6 +47,11 @@ fn the_statement_splits_a_vietnamese_months_fees_and_leaves_postage_out() {
         [51_000, 25_000, 26_000, 23_400, 2_600]
     );
     assert_eq!(totals(&portal, ""), [2_995, -1_005, 4_000, 3_600, 400]);
+    let ledger = table(&portal, "report=ledger").is(200).json();
+    assert_eq!(
+        ledger["totals"],
+        json!([["At the counter", 10_000], ["Refunded", -7_005], ["Taken, less refunds", 2_995]])
+    );
     table(&portal, "first_day=02/03/2027&last_day=01/03/2027").is(422);
 
     let figures = portal.api("admin").get("/api/v1/reports").is(200).json();
@@ -157,7 +162,12 @@ fn the_trail_answers_who_saw_decided_paid_downloaded_and_changed_what() {
     let found = |query: &str, field| {
         column(&trail(&portal, "admin", query).is(200).json()["entries"], field)
     };
-    assert_eq!(found(&format!("subject={OPEN}"), "action"), ["described", "downloaded", "read"]);
+    assert_eq!(
+        found(&format!("subject={OPEN}"), "action"),
+        "described downloaded copied opened approved submitted read opened approved submitted"
+            .split(' ')
+            .collect::<Vec<_>>()
+    );
     assert_eq!(found("group=seeing", "actor"), ["reader (DG000001)"; 2]);
     let decided = format!("subject={}&actor=archivist@test.example", case.code);
     assert_eq!(found(&decided, "action"), ["paid", "money_received", "approved"]);
@@ -170,7 +180,7 @@ fn the_trail_answers_who_saw_decided_paid_downloaded_and_changed_what() {
     assert!(trail(&portal, "admin", "").text().contains("zztenmoi"));
     portal.set_mode(OPEN, "secret");
     trail(&portal, "admin", &format!("subject={OPEN}")).is(422);
-    assert_eq!(trail(&portal, "authority", &format!("subject={OPEN}")).json()["total"], 4);
+    assert_eq!(trail(&portal, "authority", &format!("subject={OPEN}")).json()["total"], 11);
     let export = portal.api("authority").get("/api/v1/audit/export").is(200);
     assert_eq!(
         export.json()["rows"].as_array().unwrap().len() as i64 + 1,

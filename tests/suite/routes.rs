@@ -258,7 +258,15 @@ const TWINS: &[(&str, &[&str])] = &[
             "POST /account/second-factor/removal",
         ],
     ),
-    (SIGNED_IN, &["GET /account/profile", "POST /account/profile", "GET /account/export"]),
+    (
+        SIGNED_IN,
+        &[
+            "GET /account/profile",
+            "POST /account/profile",
+            "GET /account/export",
+            "POST /account/petition/withdrawal",
+        ],
+    ),
     (ISSUED, &["POST /account/tokens"]),
     ("UOR", &["POST /account/erasure"]),
     ("O", &["POST /account/sessions/{session}/end"]),
@@ -303,7 +311,14 @@ const TWINS: &[(&str, &[&str])] = &[
             "POST /desk/readers/{user}/link",
         ],
     ),
-    ("V", &["POST /desk/readers/{user}/standing", "POST /desk/petitions/{petition}"]),
+    (
+        "V",
+        &[
+            "POST /desk/readers/{user}",
+            "POST /desk/readers/{user}/standing",
+            "POST /desk/petitions/{petition}",
+        ],
+    ),
     (
         "D",
         &[

@@ -73,7 +73,9 @@ fn every_layout_gives_the_same_payments_and_none_twice() {
         01/03/2027\tCó\t10,000\tCT DEN TP2027 00002\r\n01/03/2027\tC\t1,250\tLai tien gui\r\n";
     let sided: Vec<u8> =
         "\u{feff}".encode_utf16().chain(sided.encode_utf16()).flat_map(u16::to_le_bytes).collect();
-    let layouts = [PLAIN.as_bytes().to_vec(), signed.into(), sided, workbook()];
+    let divided = "Ngày,Diễn giải,Số tiền,,Mã cơ quan thu\n,,Nợ,Có,\n01/03/2027,TONG SO tien TP202700001,,20000,7\n\
+        01/03/2027,Hoan tra TP202700002,10000,,7\n01/03/2027,SO DU LICH TP202700002,,10000,7\n01/03/2027,Lai tien gui,,1250,7\n";
+    let layouts = [PLAIN.as_bytes().to_vec(), divided.into(), signed.into(), sided, workbook()];
     for first in &layouts {
         let portal = Portal::stocked();
         let cases = two_owing(&portal);
@@ -117,6 +119,8 @@ fn a_row_that_cannot_be_understood_is_named_and_nothing_is_recorded() {
     for (bytes, cause) in [
         (PLAIN.replace(",10000,", ",10.5,").into_bytes(), "row 4, column D (Ghi có): “10.5”"),
         (PLAIN.replace("01/03/2027,Lai", "31/31/2027,Lai").into_bytes(), "row 5, column A"),
+        (PLAIN.replace("01/03/2027,Lai", "01/09/2027,Lai").into_bytes(), "row 5, column A"),
+        (PLAIN.replace("Ghi có", "Số tiền").into_bytes(), "came or went"),
         (b"a,b,c\n1,2,3".to_vec(), "names columns"),
         (b"PK\x03\x04 broken".to_vec(), "a.csv"),
         (many.into_bytes(), "20000"),
@@ -125,4 +129,16 @@ fn a_row_that_cannot_be_understood_is_named_and_nothing_is_recorded() {
         assert!(problem["detail"].as_str().unwrap().contains(cause), "{problem}");
     }
     assert_eq!(portal.payments()["ledger"]["total"], 0);
+}
+
+#[test]
+fn a_transfer_that_an_archivist_confirmed_is_not_counted_again() {
+    let portal = Portal::with_gateways();
+    let [case, _] = two_owing(&portal);
+    case.post("archivist", "payments", json!({ "method": "sepay", "amount": DOSSIER_FEE })).is(422);
+    case.post("archivist", "payments", json!({ "method": "transfer", "amount": DOSSIER_FEE }))
+        .is(200);
+    portal.transfer(1, DOSSIER_FEE, &case.code);
+    assert_eq!(portal.statement("a.csv", PLAIN.as_bytes()).is(200).json()["known"], 1);
+    assert_eq!((case.outcomes(), case.credit()), (vec!["paid".into()], 0));
 }

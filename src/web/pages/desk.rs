@@ -116,7 +116,7 @@ pub fn take_payment(call: &Call) -> Result<Reply> {
     let user = call.user()?;
     let invoice = call.form.optional("invoice", |number| Some(number.to_owned()))?;
     let payment = Payment {
-        method: Method::Counter,
+        method: call.form.optional("method", Method::parse)?.unwrap_or(Method::Counter),
         amount: call.form.required("amount", whole_number)?,
         invoice,
     };

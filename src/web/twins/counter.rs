@@ -5,9 +5,10 @@ use askama::Template;
 use serde_json::json;
 
 use super::{account_id, change_standing};
+use crate::accounts::profile::Identity;
 use crate::accounts::{User, directory, issue, register};
 use crate::db::Listing;
-use crate::domain::people::{AccountState, Role};
+use crate::domain::people::{AccountState, IdentityKind, Role};
 use crate::error::Result;
 use crate::i18n::{Language, Text};
 use crate::qr::Qr;
@@ -41,6 +42,7 @@ struct Reader<'a> {
     page: Page<'a>,
     tabs: Tabs,
     person: &'a User,
+    identity: Identity,
     requests: Listing<RequestView>,
 }
 
@@ -53,7 +55,13 @@ pub fn reader(call: &Call) -> Result<Reply> {
             &json!({ "reader": person.shown_to(&call.archive().keys, user)?, "requests": requests }),
         );
     }
-    Reply::html(&Reader { page: Page::new(call)?, tabs: tabs(call, None)?, person, requests })
+    Reply::html(&Reader {
+        page: Page::new(call)?,
+        tabs: tabs(call, None)?,
+        identity: Identity::of(person, &call.archive().keys)?,
+        person,
+        requests,
+    })
 }
 
 #[derive(Template)]
@@ -79,7 +87,7 @@ struct Slip<'a> {
     qr: Qr,
 }
 
-fn hand_over(call: &Call, person: &User, path: Option<String>) -> Result<Reply> {
+fn hand_over(call: &Call, person: &User, path: Option<String>, done: &str) -> Result<Reply> {
     match path.map(|path| call.archive().config.link(&path)).transpose()? {
         link if call.is_api => {
             Ok(Reply::json(&json!({ "reader": person, "link": link }))?.status(StatusCode::CREATED))
@@ -87,7 +95,7 @@ fn hand_over(call: &Call, person: &User, path: Option<String>) -> Result<Reply> 
         Some(link) => {
             Reply::html(&Slip { page: Page::new(call)?, qr: Qr::new(&link)?, person, link })
         }
-        None => Ok(Reply::done(format_args!("/desk/readers/{}", person.id), "invited")),
+        None => Ok(Reply::done(format_args!("/desk/readers/{}", person.id), done)),
     }
 }
 
@@ -99,12 +107,18 @@ pub fn add(call: &Call) -> Result<Reply> {
         &particulars(&input)?,
         input.is_true("consent"),
     )?;
-    hand_over(call, &person, path)
+    hand_over(call, &person, path, "invited")
+}
+
+pub fn correct(call: &Call) -> Result<Reply> {
+    let (user, form) = (call.user()?, particulars(&call.input()?)?);
+    let (person, path) = issue::correct_at_counter(call.archive(), user, account_id(call)?, &form)?;
+    hand_over(call, &person, path, "saved")
 }
 
 pub fn link(call: &Call) -> Result<Reply> {
     let (person, path) = issue::link_at_counter(call.archive(), call.user()?, account_id(call)?)?;
-    hand_over(call, &person, Some(path))
+    hand_over(call, &person, Some(path), "saved")
 }
 
 pub fn change(call: &Call) -> Result<Reply> {

@@ -65,8 +65,9 @@ pub fn refund(call: &Call) -> Result<Reply> {
         amount: input.get("amount"),
         invoice: input.get("invoice"),
         reason: input.get("reason"),
+        detaches: input.is_true("detach"),
         rows_seen: input.count("rows_seen"),
     };
     corrections::refund(call.archive(), user, call.code(), &refund)?;
-    changed_request(call, "refunded")
+    changed_request(call, if refund.detaches { "detached" } else { "refunded" })
 }

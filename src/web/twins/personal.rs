@@ -41,10 +41,10 @@ pub fn profile(call: &Call) -> Result<Reply> {
 }
 
 pub fn correct(call: &Call) -> Result<Reply> {
-    let (user, input) = (call.user()?, call.input()?);
+    let (session, input) = (call.session()?, call.input()?);
     let waits = personal_data::correct(
         call.archive(),
-        user,
+        session,
         &particulars(&input)?,
         input.get("current_password"),
     )?;
@@ -60,10 +60,15 @@ pub fn export(call: &Call) -> Result<Reply> {
 pub fn ask_for_erasure(call: &Call) -> Result<Reply> {
     personal_data::ask_for_erasure(
         call.archive(),
-        call.user()?,
+        call.session()?,
         call.input()?.get("erasure_password"),
     )?;
     Ok(call.done("/account/profile", "petition_sent"))
+}
+
+pub fn withdraw(call: &Call) -> Result<Reply> {
+    personal_data::withdraw(call.archive(), call.user()?)
+        .map(|()| call.done("/account/profile", "saved"))
 }
 
 pub fn decide(call: &Call) -> Result<Reply> {

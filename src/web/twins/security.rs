@@ -70,10 +70,10 @@ pub fn turn_off(call: &Call) -> Result<Reply> {
 }
 
 pub fn make_token(call: &Call) -> Result<Reply> {
-    let (user, input) = (call.user()?, call.input()?);
+    let (session, input) = (call.session()?, call.input()?);
     let issued = sessions::make_token(
         call.archive(),
-        user,
+        session,
         input.get("token_name"),
         input.get("token_password"),
         &call.client,
