@@ -96,8 +96,8 @@ pub fn write(table: &Table, number: &dyn Fn(i64) -> String) -> Result<Vec<u8>, F
     let middle = (left + right) / 2.0;
     sheet.y = sheet.centre_lines(
         (Style::Bold, 11.0),
-        (left + 150.0, 45.0),
-        300.0,
+        (left + 110.0, 45.0),
+        220.0,
         &table.issuer.to_uppercase(),
     );
     sheet.centre((Style::Bold, 14.0), (middle, sheet.y + 30.0), &table.title.to_uppercase());

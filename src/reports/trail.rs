@@ -241,6 +241,11 @@ fn in_words(tx: &mut Tx, entry: Entry, language: Language) -> Result<Row> {
     })
 }
 
+/// The time of the first row.
+pub fn beginning(tx: &mut Tx) -> Result<Moment> {
+    Ok(audit::table.order(audit::id).select(audit::at).first(tx.conn).optional()?.unwrap_or(tx.now))
+}
+
 /// Newest first.
 pub fn search(
     tx: &mut Tx,
@@ -276,7 +281,7 @@ pub fn export(archive: &Archive, user: &User, filter: &Filter, order: &Order) ->
                 in_words(tx, entry, order.language)?;
             rows.push(vec![
                 id.into(),
-                at.rfc3339().into(),
+                at.local().strftime("%Y-%m-%d %H:%M:%S").to_string().into(),
                 actor.into(),
                 action_name.into(),
                 subject.into(),
@@ -286,12 +291,12 @@ pub fn export(archive: &Archive, user: &User, filter: &Filter, order: &Order) ->
         }
         let columns = [
             ("row", 7),
-            ("time", 24),
+            ("time", 22),
             ("actor", 24),
             ("action", 24),
             ("subject", 22),
-            ("detail", 40),
-            ("hash", 34),
+            ("detail", 36),
+            ("hash", 42),
         ];
         Ok(Table { columns: order.columns(&columns), rows, ..Table::default() })
     })

@@ -140,6 +140,7 @@ test("a walk-in with only a telephone number is served at the counter and reads 
   await showsPage(reader, 1);
 
   await reader.goto("/account/profile");
+  assert.equal(await reader.getByLabel("Họ và tên").inputValue(), "Lò Văn Hư Cấu");
   await look(reader, "phone", "57-profile");
   await reader.goto("/account/security");
   await reader.getByText("Thiết lập", { exact: true }).click();

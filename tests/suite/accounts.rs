@@ -141,5 +141,6 @@ fn a_confirmation_link_lasts_three_days_and_can_be_sent_again() {
 fn one_address_cannot_be_flooded_with_mail() {
     let portal = Portal::new();
     let statuses = [(); 4].map(|()| register(&portal, json!({})).status);
-    assert_eq!((statuses, portal.mail_to(EMAIL).len()), ([202, 202, 202, 429], 3));
+    // Each registration takes the place of the one before, and of its mail.
+    assert_eq!((statuses, portal.mail_to(EMAIL).len()), ([202, 202, 202, 429], 1));
 }

@@ -4,7 +4,7 @@ use askama::Template;
 
 use crate::db::Listing;
 use crate::domain::people::Role;
-use crate::domain::time::Moment;
+
 use crate::error::Result;
 use crate::reports::dashboard::{self, Bar, Dashboard};
 use crate::reports::trail::{self, Filter, Group, Row};
@@ -85,8 +85,13 @@ struct Audit<'a> {
 }
 
 fn filter(call: &Call) -> Result<(Filter<'_>, Order)> {
-    let order =
-        order(call, Period { from: Moment(0), to: call.archive().db.now().end_of_day_after(0) })?;
+    let order = order(
+        call,
+        Period {
+            from: call.read(trail::beginning)?.start_of_day(),
+            to: call.archive().db.now().end_of_day_after(0),
+        },
+    )?;
     let group = call.query.optional("group", Group::parse)?;
     Ok((
         Filter {
