@@ -11,7 +11,8 @@ use crate::i18n::Language::Vietnamese;
 use crate::payment::vietqr::Transfer;
 use crate::pdf::bill::Bill;
 use crate::qr::Qr;
-use crate::requests::view::{self, InvoiceView, LineView, RequestView};
+use crate::requests::invoice_view::{InvoiceView, LineView};
+use crate::requests::view::{self, RequestView};
 use crate::tabular::Cell;
 
 pub struct Payable {

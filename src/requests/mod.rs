@@ -6,6 +6,7 @@ pub mod decide;
 pub mod desk;
 pub mod expire;
 pub mod follow_up;
+pub mod invoice_view;
 pub mod letters;
 pub mod order;
 pub mod priority;

@@ -4,26 +4,24 @@ use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::conversation::{self, Message};
+use super::invoice_view::{self, InvoiceView};
 use super::letters::{self, Letter};
 use super::priority::Proof;
 use super::{Item, Request, RequestKind};
 use crate::accounts::{self, User};
 use crate::audit::{self, Subject};
-use crate::billing::invoices::{self, Invoice, InvoiceState};
-use crate::billing::ledger::{self, Account, Entry, EntryKind};
+use crate::billing::invoices;
+use crate::billing::ledger::{self, Account, Entry};
 use crate::catalogue;
 use crate::db::schema::requests;
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Access;
 use crate::domain::copies::{CopyType, Delivery};
-use crate::domain::fees::Unit;
 use crate::domain::ids::{ItemId, RecordId, UserId};
 use crate::domain::named_enum;
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
 use crate::error::Result;
-use crate::i18n::Language;
-use crate::payment::memo;
 
 /// The audit rows that make up the timeline.
 pub const EVENTS: &[&str] = &[
@@ -135,55 +133,11 @@ pub struct Dossier {
 }
 
 #[derive(Debug, Serialize)]
-pub struct InvoiceView {
-    pub number: String,
-    pub state: InvoiceState,
-    pub amount: i64,
-    pub example: bool,
-    pub issued_at: Moment,
-    pub due_at: Moment,
-    pub lines: Vec<LineView>,
-    /// After the request's credit.
-    pub left_to_pay: i64,
-    /// The words of a transfer that pays it.
-    pub memo: String,
-    pub receipt: Option<Receipt>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Receipt {
-    pub number: String,
-    pub issued_at: Moment,
-    pub refunded: i64,
-}
-
-#[derive(Debug, Serialize)]
-pub struct LineView {
-    /// `None` once the record is hidden: the amount stands, the name goes.
-    pub title: Option<String>,
-    pub unit: Unit,
-    /// The surcharge for a rare document.
-    pub rare: bool,
-    pub quantity: i64,
-    pub rate: i64,
-    pub reduction_percent: i32,
-    pub amount: i64,
-}
-
-#[derive(Debug, Serialize)]
 pub struct Event {
     pub at: Moment,
     pub action: String,
     pub documents: usize,
     pub invoice: Option<String>,
-}
-
-impl LineView {
-    pub fn name(&self, language: Language) -> String {
-        let usual = if self.unit == Unit::Postage { "invoice-postage" } else { "invoice-reading" };
-        let name = self.title.clone().unwrap_or_else(|| language.text(usual).to_string());
-        if self.rare { language.text("invoice-rare").with("title", name).to_string() } else { name }
-    }
 }
 
 impl RequestView {
@@ -256,7 +210,7 @@ impl Request {
         let claimant = self.claimant(tx)?.filter(|_| party != Party::Owner);
         Ok(RequestView {
             reader: accounts::get(tx, self.reader_id)?,
-            invoices: invoice_views(tx, &self, &ledger)?,
+            invoices: invoice_view::of(tx, &self, &ledger)?,
             credit: ledger::balance(&ledger, Account::Credit),
             ledger,
             messages: conversation::of(tx, &self)?,
@@ -342,46 +296,6 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
         }
     };
     Ok(items.into_iter().map(view).collect())
-}
-
-fn receipt(invoice: &Invoice, ledger: &[Entry]) -> Option<Receipt> {
-    let rows = || ledger.iter().filter(|entry| entry.invoice_id == Some(invoice.id));
-    let applied = rows().find(|entry| entry.kind == EntryKind::Applied)?;
-    let refunded = invoice.amount - ledger::balance(rows(), Account::Fees);
-    Some(Receipt { number: applied.receipt.clone()?, issued_at: applied.at, refunded })
-}
-
-fn invoice_views(tx: &mut Tx, request: &Request, ledger: &[Entry]) -> Result<Vec<InvoiceView>> {
-    let all = invoices::of_request(tx, request.id)?;
-    let (unpaid, credit) =
-        (invoices::unpaid(tx, request.id)?, ledger::balance(ledger, Account::Credit));
-    let records = catalogue::find_all(
-        tx,
-        all.iter().flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record),
-    )?;
-    let views = all.into_iter().map(|invoice| InvoiceView {
-        state: invoice.state_at(tx.now),
-        left_to_pay: invoices::left_to_pay(&unpaid, credit, invoice.id),
-        memo: memo::squeeze(&invoice.number),
-        receipt: receipt(&invoice, ledger),
-        lines: (invoice.lines.0.iter())
-            .map(|line| LineView {
-                title: records.get(&line.charge.record).map(|record| record.title.clone()),
-                unit: line.charge.unit,
-                rare: line.charge.rare,
-                quantity: line.charge.quantity,
-                rate: line.rate,
-                reduction_percent: line.reduction_percent,
-                amount: line.amount,
-            })
-            .collect(),
-        number: invoice.number,
-        amount: invoice.amount,
-        example: invoice.example,
-        issued_at: invoice.issued_at,
-        due_at: invoice.due_at,
-    });
-    Ok(views.collect())
 }
 
 /// An event that concerned only hidden records is left out, and none of them is counted.
