@@ -27,6 +27,8 @@ pub struct Config {
     pub storage_url: Option<String>,
     pub smtp_url: Option<String>,
     pub mail_from: Option<String>,
+    /// The address that harvesters write to.
+    pub contact_email: Option<String>,
     /// A TrueType file for the marks on pages, in place of Liberation Serif.
     pub font: Option<PathBuf>,
     #[serde(default)]

@@ -25,6 +25,7 @@ pub mod notices;
 pub mod originals;
 pub mod paying;
 pub mod personal_data;
+pub mod publishing;
 pub mod reading;
 pub mod recognition;
 pub mod reports;

@@ -49,6 +49,24 @@ pub struct Table {
 }
 
 impl Table {
+    /// Headings and rows, with the mark by which Excel knows UTF-8. A spreadsheet would run text that
+    /// starts like a formula, so that gets an apostrophe before it.
+    pub fn csv(&self) -> Result<Vec<u8>, csv::Error> {
+        let field = |cell: &Cell| match cell {
+            Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+                format!("'{text}")
+            }
+            Cell::Text(text) => text.clone(),
+            Cell::Number(value) => value.to_string(),
+        };
+        let mut builder = csv::WriterBuilder::new();
+        builder.terminator(csv::Terminator::CRLF).quote_style(csv::QuoteStyle::Always);
+        let mut writer = builder.from_writer(Vec::from("\u{feff}"));
+        writer.write_record(self.columns.iter().map(|(name, _)| name))?;
+        self.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(field)))?;
+        writer.into_inner().map_err(|cause| cause.into_error().into())
+    }
+
     /// Text is stored as text, so that nothing in it is taken for a formula, a link or a number.
     pub fn xlsx(&self) -> Result<Vec<u8>, XlsxError> {
         let mut book = Workbook::new();

@@ -1,11 +1,11 @@
 //! Codes from an authenticator (RFC 6238), and recovery codes for when it is lost.
 
-use aws_lc_rs::hmac::{self, HMAC_SHA1_FOR_LEGACY_USE_ONLY, Key};
 use data_encoding::BASE32_NOPAD;
 use diesel::prelude::*;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 use serde_json::json;
+use totp_rs::Builder;
 
 use super::sessions::{self, Session};
 use super::throttle::{self, Limit};
@@ -18,9 +18,8 @@ use crate::domain::ids::UserId;
 use crate::domain::time::Moment;
 use crate::error::{During, Error, Kind, Result};
 use crate::notices::AccountNews;
-use crate::secrets::{Sealed, is_same, sha256_hex};
+use crate::secrets::{Sealed, sha256_hex};
 
-const STEP_SECONDS: i64 = 30;
 const SECRET_BYTES: usize = 20;
 const RECOVERY_CODES: usize = 10;
 
@@ -59,22 +58,14 @@ pub fn offer(archive: &Archive, user: &User, earlier: &str) -> Result<Offer> {
     })
 }
 
-fn code_at(secret: &[u8], step: i64) -> String {
-    let tag = hmac::sign(&Key::new(HMAC_SHA1_FOR_LEGACY_USE_ONLY, secret), &step.to_be_bytes());
-    let offset = tag.as_ref().last().map_or(0, |byte| usize::from(byte & 15));
-    let word =
-        tag.as_ref().iter().skip(offset).take(4).fold(0, |word, byte| word << 8 | u32::from(*byte));
-    format!("{:06}", (word & 0x7fff_ffff) % 1_000_000)
-}
-
 fn plain(typed: &str) -> String {
     typed.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_uppercase()
 }
 
 /// The step of a right code. The clock of a telephone may be one step off.
 fn step_of(secret: &str, typed: &str, now: Moment) -> Option<i64> {
-    let (secret, step) = (decode(secret)?, now.0 / STEP_SECONDS);
-    (step - 1..=step + 1).rfind(|step| is_same(&code_at(&secret, *step), &plain(typed)))
+    let totp = Builder::new().with_secret(decode(secret)?).with_skew(1).build().ok()?;
+    totp.check(&plain(typed), now.0.try_into().ok()?)?.try_into().ok()
 }
 
 fn recovery_hash(user: UserId, code: &str) -> String {
@@ -180,15 +171,4 @@ pub(super) fn remove(tx: &mut Tx, user: &User, actor: Option<UserId>) -> Result<
     forget(tx, user.id)?;
     audit::record(tx, actor, "second_factor_off", Subject::User(user.id), json!({}))?;
     user.tell(tx, AccountNews::SecondFactorOff, "")
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn codes_are_those_of_rfc_6238() {
-        for (time, code) in [(59, "287082"), (1_111_111_109, "081804"), (20_000_000_000, "353130")]
-        {
-            assert_eq!(super::code_at(b"12345678901234567890", time / 30), code);
-        }
-    }
 }

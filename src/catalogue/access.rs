@@ -158,6 +158,16 @@ pub(super) fn refresh_fonds(tx: &mut Tx, id: &RecordId, revision: i64) -> Result
 fn write(tx: &mut Tx, ids: &[RecordId], access: Access, revision: i64) -> Result<()> {
     let stricter: Vec<Access> = Access::ALL.iter().copied().filter(|it| *it > access).collect();
     for some in ids.chunks(IDS_PER_QUERY) {
+        let these = records::table.filter(records::id.eq_any(some));
+        if access == Access::Hidden {
+            // What was visible only within this transaction was never public.
+            let earlier = records::shown_revision.lt(tx.first_revision.unwrap_or(revision));
+            let public = these.filter(is_visible()).filter(earlier);
+            diesel::update(public).set(records::withdrawn_at.eq(tx.now)).execute(tx.conn)?;
+        } else {
+            let hidden = these.filter(records::access.eq(Access::Hidden));
+            diesel::update(hidden).set(records::shown_revision.eq(revision)).execute(tx.conn)?;
+        }
         let opened = records::table
             .filter(records::id.eq_any(some))
             .filter(records::access.eq_any(&stricter));

@@ -86,3 +86,17 @@ pub fn count(tx: &mut Tx, level: Level) -> Result<i64> {
         .count()
         .get_result(tx.conn)?)
 }
+
+pub fn all_fonds(tx: &mut Tx) -> Result<Vec<Record>> {
+    let all = records::table.filter(records::level.eq(Level::Fonds)).filter(is_visible());
+    Ok(all.order(records::code).select(Record::as_select()).load(tx.conn)?)
+}
+
+/// Its dossiers and documents by code, but no more than `limit`.
+pub fn whole_fonds(tx: &mut Tx, fonds: &RecordId, limit: i64) -> Result<Vec<Record>> {
+    let inside = records::table
+        .filter(records::fonds_id.eq(fonds))
+        .filter(records::id.ne(fonds))
+        .filter(is_visible());
+    Ok(inside.order(records::code).limit(limit).select(Record::as_select()).load(tx.conn)?)
+}

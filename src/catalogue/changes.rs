@@ -20,7 +20,9 @@ pub fn current_revision(tx: &mut Tx) -> Result<i64> {
 }
 
 pub(super) fn next_revision(tx: &mut Tx) -> Result<i64> {
-    counters::next(tx, REVISION)
+    let revision = counters::next(tx, REVISION)?;
+    tx.first_revision.get_or_insert(revision);
+    Ok(revision)
 }
 
 pub struct Change {

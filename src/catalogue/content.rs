@@ -103,6 +103,7 @@ pub(super) fn replace(
             records::pages.eq(content.pages()),
             records::seconds.eq(content.seconds),
             records::digitised.eq(!content.files.is_empty()),
+            records::updated_at.eq(tx.now),
             records::revision.eq(revision),
         ))
         .execute(tx.conn)?;

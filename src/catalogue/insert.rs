@@ -161,6 +161,7 @@ impl Writer<'_> {
                 records::revision.eq(self.revision),
                 records::access_revision.eq(0_i64),
                 records::opened_revision.eq(self.revision),
+                records::shown_revision.eq(self.revision),
                 records::updated_at.eq(tx.now),
             ))
             .execute(tx.conn)?;

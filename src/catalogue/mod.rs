@@ -7,6 +7,7 @@ pub mod changes;
 pub mod citation;
 pub mod content;
 pub mod corrections;
+pub mod harvest;
 pub mod insert;
 pub mod links;
 pub mod replace;

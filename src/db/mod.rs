@@ -38,6 +38,8 @@ pub enum AnyConnection {
 pub struct Tx<'a> {
     pub conn: &'a mut AnyConnection,
     pub now: Moment,
+    /// The catalogue's revisions from this one on are its own, and nobody else has seen them.
+    pub first_revision: Option<i64>,
 }
 
 /// A page of a long list. Pages count from 1.
@@ -179,7 +181,7 @@ impl Db {
         let mut pooled = self.pool.get()?;
         let conn = &mut *pooled;
         begin(conn, intent)?;
-        match work(&mut Tx { conn, now: self.clock.now() }) {
+        match work(&mut Tx { conn, now: self.clock.now(), first_revision: None }) {
             Ok(value) if intent == Intent::Rehearse => {
                 Ok(Manager::rollback_transaction(conn).map(|()| value)?)
             }

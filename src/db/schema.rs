@@ -130,6 +130,8 @@ diesel::table! {
         revision -> BigInt,
         access_revision -> BigInt,
         opened_revision -> BigInt,
+        shown_revision -> BigInt,
+        withdrawn_at -> Nullable<BigInt>,
         updated_at -> BigInt,
     }
 }

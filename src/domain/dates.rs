@@ -37,6 +37,14 @@ impl RecordDate {
     }
 }
 
+impl RecordDate {
+    /// `2010-03-05`, `2010-03` or `2010`.
+    pub fn iso(self) -> String {
+        let parts = [self.month, self.day].into_iter().flatten();
+        parts.fold(format!("{:04}", self.year), |text, part| format!("{text}-{part:02}"))
+    }
+}
+
 impl fmt::Display for RecordDate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for part in [self.day, self.month].into_iter().flatten() {

@@ -65,11 +65,19 @@ pub struct RecordId(pub String);
 
 stored_as!(RecordId, String, Text);
 
+const ID_DIGITS: usize = 20;
+
 impl RecordId {
+    /// `None` for what no record could have as its id.
+    pub fn parse(text: &str) -> Option<Self> {
+        let is_id = text.len() == ID_DIGITS && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+        is_id.then(|| Self(text.to_owned()))
+    }
+
     /// The id follows from the archival code, so links outlive a re-import or a new database.
     pub fn of_code(code: &str) -> Self {
         let digest = Sha256::digest(code.to_uppercase().as_bytes());
-        Self(hex::encode(digest).chars().take(20).collect())
+        Self(hex::encode(digest).chars().take(ID_DIGITS).collect())
     }
 }
 

@@ -79,6 +79,10 @@ impl Moment {
         self.local().strftime("%H:%M %d/%m/%Y").to_string()
     }
 
+    pub fn utc(self) -> String {
+        self.plus(-i64::from(VIETNAM.seconds())).local().strftime("%Y-%m-%dT%H:%M:%SZ").to_string()
+    }
+
     pub fn rfc3339(self) -> String {
         self.local().strftime("%Y-%m-%dT%H:%M:%S+07:00").to_string()
     }

@@ -128,6 +128,31 @@ impl Opener {
         Ok(self.pdfs.open(path)?.pages().get(page).map(pdf_text::placed_words).unwrap_or_default())
     }
 
+    /// Width and height of each page, with the longer side that a page of normal size may have.
+    pub fn shapes(
+        &mut self,
+        path: &Path,
+        media_type: &str,
+        pages: usize,
+    ) -> Result<Vec<[u32; 2]>, Fault> {
+        let shape = |index| {
+            let (width, height) = if media_type == PDF {
+                let page = self.pdfs.open(path)?.pages().get(index);
+                page.ok_or_else(|| Fault::damaged("a page is missing"))?.render_dimensions()
+            } else {
+                let picture = if media_type == TIFF {
+                    tiff::decode(path, index)
+                } else {
+                    picture::decode(path)
+                }?;
+                (picture.width() as f32, picture.height() as f32)
+            };
+            let scale = (Size::Normal.long_side() as f32 + 0.5) / width.max(height);
+            Ok([width, height].map(|side| ((side * scale) as u32).max(1)))
+        };
+        (0..pages).map(shape).collect()
+    }
+
     /// The page, and whether all of it could be drawn.
     fn picture(
         &mut self,

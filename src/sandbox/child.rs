@@ -49,6 +49,9 @@ pub fn run() -> io::Result<()> {
             }
             Task::Tables { path, out } => protocol::send(&mut output, &workbook::read(&path, &out)),
             Task::TryDrawing { path } => protocol::send(&mut output, &files.try_drawing(&path)),
+            Task::Shapes { path, media_type, pages } => {
+                protocol::send(&mut output, &files.shapes(&path, &media_type, pages))
+            }
             Task::Text { path, pages } => protocol::send(&mut output, &files.text(&path, pages)),
             Task::PlacedWords { path, index } => {
                 protocol::send(&mut output, &files.placed_words(&path, index))

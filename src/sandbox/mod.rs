@@ -95,6 +95,15 @@ impl Sandbox {
         self.run(&Task::TryDrawing { path: path.to_owned() })
     }
 
+    pub fn shapes(
+        &self,
+        path: PathBuf,
+        media_type: String,
+        pages: usize,
+    ) -> Outcome<Vec<[u32; 2]>> {
+        self.run(&Task::Shapes { path, media_type, pages })
+    }
+
     pub fn text(&self, path: &Path, pages: Range<usize>) -> Outcome<Vec<Layer>> {
         self.run(&Task::Text { path: path.to_owned(), pages })
     }

@@ -21,6 +21,7 @@ pub enum Task {
     Convert { source: Source, block: Attestation, out: PathBuf },
     Tables { path: PathBuf, out: PathBuf },
     TryDrawing { path: PathBuf },
+    Shapes { path: PathBuf, media_type: String, pages: usize },
     Text { path: PathBuf, pages: Range<usize> },
     PlacedWords { path: PathBuf, index: usize },
     DrawUnmarked { path: PathBuf, media_type: String, index: usize, out: PathBuf },

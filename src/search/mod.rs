@@ -142,6 +142,23 @@ pub fn search(
     })
 }
 
+/// The records that a search finds, in its order; `None` if there are more than `most`.
+pub fn all_records(
+    archive: &Archive,
+    index: &Index,
+    search: &Search,
+    most: u32,
+) -> Result<Option<Vec<Record>>> {
+    in_context(archive, index, search, |tx, context| {
+        let plan = Plan::new(search, &context.abbreviations);
+        let found = context.index.find(&plan, context.topic.as_deref(), Paging::first(most))?;
+        if found.total as u64 > most.into() {
+            return Ok(None);
+        }
+        Ok(Some(with_records(tx, found.entries)?.into_iter().map(|(record, _)| record).collect()))
+    })
+}
+
 /// The pages with the most of the words, and snippets of those among them with the most pairs.
 fn passages(
     tx: &mut Tx,

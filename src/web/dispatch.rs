@@ -174,7 +174,11 @@ fn answer_api(call: &Call, route: Result<Route>) -> Reply {
 fn answer_page(call: &mut Call, route: Result<Route>) -> Reply {
     let form = route.as_ref().ok().and_then(|route| route.form);
     let checked = route.and_then(|route| {
-        if call.is_post { call.check_form_token().map(|()| route) } else { Ok(route) }
+        if call.is_post && !route.anonymous {
+            call.check_form_token().map(|()| route)
+        } else {
+            Ok(route)
+        }
     });
     let error = match checked.and_then(|route| (route.handler)(call)) {
         Ok(reply) => return reply,

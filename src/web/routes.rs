@@ -3,7 +3,7 @@
 use super::body::Files;
 use super::call::Call;
 use super::reply::Reply;
-use super::{api, assets, pages, twins};
+use super::{api, assets, outlets, pages, twins};
 use crate::error::Result;
 
 type Handler = fn(&Call) -> Result<Reply>;
@@ -16,7 +16,7 @@ pub struct Route {
     /// The page to show again, with what was typed, when the handler refuses.
     pub(super) form: Option<Handler>,
     pub(super) files: Files,
-    /// The same for everyone, so no session is looked up.
+    /// The same for everyone, so no session is looked up and a form needs no token.
     pub(super) anonymous: bool,
     /// Open to staff who still owe a second factor or a stronger password.
     pub(super) while_owing: bool,
@@ -86,6 +86,10 @@ fn twin_routes() -> Vec<Route> {
     use pages::{desk, request};
     use twins::{bills, casework, counter, money, organisation, personal, reports, security};
     twins![
+        get("/search/export", outlets::results),
+        get("/records/{id}/dc.xml", outlets::dublin_core),
+        get("/records/{id}/ead.xml", outlets::finding_aid),
+        get("/requests/{code}/records/{id}/manifest", outlets::manifest),
         get("/account/security", security::show).while_owing(),
         post("/account/second-factor", security::turn_on).from(security::show).while_owing(),
         post("/account/second-factor/removal", security::turn_off).from(security::show),
@@ -134,6 +138,11 @@ fn page_routes() -> Vec<Route> {
     };
     vec![
         get("/static/{name}", assets::serve).anonymous(),
+        get("/oai", outlets::oai).anonymous(),
+        post("/oai", outlets::oai).anonymous(),
+        get("/robots.txt", outlets::robots).anonymous(),
+        get("/sitemap.xml", outlets::sitemap).anonymous(),
+        get("/sitemap/{part}", outlets::sitemap_part).anonymous(),
         get("/", catalogue::home),
         get("/search", search::results),
         get("/search/advanced", search::advanced),

@@ -12,6 +12,19 @@ pub fn corpus(path: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("PHONGDOC_CORPUS").unwrap()).join(path)
 }
 
+/// By xmllint, against one of the official schemas.
+#[track_caller]
+pub fn validate(folder: &std::path::Path, schema: &str, files: &str) {
+    let [catalogue, schema] =
+        ["catalog.xml", schema].map(|name| corpus("schemas").join(name).display().to_string());
+    outside::run(
+        folder,
+        &format!(
+            "env XML_CATALOG_FILES={catalogue} xmllint --nonet --noout --schema {schema} {files}"
+        ),
+    );
+}
+
 fn import(name: &str) -> (Portal, Report) {
     let portal = Portal::new();
     let report = portal.import_path(&corpus(&format!("tt05/{name}")));

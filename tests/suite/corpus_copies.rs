@@ -43,13 +43,11 @@ fn every_real_pdf_yields_all_three_copies() {
         let (portal, _) = hold(&name);
         let (folder, dip) = (portal.folder.path(), portal.copy("dip", &[ALONE]).first_file());
         judge_dip(&portal, &dip);
-        let (catalogue, schema) = (corpus("schemas/catalog.xml"), corpus("schemas/all-mets.xsd"));
-        let xmllint = format!(
-            "env XML_CATALOG_FILES={} xmllint --nonet --noout --schema {}",
-            catalogue.display(),
-            schema.display()
+        crate::corpus::validate(
+            folder,
+            "all-mets.xsd",
+            "METS.xml METS_rep1.xml PREMIS.xml PREMIS_rep1.xml",
         );
-        run(folder, &format!("{xmllint} METS.xml METS_rep1.xml PREMIS.xml PREMIS_rep1.xml"));
 
         let copies =
             ["plain", "certified"].map(|kind| (kind, portal.copy(kind, &[ALONE]).first_file()));

@@ -67,6 +67,7 @@ const GUARDS: &[(&str, &[&str])] = &[
             "GET /requests",
         ],
     ),
+    (ALL, &["GET /oai", "POST /oai", "GET /robots.txt", "GET /sitemap.xml", "GET /sitemap/{part}"]),
     (ISSUED, &["POST /requests"]),
     ("OVT", &["GET /requests/{code}", "GET /requests/{code}/proofs/{proof}"]),
     ("O", &["POST /requests/{code}/cancellation", "POST /requests/{code}/proofs"]),
@@ -268,6 +269,8 @@ const TWINS: &[(&str, &[&str])] = &[
         ],
     ),
     (ISSUED, &["POST /account/tokens"]),
+    (ALL, &["GET /search/export", "GET /records/{id}/dc.xml", "GET /records/{fonds}/ead.xml"]),
+    ("O", &["GET /requests/{code}/records/{id}/manifest"]),
     ("UOR", &["POST /account/erasure"]),
     ("O", &["POST /account/sessions/{session}/end"]),
     (
@@ -345,8 +348,11 @@ fn guards() -> impl Iterator<Item = (&'static str, String, &'static str)> {
 
 #[test]
 fn every_route_has_a_stated_guard() {
-    let as_routed =
-        |path: String| path.replace("{paid}", "{invoice}").replace("{unpaid}", "{invoice}");
+    let as_routed = |path: String| {
+        path.replace("{paid}", "{invoice}")
+            .replace("{unpaid}", "{invoice}")
+            .replace("{fonds}", "{id}")
+    };
     let stated: BTreeSet<_> = guards().map(|(method, path, _)| (method, as_routed(path))).collect();
     assert_eq!(
         stated,
@@ -427,6 +433,8 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{paid}", "TP2027-00001"),
             ("{unpaid}", "TP2027-00003"),
             ("{entry}", "1"),
+            ("{part}", "r"),
+            ("{fonds}", &id("P1")),
             ("{petition}", "1"),
             ("{session}", "spare"),
         ] {
@@ -514,9 +522,9 @@ fn every_form_needs_the_token_of_its_own_browser_and_session() {
     before_sign_in
         .form("/login", &[("login", "archivist@test.example"), ("password", PASSWORD)])
         .is(303);
-    for route in
-        routes().iter().filter(|route| route.method != "GET" && !route.path.starts_with("/api/"))
-    {
+    for route in routes().iter().filter(|route| {
+        route.method != "GET" && !route.path.starts_with("/api/") && route.path != "/oai"
+    }) {
         let path = route.path.replace(['{', '}'], "");
         for (browser, token) in
             [(&victim, ""), (&victim, &stranger.form_token()), (&before_sign_in, &stale)]

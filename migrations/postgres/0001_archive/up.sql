@@ -162,6 +162,9 @@ CREATE TABLE records (
     access_revision BIGINT NOT NULL,
     -- The revision at which more of the record last became searchable.
     opened_revision BIGINT NOT NULL,
+    -- The revision at which it last became visible, and when it was last hidden after the public could see it.
+    shown_revision BIGINT NOT NULL,
+    withdrawn_at BIGINT,
     updated_at BIGINT NOT NULL
 );
 CREATE INDEX records_by_parent ON records (parent_id, code);

@@ -11,6 +11,7 @@ use crate::domain::access::{Access, Level};
 use crate::domain::ids::TopicId;
 use crate::domain::people::Role;
 use crate::error::{Error, Result};
+use crate::publishing::dublin_core::DublinCore;
 use crate::web::call::Call;
 use crate::web::page::Page;
 use crate::web::reply::Reply;
@@ -58,6 +59,7 @@ struct RecordPage<'a> {
     page: Page<'a>,
     details: Details,
     cited: Citation,
+    metadata: DublinCore,
     topics: Vec<Topic>,
     /// Those of the topics that have this record.
     among: Vec<TopicId>,
@@ -83,5 +85,6 @@ pub fn record(call: &Call) -> Result<Reply> {
         Ok((topics::all(tx, call.user().ok())?, topics::having(tx, &details.record)?))
     })?;
     let cited = citation::of(&call.archive().config, &details, call.language)?;
-    Reply::html(&RecordPage { page: Page::new(call)?, details, cited, topics, among })
+    let metadata = DublinCore::of(&call.archive().config, &details.record)?;
+    Reply::html(&RecordPage { page: Page::new(call)?, details, cited, metadata, topics, among })
 }

@@ -59,3 +59,15 @@ pub fn race(count: usize, attempt: impl Fn(usize) -> u16 + Sync) -> Vec<u16> {
     statuses.sort_unstable();
     statuses
 }
+
+/// The text of each element of this name, or else its attribute.
+#[track_caller]
+pub fn in_xml(text: &str, name: &str, attribute: Option<&str>) -> Vec<String> {
+    let document = roxmltree::Document::parse(text).unwrap();
+    let named = document.descendants().filter(|node| node.tag_name().name() == name);
+    named
+        .map(|node| {
+            attribute.map_or(node.text(), |it| node.attribute(it)).unwrap_or_default().to_owned()
+        })
+        .collect()
+}

@@ -174,3 +174,16 @@ impl Drop for Stopping {
         self.0.kill().and_then(|()| self.0.wait()).unwrap();
     }
 }
+
+/// Runs a program in the judges' Python, and gives what it printed.
+#[track_caller]
+pub fn python(folder: &Path, program: &str, argument: &str) -> String {
+    std::fs::write(folder.join("judge.py"), program).unwrap();
+    run(
+        folder,
+        &format!(
+            "env no_proxy=127.0.0.1 {} judge.py {argument}",
+            judges().join("bin/python").display()
+        ),
+    )
+}
