@@ -125,11 +125,13 @@ pub struct RequestLimits {
     pub working_days: u8,
     pub working_days_conditional: u8,
     pub max_documents: u16,
+    /// Of a request for information.
+    pub max_sources: u16,
 }
 
 impl Default for RequestLimits {
     fn default() -> Self {
-        Self { working_days: 1, working_days_conditional: 4, max_documents: 500 }
+        Self { working_days: 1, working_days_conditional: 4, max_documents: 500, max_sources: 30 }
     }
 }
 

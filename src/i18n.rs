@@ -31,6 +31,7 @@ macro_rules! bundle {
                     include_str!(concat!("../locales/", $tag, "/money.ftl")),
                     include_str!(concat!("../locales/", $tag, "/reports.ftl")),
                     include_str!(concat!("../locales/", $tag, "/publishing.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/information.ftl")),
                     include_str!(concat!("../locales/", $tag, "/security.ftl")),
                     include_str!(concat!("../locales/", $tag, "/catalogue.ftl")),
                     include_str!(concat!("../locales/", $tag, "/copies.ftl")),

@@ -20,6 +20,7 @@ pub mod catalogue;
 pub mod copies;
 pub mod correspondence;
 pub mod describing;
+pub mod information;
 pub mod intake;
 pub mod notices;
 pub mod originals;

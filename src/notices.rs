@@ -105,6 +105,8 @@ named_enum! {
         Refunded = "refunded",
         PaymentMoved = "payment_moved",
         Donated = "donated",
+        /// The result of a request for information.
+        Answered = "answered",
         /// To either side.
         Message = "message",
         /// To staff, like all below.

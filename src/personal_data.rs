@@ -214,6 +214,8 @@ fn erase(tx: &mut Tx, user: &User) -> Result<()> {
     diesel::delete(messages::table.filter(messages::request_id.eq_any(&ids))).execute(tx.conn)?;
     diesel::delete(saved_searches::table.filter(saved_searches::user_id.eq(user.id)))
         .execute(tx.conn)?;
+    diesel::delete(schema::drafts::table.filter(schema::drafts::request_id.eq_any(&ids)))
+        .execute(tx.conn)?;
     Basket::of_user(user.id).clear(tx)?;
     profile::blank(tx, user.id, if ids.is_empty() { "—" } else { &user.name }, AccountState::Erased)
 }

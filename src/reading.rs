@@ -14,7 +14,7 @@ use crate::domain::workflow::{ItemState, Party};
 use crate::error::{Error, Kind, Result};
 use crate::media::{self, Marks, PlacedWord, Size};
 use crate::originals;
-use crate::requests::{Item, Request};
+use crate::requests::{Item, Request, RequestKind};
 use crate::sandbox::Page;
 use crate::storage::Key;
 
@@ -49,7 +49,13 @@ pub struct Opened {
 fn permit(item: &Item, party: Party, ground: Ground) -> Result<()> {
     let code = match (ground, item.state) {
         (Ground::Preview, _) if item.waits_for(party) => return Ok(()),
-        (Ground::Read, _) if item.copy_type.is_some() => "forbidden",
+        // To correct a passage against the page.
+        (Ground::Preview, _)
+            if item.is_source() && item.is_granted() && party == Party::Archivist =>
+        {
+            return Ok(());
+        }
+        (Ground::Read, _) if item.kind != RequestKind::Read => "forbidden",
         (Ground::Read, _) if party == Party::Owner && item.is_granted() => return Ok(()),
         (Ground::Preview, _) => "not_deciding",
         _ if party != Party::Owner => "forbidden",

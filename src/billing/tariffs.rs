@@ -27,6 +27,7 @@ const EXAMPLE: Rates = Rates {
     per_certification: 20_000,
     per_paper_page: 3_000,
     per_postage: 25_000,
+    per_information: 50_000,
 };
 
 #[derive(Clone, Debug, Serialize)]
@@ -54,6 +55,7 @@ fn columns() -> _ {
         tariffs::per_certification,
         tariffs::per_paper_page,
         tariffs::per_postage,
+        tariffs::per_information,
     );
     (tariffs::id, tariffs::effective_from, rates, tariffs::basis, tariffs::example)
 }
@@ -117,6 +119,11 @@ pub fn add(archive: &Archive, admin: &User, typed: impl Fn(&str) -> String) -> R
             } else {
                 rate("per_postage")
             },
+            per_information: if typed("per_information").trim().is_empty() {
+                0
+            } else {
+                rate("per_information")
+            },
         };
         let basis = checks.line("basis", &typed("basis"), 300);
         checks.finish()?;
@@ -147,6 +154,7 @@ fn insert(
             tariffs::per_certification.eq(rates.per_certification),
             tariffs::per_paper_page.eq(rates.per_paper_page),
             tariffs::per_postage.eq(rates.per_postage),
+            tariffs::per_information.eq(rates.per_information),
             tariffs::basis.eq(basis),
             tariffs::example.eq(admin.is_none()),
         ))

@@ -158,18 +158,27 @@ pub fn public_text(
     }
 }
 
+/// Each page's number, its own text, and what OCR read on it.
+pub fn layers(
+    tx: &mut Tx,
+    record: &Record,
+    pages: RangeInclusive<i32>,
+) -> Result<Vec<(i32, String, Option<String>)>> {
+    Ok(page_texts::table
+        .filter(page_texts::record_id.eq(&record.id))
+        .filter(page_texts::page.between(pages.start(), pages.end()))
+        .order(page_texts::page)
+        .select((page_texts::page, page_texts::text, page_texts::ocr_text))
+        .load(tx.conn)?)
+}
+
 /// The pages' own text and what OCR read on them, whatever the record's access.
 pub fn text(
     tx: &mut Tx,
     record: &Record,
     pages: RangeInclusive<i32>,
 ) -> Result<Vec<(i32, String)>> {
-    let rows: Vec<(i32, String, Option<String>)> = page_texts::table
-        .filter(page_texts::record_id.eq(&record.id))
-        .filter(page_texts::page.between(pages.start(), pages.end()))
-        .order(page_texts::page)
-        .select((page_texts::page, page_texts::text, page_texts::ocr_text))
-        .load(tx.conn)?;
+    let rows = layers(tx, record, pages)?;
     let joined = rows.into_iter().map(|(page, own, read)| match read {
         Some(read) => (page, format!("{own}\n{read}")),
         None => (page, own),

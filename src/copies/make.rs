@@ -147,16 +147,20 @@ impl Run<'_> {
     }
 }
 
+pub fn new_code() -> Result<String> {
+    let mut random = [0; 12];
+    getrandom::fill(&mut random).during("get random bytes")?;
+    Ok(verification_code(random))
+}
+
 fn plan<'a>(archive: &'a Archive, tx: &mut Tx, round: RoundId) -> Result<(Run<'a>, Vec<Task>)> {
     let request = Request::of_round(tx, round)?;
     let mut tasks = Vec::new();
     for item in Stock::of(tx, &request)?.lacking().filter(|item| item.round_id == Some(round)) {
-        let mut random = [0; 12];
-        getrandom::fill(&mut random).during("get random bytes")?;
         tasks.push(Task {
             files: content::files(tx, &item.record)?,
             item: item.clone(),
-            code: verification_code(random),
+            code: new_code()?,
         });
     }
     let days = request

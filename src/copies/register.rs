@@ -12,6 +12,7 @@ use crate::db::Tx;
 use crate::db::schema::{copies, made_files};
 use crate::domain::copies::{CopyType, mask_name, read_code};
 use crate::domain::ids::{ItemId, RoundId};
+use crate::domain::inquiry::Form;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
@@ -66,6 +67,8 @@ pub struct Verification {
     pub status: Status,
     pub verification_code: String,
     pub copy_type: Option<CopyType>,
+    /// Of the result of a request for information.
+    pub form: Option<Form>,
     pub issuer: String,
     pub issued_at: Moment,
     pub valid_until: Moment,
@@ -139,10 +142,11 @@ pub fn verify(tx: &mut Tx, typed: &str, file: Option<&Fingerprint>) -> Result<Ve
         .map(|copy| copy.status(tx.now))
         .max()
         .unwrap_or(Status::Changed);
-    let item = item.filter(|item| item.record.access.shows_text());
+    let item = item.filter(|item| item.record.access.shows_text() && !item.is_source());
     Ok(Verification {
         status: if file.is_some() && !file_matches { Status::Changed } else { worst },
         copy_type: request.copy_type,
+        form: request.inquiry()?.map(|it| it.form),
         recipient: mask_name(&copy.recipient),
         document: item.map(|item| Document {
             code: item.record.code,

@@ -217,6 +217,7 @@ diesel::table! {
         per_certification -> BigInt,
         per_paper_page -> BigInt,
         per_postage -> BigInt,
+        per_information -> BigInt,
         basis -> Nullable<Text>,
         example -> Bool,
     }
@@ -241,6 +242,7 @@ diesel::table! {
         working_days -> Integer,
         entered_by -> Nullable<BigInt>,
         claimed_by -> Nullable<BigInt>,
+        inquiry -> Nullable<Text>,
     }
 }
 
@@ -347,6 +349,13 @@ diesel::table! {
         day -> BigInt,
         working -> Bool,
         note -> Text,
+    }
+}
+
+diesel::table! {
+    drafts (request_id) {
+        request_id -> BigInt,
+        content -> Text,
     }
 }
 

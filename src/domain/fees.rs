@@ -16,6 +16,7 @@ named_enum! {
         Certification = "certification",
         PaperPage = "paper_page",
         Postage = "postage",
+        Information = "information",
     }
 }
 
@@ -34,6 +35,7 @@ pub struct Rates {
     pub per_certification: i64,
     pub per_paper_page: i64,
     pub per_postage: i64,
+    pub per_information: i64,
 }
 
 /// Something that is paid for once in a request, however many items fall under it.
@@ -51,8 +53,9 @@ impl Charge {
         Self { record: record.clone(), unit, quantity, rare: false }
     }
 
-    pub fn postage() -> Self {
-        Self::new(&RecordId(String::new()), Unit::Postage, 1)
+    /// Once for a request, and for no record in particular.
+    pub fn flat(unit: Unit) -> Self {
+        Self::new(&RecordId(String::new()), unit, 1)
     }
 
     pub fn surcharge(&self) -> Option<Self> {
@@ -122,6 +125,7 @@ impl Rates {
             Unit::Certification => self.per_certification,
             Unit::PaperPage => self.per_paper_page,
             Unit::Postage => self.per_postage,
+            Unit::Information => self.per_information,
         }
     }
 

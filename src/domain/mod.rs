@@ -7,6 +7,7 @@ pub mod dates;
 pub mod description;
 pub mod fees;
 pub mod ids;
+pub mod inquiry;
 pub mod people;
 mod stored;
 pub mod time;

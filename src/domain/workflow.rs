@@ -134,6 +134,8 @@ impl ItemState {
         }
     }
 
+    /// Paid for or free, now or earlier.
+    pub const OPENED: [Self; 4] = [Self::Active, Self::Ready, Self::Served, Self::Expired];
     /// Approved, and not yet at an end.
     pub const RUNNING: [Self; 3] = [Self::Approved, Self::Active, Self::Ready];
 

@@ -2,15 +2,11 @@
 
 use std::path::Path;
 
-use hayro::kurbo::Rect;
-use lopdf::Object;
-
+use super::archival::About;
 pub use super::archival::Attachment;
-use super::archival::{self, About};
-use super::page::View;
-use super::sheet::{BOTTOM, COLUMNS, LEFT, MIDDLE, RIGHT, Sheet, Type};
-use super::{lettering, signature};
-use crate::domain::copies::{COPY_MARK, file_marker};
+use super::issued;
+use super::sheet::{BOTTOM, LEFT, MIDDLE, Sheet, Type};
+use crate::domain::copies::COPY_MARK;
 use crate::domain::time::Moment;
 use crate::fonts::Style;
 use crate::media::{Fault, Stamp};
@@ -18,7 +14,7 @@ use crate::media::{Fault, Stamp};
 const BODY: Type = (Style::Regular, 13.0);
 const SMALL: Type = (Style::Regular, 10.0);
 const VALUES: f32 = 262.0;
-const QR_SIDE: f32 = 88.0;
+
 const NONE: &str = "Không có";
 
 pub struct Certificate<'a> {
@@ -93,7 +89,8 @@ impl Certificate<'_> {
                 "Ký tự không có trong phông chữ được ghi bằng mã Unicode, dạng [U+XXXX].",
             );
         }
-        self.close(&mut sheet)?;
+        let check = format!("Quét mã hoặc truy cập để kiểm tra hiệu lực: {}", self.link);
+        issued::close(&mut sheet, &self.stamp.archive, "(Đã ký số)", self.link, &check)?;
         sheet.finish(|sheet| {
             sheet.centre_lines(
                 (Style::Regular, 9.0),
@@ -104,54 +101,11 @@ impl Certificate<'_> {
         })
     }
 
-    fn close(&self, sheet: &mut Sheet) -> Result<(), Fault> {
-        sheet.make_room(QR_SIDE + 34.0);
-        let top = sheet.y + 6.0;
-        sheet.qr(self.link, (LEFT, top), QR_SIDE)?;
-        let [_, x] = COLUMNS;
-        let last = sheet.centre_lines(
-            (Style::Bold, 13.0),
-            (x, top + 14.0),
-            2.0 * (RIGHT - x),
-            &self.stamp.archive.to_uppercase(),
-        );
-        sheet.centre((Style::Italic, 12.0), (x, last + 22.0), "(Đã ký số)");
-        sheet.y = (top + QR_SIDE).max(last + 22.0) + 22.0;
-        sheet.lines(
-            SMALL,
-            LEFT,
-            0.0,
-            &format!("Quét mã hoặc truy cập để kiểm tra hiệu lực: {}", self.link),
-        );
-        Ok(())
-    }
-
     /// Writes it as PDF/A-3b, with room for the signature whose appearance is `BẢN SAO`.
     pub fn write(&self, originals: Vec<Attachment>, out: &Path) -> Result<(), Fault> {
         let title = format!("Văn bản xác thực {}", self.stamp.code);
-        let mut document = self.lay_out(&title, !originals.is_empty())?;
-        archival::finish(
-            &mut document,
-            &About { title: &title, author: &self.stamp.archive, created: self.issued },
-            originals,
-        )?;
-        document
-            .catalog_mut()?
-            .set("Phongdoc", Object::string_literal(file_marker(&self.stamp.code)));
-        let page = document
-            .page_iter()
-            .next()
-            .ok_or_else(|| Fault("the certificate has no page".into()))?;
-        let (view, [mark]) = (
-            View::of(&document, page)?,
-            lettering::lines(&mut document, &self.stamp.font()?, [(COPY_MARK, 10.0)])?,
-        );
-        let (right, top) = (view.width - 30.0, view.height - 20.0);
-        let place = Rect::new(right - mark.width, top - mark.height, right, top);
-        signature::save_with_room(
-            document,
-            &signature::Field { page, view, place, mark, time: self.issued },
-            out,
-        )
+        let document = self.lay_out(&title, !originals.is_empty())?;
+        let about = About { title: &title, author: &self.stamp.archive, created: self.issued };
+        issued::save(document, &about, self.stamp, Some(COPY_MARK), originals, out)
     }
 }

@@ -2,12 +2,14 @@
 //!
 //! `copy` and `converted` parse untrusted files, so only the sandbox calls them.
 
+pub mod answer;
 mod archival;
 pub mod bill;
 pub mod certificate;
 pub mod converted;
 pub mod copy;
 mod extract;
+mod issued;
 mod lettering;
 mod page;
 pub mod pictures;

@@ -197,16 +197,24 @@ impl Sheet {
         let side = width / code.width as f32;
         let corners =
             code.dark.iter().map(|(x, y)| (left + *x as f32 * side, top + *y as f32 * side));
-        let rings = corners.map(|(x, y)| PolygonRing {
-            points: self.points([(x, y), (x + side, y), (x + side, y + side), (x, y + side)]),
-        });
-        let polygon = Polygon {
-            rings: rings.collect(),
-            mode: PaintMode::Fill,
-            winding_order: WindingOrder::NonZero,
-        };
-        self.ops.extend([Op::SetFillColor { col: self.colour() }, Op::DrawPolygon { polygon }]);
+        self.fill_all(corners, side, side);
         Ok(())
+    }
+
+    pub fn fill(&mut self, corner: (f32, f32), width: f32, height: f32) {
+        self.fill_all((width > 0.0).then_some(corner).into_iter(), width, height);
+    }
+
+    fn fill_all(&mut self, corners: impl Iterator<Item = (f32, f32)>, width: f32, height: f32) {
+        let ring = |(x, y)| PolygonRing {
+            points: self.points([(x, y), (x + width, y), (x + width, y + height), (x, y + height)]),
+        };
+        let rings: Vec<PolygonRing> = corners.map(ring).collect();
+        if !rings.is_empty() {
+            let polygon =
+                Polygon { rings, mode: PaintMode::Fill, winding_order: WindingOrder::NonZero };
+            self.ops.extend([Op::SetFillColor { col: self.colour() }, Op::DrawPolygon { polygon }]);
+        }
     }
 
     /// Starts a new page unless this one has so much room left.
@@ -250,9 +258,15 @@ impl Sheet {
         self.y = y + 46.0;
     }
 
-    /// The file, with numbers on its pages if there are several.
     pub fn into_bytes(self) -> Result<Vec<u8>, Fault> {
-        let (pages, mut page, mut bytes) = (self.full.len() + 1, 0, Vec::new());
+        let mut bytes = Vec::new();
+        self.numbered()?.save_to(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// With numbers on its pages if there are several.
+    pub fn numbered(self) -> Result<Document, Fault> {
+        let (pages, mut page) = (self.full.len() + 1, 0);
         let place = (if self.is_landscape { 421.0 } else { MIDDLE }, self.bottom() + 28.0);
         let number = |sheet: &mut Self| {
             page += 1;
@@ -260,8 +274,7 @@ impl Sheet {
                 sheet.centre((Style::Regular, 9.0), place, &format!("{page}/{pages}"));
             }
         };
-        self.finish(number)?.save_to(&mut bytes)?;
-        Ok(bytes)
+        self.finish(number)
     }
 
     /// `footer` is called once for each page.

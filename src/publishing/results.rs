@@ -3,6 +3,7 @@
 use super::dublin_core::{DublinCore, Element};
 use crate::archive::Archive;
 use crate::catalogue::Record;
+use crate::db::Listing;
 use crate::domain::named_enum;
 use crate::error::{During, Error, Kind, Result};
 use crate::i18n::Language;
@@ -72,12 +73,12 @@ pub fn write(
     format: Format,
     language: Language,
 ) -> Result<Vec<u8>> {
-    let too_many = || {
-        Error::refused(Kind::Invalid, "too_many_results")
-            .with("limit", language.number(MOST_RECORDS.into()))
-    };
-    let records =
-        search::all_records(archive, index, search, MOST_RECORDS)?.ok_or_else(too_many)?;
+    let Listing { total, entries: records } =
+        search::records(archive, index, search, MOST_RECORDS)?;
+    if total > MOST_RECORDS.into() {
+        return Err(Error::refused(Kind::Invalid, "too_many_results")
+            .with("limit", language.number(MOST_RECORDS.into())));
+    }
     let described = records.iter().map(|record| DublinCore::of(&archive.config, record));
     let described: Vec<DublinCore> = described.collect::<Result<_>>()?;
     let table = || Table {

@@ -13,6 +13,7 @@ use crate::billing::ledger::{self, Account};
 use crate::catalogue::{self, is_visible};
 use crate::db::Tx;
 use crate::db::schema::{items, records, requests, rounds};
+use crate::domain::access::Level;
 use crate::domain::ids::{RecordId, RequestId};
 use crate::domain::people::Role;
 use crate::domain::time::{HOUR, Moment};
@@ -21,8 +22,6 @@ use crate::error::Result;
 
 const MONTHS: i64 = 12;
 const MOST_FONDS: usize = 10;
-const OPENED: [ItemState; 4] =
-    [ItemState::Active, ItemState::Ready, ItemState::Served, ItemState::Expired];
 
 #[derive(Debug, Serialize)]
 pub struct Bar {
@@ -46,7 +45,8 @@ pub struct Dashboard {
 fn most_used_fonds(tx: &mut Tx, since: Moment) -> Result<Vec<Bar>> {
     let opened = items::table.inner_join(records::table).inner_join(rounds::table);
     let opened = opened
-        .filter(items::state.eq_any(OPENED))
+        .filter(items::state.eq_any(ItemState::OPENED))
+        .filter(records::level.eq(Level::Document))
         .filter(rounds::decided_at.ge(since))
         .filter(is_visible());
     let counts: Vec<(RecordId, i64)> = opened

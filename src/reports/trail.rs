@@ -63,10 +63,11 @@ impl Group {
     pub fn actions(self) -> Vec<&'static str> {
         let names = match self {
             Self::SignIns => "signed_in signed_out sign_in_failed locked recovery_code_used sessions_revoked",
-            Self::Seeing => "read preview downloaded converted proof_seen",
+            Self::Seeing => "read preview draft_seen downloaded converted proof_seen",
             Self::Requests => {
                 "submitted proof_added priority_accepted priority_rejected donated claimed released message_sent
-                letter_recorded approved refused referred opened copied revoked ready served cancelled ended"
+                letter_recorded approved refused referred opened copied revoked ready served cancelled ended
+                source_added draft_edited answered"
             }
             Self::Money => {
                 "invoiced voided paid money_received money_unmatched money_assigned money_returned money_dismissed

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use serde::Deserialize;
 
 use super::letters::Letter;
-use super::{Request, settle};
+use super::{Request, RequestKind, settle};
 use crate::accounts::{self, User};
 use crate::archive::Archive;
 use crate::billing::tariffs;
@@ -205,7 +205,7 @@ pub(super) fn apply(
             items::expires_at.eq(approved.then_some(expires_at)),
         ))
         .execute(tx.conn)?;
-        if approved && request.copy_type.is_none() {
+        if approved && request.kind == RequestKind::Read {
             queue::add(
                 tx,
                 JobKind::DeleteReadingCopy,

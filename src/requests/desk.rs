@@ -15,6 +15,7 @@ use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Access;
 use crate::domain::copies::CopyType;
 use crate::domain::ids::{RequestId, UserId};
+use crate::domain::inquiry::Form;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
@@ -28,6 +29,7 @@ named_enum! {
         Referred = "referred",
         Unpaid = "unpaid",
         OnSite = "on_site",
+        Drafting = "drafting",
     }
 }
 
@@ -42,12 +44,18 @@ impl Queue {
     }
 
     /// The queue in which an item stands, if any.
-    fn holding(state: ItemState, is_suspended: bool, on_site: bool) -> Option<Self> {
+    fn holding(
+        state: ItemState,
+        is_suspended: bool,
+        on_site: bool,
+        awaits_result: bool,
+    ) -> Option<Self> {
         match state {
             _ if is_suspended => Some(Self::Pending),
             ItemState::Pending => Some(Self::Pending),
             ItemState::Referred => Some(Self::Referred),
             ItemState::Approved => Some(Self::Unpaid),
+            _ if awaits_result => Some(Self::Drafting),
             _ => on_site.then_some(Self::OnSite),
         }
     }
@@ -61,6 +69,7 @@ named_enum! {
         Overdue = "overdue",
         Read = "read",
         Copy = "copy",
+        Information = "information",
     }
 }
 
@@ -68,6 +77,7 @@ named_enum! {
 pub struct Entry {
     pub code: String,
     pub copy_type: Option<CopyType>,
+    pub form: Option<Form>,
     pub reader: String,
     pub purpose: String,
     pub purpose_text: String,
@@ -139,7 +149,8 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
     {
         let is_suspended =
             ItemState::RUNNING.contains(&state) && !access.honours_approval(by_authority);
-        if Queue::holding(state, is_suspended, on_site) != Some(queue) {
+        let awaits_result = kind == RequestKind::Information && expires_at.is_none();
+        if Queue::holding(state, is_suspended, on_site, awaits_result) != Some(queue) {
             continue;
         }
         let due_at = expires_at.unwrap_or(decide_by);
@@ -180,6 +191,7 @@ pub fn list(
         Some(Only::Overdue) => is_overdue(tally),
         Some(Only::Read) => tally.kind == RequestKind::Read,
         Some(Only::Copy) => tally.kind == RequestKind::Copy,
+        Some(Only::Information) => tally.kind == RequestKind::Information,
     });
     let mut entries = Vec::new();
     for tally in tallies.iter().skip(paging.offset() as usize).take(paging.per_page as usize) {
@@ -196,6 +208,7 @@ pub fn list(
             claimed_by: request.claimant(tx)?.map(|user| user.name),
             reader_wrote: conversation::of(tx, &request)?.last().map(|it| it.from_reader),
             copy_type: request.copy_type,
+            form: request.inquiry()?.map(|it| it.form),
             code: request.code,
             purpose: request.purpose,
             purpose_text: request.purpose_text,

@@ -51,7 +51,11 @@ pub struct LineView {
 
 impl LineView {
     pub fn name(&self, language: Language) -> String {
-        let usual = if self.unit == Unit::Postage { "invoice-postage" } else { "invoice-reading" };
+        let usual = match self.unit {
+            Unit::Postage => "invoice-postage",
+            Unit::Information => "invoice-information",
+            _ => "invoice-reading",
+        };
         let name = self.title.clone().unwrap_or_else(|| language.text(usual).to_string());
         if self.rare { language.text("invoice-rare").with("title", name).to_string() } else { name }
     }

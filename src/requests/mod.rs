@@ -28,6 +28,7 @@ use crate::db::Tx;
 use crate::db::schema::{items, records, requests, rounds};
 use crate::domain::copies::{CopyType, Delivery, parse_pages};
 use crate::domain::ids::{ItemId, RecordId, RequestId, RoundId, UserId};
+use crate::domain::inquiry::Inquiry;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
@@ -39,6 +40,8 @@ named_enum! {
     RequestKind {
         Read = "read",
         Copy = "copy",
+        /// Its items are the sources of a result, and are not themselves read or copied.
+        Information = "information",
     }
 }
 
@@ -64,6 +67,7 @@ pub struct Request {
     pub working_days: i32,
     pub entered_by: Option<UserId>,
     pub claimed_by: Option<UserId>,
+    inquiry: Option<String>,
 }
 
 /// One requested document, in the state that it has at this moment.
@@ -86,6 +90,8 @@ pub struct Item {
     pub donated: bool,
     #[diesel(select_expression = requests::copy_type)]
     pub copy_type: Option<CopyType>,
+    #[diesel(select_expression = requests::kind)]
+    pub kind: RequestKind,
     #[diesel(embed)]
     pub record: Record,
 }
@@ -105,13 +111,17 @@ impl Item {
         matches!(self.state, ItemState::Active | ItemState::Ready) && !self.is_suspended()
     }
 
+    pub fn is_source(&self) -> bool {
+        self.kind == RequestKind::Information
+    }
+
     pub fn is_paper(&self) -> bool {
         self.copy_type == Some(CopyType::Paper)
     }
 
     /// A recording that is read online.
     pub fn plays(&self) -> bool {
-        self.copy_type.is_none() && self.record.seconds > 0 && !self.on_site
+        self.kind == RequestKind::Read && self.record.seconds > 0 && !self.on_site
     }
 
     /// From 1, in order.
@@ -166,6 +176,10 @@ impl Request {
     pub fn find(tx: &mut Tx, code: &str) -> Result<Option<Self>> {
         let request = requests::table.filter(requests::code.eq(code.trim().to_uppercase()));
         Ok(request.first(tx.conn).optional()?)
+    }
+
+    pub fn inquiry(&self) -> Result<Option<Inquiry>> {
+        Ok(self.inquiry.as_deref().map(serde_json::from_str).transpose()?)
     }
 
     pub fn of_round(tx: &mut Tx, round: RoundId) -> Result<Self> {

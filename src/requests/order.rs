@@ -10,8 +10,9 @@ use crate::archive::Archive;
 use crate::catalogue::{Record, content};
 use crate::db::Tx;
 use crate::domain::copies::{CopyType, Delivery, MAX_COPIES, parse_pages, write_pages};
-use crate::domain::fees::{Charge, Extent};
+use crate::domain::fees::{Charge, Extent, Unit};
 use crate::domain::ids::RecordId;
+use crate::domain::inquiry::Inquiry;
 use crate::error::{Error, Kind, Result};
 use crate::validate::Checks;
 
@@ -25,6 +26,8 @@ pub struct Order {
     pub pages: HashMap<RecordId, String>,
     pub delivery: Option<Delivery>,
     pub address: String,
+    #[serde(skip)]
+    pub inquiry: Option<Inquiry>,
 }
 
 pub(super) struct Wanted {
@@ -37,6 +40,7 @@ pub(super) struct Wanted {
 /// What a request is for, as far as its fees depend on that.
 #[derive(Clone, Copy)]
 pub(super) struct Service {
+    pub is_information: bool,
     pub copy_type: Option<CopyType>,
     pub copies: i32,
     pub delivery: Option<Delivery>,
@@ -44,6 +48,9 @@ pub(super) struct Service {
 
 impl Service {
     pub fn charges(self, record: &Record, pages: i32, is_rare: bool) -> Vec<Charge> {
+        if self.is_information {
+            return vec![Charge::flat(Unit::Information)];
+        }
         let usual: Vec<Charge> = match self.copy_type {
             None => record.extent().reading_charge().into_iter().collect(),
             Some(kind) => Extent { pages, ..record.extent() }.copy_charges(kind, self.copies),
@@ -51,7 +58,8 @@ impl Service {
         let surcharges = usual.iter().filter(|_| is_rare).filter_map(Charge::surcharge).collect();
         let is_posted =
             self.copy_type == Some(CopyType::Paper) && self.delivery == Some(Delivery::Post);
-        [usual, surcharges, is_posted.then(Charge::postage).into_iter().collect()].concat()
+        [usual, surcharges, is_posted.then(|| Charge::flat(Unit::Postage)).into_iter().collect()]
+            .concat()
     }
 }
 
@@ -114,7 +122,7 @@ impl Order {
         let can_be_shown =
             if record.seconds > 0 { archive.programs.has_ffmpeg() } else { record.pages > 0 };
         let on_site = match self.copy_type {
-            None => !can_be_shown,
+            None => !can_be_shown && self.inquiry.is_none(),
             Some(CopyType::Paper) => true,
             Some(CopyType::Dip) if content::files(tx, &record)?.is_empty() => {
                 return Err(refuse("not_digitised"));

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use diesel::prelude::*;
 
 use super::order::Service;
-use super::{Item, Request};
+use super::{Item, Request, RequestKind};
 use crate::billing::invoices::{self, Draft, InvoiceState, Lines};
 use crate::billing::ledger::{self, Account};
 use crate::billing::tariffs;
@@ -43,6 +43,7 @@ pub(crate) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
         .select((rounds::id, rounds::expires_at, rounds::tariff_id))
         .load(tx.conn)?;
     let service = Service {
+        is_information: request.kind == RequestKind::Information,
         copy_type: request.copy_type,
         copies: request.copies,
         delivery: request.delivery,
@@ -103,10 +104,10 @@ pub(crate) fn settle(tx: &mut Tx, request: &Request) -> Result<Vec<ItemId>> {
     Ok(opened)
 }
 
-/// A paper copy that is paid for waits for its reader without end.
+/// A paper copy that is paid for waits for its reader without end, and a source for its result.
 fn open(tx: &mut Tx, item: &mut Item) -> Result<()> {
     item.advance(tx, Action::Open, Party::Portal)?;
-    if item.is_paper() {
+    if item.is_paper() || item.is_source() {
         diesel::update(items::table.find(item.id))
             .set(items::expires_at.eq(None::<Moment>))
             .execute(tx.conn)?;
@@ -156,7 +157,9 @@ pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
         if is_suspended || visible.len() < changed.len() {
             request.tell_reader(tx, News::Restricted, &[])?;
         }
-        if is_suspended {
+        let has_lost_source =
+            request.kind == RequestKind::Information && visible.len() < changed.len();
+        if is_suspended || has_lost_source {
             request.tell_desk(tx, News::Waiting)?;
         }
     }

@@ -18,11 +18,11 @@ use crate::catalogue::{self, Record, browse};
 use crate::db::schema::{items, requests};
 use crate::db::{Paging, Tx, counters};
 use crate::domain::access::{Access, Level};
-use crate::domain::codes;
 use crate::domain::ids::{ItemId, RecordId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::domain::workflow::ItemState;
+use crate::domain::{codes, inquiry};
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
 use crate::payment::memo;
@@ -38,6 +38,7 @@ pub struct Submission {
     /// A code of the priority list, if the reader claims a reduction.
     #[serde(default)]
     pub priority: String,
+    #[serde(default)]
     pub records: Vec<RecordId>,
     /// The account for which an archivist enters the request at the counter.
     #[serde(default)]
@@ -61,7 +62,11 @@ pub struct Summary {
 }
 
 /// A dossier stands for its documents, and a document named twice counts once.
-fn documents_of(archive: &Archive, tx: &mut Tx, ids: &[RecordId]) -> Result<Vec<Record>> {
+pub(crate) fn documents_of(
+    archive: &Archive,
+    tx: &mut Tx,
+    ids: &[RecordId],
+) -> Result<Vec<Record>> {
     let limit = archive.config.requests.max_documents;
     let too_many = || Error::refused(Kind::Invalid, "too_many_documents").with("limit", limit);
     let mut seen = HashSet::new();
@@ -89,25 +94,35 @@ fn documents_of(archive: &Archive, tx: &mut Tx, ids: &[RecordId]) -> Result<Vec<
     Ok(documents)
 }
 
-/// The documents, each as it is ordered.
+/// The documents, each as it is ordered. The sources of an inquiry are chosen already.
 fn ordered(archive: &Archive, tx: &mut Tx, ids: &[RecordId], order: &Order) -> Result<Vec<Wanted>> {
-    let documents = documents_of(archive, tx, ids)?;
+    let documents = match &order.inquiry {
+        Some(_) => ids.iter().map(|id| catalogue::find(tx, id)).collect::<Result<_>>()?,
+        None => documents_of(archive, tx, ids)?,
+    };
     order.apply_to(archive, tx, documents)
 }
 
 fn summarise(archive: &Archive, tx: &mut Tx, wanted: &[Wanted], order: &Order) -> Result<Summary> {
     let tariff = tariffs::in_force(tx)?;
     let rates = tariff.as_ref().map(|tariff| tariff.rates).unwrap_or_default();
-    let service =
-        Service { copy_type: order.copy_type, copies: order.copies(), delivery: order.delivery };
+    let service = Service {
+        is_information: order.inquiry.is_some(),
+        copy_type: order.copy_type,
+        copies: order.copies(),
+        delivery: order.delivery,
+    };
     let rare = catalogue::rare_among(tx, wanted.iter().map(|it| &it.record))?;
     let charges = wanted
         .iter()
         .flat_map(|it| service.charges(&it.record, it.pages, rare.contains(&it.record.id)));
     let conditional = wanted.iter().filter(|it| it.record.access == Access::Conditional).count();
     let limits = archive.config.requests;
-    let working_days =
-        if conditional > 0 { limits.working_days_conditional } else { limits.working_days };
+    let working_days = match order.inquiry {
+        Some(_) => inquiry::WORKING_DAYS,
+        None if conditional > 0 => limits.working_days_conditional,
+        None => limits.working_days,
+    };
     Ok(Summary {
         documents: wanted.len(),
         conditional,
@@ -169,6 +184,11 @@ pub fn submit(
         "copy_type",
         "copy_type",
     );
+    checks.ensure(
+        (form.kind == RequestKind::Information) == form.order.inquiry.is_some(),
+        "form",
+        "choice",
+    );
     let (delivery, address) = form.order.checked_delivery(&mut checks, reader);
     priority::check_uploads(&mut checks, proofs, 0);
     checks.finish()?;
@@ -212,6 +232,12 @@ pub fn submit(
                 requests::copies.eq(form.order.copies()),
                 requests::delivery.eq(delivery),
                 requests::address.eq(address),
+                requests::inquiry.eq(form
+                    .order
+                    .inquiry
+                    .as_ref()
+                    .map(serde_json::to_string)
+                    .transpose()?),
                 requests::created_at.eq(tx.now),
                 requests::due_at.eq(due_at),
                 requests::working_days.eq(i32::from(working_days)),

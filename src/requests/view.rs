@@ -18,6 +18,7 @@ use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Access;
 use crate::domain::copies::{CopyType, Delivery};
 use crate::domain::ids::{ItemId, RecordId, UserId};
+use crate::domain::inquiry::Inquiry;
 use crate::domain::named_enum;
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
@@ -39,6 +40,8 @@ pub const EVENTS: &[&str] = &[
     "paid",
     "opened",
     "copied",
+    "source_added",
+    "answered",
     "revoked",
     "ready",
     "served",
@@ -60,6 +63,8 @@ named_enum! {
 pub struct RequestView {
     pub code: String,
     pub kind: RequestKind,
+    #[serde(flatten)]
+    pub inquiry: Option<Inquiry>,
     pub copy_type: Option<CopyType>,
     pub copies: i32,
     pub delivery: Option<Delivery>,
@@ -115,6 +120,8 @@ pub struct ItemView {
     pub donated: bool,
     #[serde(skip)]
     pub copy_type: Option<CopyType>,
+    #[serde(skip)]
+    pub kind: RequestKind,
     pub state: ItemState,
     pub suspended: bool,
     pub expires_at: Option<Moment>,
@@ -141,6 +148,10 @@ pub struct Event {
 }
 
 impl RequestView {
+    pub fn has_sources(&self) -> bool {
+        self.inquiry.is_some() && self.items.iter().any(ItemView::is_granted)
+    }
+
     pub fn has_referred(&self) -> bool {
         self.items.iter().any(|item| item.state == ItemState::Referred)
     }
@@ -160,13 +171,20 @@ impl ItemView {
     }
 
     pub fn is_readable(&self) -> bool {
-        self.is_granted() && self.copy_type.is_none() && (self.pages > 0 || !self.on_site)
+        self.is_granted() && self.kind == RequestKind::Read && (self.pages > 0 || !self.on_site)
     }
 
     /// The state, as far as its name depends on what was asked for.
     pub fn stage(&self) -> &'static str {
         match (self.state, self.copy_type) {
             _ if self.suspended => "suspended",
+            (ItemState::Active, _) if self.kind == RequestKind::Information => {
+                if self.expires_at.is_some() {
+                    "answered"
+                } else {
+                    "drafting"
+                }
+            }
             (ItemState::Active, Some(CopyType::Paper)) => "printing",
             (ItemState::Served, Some(_)) => "delivered",
             (ItemState::Active, Some(_)) => "issued",
@@ -179,6 +197,13 @@ impl ItemView {
         match self.copy_type {
             Some(CopyType::Paper) => "pay-until",
             Some(_) => "download-until",
+            None if self.kind == RequestKind::Information => {
+                if self.state == ItemState::Approved {
+                    "pay-until"
+                } else {
+                    "download-until"
+                }
+            }
             None if self.on_site => "on-site-until",
             None => "read-until",
         }
@@ -220,6 +245,7 @@ impl Request {
             proofs: self.proofs(tx, party)?,
             timeline: timeline(tx, &self, &items)?,
             fee_may_fall: self.fee_may_fall(),
+            inquiry: self.inquiry()?,
             code: self.code,
             kind: self.kind,
             copy_type: self.copy_type,
@@ -289,6 +315,7 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
             tracking: item.tracking,
             donated: item.donated,
             copy_type: item.copy_type,
+            kind: item.kind,
             state: item.state,
             expires_at: item.expires_at,
             reason: item.reason,

@@ -7,6 +7,7 @@ use super::parse::parse;
 use super::{Match, highlight};
 use crate::archive::Archive;
 use crate::catalogue::content;
+use crate::db::Tx;
 use crate::error::Result;
 use crate::reading::{self, Target};
 use crate::vietnamese::folded_words;
@@ -21,7 +22,7 @@ pub struct Pages {
     pub has_text: bool,
 }
 
-struct Wanted {
+pub struct Wanted {
     words: Vec<String>,
     phrases: Vec<Vec<String>>,
     units: Vec<Unit>,
@@ -32,9 +33,9 @@ fn has_run(words: &[String], run: &[String]) -> bool {
 }
 
 impl Wanted {
-    fn new(archive: &Archive, text: &str) -> Result<Self> {
+    pub fn new(tx: &mut Tx, text: &str) -> Result<Self> {
         let typed = parse(text);
-        let units = archive.db.read(Abbreviations::load)?.units(&typed.words);
+        let units = Abbreviations::load(tx)?.units(&typed.words);
         Ok(Self { words: typed.words, phrases: typed.phrases, units })
     }
 
@@ -51,6 +52,15 @@ impl Wanted {
         self.units.iter().filter(has_unit).count() + usize::from(in_a_row)
     }
 
+    /// How much a sentence has to do with the words: 0 unless it has them all, or two in a row.
+    pub fn relevance(&self, sentence: &[String]) -> usize {
+        let (grade, pairs) = (
+            self.grade(sentence),
+            self.words.windows(2).filter(|pair| has_run(sentence, pair)).count(),
+        );
+        if grade > 0 && (pairs > 0 || grade >= self.units.len()) { grade + 2 * pairs } else { 0 }
+    }
+
     fn runs(self) -> Vec<Vec<String>> {
         [self.words]
             .into_iter()
@@ -61,7 +71,7 @@ impl Wanted {
 
 pub fn pages(archive: &Archive, target: &Target, text: &str) -> Result<Pages> {
     let record = reading::admit(archive, target)?.1.record;
-    let wanted = Wanted::new(archive, text)?;
+    let wanted = archive.db.read(|tx| Wanted::new(tx, text))?;
     let texts = archive.db.read(|tx| content::text(tx, &record, 1..=record.pages))?;
     let graded: Vec<(i32, usize)> =
         texts.iter().map(|(page, text)| (*page, wanted.grade(&folded_words(text)))).collect();
@@ -80,7 +90,7 @@ pub fn boxes(archive: &Archive, target: &Target, page: i32, text: &str) -> Resul
         .iter()
         .flat_map(|placed| folded_words(&placed.text).into_iter().map(|word| (word, placed.area)))
         .unzip();
-    let marks = highlight::marks(&words, &Wanted::new(archive, text)?.runs());
+    let marks = highlight::marks(&words, &archive.db.read(|tx| Wanted::new(tx, text))?.runs());
     let mut boxes: Vec<_> = areas.into_iter().zip(marks).filter(|it| it.1).map(|it| it.0).collect();
     boxes.dedup();
     Ok(boxes)

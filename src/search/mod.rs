@@ -28,7 +28,7 @@ pub use self::index::Index;
 pub use self::wanted::{Part, Search, Sort};
 use crate::archive::Archive;
 use crate::catalogue::{self, Record, changes, content, topics};
-use crate::db::{Paging, Tx};
+use crate::db::{Listing, Paging, Tx};
 use crate::domain::ids::RecordId;
 use crate::error::Result;
 use crate::vietnamese;
@@ -142,20 +142,19 @@ pub fn search(
     })
 }
 
-/// The records that a search finds, in its order; `None` if there are more than `most`.
-pub fn all_records(
+/// The first `most` of the records that a search finds, in its order, and how many there are.
+pub fn records(
     archive: &Archive,
     index: &Index,
     search: &Search,
     most: u32,
-) -> Result<Option<Vec<Record>>> {
+) -> Result<Listing<Record>> {
     in_context(archive, index, search, |tx, context| {
         let plan = Plan::new(search, &context.abbreviations);
         let found = context.index.find(&plan, context.topic.as_deref(), Paging::first(most))?;
-        if found.total as u64 > most.into() {
-            return Ok(None);
-        }
-        Ok(Some(with_records(tx, found.entries)?.into_iter().map(|(record, _)| record).collect()))
+        let entries =
+            with_records(tx, found.entries)?.into_iter().map(|(record, _)| record).collect();
+        Ok(Listing { total: found.total as i64, entries })
     })
 }
 

@@ -84,7 +84,9 @@ macro_rules! twins {
 
 fn twin_routes() -> Vec<Route> {
     use pages::{desk, request};
-    use twins::{bills, casework, counter, money, organisation, personal, reports, security};
+    use twins::{
+        bills, casework, counter, information, money, organisation, personal, reports, security,
+    };
     twins![
         get("/search/export", outlets::results),
         get("/records/{id}/dc.xml", outlets::dublin_core),
@@ -109,6 +111,10 @@ fn twin_routes() -> Vec<Route> {
         post("/requests/{code}/letters", casework::record_letter).with_files().from(request::show),
         post("/requests/{code}/donations", casework::mark_donated).from(request::show),
         post("/requests/{code}/refunds", money::refund).from(request::show),
+        post("/requests/{code}/sources", information::add_source).from(request::show),
+        get("/requests/{code}/draft", information::draft),
+        post("/requests/{code}/draft", information::edit).from(information::draft),
+        post("/requests/{code}/result", information::approve).from(information::draft),
         get("/desk/payments", money::overview),
         post("/desk/payments/{entry}", money::place).from(money::overview),
         post("/desk/statements", money::import).with_files().from(money::overview),
@@ -182,6 +188,8 @@ fn page_routes() -> Vec<Route> {
         post("/basket", basket::show).with_files(),
         post("/basket/add", basket::add),
         post("/basket/remove", basket::remove),
+        get("/information", twins::information::form),
+        post("/information", twins::information::ask).with_files().from(twins::information::form),
         get("/requests", request::list),
         post("/requests", basket::submit).with_files().from(basket::show),
         get("/requests/{code}", request::show),

@@ -29,6 +29,7 @@ mod foreign;
 mod import;
 mod import_faults;
 mod import_limits;
+mod information;
 mod judges;
 mod ledger_model;
 mod mail;

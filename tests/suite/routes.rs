@@ -68,7 +68,8 @@ const GUARDS: &[(&str, &[&str])] = &[
         ],
     ),
     (ALL, &["GET /oai", "POST /oai", "GET /robots.txt", "GET /sitemap.xml", "GET /sitemap/{part}"]),
-    (ISSUED, &["POST /requests"]),
+    (ALL, &["GET /information"]),
+    (ISSUED, &["POST /requests", "POST /information"]),
     ("OVT", &["GET /requests/{code}", "GET /requests/{code}/proofs/{proof}"]),
     ("O", &["POST /requests/{code}/cancellation", "POST /requests/{code}/proofs"]),
     ("O", &["GET /requests/{code}/read/{id}", "GET /requests/{code}/read/{id}/{n}"]),
@@ -269,6 +270,15 @@ const TWINS: &[(&str, &[&str])] = &[
         ],
     ),
     (ISSUED, &["POST /account/tokens"]),
+    (
+        "V",
+        &[
+            "GET /requests/{code}/draft",
+            "POST /requests/{code}/draft",
+            "POST /requests/{code}/sources",
+        ],
+    ),
+    ("V", &["POST /requests/{code}/result"]),
     (ALL, &["GET /search/export", "GET /records/{id}/dc.xml", "GET /records/{fonds}/ead.xml"]),
     ("O", &["GET /requests/{code}/records/{id}/manifest"]),
     ("UOR", &["POST /account/erasure"]),
@@ -383,6 +393,11 @@ fn every_route_lets_through_exactly_those_it_should() {
     portal.api("archivist").upload("/api/v1/desk/deliveries", &[], &[("a.zip", b"a")]).is(202);
     let owing = portal.ask(&[ALONE]);
     owing.approve(&[ALONE]);
+    let list =
+        json!({ "kind": "information", "form": "list", "subject": "thư khen", "purpose": "01" });
+    let inquiry = Case::of(&portal, "reader", portal.api("reader").post("/api/v1/requests", list));
+    inquiry.approve(&[ALONE]);
+    inquiry.pay(inquiry.due()).is(200);
     let copy_code = copy.code_of_first_file();
     let confirmation = json!({ "token": register(&portal, "unissued"), "password": PASSWORD });
     let unissued =
@@ -409,6 +424,8 @@ fn every_route_lets_through_exactly_those_it_should() {
                 "{code}",
                 if route.contains("{file}") {
                     &copy.code
+                } else if route.ends_with("/draft") {
+                    &inquiry.code
                 } else if route.contains("{unpaid}") {
                     &owing.code
                 } else {

@@ -281,6 +281,7 @@ CREATE TABLE tariffs (
     per_certification BIGINT NOT NULL,
     per_paper_page BIGINT NOT NULL,
     per_postage BIGINT NOT NULL,
+    per_information BIGINT NOT NULL,
     basis TEXT,
     example BOOLEAN NOT NULL
 );
@@ -305,9 +306,17 @@ CREATE TABLE requests (
     working_days INTEGER NOT NULL,
     -- The archivist who entered it at the counter, and the one who works on it.
     entered_by BIGINT REFERENCES users (id),
-    claimed_by BIGINT REFERENCES users (id)
+    claimed_by BIGINT REFERENCES users (id),
+    -- Of a request for information: its form, subject and fields, as JSON.
+    inquiry TEXT
 );
 CREATE INDEX requests_by_reader ON requests (reader_id, id);
+
+-- The result of a request for information as staff have edited it, in JSON.
+CREATE TABLE drafts (
+    request_id BIGINT PRIMARY KEY NOT NULL REFERENCES requests (id),
+    content TEXT NOT NULL
+);
 
 CREATE TABLE messages (
     id BIGSERIAL PRIMARY KEY,

@@ -6,10 +6,11 @@ use serde_json::json;
 
 use crate::domain::ids::{ItemId, ProofId};
 use crate::error::Result;
+use crate::information;
 use crate::media::{self, Size};
 use crate::reading::{self, Ground, Target};
-use crate::requests::submit::{self, Source};
-use crate::requests::{follow_up, priority, view};
+use crate::requests::submit::{self, Source, Submission};
+use crate::requests::{RequestKind, follow_up, priority, view};
 use crate::search::inside;
 use crate::web::call::Call;
 use crate::web::reply::Reply;
@@ -41,7 +42,15 @@ pub fn list(call: &Call) -> Result<Reply> {
 
 pub fn submit(call: &Call) -> Result<Reply> {
     let user = call.user()?;
-    let code = submit::submit(call.archive(), user, &call.json()?, Source::Given, &[])?.code;
+    let (archive, form): (_, Submission) = (call.archive(), call.json()?);
+    let code = match form.kind {
+        RequestKind::Information => {
+            information::ask(archive, &call.app.index, user, call.json()?, form, &[])?.code
+        }
+        RequestKind::Read | RequestKind::Copy => {
+            submit::submit(archive, user, &form, Source::Given, &[])?.code
+        }
+    };
     let request = call.read(|tx| view::show(tx, user, &code))?;
     Ok(Reply::json(&request)?
         .status(StatusCode::CREATED)

@@ -49,6 +49,7 @@ fn order(call: &Call, copy_type: Option<CopyType>) -> Order {
         pages: pages.collect(),
         delivery: Delivery::parse(delivery),
         address: form.text("address"),
+        inquiry: None,
     }
 }
 

@@ -3,6 +3,7 @@
 pub mod bills;
 pub mod casework;
 pub mod counter;
+pub mod information;
 pub mod money;
 pub mod organisation;
 pub mod personal;
