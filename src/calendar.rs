@@ -1,6 +1,7 @@
 //! The archive's holidays and extra working days, and the due dates that follow from them.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
@@ -20,7 +21,7 @@ use crate::validate::Checks;
 pub const WORKING_DAYS_TO_ISSUE: u8 = 1;
 const MOST_DAYS_AT_ONCE: i64 = 31;
 
-#[derive(Debug, Queryable, Serialize)]
+#[derive(Debug, Queryable, Serialize, JsonSchema)]
 pub struct Day {
     pub day: Moment,
     pub working: bool,

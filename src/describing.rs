@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -22,7 +23,7 @@ use crate::vietnamese::tidy_lines;
 const LONGEST_TITLE: u16 = 2000;
 
 /// What is left out stays as it is; a blank field is removed.
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Correction {
     pub title: Option<String>,

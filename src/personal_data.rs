@@ -2,6 +2,7 @@
 
 use diesel::dsl::{exists, select};
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -30,7 +31,7 @@ use crate::search::saved;
 use crate::secrets::Sealed;
 use crate::validate::Checks;
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub struct Petition {
     pub id: PetitionId,
     pub created_at: Moment,

@@ -1,6 +1,7 @@
 //! Jobs as table rows: queued with the change that needs them, leased, and retried until done.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::db::schema::jobs;
@@ -31,7 +32,7 @@ named_enum! {
     }
 }
 
-#[derive(Debug, Queryable, Serialize)]
+#[derive(Debug, Queryable, Serialize, JsonSchema)]
 pub struct Job {
     pub id: JobId,
     pub kind: JobKind,

@@ -1,6 +1,7 @@
 //! Staff change a record's access mode or withhold its description, with a reason. A record is
 //! named by its code, because a hidden one cannot be found in any other way.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -18,7 +19,7 @@ use crate::validate::Checks;
 
 const MOST_LISTED: i64 = 100;
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Change {
     pub code: String,
@@ -30,7 +31,8 @@ pub struct Change {
     pub reason: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "AccessOutcome")]
 pub struct Outcome {
     pub id: RecordId,
     /// May be stricter than was asked, by what the record inherits.

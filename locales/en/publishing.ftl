@@ -28,3 +28,4 @@ export-ris = RIS (citations)
 error-too_many_results = At most { $limit } results can be downloaded at once. Narrow the search.
 error-fonds_too_large = This fonds has more than { $limit } records, too many for one file. Harvest it through OAI-PMH.
 iiif-terms = For the approved reader to read within the period of use; not to be downloaded or passed on.
+api-lead = A reference for programmers, made from the portal's code. Send your token in the header Authorization: Bearer.

@@ -28,3 +28,4 @@ export-ris = RIS (trích dẫn)
 error-too_many_results = Mỗi lần chỉ tải được tối đa { $limit } kết quả. Bạn hãy thu hẹp tìm kiếm.
 error-fonds_too_large = Phông này có hơn { $limit } hồ sơ, tài liệu nên không xuất thành một tệp được. Hãy thu thập qua OAI-PMH.
 iiif-terms = Chỉ để độc giả được duyệt đọc trong thời hạn sử dụng; không được tải về hay phổ biến.
+api-lead = Tài liệu dành cho người lập trình, sinh từ mã nguồn của hệ thống. Hãy gửi mã truy cập trong tiêu đề Authorization: Bearer.

@@ -1,6 +1,7 @@
 //! Accounts come into force: by an archivist's decision, at the counter, or by an admin or the operator.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -30,7 +31,8 @@ named_enum! {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
+#[schemars(rename = "AccountDecision")]
 pub struct Decision {
     pub decision: Verdict,
     #[serde(default)]

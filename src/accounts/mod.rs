@@ -14,6 +14,7 @@ pub mod standing;
 pub mod throttle;
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
@@ -30,7 +31,7 @@ use crate::notices::{self, AccountNews, Matter, Recipient};
 use crate::secrets::{Keys, Sealed};
 use crate::vietnamese;
 
-#[derive(Clone, Debug, Queryable, Selectable, Serialize)]
+#[derive(Clone, Debug, Queryable, Selectable, Serialize, JsonSchema)]
 #[diesel(table_name = users)]
 pub struct User {
     pub id: UserId,
@@ -63,7 +64,7 @@ pub struct User {
 }
 
 /// An account with its identity number, for someone who may see that.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub struct Person<'a> {
     #[serde(flatten)]
     pub user: &'a User,

@@ -1,6 +1,7 @@
 //! What a reader states about themselves (art. 35.2), checked and stored in one way wherever it is typed.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{User, links, register, second_factor, sessions};
@@ -16,7 +17,7 @@ use crate::validate::Checks;
 use crate::vietnamese::folded_words;
 
 /// As typed.
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Particulars {
     pub name: String,
@@ -31,7 +32,7 @@ pub struct Particulars {
 }
 
 /// Who someone is and how they are reached. An archivist checks any change of it.
-#[derive(PartialEq, Eq, Serialize, Deserialize)]
+#[derive(PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Identity {
     pub name: String,
     pub id_kind: Option<IdentityKind>,

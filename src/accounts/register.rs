@@ -1,6 +1,7 @@
 //! A reader registers (art. 35.2) and confirms their e-mail address.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -26,7 +27,7 @@ use crate::validate::Checks;
 const CONFIRMATION_LIFE: i64 = 3 * DAY;
 const UNCONFIRMED_LIFE: i64 = 30 * DAY;
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Registration {
     #[serde(flatten)]

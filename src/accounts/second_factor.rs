@@ -3,6 +3,7 @@
 use data_encoding::BASE32_NOPAD;
 use diesel::prelude::*;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 use totp_rs::Builder;
@@ -24,7 +25,7 @@ const SECRET_BYTES: usize = 20;
 const RECOVERY_CODES: usize = 10;
 
 /// A secret that is not in use yet. It comes back with the first code.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub struct Offer {
     pub secret: String,
     /// What an authenticator scans.

@@ -2,6 +2,7 @@
 
 use diesel::prelude::*;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -44,7 +45,7 @@ impl Session {
     }
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Issued {
     pub token: String,
     pub expires_at: Moment,
@@ -62,7 +63,8 @@ pub struct Device {
     pub vouched: bool,
 }
 
-#[derive(Debug, Serialize, Queryable)]
+#[derive(Debug, Serialize, Queryable, JsonSchema)]
+#[schemars(rename = "Session")]
 pub struct Listed {
     pub id: String,
     pub kind: SessionKind,

@@ -1,6 +1,7 @@
 //! Signing in: the password, then a code if the account has a second factor.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -19,7 +20,7 @@ use crate::notices::AccountNews;
 
 const TIME_FOR_CODE: i64 = 5 * MINUTE;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 pub struct Credentials {
     pub login: String,
     pub password: String,

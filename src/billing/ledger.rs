@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::invoices::InvoiceState;
@@ -104,7 +105,8 @@ named_enum! {
     }
 }
 
-#[derive(Clone, Debug, Queryable, Insertable, Serialize)]
+#[derive(Clone, Debug, Queryable, Insertable, Serialize, JsonSchema)]
+#[schemars(rename = "LedgerEntry")]
 #[diesel(table_name = ledger, treat_none_as_default_value = false)]
 pub struct Entry {
     pub id: EntryId,

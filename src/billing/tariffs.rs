@@ -1,6 +1,7 @@
 //! The archive's own rates, each set in force from a day on. Without any, reading is free.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
@@ -30,7 +31,7 @@ const EXAMPLE: Rates = Rates {
     per_information: 50_000,
 };
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Tariff {
     pub id: TariffId,
     pub effective_from: Moment,

@@ -2,6 +2,7 @@
 
 use diesel::dsl::count_star;
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::content::{self, File};
@@ -12,7 +13,8 @@ use crate::domain::access::Level;
 use crate::domain::ids::RecordId;
 use crate::error::Result;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "RecordDetails")]
 pub struct Details {
     #[serde(flatten)]
     pub record: Record,
@@ -22,7 +24,7 @@ pub struct Details {
     pub files: Vec<File>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Fonds {
     #[serde(flatten)]
     pub record: Record,

@@ -1,5 +1,6 @@
 //! How a record is cited: what it is, where it is kept, and its permanent link.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::browse::Details;
@@ -10,7 +11,7 @@ use crate::i18n::Language;
 
 const OTHER_TYPE: &str = "32";
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Citation {
     pub citation: String,
     /// It follows from the archival code, so it outlives a re-import or a new database.

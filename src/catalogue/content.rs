@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Record, changes, is_visible};
@@ -20,7 +21,7 @@ use crate::queue::{self, JobKind};
 const PAGES_PER_INDEXING: i64 = 20;
 
 /// Names are not public: like its content, the name of a conditional file may say too much.
-#[derive(Clone, Debug, Queryable, Insertable, Serialize)]
+#[derive(Clone, Debug, Queryable, Insertable, Serialize, JsonSchema)]
 #[diesel(table_name = files, treat_none_as_default_value = false)]
 pub struct File {
     #[serde(skip)]
@@ -232,7 +233,7 @@ pub fn recognised_words(tx: &mut Tx, record: &Record, page: i32) -> Result<Vec<P
     Ok(json.flatten().map(|json| serde_json::from_str(&json)).transpose()?.unwrap_or_default())
 }
 
-#[derive(Debug, Queryable, Serialize)]
+#[derive(Debug, Queryable, Serialize, JsonSchema)]
 pub struct Flagged {
     pub record: RecordId,
     pub code: String,

@@ -16,6 +16,7 @@ pub mod topics;
 use std::collections::{HashMap, HashSet};
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::db::schema::records;
@@ -26,7 +27,7 @@ use crate::domain::fees::Extent;
 use crate::domain::ids::RecordId;
 use crate::error::{Error, Result};
 
-#[derive(Clone, Debug, Queryable, Selectable, Serialize)]
+#[derive(Clone, Debug, Queryable, Selectable, Serialize, JsonSchema)]
 #[diesel(table_name = records)]
 pub struct Record {
     pub id: RecordId,
@@ -49,6 +50,7 @@ pub struct Record {
     pub rare: bool,
     #[diesel(deserialize_as = String)]
     #[serde(rename = "fields", serialize_with = "public_fields")]
+    #[schemars(with = "HashMap<String, Vec<String>>")]
     pub description: Description,
 }
 

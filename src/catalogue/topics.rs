@@ -2,6 +2,7 @@
 //! while something in it is.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -19,7 +20,7 @@ use crate::vietnamese;
 
 const MOST_RECORDS: usize = 2000;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Topic {
     pub id: TopicId,
     pub title: String,
@@ -28,14 +29,15 @@ pub struct Topic {
     pub size: i64,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "TopicDetails")]
 pub struct Details {
     #[serde(flatten)]
     pub topic: Topic,
     pub records: Listing<Record>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Wording {
     pub title: String,
@@ -43,7 +45,7 @@ pub struct Wording {
 }
 
 /// Records are named by their archival codes.
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Selection {
     pub add: Vec<String>,

@@ -1,6 +1,7 @@
 //! The files that were made for a request, and who may have them now.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
@@ -36,7 +37,7 @@ named_enum! {
     }
 }
 
-#[derive(Clone, Debug, Queryable, Serialize)]
+#[derive(Clone, Debug, Queryable, Serialize, JsonSchema)]
 pub struct MadeFile {
     pub id: FileId,
     pub item: ItemId,

@@ -1,6 +1,7 @@
 //! The converted-to-paper form (annex VI) of a paid paper copy. It names whoever signs it today, so
 //! it is made when an archivist asks for it, and is not kept.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -18,7 +19,7 @@ use crate::pdf::converted::{self, Attestation};
 use crate::requests::Request;
 use crate::validate::Checks;
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Conversion {
     pub place: String,

@@ -1,6 +1,7 @@
 //! The register of issued copies: verifying one, and revoking one.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -33,7 +34,8 @@ named_enum! {
     }
 }
 
-#[derive(Clone, Debug, Queryable, Insertable, Serialize)]
+#[derive(Clone, Debug, Queryable, Insertable, Serialize, JsonSchema)]
+#[schemars(rename = "IssuedCopy")]
 #[diesel(table_name = copies, treat_none_as_default_value = false)]
 pub struct Copy {
     #[serde(rename = "verification_code")]
@@ -62,7 +64,7 @@ impl Copy {
 }
 
 /// What anyone who holds a copy or its code is told.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Verification {
     pub status: Status,
     pub verification_code: String,
@@ -80,7 +82,7 @@ pub struct Verification {
     pub file_matches: bool,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Document {
     pub code: String,
     pub title: String,
@@ -162,7 +164,7 @@ pub fn verify(tx: &mut Tx, typed: &str, file: Option<&Fingerprint>) -> Result<Ve
     })
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 pub struct Revocation {
     #[serde(default)]
     pub reason: String,

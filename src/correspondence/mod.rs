@@ -2,6 +2,7 @@
 
 mod wording;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::accounts::{self, User};
@@ -16,7 +17,8 @@ use crate::i18n::Language;
 use crate::mail::Mail;
 use crate::notices::{self, MailState, Matter, News, Notice};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Notice")]
 pub struct Letter {
     pub id: NoticeId,
     pub created_at: Moment,
@@ -27,7 +29,7 @@ pub struct Letter {
     pub path: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct KeptMail {
     pub created_at: Moment,
     pub to: String,

@@ -14,6 +14,7 @@ use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionMa
 use diesel::prelude::*;
 use diesel::r2d2::{self, ManageConnection, Pool, R2D2Connection};
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
+use schemars::JsonSchema;
 
 use crate::clock::Clock;
 use crate::domain::time::Moment;
@@ -63,7 +64,8 @@ impl Paging {
     }
 }
 
-#[derive(Debug, serde::Serialize)]
+#[derive(Debug, serde::Serialize, JsonSchema)]
+#[schemars(rename = "ListOf{T}")]
 pub struct Listing<T> {
     pub total: i64,
     pub entries: Vec<T>,

@@ -1,5 +1,6 @@
 //! What reading and copies cost (art. 36.1c, 39.1c). Amounts are whole đồng.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::copies::CopyType;
@@ -25,7 +26,7 @@ const RARE_SURCHARGE: i64 = 4;
 /// The same circular: what the state budget gets of the fees.
 pub const BUDGET_PERCENT: i64 = 10;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, diesel::Queryable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, diesel::Queryable, JsonSchema)]
 pub struct Rates {
     pub per_dossier: i64,
     pub per_document: i64,

@@ -5,6 +5,7 @@ use std::fmt;
 use diesel::deserialize::FromSqlRow;
 use diesel::expression::AsExpression;
 use diesel::sql_types::{BigInt, Text};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -14,7 +15,8 @@ use super::stored_as;
 macro_rules! row_ids {
     ($($name:ident),+) => {$(
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[derive(AsExpression, FromSqlRow, Serialize, Deserialize)]
+        #[derive(AsExpression, FromSqlRow, Serialize, Deserialize, JsonSchema)]
+        #[schemars(inline)]
         #[diesel(sql_type = BigInt)]
         #[serde(into = "String", try_from = "String")]
         pub struct $name(pub i64);
@@ -59,7 +61,9 @@ row_ids!(PageId, TopicId, SavedSearchId, DeliveryId, EntryId, PetitionId);
     FromSqlRow,
     Serialize,
     Deserialize,
+    JsonSchema,
 )]
+#[schemars(inline)]
 #[diesel(sql_type = Text)]
 pub struct RecordId(pub String);
 

@@ -1,5 +1,6 @@
 //! What a request for information asks (art. 44-47).
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::named_enum;
@@ -36,7 +37,7 @@ named_enum! {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Inquiry {
     pub form: Form,
     pub subject: String,

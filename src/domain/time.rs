@@ -1,5 +1,6 @@
 //! Moments, and the periods of the circular. Days are those of Vietnam, wherever the server is.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use diesel::deserialize::FromSqlRow;
@@ -7,6 +8,7 @@ use diesel::expression::AsExpression;
 use diesel::sql_types::BigInt;
 use jiff::civil::{Date, DateTime, Weekday};
 use jiff::tz::Offset;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 
 use super::dates::RecordDate;
@@ -103,6 +105,16 @@ impl Calendar {
         let later = (1..).map(|day| start.end_of_day_after(day));
         let working = later.filter(|day| self.is_working(*day)).take(days.into());
         working.last().unwrap_or_else(|| start.end_of_day_after(0))
+    }
+}
+
+impl JsonSchema for Moment {
+    fn schema_name() -> Cow<'static, str> {
+        "Time".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": "string", "format": "date-time" })
     }
 }
 

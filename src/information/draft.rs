@@ -2,6 +2,7 @@
 //! at that moment, so nothing of a closed or unapproved record can stay in it.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -35,7 +36,7 @@ struct Stored {
     drafted: Vec<ItemId>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Part {
     pub item: ItemId,
     pub record: Record,
@@ -43,7 +44,7 @@ pub struct Part {
     pub passage: Option<Passage>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Draft {
     #[serde(skip)]
     pub request: Request,

@@ -8,6 +8,7 @@ pub mod result;
 pub mod statistics;
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::accounts::User;
@@ -27,7 +28,7 @@ use crate::search::{self, Facet, Index, Search};
 use crate::validate::Checks;
 
 /// As typed.
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Question {
     pub form: Option<Form>,

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use diesel::dsl::count_star;
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::catalogue::{Record, is_visible};
@@ -17,7 +18,7 @@ use crate::domain::workflow::ItemState;
 use crate::error::Result;
 use crate::i18n::Language;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Chart {
     pub title: String,
     pub bars: Vec<(String, i64)>,

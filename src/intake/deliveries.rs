@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
@@ -43,7 +44,7 @@ pub struct Received {
     pub files: Vec<(String, PathBuf)>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Names(pub Vec<String>);
 
 impl From<String> for Names {
@@ -52,7 +53,8 @@ impl From<String> for Names {
     }
 }
 
-#[derive(Debug, Queryable, Selectable, Serialize)]
+#[derive(Debug, Queryable, Selectable, Serialize, JsonSchema)]
+#[schemars(rename = "Upload")]
 #[diesel(table_name = deliveries)]
 pub struct Delivery {
     pub id: DeliveryId,
@@ -71,7 +73,8 @@ pub struct Delivery {
     pub created_at: Moment,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "UploadDetails")]
 pub struct Details {
     #[serde(flatten)]
     pub delivery: Delivery,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::domain::access::Mode;
@@ -19,7 +20,8 @@ named_enum! {
 }
 
 /// `T` is a [`Finding`], or its words.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "ImportReport")]
 pub struct Report<T = String> {
     pub path: String,
     /// Of its first dossier or document.

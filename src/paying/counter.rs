@@ -1,5 +1,6 @@
 //! An archivist confirms a payment at the counter, and access opens (art. 36.2).
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::accounts::User;
@@ -11,7 +12,7 @@ use crate::error::{Error, Kind, Result};
 use crate::notices::News;
 use crate::requests::{Request, settle};
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 pub struct Payment {
     pub method: Method,
     /// What the request's credit leaves to pay, which may be nothing.

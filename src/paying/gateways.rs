@@ -1,5 +1,6 @@
 //! The SePay webhook, and the two halves of VNPAY: the link to it and its IPN call.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Incoming, MAX_AMOUNT, papers, receive};
@@ -107,7 +108,7 @@ fn attempt(parameters: &Parameters) -> Option<(String, i64)> {
     Some((memo::numbers(parts.next()?, memo::INVOICE).pop()?, parts.next()?.parse().ok()?))
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "PascalCase")]
 pub struct IpnReply {
     pub rsp_code: &'static str,

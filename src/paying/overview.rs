@@ -1,6 +1,7 @@
 //! The ledger as staff read it.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::accounts::{self, User};
@@ -14,7 +15,8 @@ use crate::requests::Request;
 /// Of each kind, the oldest.
 const MOST_SHOWN: usize = 50;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "LedgerRow")]
 pub struct Row {
     #[serde(flatten)]
     pub entry: Entry,
@@ -23,7 +25,7 @@ pub struct Row {
     pub by: Option<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Held {
     pub request: String,
     pub reader: String,
@@ -31,7 +33,8 @@ pub struct Held {
     pub amount_due: i64,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Payments")]
 pub struct Overview {
     pub unmatched: Listing<Entry>,
     pub held: Listing<Held>,

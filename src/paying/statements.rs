@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
@@ -22,7 +23,7 @@ use crate::secrets::sha256_hex;
 /// Others get the writers' turn in between.
 const ROWS_PER_TURN: usize = 100;
 
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default, Serialize, JsonSchema)]
 pub struct Imported {
     /// How many were in the ledger already.
     pub known: usize,

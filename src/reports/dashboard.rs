@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Period, money};
@@ -23,13 +24,13 @@ use crate::error::Result;
 const MONTHS: i64 = 12;
 const MOST_FONDS: usize = 10;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Bar {
     pub label: String,
     pub value: i64,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Dashboard {
     pub requests: Vec<Bar>,
     /// The median from sending to the last decision, by the month of sending. A started hour counts.

@@ -2,6 +2,7 @@
 //! record is shown.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -98,7 +99,8 @@ pub struct Filter<'a> {
     pub period: Period,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "AuditRow")]
 pub struct Row {
     pub id: i64,
     pub at: Moment,

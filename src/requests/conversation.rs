@@ -1,6 +1,7 @@
 //! Questions and answers between staff and the reader of a request.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Request;
@@ -16,7 +17,7 @@ use crate::error::Result;
 use crate::notices::{self, News};
 use crate::validate::Checks;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Message {
     pub at: Moment,
     pub author: String,

@@ -1,6 +1,7 @@
 //! A round of decisions, by the archivist or the authority (art. 36.1): all of it or none.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::letters::Letter;
@@ -51,7 +52,7 @@ impl Verdict {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 pub struct Decision {
     pub item: ItemId,
     pub decision: Verdict,
@@ -61,7 +62,7 @@ pub struct Decision {
     pub pages: Option<i32>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 pub struct Round {
     pub decisions: Vec<Decision>,
     /// The reading period, when it is to be shorter than the longest.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Request, RequestKind, conversation};
@@ -73,7 +74,8 @@ named_enum! {
     }
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "QueueEntry")]
 pub struct Entry {
     pub code: String,
     pub copy_type: Option<CopyType>,

@@ -1,6 +1,7 @@
 //! The reader withdraws items, or staff record what they handed over.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{Request, settle};
@@ -37,7 +38,7 @@ pub fn cancel(archive: &Archive, reader: &User, code: &str, ids: Option<&[ItemId
     })
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 pub struct HandOver {
     pub items: Vec<ItemId>,
     /// The paper copies are only ready, and have not left yet.

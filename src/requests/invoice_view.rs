@@ -1,5 +1,6 @@
 //! A request's invoices as they are shown and printed.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Request;
@@ -13,7 +14,8 @@ use crate::error::Result;
 use crate::i18n::Language;
 use crate::payment::memo;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Invoice")]
 pub struct InvoiceView {
     pub number: String,
     pub state: InvoiceState,
@@ -29,14 +31,15 @@ pub struct InvoiceView {
     pub receipt: Option<Receipt>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Receipt {
     pub number: String,
     pub issued_at: Moment,
     pub refunded: i64,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "InvoiceLine")]
 pub struct LineView {
     /// `None` once the record is hidden: the amount stands, the name goes.
     pub title: Option<String>,

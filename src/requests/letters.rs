@@ -1,6 +1,7 @@
 //! The authority has decided by official letter, and an archivist records it (art. 36.1b).
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
@@ -19,7 +20,8 @@ use crate::error::Result;
 use crate::notices::News;
 use crate::validate::Checks;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "OfficialLetter")]
 pub struct Letter {
     pub number: String,
     /// The day of approval, from which the period runs.

@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::accounts::User;
@@ -17,7 +18,7 @@ use crate::error::{Error, Kind, Result};
 use crate::validate::Checks;
 
 /// The default is to read.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Order {
     pub copy_type: Option<CopyType>,

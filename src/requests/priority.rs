@@ -1,6 +1,7 @@
 //! Papers that a reader attaches, and the archivist's judgement of a claim to a reduced fee.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
@@ -41,7 +42,7 @@ pub struct Upload {
     pub bytes: Vec<u8>,
 }
 
-#[derive(Debug, Queryable, Selectable, Serialize)]
+#[derive(Debug, Queryable, Selectable, Serialize, JsonSchema)]
 #[diesel(table_name = proofs)]
 pub struct Proof {
     pub id: ProofId,

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::basket::Basket;
@@ -28,7 +29,7 @@ use crate::notices::News;
 use crate::payment::memo;
 use crate::validate::Checks;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 pub struct Submission {
     pub kind: RequestKind,
     #[serde(default)]
@@ -48,7 +49,7 @@ pub struct Submission {
 }
 
 /// What sending these records now would mean, if all were approved.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Summary {
     pub documents: usize,
     pub conditional: usize,

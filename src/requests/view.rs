@@ -1,6 +1,7 @@
 //! A request as one person may see it: the same facts for pages, API and notices.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::conversation::{self, Message};
@@ -59,7 +60,8 @@ named_enum! {
     }
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Request")]
 pub struct RequestView {
     pub code: String,
     pub kind: RequestKind,
@@ -97,13 +99,14 @@ pub struct RequestView {
     pub party: Party,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Claimant {
     pub id: UserId,
     pub name: String,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Item")]
 pub struct ItemView {
     pub id: ItemId,
     pub record: RecordId,
@@ -133,13 +136,13 @@ pub struct ItemView {
     pub actions: Vec<Action>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Dossier {
     pub id: RecordId,
     pub title: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Event {
     pub at: Moment,
     pub action: String,
@@ -179,11 +182,7 @@ impl ItemView {
         match (self.state, self.copy_type) {
             _ if self.suspended => "suspended",
             (ItemState::Active, _) if self.kind == RequestKind::Information => {
-                if self.expires_at.is_some() {
-                    "answered"
-                } else {
-                    "drafting"
-                }
+                if self.expires_at.is_some() { "answered" } else { "drafting" }
             }
             (ItemState::Active, Some(CopyType::Paper)) => "printing",
             (ItemState::Served, Some(_)) => "delivered",

@@ -1,5 +1,6 @@
 //! The ways to narrow a result: what values a record has, and how years become a histogram.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::catalogue::Record;
@@ -81,7 +82,7 @@ impl Facet {
     }
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct FacetCount {
     pub value: String,
     /// The name of a fonds.
@@ -91,7 +92,8 @@ pub struct FacetCount {
 }
 
 /// The records whose years reach into `from..=to`: as many as narrowing to them finds.
-#[derive(Debug, PartialEq, Eq, Serialize)]
+#[derive(Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[schemars(rename = "YearRange")]
 pub struct Bar {
     pub from: u16,
     pub to: u16,

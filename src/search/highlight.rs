@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::vietnamese::{self, Word};
@@ -10,13 +11,13 @@ use crate::vietnamese::{self, Word};
 const SNIPPET_WORDS: usize = 24;
 const WORDS_BEFORE: usize = 6;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Snippet {
     pub page: i32,
     pub parts: Vec<Piece>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Piece {
     pub text: String,
     pub hit: bool,

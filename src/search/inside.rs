@@ -1,5 +1,6 @@
 //! Search within one document, for those who may see its pages. It tells pages and places, never text.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::abbreviations::{Abbreviations, Unit};
@@ -12,7 +13,7 @@ use crate::error::Result;
 use crate::reading::{self, Target};
 use crate::vietnamese::folded_words;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Pages {
     /// Those that have the words in a row or, failing that, the most of them.
     pub pages: Vec<i32>,

@@ -17,6 +17,7 @@ mod wanted;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use self::abbreviations::Abbreviations;
@@ -37,7 +38,7 @@ const MOST_PAGES: usize = 50;
 const MOST_SNIPPETS: usize = 2;
 const MOST_SUGGESTIONS: u32 = 8;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Results {
     pub total: i64,
     #[serde(rename = "match")]
@@ -49,7 +50,7 @@ pub struct Results {
     pub years: Vec<Bar>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Hit {
     #[serde(flatten)]
     pub record: Record,

@@ -1,6 +1,7 @@
 //! Searches that people keep, and the notice that they get when one finds something new.
 
 use diesel::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Index, Search, in_context};
@@ -18,7 +19,8 @@ use crate::validate::Checks;
 const MOST_PER_PERSON: usize = 50;
 const LONGEST_QUERY: usize = 4000;
 
-#[derive(Debug, Queryable, Selectable, Serialize)]
+#[derive(Debug, Queryable, Selectable, Serialize, JsonSchema)]
+#[schemars(rename = "SavedSearch")]
 #[diesel(table_name = saved_searches)]
 pub struct Saved {
     pub id: SavedSearchId,

@@ -7,6 +7,7 @@ mod call;
 mod dispatch;
 mod download;
 mod fields;
+mod openapi;
 mod outlets;
 mod page;
 mod pages;

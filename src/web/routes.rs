@@ -3,7 +3,7 @@
 use super::body::Files;
 use super::call::Call;
 use super::reply::Reply;
-use super::{api, assets, outlets, pages, twins};
+use super::{api, assets, openapi, outlets, pages, twins};
 use crate::error::Result;
 
 type Handler = fn(&Call) -> Result<Reply>;
@@ -161,6 +161,7 @@ fn page_routes() -> Vec<Route> {
         post("/topics/{topic}", topics::reword).from(topics::show),
         post("/topics/{topic}/records", topics::select).from(topics::show),
         post("/topics/{topic}/deletion", topics::delete),
+        get("/api", openapi::as_page),
         get("/fonds", catalogue::fonds),
         get("/records/{id}", catalogue::record),
         get("/language/{tag}", account::switch_language).anonymous(),
@@ -249,6 +250,7 @@ fn page_routes() -> Vec<Route> {
 fn api_routes() -> Vec<Route> {
     use api::{accounts, catalogue, copies, gateways, holdings, requests, research, staff};
     vec![
+        get("/api/v1/openapi.json", openapi::as_json).anonymous(),
         get("/healthz", api::health).anonymous(),
         get("/readyz", api::readiness).anonymous(),
         get("/api/v1/search", catalogue::search),

@@ -19,13 +19,15 @@ const CODES: [&str; 4] = ["D.01.0000001", "D.01.0000002", "D.01.0000003", "D.01.
 
 fn archive() -> Portal {
     let portal = Portal::with_key();
+    phongdoc::billing::tariffs::add_example(portal.archive()).unwrap();
     let documents = DOCUMENTS.map(|(date, mode, pages)| {
         let title = if mode == "03" {
             "zztieudemat đê sông Thử".to_owned()
         } else {
             format!("Báo cáo {date} về đê sông Thử")
         };
-        Doc::of_file(&title, "", files::pdf(pages)).with("mode", mode).with("issuedDate", date)
+        Doc::of_file(&title, "", files::pdf(pages)).with("mode", mode)
+        .with("issuedDate", date)
     });
     portal.import(&Pack::dossier("D.01", "Hồ sơ thủy lợi", "01", &documents));
     portal
@@ -101,7 +103,7 @@ fn every_extract_stands_on_the_page_it_cites_and_in_the_signed_result() {
         .is(200)
         .json();
     assert_eq!([&verified["status"], &verified["form"]], ["valid", "extracts"]);
-    assert!(portal.verify_offline(&case.first_file(), true).is_ok());
+    assert!(portal.verify_offline("a.pdf", &case.first_file(), &copies::KEY.authority).is_ok());
     case.peek(CODES[0]).refused(403, "forbidden");
 }
 

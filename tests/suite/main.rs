@@ -35,6 +35,7 @@ mod ledger_model;
 mod mail;
 mod narrowing;
 mod oai;
+mod openapi;
 mod pages;
 mod paper;
 mod paying;

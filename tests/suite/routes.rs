@@ -68,7 +68,7 @@ const GUARDS: &[(&str, &[&str])] = &[
         ],
     ),
     (ALL, &["GET /oai", "POST /oai", "GET /robots.txt", "GET /sitemap.xml", "GET /sitemap/{part}"]),
-    (ALL, &["GET /information"]),
+    (ALL, &["GET /information", "GET /api", "GET /api/v1/openapi.json"]),
     (ISSUED, &["POST /requests", "POST /information"]),
     ("OVT", &["GET /requests/{code}", "GET /requests/{code}/proofs/{proof}"]),
     ("O", &["POST /requests/{code}/cancellation", "POST /requests/{code}/proofs"]),
