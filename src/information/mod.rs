@@ -85,7 +85,7 @@ fn sources(
         }
         _ => submit::documents_of(archive, tx, named),
     })?;
-    if chosen.len() > most.into() {
+    if chosen.len() > usize::from(most) {
         return Err(Error::refused(Kind::Invalid, "too_many_documents").with("limit", most));
     }
     let mut search = Search::of(&inquiry.subject);
@@ -141,7 +141,7 @@ pub fn add_source(archive: &Archive, archivist: &User, code: &str, source: &str)
             return Err(Error::refused(Kind::Invalid, "item_repeated"));
         }
         let limit = archive.config.requests.max_documents;
-        if held.len() >= limit.into() {
+        if held.len() >= usize::from(limit) {
             return Err(Error::refused(Kind::Invalid, "too_many_documents").with("limit", limit));
         }
         let row = (

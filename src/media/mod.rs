@@ -135,7 +135,7 @@ impl Opener {
         media_type: &str,
         pages: usize,
     ) -> Result<Vec<[u32; 2]>, Fault> {
-        let shape = |index| {
+        let shape = |index: usize| {
             let (width, height) = if media_type == PDF {
                 let page = self.pdfs.open(path)?.pages().get(index);
                 page.ok_or_else(|| Fault::damaged("a page is missing"))?.render_dimensions()

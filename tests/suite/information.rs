@@ -26,8 +26,7 @@ fn archive() -> Portal {
         } else {
             format!("Báo cáo {date} về đê sông Thử")
         };
-        Doc::of_file(&title, "", files::pdf(pages)).with("mode", mode)
-        .with("issuedDate", date)
+        Doc::of_file(&title, "", files::pdf(pages)).with("mode", mode).with("issuedDate", date)
     });
     portal.import(&Pack::dossier("D.01", "Hồ sơ thủy lợi", "01", &documents));
     portal
