@@ -133,11 +133,9 @@ fn conditional_text_enters_only_with_the_authoritys_approval_and_secret_text_nev
         json!({ "action": "add", "item": case.item(CODES[2]), "page": 1, "text": "a" }),
     )
     .is(422);
-    assert!(
-        [draft(&case).to_string(), answer(&case), case.view().to_string()]
-            .iter()
-            .all(|it| !it.contains("zzcodieukien") && !it.contains("mat"))
-    );
+    assert!([draft(&case).to_string(), answer(&case), case.view().to_string()].iter().all(|it| {
+        ["zzcodieukien", "zznoidungmat", "zztieudemat"].iter().all(|word| !it.contains(word))
+    }));
 
     case.decide("authority", "approve", &[CODES[2]]).is(200);
     assert!(answer(&case).contains("zzcodieukien"));
@@ -221,6 +219,7 @@ fn a_list_has_the_chosen_fields_in_the_readers_language_and_expires_like_a_copy(
         .refused(422, "invalid_input");
     portal.api("reader").post("/api/v1/me/language", json!({ "language": "en" })).is(204);
     let case = opened(&portal, json!({ "fields": ["date", "code"] }));
+    portal.import(&Pack::alone("P1.L1", Doc::new("Thư khen", "01", "a")));
     let added = case.post("archivist", "sources", json!({ "source": ALONE })).is(200).json();
     let approval =
         json!({ "decisions": [{ "item": added["items"][3]["id"], "decision": "approve" }] });
@@ -245,8 +244,7 @@ fn a_list_has_the_chosen_fields_in_the_readers_language_and_expires_like_a_copy(
     );
     let files = case.download();
     assert!(
-        files[1].0.ends_with(".xlsx")
-            && holds(&unzip(&files[1].1)["xl/sharedStrings.xml"], CODES[0])
+        files[1].0.ends_with(".xlsx") && holds(&unzip(&files[1].1)["sharedStrings.xml"], CODES[0])
     );
     assert_eq!(waiting(), 0);
 

@@ -54,13 +54,16 @@ fn set_of(codes: &[&str]) -> BTreeSet<String> {
     codes.iter().map(|code| identifier(code)).collect()
 }
 
-/// One fonds of so many records, itself included.
+/// One fonds of so many records, itself and its one dossier included.
 fn fill(portal: &Portal, fonds: &str, records: usize) {
     let rows: Vec<String> =
-        (1..records).map(|number| format!("{fonds}.{number},Hồ sơ {number},01\n")).collect();
+        (2..records).map(|number| format!("{fonds},{fonds}.1,Hồ sơ,Thư {number},01\n")).collect();
     let sheet = portal.write(
         &format!("{fonds}.csv"),
-        format!("Mã hồ sơ,Tiêu đề hồ sơ,Chế độ sử dụng\n{}", rows.concat()),
+        format!(
+            "Mã phông,Mã hồ sơ,Tiêu đề hồ sơ,Trích yếu nội dung,Chế độ sử dụng\n{}",
+            rows.concat()
+        ),
     );
     assert!(
         portal

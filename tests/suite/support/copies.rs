@@ -148,14 +148,15 @@ pub fn everything_in(pdf: &[u8]) -> Vec<u8> {
     bytes
 }
 
-/// The files of a DIP, by their paths below its folder.
+/// The files of a DIP or a workbook, by their paths below the first folder.
 pub fn unzip(bytes: &[u8]) -> BTreeMap<String, Vec<u8>> {
     let mut zip = zip::ZipArchive::new(std::io::Cursor::new(bytes)).unwrap();
     let count = zip.len();
     let read = |index| {
         let (mut file, mut content) = (zip.by_index(index).unwrap(), Vec::new());
         file.read_to_end(&mut content).unwrap();
-        (file.name().unwrap().split_once('/').unwrap().1.to_owned(), content)
+        let name = file.name().unwrap();
+        (name.split_once('/').map_or(&*name, |parts| parts.1).to_owned(), content)
     };
     (0..count).map(read).collect()
 }
