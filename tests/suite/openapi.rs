@@ -53,7 +53,7 @@ fn schemathesis_finds_no_failure_and_no_mismatch() {
     let settings = known.map(|(name, value)| format!("\"path.{name}\" = \"{value}\"\n")).concat();
     portal.write("schemathesis.toml", format!("[parameters]\n{settings}\"path.n\" = 1\n"));
     for (who, paths) in [
-        ("reader", "^/api/v1/(?!desk|admin|audit|reports)"),
+        ("reader", "^/api/v1/(?!desk|admin|audit|reports|account/sessions)"),
         ("admin", "^/api/v1/(admin|audit|reports|tariffs)"),
         (
             "archivist",
@@ -68,7 +68,7 @@ fn schemathesis_finds_no_failure_and_no_mismatch() {
             .args(["run", &format!("{}/api/v1/openapi.json", portal.url), "--include-path-regex", paths])
             .args(["--header", &format!("Authorization: Bearer {token}"), "--exclude-name", "DELETE /api/v1/session"])
             .args(["--checks", "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"])
-            .args("--phases fuzzing --max-examples 12 --seed 1 --workers 2 --no-color --request-timeout 100".split(' '))
+            .args("--phases fuzzing --max-examples 25 --seed 1 --workers 2 --no-color --request-timeout 100".split(' '))
             .args(["--suppress-health-check", "all"])
             .env("no_proxy", "127.0.0.1")
             .current_dir(portal.folder.path())
@@ -81,5 +81,8 @@ fn schemathesis_finds_no_failure_and_no_mismatch() {
             String::from_utf8_lossy(&output.stderr)
         );
         println!("{report}");
+        // A run that ends its own session passes on refusals alone.
+        let bearer = format!("Bearer {token}");
+        portal.anonymous().send("GET", "/api/v1/me", &[("Authorization", &bearer)], b"").is(200);
     }
 }
