@@ -63,6 +63,8 @@ done-answered = The result is sent to the reader.
 error-not_information = This is not a request for information.
 error-no_source_open = No source is approved and paid for, or the period has ended.
 error-draft_moved_on = The draft has just changed. Look at it again before going on.
+error-introduction_in_doubt = A source has been closed or replaced. Check that the introduction says nothing from it, and save the introduction again.
+error-request_over = This request has ended. The reader needs to send a new one.
 error-draft_empty = The draft is empty.
 
 ## The result

@@ -63,6 +63,8 @@ done-answered = Đã gửi kết quả cho độc giả.
 error-not_information = Đây không phải là yêu cầu cung cấp thông tin.
 error-no_source_open = Chưa có tài liệu nguồn nào được duyệt và nộp phí, hoặc thời hạn đã hết.
 error-draft_moved_on = Dự thảo vừa thay đổi. Bạn hãy xem lại rồi làm tiếp.
+error-introduction_in_doubt = Một tài liệu nguồn đã bị hạn chế sử dụng hoặc được thay thế. Hãy kiểm tra để lời dẫn không nêu nội dung của tài liệu đó, rồi lưu lại lời dẫn.
+error-request_over = Yêu cầu này đã kết thúc. Độc giả cần gửi yêu cầu mới.
 error-draft_empty = Dự thảo chưa có nội dung.
 
 ## The result

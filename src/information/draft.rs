@@ -11,7 +11,7 @@ pub use super::passages::{Origin, Passage};
 use super::statistics::{self, Chart};
 use crate::accounts::{self, User};
 use crate::archive::Archive;
-use crate::catalogue::Record;
+use crate::catalogue::{Record, content};
 use crate::db::Tx;
 use crate::db::schema::drafts;
 use crate::domain::codes::DOCUMENT_TYPE;
@@ -31,9 +31,19 @@ const SYNTHESIS_PER_SOURCE: usize = 3;
 #[derive(Default, Serialize, Deserialize)]
 struct Stored {
     introduction: String,
+    introduction_in_doubt: bool,
     parts: Vec<(ItemId, Option<Passage>)>,
-    /// The sources that have been drafted from.
-    drafted: Vec<ItemId>,
+    sources: Vec<Source>,
+}
+
+/// A source as it was when the draft was stored.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Source {
+    item: ItemId,
+    /// The hashes of its files.
+    files: Vec<String>,
+    /// Not while nothing has been found in it, since OCR may still be reading it.
+    is_drafted: bool,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -53,10 +63,14 @@ pub struct Draft {
     /// The reader's.
     pub language: Language,
     pub introduction: String,
+    /// A source was closed or replaced after the introduction was saved, and it may quote that source.
+    pub introduction_in_doubt: bool,
     pub parts: Vec<Part>,
     pub charts: Vec<Chart>,
     #[serde(skip)]
     pub sources: Vec<Item>,
+    #[serde(skip)]
+    seen: Vec<Source>,
     /// Changes with the wording, so that staff edit and approve only what they saw.
     pub fingerprint: String,
 }
@@ -102,7 +116,23 @@ impl Draft {
             drafts::table.find(request.id).select(drafts::content).first(tx.conn).optional()?;
         let stored: Stored =
             stored.map(|json| serde_json::from_str(&json)).transpose()?.unwrap_or_default();
+        let mut seen = Vec::new();
+        for Item { id, record, .. } in &sources {
+            let files = content::files(tx, record)?.into_iter().map(|file| file.sha256).collect();
+            seen.push(Source { item: *id, files, is_drafted: false });
+        }
+        let mut lost = Vec::new();
+        for earlier in stored.sources {
+            match seen.iter_mut().find(|it| it.item == earlier.item && it.files == earlier.files) {
+                Some(same) => same.is_drafted = earlier.is_drafted,
+                None => lost.push(earlier.item),
+            }
+        }
+        let mut parts = stored.parts;
+        parts.retain(|(item, _)| !lost.contains(item));
         let mut draft = Self {
+            introduction_in_doubt: !stored.introduction.is_empty()
+                && (stored.introduction_in_doubt || !lost.is_empty()),
             language: accounts::get(tx, request.reader_id)?.language,
             introduction: stored.introduction,
             parts: Vec::new(),
@@ -111,9 +141,10 @@ impl Draft {
             request,
             inquiry,
             sources,
+            seen,
         };
-        draft.keep_valid(tx, stored.parts)?;
-        draft.extend(tx, &stored.drafted)?;
+        draft.keep_valid(tx, parts)?;
+        draft.extend(tx)?;
         let wording = (
             &draft.introduction,
             &draft.parts,
@@ -127,7 +158,7 @@ impl Draft {
         Ok(draft)
     }
 
-    /// A passage also goes when a corrected package no longer has it on that page.
+    /// A passage also goes when the text of its page no longer has it.
     fn keep_valid(&mut self, tx: &mut Tx, parts: Vec<(ItemId, Option<Passage>)>) -> Result<()> {
         for (item, passage) in parts {
             let Some(Item { record, .. }) = self.sources.iter().find(|it| it.id == item) else {
@@ -145,25 +176,34 @@ impl Draft {
         Ok(())
     }
 
-    fn extend(&mut self, tx: &mut Tx, drafted: &[ItemId]) -> Result<()> {
+    /// The parts of a new source go before those of the first source that sorts after it.
+    fn extend(&mut self, tx: &mut Tx) -> Result<()> {
         let (wanted, form) = (Wanted::new(tx, &self.inquiry.subject)?, self.inquiry.form);
-        for Item { id, record, .. } in self.sources.iter().filter(|it| !drafted.contains(&it.id)) {
-            if !form.quotes() {
-                self.parts.push(Part { item: *id, record: record.clone(), passage: None });
+        let most = if form == Form::Synthesis { SYNTHESIS_PER_SOURCE } else { EXTRACTS_PER_SOURCE };
+        for (at, (Item { id, record, .. }, seen)) in
+            self.sources.iter().zip(&mut self.seen).enumerate()
+        {
+            if seen.is_drafted {
                 continue;
             }
-            let most =
-                if form == Form::Synthesis { SYNTHESIS_PER_SOURCE } else { EXTRACTS_PER_SOURCE };
-            for passage in passages::best(tx, record, &wanted, most)? {
+            let found: Vec<Option<Passage>> = if form.quotes() {
+                passages::best(tx, record, &wanted, most)?.into_iter().map(Some).collect()
+            } else {
+                vec![None]
+            };
+            seen.is_drafted = !found.is_empty();
+            let is_later =
+                |part: &Part| self.sources.iter().skip(at + 1).any(|it| it.id == part.item);
+            let mut place = self.parts.iter().position(is_later).unwrap_or(self.parts.len());
+            for passage in found {
                 let mut earlier = self.parts.iter().filter_map(|part| part.passage.as_ref());
-                if form == Form::Extracts
-                    || !earlier.any(|it| passages::repeats(&it.text, &passage.text))
-                {
-                    self.parts.push(Part {
-                        item: *id,
-                        record: record.clone(),
-                        passage: Some(passage),
+                let is_repeat = form == Form::Synthesis
+                    && passage.as_ref().is_some_and(|new| {
+                        earlier.any(|it| passages::repeats(&it.text, &new.text))
                     });
+                if !is_repeat {
+                    self.parts.insert(place, Part { item: *id, record: record.clone(), passage });
+                    place += 1;
                 }
             }
         }
@@ -179,7 +219,8 @@ impl Draft {
         let stored = Stored {
             introduction: self.introduction.clone(),
             parts: self.parts.iter().map(|part| (part.item, part.passage.clone())).collect(),
-            drafted: self.sources.iter().map(|item| item.id).collect(),
+            introduction_in_doubt: self.introduction_in_doubt,
+            sources: self.seen.clone(),
         };
         diesel::delete(drafts::table.find(self.request.id)).execute(tx.conn)?;
         let row = (

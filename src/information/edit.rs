@@ -62,6 +62,7 @@ pub fn apply(archive: &Archive, archivist: &User, code: &str, edit: &Edit) -> Re
                 let mut checks = Checks::default();
                 draft.introduction =
                     checks.paragraph("introduction", edit.text, 5000).unwrap_or_default();
+                draft.introduction_in_doubt = false;
                 checks.finish()?;
             }
             Step::Add => {

@@ -21,9 +21,9 @@ use crate::domain::inquiry::{Form, Inquiry, ListField, MOST_FIELDS, USUAL_FIELDS
 use crate::domain::people::Role;
 use crate::domain::workflow::ItemState;
 use crate::error::{Error, Kind, Result};
-use crate::requests::Request;
 use crate::requests::priority::Upload;
 use crate::requests::submit::{self, Source, Submission};
+use crate::requests::{Item, Request};
 use crate::search::{self, Facet, Index, Search};
 use crate::validate::Checks;
 
@@ -137,6 +137,13 @@ pub fn add_source(archive: &Archive, archivist: &User, code: &str, source: &str)
             .find(|it| it.level == level);
         let (record, held) =
             (found.ok_or_else(|| Error::invalid_field("source", "unknown"))?, request.items(tx)?);
+        use ItemState::{Cancelled, Expired, Lapsed};
+        let is_over = |item: &Item| matches!(item.state, Cancelled | Lapsed | Expired);
+        if held.iter().any(is_over)
+            && held.iter().all(|it| is_over(it) || it.state == ItemState::Refused)
+        {
+            return Err(Error::refused(Kind::Conflict, "request_over"));
+        }
         if held.iter().any(|item| item.record.id == record.id) {
             return Err(Error::refused(Kind::Invalid, "item_repeated"));
         }

@@ -213,6 +213,9 @@ pub fn approve(archive: &Archive, archivist: &User, code: &str, fingerprint: &st
         Ok((draft, reader))
     })?;
     draft.require_seen(fingerprint)?;
+    if draft.introduction_in_doubt {
+        return Err(Error::refused(Kind::Conflict, "introduction_in_doubt"));
+    }
     if draft.parts.is_empty() && draft.introduction.is_empty() {
         return Err(Error::refused(Kind::Invalid, "draft_empty"));
     }

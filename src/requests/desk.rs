@@ -1,6 +1,6 @@
 //! The queues that staff work through, each by due date.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use diesel::prelude::*;
 use schemars::JsonSchema;
@@ -11,11 +11,11 @@ use crate::accounts::{self, User};
 use crate::archive::Archive;
 use crate::billing::invoices;
 use crate::catalogue::is_visible;
-use crate::db::schema::{items, records, requests};
+use crate::db::schema::{copies, items, made_files, records, requests};
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Access;
 use crate::domain::copies::CopyType;
-use crate::domain::ids::{RequestId, UserId};
+use crate::domain::ids::{ItemId, RequestId, RoundId, UserId};
 use crate::domain::inquiry::Form;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
@@ -106,6 +106,37 @@ struct Tally {
     conditional: usize,
 }
 
+/// The results of requests for information that are revoked, or barred by a source that closed.
+fn void_results(tx: &mut Tx) -> Result<BTreeSet<RoundId>> {
+    let running = items::table
+        .inner_join(requests::table)
+        .filter(requests::kind.eq(RequestKind::Information))
+        .filter(items::state.eq(ItemState::Active))
+        .filter(items::expires_at.ge(tx.now));
+    let rounds: Vec<Option<RoundId>> = running.select(items::round_id).distinct().load(tx.conn)?;
+    let mut void = BTreeSet::new();
+    for round in rounds.into_iter().flatten() {
+        let revoked = copies::table
+            .filter(copies::round_id.eq(round))
+            .filter(copies::revoked_at.is_not_null());
+        let is_revoked: bool = diesel::select(diesel::dsl::exists(revoked)).get_result(tx.conn)?;
+        let used = made_files::table.filter(made_files::round_id.eq(round));
+        let used: Vec<ItemId> = used.select(made_files::item_id).distinct().load(tx.conn)?;
+        let sources: Vec<(ItemState, bool, Access)> = items::table
+            .inner_join(records::table)
+            .filter(items::id.eq_any(used))
+            .select((items::state, items::by_authority, records::access))
+            .load(tx.conn)?;
+        let is_granted = |(state, by_authority, access): (ItemState, bool, Access)| {
+            state == ItemState::Active && access.honours_approval(by_authority)
+        };
+        if is_revoked || !sources.into_iter().all(is_granted) {
+            void.insert(round);
+        }
+    }
+    Ok(void)
+}
+
 fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
     if !user.is_active() || !Queue::of(user.role).contains(&queue) {
         return Err(Error::forbidden());
@@ -114,7 +145,7 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
     type Row = (
         (RequestId, RequestKind, Option<UserId>),
         Moment,
-        Option<Moment>,
+        (Option<RoundId>, Option<Moment>),
         bool,
         Access,
         ItemState,
@@ -130,7 +161,7 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         .select((
             (requests::id, requests::kind, requests::claimed_by),
             requests::due_at,
-            items::expires_at,
+            (items::round_id, items::expires_at),
             items::by_authority,
             records::access,
             items::state,
@@ -138,11 +169,12 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         ))
         .load(tx.conn)?;
 
+    let void = if queue == Queue::Drafting { void_results(tx)? } else { BTreeSet::new() };
     let mut tallies = BTreeMap::new();
     for (
         (request, kind, claimed_by),
         decide_by,
-        expires_at,
+        (round, expires_at),
         by_authority,
         access,
         state,
@@ -151,7 +183,8 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
     {
         let is_suspended =
             ItemState::RUNNING.contains(&state) && !access.honours_approval(by_authority);
-        let awaits_result = kind == RequestKind::Information && expires_at.is_none();
+        let awaits_result = kind == RequestKind::Information
+            && (expires_at.is_none() || round.is_some_and(|it| void.contains(&it)));
         if Queue::holding(state, is_suspended, on_site, awaits_result) != Some(queue) {
             continue;
         }

@@ -213,6 +213,67 @@ fn staff_drop_reorder_correct_add_and_introduce_and_each_origin_is_marked() {
 }
 
 #[test]
+fn a_barred_or_revoked_result_returns_to_the_desk_and_its_introduction_is_checked_again() {
+    let portal = archive();
+    let case = opened(&portal, json!({ "form": "extracts" }));
+    let waiting = || {
+        portal.api("archivist").get("/api/v1/desk/requests?queue=drafting").json()["total"].clone()
+    };
+    let edit = |change| case.post("archivist", "draft", change).is(200);
+    edit(json!({ "action": "introduce", "text": "Đê dài 12 km." }));
+    answer(&case);
+    assert_eq!(waiting(), 0);
+
+    portal.set_mode(CODES[0], "secret");
+    assert_eq!(waiting(), 1);
+    edit(json!({ "action": "up", "part": 2 }));
+    case.post("archivist", "result", json!({})).refused(409, "introduction_in_doubt");
+    edit(json!({ "action": "introduce", "text": "Kính gửi độc giả." }));
+    assert!(!answer(&case).contains("12 km"));
+    assert_eq!(waiting(), 0);
+
+    let revocation = format!("/api/v1/verify/{}/revocation", case.code_of_first_file());
+    portal.api("archivist").post(&revocation, json!({ "reason": "Sai" })).is(200);
+    assert_eq!(waiting(), 1);
+}
+
+#[test]
+fn a_replaced_file_takes_typed_passages_along_and_a_late_source_keeps_its_place_in_time() {
+    let portal = archive();
+    let texts = |text: &str| {
+        portal.sql(&format!(
+            "UPDATE page_texts SET text = '{text}' WHERE record_id = '{}'",
+            id(CODES[1])
+        ))
+    };
+    texts("");
+    let case = opened(&portal, json!({ "form": "synthesis" }));
+    let typed =
+        json!({ "action": "add", "item": case.item(CODES[0]), "page": 1, "text": "Chữ viết tay" });
+    case.post("archivist", "draft", typed).is(200);
+    texts("Vỡ đê sông Thử.");
+    let drafted = quoted(&draft(&case));
+    assert_eq!(drafted[0], "Vỡ đê sông Thử.");
+    assert!(drafted.contains(&"Chữ viết tay".to_owned()));
+
+    portal.sql(&format!(
+        "UPDATE files SET sha256 = '{}' WHERE record_id = '{}'",
+        "0".repeat(64),
+        id(CODES[0])
+    ));
+    assert_eq!(quoted(&draft(&case)), ["Vỡ đê sông Thử.", "Đê sông Thử dài 12 km.", REPEATED]);
+}
+
+#[test]
+fn a_cancelled_request_takes_no_new_source() {
+    let portal = archive();
+    let case = Case::of(&portal, "reader", try_ask(&portal, json!({})));
+    portal.import(&Pack::alone("P1.L1", Doc::new("Thư khen", "01", "a")));
+    case.post("reader", "cancellation", json!({})).is(200);
+    case.post("archivist", "sources", json!({ "source": ALONE })).refused(409, "request_over");
+}
+
+#[test]
 fn a_list_has_the_chosen_fields_in_the_readers_language_and_expires_like_a_copy() {
     let portal = archive();
     try_ask(&portal, json!({ "fields": ["code", "title", "date", "creator", "type"] }))

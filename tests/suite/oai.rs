@@ -8,7 +8,7 @@ use phongdoc::publishing::oai::PAGE_SIZE;
 use crate::support::*;
 
 const LIST: &str = "verb=ListIdentifiers&metadataPrefix=oai_dc";
-const ERRORS: [(&str, &str); 20] = [
+const ERRORS: [(&str, &str); 22] = [
     ("", "badVerb"),
     ("verb=identify", "badVerb"),
     ("verb=Identify&verb=Identify", "badVerb"),
@@ -32,6 +32,8 @@ const ERRORS: [(&str, &str); 20] = [
     ("verb=ListRecords&metadataPrefix=oai_dc&set=none:such", "noRecordsMatch"),
     ("verb=ListRecords&metadataPrefix=oai_dc&until=1900-01-01", "noRecordsMatch"),
     ("verb=ListMetadataFormats&identifier=oai:elsewhere:1", "idDoesNotExist"),
+    ("verb=ListMetadataFormats&identifier=oai:elsewhere:a%2520b@c", "idDoesNotExist"),
+    ("verb=ListMetadataFormats&identifier=oai:elsewhere:a%25", "badArgument"),
 ];
 
 fn oai(portal: &Portal, query: &str) -> String {
@@ -138,6 +140,7 @@ fn a_record_that_was_never_public_answers_as_an_unknown_one_to_every_verb() {
     let public =
         ["P1", DOSSIER, OPEN, OPEN_TOO, CONDITIONAL, ALONE, "P2", "P2.01", RECORDING, DAMAGED];
     assert_eq!(listed(&portal, ""), set_of(&public));
+    assert_eq!(listed(&portal, "from=0001-01-01&until=9999-12-31"), set_of(&public));
     assert_eq!(in_xml(&oai(&portal, "verb=ListSets"), "setSpec", None), [id("P1"), id("P2")]);
     assert!(!oai(&portal, "verb=ListRecords&metadataPrefix=oai_dc").contains("zz"));
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use jiff::civil::DateTime;
+
 use crate::domain::ids::RecordId;
 use crate::domain::named_enum;
 use crate::domain::time::{DAY, Moment};
@@ -57,8 +59,10 @@ fn span(text: &str) -> Option<[Moment; 2]> {
     } else {
         (text.to_owned(), 0)
     };
-    let first = Moment(whole.parse::<jiff::Timestamp>().ok()?.as_second());
-    (first.utc() == whole && !whole.starts_with("0000")).then(|| [first, first.plus(last)])
+    // As a civil time, since harvesters send 9999-12-31 and a `Timestamp` ends the day before.
+    let time: DateTime = whole.strip_suffix('Z')?.parse().ok()?;
+    let first = Moment(time.duration_since(jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0)).as_secs());
+    (format!("{time:.0}Z") == whole && time.year() > 0).then(|| [first, first.plus(last)])
 }
 
 /// As the schema has it, since the reply repeats the arguments.
@@ -74,7 +78,11 @@ fn is_well_formed(name: &str, value: &str) -> bool {
         "metadataPrefix" => is_made_of(value, ""),
         "set" => value.split(':').all(|part| is_made_of(part, "")),
         "identifier" => {
-            is_made_of(value, ":/") && url::Url::parse(value).is_ok() || is_made_of(value, "")
+            let has_escape = |rest: &str| rest.get(..2).is_some_and(|it| hex::decode(it).is_ok());
+            let is_uri = is_made_of(value, ":/;?@&=+$,%")
+                && value.split('%').skip(1).all(has_escape)
+                && url::Url::parse(value).is_ok();
+            is_uri || is_made_of(value, "")
         }
         _ => true,
     }
