@@ -138,8 +138,8 @@ fn fifteen_thousand_siblings_page_in_as_many_queries_as_one() {
     portal.sql(&format!(
         "WITH RECURSIVE n(i) AS (SELECT 100001 UNION ALL SELECT i + 1 FROM n WHERE i < 114997)
          INSERT INTO records (id, level, code, fonds_id, parent_id, title, description, pages, seconds, digitised,
-             withheld, access, revision, access_revision, opened_revision, updated_at)
-         SELECT 'x' || i, 'document', 'P1.01.' || i, '{}', '{}', 'Tờ', '{{}}', 0, 0, FALSE, FALSE, 'open', 0, 0, 0, 0 FROM n",
+             withheld, access, revision, access_revision, opened_revision, shown_revision, updated_at)
+         SELECT 'x' || i, 'document', 'P1.01.' || i, '{}', '{}', 'Tờ', '{{}}', 0, 0, FALSE, FALSE, 'open', 0, 0, 0, 0, 0 FROM n",
         id("P1"),
         id(DOSSIER),
     ));
