@@ -13,7 +13,7 @@ after(async () => {
   for (const stop of stops) await stop();
 });
 
-const total = async (page) => parseInt(await page.getByRole("heading", { name: /kết quả$/ }).innerText());
+const total = async (page) => parseInt(await page.getByRole("heading", { name: /\d kết quả$/ }).innerText());
 
 for (const [screen, options] of Object.entries(SCREENS)) {
   test(`a researcher is helped to type, saves a search and finds words on a page, on a ${screen}`, { timeout: 300_000 }, async () => {
