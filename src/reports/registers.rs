@@ -81,7 +81,7 @@ const USE_COLUMNS: [(&str, u8); 7] = [
     ("account", 11),
     ("reader", 18),
     ("record", 20),
-    ("title", 38),
+    ("title", 28),
 ];
 
 const MOST_OPENINGS: i64 = 200_000;
@@ -169,7 +169,7 @@ pub(super) fn copies(tx: &mut Tx, order: &Order) -> Result<Table> {
         [it.cells, vec![kind.into(), i64::from(it.request.copies).into(), numbers.into()]].concat()
     });
     let columns =
-        [USE_COLUMNS.as_slice(), &[("copy_type", 14), ("copies", 6), ("verification", 18)]]
+        [USE_COLUMNS.as_slice(), &[("copy_type", 14), ("copies", 9), ("verification", 25)]]
             .concat();
     Ok(Table { columns: order.columns(&columns), rows: numbered(rows), ..Table::default() })
 }
