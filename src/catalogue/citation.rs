@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::browse::Details;
 use crate::config::Config;
 use crate::domain::codes::DOCUMENT_TYPE;
+use crate::domain::description::CREATORS;
 use crate::error::Result;
 use crate::i18n::Language;
 
@@ -29,7 +30,7 @@ pub fn of(config: &Config, details: &Details, language: Language) -> Result<Cita
         .reference()
         .map(|it| language.text("citation-number").with("number", it).to_string());
     let what = [
-        described.first_of(&["organName", "photographer", "recorder"]).map(bare),
+        described.first_of(CREATORS).map(bare),
         Some(format!("“{}”", bare(&record.title))),
         Some([kind, number].into_iter().flatten().collect::<Vec<_>>().join(" ")),
         described.date(),

@@ -9,6 +9,9 @@ use super::dates::RecordDate;
 use super::named_enum;
 use crate::vietnamese;
 
+/// The fields that name who made a text, a photograph and a recording.
+pub const CREATORS: &[&str] = &["organName", "photographer", "recorder"];
+
 pub const MAX_VALUE_CHARS: usize = 20_000;
 /// ISO 639 tags, and the circular's code for each.
 const LANGUAGE_TAGS: [(&[&str], &str); 5] = [

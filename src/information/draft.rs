@@ -15,6 +15,7 @@ use crate::catalogue::{Record, content};
 use crate::db::Tx;
 use crate::db::schema::drafts;
 use crate::domain::codes::DOCUMENT_TYPE;
+use crate::domain::description::CREATORS;
 use crate::domain::ids::ItemId;
 use crate::domain::inquiry::{Form, Inquiry, ListField};
 use crate::domain::people::Role;
@@ -82,9 +83,7 @@ impl Part {
             ListField::Code => Some(record.code.clone()),
             ListField::Title => Some(record.title.clone()),
             ListField::Date => described.date(),
-            ListField::Creator => {
-                described.first_of(&["organName", "photographer", "recorder"]).map(str::to_owned)
-            }
+            ListField::Creator => described.first_of(CREATORS).map(str::to_owned),
             ListField::Reference => described.reference(),
             ListField::Type => {
                 described.get("typeName").map(|code| language.label(DOCUMENT_TYPE, code).to_owned())

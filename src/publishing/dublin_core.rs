@@ -6,7 +6,7 @@ use crate::catalogue::Record;
 use crate::config::Config;
 use crate::domain::access::Level;
 use crate::domain::codes::{DOCUMENT_TYPE, LANGUAGE};
-use crate::domain::description::Medium;
+use crate::domain::description::{CREATORS, Medium};
 use crate::domain::named_enum;
 use crate::error::Result;
 use crate::i18n::Language::Vietnamese;
@@ -87,7 +87,7 @@ impl DublinCore {
         let values = |element| -> Result<Vec<String>> {
             Ok(match element {
                 Element::Title => vec![record.title.clone()],
-                Element::Creator => fields(&["organName", "photographer", "recorder"]),
+                Element::Creator => fields(CREATORS),
                 Element::Subject => keywords
                     .clone()
                     .map(|it| it.trim().to_owned())
