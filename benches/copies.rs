@@ -8,58 +8,19 @@
     reason = "a panic ends a benchmark"
 )]
 
+#[allow(dead_code, reason = "the other benchmarks use the rest")]
+mod common;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../tests/suite/support/mod.rs"]
 mod support;
 
 use std::io::Write;
-use std::time::Instant;
 
-use lopdf::{Document, Object, Stream, dictionary};
+use common::{median, scanned_pdf, seconds};
 use support::outside::run;
 use support::*;
 
 const RUNS: usize = 7;
-
-/// 500 pages, each its own grey JPEG of A4 at 200 dpi with lines of speckle for text.
-fn scanned_pdf() -> Vec<u8> {
-    let speckle =
-        |x: u32, y: u32| (x / 3 * 7919 + y / 4 * 104_729).wrapping_mul(2_654_435_761) >> 29 == 0;
-    let is_text =
-        |x, y| (200..1500).contains(&x) && (200..2100).contains(&y) && y % 60 < 24 && speckle(x, y);
-    let scan = image::GrayImage::from_fn(1654, 2339, |x, y| {
-        image::Luma([if is_text(x, y) { 30 } else { 245 }])
-    });
-    let jpeg = files::encode(scan, image::ImageFormat::Jpeg);
-    let mut document = Document::load_mem(&files::pdf_with(
-        &[""; 500],
-        dictionary! {},
-        "595 0 0 842 0 0 cm /Scan Do",
-    ))
-    .unwrap();
-    for page in document.page_iter().collect::<Vec<_>>() {
-        let about = dictionary! {
-            "Subtype" => "Image", "Width" => 1654, "Height" => 2339, "BitsPerComponent" => 8, "ColorSpace" => "DeviceGray", "Filter" => "DCTDecode",
-        };
-        let scan = Object::from(document.add_object(Stream::new(about, jpeg.clone())));
-        let resources = document.get_dictionary_mut(page).unwrap().get_mut(b"Resources").unwrap();
-        resources.as_dict_mut().unwrap().set("XObject", dictionary! { "Scan" => scan });
-    }
-    let mut bytes = Vec::new();
-    document.save_to(&mut bytes).unwrap();
-    bytes
-}
-
-fn seconds(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    work();
-    start.elapsed().as_secs_f64()
-}
-
-fn median(mut times: Vec<f64>) -> f64 {
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
-}
 
 /// From taking the job to the copy being checked, stamped, signed, synced to disk and registered.
 fn make(portal: &Portal, kind: &str) -> f64 {
@@ -70,7 +31,7 @@ fn make(portal: &Portal, kind: &str) -> f64 {
 }
 
 fn certified_copy() {
-    let (portal, pdf) = (Portal::with_key(), scanned_pdf());
+    let (portal, pdf) = (Portal::with_key(), scanned_pdf(500, ""));
     portal.save("scan.pdf", &pdf);
     portal.import(&Pack::alone(
         "P1.L1",

@@ -8,6 +8,8 @@
     reason = "a panic ends a benchmark"
 )]
 
+#[allow(dead_code, reason = "the other benchmarks use the rest")]
+mod common;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../tests/suite/support/mod.rs"]
 mod support;
@@ -17,6 +19,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use common::resident;
 use lopdf::{Document, Object, Stream, dictionary};
 use support::outside::run;
 use support::*;
@@ -74,24 +77,6 @@ fn write_packages(folder: &Path, dossiers: std::ops::Range<usize>) {
         Pack::dossier(&format!("P{}.{number}", number % 20), "Hồ sơ hư cấu", "01", &documents)
             .zip(folder);
     }
-}
-
-/// Of a process and its children, in kB.
-fn resident(id: &str) -> u64 {
-    let read = |path: &Path| std::fs::read_to_string(path).unwrap_or_default();
-    let folder = Path::new("/proc").join(id);
-    let own = read(&folder.join("status"))
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
-    let children: String = folder
-        .join("task")
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|task| read(&task.path().join("children")))
-        .collect();
-    own.unwrap_or(0) + children.split_whitespace().map(resident).sum::<u64>()
 }
 
 fn import(work: &Path, folders: &[&str], is_serving: bool) {

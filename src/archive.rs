@@ -5,18 +5,20 @@ use std::sync::OnceLock;
 
 use crate::clock::Clock;
 use crate::config::{Config, Signing};
-use crate::db::{Db, counters};
-use crate::error::{Error, Result};
+use crate::data_folder::{self, Presence};
+use crate::db::counters::{self, INSTANCE};
+use crate::db::{Db, Tx};
+use crate::error::{During, Error, Result};
 use crate::mail::Mailer;
+use crate::pace::Pace;
 use crate::programs::Programs;
 use crate::sandbox::Sandbox;
-use crate::secrets::{self, Keys};
+use crate::secrets::Keys;
 use crate::signing::{Authority, Flaw, Key, Signer, Token, Trust};
 use crate::storage::Storage;
 
-/// A random number that tells this database from every other.
-const INSTANCE: &str = "instance";
 const IS_DEMO: &str = "demo";
+const DATA_KEY: &str = "data key";
 
 pub struct Archive {
     pub config: Config,
@@ -28,6 +30,8 @@ pub struct Archive {
     pub mailer: Option<Mailer>,
     pub programs: Programs,
     pub instance: i64,
+    pub pace: Pace,
+    pub presence: Presence,
     /// Opened when it is first needed, and only once: a token locks itself after a few wrong PINs.
     signer: OnceLock<Result<Signer, Flaw>>,
 }
@@ -35,33 +39,29 @@ pub struct Archive {
 impl Archive {
     /// `program` is the `phongdoc` binary, which also reads untrusted files in child processes.
     pub fn open(config: Config, clock: Clock, program: PathBuf) -> Result<Self> {
+        let (keys, presence) = (Keys::load(&config.data)?, Presence::announce(&config.data)?);
+        data_folder::require_database(&config)?;
         let db = Db::open(config.database_url.as_deref(), &config.data, clock)?;
         let instance = db.write(|tx| {
-            if counters::get(tx, INSTANCE)? == 0 {
-                let random = getrandom::u32().map_err(|cause| Error::Failed(cause.to_string()))?;
-                counters::set(tx, INSTANCE, i64::from(random) + 1)?;
+            if counters::get(tx, INSTANCE)? == 0 && counters::get(tx, DATA_KEY)? == 0 {
                 counters::set(tx, IS_DEMO, config.demo.into())?;
             }
-            // Demo accounts must never reach a real archive, by a changed setting or a shared URL.
-            match (counters::get(tx, IS_DEMO)? != 0, config.demo) {
-                (true, false) => {
-                    Err(Error::Failed("this database belongs to a demo, not a real archive".into()))
-                }
-                (false, true) => {
-                    Err(Error::Failed("this database belongs to a real archive, not a demo".into()))
-                }
-                _ => counters::get(tx, INSTANCE),
-            }
+            check_belonging(tx, &config, &keys)?;
+            let random = i64::from(getrandom::u32().during("get random bytes")?) + 1;
+            counters::get_or(tx, DATA_KEY, keys.fingerprint)?;
+            counters::get_or(tx, INSTANCE, random)
         })?;
         let sandbox = Sandbox::new(program);
         Ok(Self {
             import_sandbox: sandbox.another(),
             storage: Storage::open(config.storage_url.as_deref(), &config.data)?,
-            keys: Keys::load(&config.data)?,
             sandbox,
             mailer: Mailer::new(&config)?,
             programs: Programs::find(&config.programs),
             signer: OnceLock::new(),
+            pace: Pace::default(),
+            presence,
+            keys,
             db,
             instance,
             config,
@@ -80,14 +80,26 @@ impl Archive {
 
     /// A folder for work in progress, on the archive's own disk, removed when dropped.
     pub fn scratch(&self) -> Result<tempfile::TempDir> {
-        let parent = self.config.data.join("tmp");
-        secrets::create_private_folder(&parent)?;
-        tempfile::tempdir_in(&parent)
-            .map_err(|cause| Error::Failed(format!("{}: {cause}", parent.display())))
+        data_folder::scratch(&self.config.data)
     }
 }
 
-fn open_signer(settings: &Signing) -> Result<Signer, Flaw> {
+/// Refuses settings and keys that are not this database's own.
+pub fn check_belonging(tx: &mut Tx, config: &Config, keys: &Keys) -> Result<()> {
+    // Demo accounts must never reach a real archive, by a changed setting or a shared URL.
+    let fault = match (counters::get(tx, IS_DEMO)? != 0, config.demo) {
+        (true, false) => "this database belongs to a demo, not a real archive",
+        (false, true) => "this database belongs to a real archive, not a demo",
+        // What a node wrote under a key of its own, no other could read.
+        _ if ![0, keys.fingerprint].contains(&counters::get(tx, DATA_KEY)?) => {
+            "this database belongs to an archive with another keys/data.key: copy phongdoc.toml and keys/ from its first node"
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::Failed(fault.into()))
+}
+
+pub fn open_signer(settings: &Signing) -> Result<Signer, Flaw> {
     let read = |path: &Path| {
         std::fs::read(path)
             .map_err(|cause| Flaw(format!("cannot read {}: {cause}", path.display())))

@@ -11,6 +11,34 @@ pub enum Error {
     /// For logs and the command line; never shown in a browser.
     #[error("{0}")]
     Failed(String),
+    /// A failure that passes when the part is back. People are told the part, and logs the cause.
+    #[error("{1}")]
+    Outage(Outage, String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outage {
+    Database,
+    Storage,
+    DiskFull,
+}
+
+impl Outage {
+    pub fn refusal(self) -> Refusal {
+        let code = match self {
+            Self::Database => "database_down",
+            Self::Storage => "storage_down",
+            Self::DiskFull => "disk_full",
+        };
+        Refusal { kind: Kind::Busy, code, args: Vec::new(), fields: Vec::new() }
+    }
+}
+
+/// The cause has often passed through a library or a child process, and is known by its words alone.
+pub fn tells_of_full_disk(cause: &str) -> bool {
+    ["No space left on device", "Disk quota exceeded", "database or disk is full"]
+        .iter()
+        .any(|sign| cause.contains(sign))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,6 +110,18 @@ impl Error {
         Self::refused(Kind::NotFound, "not_found")
     }
 
+    fn failure(outage: Option<Outage>, cause: String) -> Self {
+        match outage {
+            _ if tells_of_full_disk(&cause) => Self::Outage(Outage::DiskFull, cause),
+            Some(outage) => Self::Outage(outage, cause),
+            None => Self::Failed(cause),
+        }
+    }
+
+    pub fn busy() -> Self {
+        Self::refused(Kind::Busy, "busy")
+    }
+
     pub fn forbidden() -> Self {
         Self::refused(Kind::Forbidden, "forbidden")
     }
@@ -111,9 +151,19 @@ impl Error {
         self
     }
 
+    /// What anyone may be told of it.
+    pub fn in_public(&self, language: Language) -> String {
+        match self {
+            Self::Refused(refusal) => refusal.explain(language),
+            Self::Outage(outage, _) => outage.refusal().explain(language),
+            Self::Failed(_) => language.text("error-failed").to_string(),
+        }
+    }
+
     pub fn kind(&self) -> Option<Kind> {
         match self {
             Self::Refused(refusal) => Some(refusal.kind),
+            Self::Outage(..) => Some(Kind::Busy),
             Self::Failed(_) => None,
         }
     }
@@ -126,7 +176,7 @@ pub trait During<T> {
 
 impl<T, E: std::fmt::Display> During<T> for Result<T, E> {
     fn during(self, what: impl std::fmt::Display) -> Result<T> {
-        self.map_err(|cause| Error::Failed(format!("cannot {what}: {cause}")))
+        self.map_err(|cause| Error::failure(None, format!("cannot {what}: {cause}")))
     }
 }
 
@@ -134,19 +184,51 @@ macro_rules! failures {
     ($($source:ty => $part:literal,)+) => {$(
         impl From<$source> for Error {
             fn from(cause: $source) -> Self {
-                Self::Failed(format!("{}: {cause}", $part))
+                Self::failure(None, format!("{}: {cause}", $part))
             }
         }
     )+};
 }
 
 failures! {
-    diesel::result::Error => "database",
-    diesel::r2d2::PoolError => "database",
-    object_store::Error => "storage",
     tantivy::TantivyError => "search index",
     serde_json::Error => "JSON",
     askama::Error => "template",
     crate::media::Fault => "file",
     crate::signing::Flaw => "signing",
+}
+
+impl From<diesel::result::Error> for Error {
+    fn from(cause: diesel::result::Error) -> Self {
+        use diesel::result::{DatabaseErrorKind as Why, Error::DatabaseError};
+        // What is left as unknown has no code of its own in diesel.
+        const SIGNS: [&str; 5] =
+            ["connection", "database is locked", "lock timeout", "disk I/O error", "SSL"];
+        let is_outage = match &cause {
+            DatabaseError(Why::Unknown, about) => {
+                SIGNS.iter().any(|it| about.message().contains(it))
+            }
+            DatabaseError(why, _) => {
+                matches!(
+                    why,
+                    Why::ClosedConnection | Why::UnableToSendCommand | Why::ReadOnlyTransaction
+                )
+            }
+            _ => false,
+        };
+        Self::failure(is_outage.then_some(Outage::Database), format!("database: {cause}"))
+    }
+}
+
+impl From<diesel::r2d2::PoolError> for Error {
+    fn from(cause: diesel::r2d2::PoolError) -> Self {
+        Self::failure(Some(Outage::Database), format!("database: {cause}"))
+    }
+}
+
+impl From<object_store::Error> for Error {
+    fn from(cause: object_store::Error) -> Self {
+        let is_outage = !matches!(cause, object_store::Error::NotFound { .. });
+        Self::failure(is_outage.then_some(Outage::Storage), format!("storage: {cause}"))
+    }
 }

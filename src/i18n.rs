@@ -41,6 +41,8 @@ macro_rules! bundle {
                     include_str!(concat!("../locales/", $tag, "/requests.ftl")),
                     include_str!(concat!("../locales/", $tag, "/search.ftl")),
                     include_str!(concat!("../locales/", $tag, "/staff.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/help.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/upkeep.ftl")),
                 ],
             )
         })

@@ -10,6 +10,7 @@ pub mod web;
 // Wiring
 pub mod app;
 pub mod demo;
+pub mod metrics;
 pub mod worker;
 
 // Use cases
@@ -19,6 +20,7 @@ pub mod calendar;
 pub mod catalogue;
 pub mod copies;
 pub mod correspondence;
+pub mod damage;
 pub mod describing;
 pub mod information;
 pub mod intake;
@@ -26,6 +28,7 @@ pub mod notices;
 pub mod originals;
 pub mod paying;
 pub mod personal_data;
+pub mod preservation;
 pub mod publishing;
 pub mod reading;
 pub mod recognition;
@@ -41,10 +44,13 @@ pub mod archive;
 pub mod audit;
 pub mod clock;
 pub mod config;
+pub mod data_folder;
 pub mod db;
 pub mod error;
 pub mod i18n;
+pub mod logo;
 pub mod mail;
+pub mod pace;
 pub mod programs;
 pub mod queue;
 pub mod sandbox;

@@ -73,6 +73,15 @@ impl Mailer {
             message.multipart(parts)
         };
         let message = message.during("write the mail")?;
-        self.transport.send(&message).map(drop).during("send mail")
+        // A server repeats an address that it refuses, and the cause goes into logs.
+        let sent = self.transport.send(&message).map(drop);
+        sent.map_err(|cause| cause.to_string().replace(mail.address, "the recipient"))
+            .during("send mail")
+    }
+
+    /// Connects and signs in, and sends nothing.
+    pub fn try_connecting(&self) -> Result<()> {
+        let answers = self.transport.test_connection().during("reach the mail server")?;
+        if answers { Ok(()) } else { Err(Error::Failed("the mail server hung up".into())) }
     }
 }

@@ -36,8 +36,10 @@ pub enum Matter {
     PaymentUnmatched,
     PetitionWaiting,
     PasswordChanged,
-    /// To admins.
+    /// To admins, like the next two.
     KeyEnding,
+    FilesDamaged,
+    BackupFailed,
     AccountWaiting,
     AccountIssued,
     AccountRefused {
@@ -208,6 +210,10 @@ pub fn outbox(tx: &mut Tx, paging: Paging) -> Result<Listing<Notice>> {
         total: kept.count().get_result(tx.conn)?,
         entries: page.select(Notice::as_select()).load(tx.conn)?,
     })
+}
+
+pub fn count_mail(tx: &mut Tx, state: MailState) -> Result<i64> {
+    Ok(notices::table.filter(notices::mail.eq(state)).count().get_result(tx.conn)?)
 }
 
 pub fn count_unseen(tx: &mut Tx, user: UserId) -> Result<i64> {

@@ -7,17 +7,12 @@ use crate::catalogue::content::File;
 use crate::error::{Error, Result};
 use crate::programs::office;
 use crate::storage::Key;
-use crate::{media, secrets};
-
-fn fetch(archive: &Archive, key: &Key) -> Result<PathBuf> {
-    archive
-        .storage
-        .local(key)?
-        .ok_or_else(|| Error::Failed(format!("{key} is missing from storage")))
-}
+use crate::{damage, media, secrets};
 
 pub fn path(archive: &Archive, file: &File) -> Result<PathBuf> {
-    fetch(archive, &Key::original(&file.sha256))
+    let key = Key::original(&file.sha256);
+    archive.db.read(|tx| damage::require_sound(tx, &key))?;
+    archive.storage.local(&key)?.ok_or_else(|| damage::discovered(archive, &key))
 }
 
 /// Reads the whole file: nothing is copied from an original that has changed.
@@ -25,9 +20,7 @@ pub fn check(archive: &Archive, file: &File) -> Result<()> {
     if hex::encode(secrets::hash_file(&path(archive, file)?)?.0) == file.sha256 {
         return Ok(());
     }
-    // Or a repair in S3 would never be seen.
-    archive.storage.drop_local_copy(&Key::original(&file.sha256));
-    Err(Error::Failed(format!("the original {} no longer matches its checksum", file.sha256)))
+    Err(damage::discovered(archive, &Key::original(&file.sha256)))
 }
 
 /// The file and its media type, in a form that has pages. An office file is converted once.
@@ -48,5 +41,6 @@ pub fn as_pages(archive: &Archive, file: &File) -> Result<(PathBuf, String)> {
             )?,
         )?;
     }
-    Ok((fetch(archive, &key)?, media::PDF.to_owned()))
+    let missing = || Error::Failed(format!("{key} is missing from storage"));
+    Ok((archive.storage.local(&key)?.ok_or_else(missing)?, media::PDF.to_owned()))
 }

@@ -1,5 +1,7 @@
 //! Jobs as table rows: queued with the change that needs them, leased, and retried until done.
 
+use std::time::Duration;
+
 use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -8,13 +10,14 @@ use crate::db::schema::jobs;
 use crate::db::{Db, Listing, Paging, Tx};
 use crate::domain::ids::JobId;
 use crate::domain::named_enum;
-use crate::domain::time::{HOUR, MINUTE, Moment};
+use crate::domain::time::{MINUTE, Moment};
 use crate::error::{Error, Result};
 
 /// After this long, a job whose worker vanished is given to another.
-const LEASE: i64 = 5 * MINUTE;
+const LEASE: i64 = 30;
+pub const RENEWAL: Duration = Duration::from_secs(5);
 const FIRST_PAUSE: i64 = 30;
-const LONGEST_PAUSE: i64 = 2 * HOUR;
+const LONGEST_PAUSE: i64 = 15 * MINUTE;
 
 named_enum! {
     JobKind {
@@ -22,13 +25,20 @@ named_enum! {
         SendMail = "send_mail",
         /// The subject is an item.
         DeleteReadingCopy = "delete_reading_copy",
-        /// The subject of these two is a round.
+        /// The subject of these three is a round.
+        DrawPages = "draw_pages",
         MakeCopies = "make_copies",
         DeleteCopies = "delete_copies",
         /// OCR. The subject is a page.
         ReadPage = "read_page",
         /// Checks, imports or deletes a delivery, as its state asks.
         TakeDelivery = "take_delivery",
+        /// The subject is the position of a destination in the settings.
+        BackUp = "back_up",
+        /// The day's share of the stored files. It has no subject.
+        CheckFiles = "check_files",
+        /// The subject is a damaged file.
+        RepairFile = "repair_file",
     }
 }
 
@@ -54,6 +64,22 @@ pub fn add(tx: &mut Tx, kind: JobKind, subject: i64, run_at: Moment) -> Result<(
     Ok(())
 }
 
+/// Due now, unless the same job is already there.
+pub fn add_once(tx: &mut Tx, kind: JobKind, subject: i64) -> Result<()> {
+    let same = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::subject.eq(subject));
+    if same.count().get_result::<i64>(tx.conn)? > 0 {
+        Ok(())
+    } else {
+        add(tx, kind, subject, tx.now)
+    }
+}
+
+/// The job's row, unless its lease has run out and another worker has taken it.
+#[diesel::dsl::auto_type]
+fn still_held(id: JobId, attempts: i32) -> _ {
+    jobs::table.filter(jobs::id.eq(id)).filter(jobs::attempts.eq(attempts))
+}
+
 fn first_due(tx: &mut Tx, kinds: &[JobKind]) -> Result<Option<Job>> {
     let due = jobs::table.filter(jobs::run_at.le(tx.now)).filter(jobs::kind.eq_any(kinds));
     Ok(due.order((jobs::run_at, jobs::id)).first(tx.conn).optional()?)
@@ -77,7 +103,7 @@ pub fn lease(db: &Db, kinds: &[JobKind]) -> Result<Option<Job>> {
 /// Keeps a long job from being given to another worker.
 pub fn renew(db: &Db, job: &Job) -> Result<()> {
     db.write(|tx| {
-        Ok(diesel::update(jobs::table.find(job.id))
+        Ok(diesel::update(still_held(job.id, job.attempts + 1))
             .set(jobs::run_at.eq(tx.now.plus(LEASE)))
             .execute(tx.conn)
             .map(drop)?)
@@ -93,20 +119,44 @@ pub fn errors(tx: &mut Tx, kind: JobKind, subjects: &[i64]) -> Result<Vec<String
     Ok(rows.load::<Option<String>>(tx.conn)?.into_iter().flatten().collect())
 }
 
+/// What a job writes in the transaction that ends it, and so exactly once.
+pub type Closing = Box<dyn FnOnce(&mut Tx) -> Result<()>>;
+
 /// Ends a lease: the job is gone, or comes back after a pause that doubles each time.
-pub fn finish(tx: &mut Tx, job: &Job, outcome: &Result<()>) -> Result<()> {
-    let row = jobs::table.find(job.id);
+pub fn finish(tx: &mut Tx, job: &Job, outcome: Result<Option<Closing>>) -> Result<()> {
+    let row = still_held(job.id, job.attempts + 1);
     match outcome {
-        Ok(()) => diesel::delete(row).execute(tx.conn)?,
+        Ok(closing) => {
+            let was_held = diesel::delete(row).execute(tx.conn)? > 0;
+            closing.filter(|_| was_held).map_or(Ok(()), |closing| closing(tx))
+        }
         Err(error) => {
             let pause = (FIRST_PAUSE << job.attempts.clamp(0, 16)).min(LONGEST_PAUSE);
             let cause = crate::vietnamese::tidy(&error.to_string());
-            diesel::update(row)
-                .set((jobs::run_at.eq(tx.now.plus(pause)), jobs::last_error.eq(cause)))
-                .execute(tx.conn)?
+            let later = (jobs::run_at.eq(tx.now.plus(pause)), jobs::last_error.eq(cause));
+            Ok(diesel::update(row).set(later).execute(tx.conn).map(drop)?)
         }
-    };
-    Ok(())
+    }
+}
+
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Backlog {
+    pub kind: JobKind,
+    /// Due, and held by no worker.
+    pub waiting: i64,
+    pub failing: i64,
+    /// Seconds for which the first of those that wait has been due.
+    pub longest_wait: i64,
+}
+
+pub fn backlog(tx: &mut Tx, kind: JobKind) -> Result<Backlog> {
+    let of_kind = jobs::table.filter(jobs::kind.eq(kind));
+    Ok(Backlog {
+        kind,
+        waiting: of_kind.filter(jobs::run_at.le(tx.now)).count().get_result(tx.conn)?,
+        failing: of_kind.filter(jobs::last_error.is_not_null()).count().get_result(tx.conn)?,
+        longest_wait: first_due(tx, &[kind])?.map_or(0, |job| tx.now.0 - job.run_at.0),
+    })
 }
 
 pub fn count(tx: &mut Tx, kind: JobKind) -> Result<i64> {

@@ -23,7 +23,7 @@ pub fn read_page(archive: &Archive, id: PageId) -> Result<()> {
     let scratch = archive.scratch()?;
     let picture = scratch.path().join("page.jpg");
     let (path, media_type) = originals::as_pages(archive, &file)?;
-    let found = match archive.sandbox.draw_unmarked(Page { path, media_type, index }, &picture)? {
+    let found = match archive.sandbox.draw_for_ocr(Page { path, media_type, index }, &picture)? {
         Ok(()) => {
             let stated = record.description.all("language");
             let named = LANGUAGES

@@ -81,8 +81,11 @@ stored_as!(Sealed, String, Text);
 pub struct Keys {
     session: Hmac<Sha256>,
     data: RandomizedNonceKey,
+    /// Tells this archive's data key from any other, and reveals nothing of it.
+    pub fingerprint: i64,
 }
 
+pub const KEYS_FOLDER: &str = "keys";
 const KEY_FILES: [&str; 2] = ["session.key", "data.key"];
 
 fn read_key(path: &Path) -> Result<String> {
@@ -95,17 +98,20 @@ fn read_key(path: &Path) -> Result<String> {
 
 impl Keys {
     pub fn create(data: &Path) -> Result<()> {
-        let folder = data.join("keys");
+        let folder = data.join(KEYS_FOLDER);
         create_private_folder(&folder)?;
         let mut absent = KEY_FILES.iter().map(|name| folder.join(name)).filter(|it| !it.exists());
         absent.try_for_each(|path| write_private(&path, random_token()? + &random_token()?))
     }
 
     pub fn load(data: &Path) -> Result<Self> {
-        let [session, data] = KEY_FILES.map(|name| read_key(&data.join("keys").join(name)));
+        let [session, data] = KEY_FILES.map(|name| read_key(&data.join(KEYS_FOLDER).join(name)));
+        let data = data?;
+        let named = Sha256::digest(format!("fingerprint {data}"));
         Ok(Self {
+            fingerprint: named.iter().take(7).fold(1, |all, byte| all << 8 | i64::from(*byte)),
             session: Hmac::new_from_slice(session?.as_bytes()).during("use the session key")?,
-            data: RandomizedNonceKey::new(&AES_256_GCM, &Sha256::digest(data?))
+            data: RandomizedNonceKey::new(&AES_256_GCM, &Sha256::digest(&data))
                 .during("use the data key")?,
         })
     }

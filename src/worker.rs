@@ -5,47 +5,46 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, PoisonError};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::app::App;
 use crate::error::{During, Result};
+use crate::preservation::schedule;
 use crate::queue::JobKind;
 use crate::search::saved;
 use crate::upkeep;
 
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(5);
 
-type Duty = fn(&App, &AtomicBool) -> Result<()>;
+/// The second argument says whether to go on.
+type Duty = fn(&App, &dyn Fn() -> bool) -> Result<()>;
 
-/// Each duty runs at start, which makes up for downtime, and then after each pause.
-const DUTIES: [(&str, Duration, Duty); 8] = [
-    ("index", Duration::from_millis(400), |app, _| app.index.catch_up(&app.archive)),
-    ("mail", Duration::from_millis(700), |app, stopping| {
-        upkeep::run_jobs(&app.archive, &[JobKind::SendMail], || !stopping.load(Ordering::Relaxed))
-            .map(drop)
+fn jobs(app: &App, kinds: &[JobKind], go_on: impl Fn() -> bool) -> Result<()> {
+    upkeep::run_jobs(&app.archive, kinds, go_on).map(drop)
+}
+
+/// Each duty runs at start, which makes up for downtime, and then after each pause in milliseconds.
+const DUTIES: [(&str, u64, Duty); 12] = [
+    ("index", 400, |app, _| app.index.catch_up(&app.archive)),
+    ("mail", 700, |app, go_on| jobs(app, &[JobKind::SendMail], go_on)),
+    ("pages", 500, |app, go_on| jobs(app, &[JobKind::DrawPages], go_on)),
+    ("copies", 500, |app, go_on| jobs(app, &[JobKind::MakeCopies], go_on)),
+    ("ocr", 2000, |app, go_on| {
+        jobs(app, &[JobKind::ReadPage], || app.archive.programs.has_ocr() && go_on())
     }),
-    ("copies", Duration::from_millis(500), |app, stopping| {
-        upkeep::run_jobs(&app.archive, &[JobKind::MakeCopies], || !stopping.load(Ordering::Relaxed))
-            .map(drop)
+    ("deliveries", 500, |app, go_on| jobs(app, &[JobKind::TakeDelivery], go_on)),
+    ("inbox", 10_000, |app, go_on| {
+        app.inbox.lock().unwrap_or_else(PoisonError::into_inner).look(&app.archive, go_on)
     }),
-    ("ocr", Duration::from_secs(2), |app, stopping| {
-        let go_on = || app.archive.programs.has_ocr() && !stopping.load(Ordering::Relaxed);
-        upkeep::run_jobs(&app.archive, &[JobKind::ReadPage], go_on).map(drop)
+    ("searches", 60_000, |app, _| saved::announce_new_matches(&app.archive, &app.index)),
+    ("sweep", 30_000, |app, _| upkeep::sweep(&app.archive).map(drop)),
+    ("backups", 2000, |app, go_on| {
+        let has_destinations = !app.archive.config.backup.destinations.is_empty();
+        schedule::plan(&app.archive)?;
+        jobs(app, &[JobKind::BackUp], || has_destinations && go_on())
     }),
-    ("deliveries", Duration::from_millis(500), |app, stopping| {
-        upkeep::run_jobs(&app.archive, &[JobKind::TakeDelivery], || {
-            !stopping.load(Ordering::Relaxed)
-        })
-        .map(drop)
-    }),
-    ("inbox", Duration::from_secs(10), |app, stopping| {
-        let mut inbox = app.inbox.lock().unwrap_or_else(PoisonError::into_inner);
-        inbox.look(&app.archive, || !stopping.load(Ordering::Relaxed))
-    }),
-    ("searches", Duration::from_secs(60), |app, _| {
-        saved::announce_new_matches(&app.archive, &app.index)
-    }),
-    ("sweep", Duration::from_secs(30), |app, _| upkeep::sweep(&app.archive).map(drop)),
+    ("fixity", 5000, |app, go_on| jobs(app, &[JobKind::CheckFiles], go_on)),
+    ("repairs", 2000, |app, go_on| jobs(app, &[JobKind::RepairFile], go_on)),
 ];
 
 /// Dropping it lets each thread finish what it is doing, and ends it.
@@ -60,9 +59,10 @@ impl Worker {
         for (name, pause, duty) in DUTIES {
             let (app, stopping) = (Arc::clone(app), Arc::clone(&worker.stopping));
             let repeat = move || {
-                while !stopping.load(Ordering::Relaxed) {
-                    match catch_unwind(AssertUnwindSafe(|| duty(&app, &stopping))) {
-                        Ok(Ok(())) => thread::park_timeout(pause),
+                let go_on = || !stopping.load(Ordering::Relaxed);
+                while go_on() {
+                    match catch_unwind(AssertUnwindSafe(|| duty(&app, &go_on))) {
+                        Ok(Ok(())) => thread::park_timeout(Duration::from_millis(pause)),
                         failure => {
                             let error =
                                 failure.ok().and_then(Result::err).map(|error| error.to_string());
@@ -81,6 +81,17 @@ impl Worker {
             );
         }
         Ok(worker)
+    }
+
+    /// For a process that is about to end. Work that takes longer is left: its job comes back when
+    /// the lease runs out, and the index goes on from its last commit.
+    pub fn stop_within(mut self, patience: Duration) {
+        let (threads, asked) = (std::mem::take(&mut self.threads), Instant::now());
+        self.stopping.store(true, Ordering::Relaxed);
+        threads.iter().for_each(|thread| thread.thread().unpark());
+        while asked.elapsed() < patience && !threads.iter().all(JoinHandle::is_finished) {
+            thread::sleep(Duration::from_millis(20));
+        }
     }
 }
 

@@ -103,6 +103,7 @@ detail-documents = documents: { $value }
 detail-delivery = delivery { $value }
 detail-fields = fields: { $value }
 detail-reason = reason: { $value }
+detail-stored = file { $value }
 action-signed_in = Signed in
 action-signed_out = Signed out
 action-sign_in_failed = Failed to sign in

@@ -103,6 +103,7 @@ detail-documents = số tài liệu: { $value }
 detail-delivery = lần nhập số { $value }
 detail-fields = các mục: { $value }
 detail-reason = lý do: { $value }
+detail-stored = tệp { $value }
 action-signed_in = Đăng nhập
 action-signed_out = Đăng xuất
 action-sign_in_failed = Đăng nhập không thành công

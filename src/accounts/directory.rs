@@ -46,3 +46,7 @@ pub fn staff(tx: &mut Tx, admin: &User) -> Result<Vec<User>> {
     let staff = users::table.filter(users::role.eq_any(Role::STAFF));
     Ok(staff.order(users::id).select(User::as_select()).load(tx.conn)?)
 }
+
+pub fn has_admin(tx: &mut Tx) -> Result<bool> {
+    Ok(users::table.filter(users::role.eq(Role::Admin)).count().get_result::<i64>(tx.conn)? > 0)
+}

@@ -76,6 +76,10 @@ fn discover(oidc: &Oidc) -> Result<Provider> {
     }
 }
 
+pub fn try_discovery(oidc: &Oidc) -> Result<()> {
+    discover(oidc).map(drop)
+}
+
 /// The operator learns the cause, and the person that another way in remains.
 fn failed(error: Error) -> Error {
     tracing::warn!(%error, "a sign-in by OpenID Connect failed");

@@ -166,6 +166,13 @@ pub fn resume(archive: &Archive, token: &str, kind: SessionKind) -> Result<Optio
     }))
 }
 
+impl Session {
+    /// Its holder must first choose a stronger password or set up a second factor.
+    pub fn owes(&self) -> bool {
+        self.owes_password || self.owes_second_factor
+    }
+}
+
 fn is_idle(
     rules: StaffRules,
     user: &User,

@@ -260,9 +260,3 @@ pub fn flagged(tx: &mut Tx, archivist: &User, paging: Paging) -> Result<Listing<
             .load(tx.conn)?,
     })
 }
-
-/// The hashes of all originals, in order, a batch at a time.
-pub fn hashes_after(tx: &mut Tx, last: &str) -> Result<Vec<String>> {
-    let later = files::table.filter(files::sha256.gt(last)).select(files::sha256).distinct();
-    Ok(later.order(files::sha256).limit(10_000).load(tx.conn)?)
-}

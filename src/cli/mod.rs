@@ -1,8 +1,11 @@
 //! The command line. Results go to standard output; progress and logs go to standard error.
 //! It exits 0 on success, 1 when input is refused or a check fails, and 2 on wrong usage.
 
+mod doctor;
 mod heap;
 mod import;
+mod logs;
+mod preservation;
 mod serve;
 mod user;
 mod verify;
@@ -13,9 +16,6 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use tracing::Level;
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::prelude::*;
 
 use crate::archive::Archive;
 use crate::billing::tariffs;
@@ -32,6 +32,9 @@ struct Cli {
     /// The archive's folder [default: phongdoc-data, or phongdoc-demo for `demo`]
     #[arg(long, env = "PHONGDOC_DATA", global = true, value_name = "DIR")]
     data: Option<PathBuf>,
+    /// The form of logs [default: json for `serve` without a terminal, or else text]
+    #[arg(long, env = "PHONGDOC_LOG", global = true, value_name = "FORM")]
+    log: Option<logs::Form>,
     #[command(subcommand)]
     command: Command,
 }
@@ -65,8 +68,21 @@ enum Command {
     Verify(verify::Arguments),
     /// Run the expiry and deletion that are due now
     Sweep,
-    /// Verify the stored files and the audit trail
-    Check,
+    /// Verify the stored files, the audit trail and the ledger
+    Check(preservation::Check),
+    /// Back up the database, files, settings and keys
+    Backup(preservation::Backup),
+    /// Fill an empty data folder from a backup
+    Restore(preservation::Restore),
+    /// Move from SQLite and a folder to PostgreSQL and S3
+    Move(preservation::Move),
+    /// Fill an empty database from the copy that an upgrade saved
+    LoadDatabase {
+        /// A file of the data folder's upgrades/
+        file: PathBuf,
+    },
+    /// Try each setting and optional program, and say how to mend what fails
+    Doctor,
     /// Rebuild the search index from the database
     Reindex,
     #[command(name = sandbox::child::COMMAND, hide = true)]
@@ -86,21 +102,17 @@ fn socket_address(text: &str) -> Result<SocketAddr, String> {
 }
 
 pub fn main() -> ExitCode {
-    let Cli { data, command } = Cli::parse();
+    let Cli { data, log, command } = Cli::parse();
     // A renderer is better off reusing its large buffers.
     if !matches!(command, Command::ReadFiles) {
         heap::keep_small();
     }
-    let levels = Targets::new()
-        .with_target("phongdoc", Level::INFO)
-        .with_target("tantivy", Level::ERROR)
-        .with_default(Level::WARN);
-    tracing_subscriber::registry()
-        .with(tracing_subscriber::fmt::layer().with_writer(io::stderr))
-        .with(levels)
-        .init();
+    let logs = (!matches!(command, Command::ReadFiles))
+        .then(|| logs::start(log, matches!(command, Command::Serve(_))));
     let usual = if matches!(command, Command::Demo(_)) { "phongdoc-demo" } else { "phongdoc-data" };
-    match run(&data.unwrap_or_else(|| usual.into()), command) {
+    let outcome = run(&data.unwrap_or_else(|| usual.into()), command);
+    drop(logs);
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("phongdoc: {error}");
@@ -119,7 +131,12 @@ fn run(data: &Path, command: Command) -> Result<()> {
         Command::User(command) => user::run(&open(data)?, command),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Sweep => sweep(&open(data)?),
-        Command::Check => check(&open(data)?),
+        Command::Check(arguments) => preservation::check(&open(data)?, arguments),
+        Command::Backup(arguments) => preservation::back_up(&open(data)?, &arguments),
+        Command::Restore(arguments) => preservation::restore(data, &arguments),
+        Command::Move(arguments) => preservation::relocate(data, &arguments),
+        Command::LoadDatabase { file } => preservation::load_database(data, &file),
+        Command::Doctor => doctor::run(data),
         Command::Reindex => {
             say(format_args!("Records indexed: {}", Index::new(data).rebuild(&open(data)?)?))
         }
@@ -172,13 +189,4 @@ fn sweep(archive: &Archive) -> Result<()> {
             Err(Error::Failed(format!("deletions that failed and will be tried again: {failed}")))
         }
     }
-}
-
-fn check(archive: &Archive) -> Result<()> {
-    let checked = upkeep::check(archive)?;
-    checked.faults.iter().try_for_each(say)?;
-    if !checked.faults.is_empty() {
-        return Err(Error::Failed(format!("faults found: {}", checked.faults.len())));
-    }
-    say(format_args!("Files intact: {}\nAudit rows intact: {}", checked.files, checked.audit_rows))
 }

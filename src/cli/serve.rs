@@ -3,6 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::{program, say};
 use crate::app::App;
@@ -13,6 +14,8 @@ use crate::demo;
 use crate::error::{During, Error, Result};
 use crate::web::{Server, Stop};
 use crate::worker::Worker;
+
+const TIME_FOR_JOBS: Duration = Duration::from_secs(10);
 
 pub fn serve(data: &Path, address: SocketAddr) -> Result<()> {
     let config = Config::load(data)?;
@@ -52,8 +55,11 @@ fn app(mut config: Config, listener: &TcpListener) -> Result<App> {
 fn run(app: App, listener: TcpListener, more_lines: &[String]) -> Result<()> {
     let app = Arc::new(app);
     let greeting = format!("{} is at {}", app.archive.config.name, local_url(&listener)?);
-    let _worker = Worker::start(&app)?;
+    let worker = Worker::start(&app)?;
     let server = Server::start(app, listener, Stop::OnSignal)?;
     [greeting].iter().chain(more_lines).try_for_each(say)?;
-    server.wait()
+    let served = server.wait();
+    worker.stop_within(TIME_FOR_JOBS);
+    tracing::info!("the portal has stopped");
+    served
 }

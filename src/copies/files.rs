@@ -9,6 +9,7 @@ use super::register::{self, Copy};
 use crate::accounts::User;
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
+use crate::damage;
 use crate::db::Tx;
 use crate::db::schema::made_files;
 use crate::domain::copies::Delivery;
@@ -16,7 +17,7 @@ use crate::domain::ids::{FileId, ItemId, RequestId, RoundId};
 use crate::domain::named_enum;
 use crate::domain::workflow::{ItemState, Party};
 use crate::error::{Error, Kind, Result};
-use crate::queue::{self, JobKind};
+use crate::queue::{self, Closing, JobKind};
 use crate::reading::{self, Target};
 use crate::requests::{Item, Request};
 use crate::storage::Key;
@@ -165,6 +166,7 @@ pub fn fetch(archive: &Archive, user: &User, code: &str, id: FileId) -> Result<M
         if let Some(file) =
             stock.files(|file| file.id == id && Some(file.purpose) == purpose_for(party)).pop()
         {
+            damage::require_sound(tx, &file.key())?;
             let same = made_files::table.filter(made_files::sha256.eq(&file.sha256));
             let inside: Vec<ItemId> = same.select(made_files::item_id).load(tx.conn)?;
             let items = stock.items.iter().filter(|item| inside.contains(&item.id));
@@ -200,6 +202,7 @@ pub fn playable(tx: &mut Tx, target: &Target) -> Result<(Request, Option<MadeFil
     let file = Stock::of(tx, &opened.request)?
         .files(|file| file.item == opened.item.id && file.purpose == Purpose::Play)
         .pop();
+    file.iter().try_for_each(|file| damage::require_sound(tx, &file.key()))?;
     Ok((opened.request, file))
 }
 
@@ -213,24 +216,19 @@ pub fn for_mail(tx: &mut Tx, request: RequestId, items: &[ItemId]) -> Result<Vec
 }
 
 /// Art. 40.6. The register stays. Paper that still waits keeps its file until it is handed over.
-pub fn delete(archive: &Archive, round: RoundId) -> Result<()> {
+pub fn delete(archive: &Archive, round: RoundId) -> Result<Closing> {
     let (request, is_waiting) = archive.db.read(|tx| {
         let request = Request::of_round(tx, round)?;
         Ok((request.id, request.has_paper_waiting(tx, round)?))
     })?;
     if is_waiting {
-        return archive
-            .db
-            .write(|tx| queue::add(tx, JobKind::DeleteCopies, round.0, tx.now.deletion_time()));
+        return Ok(Box::new(move |tx| {
+            queue::add(tx, JobKind::DeleteCopies, round.0, tx.now.deletion_time())
+        }));
     }
     archive.storage.delete_folder(&Key::made(round))?;
-    archive.db.write(|tx| {
-        audit::record(
-            tx,
-            None,
-            "copies_deleted",
-            Subject::Request(request),
-            json!({ "round": round }),
-        )
-    })
+    let detail = json!({ "round": round });
+    Ok(Box::new(move |tx| {
+        audit::record(tx, None, "copies_deleted", Subject::Request(request), detail)
+    }))
 }

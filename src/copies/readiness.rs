@@ -1,5 +1,6 @@
 //! What the admin needs to know of the key and the programs that copies depend on.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::accounts;
@@ -11,11 +12,12 @@ use crate::error::Result;
 use crate::notices::Matter;
 use crate::signing::common_name;
 
-const WARNING: i64 = 30 * DAY;
+pub const WARNING: i64 = 30 * DAY;
 /// The end of the certificate that admins were last warned of.
 const WARNED_OF: &str = "key warning";
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Certificate")]
 pub struct Key {
     pub name: String,
     pub valid_until: Moment,

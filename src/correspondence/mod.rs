@@ -8,11 +8,12 @@ use serde::Serialize;
 use crate::accounts::{self, User};
 use crate::archive::Archive;
 use crate::copies::files::{self, MadeFile};
+use crate::damage;
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::ids::NoticeId;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::i18n::Language;
 use crate::mail::Mail;
 use crate::notices::{self, MailState, Matter, News, Notice};
@@ -107,7 +108,8 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
         let bytes = archive
             .storage
             .get(&file.key())?
-            .ok_or_else(|| Error::Failed(format!("{} is missing", file.key())))?;
+            .filter(|bytes| crate::secrets::sha256_hex(bytes) == file.sha256)
+            .ok_or_else(|| damage::discovered(archive, &file.key()))?;
         attachments.push((file.name, file.media_type, bytes));
     }
     mailer.send(Mail {

@@ -42,6 +42,8 @@ pub fn letter(
         Matter::AlreadyRegistered => ("already_registered", "/password/forgot".into(), ""),
         Matter::PasswordChanged => ("password_changed", "/password/forgot".into(), ""),
         Matter::KeyEnding => ("key_ending", "/admin".into(), ""),
+        Matter::FilesDamaged => ("files_damaged", "/admin/preservation".into(), ""),
+        Matter::BackupFailed => ("backup_failed", "/admin/preservation".into(), ""),
         Matter::AccountWaiting => ("account_waiting", "/desk/accounts".into(), ""),
         Matter::AccountIssued => ("account_issued", "/basket".into(), ""),
         Matter::AccountRefused { reason } => {

@@ -7,6 +7,9 @@ use super::Tx;
 use super::schema::counters;
 use crate::error::Result;
 
+/// A random number that tells this database from every other.
+pub const INSTANCE: &str = "instance";
+
 /// 0 for a counter that was never set.
 pub fn get(tx: &mut Tx, name: &str) -> Result<i64> {
     Ok(counters::table.find(name).select(counters::value).first(tx.conn).optional()?.unwrap_or(0))
@@ -22,6 +25,14 @@ pub fn set(tx: &mut Tx, name: &str, value: i64) -> Result<()> {
             .execute(tx.conn)?;
     }
     Ok(())
+}
+
+/// Sets a counter that was never set.
+pub fn get_or(tx: &mut Tx, name: &str, first: i64) -> Result<i64> {
+    match get(tx, name)? {
+        0 => set(tx, name, first).map(|()| first),
+        value => Ok(value),
+    }
 }
 
 pub fn next(tx: &mut Tx, name: &str) -> Result<i64> {

@@ -4,7 +4,10 @@
 //! chain linear and numbers free of gaps, and makes commit order the order of the change log.
 
 pub mod counters;
+pub mod dump;
+pub mod migrations;
 pub mod schema;
+mod tables;
 
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
@@ -13,15 +16,22 @@ use std::time::Duration;
 use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
 use diesel::prelude::*;
 use diesel::r2d2::{self, ManageConnection, Pool, R2D2Connection};
-use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 use schemars::JsonSchema;
 
 use crate::clock::Clock;
 use crate::domain::time::Moment;
 use crate::error::{During, Error, Result};
 
-const SQLITE_MIGRATIONS: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
-const POSTGRES_MIGRATIONS: EmbeddedMigrations = embed_migrations!("migrations/postgres");
+pub const SQLITE_FILE: &str = "phongdoc.sqlite3";
+
+/// So that a server that has vanished is noticed within seconds. The URL may say otherwise.
+const POSTGRES_DEFAULTS: [(&str, &str); 5] = [
+    ("connect_timeout", "5"),
+    ("keepalives_idle", "10"),
+    ("keepalives_interval", "5"),
+    ("tcp_user_timeout", "20000"),
+    ("application_name", "phongdoc"),
+];
 
 /// The number is "phongdoc" in ASCII.
 const TAKE_WRITERS_TURN: &str = "SELECT pg_advisory_xact_lock(8099846449797558115)";
@@ -84,7 +94,10 @@ impl ManageConnection for Location {
         let (conn, settings) = match self {
             Self::Postgres(url) => (
                 PgConnection::establish(url).map(AnyConnection::Postgres),
-                "SET lock_timeout = '60s'; SET client_min_messages = warning",
+                // The server must notice a node that vanishes while it has the writers' turn.
+                "SET lock_timeout = '60s'; SET client_min_messages = warning;
+                 SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5;
+                 SET tcp_keepalives_count = 3",
             ),
             // FULL, because an acknowledged request or payment has to survive a power cut.
             Self::Sqlite(path) => (
@@ -124,10 +137,18 @@ enum Intent {
 impl Db {
     /// Connects, and brings the schema up to date.
     pub fn open(url: Option<&str>, data: &Path, clock: Clock) -> Result<Self> {
+        let db = Self::connect(url, data, clock)?;
+        db.write(|tx| migrations::upgrade(tx, data)).map(|()| db)
+    }
+
+    /// Leaves the schema as it is.
+    pub fn connect(url: Option<&str>, data: &Path, clock: Clock) -> Result<Self> {
         let location = match url {
-            None => Location::Sqlite(data.join("phongdoc.sqlite3").to_string_lossy().into_owned()),
+            None => Location::Sqlite(data.join(SQLITE_FILE).to_string_lossy().into_owned()),
             Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
-                Location::Postgres(url.to_owned())
+                // Also keeps OpenSSL from being torn down at exit, under threads that still use it.
+                openssl_sys::init();
+                Location::Postgres(with_defaults(url))
             }
             Some(_) => {
                 return Err(Error::Failed(
@@ -140,21 +161,9 @@ impl Db {
         let pool = Pool::builder()
             .max_size(8)
             .min_idle(Some(0))
-            .connection_timeout(Duration::from_secs(15))
+            .connection_timeout(Duration::from_secs(6))
             .build_unchecked(location);
-        let db = Self { pool, clock, writers: Mutex::new(()) };
-        db.write(|tx| {
-            let applied = match tx.conn {
-                AnyConnection::Postgres(conn) => {
-                    conn.run_pending_migrations(POSTGRES_MIGRATIONS).map(drop)
-                }
-                AnyConnection::Sqlite(conn) => {
-                    conn.run_pending_migrations(SQLITE_MIGRATIONS).map(drop)
-                }
-            };
-            applied.during("migrate the database")
-        })?;
-        Ok(db)
+        Ok(Self { pool, clock, writers: Mutex::new(()) })
     }
 
     pub fn now(&self) -> Moment {
@@ -194,6 +203,22 @@ impl Db {
                 Err(error)
             }
         }
+    }
+}
+
+/// libpq takes the last value of a parameter.
+fn with_defaults(url: &str) -> String {
+    let (place, own) = url.split_once('?').unwrap_or((url, ""));
+    let defaults = POSTGRES_DEFAULTS.map(|(name, value)| format!("{name}={value}")).join("&");
+    format!("{place}?{defaults}{}{own}", if own.is_empty() { "" } else { "&" })
+}
+
+impl Tx<'_> {
+    /// Whether this is a connection to PostgreSQL under TLS.
+    pub fn is_encrypted(&mut self) -> Result<bool> {
+        let AnyConnection::Postgres(conn) = self.conn else { return Ok(false) };
+        let ssl = "(SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid())";
+        Ok(diesel::select(diesel::dsl::sql::<diesel::sql_types::Bool>(ssl)).get_result(conn)?)
     }
 }
 

@@ -438,6 +438,32 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    damaged_files (id) {
+        id -> BigInt,
+        key -> Text,
+        harm -> Text,
+        found_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    preservation_runs (id) {
+        id -> BigInt,
+        kind -> Text,
+        started_at -> BigInt,
+        finished_at -> BigInt,
+        operator -> Nullable<Text>,
+        source -> Text,
+        target -> Text,
+        snapshot -> Text,
+        is_full -> Bool,
+        is_sound -> Bool,
+        reason -> Text,
+        findings -> Text,
+    }
+}
+
 diesel::joinable!(basket_entries -> records (record_id));
 diesel::joinable!(files -> records (record_id));
 diesel::joinable!(items -> records (record_id));
@@ -458,3 +484,4 @@ diesel::allow_tables_to_appear_in_same_query!(
     topic_records
 );
 diesel::allow_tables_to_appear_in_same_query!(sessions, users);
+diesel::allow_tables_to_appear_in_same_query!(items, made_files);

@@ -85,6 +85,16 @@ impl Moment {
         self.plus(-i64::from(VIETNAM.seconds())).local().strftime("%Y-%m-%dT%H:%M:%SZ").to_string()
     }
 
+    /// Sorts as time does.
+    pub fn in_file_name(self) -> String {
+        self.local().strftime("%Y%m%d-%H%M%S").to_string()
+    }
+
+    /// As the head of an official paper has it.
+    pub fn date_in_words(self) -> String {
+        self.local().strftime("Ngày %d tháng %m năm %Y").to_string()
+    }
+
     pub fn rfc3339(self) -> String {
         self.local().strftime("%Y-%m-%dT%H:%M:%S+07:00").to_string()
     }

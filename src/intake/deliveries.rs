@@ -119,6 +119,18 @@ pub fn list(tx: &mut Tx, user: &User, paging: Paging) -> Result<Listing<Delivery
     })
 }
 
+/// The uploaded files that are neither imported nor discarded yet.
+pub fn waiting_files(tx: &mut Tx) -> Result<Vec<Key>> {
+    let waiting =
+        deliveries::table.filter(deliveries::state.ne_all([State::Done, State::Discarded]));
+    let waiting: Vec<Delivery> = waiting.select(Delivery::as_select()).load(tx.conn)?;
+    let files = |it: &Delivery| {
+        let folder = Key::delivery(&it.token);
+        (0..it.names.0.len()).map(move |index| folder.file(&index.to_string()))
+    };
+    Ok(waiting.iter().flat_map(files).collect())
+}
+
 /// Refused packages come first, then those with warnings.
 pub fn details(tx: &mut Tx, user: &User, id: DeliveryId, language: Language) -> Result<Details> {
     user.require(&[Role::Archivist])?;

@@ -4,21 +4,24 @@
 mod copy;
 mod marks;
 mod pdf;
+mod pdf_scan;
 mod pdf_text;
 mod picture;
 mod recording;
 mod tiff;
+mod tiles;
 
 use std::ops::Range;
 use std::path::Path;
 
-use image::RgbImage;
+use image::DynamicImage;
 use serde::{Deserialize, Serialize};
 
 pub use self::copy::{Picture, Source, Stamp, write_picture};
 pub use self::marks::Marks;
 pub use self::pdf::draw_first as draw_pdf;
 pub use self::pdf_text::{Layer, PlacedWord};
+pub use self::tiles::is_whole_jpeg;
 use crate::domain::named_enum;
 
 pub const PDF: &str = "application/pdf";
@@ -110,7 +113,7 @@ impl Opener {
     /// Whether all of a PDF's first page can be drawn. It is a fault when nothing of it can.
     pub fn try_drawing(&mut self, path: &Path) -> Result<bool, Fault> {
         match pdf::draw(self.pdfs.open(path)?, 0, Size::Thumbnail.long_side())? {
-            (page, false) if page.iter().all(|value| *value == u8::MAX) => {
+            (page, false) if page.as_bytes().iter().all(|value| *value == u8::MAX) => {
                 Err(Fault::damaged("its first page cannot be drawn"))
             }
             (_, complete) => Ok(complete),
@@ -160,16 +163,15 @@ impl Opener {
         media_type: &str,
         page: usize,
         size: Size,
-    ) -> Result<(RgbImage, bool), Fault> {
+    ) -> Result<(DynamicImage, bool), Fault> {
         Ok(match media_type {
             PDF => pdf::draw(self.pdfs.open(path)?, page, size.long_side())?,
-            TIFF => (picture::fit(tiff::decode(path, page)?, size.long_side()), true),
-            _ => (picture::fit(picture::decode(path)?, size.long_side()), true),
+            TIFF => (picture::fit(tiff::decode(path, page)?, size.long_side())?, true),
+            _ => (picture::fit(picture::decode(path)?, size.long_side())?, true),
         })
     }
 
-    /// For OCR only: a JPEG file without marks.
-    pub fn draw_unmarked(
+    pub fn draw_for_ocr(
         &mut self,
         path: &Path,
         media_type: &str,
@@ -177,20 +179,19 @@ impl Opener {
         out: &Path,
     ) -> Result<(), Fault> {
         let (image, _) = self.picture(path, media_type, page, Size::Large)?;
-        Ok(std::fs::write(out, picture::encode(&image)?)?)
+        Ok(std::fs::write(out, picture::encode(&image.into_rgb8())?)?)
     }
 
-    /// One page, counted from 0, as a JPEG with the marks burnt in.
+    /// One page, counted from 0, as a JPEG that [`Marks`] can be burnt into.
     pub fn draw(
         &mut self,
         path: &Path,
         media_type: &str,
         page: usize,
         size: Size,
-        marks: &Marks,
     ) -> Result<Vec<u8>, Fault> {
-        let (mut image, complete) = self.picture(path, media_type, page, size)?;
-        marks.burn_into(&mut image, complete)?;
-        picture::encode(&image)
+        let (image, complete) = self.picture(path, media_type, page, size)?;
+        let jpeg = tiles::encode(&image)?;
+        if complete { Ok(jpeg) } else { marks::note_incomplete(&jpeg) }
     }
 }

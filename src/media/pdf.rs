@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::SystemTime;
 
 use hayro::hayro_interpret::font::{FontData, FontQuery};
 use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
@@ -10,24 +11,27 @@ use hayro::hayro_syntax::object::{self, Array, Dict, Name};
 use hayro::hayro_syntax::page::Page;
 use hayro::hayro_syntax::{LoadPdfError, Pdf};
 use hayro::vello_cpu::color::palette::css::WHITE;
+use hayro::vello_cpu::peniko::ImageAlphaType;
 use hayro::{PixmapSettings, RenderCache, RenderSettings};
-use image::RgbImage;
+use image::{DynamicImage, RgbImage, RgbaImage};
 
-use super::Fault;
+use super::{Fault, pdf_scan};
 use crate::fonts::Style;
 
 /// A PDF is parsed in memory.
 const MAX_BYTES: u64 = 1 << 30;
 
 #[derive(Default)]
-pub struct LastOpened(Option<(PathBuf, Pdf)>);
+pub struct LastOpened(Option<((PathBuf, Option<SystemTime>), Pdf)>);
 
 impl LastOpened {
     pub fn open(&mut self, path: &Path) -> Result<&Pdf, Fault> {
-        let held = self.0.take().filter(|(held, _)| held == path);
+        // A repair puts a new file under the same path.
+        let file = (path.to_owned(), path.metadata().and_then(|it| it.created()).ok());
+        let held = self.0.take().filter(|(held, _)| *held == file);
         let opened = match held {
             Some(opened) => opened,
-            None => (path.to_owned(), load(path)?),
+            None => (file, load(path)?),
         };
         Ok(&self.0.insert(opened).1)
     }
@@ -41,7 +45,7 @@ fn load(path: &Path) -> Result<Pdf, Fault> {
 }
 
 pub fn draw_first(bytes: Vec<u8>, long_side: u32) -> Result<RgbImage, Fault> {
-    Ok(draw(&parse(bytes)?, 0, long_side)?.0)
+    Ok(draw(&parse(bytes)?, 0, long_side)?.0.into_rgb8())
 }
 
 fn parse(bytes: Vec<u8>) -> Result<Pdf, Fault> {
@@ -97,7 +101,7 @@ fn has_undrawn_annotations(page: &Page) -> bool {
 }
 
 /// The page, and whether all of it could be drawn.
-pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(RgbImage, bool), Fault> {
+pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(DynamicImage, bool), Fault> {
     let page = pdf.pages().get(index).ok_or_else(|| Fault::damaged("a page is missing"))?;
     let (width, height) = page.render_dimensions();
     let scale = (long_side as f32 + 0.5) / width.max(height);
@@ -116,19 +120,21 @@ pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(RgbImage, bool),
             flag.store(false, Ordering::Relaxed);
         }
     });
-    let pixmap = hayro::render(
-        page,
-        &RenderCache::new(),
-        &InterpreterSettings { warning_sink, ..settings() },
-        &RenderSettings::default(),
-        &PixmapSettings { x_scale: scale, y_scale: scale, bg_color: WHITE },
-    );
-
-    let (pixels, _) = pixmap.data_as_u8_slice().as_chunks::<4>();
-    let rgb: Vec<[u8; 3]> =
-        pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
-    let image =
-        RgbImage::from_raw(pixmap.width().into(), pixmap.height().into(), rgb.into_flattened());
+    let settings = InterpreterSettings { warning_sink, ..settings() };
+    let size = [width, height].map(|side| (side * scale) as u32);
+    let image = pdf_scan::draw(page, scale, size, &settings).or_else(|| {
+        let on_white = PixmapSettings { x_scale: scale, y_scale: scale, bg_color: WHITE };
+        let pixmap = hayro::render(
+            page,
+            &RenderCache::new(),
+            &settings,
+            &RenderSettings::default(),
+            &on_white,
+        );
+        let (width, height) = (pixmap.width().into(), pixmap.height().into());
+        RgbaImage::from_raw(width, height, pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied))
+            .map(Into::into)
+    });
     Ok((
         image.ok_or_else(|| Fault::damaged("a page has no area"))?,
         complete.load(Ordering::Relaxed),

@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
-use image::imageops::FilterType;
-use image::{DynamicImage, ImageDecoder, ImageReader, Rgb, RgbImage};
+use image::{DynamicImage, GrayImage, ImageDecoder, ImageReader, Rgb, RgbImage};
+use pic_scale::{
+    ImageSize, ImageStore, ImageStoreMut, PicScaleError, Resampling, ResamplingFunction, Scaler,
+};
 
 use super::{Fault, MAX_PIXELS};
 
 /// A smaller picture is enlarged to this, or its marks could not be read.
 const SMALLEST_SIDE: u32 = 900;
-const JPEG_QUALITY: u8 = 80;
+pub const JPEG_QUALITY: u8 = 80;
 
 pub fn check_size(width: u32, height: u32) -> Result<(), Fault> {
     match u64::from(width) * u64::from(height) {
@@ -35,10 +37,48 @@ pub fn decode(path: &Path) -> Result<DynamicImage, Fault> {
 }
 
 /// Scales to at most `long_side`, on white.
-pub fn fit(picture: DynamicImage, long_side: u32) -> RgbImage {
+pub fn fit(picture: DynamicImage, long_side: u32) -> Result<DynamicImage, Fault> {
     let own = picture.width().max(picture.height());
-    let side = own.max(SMALLEST_SIDE).min(long_side);
-    on_white(if side == own { picture } else { picture.resize(side, side, FilterType::Triangle) })
+    let scale = f64::from(own.max(SMALLEST_SIDE).min(long_side)) / f64::from(own);
+    let [width, height] = [picture.width(), picture.height()]
+        .map(|it| ((f64::from(it) * scale).round() as u32).max(1));
+    resize(picture, width, height)
+}
+
+/// The result is grey or RGB.
+pub fn resize(picture: DynamicImage, width: u32, height: u32) -> Result<DynamicImage, Fault> {
+    fn run<const N: usize>(
+        plan: &Resampling<u8, N>,
+        pixels: &[u8],
+        [from, to]: [ImageSize; 2],
+    ) -> Result<Vec<u8>, PicScaleError> {
+        let mut out = vec![0; to.width * to.height * N];
+        let source = ImageStore::<u8, N>::from_slice(pixels, from.width, from.height)?;
+        plan.resample(
+            &source,
+            &mut ImageStoreMut::<u8, N>::from_slice(&mut out, to.width, to.height)?,
+        )?;
+        Ok(out)
+    }
+    let is_grey = !picture.color().has_color() && !picture.color().has_alpha();
+    let picture: DynamicImage =
+        if is_grey { picture.into_luma8().into() } else { on_white(picture).into() };
+    if (picture.width(), picture.height()) == (width, height) {
+        return Ok(picture);
+    }
+    let sizes = [(picture.width(), picture.height()), (width, height)]
+        .map(|(x, y)| ImageSize::new(x as usize, y as usize));
+    let ([from, to], scaler, pixels) =
+        (sizes, Scaler::new(ResamplingFunction::Hermite), picture.as_bytes());
+    let scaled = if is_grey {
+        let out =
+            scaler.plan_planar_resampling(from, to).and_then(|plan| run(&*plan, pixels, sizes));
+        GrayImage::from_raw(width, height, out.map_err(Fault::damaged)?).map(Into::into)
+    } else {
+        let out = scaler.plan_rgb_resampling(from, to).and_then(|plan| run(&*plan, pixels, sizes));
+        RgbImage::from_raw(width, height, out.map_err(Fault::damaged)?).map(Into::into)
+    };
+    scaled.ok_or_else(|| Fault::damaged("the picture has no area"))
 }
 
 /// Whether a JPEG is upright and grey or RGB, as a PDF would show it without being told more.

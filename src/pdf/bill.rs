@@ -31,7 +31,7 @@ pub struct Bill<'a> {
 impl Bill<'_> {
     pub fn write(&self, number: &dyn Fn(i64) -> String) -> Result<Vec<u8>, Fault> {
         let mut sheet = Sheet::new(&format!("{} {}", self.title, self.number))?;
-        let date = self.issued.local().strftime("Ngày %d tháng %m năm %Y").to_string();
+        let date = self.issued.date_in_words();
         sheet.heading(None, &self.issuer.to_uppercase(), self.number, &date);
         sheet.centre((Style::Bold, 14.0), (MIDDLE, sheet.y), &self.title.to_uppercase());
         sheet.y += 32.0;

@@ -56,7 +56,7 @@ impl Certificate<'_> {
 
     fn lay_out(&self, title: &str, embedded: bool) -> Result<lopdf::Document, Fault> {
         let mut sheet = Sheet::new(title)?;
-        let date = self.issued.local().strftime("Ngày %d tháng %m năm %Y").to_string();
+        let date = self.issued.date_in_words();
         sheet.heading(None, &self.stamp.archive.to_uppercase(), self.request, &date);
         sheet.centre((Style::Bold, 14.0), (MIDDLE, sheet.y), "VĂN BẢN XÁC THỰC");
         sheet.centre((Style::Bold, 14.0), (MIDDLE, sheet.y + 20.0), "Bản sao tài liệu lưu trữ số");

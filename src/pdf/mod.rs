@@ -11,6 +11,7 @@ pub mod copy;
 mod extract;
 mod issued;
 mod lettering;
+pub mod minutes;
 mod page;
 pub mod pictures;
 mod resources;

@@ -13,7 +13,18 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use crate::config::ProgramNames;
+use crate::domain::named_enum;
 use crate::media::Fault;
+
+named_enum! {
+    /// By its setting.
+    Program {
+        Ffmpeg = "ffmpeg",
+        Speech = "speech",
+        Office = "office",
+        Ocr = "ocr",
+    }
+}
 
 #[derive(Debug)]
 pub struct Programs {
@@ -46,6 +57,27 @@ impl Programs {
             ocr: find(&names.ocr),
             ocr_languages: OnceLock::new(),
         }
+    }
+
+    /// Runs a program to learn its version. `None` if it was not found.
+    pub fn version(&self, program: Program, scratch: &Path) -> Option<Result<String, Fault>> {
+        let (path, flag) = match program {
+            Program::Ffmpeg => (self.ffmpeg.as_ref().map(|[ffmpeg, _]| ffmpeg), "-version"),
+            Program::Speech => (self.speech.as_ref(), "--version"),
+            Program::Office => (self.office.as_ref(), "--version"),
+            Program::Ocr => (self.ocr.as_ref(), "--version"),
+        };
+        let printed = run(Command::new(path?).arg(flag), scratch, Duration::from_secs(60));
+        let first_words = |text: String| {
+            text.lines()
+                .next()
+                .unwrap_or_default()
+                .split_whitespace()
+                .take(4)
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
+        Some(printed.map(first_words))
     }
 
     pub fn has_ffmpeg(&self) -> bool {

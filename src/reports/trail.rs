@@ -25,7 +25,7 @@ use crate::tabular::Table;
 pub const READERS: &[Role] = &[Role::Authority, Role::Admin];
 const MOST_CODES: usize = 20;
 /// The keys of a detail that are shown, each with the family of messages that words its value.
-const SHOWN: [(&str, &str); 19] = [
+const SHOWN: [(&str, &str); 20] = [
     ("invoice", ""),
     ("amount", ""),
     ("method", "method"),
@@ -43,6 +43,7 @@ const SHOWN: [(&str, &str); 19] = [
     ("last", ""),
     ("documents", ""),
     ("delivery", ""),
+    ("stored", ""),
     ("fields", ""),
     ("reason", ""),
 ];
@@ -84,7 +85,10 @@ impl Group {
                 role_changed profile_saved correction_asked corrected erasure_asked erased petition_refused
                 petition_withdrawn data_exported"
             }
-            Self::Running => "calendar_changed report_made job_retried reading_copy_deleted copies_deleted",
+            Self::Running => {
+                "calendar_changed report_made job_retried reading_copy_deleted copies_deleted backup_asked
+                file_withheld file_released"
+            }
         };
         names.split_whitespace().collect()
     }

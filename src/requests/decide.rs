@@ -216,6 +216,12 @@ pub(super) fn apply(
         }
     }
 
+    if request.kind == RequestKind::Read
+        && round.decisions.iter().any(|it| it.decision == Verdict::Approve)
+    {
+        queue::add(tx, JobKind::DrawPages, round_id.0, tx.now)?;
+    }
+
     for verdict in Verdict::ALL {
         let decided: Vec<ItemId> =
             round.decisions.iter().filter(|it| it.decision == *verdict).map(|it| it.item).collect();

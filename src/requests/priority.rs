@@ -207,9 +207,9 @@ pub fn fetch(archive: &Archive, user: &User, code: &str, id: ProofId) -> Result<
         )?;
         Ok(proof)
     })?;
-    let bytes = archive.storage.get(&Key::proof(&proof.sha256))?;
-    let bytes =
-        bytes.ok_or_else(|| Error::Failed(format!("proof {id} is missing from storage")))?;
+    let key = Key::proof(&proof.sha256);
+    let bytes = archive.storage.get(&key)?.filter(|it| sha256_hex(it) == proof.sha256);
+    let bytes = bytes.ok_or_else(|| crate::damage::discovered(archive, &key))?;
     Ok((proof, archive.keys.decrypt(bytes)?))
 }
 
@@ -259,14 +259,4 @@ pub fn delete_erased(archive: &Archive) -> Result<()> {
         archive.db.write(|tx| Ok(diesel::delete(proofs::table.find(id)).execute(tx.conn)?))?;
     }
     Ok(())
-}
-
-/// The hashes of all proofs, in order, a batch at a time.
-pub fn hashes_after(tx: &mut Tx, last: &str) -> Result<Vec<String>> {
-    let later = proofs::table
-        .filter(proofs::erased.eq(false))
-        .filter(proofs::sha256.gt(last))
-        .select(proofs::sha256)
-        .distinct();
-    Ok(later.order(proofs::sha256).limit(10_000).load(tx.conn)?)
 }

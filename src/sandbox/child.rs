@@ -20,6 +20,8 @@ pub fn run() -> io::Result<()> {
         // Where a limit cannot be set, as for address space on macOS, the time limit still holds.
         rlimit::Resource::AS.set(MEMORY_LIMIT, MEMORY_LIMIT).ok();
         rlimit::Resource::CORE.set(0, 0).ok();
+        // Searching and signing in come first.
+        rustix::process::nice(5).ok();
     }
 
     // A thread of its own sees the parent go, even while a file keeps this one busy.
@@ -56,11 +58,11 @@ pub fn run() -> io::Result<()> {
             Task::PlacedWords { path, index } => {
                 protocol::send(&mut output, &files.placed_words(&path, index))
             }
-            Task::DrawUnmarked { path, media_type, index, out } => {
-                protocol::send(&mut output, &files.draw_unmarked(&path, &media_type, index, &out))
+            Task::DrawForOcr { path, media_type, index, out } => {
+                protocol::send(&mut output, &files.draw_for_ocr(&path, &media_type, index, &out))
             }
-            Task::Draw { path, media_type, index, size, marks } => {
-                protocol::send(&mut output, &files.draw(&path, &media_type, index, size, &marks))
+            Task::Draw { path, media_type, index, size } => {
+                protocol::send(&mut output, &files.draw(&path, &media_type, index, size))
             }
         }?;
     }

@@ -14,8 +14,8 @@ use serde::de::DeserializeOwned;
 
 use self::process::Process;
 use self::protocol::Task;
-use crate::error::{During, Error, Kind, Result};
-use crate::media::{Extent, Fault, Layer, Marks, PlacedWord, Size, Source, Stamp};
+use crate::error::{During, Error, Outage, Result, tells_of_full_disk};
+use crate::media::{Extent, Fault, Layer, PlacedWord, Size, Source, Stamp};
 use crate::package::sheet::Table;
 use crate::pdf::converted::Attestation;
 
@@ -112,18 +112,18 @@ impl Sandbox {
         self.run(&Task::PlacedWords { path: page.path, index: page.index })
     }
 
-    pub fn draw_unmarked(&self, page: Page, out: &Path) -> Outcome<()> {
+    pub fn draw_for_ocr(&self, page: Page, out: &Path) -> Outcome<()> {
         let Page { path, media_type, index } = page;
-        self.run(&Task::DrawUnmarked { path, media_type, index, out: out.to_owned() })
+        self.run(&Task::DrawForOcr { path, media_type, index, out: out.to_owned() })
     }
 
-    pub fn draw(&self, page: Page, size: Size, marks: Marks) -> Outcome<Vec<u8>> {
+    /// Without a reader's marks.
+    pub fn draw(&self, page: Page, size: Size) -> Outcome<Vec<u8>> {
         self.run(&Task::Draw {
             path: page.path,
             media_type: page.media_type,
             index: page.index,
             size,
-            marks,
         })
     }
 
@@ -162,9 +162,16 @@ impl Sandbox {
         pool.idle.extend(process);
         drop(pool);
         self.freed.notify_one();
-        match reply? {
-            Ok(bytes) => postcard::from_bytes(&bytes).during("understand the file reader"),
-            Err(fault) => Ok(Err(fault)),
+        let outcome = match reply? {
+            Ok(bytes) => postcard::from_bytes(&bytes).during("understand the file reader")?,
+            Err(fault) => Err(fault),
+        };
+        match outcome {
+            // That must not be held against the file.
+            Err(Fault(cause)) if tells_of_full_disk(&cause) => {
+                Err(Error::Outage(Outage::DiskFull, cause))
+            }
+            outcome => Ok(outcome),
         }
     }
 
@@ -180,7 +187,7 @@ impl Sandbox {
             pool.waiting -= 1;
         }
         if pool.busy >= self.capacity {
-            return Err(Error::refused(Kind::Busy, "busy"));
+            return Err(Error::busy());
         }
         pool.busy += 1;
         Ok(pool.idle.pop())

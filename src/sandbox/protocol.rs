@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::media::{Marks, Size, Source, Stamp};
+use crate::media::{Size, Source, Stamp};
 use crate::pdf::converted::Attestation;
 
 /// The child's first message, which tells a process that cannot start from a file that kills it.
@@ -24,8 +24,8 @@ pub enum Task {
     Shapes { path: PathBuf, media_type: String, pages: usize },
     Text { path: PathBuf, pages: Range<usize> },
     PlacedWords { path: PathBuf, index: usize },
-    DrawUnmarked { path: PathBuf, media_type: String, index: usize, out: PathBuf },
-    Draw { path: PathBuf, media_type: String, index: usize, size: Size, marks: Marks },
+    DrawForOcr { path: PathBuf, media_type: String, index: usize, out: PathBuf },
+    Draw { path: PathBuf, media_type: String, index: usize, size: Size },
 }
 
 impl Task {

@@ -41,6 +41,8 @@ pub struct Snapshot {
     pub revision: i64,
     /// False while a long run of changes is still being read.
     pub whole: bool,
+    /// The revision up to which changes have been read.
+    reached: i64,
 }
 
 pub struct Index {
@@ -64,6 +66,11 @@ impl Index {
         Ok(self.snapshot().is_ok_and(|snapshot| snapshot.whole && snapshot.revision == revision))
     }
 
+    /// The revision of the catalogue that searches see.
+    pub fn reached(&self) -> i64 {
+        self.snapshot().map_or(0, |snapshot| snapshot.reached)
+    }
+
     pub fn catch_up(&self, archive: &Archive) -> Result<()> {
         if self.is_current(archive)? && self.folder.join("meta.json").exists() {
             return Ok(());
@@ -76,7 +83,7 @@ impl Index {
         });
         match held {
             Some((index, checkpoint)) => {
-                self.publish(&index, checkpoint.revision, false)?;
+                self.publish(&index, &checkpoint, false)?;
                 self.follow(archive, &index, checkpoint)
             }
             None => self.build(archive),
@@ -143,17 +150,19 @@ impl Index {
             let mut commit = writer.prepare_commit()?;
             commit.set_payload(&serde_json::to_string(&checkpoint)?);
             commit.commit()?;
-            self.publish(index, checkpoint.revision, whole)?;
+            self.publish(index, &checkpoint, whole)?;
         }
         // Merged segments are quicker to search.
         writer.wait_merging_threads()?;
-        self.publish(index, checkpoint.revision, true)
+        self.publish(index, &checkpoint, true)
     }
 
-    fn publish(&self, index: &tantivy::Index, revision: i64, whole: bool) -> Result<()> {
+    fn publish(&self, index: &tantivy::Index, checkpoint: &Checkpoint, whole: bool) -> Result<()> {
+        let Checkpoint { revision, cursor: (last_read, _), .. } = *checkpoint;
         let before = self.snapshot().ok();
         let engine = Engine::open(searcher(index)?, before.as_ref().map(|it| &it.engine))?;
-        let snapshot = Snapshot { engine, revision, whole };
+        let snapshot =
+            Snapshot { engine, revision, whole, reached: if whole { revision } else { last_read } };
         *self.snapshot.write().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(snapshot));
         Ok(())
     }

@@ -38,12 +38,19 @@ pub fn address(name: &str) -> String {
 }
 
 pub fn serve(call: &Call) -> Result<Reply> {
-    let asset = ASSETS.iter().find(|(name, ..)| *name == call.path.get("name"));
-    let (_, media_type, content) = asset.ok_or_else(Error::not_found)?;
-    let life = if call.query.get("v") == *VERSION {
-        "public, max-age=31536000, immutable"
-    } else {
-        "no-cache"
+    let (reply, version) = match (call.path.get("name"), &call.app.logo) {
+        ("logo", Some(logo)) => (Reply::bytes(logo.media_type, logo.bytes.clone()), &logo.version),
+        (wanted, _) => {
+            let asset = ASSETS.iter().find(|(name, ..)| *name == wanted);
+            let Some((_, media_type, content)) = asset else {
+                return Ok(Reply::problem(&Error::not_found(), call.language));
+            };
+            (Reply::bytes(media_type, *content), &*VERSION)
+        }
     };
-    Ok(Reply::bytes(media_type, *content).header("Cache-Control", life))
+    let is_named = call.query.get("v") == version;
+    Ok(reply.header(
+        "Cache-Control",
+        if is_named { "public, max-age=31536000, immutable" } else { "no-cache" },
+    ))
 }

@@ -1,12 +1,15 @@
 //! Reads request bodies, within limits.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{self, Write};
+use std::time::Duration;
 
 use actix_multipart::{Field, Multipart};
+use actix_web::body::{BodyStream, to_bytes_limited};
+use actix_web::error::PayloadError;
 use actix_web::http::header::CONTENT_LENGTH;
 use actix_web::{HttpMessage, HttpRequest, web};
-use futures_util::TryStreamExt;
+use futures_util::{Stream, StreamExt, TryStreamExt};
 use sha2::{Digest, Sha256};
 
 use super::call::Call;
@@ -26,6 +29,17 @@ const DELIVERY_MEGABYTES: usize = (MAX_PACKAGE_BYTES >> 20) as usize;
 const MAX_PARTS: usize = 1000;
 const MAX_DELIVERED_PARTS: usize = 20_000;
 const WRITTEN_AT_ONCE: usize = 1 << 20;
+
+const LONGEST_SILENCE: Duration = Duration::from_secs(60);
+
+/// Ends in an error when the client stops sending.
+fn impatient(payload: web::Payload) -> impl Stream<Item = Result<web::Bytes, PayloadError>> {
+    futures_util::stream::try_unfold(payload, async |mut payload| {
+        let piece = tokio::time::timeout(LONGEST_SILENCE, payload.next()).await;
+        let piece = piece.map_err(|_| PayloadError::Io(io::ErrorKind::TimedOut.into()))?;
+        Ok(piece.transpose()?.map(|piece| (piece, payload)))
+    })
+}
 
 fn too_large(megabytes: usize) -> Error {
     Error::refused(Kind::TooLarge, "too_large").with("limit", megabytes)
@@ -74,10 +88,14 @@ pub async fn read(
         return Err(too_large(megabytes));
     }
     if files != Files::None {
-        return read_parts(Multipart::new(request.headers(), payload), files, call).await;
+        return read_parts(
+            Multipart::new(request.headers(), impatient(payload).fuse()),
+            files,
+            call,
+        )
+        .await;
     }
-    call.body = payload
-        .to_bytes_limited(megabytes << 20)
+    call.body = to_bytes_limited(BodyStream::new(impatient(payload)), megabytes << 20)
         .await
         .map_err(|_| too_large(megabytes))?
         .map_err(broken)?

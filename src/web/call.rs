@@ -34,6 +34,8 @@ const MOST_PER_PAGE: u32 = 100;
 
 pub struct Call {
     pub app: Arc<App>,
+    /// Names this request in the logs.
+    pub id: String,
     /// Path and query, as they were sent.
     pub address: String,
     pub is_api: bool,
@@ -84,6 +86,11 @@ impl Call {
 
     pub fn user(&self) -> Result<&User> {
         Ok(&self.session()?.user)
+    }
+
+    pub fn bearer_token(&self) -> Option<&str> {
+        let (scheme, token) = self.authorization.split_once(' ')?;
+        scheme.eq_ignore_ascii_case("Bearer").then(|| token.trim())
     }
 
     pub fn basket(&self) -> Basket {

@@ -3,85 +3,104 @@
 
 use std::collections::BTreeSet;
 use std::net::IpAddr;
+use std::time::Instant;
 
 use actix_web::http::Method;
 use actix_web::{HttpRequest, HttpResponse, web};
+use tracing::Instrument;
 
 use super::call::{
     Call, LANGUAGE_COOKIE, SECURE_FIRST, SESSION_COOKIE, SIGN_IN_REQUIRED, VISITOR_COOKIE,
     cookie_name,
 };
 use super::fields::Fields;
+use super::lanes::{Lane, Lanes};
+use super::notice::Notice;
 use super::reply::{Reply, escape};
 use super::routes::{Route, routes};
 use super::{body, pages};
-use crate::accounts::sessions::{self, SessionKind};
+use crate::accounts::sessions::{self, Session, SessionKind};
 use crate::app::App;
 use crate::domain::time::DAY;
-use crate::error::{During, Error, Kind, Result};
+use crate::error::{Error, Kind, Outage, Result};
 use crate::i18n::Language;
 use crate::secrets::random_token;
+
+/// The target of the line that is logged for each request.
+pub const REQUEST_LOG: &str = "phongdoc::http";
 
 pub fn configure(config: &mut web::ServiceConfig) {
     let all = routes();
     let mut seen = BTreeSet::new();
     for path in all.iter().map(|route| route.path).filter(|path| seen.insert(*path)) {
         let here: Vec<Route> = all.iter().copied().filter(|route| route.path == path).collect();
-        config.service(
-            web::resource(path)
-                .to(move |app, request, payload| answer(app, request, payload, here.clone())),
-        );
+        config.service(web::resource(path).to(move |app, lanes, request, payload| {
+            answer(app, lanes, request, payload, here.clone())
+        }));
     }
-    config.default_service(web::to(|app, request, payload| {
-        answer(app, request, payload, Vec::new())
+    config.default_service(web::to(|app, lanes, request, payload| {
+        answer(app, lanes, request, payload, Vec::new())
     }));
 }
 
 async fn answer(
     app: web::Data<App>,
+    lanes: web::Data<Lanes>,
     request: HttpRequest,
     payload: web::Payload,
     here: Vec<Route>,
 ) -> HttpResponse {
+    let started = Instant::now();
     let method = if request.method() == Method::HEAD { "GET" } else { request.method().as_str() };
     let route = here.iter().copied().find(|route| route.method == method);
-    let allowed = here.iter().map(|route| route.method).collect::<Vec<_>>().join(", ");
-    let reply = match serve(app, &request, payload, route, !here.is_empty()).await {
-        Ok(reply) if route.is_none() && !here.is_empty() => reply.header("Allow", allowed),
-        Ok(reply) => reply,
-        Err(error) => {
-            tracing::error!(%error, "a request could not be handled");
-            Reply::problem(&error, Language::Vietnamese)
+    let found = route.ok_or_else(|| {
+        if here.is_empty() {
+            Error::not_found()
+        } else {
+            Error::refused(Kind::WrongMethod, "wrong_method")
         }
+    });
+    // The path and the query may hold a one-time token, or tell what someone looks for.
+    let name = route.map_or("none".to_owned(), |route| format!("{} {}", route.method, route.path));
+    let id = format!("{:016x}", getrandom::u64().unwrap_or_default());
+    let span = tracing::error_span!(target: REQUEST_LOG, "request", id, route = name);
+
+    let mut reply = match read_head(&app, &request, id.clone()) {
+        Ok(call) => serve(call, &lanes, &request, payload, found).instrument(span.clone()).await,
+        Err(error) => Reply::problem(&error, Language::Vietnamese),
     };
-    reply.into_response()
+    if route.is_none() && !here.is_empty() {
+        reply = reply
+            .header("Allow", here.iter().map(|route| route.method).collect::<Vec<_>>().join(", "));
+    }
+    let response = reply.header("X-Request-Id", id).into_response();
+    let (status, took) = (response.status().as_u16(), started.elapsed());
+    span.in_scope(
+        || tracing::info!(target: REQUEST_LOG, status, ms = took.as_millis() as u64, "answered"),
+    );
+    app.metrics.observe(&name, status, took);
+    response
 }
 
-async fn serve(
-    app: web::Data<App>,
-    request: &HttpRequest,
-    payload: web::Payload,
-    route: Option<Route>,
-    known: bool,
-) -> Result<Reply> {
-    let is_api = request.path().starts_with("/api/");
-    let cookie =
-        |name| request.cookie(&cookie_name(&app, name)).map(|cookie| cookie.value().to_owned());
-    let visitor = cookie(VISITOR_COOKIE).filter(|value| value.len() == 48);
-    let is_new_visitor = visitor.is_none();
-    let (kind, token, language) = if is_api {
-        let wants_vietnamese = header(request, "Accept-Language").starts_with("vi");
-        let token = header(request, "Authorization")
-            .split_once(' ')
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("Bearer"));
-        let language = if wants_vietnamese { Language::Vietnamese } else { Language::English };
-        (SessionKind::Api, token.map(|(_, token)| token.trim().to_owned()), language)
-    } else {
-        let chosen = cookie(LANGUAGE_COOKIE).and_then(|tag| Language::parse(&tag));
-        (SessionKind::Browser, cookie(SESSION_COOKIE), chosen.unwrap_or(Language::Vietnamese))
-    };
+fn cookie(app: &App, request: &HttpRequest, name: &str) -> Option<String> {
+    request.cookie(&cookie_name(app, name)).map(|cookie| cookie.value().to_owned())
+}
 
-    let mut call = Call {
+fn known_visitor(app: &App, request: &HttpRequest) -> Option<String> {
+    cookie(app, request, VISITOR_COOKIE).filter(|value| value.len() == 48)
+}
+
+fn read_head(app: &web::Data<App>, request: &HttpRequest, id: String) -> Result<Call> {
+    let is_api = request.path().starts_with("/api/") || request.path() == "/metrics";
+    let language = match is_api {
+        true if header(request, "Accept-Language").starts_with("vi") => Language::Vietnamese,
+        true => Language::English,
+        false => cookie(app, request, LANGUAGE_COOKIE)
+            .and_then(|tag| Language::parse(&tag))
+            .unwrap_or(Language::Vietnamese),
+    };
+    Ok(Call {
+        id,
         address: request.uri().path_and_query().map(ToString::to_string).unwrap_or_default(),
         is_api,
         is_post: !request.method().is_safe(),
@@ -96,43 +115,64 @@ async fn serve(
         authorization: header(request, "Authorization").to_owned(),
         user_agent: header(request, "User-Agent").to_owned(),
         session: None,
-        visitor: visitor.map_or_else(random_token, Ok)?,
+        visitor: known_visitor(app, request).map_or_else(random_token, Ok)?,
         language,
         client: client(request, &app.archive.config.trusted_proxies),
         refusal: None,
-        app: app.into_inner(),
-    };
+        app: app.clone().into_inner(),
+    })
+}
 
-    let wrong_method = || Error::refused(Kind::WrongMethod, "wrong_method");
-    let mut ready = route.ok_or_else(|| if known { wrong_method() } else { Error::not_found() });
-    if let Some(token) = token.filter(|_| route.is_none_or(|route| !route.anonymous)) {
-        let app = call.app.clone();
-        match web::block(move || sessions::resume(&app.archive, &token, kind))
-            .await
-            .during("check a session")?
-        {
-            Ok(None) if is_api => ready = Err(Error::refused(Kind::Unauthenticated, "bad_token")),
-            Ok(session) => call.session = session,
-            Err(error) => ready = Err(error),
-        }
+async fn identify(call: &mut Call, lanes: &Lanes, request: &HttpRequest) -> Result<()> {
+    let (kind, token) = if call.is_api {
+        (SessionKind::Api, call.bearer_token().map(str::to_owned))
+    } else {
+        (SessionKind::Browser, cookie(&call.app, request, SESSION_COOKIE))
+    };
+    let (Some(token), app) = (token, call.app.clone()) else { return Ok(()) };
+    call.session =
+        lanes.run(Lane::Usual, move || sessions::resume(&app.archive, &token, kind)).await??;
+    if call.is_api && call.session.is_none() {
+        Err(Error::refused(Kind::Unauthenticated, "bad_token"))
+    } else {
+        Ok(())
     }
-    let owes = call.session.as_ref().is_some_and(|it| it.owes_password || it.owes_second_factor);
-    if owes && route.is_some_and(|route| !route.while_owing) {
+}
+
+async fn serve(
+    mut call: Call,
+    lanes: &Lanes,
+    request: &HttpRequest,
+    payload: web::Payload,
+    found: Result<Route>,
+) -> Reply {
+    let (route, mut ready) = (found.as_ref().ok().copied(), found);
+    if route.is_none_or(|route| !route.anonymous) {
+        ready = identify(&mut call, lanes, request).await.and(ready);
+    }
+    if call.session.as_ref().is_some_and(Session::owes) && route.is_some_and(|it| !it.while_owing) {
         ready = Err(Error::refused(Kind::Forbidden, SECURE_FIRST));
     }
     if let (Ok(route), true) = (&ready, call.is_post) {
         ready = body::read(request, payload, route.files, &mut call).await.and(ready);
     }
-
+    let is_new_visitor = known_visitor(&call.app, request).is_none();
+    let notice = Notice::of(&call);
+    let ready = match ready {
+        Err(error) if error.kind() == Some(Kind::Busy) => return unserved(&notice, &error),
+        ready => ready,
+    };
+    let lane = ready.as_ref().map_or(Lane::Usual, |route| route.lane);
     let handle = move || {
-        let reply = if is_api { answer_api(&call, ready) } else { answer_page(&mut call, ready) };
+        let reply =
+            if call.is_api { answer_api(&call, ready) } else { answer_page(&mut call, ready) };
         if is_new_visitor && reply.is_html() {
             reply.cookie(&call.cookie(VISITOR_COOKIE, &call.visitor, 365 * DAY))
         } else {
             reply
         }
     };
-    web::block(handle).await.during("run a handler")
+    lanes.run(lane, handle).await.unwrap_or_else(|error| unserved(&notice, &error))
 }
 
 fn header<'a>(request: &'a HttpRequest, name: &str) -> &'a str {
@@ -157,18 +197,22 @@ fn client(request: &HttpRequest, proxies: &[IpAddr]) -> String {
     }
 }
 
-fn log(call: &Call, error: &Error) {
-    if let Error::Failed(cause) = error {
-        // The query may hold a one-time token or what someone searched for.
-        tracing::error!(path = call.address.split('?').next(), cause, "a request failed");
+fn log(error: &Error) {
+    if !matches!(error, Error::Refused(_)) {
+        tracing::error!(cause = %error, "a request failed");
     }
 }
 
+/// Needs neither a thread nor the database.
+fn unserved(notice: &Notice, error: &Error) -> Reply {
+    log(error);
+    notice.reply(error)
+}
+
 fn answer_api(call: &Call, route: Result<Route>) -> Reply {
-    route.and_then(|route| (route.handler)(call)).unwrap_or_else(|error| {
-        log(call, &error);
-        Reply::problem(&error, call.language)
-    })
+    route
+        .and_then(|route| (route.handler)(call))
+        .unwrap_or_else(|error| unserved(&Notice::of(call), &error))
 }
 
 fn answer_page(call: &mut Call, route: Result<Route>) -> Reply {
@@ -184,9 +228,9 @@ fn answer_page(call: &mut Call, route: Result<Route>) -> Reply {
         Ok(reply) => return reply,
         Err(error) => error,
     };
-    log(call, &error);
+    log(&error);
     let kind = error.kind();
-    let reply = match error {
+    let refusal = match error {
         Error::Refused(refusal) if refusal.code == SIGN_IN_REQUIRED => {
             let next = if call.is_post {
                 String::new()
@@ -198,15 +242,16 @@ fn answer_page(call: &mut Call, route: Result<Route>) -> Reply {
         Error::Refused(refusal) if refusal.code == SECURE_FIRST => {
             return Reply::redirect("/account/security");
         }
-        Error::Refused(refusal) => {
-            // A form that another site sent is not filled in and offered for sending.
-            let form = form.filter(|_| refusal.code != "form_expired");
-            call.refusal = Some(*refusal);
-            form.and_then(|show| show(call).ok())
-                .filter(Reply::is_html)
-                .map_or_else(|| pages::error(call), Ok)
-        }
-        Error::Failed(_) => pages::error(call),
+        Error::Refused(refusal) => *refusal,
+        Error::Outage(outage, _) if outage != Outage::Database => outage.refusal(),
+        error => return Notice::of(call).reply(&error),
     };
-    reply.map_or_else(|error| Reply::problem(&error, call.language), |reply| reply.refusing(kind))
+    // A form that another site sent is not filled in and offered for sending.
+    let form = form.filter(|_| refusal.code != "form_expired");
+    call.refusal = Some(refusal);
+    let reply = form
+        .and_then(|show| show(call).ok())
+        .filter(Reply::is_html)
+        .map_or_else(|| pages::refusal(call), Ok);
+    reply.map_or_else(|error| unserved(&Notice::of(call), &error), |reply| reply.refusing(kind))
 }

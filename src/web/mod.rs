@@ -7,10 +7,13 @@ mod call;
 mod dispatch;
 mod download;
 mod fields;
+mod lanes;
+mod notice;
 mod openapi;
 mod outlets;
 mod page;
 mod pages;
+mod probes;
 mod reply;
 mod routes;
 mod twins;
@@ -23,6 +26,8 @@ use actix_web::dev::ServerHandle;
 use actix_web::middleware::{Compress, DefaultHeaders};
 use actix_web::{HttpServer, rt, web};
 
+pub use self::dispatch::REQUEST_LOG;
+use self::lanes::{Lanes, THREADS_PER_WORKER};
 pub use self::routes::{Route, routes};
 use crate::app::App;
 use crate::error::{During, Error, Result};
@@ -30,7 +35,6 @@ use crate::error::{During, Error, Result};
 /// Nothing inline, and nothing from elsewhere. The viewer holds pages fetched ahead as blobs.
 const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; \
     media-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
-const THREADS_PER_WORKER: usize = 48;
 const SECONDS_TO_FINISH: u64 = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,6 +42,24 @@ pub enum Stop {
     /// On SIGINT or SIGTERM.
     OnSignal,
     OnDrop,
+}
+
+/// Left to itself, actix lets answers finish on SIGTERM, but not on Ctrl-C.
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use std::pin::pin;
+
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut end, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        futures_util::future::select(pin!(end.recv()), pin!(interrupt.recv())).await;
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }
 
 pub struct Server {
@@ -48,6 +70,7 @@ pub struct Server {
 impl Server {
     pub fn start(app: Arc<App>, listener: TcpListener, stop: Stop) -> Result<Self> {
         let secure = app.archive.config.site()?.scheme() == "https";
+        let lanes = web::Data::new(Lanes::default());
         let factory = move || {
             let mut headers = DefaultHeaders::new()
                 .add(("Content-Security-Policy", CONTENT_SECURITY_POLICY))
@@ -60,6 +83,7 @@ impl Server {
             }
             actix_web::App::new()
                 .app_data(web::Data::from(Arc::clone(&app)))
+                .app_data(lanes.clone())
                 .wrap(headers)
                 .wrap(Compress::default())
                 .configure(dispatch::configure)
@@ -68,12 +92,13 @@ impl Server {
         let (sender, started) = mpsc::channel();
         let run = move || {
             rt::System::new().block_on(async move {
-                let mut server = HttpServer::new(factory)
+                let server = HttpServer::new(factory)
                     .worker_max_blocking_threads(THREADS_PER_WORKER)
                     .shutdown_timeout(SECONDS_TO_FINISH);
-                if stop == Stop::OnDrop {
-                    server = server.disable_signals();
-                }
+                let server = match stop {
+                    Stop::OnSignal => server.shutdown_signal(stop_signal()?),
+                    Stop::OnDrop => server.disable_signals(),
+                };
                 let server = server.listen(listener)?.run();
                 sender.send(server.handle()).ok();
                 server.await

@@ -40,27 +40,25 @@ pub struct Pager {
 }
 
 impl<'a> Page<'a> {
-    /// Without the database, for the page that says that it has failed.
-    pub fn bare(call: &'a Call) -> Result<Self> {
+    pub fn new(call: &'a Call) -> Result<Self> {
+        let user = call.user().ok();
+        let (basket, unseen) = call.read(|tx| {
+            Ok((
+                call.basket().ids(tx)?,
+                user.map_or(Ok(0), |user| notices::count_unseen(tx, user.id))?,
+            ))
+        })?;
         Ok(Self {
             call,
             config: &call.archive().config,
             language: call.language,
-            user: call.user().ok(),
+            user,
             form: &call.form,
             query: &call.query,
             refusal: call.refusal.as_ref(),
             csrf: call.form_token()?,
-            basket: Vec::new(),
-            unseen: 0,
-        })
-    }
-
-    pub fn new(call: &'a Call) -> Result<Self> {
-        let page = Self::bare(call)?;
-        call.read(|tx| {
-            let unseen = page.user.map_or(Ok(0), |user| notices::count_unseen(tx, user.id))?;
-            Ok(Self { basket: call.basket().ids(tx)?, unseen, ..page })
+            basket,
+            unseen,
         })
     }
 
@@ -130,6 +128,12 @@ impl<'a> Page<'a> {
         assets::address(name)
     }
 
+    pub fn logo(&self) -> String {
+        let own =
+            self.call.app.logo.as_ref().map(|logo| format!("/static/logo?v={}", logo.version));
+        own.unwrap_or_else(|| assets::address("icon.svg"))
+    }
+
     pub fn can_ask(&self) -> bool {
         self.user.is_some_and(User::is_active)
     }
@@ -142,7 +146,8 @@ impl<'a> Page<'a> {
     pub fn size(&self, bytes: impl Borrow<i64>) -> String {
         match *bytes.borrow() {
             small @ ..10_000_000 => format!("{} kB", self.language.number(small / 1000 + 1)),
-            large => format!("{} MB", self.language.number(large / 1_000_000)),
+            large @ ..10_000_000_000 => format!("{} MB", self.language.number(large / 1_000_000)),
+            huge => format!("{} GB", self.language.number(huge / 1_000_000_000)),
         }
     }
 

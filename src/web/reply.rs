@@ -110,10 +110,10 @@ impl Reply {
         let mut problem = json!({ "type": "about:blank", "title": status.canonical_reason(), "status": status.as_u16() });
         let more = match error {
             Error::Refused(refusal) => refusal_members(refusal, language),
-            Error::Failed(_) => vec![
-                ("code", json!("failed")),
-                ("detail", json!(language.text("error-failed").to_string())),
-            ],
+            Error::Outage(outage, _) => refusal_members(&outage.refusal(), language),
+            Error::Failed(_) => {
+                vec![("code", json!("failed")), ("detail", json!(error.in_public(language)))]
+            }
         };
         if let Some(members) = problem.as_object_mut() {
             members.extend(more.into_iter().map(|(name, value)| (name.to_owned(), value)));

@@ -2,8 +2,9 @@
 
 use super::body::Files;
 use super::call::Call;
+use super::lanes::Lane;
 use super::reply::Reply;
-use super::{api, assets, openapi, outlets, pages, twins};
+use super::{api, assets, openapi, outlets, pages, probes, twins};
 use crate::error::Result;
 
 type Handler = fn(&Call) -> Result<Reply>;
@@ -16,6 +17,7 @@ pub struct Route {
     /// The page to show again, with what was typed, when the handler refuses.
     pub(super) form: Option<Handler>,
     pub(super) files: Files,
+    pub(super) lane: Lane,
     /// The same for everyone, so no session is looked up and a form needs no token.
     pub(super) anonymous: bool,
     /// Open to staff who still owe a second factor or a stronger password.
@@ -29,6 +31,7 @@ fn route(method: &'static str, path: &'static str, handler: Handler) -> Route {
         handler,
         form: None,
         files: Files::None,
+        lane: Lane::Usual,
         anonymous: false,
         while_owing: false,
     }
@@ -59,6 +62,19 @@ impl Route {
         Self { files: Files::Delivered, ..self }
     }
 
+    fn draws(self) -> Self {
+        Self { lane: Lane::Pages, ..self }
+    }
+
+    fn hashes(self) -> Self {
+        Self { lane: Lane::Passwords, ..self }
+    }
+
+    /// For a handler that neither waits nor fails.
+    fn instant(self) -> Self {
+        Self { lane: Lane::Instant, anonymous: true, ..self }
+    }
+
     fn while_owing(self) -> Self {
         Self { while_owing: true, ..self }
     }
@@ -85,13 +101,14 @@ macro_rules! twins {
 fn twin_routes() -> Vec<Route> {
     use pages::{desk, request};
     use twins::{
-        bills, casework, counter, information, money, organisation, personal, reports, security,
+        bills, casework, counter, information, money, organisation, personal, preservation,
+        reports, security,
     };
     twins![
         get("/search/export", outlets::results),
         get("/records/{id}/dc.xml", outlets::dublin_core),
         get("/records/{id}/ead.xml", outlets::finding_aid),
-        get("/requests/{code}/records/{id}/manifest", outlets::manifest),
+        get("/requests/{code}/records/{id}/manifest", outlets::manifest).draws(),
         get("/account/security", security::show).while_owing(),
         post("/account/second-factor", security::turn_on).from(security::show).while_owing(),
         post("/account/second-factor/removal", security::turn_off).from(security::show),
@@ -130,6 +147,10 @@ fn twin_routes() -> Vec<Route> {
         post("/admin/staff/{user}", organisation::change_staff).from(organisation::staff),
         get("/admin/calendar", organisation::calendar),
         post("/admin/calendar", organisation::change_calendar).from(organisation::calendar),
+        get("/admin/preservation", preservation::log),
+        post("/admin/backups", preservation::back_up).from(preservation::log),
+        get("/admin/preservation/{run}/form.pdf", preservation::form),
+        get("/admin/backup-log.pdf", preservation::backup_log).from(preservation::log),
         get("/reports", reports::dashboard),
         get("/reports/table", reports::table).from(reports::dashboard),
         get("/audit", reports::audit).from(reports::audit),
@@ -139,11 +160,11 @@ fn twin_routes() -> Vec<Route> {
 
 fn page_routes() -> Vec<Route> {
     use pages::{
-        account, admin, basket, catalogue, desk, holdings, register, request, search, sign_in,
-        stand_in, topics, verify, viewer,
+        account, admin, basket, catalogue, desk, help, holdings, register, request, search,
+        sign_in, stand_in, topics, verify, viewer,
     };
     vec![
-        get("/static/{name}", assets::serve).anonymous(),
+        get("/static/{name}", assets::serve).instant(),
         get("/oai", outlets::oai).anonymous(),
         post("/oai", outlets::oai).anonymous(),
         get("/robots.txt", outlets::robots).anonymous(),
@@ -161,16 +182,17 @@ fn page_routes() -> Vec<Route> {
         post("/topics/{topic}", topics::reword).from(topics::show),
         post("/topics/{topic}/records", topics::select).from(topics::show),
         post("/topics/{topic}/deletion", topics::delete),
+        get("/help", help::show),
         get("/api", openapi::as_page),
         get("/fonds", catalogue::fonds),
         get("/records/{id}", catalogue::record),
         get("/language/{tag}", account::switch_language).anonymous(),
         get("/register", register::form),
-        post("/register", register::submit).from(register::form),
+        post("/register", register::submit).hashes().from(register::form),
         get("/confirm", register::confirm_form),
-        post("/confirm", register::confirm).from(register::confirm_form),
+        post("/confirm", register::confirm).hashes().from(register::confirm_form),
         get("/login", sign_in::form).while_owing(),
-        post("/login", sign_in::submit).from(sign_in::form).while_owing(),
+        post("/login", sign_in::submit).hashes().from(sign_in::form).while_owing(),
         post("/login/code", sign_in::submit_code).from(sign_in::code_form).while_owing(),
         get("/login/oidc", sign_in::to_provider).from(sign_in::form).while_owing(),
         get("/login/oidc/callback", sign_in::from_provider).from(sign_in::form).while_owing(),
@@ -178,9 +200,10 @@ fn page_routes() -> Vec<Route> {
         get("/password/forgot", sign_in::forgot_form).while_owing(),
         post("/password/forgot", sign_in::forgot).from(sign_in::forgot_form).while_owing(),
         get("/password/reset", sign_in::reset_form).while_owing(),
-        post("/password/reset", sign_in::reset).from(sign_in::reset_form).while_owing(),
+        post("/password/reset", sign_in::reset).hashes().from(sign_in::reset_form).while_owing(),
         get("/account", account::show),
         post("/account/password", account::change_password)
+            .hashes()
             .from(twins::security::show)
             .while_owing(),
         post("/account/language", account::set_mail_language),
@@ -201,15 +224,15 @@ fn page_routes() -> Vec<Route> {
         post("/requests/{code}/payments", desk::take_payment).from(request::show),
         post("/requests/{code}/priority", desk::judge_priority).from(request::show),
         post("/requests/{code}/hand-overs", desk::hand_over).from(request::show),
-        get("/requests/{code}/read/{id}", viewer::read),
-        get("/requests/{code}/read/{id}/{n}", api::requests::page),
-        get("/requests/{code}/read/{id}/{n}/boxes", api::requests::boxes),
-        get("/requests/{code}/preview/{id}", viewer::preview),
-        get("/requests/{code}/preview/{id}/{n}", api::requests::preview),
-        get("/requests/{code}/preview/{id}/{n}/boxes", api::requests::preview_boxes),
+        get("/requests/{code}/read/{id}", viewer::read).draws(),
+        get("/requests/{code}/read/{id}/{n}", api::requests::page).draws(),
+        get("/requests/{code}/read/{id}/{n}/boxes", api::requests::boxes).draws(),
+        get("/requests/{code}/preview/{id}", viewer::preview).draws(),
+        get("/requests/{code}/preview/{id}/{n}", api::requests::preview).draws(),
+        get("/requests/{code}/preview/{id}/{n}/boxes", api::requests::preview_boxes).draws(),
         get("/requests/{code}/play/{id}", api::copies::play),
         get("/requests/{code}/files/{file}", api::copies::download),
-        post("/requests/{code}/converted/{id}", desk::convert).from(request::show),
+        post("/requests/{code}/converted/{id}", desk::convert).draws().from(request::show),
         get("/payments/vnpay", twins::bills::from_vnpay),
         get("/demo/bank", stand_in::bank),
         post("/demo/bank", stand_in::transfer).from(stand_in::bank),
@@ -251,8 +274,9 @@ fn api_routes() -> Vec<Route> {
     use api::{accounts, catalogue, copies, gateways, holdings, requests, research, staff};
     vec![
         get("/api/v1/openapi.json", openapi::as_json).anonymous(),
-        get("/healthz", api::health).anonymous(),
-        get("/readyz", api::readiness).anonymous(),
+        get("/healthz", probes::health).instant(),
+        get("/readyz", probes::readiness).anonymous(),
+        get("/metrics", probes::metrics).anonymous(),
         get("/api/v1/search", catalogue::search),
         get("/api/v1/suggestions", catalogue::suggestions).anonymous(),
         get("/api/v1/searches", research::searches),
@@ -268,15 +292,15 @@ fn api_routes() -> Vec<Route> {
         route("PUT", "/api/v1/desk/abbreviations", research::replace_abbreviations),
         get("/api/v1/fonds", catalogue::fonds),
         get("/api/v1/records/{id}", catalogue::record),
-        post("/api/v1/accounts", accounts::register),
-        post("/api/v1/accounts/confirmation", accounts::confirm),
+        post("/api/v1/accounts", accounts::register).hashes(),
+        post("/api/v1/accounts/confirmation", accounts::confirm).hashes(),
         post("/api/v1/accounts/{user}/decision", staff::decide_account),
-        post("/api/v1/session", accounts::sign_in),
+        post("/api/v1/session", accounts::sign_in).hashes(),
         route("DELETE", "/api/v1/session", accounts::sign_out).while_owing(),
         post("/api/v1/password/forgot", accounts::forgot_password),
-        post("/api/v1/password/reset", accounts::reset_password),
+        post("/api/v1/password/reset", accounts::reset_password).hashes(),
         get("/api/v1/me", accounts::me).while_owing(),
-        post("/api/v1/me/password", accounts::change_password).while_owing(),
+        post("/api/v1/me/password", accounts::change_password).hashes().while_owing(),
         post("/api/v1/me/language", accounts::set_language),
         get("/api/v1/notices", accounts::notices),
         get("/api/v1/basket", requests::basket),
@@ -292,12 +316,12 @@ fn api_routes() -> Vec<Route> {
         post("/api/v1/requests/{code}/payments", staff::take_payment),
         post("/api/v1/requests/{code}/priority", staff::judge_priority),
         post("/api/v1/requests/{code}/hand-overs", staff::hand_over),
-        get("/api/v1/requests/{code}/records/{id}/pages/{n}", requests::page),
-        get("/api/v1/requests/{code}/records/{id}/pages/{n}/boxes", requests::boxes),
+        get("/api/v1/requests/{code}/records/{id}/pages/{n}", requests::page).draws(),
+        get("/api/v1/requests/{code}/records/{id}/pages/{n}/boxes", requests::boxes).draws(),
         get("/api/v1/requests/{code}/records/{id}/search", requests::find),
-        get("/api/v1/requests/{code}/records/{id}/preview/{n}", requests::preview),
+        get("/api/v1/requests/{code}/records/{id}/preview/{n}", requests::preview).draws(),
         get("/api/v1/requests/{code}/records/{id}/recording", copies::play),
-        post("/api/v1/requests/{code}/records/{id}/converted", copies::convert),
+        post("/api/v1/requests/{code}/records/{id}/converted", copies::convert).draws(),
         get("/api/v1/requests/{code}/files", copies::list),
         get("/api/v1/requests/{code}/files/{file}", copies::download),
         post("/api/v1/payments/sepay", gateways::sepay).anonymous(),
@@ -320,6 +344,7 @@ fn api_routes() -> Vec<Route> {
         get("/api/v1/desk/files", staff::flagged_files),
         get("/api/v1/tariffs", staff::tariffs),
         post("/api/v1/tariffs", staff::add_tariff),
+        get("/api/v1/admin/status", staff::status),
         get("/api/v1/admin/outbox", staff::outbox),
         get("/api/v1/admin/jobs", staff::failing_jobs),
         post("/api/v1/admin/jobs/{job}/retry", staff::retry_job),

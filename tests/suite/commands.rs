@@ -1,142 +1,9 @@
 //! The binary, as an operator runs it.
 
-use std::io::{BufRead, BufReader, Write};
-use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
-
 use phongdoc::storage::Key;
 use sha2::Digest;
-use tempfile::TempDir;
 
 use crate::support::*;
-
-struct Operator {
-    folder: TempDir,
-    services: Services,
-}
-
-struct Outcome {
-    code: i32,
-    out: String,
-    err: String,
-}
-
-struct Serving {
-    child: Child,
-    url: String,
-    lines: Vec<String>,
-}
-
-impl Drop for Serving {
-    /// SIGKILL: as sudden as a crash.
-    fn drop(&mut self) {
-        self.child.kill().unwrap();
-        self.child.wait().unwrap();
-    }
-}
-
-impl Operator {
-    fn new() -> Self {
-        Self { folder: TempDir::new().unwrap(), services: Services::new() }
-    }
-
-    fn initialised() -> Self {
-        let operator = Self::new();
-        operator.ok(&[
-            "init",
-            "--name",
-            "Lưu trữ \"tỉnh\" A\\B",
-            "--code",
-            "A",
-            "--example-tariff",
-        ]);
-        operator
-    }
-
-    fn data(&self) -> PathBuf {
-        self.folder.path().join("kho dữ liệu")
-    }
-
-    fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(PROGRAM);
-        command.args(arguments).current_dir(self.folder.path()).env("PHONGDOC_DATA", self.data());
-        command
-            .env("TZ", "America/Los_Angeles")
-            .env_remove("PHONGDOC_SMTP_URL")
-            .env_remove("PHONGDOC_BASE_URL");
-        command.env(
-            "PHONGDOC_DATABASE_URL",
-            self.services.database_url.as_deref().unwrap_or_default(),
-        );
-        command
-            .env("PHONGDOC_STORAGE_URL", self.services.storage_url.as_deref().unwrap_or_default());
-        command.stdout(Stdio::piped());
-        command
-    }
-
-    fn run_with(&self, arguments: &[&str], input: &str) -> Outcome {
-        let mut child =
-            self.command(arguments).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-        let output = child.wait_with_output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome {
-            code: output.status.code().unwrap(),
-            out: text(output.stdout),
-            err: text(output.stderr),
-        }
-    }
-
-    #[track_caller]
-    fn ok(&self, arguments: &[&str]) -> String {
-        let outcome = self.run_with(arguments, "");
-        assert_eq!(outcome.code, 0, "{}", outcome.err);
-        outcome.out
-    }
-
-    #[track_caller]
-    fn fails(&self, arguments: &[&str], code: i32, said: &str) -> String {
-        let outcome = self.run_with(arguments, "");
-        assert!(
-            outcome.code == code && outcome.err.contains(said),
-            "{}: {}",
-            outcome.code,
-            outcome.err
-        );
-        outcome.out
-    }
-
-    /// Starts a server and reads this many of its lines.
-    fn start(&self, command: &str, lines: usize) -> Serving {
-        let child = self
-            .command(&[command, "--listen", "127.0.0.1:0"])
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        let mut serving = Serving { child, url: String::new(), lines: Vec::new() };
-        serving.lines = BufReader::new(serving.child.stdout.take().unwrap())
-            .lines()
-            .take(lines)
-            .map(Result::unwrap)
-            .collect();
-        serving.url = serving.lines[0].rsplit(' ').next().unwrap().to_owned();
-        eventually(|| Client::new(&serving.url, None).get("/readyz").status == 200);
-        serving
-    }
-
-    fn client(&self, url: &str, role: &str) -> Client {
-        let email = format!("{role}@test.example");
-        self.ok(&["user", "add", "--role", role, "--email", &email, "--name", role]);
-        Client::new(url, Some(self.ok(&["user", "token", &email]).strip_suffix('\n').unwrap()))
-    }
-
-    fn package(&self, mode: &str) -> String {
-        Pack::alone("P1.L1", Doc::new("Thư khen", mode, "zzthu"))
-            .zip(self.folder.path())
-            .display()
-            .to_string()
-    }
-}
 
 #[test]
 fn wrong_usage_is_2_and_refused_input_is_1() {
@@ -328,7 +195,7 @@ fn the_demo_has_holdings_a_sign_in_for_each_role_and_requests_at_several_stages(
 #[test]
 fn check_finds_a_damaged_file_and_an_edited_or_removed_audit_row() {
     let portal = Portal::stocked();
-    let faults = || phongdoc::upkeep::check(portal.archive()).unwrap().faults;
+    let faults = || portal.check().faults();
     portal.sql("CREATE TABLE intact AS SELECT * FROM audit");
     for (tampering, row) in [
         ("UPDATE audit SET at = at + 1 WHERE id = 2", 2),

@@ -181,18 +181,19 @@ fn a_changed_original_is_never_copied_and_its_repair_costs_the_reader_nothing() 
             case.files("archivist")["errors"][0]
                 .as_str()
                 .unwrap()
-                .contains("no longer matches its checksum")
+                .contains("failed its integrity check")
         );
         assert!(
             portal
                 .browser("archivist")
                 .get(&format!("/requests/{}", case.code))
                 .text()
-                .contains("no longer matches")
+                .contains("failed its integrity check")
         );
         assert!(portal.last_mail_to("archivist@test.example").contains("gặp lỗi"));
 
         portal.archive().storage.put(&key, original).unwrap();
+        assert_eq!(portal.run(phongdoc::queue::JobKind::RepairFile).done, 1);
         portal.wait(30);
         assert_eq!(portal.make_copies(), JobsRun { done: 1, failed: 0 });
         let made = case.files("reader");

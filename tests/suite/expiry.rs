@@ -1,17 +1,13 @@
 //! Each limit, a second before and a second after. `scripts/test` runs this in a zone far from Vietnam's.
 
-use phongdoc::domain::ids::ItemId;
+use phongdoc::queue::JobKind;
 use phongdoc::storage::Key;
 use phongdoc::worker::Worker;
 
 use crate::support::*;
 
-fn derived_files(portal: &Portal, case: &Case) -> usize {
-    portal
-        .archive()
-        .storage
-        .count(&Key::reading_copy(ItemId(case.item(OPEN).parse().unwrap())))
-        .unwrap()
+fn drawn_pages(portal: &Portal) -> usize {
+    portal.archive().storage.count(&Key::at("derived/pages")).unwrap()
 }
 
 #[test]
@@ -75,16 +71,43 @@ fn the_reading_copy_is_deleted_five_days_later_and_nothing_else_is() {
     case.peek(OPEN).is(200);
     case.page(OPEN, "2?size=thumbnail").is(200);
     portal.set_time("2027-03-21T23:59:59+07:00");
-    let running = portal.grant(OPEN);
-    running.peek(OPEN).is(200);
-    assert_eq!((portal.sweep().deletions.done, derived_files(&portal, &case)), (0, 2));
+    let running = portal.grant(ALONE);
+    running.peek(ALONE).is(200);
+    assert_eq!((portal.sweep().deletions.done, drawn_pages(&portal)), (0, 3));
 
     portal.wait(1);
-    assert_eq!((portal.sweep().deletions.done, derived_files(&portal, &case)), (1, 0));
-    assert_eq!(derived_files(&portal, &running), 1);
+    assert_eq!((portal.sweep().deletions.done, drawn_pages(&portal)), (1, 1));
     assert_eq!(case.states(), ["expired"]);
-    let checked = phongdoc::upkeep::check(portal.archive()).unwrap();
-    assert_eq!((checked.files, checked.faults), (7, vec![]));
+    let checked = portal.check();
+    assert_eq!((checked.sound_files(), checked.faults()), (7, vec![]));
+}
+
+#[test]
+fn pages_that_two_readers_share_go_with_the_later_reading_copy() {
+    let portal = Portal::stocked();
+    portal.grant(OPEN).peek(OPEN).is(200);
+    portal.set_time("2027-03-10T10:00:00+07:00");
+    portal.grant(OPEN);
+    for (time, left) in [("2027-03-22T00:00:00+07:00", 1), ("2027-03-31T00:00:00+07:00", 0)] {
+        portal.set_time(time);
+        assert_eq!((portal.sweep().deletions.done, drawn_pages(&portal)), (1, left));
+    }
+}
+
+#[test]
+fn the_first_pages_are_drawn_on_approval_and_shown_only_after_payment() {
+    let portal = Portal::stocked();
+    let case = portal.ask(&[OPEN, OPEN_TOO]);
+    case.approve(&[OPEN]);
+    assert_eq!((portal.run(JobKind::DrawPages).done, drawn_pages(&portal)), (1, 2));
+    case.page(OPEN, 1).refused(403, "payment_due");
+    case.pay(DOSSIER_FEE).is(200);
+    // Nothing is left to draw it from.
+    let original = Key::original(
+        portal.archive().storage.list(&Key::at("derived/pages")).unwrap().0[0].name(),
+    );
+    portal.archive().storage.delete(&original).unwrap();
+    crate::viewer::assert_marked_at_bottom_centre(&case.page(OPEN, 2).image());
 }
 
 #[test]
@@ -96,7 +119,7 @@ fn a_server_that_was_down_makes_up_for_it_by_itself() {
     portal.set_time("2027-06-01T08:00:00+07:00");
 
     let _worker = Worker::start(&portal.app).unwrap();
-    eventually(|| derived_files(&portal, &case) == 0);
+    eventually(|| drawn_pages(&portal) == 0);
     eventually(|| portal.anonymous().get("/readyz").status == 200);
     eventually(|| {
         portal.api("admin").get("/api/v1/admin/outbox").text().contains("đã hết thời hạn")

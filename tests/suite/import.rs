@@ -88,8 +88,8 @@ fn a_file_of_several_parts_is_stored_whole() {
     let portal = Portal::new();
     let bytes: Vec<u8> = (0..17_000_000_u32).map(|n| (n % 251) as u8).collect();
     portal.import(&Pack::alone("P.1", Doc::of_file("Lớn", "lon.bin", bytes)));
-    let checked = phongdoc::upkeep::check(portal.archive()).unwrap();
-    assert_eq!((checked.files, checked.faults), (1, vec![]));
+    let checked = portal.check();
+    assert_eq!((checked.sound_files(), checked.faults()), (1, vec![]));
 }
 
 #[test]

@@ -171,7 +171,7 @@ fn a_file_that_cannot_be_shown_is_kept_and_flagged() {
     let flagged = &portal.api("archivist").get("/api/v1/desk/files").json()["entries"];
     assert_eq!(column(flagged, "name"), ["khoa.pdf", "cut.png", "la.xyz", "rong.pdf"]);
     assert!(flagged[0]["fault"].as_str().unwrap().contains("password"));
-    assert_eq!(phongdoc::upkeep::check(portal.archive()).unwrap().files, 4);
+    assert_eq!(portal.check().sound_files(), 4);
 }
 
 /// Reading a pipe that nobody writes to never ends, as some files do not.

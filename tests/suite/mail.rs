@@ -149,7 +149,7 @@ fn a_job_whose_worker_vanished_is_taken_up_again() {
     let portal = Portal::new();
     register(&portal, "Hoa");
     assert!(queue::lease(&portal.archive().db, JobKind::ALL).unwrap().is_some());
-    portal.wait(299);
+    portal.wait(29);
     assert_eq!(portal.send_mail().done, 0);
     portal.wait(1);
     assert_eq!(portal.send_mail().done, 1);

@@ -244,7 +244,7 @@ fn no_more_is_refunded_than_was_paid_and_no_row_can_be_changed() {
         assert!(error.to_string().contains("only added to"), "{error}");
     }
     portal.sql("UPDATE invoices SET state = 'unpaid'");
-    let faults = phongdoc::upkeep::check(portal.archive()).unwrap().faults;
+    let faults = portal.check().faults();
     assert_eq!(faults, ["invoice TP2027-00001 does not agree with the ledger"]);
     portal.sql("UPDATE invoices SET state = 'paid'");
 }

@@ -67,7 +67,7 @@ fn identity_numbers_and_papers_are_stored_encrypted_and_shown_to_those_who_decid
         let bytes = std::fs::read(file.path()).unwrap_or_default();
         assert!(!holds(&bytes, NUMBER) && !holds(&bytes, "zzgiayto"), "{file:?}");
     }
-    assert_eq!(phongdoc::upkeep::check(portal.archive()).unwrap().faults, [""; 0]);
+    assert_eq!(portal.check().faults(), [""; 0]);
 
     assert_eq!(portal.api("archivist").get(&case.path).json()["reader"]["id_number"], NUMBER);
     assert!(holds(
@@ -153,7 +153,7 @@ fn erasure_waits_for_running_requests_and_keeps_the_registers() {
             portal.api("archivist").get(&format!("/api/v1/reports/table?report={report}")).json();
         assert!(table["rows"][0].as_array().unwrap().contains(&"reader".into()), "{table}");
     }
-    assert_eq!(phongdoc::upkeep::check(portal.archive()).unwrap().faults, [""; 0]);
+    assert_eq!(portal.check().faults(), [""; 0]);
     let again = json!({ "name": "a", "id_number": NUMBER, "email": "reader@test.example", "consent": true });
     portal.api("archivist").post("/api/v1/desk/readers", again).is(201);
 }

@@ -68,7 +68,7 @@ const GUARDS: &[(&str, &[&str])] = &[
         ],
     ),
     (ALL, &["GET /oai", "POST /oai", "GET /robots.txt", "GET /sitemap.xml", "GET /sitemap/{part}"]),
-    (ALL, &["GET /information", "GET /api", "GET /api/v1/openapi.json"]),
+    (ALL, &["GET /information", "GET /help", "GET /api", "GET /api/v1/openapi.json"]),
     (ISSUED, &["POST /requests", "POST /information"]),
     ("OVT", &["GET /requests/{code}", "GET /requests/{code}/proofs/{proof}"]),
     ("O", &["POST /requests/{code}/cancellation", "POST /requests/{code}/proofs"]),
@@ -242,6 +242,8 @@ const GUARDS: &[(&str, &[&str])] = &[
         "D",
         &[
             "POST /api/v1/tariffs",
+            "GET /metrics",
+            "GET /api/v1/admin/status",
             "GET /api/v1/admin/outbox",
             "GET /api/v1/admin/jobs",
             "POST /api/v1/admin/jobs/{job}/retry",
@@ -338,6 +340,10 @@ const TWINS: &[(&str, &[&str])] = &[
             "GET /admin/staff",
             "POST /admin/staff",
             "POST /admin/staff/{user}",
+            "GET /admin/preservation",
+            "POST /admin/backups",
+            "GET /admin/preservation/{run}/form.pdf",
+            "GET /admin/backup-log.pdf",
             "GET /admin/calendar",
             "POST /admin/calendar",
         ],
@@ -398,6 +404,7 @@ fn every_route_lets_through_exactly_those_it_should() {
     let inquiry = Case::of(&portal, "reader", portal.api("reader").post("/api/v1/requests", list));
     inquiry.approve(&[ALONE]);
     inquiry.pay(inquiry.due()).is(200);
+    portal.check();
     let copy_code = copy.code_of_first_file();
     let confirmation = json!({ "token": register(&portal, "unissued"), "password": PASSWORD });
     let unissued =
@@ -450,6 +457,7 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{paid}", "TP2027-00001"),
             ("{unpaid}", "TP2027-00003"),
             ("{entry}", "1"),
+            ("{run}", "1"),
             ("{part}", "r"),
             ("{fonds}", &id("P1")),
             ("{petition}", "1"),
@@ -486,7 +494,7 @@ fn every_route_lets_through_exactly_those_it_should() {
                 portal.sql("DELETE FROM topic_records; DELETE FROM topics; INSERT INTO topics VALUES (9999, 'Cầu', '')");
                 portal.sql(&format!("INSERT INTO topic_records VALUES (9999, '{record}', 1)"));
             }
-            let answer = match (route.starts_with("/api/"), method) {
+            let answer = match (route.starts_with("/api/") || route == "/metrics", method) {
                 (true, _) => api.send(method, &path, &[], body.to_string().as_bytes()),
                 (false, "POST") => browser.form(&path, &fields),
                 (false, _) if path.contains('?') => browser.get(&path),

@@ -142,7 +142,7 @@ fn a_scan_becomes_searchable_under_the_same_access_rule() {
     let (code, case) = ("P.1.0000002", portal.grant("P.1.0000002"));
     assert_eq!(find(&case, code, "danh+sach").json()["pages"], json!([1]));
     assert!(ink(&case.page(code, 1).image(), &boxes(&case, code, 1, "danh+sach")) > 800);
-    assert_eq!(upkeep::check(portal.archive()).unwrap().faults, [""; 0]);
+    assert_eq!(portal.check().faults(), [""; 0]);
 }
 
 #[test]

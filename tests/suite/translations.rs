@@ -94,6 +94,7 @@ fn every_message_that_the_code_names_exists() {
     );
     wanted.extend(EntryKind::ALL.iter().map(|kind| format!("entry-{kind}")));
     wanted.extend(Outcome::ALL.iter().map(|outcome| format!("payment-{outcome}")));
+    wanted.extend(phongdoc::queue::JobKind::ALL.iter().map(|kind| format!("job-{kind}")));
     assert!(wanted.len() > 250);
     let held = messages("vi");
     assert_eq!(wanted.iter().filter(|key| !held.contains_key(*key)).collect::<Vec<_>>(), [""; 0]);

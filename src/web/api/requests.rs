@@ -109,7 +109,7 @@ fn image(call: &Call, ground: Ground) -> Result<Reply> {
     let size = call.query.optional("size", Size::parse)?.unwrap_or(Size::Normal);
     Ok(Reply::bytes(
         media::JPEG,
-        reading::page(call.archive(), &target, call.path.number("n")?, size)?,
+        reading::pages::page(call.archive(), &target, call.path.number("n")?, size)?,
     ))
 }
 

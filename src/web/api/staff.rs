@@ -118,3 +118,8 @@ pub fn retry_job(call: &Call) -> Result<Reply> {
     upkeep::retry_job(call.archive(), call.user()?, JobId(call.path.number("job")?))
         .map(|()| Reply::empty())
 }
+
+pub fn status(call: &Call) -> Result<Reply> {
+    call.user()?.require(&[crate::domain::people::Role::Admin])?;
+    Reply::json(&upkeep::status::of(call.archive(), &call.app.index)?)
+}

@@ -26,6 +26,7 @@ use crate::intake::deliveries::{self, Delivery};
 use crate::media::{JPEG, PDF, PNG, Size};
 use crate::paying::{counter, gateways, overview, statements};
 use crate::personal_data::Petition;
+use crate::preservation::runs::Logged;
 use crate::publishing::results;
 use crate::reports::{self, dashboard, trail};
 use crate::requests::submit::{Submission, Summary};
@@ -34,6 +35,7 @@ use crate::requests::{decide, desk, follow_up, order};
 use crate::search::saved::Saved;
 use crate::search::{Results, Sort, inside};
 use crate::tabular::XLSX;
+use crate::upkeep::status::Status;
 use crate::{calendar, describing, information, queue, restrictions};
 
 type Text = Option<String>;
@@ -288,6 +290,17 @@ fn administration() -> Vec<Operation> {
         op("POST /admin/calendar", "Change the calendar")
             .takes(PERIOD)
             .takes(object!(day_kind: String, note: Text)),
+        op("GET /admin/status", "Jobs, mail, disk, index, backups and the certificate")
+            .gives(of::<Status>),
+        op("GET /admin/preservation", "Checks, backups and recoveries")
+            .paged()
+            .gives(of::<Listing<Logged>>),
+        op("POST /admin/backups", "Back up to each destination now"),
+        op("GET /admin/preservation/{run}/form.pdf", "Form 01, 03 or 04 of annex VII")
+            .files(&[PDF]),
+        op("GET /admin/backup-log.pdf", "Form 02 of annex VII, for a month such as 2027-03")
+            .query(object!(month: Text))
+            .files(&[PDF]),
         op("GET /admin/outbox", "Mail that no server took").paged().gives(of::<Listing<KeptMail>>),
         op("GET /admin/jobs", "Jobs that fail").paged().gives(of::<Listing<queue::Job>>),
         op("POST /admin/jobs/{job}/retry", "Try a job again"),

@@ -12,6 +12,7 @@ use crate::domain::people::Role;
 use crate::error::Result;
 use crate::queue::{self, Job, JobKind};
 use crate::upkeep;
+use crate::upkeep::status::{self, Status};
 use crate::web::call::Call;
 use crate::web::page::Page;
 use crate::web::reply::Reply;
@@ -21,7 +22,7 @@ use crate::web::reply::Reply;
 struct Overview<'a> {
     page: Page<'a>,
     jobs: Listing<Job>,
-    index_is_current: bool,
+    status: Status,
     readiness: Readiness,
     has_ocr: bool,
     unread_pages: i64,
@@ -31,7 +32,7 @@ struct Overview<'a> {
 pub fn overview(call: &Call) -> Result<Reply> {
     Reply::html(&Overview {
         jobs: upkeep::failing_jobs(call.archive(), call.user()?, call.paging()?)?,
-        index_is_current: call.app.index.is_current(call.archive())?,
+        status: status::of(call.archive(), &call.app.index)?,
         readiness: readiness::of(call.archive()),
         has_ocr: call.archive().programs.has_ocr(),
         unread_pages: call.read(|tx| queue::count(tx, JobKind::ReadPage))?,

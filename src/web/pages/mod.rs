@@ -5,6 +5,7 @@ pub mod admin;
 pub mod basket;
 pub mod catalogue;
 pub mod desk;
+pub mod help;
 pub mod holdings;
 pub mod register;
 pub mod request;
@@ -29,11 +30,7 @@ struct ErrorPage<'a> {
     message: String,
 }
 
-/// Shows the call's refusal or, without one, that the portal has failed.
-pub fn error(call: &Call) -> Result<Reply> {
-    let (page, message) = match &call.refusal {
-        Some(refusal) => (Page::new(call)?, refusal.explain(call.language)),
-        None => (Page::bare(call)?, call.language.text("error-failed").to_string()),
-    };
-    Reply::html(&ErrorPage { page, message })
+pub fn refusal(call: &Call) -> Result<Reply> {
+    let message = call.refusal.as_ref().map(|it| it.explain(call.language)).unwrap_or_default();
+    Reply::html(&ErrorPage { page: Page::new(call)?, message })
 }

@@ -7,6 +7,7 @@ pub mod information;
 pub mod money;
 pub mod organisation;
 pub mod personal;
+pub mod preservation;
 pub mod reports;
 pub mod security;
 

@@ -10,7 +10,7 @@ use ureq::http::{HeaderMap, Request};
 pub struct Client {
     agent: ureq::Agent,
     url: String,
-    token: Option<String>,
+    pub token: Option<String>,
     pub cookies: Mutex<BTreeMap<String, String>>,
 }
 
@@ -81,6 +81,18 @@ impl Client {
 
     #[track_caller]
     pub fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &[u8]) -> Answer {
+        self.try_send(method, path, headers, body).unwrap()
+    }
+
+    /// An error when no whole answer came.
+    #[track_caller]
+    pub fn try_send(
+        &self,
+        method: &str,
+        path: &str,
+        headers: &[(&str, &str)],
+        body: &[u8],
+    ) -> Result<Answer, ureq::Error> {
         let mut request = Request::builder().method(method).uri(format!("{}{path}", self.url));
         let cookies: Vec<String> = self
             .cookies
@@ -101,7 +113,7 @@ impl Client {
             "POST" | "PUT" => self.agent.run(request.body(body).unwrap()),
             _ => self.agent.run(request.body(()).unwrap()),
         };
-        let (head, mut body) = sent.unwrap().into_parts();
+        let (head, mut body) = sent?.into_parts();
         for cookie in head.headers.get_all("set-cookie") {
             let (name, value) =
                 cookie.to_str().unwrap().split(';').next().unwrap().split_once('=').unwrap();
@@ -110,7 +122,7 @@ impl Client {
         let answer = Answer {
             status: head.status.as_u16(),
             headers: head.headers,
-            body: body.with_config().limit(1 << 30).read_to_vec().unwrap(),
+            body: body.with_config().limit(1 << 30).read_to_vec()?,
         };
         assert_ne!(answer.status, 500, "{method} {path}");
         if ["text/", "json"].iter().any(|kind| answer.header("content-type").contains(kind)) {
@@ -120,7 +132,7 @@ impl Client {
                 "{method} {path}"
             );
         }
-        answer
+        Ok(answer)
     }
 
     #[track_caller]

@@ -10,7 +10,7 @@ use phongdoc::config::Config;
 use phongdoc::queue::JobKind;
 use phongdoc::signing::test_key::{self, TestKey};
 use phongdoc::signing::{Signature, Trust};
-use phongdoc::upkeep::{self, JobsRun};
+use phongdoc::upkeep::JobsRun;
 use sha2::Digest;
 
 use super::{Answer, Case, Portal, Value, column, id, json};
@@ -49,7 +49,7 @@ impl Portal {
     }
 
     pub fn make_copies(&self) -> JobsRun {
-        upkeep::run_jobs(self.archive(), &[JobKind::MakeCopies], || true).unwrap()
+        self.run(JobKind::MakeCopies)
     }
 
     pub fn save(&self, name: &str, bytes: &[u8]) -> PathBuf {

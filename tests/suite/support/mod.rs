@@ -5,15 +5,18 @@ pub mod copies;
 pub mod files;
 mod holdings;
 pub mod money;
+mod operator;
 pub mod outside;
 mod package;
 mod portal;
+pub mod relay;
 pub mod samples;
 
 pub use client::{Answer, Client};
 pub use holdings::*;
+pub use operator::Operator;
 pub use package::{Doc, Pack};
-pub use portal::{PASSWORD, PROGRAM, Portal, Services};
+pub use portal::{PASSWORD, PROGRAM, Portal, Services, at, serve};
 pub use serde_json::{Value, json};
 
 /// One field of each element of a JSON array, as text.

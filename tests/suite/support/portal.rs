@@ -18,6 +18,8 @@ use phongdoc::domain::people::Role;
 use phongdoc::domain::time::Moment;
 use phongdoc::i18n::Language;
 use phongdoc::intake::{Importer, Options, Report};
+use phongdoc::preservation::findings::Findings;
+use phongdoc::preservation::fixity;
 use phongdoc::queue::JobKind;
 use phongdoc::reports::trail::Group;
 use phongdoc::web::{Server, Stop};
@@ -29,7 +31,7 @@ use super::{Client, Pack, Value, json};
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_phongdoc");
 pub const PASSWORD: &str = "một mật khẩu dài";
 
-fn at(time: &str) -> Moment {
+pub fn at(time: &str) -> Moment {
     Moment(time.parse::<jiff::Timestamp>().unwrap().as_second())
 }
 
@@ -58,12 +60,35 @@ impl Services {
             name,
         }
     }
+
+    /// SQLite and a folder, whatever the environment names.
+    pub fn none() -> Self {
+        Self { database_url: None, storage_url: None, name: String::new() }
+    }
+
+    pub fn apply(&self, config: Config) -> Config {
+        Config {
+            database_url: self.database_url.clone(),
+            storage_url: self.storage_url.clone(),
+            ..config
+        }
+    }
 }
 
 impl Drop for Services {
     fn drop(&mut self) {
-        postgres(&format!("DROP DATABASE {} WITH (FORCE)", self.name));
+        if !self.name.is_empty() {
+            postgres(&format!("DROP DATABASE {} WITH (FORCE)", self.name));
+        }
     }
+}
+
+/// A server without background work, and its address.
+pub fn serve(archive: Archive) -> (Server, String) {
+    let (app, listener) = (App::new(archive).unwrap(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let url = format!("http://{}", listener.local_addr().unwrap());
+    app.index.catch_up(&app.archive).unwrap();
+    (Server::start(Arc::new(app), listener, Stop::OnDrop).unwrap(), url)
 }
 
 pub struct Portal {
@@ -88,9 +113,7 @@ impl Portal {
         let url = format!("http://{}", listener.local_addr().unwrap());
         let data = folder.path().join("data");
         Config::create(&data, "Lưu trữ lịch sử tỉnh Thử Nghiệm", "TN", false).unwrap();
-        let mut config = Config::read(&data).unwrap();
-        config.database_url.clone_from(&services.database_url);
-        config.storage_url.clone_from(&services.storage_url);
+        let mut config = services.apply(Config::read(&data).unwrap());
         config.base_url = Some(url.clone());
         config.programs = ProgramNames {
             ffmpeg: "".into(),
@@ -128,12 +151,10 @@ impl Portal {
 
     /// Another server on the same database and storage, with its own connections, and its address.
     pub fn second_node(&self) -> (Server, String) {
-        let archive =
+        serve(
             Archive::open(self.archive().config.clone(), self.clock.clone(), PROGRAM.into())
-                .unwrap();
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let url = format!("http://{}", listener.local_addr().unwrap());
-        (Server::start(Arc::new(App::new(archive).unwrap()), listener, Stop::OnDrop).unwrap(), url)
+                .unwrap(),
+        )
     }
 
     pub fn archive(&self) -> &Archive {
@@ -157,7 +178,15 @@ impl Portal {
     }
 
     pub fn send_mail(&self) -> upkeep::JobsRun {
-        upkeep::run_jobs(self.archive(), &[JobKind::SendMail], || true).unwrap()
+        self.run(JobKind::SendMail)
+    }
+
+    pub fn run(&self, kind: JobKind) -> upkeep::JobsRun {
+        upkeep::run_jobs(self.archive(), &[kind], || true).unwrap()
+    }
+
+    pub fn check(&self) -> Findings {
+        fixity::check(self.archive(), "").unwrap()
     }
 
     pub fn sql(&self, statement: &str) {

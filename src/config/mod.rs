@@ -1,15 +1,23 @@
 //! The settings of one archive: `phongdoc.toml`, overridden by the environment.
 
+mod sections;
+
 use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use serde::Deserialize;
 
+pub use self::sections::{
+    Bank, Limits, Oidc, Preservation, ProgramNames, RequestLimits, Signing, StaffRules, Vnpay,
+};
 use crate::error::{During, Error, Result};
+use crate::storage::S3;
 use crate::{outbound, secrets, vietnamese};
 
 pub const FILE_NAME: &str = "phongdoc.toml";
+/// Lies in the data folder from the start of a restore to its end.
+pub const RESTORING: &str = "restore-unfinished";
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
 
 #[derive(Clone, Debug, Deserialize)]
@@ -27,8 +35,17 @@ pub struct Config {
     pub storage_url: Option<String>,
     pub smtp_url: Option<String>,
     pub mail_from: Option<String>,
-    /// The address that harvesters write to.
+    /// The address that readers and harvesters write to.
     pub contact_email: Option<String>,
+    pub contact_phone: Option<String>,
+    pub address: Option<String>,
+    /// A PNG, JPEG or SVG file.
+    pub logo: Option<PathBuf>,
+    /// The archive's own terms of use, in Vietnamese and in English.
+    pub terms: Option<String>,
+    pub terms_en: Option<String>,
+    /// Opens `/metrics`, and nothing else.
+    pub metrics_token: Option<String>,
     /// A TrueType file for the marks on pages, in place of Liberation Serif.
     pub font: Option<PathBuf>,
     #[serde(default)]
@@ -52,126 +69,15 @@ pub struct Config {
     pub oidc: Option<Oidc>,
     #[serde(default)]
     pub staff: StaffRules,
+    #[serde(default)]
+    pub limits: Limits,
+    #[serde(default)]
+    pub backup: Preservation,
     #[serde(skip)]
     pub data: PathBuf,
 }
 
-/// The account into which readers transfer fees.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Bank {
-    pub name: String,
-    /// The bank's six digits in NAPAS.
-    pub bin: String,
-    pub account: String,
-    pub holder: String,
-    /// Without it, the webhook takes nothing.
-    #[serde(default)]
-    pub sepay_key: String,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Vnpay {
-    pub url: String,
-    /// `vnp_TmnCode`.
-    pub terminal: String,
-    #[serde(default)]
-    pub secret: String,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Oidc {
-    /// As the sign-in page calls it.
-    pub name: String,
-    pub issuer: String,
-    pub client_id: String,
-    #[serde(default)]
-    pub client_secret: String,
-    /// The provider asks for a second factor, so staff need none here.
-    #[serde(default)]
-    pub has_second_factor: bool,
-}
-
-/// A number that is 0 turns its rule off.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct StaffRules {
-    pub second_factor: bool,
-    pub strong_passwords: bool,
-    pub lock_after: u16,
-    pub lock_hours: u16,
-    pub idle_minutes: u16,
-    pub dormant_days: u16,
-}
-
-impl Default for StaffRules {
-    fn default() -> Self {
-        Self {
-            second_factor: true,
-            strong_passwords: true,
-            lock_after: 5,
-            lock_hours: 12,
-            idle_minutes: 15,
-            dormant_days: 45,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct RequestLimits {
-    pub working_days: u8,
-    pub working_days_conditional: u8,
-    pub max_documents: u16,
-    /// Of a request for information.
-    pub max_sources: u16,
-}
-
-impl Default for RequestLimits {
-    fn default() -> Self {
-        Self { working_days: 1, working_days_conditional: 4, max_documents: 500, max_sources: 30 }
-    }
-}
-
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Signing {
-    pub p12: Option<PathBuf>,
-    /// Of the PKCS#12 file, or the token's PIN.
-    pub password: Option<String>,
-    /// A PKCS#11 library, with the labels of the token and, if it has several, of the key.
-    pub module: Option<PathBuf>,
-    pub token: String,
-    pub key: Option<String>,
-    pub timestamp_url: Option<String>,
-    /// Certificates that the timestamp authority's must lead to.
-    pub timestamp_trust: Option<PathBuf>,
-}
-
-/// Names to look for on the PATH, or absolute paths. An empty one is not used.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct ProgramNames {
-    pub ffmpeg: PathBuf,
-    pub speech: PathBuf,
-    pub office: PathBuf,
-    pub ocr: PathBuf,
-}
-
-impl Default for ProgramNames {
-    fn default() -> Self {
-        Self {
-            ffmpeg: "ffmpeg".into(),
-            speech: "espeak-ng".into(),
-            office: "soffice".into(),
-            ocr: "tesseract".into(),
-        }
-    }
-}
-
-const COMMENTED_SETTINGS: &str = include_str!("../templates/settings.toml");
+const COMMENTED_SETTINGS: &str = include_str!("../../templates/settings.toml");
 
 impl Config {
     /// Writes the settings and keys of a new archive. An existing one is never overwritten.
@@ -195,47 +101,71 @@ impl Config {
 
     /// Reads the settings file alone.
     pub fn read(data: &Path) -> Result<Self> {
-        let path = data.join(FILE_NAME);
-        let bytes = match fs::read(&path) {
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
-                let hint = "run `phongdoc init`, or name the archive's folder with --data";
-                return Err(Error::Failed(format!("no archive in {}: {hint}", data.display())));
-            }
-            other => other.during(format_args!("read {}", path.display()))?,
-        };
-        // Windows editors add a byte-order mark, and some save UTF-16.
-        let (text, _, damaged) = encoding_rs::UTF_8.decode(&bytes);
-        if damaged {
-            return Err(Error::Failed(format!(
-                "{} is not UTF-8 text: save it as UTF-8",
-                path.display()
-            )));
+        if data.join(RESTORING).exists() {
+            let hint = "run `phongdoc restore` again";
+            return Err(Error::Failed(format!("{} is half restored: {hint}", data.display())));
         }
-        let mut config: Self =
-            toml::from_str(&text).during(format_args!("read {}", path.display()))?;
+        Self::read_unfinished(data)
+    }
+
+    pub fn read_unfinished(data: &Path) -> Result<Self> {
+        let mut config: Self = toml::from_str(&text_in(data)?)
+            .during(format_args!("read {}", data.join(FILE_NAME).display()))?;
         config.name = vietnamese::tidy(&config.name);
-        config.counter = config.counter.as_deref().map(vietnamese::tidy);
-        config.data = std::path::absolute(data).during("locate the data folder")?;
-        let Self { font, announcement, schemas, inbox, signing, .. } = &mut config;
-        for path in
-            [font, announcement, schemas, inbox, &mut signing.p12, &mut signing.timestamp_trust]
-                .into_iter()
-                .flatten()
-        {
-            *path =
-                std::path::absolute(data.join(&path)).during("locate a file of the settings")?;
+        for line in [&mut config.counter, &mut config.address, &mut config.contact_phone] {
+            *line = line.as_deref().map(vietnamese::tidy).filter(|line| !line.is_empty());
         }
-        Ok(config)
+        for text in [&mut config.terms, &mut config.terms_en] {
+            *text = text.as_deref().map(vietnamese::tidy_lines).filter(|text| !text.is_empty());
+        }
+        let data = std::path::absolute(data).during("locate the data folder")?;
+        let Self { font, logo, announcement, schemas, inbox, signing, backup, .. } = &mut config;
+        let Signing { p12, timestamp_trust, .. } = signing;
+        for path in
+            [font, logo, announcement, schemas, inbox, p12, timestamp_trust].into_iter().flatten()
+        {
+            *path = data.join(&path).components().collect();
+        }
+        for place in &mut backup.destinations {
+            *place = locate(&data, place);
+        }
+        Ok(Self { data, ..config })
+    }
+
+    /// The files and folders that the settings name, and that the archive needs.
+    pub fn named_files(&self) -> impl Iterator<Item = &Path> {
+        let Self { font, logo, announcement, schemas, signing, .. } = self;
+        [font, logo, announcement, schemas, &signing.p12, &signing.timestamp_trust]
+            .into_iter()
+            .filter_map(Option::as_deref)
+    }
+
+    /// Sets or removes settings at the top of the file, and keeps the rest as it is written.
+    pub fn edit(data: &Path, changes: &[(&str, Option<&str>)]) -> Result<()> {
+        let mut settings: toml_edit::DocumentMut =
+            text_in(data)?.parse().during("read the settings")?;
+        for (name, value) in changes {
+            match value {
+                Some(value) => settings.insert(name, toml_edit::value(*value)),
+                None => settings.remove(name),
+            };
+        }
+        secrets::write_private(&data.join(FILE_NAME), settings.to_string())
     }
 
     /// Reads the settings file and lets the environment override it.
     pub fn load(data: &Path) -> Result<Self> {
-        let mut config = Self::read(data)?;
+        Self::read(data)?.with_environment()
+    }
+
+    pub fn with_environment(self) -> Result<Self> {
+        let mut config = self;
         for (variable, setting) in [
             ("PHONGDOC_BASE_URL", &mut config.base_url),
             ("PHONGDOC_DATABASE_URL", &mut config.database_url),
             ("PHONGDOC_STORAGE_URL", &mut config.storage_url),
             ("PHONGDOC_SMTP_URL", &mut config.smtp_url),
+            ("PHONGDOC_METRICS_TOKEN", &mut config.metrics_token),
             ("PHONGDOC_SIGNING_PASSWORD", &mut config.signing.password),
         ] {
             let given = [env::var(variable).ok(), setting.take()];
@@ -255,14 +185,25 @@ impl Config {
             }
         }
         check_identity(&config.name, &config.code)?;
-        config.check_partners()?;
+        config.check_sections()?;
         config.site()?;
         Ok(config)
     }
 
-    fn check_partners(&self) -> Result<()> {
+    fn check_sections(&self) -> Result<()> {
         let ensure =
             |holds, fault: &str| if holds { Ok(()) } else { Err(Error::Failed(fault.into())) };
+        ensure(self.backup.hour < 24, "backup.hour must be 0 to 23")?;
+        ensure(self.backup.keep_days > 0, "backup.keep_days must be at least 1")?;
+        // Art. 29.2.
+        ensure(
+            matches!(self.backup.check_days, 1..=1095),
+            "backup.check_days must be 1 to 1095: every file is checked within 3 years",
+        )?;
+        ensure(
+            self.metrics_token.as_ref().is_none_or(|token| token.len() >= 16),
+            "metrics_token must have at least 16 characters",
+        )?;
         if let Some(Bank { bin, account, sepay_key, .. }) = &self.bank {
             ensure(
                 bin.len() == 6 && bin.bytes().all(|byte| byte.is_ascii_digit()),
@@ -312,6 +253,30 @@ impl Config {
     pub fn link(&self, path: &str) -> Result<String> {
         Ok(format!("{}{path}", self.site()?.origin().ascii_serialization()))
     }
+}
+
+fn text_in(data: &Path) -> Result<String> {
+    let path = data.join(FILE_NAME);
+    let bytes = match fs::read(&path) {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+            let hint = "run `phongdoc init`, or name the archive's folder with --data";
+            return Err(Error::Failed(format!("no archive in {}: {hint}", data.display())));
+        }
+        other => other.during(format_args!("read {}", path.display()))?,
+    };
+    // Windows editors add a byte-order mark, and some save UTF-16.
+    match encoding_rs::UTF_8.decode(&bytes) {
+        (text, _, false) => Ok(text.into_owned()),
+        _ => Err(Error::Failed(format!("{} is not UTF-8 text: save it as UTF-8", path.display()))),
+    }
+}
+
+/// One spelling for a bucket, or for a folder as seen from `base`.
+pub fn locate(base: &Path, place: &str) -> String {
+    if place.starts_with(S3) {
+        return place.trim_end_matches('/').to_owned();
+    }
+    base.join(place).components().collect::<PathBuf>().display().to_string()
 }
 
 fn check_identity(name: &str, code: &str) -> Result<()> {

@@ -1,5 +1,7 @@
-//! Files in a folder or an S3 bucket. Originals and proofs are named by their SHA-256 and never
-//! change; everything under `derived/` can be deleted at any time.
+//! Files in a folder or an S3 bucket. Originals, proofs and copies are named by their SHA-256 and
+//! never change; the rest of `derived/` can be deleted at any time.
+
+pub mod key;
 
 use std::fs::{self, File};
 use std::io::{Read, Write};
@@ -8,69 +10,27 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::{StreamExt, TryStreamExt};
-use object_store::aws::AmazonS3Builder;
+use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
 use object_store::local::LocalFileSystem;
 use object_store::prefix::PrefixStore;
-use object_store::{ObjectStore, ObjectStoreExt, WriteMultipart};
+use object_store::{ClientConfigKey, ObjectStore, ObjectStoreExt, RetryConfig, WriteMultipart};
 use sha2::{Digest, Sha256};
 use tokio::runtime::Runtime;
 
-use crate::domain::ids::{ItemId, RoundId};
+pub use self::key::Key;
 use crate::error::{During, Error, Result};
+
+pub const FOLDER: &str = "files";
+pub const S3: &str = "s3://";
 
 /// S3 wants parts of at least 5 MiB and takes 10,000 of them.
 const PART: u64 = 8 << 20;
 /// How long a local copy of a remote original is kept for rendering.
 const LOCAL_COPY_LIFE: Duration = Duration::from_secs(3600);
 
-#[derive(Clone, Debug)]
-pub struct Key(object_store::path::Path);
-
-impl Key {
-    fn by_hash(folder: &str, sha256: &str) -> Self {
-        Self([folder, sha256.get(..2).unwrap_or("00"), sha256].into_iter().collect())
-    }
-
-    pub fn original(sha256: &str) -> Self {
-        Self::by_hash("originals", sha256)
-    }
-
-    pub fn proof(sha256: &str) -> Self {
-        Self::by_hash("proofs", sha256)
-    }
-
-    /// The folder of the marked pages made for one requested document.
-    pub fn reading_copy(item: ItemId) -> Self {
-        Self(format!("derived/reading/{item}").into())
-    }
-
-    /// The folder of the files made for one round of a request.
-    pub fn made(round: RoundId) -> Self {
-        Self(format!("derived/copies/{round}").into())
-    }
-
-    /// The folder of files that were uploaded at the desk, until they are imported or discarded.
-    pub fn delivery(token: &str) -> Self {
-        Self(format!("deliveries/{token}").into())
-    }
-
-    /// An office file as a PDF.
-    pub fn rendition(sha256: &str) -> Self {
-        Self::by_hash("derived/renditions", sha256)
-    }
-
-    pub fn file(&self, name: &str) -> Self {
-        Self(format!("{}/{name}", self.0).into())
-    }
-}
-
-impl std::fmt::Display for Key {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
 pub struct Storage {
+    /// The folder's path or the bucket's URL.
+    pub place: String,
     store: Arc<dyn ObjectStore>,
     folder: Option<LocalFileSystem>,
     local_copies: PathBuf,
@@ -78,31 +38,62 @@ pub struct Storage {
     runtime: Option<Runtime>,
 }
 
+fn bucket(place: &str) -> Result<impl ObjectStore + use<>> {
+    let (bucket, prefix) = place.split_once('/').unwrap_or((place, ""));
+    let client = AmazonS3ConfigKey::Client;
+    // The library's defaults give a whole download 30 seconds, and a dead server three minutes.
+    let retry = RetryConfig {
+        max_retries: 4,
+        retry_timeout: Duration::from_secs(10),
+        ..RetryConfig::default()
+    };
+    let builder = AmazonS3Builder::from_env()
+        .with_config(client(ClientConfigKey::Timeout), "6h")
+        .with_config(client(ClientConfigKey::ReadTimeout), "60s");
+    Ok(PrefixStore::new(builder.with_retry(retry).with_bucket_name(bucket).build()?, prefix))
+}
+
 impl Storage {
+    /// The archive's own.
     pub fn open(url: Option<&str>, data: &Path) -> Result<Self> {
-        let (store, folder): (Arc<dyn ObjectStore>, _) =
-            match url.map(|url| url.strip_prefix("s3://")) {
-                None => {
-                    let root = data.join("files");
-                    fs::create_dir_all(&root).during(format_args!("create {}", root.display()))?;
-                    let folder = LocalFileSystem::new_with_prefix(root)?.with_fsync(true);
-                    (Arc::new(folder.clone()), Some(folder))
-                }
-                Some(Some(place)) => {
-                    let (bucket, prefix) = place.split_once('/').unwrap_or((place, ""));
-                    let bucket = AmazonS3Builder::from_env().with_bucket_name(bucket).build()?;
-                    (Arc::new(PrefixStore::new(bucket, prefix)), None)
-                }
-                Some(None) => {
-                    return Err(Error::Failed(
-                        "storage_url must start with s3://; omit it for a folder".into(),
-                    ));
-                }
-            };
+        match url {
+            Some(url) if url.starts_with(S3) => Self::at(url, data),
+            Some(_) => {
+                Err(Error::Failed("storage_url must start with s3://; omit it for a folder".into()))
+            }
+            None => {
+                let root = data.join(FOLDER);
+                fs::create_dir_all(&root).during(format_args!("create {}", root.display()))?;
+                Self::in_folder(&root, data)
+            }
+        }
+    }
+
+    /// A bucket, or a folder that exists.
+    pub fn at(place: &str, data: &Path) -> Result<Self> {
+        match place.strip_prefix(S3) {
+            Some(name) => Self::new(place.to_owned(), Arc::new(bucket(name)?), None, data),
+            None => Self::in_folder(Path::new(place), data),
+        }
+    }
+
+    fn in_folder(root: &Path, data: &Path) -> Result<Self> {
+        fs::read_dir(root).during(format_args!("open {}", root.display()))?;
+        let folder = LocalFileSystem::new_with_prefix(root)?;
+        let store = Arc::new(folder.clone().with_fsync(true));
+        Self::new(root.display().to_string(), store, Some(folder), data)
+    }
+
+    fn new(
+        place: String,
+        store: Arc<dyn ObjectStore>,
+        folder: Option<LocalFileSystem>,
+        data: &Path,
+    ) -> Result<Self> {
         let runtime =
             tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
         let runtime = Some(runtime.during("start the storage thread")?);
-        Ok(Self { store, folder, local_copies: data.join("cache"), runtime })
+        Ok(Self { place, store, folder, local_copies: data.join("cache"), runtime })
     }
 
     fn wait<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
@@ -114,6 +105,12 @@ impl Storage {
 
     pub fn put(&self, key: &Key, bytes: Vec<u8>) -> Result<()> {
         self.wait(async { Ok(self.store.put(&key.0, bytes.into()).await.map(drop)?) })
+    }
+
+    /// Does not wait for the disk, so a power cut may leave the file cut short.
+    pub fn put_disposable(&self, key: &Key, bytes: Vec<u8>) -> Result<()> {
+        let Some(folder) = &self.folder else { return self.put(key, bytes) };
+        self.wait(async { Ok(folder.put(&key.0, bytes.into()).await.map(drop)?) })
     }
 
     /// Stores a file of any size, a part at a time.
@@ -186,10 +183,15 @@ impl Storage {
     }
 
     pub fn sha256(&self, key: &Key) -> Result<Option<String>> {
+        self.copy_into(key, std::io::sink())
+    }
+
+    /// Returns the SHA-256 of what was copied, if there is such a file.
+    pub fn copy_into(&self, key: &Key, mut out: impl Write) -> Result<Option<String>> {
         let mut hash = Sha256::new();
         let found = self.stream(key, |piece| {
             hash.update(piece);
-            Ok(())
+            out.write_all(piece)
         })?;
         Ok(found.then(|| hex::encode(hash.finalize())))
     }
@@ -198,7 +200,8 @@ impl Storage {
         self.wait(async { Ok(self.store.get_range(&key.0, range).await?.into()) })
     }
 
-    /// Where another process can read a file, if there is one. One in a bucket is fetched first.
+    /// Where another process can read a file, if there is one. One in a bucket is fetched first,
+    /// and counts as absent if it is damaged: no node may keep a copy that outlives the repair.
     pub fn local(&self, key: &Key) -> Result<Option<PathBuf>> {
         if let Some(folder) = &self.folder {
             return Ok(Some(folder.path_to_filesystem(&key.0)?).filter(|path| path.is_file()));
@@ -210,9 +213,10 @@ impl Storage {
             .and_then(|file| file.set_modified(std::time::SystemTime::now()));
         if touched.is_err() {
             crate::secrets::create_private_folder(&self.local_copies)?;
-            let mut copy =
+            let copy =
                 tempfile::NamedTempFile::new_in(&self.local_copies).during("make a local copy")?;
-            if !self.stream(key, |piece| copy.write_all(piece))? {
+            let found = self.copy_into(key, &copy)?;
+            if found.is_none_or(|hash| key.checksum().is_some_and(|wanted| wanted != hash)) {
                 return Ok(None);
             }
             copy.persist(&path).during("keep a local copy")?;
@@ -243,6 +247,18 @@ impl Storage {
         }
     }
 
+    /// The folders and the files that lie right within a folder, in order.
+    pub fn list(&self, folder: &Key) -> Result<(Vec<Key>, Vec<Key>)> {
+        let listed =
+            self.wait(async { Ok(self.store.list_with_delimiter(Some(&folder.0)).await?) })?;
+        let files = listed.objects.into_iter().map(|file| file.location).collect();
+        let [folders, files] = [listed.common_prefixes, files].map(|mut paths| {
+            paths.sort();
+            paths.into_iter().map(Key).collect()
+        });
+        Ok((folders, files))
+    }
+
     pub fn count(&self, folder: &Key) -> Result<usize> {
         self.wait(async {
             Ok(self.store.list(Some(&folder.0)).try_fold(0, async |n, _| Ok(n + 1)).await?)
@@ -265,7 +281,7 @@ impl Storage {
         })?;
         if let Some(local) = &self.folder {
             // An empty directory that stays behind does no harm.
-            fs::remove_dir(local.path_to_filesystem(&folder.0)?).ok();
+            fs::remove_dir_all(local.path_to_filesystem(&folder.0)?).ok();
         }
         Ok(())
     }

@@ -1,4 +1,6 @@
-//! Marked pages for a reader with a running grant, and for staff who are deciding (art. 37).
+//! Who may see a document's pages: a reader with a running grant, and staff who are deciding (art. 37).
+
+pub mod pages;
 
 use serde_json::{Value, json};
 
@@ -7,16 +9,16 @@ use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::catalogue::content::{self, File};
 use crate::db::Tx;
-use crate::domain::ids::{ItemId, RecordId};
+use crate::domain::ids::RecordId;
 use crate::domain::named_enum;
 use crate::domain::time::HOUR;
 use crate::domain::workflow::{ItemState, Party};
 use crate::error::{Error, Kind, Result};
-use crate::media::{self, Marks, PlacedWord, Size};
-use crate::originals;
+use crate::media::{self, PlacedWord};
 use crate::requests::{Item, Request, RequestKind};
 use crate::sandbox::Page;
 use crate::storage::Key;
+use crate::{damage, originals};
 
 /// Turning pages is recorded as one sitting for this long.
 const SITTING: i64 = HOUR;
@@ -123,10 +125,11 @@ pub fn admit(archive: &Archive, target: &Target) -> Result<(Request, Item)> {
 }
 
 fn locate(archive: &Archive, item: &Item, number: i32) -> Result<(File, usize)> {
-    archive
-        .db
-        .read(|tx| content::locate_page(tx, &item.record, number))?
-        .ok_or_else(Error::not_found)
+    archive.db.read(|tx| {
+        let (file, index) =
+            content::locate_page(tx, &item.record, number)?.ok_or_else(Error::not_found)?;
+        damage::require_sound(tx, &Key::original(&file.sha256)).map(|()| (file, index))
+    })
 }
 
 /// The words of a page, from 1: its own, and those that OCR saw.
@@ -143,42 +146,6 @@ pub fn placed_words(archive: &Archive, target: &Target, number: i32) -> Result<V
     Ok(words)
 }
 
-/// One page, from 1, as a JPEG.
-pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Result<Vec<u8>> {
-    let (request, item) = admit(archive, target)?;
-    let (file, index) = locate(archive, &item, number)?;
-
-    // A preview has no end date on which it would be deleted, so it is not kept.
-    let key = (target.ground == Ground::Read)
-        .then(|| Key::reading_copy(item.id).file(&format!("{}-{index}-{size}.jpg", file.sha256)));
-    if let Some(kept) = key.as_ref().map(|key| archive.storage.get(key)).transpose()?.flatten() {
-        return Ok(kept);
-    }
-    let (path, media_type) = originals::as_pages(archive, &file)?;
-    let page = Page { path, media_type, index };
-    let reader = reader_line(target.user, &request);
-    let image = archive.sandbox.draw(page, size, marks(archive, reader))?.map_err(|fault| {
-        tracing::error!(record = %item.record.id, page = number, %fault, "a page cannot be drawn");
-        Error::refused(Kind::Invalid, "page_unreadable")
-    })?;
-    if let Some(Err(error)) = key.map(|key| archive.storage.put(&key, image.clone())) {
-        tracing::warn!(%error, "a marked page is served but not kept");
-    }
-    Ok(image)
-}
-
 pub fn reader_line(user: &User, request: &Request) -> String {
     format!("{} · {}", user.number.as_deref().unwrap_or_default(), request.code)
-}
-
-pub fn marks(archive: &Archive, reader: String) -> Marks {
-    Marks { archive: archive.config.name.clone(), reader, font: archive.config.font.clone() }
-}
-
-/// Art. 37.5. The original and the request stay.
-pub fn delete_copy(archive: &Archive, item: ItemId) -> Result<()> {
-    archive.storage.delete_folder(&Key::reading_copy(item))?;
-    archive.db.write(|tx| {
-        audit::record(tx, None, "reading_copy_deleted", Subject::Archive, json!({ "item": item }))
-    })
 }

@@ -1,0 +1,130 @@
+//! `cargo bench --bench pages -- PDF…`: marked pages over HTTP, beside pdftoppm and pypdfium2 at the
+//! same size and JPEG quality; then start-up and idle memory. Linux only.
+
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    reason = "a panic ends a benchmark"
+)]
+
+#[allow(dead_code, reason = "the other benchmarks use the rest")]
+mod common;
+#[allow(dead_code, unused_imports, reason = "the tests use the rest")]
+#[path = "../tests/suite/support/mod.rs"]
+mod support;
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use common::{median, resident, seconds};
+use phongdoc::storage::Key;
+use support::*;
+
+const ROUNDS: usize = 9;
+const PAGES: i64 = 3;
+
+/// With the document open and Python running, as a server would keep them.
+const PDFIUM: &str = "
+import io, statistics, sys, time, pypdfium2
+document, pages, rounds = pypdfium2.PdfDocument(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
+def draw(index):
+    start, page = time.perf_counter(), document[index]
+    page.render(scale=1754 / max(page.get_size())).to_pil().save(io.BytesIO(), 'JPEG', quality=80)
+    page.close()
+    return time.perf_counter() - start
+print(statistics.median(sum(map(draw, range(pages))) / pages for _ in range(rounds)))
+";
+
+fn output(command: &mut Command) -> Vec<u8> {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+fn compare(portal: &Portal, number: usize, path: &Path) {
+    let (bytes, code) = (std::fs::read(path).unwrap(), format!("P.{number}.0000001"));
+    let drawn = Key::pages(&copies::sha256(&bytes));
+    portal.import(&Pack::alone(
+        &format!("P.{number}"),
+        Doc::of_file("Tệp", "a.pdf", bytes).with("mode", "01"),
+    ));
+    let pages = portal.record(&code)["pages"].as_i64().unwrap().min(PAGES);
+    let [first, second] = ["reader", "other"].map(|who| {
+        let case = Case::of(portal, who, portal.try_ask(who, &[&code]));
+        case.approve(&[&code]);
+        (portal.api(who), format!("{}/records/{}/pages", case.path, id(&code)))
+    });
+    let ours = |(client, address): &(Client, String), page| {
+        client.get(&format!("{address}/{page}")).is(200).body
+    };
+    let poppler = |page: i64| {
+        let options = format!("-f {page} -l {page} -scale-to 1754 -jpeg -jpegopt quality=80");
+        output(Command::new("pdftoppm").args(options.split(' ')).arg(path))
+    };
+    let each = |draw: &dyn Fn(i64) -> Vec<u8>| {
+        seconds(|| (1..=pages).for_each(|page| drop(draw(page)))) / pages as f64
+    };
+    let round = |_| {
+        portal.archive().storage.delete_folder(&drawn).unwrap();
+        [
+            each(&poppler),
+            each(&|page| ours(&first, page)),
+            each(&|page| ours(&second, page)),
+            each(&|page| ours(&second, page)),
+        ]
+    };
+    let rounds: Vec<[f64; 4]> = (0..ROUNDS).map(round).collect();
+    let [poppler_ms, new, seen, again] =
+        [0, 1, 2, 3].map(|at| 1000.0 * median(rounds.iter().map(|it| it[at]).collect()));
+    let pdfium = output(
+        Command::new("python3")
+            .args(["-c", PDFIUM])
+            .arg(path)
+            .args([pages.to_string(), ROUNDS.to_string()]),
+    );
+    let pdfium = 1000.0 * String::from_utf8(pdfium).unwrap().trim().parse::<f64>().unwrap();
+    let (name, sizes) = (
+        path.file_stem().unwrap().display(),
+        [ours(&first, 1), poppler(1)].map(|it| it.len() / 1000),
+    );
+    println!(
+        "| {name} | {poppler_ms:.0} | {pdfium:.0} | {new:.0} | {seen:.1} | {again:.1} | {} / {} |",
+        sizes[0], sizes[1]
+    );
+    std::fs::write(
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.jpg")),
+        ours(&first, 1),
+    )
+    .unwrap();
+}
+
+fn at_rest() {
+    let operator = Operator::new();
+    operator.start("demo", 5).stop();
+    let start = |_| {
+        let mut server = None;
+        let time = seconds(|| server = Some(operator.start("serve", 1)));
+        server.unwrap().stop();
+        time
+    };
+    let start = median((0..5).map(start).collect());
+    let server = operator.start("serve", 1);
+    Client::new(&server.url, None).get("/search?q=quyet+dinh").is(200);
+    std::thread::sleep(Duration::from_secs(5));
+    println!(
+        "The demo: ready in {start:.2} s; {} MB resident when idle",
+        resident(&server.child.id().to_string()) / 1000
+    );
+}
+
+fn main() {
+    let portal = Portal::configured(|config| config.limits.pages_per_minute = 0);
+    println!(
+        "| File | pdftoppm | pdfium | Never seen | New reader | Repeated | kB, ours / pdftoppm |"
+    );
+    let paths = std::env::args().skip(1).filter(|argument| !argument.starts_with("--"));
+    paths.enumerate().for_each(|(number, path)| compare(&portal, number, Path::new(&path)));
+    at_rest();
+}

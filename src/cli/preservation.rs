@@ -1,0 +1,176 @@
+//! `phongdoc check`, `backup`, `restore`, `move` and `load-database`.
+
+use std::path::Path;
+
+use super::{program, say};
+use crate::archive::Archive;
+use crate::clock::Clock;
+use crate::config::{self, Config};
+use crate::db::{Db, dump};
+use crate::error::{During, Error, Result};
+use crate::preservation::findings::{Findings, Part};
+use crate::preservation::snapshots::Destination;
+use crate::preservation::{backup, fixity, relocate, repair, restore};
+
+#[derive(clap::Args)]
+struct Operator {
+    /// Your name, for the printed form
+    #[arg(long, value_name = "NAME", default_value = "", hide_default_value = true)]
+    by: String,
+}
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// Replace damaged files from the backups
+    #[arg(long)]
+    repair: bool,
+    /// A backup to try first
+    #[arg(long, value_name = "SRC", requires = "repair")]
+    from: Option<String>,
+    #[command(flatten)]
+    operator: Operator,
+}
+
+#[derive(clap::Args)]
+pub struct Backup {
+    /// A folder, or s3://bucket/prefix
+    #[arg(value_name = "DEST")]
+    destination: String,
+    /// Also read back the files that earlier backups wrote, and replace what is damaged
+    #[arg(long)]
+    full: bool,
+    #[command(flatten)]
+    operator: Operator,
+}
+
+#[derive(clap::Args)]
+pub struct Restore {
+    /// What was given to `backup`
+    #[arg(value_name = "SRC")]
+    source: String,
+    /// Only name its snapshots
+    #[arg(long)]
+    list: bool,
+    /// [default: the newest]
+    #[arg(long, value_name = "NAME")]
+    snapshot: Option<String>,
+    /// Into SQLite and a folder, though the saved settings name PostgreSQL or S3
+    #[arg(long)]
+    local: bool,
+    /// Why, for the printed form
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    reason: String,
+    #[command(flatten)]
+    operator: Operator,
+}
+
+#[derive(clap::Args)]
+pub struct Move {
+    /// An empty database
+    #[arg(long, env = "PHONGDOC_DATABASE_URL", hide_env_values = true, value_name = "URL")]
+    database_url: String,
+    /// s3://bucket/prefix; without it the files stay where they are
+    #[arg(long, env = "PHONGDOC_STORAGE_URL", value_name = "URL")]
+    storage_url: Option<String>,
+}
+
+fn locate(place: &str) -> Result<String> {
+    if place.trim().is_empty() || (place.contains("://") && !place.starts_with(crate::storage::S3))
+    {
+        return Err(Error::Failed(format!("{place:?} is neither a folder nor s3://bucket/prefix")));
+    }
+    Ok(config::locate(&std::env::current_dir().during("find the current folder")?, place))
+}
+
+fn require_sound(findings: &Findings) -> Result<()> {
+    findings.faults().iter().try_for_each(say)?;
+    match findings.faulty() {
+        0 => Ok(()),
+        count => Err(Error::Failed(format!("faults found: {count}"))),
+    }
+}
+
+pub fn check(archive: &Archive, Check { repair, from, operator }: Check) -> Result<()> {
+    let from = from.as_deref().map(locate).transpose()?;
+    let mut findings = fixity::check(archive, &operator.by)?;
+    if repair && findings.faulty() > 0 {
+        for (key, outcome) in repair::all(archive, from, &operator.by)? {
+            say(outcome.map_or_else(|error| error.to_string(), |()| format!("{key} is repaired")))?;
+        }
+        findings = fixity::check(archive, &operator.by)?;
+    }
+    require_sound(&findings)?;
+    say(format_args!(
+        "Files intact: {}\nAudit rows intact: {}",
+        findings.sound_files(),
+        findings.sound(Part::Audit)
+    ))
+}
+
+pub fn back_up(archive: &Archive, Backup { destination, full, operator }: &Backup) -> Result<()> {
+    let place = &locate(destination)?;
+    let order =
+        backup::Order { place, is_full: *full, operator: Some(&operator.by), go_on: &|| true };
+    let backup::Made { run, copied } = backup::make(archive, &order)?;
+    say(format_args!(
+        "Snapshot: {}\nRows: {}\nFiles: {}\nFiles copied and read back: {copied}",
+        run.snapshot,
+        run.findings.sound(Part::Database),
+        run.findings.sound_files(),
+    ))?;
+    archive.db.write(|tx| run.log(tx))?;
+    require_sound(&run.findings)
+}
+
+pub fn restore(data: &Path, arguments: &Restore) -> Result<()> {
+    let source = &locate(&arguments.source)?;
+    if arguments.list {
+        return Destination::open(source, data)?.finished()?.iter().try_for_each(say);
+    }
+    let order = restore::Order {
+        source,
+        snapshot: arguments.snapshot.as_deref(),
+        is_local: arguments.local,
+        operator: &arguments.operator.by,
+        reason: &arguments.reason,
+        complete: &Config::with_environment,
+    };
+    let restore::Restored { run, outside } =
+        restore::restore(data, &order, Clock::default(), program()?)?;
+    say(format_args!(
+        "Restored snapshot {}\nRows: {}\nFiles intact: {}",
+        run.snapshot,
+        run.findings.sound(Part::Database),
+        run.findings.sound_files(),
+    ))?;
+    if let Some(folder) = outside {
+        eprintln!(
+            "Files that the settings name outside the data folder are in {}.",
+            folder.display()
+        );
+    }
+    require_sound(&run.findings)
+}
+
+pub fn relocate(data: &Path, Move { database_url, storage_url }: &Move) -> Result<()> {
+    // The environment names where it goes, so only the file says where it is.
+    let archive = Archive::open(Config::read(data)?, Clock::default(), program()?)?;
+    let bucket = storage_url.as_deref().filter(|url| !url.is_empty());
+    let relocate::Moved { findings, former } = relocate::relocate(archive, database_url, bucket)?;
+    say(format_args!(
+        "Rows moved: {}\nFiles copied and read back: {}",
+        findings.sound(Part::Database),
+        findings.sound_files()
+    ))?;
+    let files = if bucket.is_some() { " and the folder files/ beside it" } else { "" };
+    eprintln!(
+        "The settings name the new place. After `phongdoc check` and a backup, delete {}{files}.",
+        former.display()
+    );
+    Ok(())
+}
+
+pub fn load_database(data: &Path, file: &Path) -> Result<()> {
+    let db = Db::connect(Config::load(data)?.database_url.as_deref(), data, Clock::default())?;
+    say(format_args!("Rows: {}", db.write(|tx| dump::load(tx, file))?))
+}

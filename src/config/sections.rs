@@ -1,0 +1,151 @@
+//! The sections of the settings file, and their defaults.
+
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+/// The account into which readers transfer fees.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Bank {
+    pub name: String,
+    /// The bank's six digits in NAPAS.
+    pub bin: String,
+    pub account: String,
+    pub holder: String,
+    /// Without it, the webhook takes nothing.
+    #[serde(default)]
+    pub sepay_key: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Vnpay {
+    pub url: String,
+    /// `vnp_TmnCode`.
+    pub terminal: String,
+    #[serde(default)]
+    pub secret: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Oidc {
+    /// As the sign-in page calls it.
+    pub name: String,
+    pub issuer: String,
+    pub client_id: String,
+    #[serde(default)]
+    pub client_secret: String,
+    /// The provider asks for a second factor, so staff need none here.
+    #[serde(default)]
+    pub has_second_factor: bool,
+}
+
+/// A number that is 0 turns its rule off.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct StaffRules {
+    pub second_factor: bool,
+    pub strong_passwords: bool,
+    pub lock_after: u16,
+    pub lock_hours: u16,
+    pub idle_minutes: u16,
+    pub dormant_days: u16,
+}
+
+impl Default for StaffRules {
+    fn default() -> Self {
+        Self {
+            second_factor: true,
+            strong_passwords: true,
+            lock_after: 5,
+            lock_hours: 12,
+            idle_minutes: 15,
+            dormant_days: 45,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RequestLimits {
+    pub working_days: u8,
+    pub working_days_conditional: u8,
+    pub max_documents: u16,
+    /// Of a request for information.
+    pub max_sources: u16,
+}
+
+impl Default for RequestLimits {
+    fn default() -> Self {
+        Self { working_days: 1, working_days_conditional: 4, max_documents: 500, max_sources: 30 }
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Signing {
+    pub p12: Option<PathBuf>,
+    /// Of the PKCS#12 file, or the token's PIN.
+    pub password: Option<String>,
+    /// A PKCS#11 library, with the labels of the token and, if it has several, of the key.
+    pub module: Option<PathBuf>,
+    pub token: String,
+    pub key: Option<String>,
+    pub timestamp_url: Option<String>,
+    /// Certificates that the timestamp authority's must lead to.
+    pub timestamp_trust: Option<PathBuf>,
+}
+
+/// Names to look for on the PATH, or absolute paths. An empty one is not used.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ProgramNames {
+    pub ffmpeg: PathBuf,
+    pub speech: PathBuf,
+    pub office: PathBuf,
+    pub ocr: PathBuf,
+}
+
+impl Default for ProgramNames {
+    fn default() -> Self {
+        Self {
+            ffmpeg: "ffmpeg".into(),
+            speech: "espeak-ng".into(),
+            office: "soffice".into(),
+            ocr: "tesseract".into(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Limits {
+    /// For each account, on each node; 0 for no limit.
+    pub pages_per_minute: u16,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { pages_per_minute: 180 }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Preservation {
+    /// Folders, or `s3://bucket/prefix`.
+    pub destinations: Vec<String>,
+    /// In Vietnam, from which each day's backups and check are due.
+    pub hour: u8,
+    pub keep_days: u16,
+    /// Every file is read once in so many days.
+    pub check_days: u16,
+}
+
+impl Default for Preservation {
+    fn default() -> Self {
+        Self { destinations: Vec::new(), hour: 1, keep_days: 90, check_days: 90 }
+    }
+}

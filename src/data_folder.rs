@@ -1,0 +1,82 @@
+//! A node's own folder: who is using it, its scratch space, and how much room it has.
+
+use std::fs::{self, File};
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::config::Config;
+use crate::db::SQLITE_FILE;
+use crate::error::{During, Error, Result};
+use crate::secrets;
+
+const SCRATCH: &str = "tmp";
+const LEAST_FREE_BYTES: i64 = 1 << 30;
+
+/// Held by each process that has the archive open. The system lets go of it when one is killed.
+pub struct Presence(File);
+
+impl Presence {
+    /// The first to come clears what killed processes have left behind.
+    pub fn announce(data: &Path) -> Result<Self> {
+        let path = data.join("in-use.lock");
+        let locking = format!("lock {}", path.display());
+        let presence = Self(File::create(&path).during(&locking)?);
+        if presence.take_alone() {
+            fs::remove_dir_all(data.join(SCRATCH)).ok();
+        }
+        presence.0.lock_shared().during(&locking).map(|()| presence)
+    }
+
+    /// Keeps every other process waiting from now on. False if one is already there.
+    pub fn take_alone(&self) -> bool {
+        self.0.try_lock().is_ok()
+    }
+}
+
+/// A folder for work in progress, removed when dropped.
+pub fn scratch(data: &Path) -> Result<tempfile::TempDir> {
+    let parent = data.join(SCRATCH);
+    secrets::create_private_folder(&parent)?;
+    tempfile::tempdir_in(&parent).during(format_args!("write in {}", parent.display()))
+}
+
+/// An archive that has lost its SQLite file must not start again as an empty one.
+pub fn require_database(config: &Config) -> Result<()> {
+    let path = config.data.join(SQLITE_FILE);
+    let holds_files = config.data.join("files/originals").exists() && config.storage_url.is_none();
+    if config.database_url.is_some() || !holds_files || path.metadata().is_ok_and(|it| it.len() > 0)
+    {
+        return Ok(());
+    }
+    Err(Error::Failed(format!(
+        "{} is missing, though the archive has files: put it back, set database_url, or run `phongdoc restore` in a new folder",
+        path.display()
+    )))
+}
+
+/// In bytes.
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+pub struct Disk {
+    pub free: i64,
+    pub size: i64,
+}
+
+impl Disk {
+    #[cfg(unix)]
+    pub fn of(path: &Path) -> Option<Self> {
+        let disk = rustix::fs::statvfs(path).ok()?;
+        let bytes = |blocks: u64| i64::try_from(blocks.saturating_mul(disk.f_frsize)).ok();
+        Some(Self { free: bytes(disk.f_bavail)?, size: bytes(disk.f_blocks)? })
+    }
+
+    #[cfg(not(unix))]
+    pub fn of(_: &Path) -> Option<Self> {
+        None
+    }
+
+    pub fn is_low(self) -> bool {
+        self.free < LEAST_FREE_BYTES.max(self.size / 20)
+    }
+}

@@ -1,0 +1,76 @@
+//! Brings a database up to this version's schema, after a safety copy, and refuses a newer one.
+
+use std::path::Path;
+
+use diesel::backend::Backend;
+use diesel::migration::MigrationSource;
+use diesel::sqlite::Sqlite;
+use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
+
+use super::{AnyConnection, Tx, dump, tables};
+use crate::error::{During, Error, Result};
+use crate::secrets;
+
+/// Both folders have the same versions.
+const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
+const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
+
+pub fn known() -> Result<Vec<String>> {
+    let all = MigrationSource::<Sqlite>::migrations(&SQLITE).during("list the migrations")?;
+    let mut versions: Vec<String> = all.iter().map(|it| it.name().version().to_string()).collect();
+    versions.sort();
+    Ok(versions)
+}
+
+/// None in a database that has never held an archive.
+pub fn applied(tx: &mut Tx) -> Result<Vec<String>> {
+    if !tables::names(tx)?.iter().any(|name| name == tables::VERSIONS) {
+        return Ok(Vec::new());
+    }
+    tables::texts(tx, &format!("SELECT version AS text FROM {} ORDER BY 1", tables::VERSIONS))
+}
+
+/// Those that this version has and `held` lacks.
+pub fn pending(held: &[String]) -> Result<Vec<String>> {
+    let mut known = known()?;
+    if let Some(newer) = held.iter().find(|version| !known.contains(version)) {
+        return Err(Error::Failed(format!(
+            "the database has schema {newer}, from a newer phongdoc than this one ({}): run that version or a later one",
+            env!("CARGO_PKG_VERSION")
+        )));
+    }
+    known.retain(|version| !held.contains(version));
+    Ok(known)
+}
+
+pub fn apply(tx: &mut Tx, versions: &[String]) -> Result<()> {
+    fn run<DB: Backend>(
+        conn: &mut impl MigrationHarness<DB>,
+        source: EmbeddedMigrations,
+        versions: &[String],
+    ) -> diesel::migration::Result<()> {
+        let mut pending = conn.pending_migrations(source)?;
+        pending.retain(|it| versions.contains(&it.name().version().to_string()));
+        conn.run_migrations(&pending).map(drop)
+    }
+    match tx.conn {
+        AnyConnection::Postgres(conn) => run(conn, POSTGRES, versions),
+        AnyConnection::Sqlite(conn) => run(conn, SQLITE, versions),
+    }
+    .during("migrate the database")
+}
+
+/// The copy and the migrations share one turn of the writers, so the copy lacks nothing.
+pub(super) fn upgrade(tx: &mut Tx, data: &Path) -> Result<()> {
+    let held = applied(tx)?;
+    let pending = pending(&held)?;
+    let Some(next) = pending.first() else { return Ok(()) };
+    if !held.is_empty() {
+        let folder = data.join("upgrades");
+        secrets::create_private_folder(&folder)?;
+        let copy = folder.join(format!("before-{next}-{}.jsonl.gz", tx.now.in_file_name()));
+        dump::write(tx, &copy)?;
+        tracing::info!(copy = %copy.display(), "the database is saved, and will be migrated");
+    }
+    apply(tx, &pending)
+}

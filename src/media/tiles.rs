@@ -1,0 +1,337 @@
+//! JPEGs whose parts can be replaced. A restart marker after every few blocks makes each such tile
+//! decodable by itself (ITU-T T.81, 4.10), so tiles can be taken out, stacked into a narrow image for
+//! an ordinary codec, and put back. Blank tiles are encoded once, and a mark costs only the tiles
+//! that it touches.
+
+use image::{DynamicImage, ImageFormat};
+use jpeg_encoder::{ColorType, Encoder, ImageBuffer, JpegColorType, SamplingFactor};
+
+use super::Fault;
+use super::picture::JPEG_QUALITY;
+
+/// The side of a minimum coded unit, with colour at half resolution.
+const UNIT: usize = 16;
+const MOST_UNITS: usize = 8;
+/// So that a stack stays in the processor's cache.
+const TILES_PER_STACK: usize = 128;
+const FRAME: u8 = 0xC0;
+const SCAN: u8 = 0xDA;
+const FIRST_RESTART: u8 = 0xD0;
+const END: [u8; 2] = [0xFF, 0xD9];
+
+/// A change to one pixel.
+#[derive(Clone, Copy)]
+pub struct Dab {
+    pub x: u32,
+    pub y: u32,
+    pub colour: [u8; 3],
+    pub opacity: u8,
+}
+
+impl Dab {
+    pub fn apply(&self, pixel: &mut [u8; 3]) {
+        let opacity = u32::from(self.opacity);
+        for (held, new) in pixel.iter_mut().zip(self.colour) {
+            *held =
+                ((u32::from(*held) * (255 - opacity) + u32::from(new) * opacity + 127) / 255) as u8;
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Grid {
+    width: usize,
+    height: usize,
+    /// In pixels. A whole number of tiles fills a row.
+    tile_width: usize,
+    columns: usize,
+    rows: usize,
+}
+
+impl Grid {
+    fn new(width: usize, height: usize) -> Self {
+        let units = width.div_ceil(UNIT);
+        let each = (1..=MOST_UNITS).rfind(|each| units.is_multiple_of(*each)).unwrap_or(1);
+        Self {
+            width,
+            height,
+            tile_width: each * UNIT,
+            columns: units / each,
+            rows: height.div_ceil(UNIT),
+        }
+    }
+}
+
+/// A JPEG of this module's, in pieces.
+struct Pieces<'a> {
+    /// Up to the first tile.
+    head: &'a [u8],
+    /// Where the head states the height and the width.
+    size_at: usize,
+    tiles: Vec<&'a [u8]>,
+}
+
+fn number_at(bytes: &[u8], at: usize) -> Option<usize> {
+    Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?).into())
+}
+
+fn broken() -> Fault {
+    Fault("a drawn page is not in tiles".into())
+}
+
+impl<'a> Pieces<'a> {
+    fn of(jpeg: &'a [u8]) -> Option<Self> {
+        let (mut at, mut size_at, mut marker) = (2, None, 0);
+        while marker != SCAN {
+            marker = *jpeg.get(at + 1)?;
+            size_at = size_at.or((marker == FRAME).then_some(at + 5));
+            at += 2 + number_at(jpeg, at + 2)?;
+        }
+        let (head, data) = jpeg.split_at_checked(at)?;
+        let (mut tiles, mut start) = (Vec::new(), 0);
+        // Within a tile, 0xFF is always followed by 0.
+        for end in memchr::memchr_iter(0xFF, data).filter(|at| data.get(at + 1) != Some(&0)) {
+            tiles.push(data.get(start..end)?);
+            start = end + 2;
+        }
+        Some(Self { head, size_at: size_at?, tiles })
+    }
+
+    fn grid(&self) -> Option<Grid> {
+        let grid =
+            Grid::new(number_at(self.head, self.size_at + 2)?, number_at(self.head, self.size_at)?);
+        (grid.columns * grid.rows == self.tiles.len()).then_some(grid)
+    }
+
+    /// A JPEG with this head, and the given size and tiles.
+    fn join(&self, width: usize, height: usize, tiles: &[&[u8]]) -> Result<Vec<u8>, Fault> {
+        let mut jpeg = Vec::with_capacity(
+            self.head.len() + tiles.iter().map(|it| it.len() + 2).sum::<usize>(),
+        );
+        jpeg.extend(self.head);
+        let size = [side(height)?.to_be_bytes(), side(width)?.to_be_bytes()];
+        jpeg.splice(self.size_at..self.size_at + 4, size.into_iter().flatten());
+        for (tile, restart) in tiles.iter().zip((0..8).cycle()) {
+            jpeg.extend(*tile);
+            jpeg.extend([0xFF, FIRST_RESTART + restart]);
+        }
+        jpeg.splice(jpeg.len() - 2.., END);
+        Ok(jpeg)
+    }
+}
+
+fn side(pixels: usize) -> Result<u16, Fault> {
+    u16::try_from(pixels).map_err(Fault::damaged)
+}
+
+/// Grey pixels in a colour JPEG, which the marks need.
+struct Grey<'a>(&'a [u8], u16, u16);
+
+impl ImageBuffer for Grey<'_> {
+    fn get_jpeg_color_type(&self) -> JpegColorType {
+        JpegColorType::Ycbcr
+    }
+
+    fn width(&self) -> u16 {
+        self.1
+    }
+
+    fn height(&self) -> u16 {
+        self.2
+    }
+
+    fn fill_buffers(&self, y: u16, [light, blue, red, _]: &mut [Vec<u8>; 4]) {
+        light.extend(self.0.chunks(self.1.into()).nth(y.into()).unwrap_or_default());
+        blue.resize(light.len(), 128);
+        red.resize(light.len(), 128);
+    }
+}
+
+/// Tiles that lie one below the other.
+fn encode_stack(pixels: &[u8], tile_width: usize, channels: usize) -> Result<Vec<u8>, Fault> {
+    let (width, height) = (side(tile_width)?, side(pixels.len() / channels / tile_width)?);
+    let mut jpeg = Vec::new();
+    let mut encoder = Encoder::new(&mut jpeg, JPEG_QUALITY);
+    encoder.set_sampling_factor(SamplingFactor::F_2_2);
+    encoder.set_restart_interval(side(tile_width / UNIT)?);
+    match channels {
+        1 => encoder.encode_image(Grey(pixels, width, height)),
+        3 => encoder.encode(pixels, width, height, ColorType::Rgb),
+        _ => encoder.encode(pixels, width, height, ColorType::Rgba),
+    }
+    .map_err(Fault::damaged)?;
+    Ok(jpeg)
+}
+
+/// The image has 8 bits a channel, and is opaque.
+pub fn encode(image: &DynamicImage) -> Result<Vec<u8>, Fault> {
+    let grid = Grid::new(image.width() as usize, image.height() as usize);
+    let channels = usize::from(image.color().channel_count());
+    let (lines, tile_line) = (
+        image.as_bytes().chunks(grid.width * channels).collect::<Vec<_>>(),
+        grid.tile_width * channels,
+    );
+    let white = vec![u8::MAX; tile_line];
+    // The first tile of the first stack is the blank one.
+    let (mut stack, mut stacks, mut stacked) = (white.repeat(UNIT), Vec::new(), 0);
+    let mut places = Vec::new();
+    for band in lines.chunks(UNIT) {
+        for column in 0..grid.columns {
+            let parts = band.iter().filter_map(|line| line.chunks(tile_line).nth(column));
+            if parts.clone().all(|part| white.starts_with(part)) {
+                places.push(0);
+                continue;
+            }
+            if stack.len() == TILES_PER_STACK * UNIT * tile_line {
+                stacks.push(encode_stack(&stack, grid.tile_width, channels)?);
+                stack.clear();
+            }
+            // Past the image's edges, its last line and its last pixel are repeated.
+            for part in parts.clone().chain(parts.rev().take(1).cycle()).take(UNIT) {
+                stack.extend(part);
+                (part.len()..tile_line)
+                    .step_by(channels)
+                    .for_each(|_| stack.extend_from_within(stack.len() - channels..));
+            }
+            stacked += 1;
+            places.push(stacked);
+        }
+    }
+    stacks.push(encode_stack(&stack, grid.tile_width, channels)?);
+    let pieces: Vec<Pieces> =
+        stacks.iter().map(|it| Pieces::of(it)).collect::<Option<_>>().ok_or_else(broken)?;
+    let encoded: Vec<&[u8]> = pieces.iter().flat_map(|it| it.tiles.iter().copied()).collect();
+    let tiles: Vec<&[u8]> = places
+        .iter()
+        .map(|place| encoded.get(*place).copied())
+        .collect::<Option<_>>()
+        .ok_or_else(broken)?;
+    pieces.first().ok_or_else(broken)?.join(grid.width, grid.height, &tiles)
+}
+
+/// False for a file that was cut short.
+pub fn is_whole_jpeg(jpeg: &[u8]) -> bool {
+    jpeg.ends_with(&END)
+}
+
+/// Changes a JPEG that [`encode`] has made. `paint` gets its width and its height.
+pub fn repaint(jpeg: &[u8], paint: impl FnOnce(u32, u32) -> Vec<Dab>) -> Result<Vec<u8>, Fault> {
+    let page = Pieces::of(jpeg).ok_or_else(broken)?;
+    let grid = page.grid().ok_or_else(broken)?;
+    let mut dabs = paint(grid.width as u32, grid.height as u32);
+    dabs.retain(|dab| (dab.x as usize) < grid.width && (dab.y as usize) < grid.height);
+    let tile_of = |dab: &Dab| {
+        dab.y as usize / UNIT * grid.columns + (dab.x / grid.tile_width as u32) as usize
+    };
+
+    // Each touched tile's place in the stack. A decoder takes colour from the tile above too, so
+    // that one comes along, and is not written back.
+    let (mut places, mut stacked) = (vec![None; page.tiles.len()], Vec::new());
+    for dab in &dabs {
+        *places.get_mut(tile_of(dab)).ok_or_else(broken)? = Some(0);
+    }
+    for tile in
+        (0..grid.columns).flat_map(|column| (column..page.tiles.len()).step_by(grid.columns))
+    {
+        if let Some(Some(place)) = places.get_mut(tile) {
+            let above = tile.checked_sub(grid.columns).unwrap_or(tile);
+            stacked.extend((stacked.last() != Some(&above)).then_some(above));
+            *place = stacked.len();
+            stacked.push(tile);
+        }
+    }
+    let old: Vec<&[u8]> =
+        stacked.iter().filter_map(|tile| page.tiles.get(*tile).copied()).collect();
+    let stack = page.join(grid.tile_width, old.len() * UNIT, &old)?;
+    let mut pixels = image::load_from_memory_with_format(&stack, ImageFormat::Jpeg)
+        .map_err(Fault::damaged)?
+        .into_rgb8();
+    for dab in &dabs {
+        let place = places.get(tile_of(dab)).copied().flatten().ok_or_else(broken)?;
+        let (x, y) =
+            (dab.x % grid.tile_width as u32, (place * UNIT + dab.y as usize % UNIT) as u32);
+        dab.apply(&mut pixels.get_pixel_mut_checked(x, y).ok_or_else(broken)?.0);
+    }
+    let stack = encode_stack(&pixels, grid.tile_width, 3)?;
+    let new = Pieces::of(&stack).ok_or_else(broken)?.tiles;
+    let tiles = page
+        .tiles
+        .iter()
+        .zip(places)
+        .map(|(old, place)| place.map_or(Some(*old), |it| new.get(it).copied()));
+    page.join(grid.width, grid.height, &tiles.collect::<Option<Vec<_>>>().ok_or_else(broken)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use image::{Rgb, RgbImage};
+
+    use super::*;
+
+    fn decode(jpeg: &[u8]) -> RgbImage {
+        image::load_from_memory(jpeg).unwrap().into_rgb8()
+    }
+
+    /// Colour on the left, and blank paper on the right.
+    fn sample(width: u32, height: u32) -> RgbImage {
+        let colour = |x: u32, y: u32| Rgb([(x / 2) as u8, (y / 2) as u8, 90]);
+        RgbImage::from_fn(width, height, |x, y| if x < 200 { colour(x, y) } else { Rgb([255; 3]) })
+    }
+
+    #[test]
+    fn tiles_decode_as_an_ordinary_jpeg_of_the_same_image_does() {
+        // Rows of 1, 13 and 30 units, in one stack and in several.
+        for (width, height) in [(1, 1), (203, 500), (470, 33)] {
+            let image = sample(width, height);
+            let ordinary = decode(&super::super::picture::encode(&image).unwrap());
+            let image = DynamicImage::from(image);
+            assert!(decode(&encode(&image).unwrap()) == ordinary, "{width}");
+            assert!(decode(&encode(&image.to_rgba8().into()).unwrap()) == ordinary, "{width}");
+            let (grey, decoded) =
+                (image.to_luma8(), decode(&encode(&image.to_luma8().into()).unwrap()));
+            assert!(
+                decoded
+                    .get_pixel(0, 0)
+                    .0
+                    .iter()
+                    .all(|it| it.abs_diff(grey.get_pixel(0, 0).0[0]) < 4)
+            );
+        }
+    }
+
+    #[test]
+    fn repainting_changes_what_is_painted_and_leaves_no_seam() {
+        let before = encode(&sample(470, 500).into()).unwrap();
+        let square = (0..256).map(|at| Dab {
+            x: 32 + at % 16,
+            y: 400 + at / 16,
+            colour: [0; 3],
+            opacity: 255,
+        });
+        let unseen =
+            [(100, 0), (10, 100), (9999, 0)].map(|(x, y)| Dab { x, y, colour: [0; 3], opacity: 0 });
+        let after = repaint(&before, |_, _| square.chain(unseen).collect()).unwrap();
+        let (before, after) = (decode(&before), decode(&after));
+        assert!(after.get_pixel(40, 408).0.iter().all(|value| *value < 8));
+        for (x, y, pixel) in after
+            .enumerate_pixels()
+            .filter(|(x, y, _)| !(28..52).contains(x) || !(396..420).contains(y))
+        {
+            let change = pixel
+                .0
+                .iter()
+                .zip(before.get_pixel(x, y).0)
+                .map(|(new, old)| new.abs_diff(old))
+                .max();
+            assert!(change < Some(8), "{x} {y}: {change:?}");
+        }
+    }
+
+    #[test]
+    fn a_jpeg_that_is_not_in_tiles_is_refused_and_not_served_unmarked() {
+        let ordinary = super::super::picture::encode(&sample(470, 500)).unwrap();
+        for jpeg in [&ordinary[..], &ordinary[..300], &[]] {
+            assert!(repaint(jpeg, |_, _| Vec::new()).is_err());
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! A backup while the portal serves (art. 30). The database and the list of files come from one
+//! snapshot. A file is stored before any row names it and never changes, so copying the listed
+//! files afterwards gives the archive of that moment.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::findings::{Findings, Part};
+use super::mirror::{Mirror, put_verified};
+use super::runs::{Run, RunKind};
+use super::snapshots::{self, DATABASE, Destination, FILE_LIST, Manifest, SETTINGS};
+use super::{companions, kept};
+use crate::archive::Archive;
+use crate::damage::{self, Harm};
+use crate::db::{Tx, dump};
+use crate::domain::time::{DAY, Moment};
+use crate::error::{During, Error, Result};
+use crate::intake::deliveries;
+use crate::secrets;
+use crate::storage::{Key, key};
+
+const MOST_TRIES: usize = 5;
+
+pub struct Order<'a> {
+    pub place: &'a str,
+    /// Also reads back every file that is already there, and replaces what is damaged.
+    pub is_full: bool,
+    pub operator: Option<&'a str>,
+    pub go_on: &'a dyn Fn() -> bool,
+}
+
+pub struct Made {
+    pub run: Run,
+    pub copied: i64,
+}
+
+/// Returns the number of rows.
+fn save_state(tx: &mut Tx, scratch: &Path) -> Result<i64> {
+    const LIST: &str = "list the files";
+    let file = File::create(scratch.join(FILE_LIST)).during(LIST)?;
+    let mut list = BufWriter::new(GzEncoder::new(file, Compression::fast()));
+    kept::each(tx, |key| writeln!(list, "{key}").during(LIST))?;
+    list.into_inner().during(LIST)?.finish().during(LIST)?;
+    dump::write(tx, &scratch.join(DATABASE))
+}
+
+/// False for a file that was deleted by right after the snapshot was taken.
+fn report(tx: &mut Tx, key: &Key, harm: Harm) -> Result<bool> {
+    match Part::of(key) {
+        Part::Deliveries => Ok(deliveries::waiting_files(tx)?.contains(key)),
+        _ if kept::is_needed(tx, key)? => damage::report(tx, key, harm).map(|()| true),
+        part => Ok(part == Part::Originals),
+    }
+}
+
+/// `None` when the snapshot names a file that has been deleted since, and has to be taken anew.
+fn copy_state(
+    archive: &Archive,
+    mirror: &mut Mirror,
+    scratch: &Path,
+    order: &Order,
+) -> Result<Option<Findings>> {
+    let mut findings = Findings::default();
+    findings.count(Part::Database, archive.db.read(|tx| save_state(tx, scratch))?);
+    for key in snapshots::listed_in(&scratch.join(FILE_LIST))? {
+        if !(order.go_on)() {
+            return Err(Error::Failed("the portal was stopped".into()));
+        }
+        let key = key?;
+        let harm = mirror.ensure(&key)?;
+        if let Some(harm) = harm
+            && !archive.db.write(|tx| report(tx, &key, harm))?
+        {
+            return Ok(None);
+        }
+        findings.note(&key, harm);
+    }
+    Ok(Some(findings))
+}
+
+/// A file that is damaged in the archive and not yet in the backup is left out, and is a finding.
+/// The caller logs the run.
+pub fn make(archive: &Archive, order: &Order) -> Result<Made> {
+    let begun = Run::begin(archive, RunKind::Backup, order.operator);
+    let (destination, scratch) = (Destination::claim(archive, order.place)?, archive.scratch()?);
+    let (to, scratch) = (&destination.storage, scratch.path());
+    let is_full = order.is_full || destination.finished()?.is_empty();
+    let mut mirror = Mirror::new(&archive.storage, to, scratch).rereading(is_full);
+    let taken =
+        (0..MOST_TRIES).find_map(|_| copy_state(archive, &mut mirror, scratch, order).transpose());
+    let mut findings = taken.ok_or("files kept being deleted meanwhile").during("back up")??;
+
+    // Originals that a corrected package has replaced are in no list, and are kept all the same.
+    let mut mirror = mirror.rereading(false);
+    mirror.ensure_all(&Key::at(key::ORIGINALS), &mut |_, _| Ok(()))?;
+
+    let settings = companions::of(&archive.config)?;
+    findings.count(Part::Settings, settings.len() as i64);
+    let settings = settings.into_iter().map(|(name, path)| (format!("{SETTINGS}/{name}"), path));
+    let own = [DATABASE, FILE_LIST].map(|name| (name.to_owned(), scratch.join(name)));
+    // Names sort by time, and two of one second by their order.
+    let second = begun.started_at.in_file_name();
+    let earlier = destination.names()?.iter().filter(|name| name.starts_with(&second)).count();
+    let random: String = secrets::random_token()?.chars().take(4).collect();
+    let (name, mut parts) = (format!("{second}-{earlier:02}{random}"), BTreeMap::new());
+    for (part, path) in own.into_iter().chain(settings) {
+        let hash = put_verified(to, &snapshots::folder(&name).file(&part), &path)?;
+        parts.insert(part, hash);
+    }
+    let version = env!("CARGO_PKG_VERSION").to_owned();
+    destination.finish(&name, &Manifest { version, taken_at: begun.started_at.0, parts })?;
+    let run = Run { target: order.place.to_owned(), snapshot: name, is_full, findings, ..begun };
+    Ok(Made { run, copied: mirror.copied })
+}
+
+/// Deletes old snapshots, with the readers' papers, copies and uploads that no other names. The two
+/// newest stay, however old they are, and so does every original.
+pub fn prune(archive: &Archive, place: &str) -> Result<()> {
+    let (destination, scratch) =
+        (Destination::open(place, &archive.config.data)?, archive.scratch()?);
+    let days = i64::from(archive.config.backup.keep_days);
+    let (oldest, finished): (Moment, _) =
+        (archive.db.now().plus(-days * DAY), destination.finished()?);
+    let stays = |name: &String| {
+        *name >= oldest.in_file_name() || finished.iter().rev().take(2).any(|it| it == name)
+    };
+    let (staying, going): (Vec<String>, Vec<String>) =
+        destination.names()?.into_iter().partition(stays);
+    let passing_files = |name: &String| -> Result<Vec<Key>> {
+        let keys = snapshots::listed_in(&destination.fetch(name, FILE_LIST, scratch.path())?)?;
+        keys.take_while(|key| !key.as_ref().is_ok_and(|key| key.is_in(key::ORIGINALS))).collect()
+    };
+    // The list of a snapshot that is going may be damaged, or may never have been written.
+    let mut unused: HashSet<Key> = going.iter().flat_map(passing_files).flatten().collect();
+    for name in staying.iter().filter(|name| finished.contains(name)) {
+        if !unused.is_empty() {
+            let named: HashSet<Key> = passing_files(name)?.into_iter().collect();
+            unused.retain(|key| !named.contains(key));
+        }
+    }
+    going.iter().try_for_each(|name| destination.delete(name))?;
+    unused.iter().try_for_each(|key| destination.storage.delete(key))
+}

@@ -1,0 +1,87 @@
+//! Copies files from one storage to another. A damaged file is never passed on, and every copy is
+//! read back.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use crate::damage::{self, Harm};
+use crate::error::{During, Error, Result};
+use crate::secrets;
+use crate::storage::{Key, Storage};
+
+/// Stores a local file and reads it back. Returns its SHA-256.
+pub fn put_verified(to: &Storage, key: &Key, path: &Path) -> Result<String> {
+    let hash = hex::encode(secrets::hash_file(path)?.0);
+    to.put_file(key, path)?;
+    if to.sha256(key)?.is_some_and(|stored| stored == hash) {
+        return Ok(hash);
+    }
+    // Or the next run would take it for a sound copy.
+    to.delete(key)?;
+    Err(Error::Failed(format!("{key} does not read back from {} as it was written", to.place)))
+}
+
+pub struct Mirror<'a> {
+    from: &'a Storage,
+    to: &'a Storage,
+    scratch: &'a Path,
+    /// Reads what is already there, instead of trusting its name.
+    rereads: bool,
+    /// The folder of `to` that was listed last, and its files.
+    listed: Option<(Key, HashSet<Key>)>,
+    pub copied: i64,
+}
+
+impl<'a> Mirror<'a> {
+    pub fn new(from: &'a Storage, to: &'a Storage, scratch: &'a Path) -> Self {
+        Self { from, to, scratch, rereads: false, listed: None, copied: 0 }
+    }
+
+    pub fn rereading(self, rereads: bool) -> Self {
+        Self { rereads, ..self }
+    }
+
+    /// Files come folder by folder, so one listing answers for many.
+    pub fn holds(&mut self, key: &Key) -> Result<bool> {
+        let folder = key.folder();
+        let (_, files) = match self.listed.take().filter(|(listed, _)| *listed == folder) {
+            Some(listed) => self.listed.insert(listed),
+            None => {
+                self.listed.insert((folder.clone(), self.to.list(&folder)?.1.into_iter().collect()))
+            }
+        };
+        Ok(files.contains(key))
+    }
+
+    /// Returns what is wrong with the source, if that keeps the other side from having the file.
+    pub fn ensure(&mut self, key: &Key) -> Result<Option<Harm>> {
+        let is_there =
+            if self.rereads { damage::examine(self.to, key)?.is_none() } else { self.holds(key)? };
+        if is_there { Ok(None) } else { self.copy(key) }
+    }
+
+    pub fn copy(&mut self, key: &Key) -> Result<Option<Harm>> {
+        let staged = tempfile::NamedTempFile::new_in(self.scratch).during("make a scratch file")?;
+        let Some(hash) = self.from.copy_into(key, &staged)? else { return Ok(Some(Harm::Missing)) };
+        if key.checksum().is_some_and(|wanted| wanted != hash) {
+            return Ok(Some(Harm::Damaged));
+        }
+        put_verified(self.to, key, staged.path())?;
+        self.copied += 1;
+        Ok(None)
+    }
+
+    /// Everything in a folder and below it. `note` hears of each file.
+    pub fn ensure_all(
+        &mut self,
+        folder: &Key,
+        note: &mut dyn FnMut(&Key, Option<Harm>) -> Result<()>,
+    ) -> Result<()> {
+        let (folders, files) = self.from.list(folder)?;
+        self.listed = None;
+        for key in files {
+            note(&key, self.ensure(&key)?)?;
+        }
+        folders.iter().try_for_each(|inner| self.ensure_all(inner, note))
+    }
+}

@@ -1,0 +1,67 @@
+//! Moves an archive from SQLite and a folder to PostgreSQL and S3. The settings change last, so a
+//! move that fails leaves the archive where it was.
+
+use std::path::PathBuf;
+
+use super::findings::{Findings, Part};
+use super::mirror::Mirror;
+use crate::archive::Archive;
+use crate::clock::Clock;
+use crate::config::Config;
+use crate::db::{Db, SQLITE_FILE, dump};
+use crate::error::{During, Error, Result};
+use crate::storage::{Key, Storage, key};
+
+pub struct Moved {
+    pub findings: Findings,
+    /// What is left of the old database.
+    pub former: PathBuf,
+}
+
+fn copy_files(archive: &Archive, to: Option<&Storage>) -> Result<Findings> {
+    let (mut findings, scratch) = (Findings::default(), archive.scratch()?);
+    let Some(to) = to else { return Ok(findings) };
+    let mut mirror = Mirror::new(&archive.storage, to, scratch.path());
+    for folder in [key::ORIGINALS, key::PROOFS, key::COPIES, key::DELIVERIES] {
+        mirror.ensure_all(&Key::at(folder), &mut |key, harm| {
+            findings.note(key, harm);
+            Ok(())
+        })?;
+    }
+    Ok(findings)
+}
+
+/// Files are copied while the portal still serves. The rest needs it stopped.
+pub fn relocate(archive: Archive, database_url: &str, storage_url: Option<&str>) -> Result<Moved> {
+    let data = archive.config.data.clone();
+    if archive.config.database_url.is_some() {
+        return Err(Error::Failed(
+            "this archive is on PostgreSQL already: move it with `backup` and `restore`".into(),
+        ));
+    }
+    let db = Db::connect(Some(database_url), &data, Clock::default())?;
+    db.read(dump::require_empty)?;
+    let storage = storage_url.map(|url| Storage::open(Some(url), &data)).transpose()?;
+    copy_files(&archive, storage.as_ref())?;
+    if !archive.presence.take_alone() {
+        return Err(Error::Failed(
+            "the archive is in use. Its files so far are copied: stop the portal, and run this again to finish".into(),
+        ));
+    }
+    let mut findings = copy_files(&archive, storage.as_ref())?;
+    if let Some(fault) = findings.faults().first() {
+        return Err(Error::Failed(format!("{fault}: run `phongdoc check --repair` first")));
+    }
+    let scratch = archive.scratch()?;
+    let saved = scratch.path().join("database");
+    archive.db.read(|tx| dump::write(tx, &saved))?;
+    findings.count(Part::Database, db.write(|tx| dump::load(tx, &saved))?);
+    let bucket = storage_url.or(archive.config.storage_url.as_deref());
+    Config::edit(&data, &[("database_url", Some(database_url)), ("storage_url", bucket)])?;
+
+    // Closing it folds the write-ahead log into the one file.
+    drop(archive.db);
+    let former = data.join(format!("{SQLITE_FILE}.moved"));
+    std::fs::rename(data.join(SQLITE_FILE), &former).during("set the old database aside")?;
+    Ok(Moved { findings, former })
+}

@@ -1,0 +1,134 @@
+//! Makes an archive from a backup (art. 31). Nothing that exists is overwritten, and a restore that
+//! was cut short can be run again.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::findings::Part;
+use super::mirror::Mirror;
+use super::runs::{Run, RunKind};
+use super::snapshots::{self, DATABASE, Destination, FILE_LIST, SETTINGS};
+use super::{companions, fixity};
+use crate::archive::Archive;
+use crate::clock::Clock;
+use crate::config::{Config, RESTORING};
+use crate::db::{Db, SQLITE_FILE, dump, migrations};
+use crate::error::{During, Error, Result};
+use crate::storage::{Key, Storage, key};
+use crate::{data_folder, secrets};
+
+pub struct Order<'a> {
+    pub source: &'a str,
+    /// The newest, if none is named.
+    pub snapshot: Option<&'a str>,
+    /// Into SQLite and a folder, whatever the saved settings say.
+    pub is_local: bool,
+    pub operator: &'a str,
+    pub reason: &'a str,
+    /// Gives the saved settings what the environment overrides.
+    pub complete: &'a dyn Fn(Config) -> Result<Config>,
+}
+
+pub struct Restored {
+    pub run: Run,
+    /// Where files lie that the settings name outside the data folder, if there were any.
+    pub outside: Option<PathBuf>,
+}
+
+fn claim(data: &Path) -> Result<()> {
+    if data.join(RESTORING).exists() {
+        for ending in ["", "-wal", "-shm"] {
+            fs::remove_file(data.join(format!("{SQLITE_FILE}{ending}"))).ok();
+        }
+        return Ok(());
+    }
+    // The top of a new file system is not quite empty.
+    if fs::read_dir(data).into_iter().flatten().flatten().any(|it| it.file_name() != "lost+found") {
+        return Err(Error::Failed(format!(
+            "{} is not empty: name a new folder with --data",
+            data.display()
+        )));
+    }
+    secrets::create_private_folder(data)?;
+    secrets::write_private(&data.join(RESTORING), "")
+}
+
+/// Returns how many files there are.
+fn restore_settings(from: &Destination, name: &str, data: &Path, scratch: &Path) -> Result<i64> {
+    let mut count = 0;
+    for part in from.manifest(name)?.parts.keys() {
+        let Some(inner) = part.strip_prefix(SETTINGS).and_then(|it| it.strip_prefix('/')) else {
+            continue;
+        };
+        let (place, fetched) =
+            (companions::place_in(data, inner)?, from.fetch(name, part, scratch)?);
+        secrets::create_private_folder(place.parent().unwrap_or(data))?;
+        secrets::write_private(&place, fs::read(fetched).during("read a scratch file")?)?;
+        count += 1;
+    }
+    Ok(count)
+}
+
+/// The file must not go on naming a database or a bucket that this archive does not use.
+fn settle_places(data: &Path, order: &Order) -> Result<Config> {
+    let saved = Config::read_unfinished(data)?;
+    let used = (order.complete)(saved.clone())?;
+    let places = [
+        ("database_url", &saved.database_url, &used.database_url),
+        ("storage_url", &saved.storage_url, &used.storage_url),
+    ];
+    for (name, _, _) in places
+        .iter()
+        .filter(|(_, saved, used)| saved.is_some() && (order.is_local || saved != used))
+    {
+        Config::edit(data, &[(name, None)])?;
+    }
+    (order.complete)(Config::read_unfinished(data)?)
+}
+
+pub fn restore(data: &Path, order: &Order, clock: Clock, program: PathBuf) -> Result<Restored> {
+    let (from, started_at) = (Destination::open(order.source, data)?, clock.now());
+    let none = || Error::Failed(format!("{} holds no finished backup", order.source));
+    let name = order.snapshot.map(str::to_owned).or(from.finished()?.pop()).ok_or_else(none)?;
+    from.manifest(&name)?;
+    claim(data)?;
+    let scratch = data_folder::scratch(data)?;
+    let [database, list] =
+        [DATABASE, FILE_LIST].map(|part| from.fetch(&name, part, scratch.path()));
+    let (database, list) = (database?, list?);
+    let settings = restore_settings(&from, &name, data, scratch.path())?;
+    let config = settle_places(data, order)?;
+
+    let db = Db::connect(config.database_url.as_deref(), data, clock.clone())?;
+    let hint = "Set PHONGDOC_DATABASE_URL, or restore into SQLite with --local";
+    db.read(dump::require_empty).map_err(|cause| Error::Failed(format!("{cause}. {hint}")))?;
+    let storage = Storage::open(config.storage_url.as_deref(), data)?;
+    let mut mirror = Mirror::new(&from.storage, &storage, scratch.path()).rereading(true);
+    // What the backup lacks is found by the check below.
+    for key in snapshots::listed_in(&list)? {
+        mirror.ensure(&key?)?;
+    }
+    mirror.rereading(false).ensure_all(&Key::at(key::ORIGINALS), &mut |_, _| Ok(()))?;
+    let rows = db.write(|tx| {
+        let rows = dump::load(tx, &database)?;
+        let pending = migrations::pending(&migrations::applied(tx)?)?;
+        migrations::apply(tx, &pending).map(|()| rows)
+    })?;
+    fs::remove_file(data.join(RESTORING)).during("finish the restore")?;
+    drop((db, scratch));
+
+    let archive = Archive::open(config, clock, program)?;
+    let mut run = Run {
+        started_at,
+        source: order.source.to_owned(),
+        snapshot: name,
+        is_full: true,
+        reason: order.reason.to_owned(),
+        findings: fixity::check_everything(&archive)?,
+        ..Run::begin(&archive, RunKind::Recovery, Some(order.operator))
+    };
+    run.findings.count(Part::Settings, settings);
+    run.findings.count(Part::Database, rows);
+    archive.db.write(|tx| run.log(tx))?;
+    Ok(Restored { run, outside: Some(data.join(companions::OUTSIDE)).filter(|it| it.exists()) })
+}

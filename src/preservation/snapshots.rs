@@ -1,0 +1,168 @@
+//! What a backup destination holds. Stored files lie as they do in the archive, once for all
+//! snapshots. Each snapshot has a folder with the database, the settings and the list of its files,
+//! and counts only once its manifest is there.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use flate2::read::GzDecoder;
+use serde::{Deserialize, Serialize};
+
+use crate::archive::Archive;
+use crate::error::{During, Error, Result};
+use crate::secrets;
+use crate::storage::{Key, S3, Storage, key};
+
+const FORMAT: u32 = 1;
+/// Says whose backups these are.
+const LABEL: &str = "phongdoc-backup.json";
+const SNAPSHOTS: &str = "snapshots";
+const MANIFEST: &str = "manifest.json";
+pub const DATABASE: &str = "database.jsonl.gz";
+pub const FILE_LIST: &str = "files.txt.gz";
+/// Below it, files lie as they do in the data folder.
+pub const SETTINGS: &str = "settings";
+
+#[derive(Serialize, Deserialize)]
+struct Label {
+    format: u32,
+    name: String,
+    /// The fingerprint of the archive's data key.
+    archive: String,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Manifest {
+    pub version: String,
+    /// Seconds since the Unix epoch.
+    pub taken_at: i64,
+    /// The SHA-256 of each other file of the snapshot's folder.
+    pub parts: BTreeMap<String, String>,
+}
+
+pub struct Destination {
+    pub storage: Storage,
+}
+
+pub fn folder(name: &str) -> Key {
+    Key::at(SNAPSHOTS).file(name)
+}
+
+impl Destination {
+    fn label(&self) -> Result<Option<Label>> {
+        let Some(bytes) = self.storage.get(&Key::at(LABEL))? else { return Ok(None) };
+        let label: Label = serde_json::from_slice(&bytes).during(format_args!("read {LABEL}"))?;
+        if label.format > FORMAT {
+            return Err(Error::Failed(format!(
+                "{} was written by a newer phongdoc",
+                self.storage.place
+            )));
+        }
+        Ok(Some(label))
+    }
+
+    /// One that holds backups. Nothing is written to it.
+    pub fn open(place: &str, data: &Path) -> Result<Self> {
+        let destination = Self { storage: Storage::at(place, data)? };
+        let empty = || Error::Failed(format!("{place} holds no backup: it has no {LABEL}"));
+        destination.label()?.map(|_| destination).ok_or_else(empty)
+    }
+
+    /// Labels a new one, and refuses that of another archive.
+    pub fn claim(archive: &Archive, place: &str) -> Result<Self> {
+        if Path::new(place).starts_with(&archive.storage.place)
+            || Path::new(place) == archive.config.data
+        {
+            return Err(Error::Failed(format!(
+                "{place} is the archive itself: name another medium"
+            )));
+        }
+        if !place.starts_with(S3) {
+            // They hold keys and closed records, whoever may read the folder above them.
+            for inner in [SNAPSHOTS, key::ORIGINALS, key::PROOFS, key::COPIES, key::DELIVERIES] {
+                secrets::create_private_folder(&Path::new(place).join(inner))?;
+            }
+        }
+        let destination = Self { storage: Storage::at(place, &archive.config.data)? };
+        let own = format!("{:x}", archive.keys.fingerprint);
+        match destination.label()? {
+            Some(label) if label.archive == own => {}
+            Some(Label { name, .. }) => {
+                return Err(Error::Failed(format!(
+                    "{place} holds the backups of another archive, {name}"
+                )));
+            }
+            None => {
+                let label =
+                    Label { format: FORMAT, name: archive.config.name.clone(), archive: own };
+                destination.storage.put(&Key::at(LABEL), serde_json::to_vec_pretty(&label)?)?;
+            }
+        }
+        Ok(destination)
+    }
+
+    /// Oldest first, finished or not.
+    pub fn names(&self) -> Result<Vec<String>> {
+        Ok(self
+            .storage
+            .list(&Key::at(SNAPSHOTS))?
+            .0
+            .iter()
+            .map(|it| it.name().to_owned())
+            .collect())
+    }
+
+    /// Oldest first.
+    pub fn finished(&self) -> Result<Vec<String>> {
+        let mut finished = Vec::new();
+        for name in self.names()? {
+            finished.extend(self.storage.get(&folder(&name).file(MANIFEST))?.map(|_| name));
+        }
+        Ok(finished)
+    }
+
+    pub fn manifest(&self, name: &str) -> Result<Manifest> {
+        let absent = || {
+            Error::Failed(format!(
+                "{} has no snapshot {name}: --list names those that it has",
+                self.storage.place
+            ))
+        };
+        let bytes = self.storage.get(&folder(name).file(MANIFEST))?.ok_or_else(absent)?;
+        serde_json::from_slice(&bytes).map_err(|_| damaged(name, MANIFEST))
+    }
+
+    pub fn finish(&self, name: &str, manifest: &Manifest) -> Result<()> {
+        self.storage.put(&folder(name).file(MANIFEST), serde_json::to_vec_pretty(manifest)?)?;
+        self.manifest(name).map(drop)
+    }
+
+    /// The manifest goes first, so that half a snapshot never passes for a whole one.
+    pub fn delete(&self, name: &str) -> Result<()> {
+        self.storage.delete(&folder(name).file(MANIFEST))?;
+        self.storage.delete_folder(&folder(name))
+    }
+
+    /// One part of a snapshot, checked, as a file in `scratch`.
+    pub fn fetch(&self, name: &str, part: &str, scratch: &Path) -> Result<PathBuf> {
+        let path = scratch.join(secrets::sha256_hex(part));
+        let file = File::create(&path).during("make a scratch file")?;
+        let found = self.storage.copy_into(&folder(name).file(part), file)?;
+        let is_sound = found.is_some() && found.as_ref() == self.manifest(name)?.parts.get(part);
+        if is_sound { Ok(path) } else { Err(damaged(name, part)) }
+    }
+}
+
+fn damaged(name: &str, part: &str) -> Error {
+    Error::Failed(format!(
+        "{part} of snapshot {name} is missing or damaged: choose another with --snapshot"
+    ))
+}
+
+pub fn listed_in(list: &Path) -> Result<impl Iterator<Item = Result<Key>> + use<>> {
+    const READ: &str = "read the list of files";
+    let lines = BufReader::new(GzDecoder::new(File::open(list).during(READ)?)).lines();
+    Ok(lines.map(|line| line.map(|path| Key::at(&path)).during(READ)))
+}

@@ -1,0 +1,288 @@
+//! Tries each setting and optional program, and says how to mend what fails. It migrates nothing,
+//! sends no mail and works when the archive cannot be opened.
+
+use std::path::{Path, PathBuf};
+
+use crate::accounts::{directory, oidc};
+use crate::archive::{check_belonging, open_signer};
+use crate::clock::Clock;
+use crate::config::Config;
+use crate::copies::readiness;
+use crate::data_folder::{self, Disk};
+use crate::db::{Db, migrations};
+use crate::domain::named_enum;
+use crate::error::{During, Error, Result};
+use crate::logo::Logo;
+use crate::mail::Mailer;
+use crate::programs::{Program, Programs};
+use crate::sandbox::Sandbox;
+use crate::secrets::{self, Keys};
+use crate::storage::{Key, S3, Storage};
+use crate::{antivirus, media, pdf, reading};
+
+named_enum! {
+    Grade {
+        Ok = "ok",
+        /// The portal runs, with less than it could do.
+        Warning = "warning",
+        Failed = "FAILED",
+    }
+}
+
+pub struct Diagnosis {
+    pub grade: Grade,
+    pub subject: String,
+    pub finding: String,
+    /// Empty when all is well.
+    pub remedy: &'static str,
+}
+
+enum Verdict {
+    Good(String),
+    /// What is short, and what to do about it.
+    Short(String, &'static str),
+}
+
+fn good(finding: impl Into<String>) -> Result<Verdict> {
+    Ok(Verdict::Good(finding.into()))
+}
+
+fn short(finding: impl Into<String>, remedy: &'static str) -> Result<Verdict> {
+    Ok(Verdict::Short(finding.into(), remedy))
+}
+
+/// `tell` hears each diagnosis as it is made.
+pub fn examine(config: Result<Config>, program: PathBuf, tell: &mut dyn FnMut(Diagnosis)) {
+    let mut note = |subject: &str, verdict: Result<Verdict>, if_failed: &'static str| {
+        let (grade, finding, remedy) = match verdict {
+            Ok(Verdict::Good(finding)) => (Grade::Ok, finding, ""),
+            Ok(Verdict::Short(finding, remedy)) => (Grade::Warning, finding, remedy),
+            Err(error) => (Grade::Failed, error.to_string(), if_failed),
+        };
+        tell(Diagnosis { grade, subject: subject.to_owned(), finding, remedy });
+    };
+    let config = match config {
+        Ok(config) => config,
+        Err(error) => {
+            return note(
+                "settings",
+                Err(error),
+                "Correct phongdoc.toml or the PHONGDOC_ variables.",
+            );
+        }
+    };
+    let config = &config;
+    note("settings", address(config), "");
+    note(
+        "data folder",
+        room(&config.data),
+        "Free some space, and let the portal's user write there.",
+    );
+    note(
+        "database",
+        database(config),
+        "Check database_url, that the server runs, and that keys/ is this archive's.",
+    );
+    let storage = Storage::open(config.storage_url.as_deref(), &config.data);
+    note(
+        "storage",
+        storage.and_then(|it| writable(&it)),
+        "Check storage_url, the AWS_ variables, and that the bucket exists.",
+    );
+    note("mail", mail(config), "Check smtp_url and mail_from.");
+    note(
+        "signing",
+        signing(config),
+        "Check [signing] and PHONGDOC_SIGNING_PASSWORD; renew a certificate that has ended.",
+    );
+    note(
+        "pages",
+        pages(config, program),
+        "Name a TrueType font with Vietnamese letters, or remove `font`.",
+    );
+    let programs = Programs::find(&config.programs);
+    for program in Program::ALL {
+        note(
+            program.as_str(),
+            optional(config, &programs, *program),
+            "Install it again, or correct its path under [programs].",
+        );
+    }
+    for path in config.named_files().chain(config.inbox.as_deref().and_then(Path::parent)) {
+        let found = path.metadata().during(format_args!("find {}", path.display()));
+        note(
+            "named file",
+            found.and_then(|_| good(path.display().to_string())),
+            "Put it there, or correct the setting.",
+        );
+    }
+    if let Some(logo) = Logo::of(config).transpose() {
+        note("logo", logo.and_then(|logo| good(logo.media_type)), "Save it as PNG, JPEG or SVG.");
+    }
+    if config.clamd.is_some() {
+        let scanned = antivirus::scan(config, &b"phongdoc"[..]);
+        note(
+            "clamd",
+            scanned.and_then(|_| good("it scans")),
+            "Start clamd, or correct its address.",
+        );
+    }
+    if let Some(provider) = &config.oidc {
+        let found = oidc::try_discovery(provider);
+        note("oidc", found.and_then(|()| good("the provider answers")), "Check oidc.issuer.");
+    }
+    if config.bank.is_some() || config.vnpay.is_some() {
+        note("payments", good("the settings are well formed; only a payment can try them"), "");
+    }
+    if let few @ ..2 = config.backup.destinations.len() {
+        let remedy = "Art. 27 asks for two independent media: name them in backup.destinations.";
+        note("backups", short(format!("destinations: {few}"), remedy), "");
+    }
+    for place in &config.backup.destinations {
+        note(
+            "backups",
+            destination(config, place),
+            "Mount the medium or make the bucket, and let the portal write there.",
+        );
+    }
+}
+
+fn address(config: &Config) -> Result<Verdict> {
+    match &config.base_url {
+        Some(url) if url.starts_with("https://") && config.trusted_proxies.is_empty() => short(
+            "all clients behind the proxy share one limit on signing in",
+            "Name the proxy in trusted_proxies.",
+        ),
+        Some(url) if url.starts_with("https://") => good(url),
+        _ => short(
+            "base_url is not an https address",
+            "Put a TLS proxy in front of the portal, and set base_url.",
+        ),
+    }
+}
+
+fn room(data: &Path) -> Result<Verdict> {
+    secrets::write_private(&data_folder::scratch(data)?.path().join("trial"), "trial")?;
+    let Some(disk) = Disk::of(data) else { return good("it can be written") };
+    let free = format!("{} MB free", disk.free / 1_000_000);
+    if disk.is_low() {
+        short(free, "Free some space: a full disk stops requests and payments.")
+    } else {
+        good(free)
+    }
+}
+
+fn database(config: &Config) -> Result<Verdict> {
+    let keys = Keys::load(&config.data)?;
+    data_folder::require_database(config)?;
+    Db::connect(config.database_url.as_deref(), &config.data, Clock::default())?.read(|tx| {
+        let pending = migrations::pending(&migrations::applied(tx)?)?;
+        if !pending.is_empty() {
+            return short(format!("migrations to come: {}", pending.len()), "Start the portal: it saves the database and migrates it.");
+        }
+        check_belonging(tx, config, &keys)?;
+        match &config.database_url {
+            _ if !directory::has_admin(tx)? => short("it has no admin", "Run `phongdoc user add --role admin`."),
+            None => good("SQLite"),
+            Some(url) if url.contains("sslmode=verify-") && tx.is_encrypted()? => good("PostgreSQL, with verified TLS"),
+            Some(_) => short(
+                if tx.is_encrypted()? { "PostgreSQL, with TLS that is not verified" } else { "PostgreSQL, without TLS" },
+                "Unless the network is private, add sslmode=verify-full&sslrootcert=FILE to database_url.",
+            ),
+        }
+    })
+}
+
+fn writable(storage: &Storage) -> Result<Verdict> {
+    let token = secrets::random_token()?;
+    let key = Key::at(&format!("trial-{token}"));
+    storage.put(&key, token.clone().into())?;
+    let read = storage.get(&key)?;
+    storage.delete(&key)?;
+    if read == Some(token.into()) {
+        good(&storage.place)
+    } else {
+        Err(Error::Failed("a file did not read back".into()))
+    }
+}
+
+fn destination(config: &Config, place: &str) -> Result<Verdict> {
+    if !place.starts_with(S3) && !Path::new(place).exists() {
+        return short(
+            format!("{place} does not exist yet"),
+            "Mount its medium; the first backup makes the folder.",
+        );
+    }
+    let verdict = writable(&Storage::at(place, &config.data)?)?;
+    #[cfg(unix)]
+    {
+        let device =
+            |path: &Path| path.metadata().map(|it| std::os::unix::fs::MetadataExt::dev(&it)).ok();
+        if device(Path::new(place)) == device(&config.data) {
+            return short(
+                format!("{place} is on the archive's own disk"),
+                "Put it on another medium.",
+            );
+        }
+    }
+    Ok(verdict)
+}
+
+fn mail(config: &Config) -> Result<Verdict> {
+    match Mailer::new(config)? {
+        Some(mailer) => mailer.try_connecting().and_then(|()| good("the server answers")),
+        None => short(
+            "mail stays in the outbox, where the admin can read password links",
+            "Set smtp_url.",
+        ),
+    }
+}
+
+fn signing(config: &Config) -> Result<Verdict> {
+    if config.signing.p12.is_none() && config.signing.module.is_none() {
+        return short("no certified copy can be ordered", "Set signing.p12 or signing.module.");
+    }
+    let (signer, now) = (open_signer(&config.signing)?, Clock::default().now());
+    signer.check_validity(now)?;
+    signer.sign(&[0; 32], Some(now))?;
+    let timestamps = if signer.authority.is_some() { " with a timestamp" } else { "" };
+    let finding =
+        format!("it signs{timestamps}; the certificate ends on {}", signer.valid_until().date());
+    if now.plus(readiness::WARNING) >= signer.valid_until() {
+        short(finding, "Renew the certificate.")
+    } else {
+        good(finding)
+    }
+}
+
+fn pages(config: &Config, program: PathBuf) -> Result<Verdict> {
+    reading::pages::marks(config, String::new()).check()?;
+    let scratch = data_folder::scratch(&config.data)?;
+    let path = scratch.path().join("trial.pdf");
+    secrets::write_private(&path, pdf::sheet::Sheet::new("")?.into_bytes()?)?;
+    Sandbox::new(program).measure(&path, media::PDF)??;
+    good("the font has the archive's name, and the file reader runs")
+}
+
+fn optional(config: &Config, programs: &Programs, program: Program) -> Result<Verdict> {
+    let (loss, remedy) = match program {
+        Program::Ffmpeg => {
+            ("recordings are served on site or in a DIP only", "Install ffmpeg, with ffprobe.")
+        }
+        Program::Speech => (
+            "copies of sound are not announced by a voice",
+            "Install espeak-ng, or set `announcement`.",
+        ),
+        Program::Office => ("office files have no pages", "Install LibreOffice Writer and Calc."),
+        Program::Ocr => {
+            ("scans are not searchable", "Install Tesseract with Vietnamese (tesseract-ocr-vie).")
+        }
+    };
+    match programs.version(program, data_folder::scratch(&config.data)?.path()).transpose()? {
+        Some(_) if program == Program::Ocr && !programs.has_ocr() => {
+            short(format!("it lacks Vietnamese: {loss}"), remedy)
+        }
+        Some(version) => good(version),
+        None => short(format!("not found: {loss}"), remedy),
+    }
+}

@@ -1,0 +1,125 @@
+//! What the archive does by itself, and what its operator needs to know of that.
+
+pub mod doctor;
+pub mod status;
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+
+use crate::accounts::{User, links, register, sessions, standing, throttle};
+use crate::archive::Archive;
+use crate::audit::{self, Subject};
+use crate::db::{Listing, Paging};
+use crate::domain::ids::{DamageId, DeliveryId, ItemId, JobId, NoticeId, PageId, RoundId};
+use crate::domain::people::Role;
+use crate::error::Result;
+use crate::intake::deliveries;
+use crate::preservation::{fixity, repair, schedule};
+use crate::queue::{self, Closing, Job, JobKind};
+use crate::requests::{basket, expire, priority, reminders};
+use crate::{copies, correspondence, reading, recognition};
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct JobsRun {
+    pub done: usize,
+    pub failed: usize,
+}
+
+#[derive(Debug)]
+pub struct Swept {
+    pub periods_ended: usize,
+    pub deletions: JobsRun,
+}
+
+fn run_job(archive: &Archive, job: &Job, go_on: &dyn Fn() -> bool) -> Result<Option<Closing>> {
+    let (subject, is_first_try) = (job.subject, job.attempts == 0);
+    match job.kind {
+        JobKind::SendMail => correspondence::deliver(archive, NoticeId(subject))?,
+        JobKind::DrawPages => reading::pages::draw_first(archive, RoundId(subject))?,
+        JobKind::MakeCopies => copies::make::for_round(archive, RoundId(subject), is_first_try)?,
+        JobKind::ReadPage => recognition::read_page(archive, PageId(subject))?,
+        JobKind::TakeDelivery => deliveries::work_on(archive, DeliveryId(subject))?,
+        JobKind::RepairFile => repair::one(archive, DamageId(subject))?,
+        JobKind::DeleteReadingCopy => {
+            return reading::pages::delete(archive, ItemId(subject)).map(Some);
+        }
+        JobKind::DeleteCopies => return copies::files::delete(archive, RoundId(subject)).map(Some),
+        JobKind::CheckFiles => return fixity::check_share(archive, go_on).map(Some),
+        JobKind::BackUp => return schedule::back_up(archive, subject, is_first_try, go_on),
+    }
+    Ok(None)
+}
+
+/// Many jobs take longer than a lease lasts.
+fn holding_lease<T>(archive: &Archive, job: &Job, work: impl FnOnce() -> T) -> T {
+    let (done, is_done) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while is_done.recv_timeout(queue::RENEWAL) == Err(RecvTimeoutError::Timeout) {
+                queue::renew(&archive.db, job).ok();
+            }
+        });
+        let _ends_the_renewal = done;
+        work()
+    })
+}
+
+/// Runs the jobs of these kinds that are due, until none is left or `go_on` says no.
+pub fn run_jobs(archive: &Archive, kinds: &[JobKind], go_on: impl Fn() -> bool) -> Result<JobsRun> {
+    let mut run = JobsRun::default();
+    while go_on()
+        && let Some(job) = queue::lease(&archive.db, kinds)?
+    {
+        if job.attempts > 0 && job.last_error.is_none() {
+            tracing::info!(job = %job.id, kind = %job.kind, "a job was cut short or is retried by hand, and runs again");
+        }
+        let outcome = holding_lease(archive, &job, || run_job(archive, &job, &go_on));
+        match &outcome {
+            Ok(_) => run.done += 1,
+            Err(error) => {
+                tracing::warn!(job = %job.id, kind = %job.kind, %error, "a job failed and will be tried again");
+                run.failed += 1;
+            }
+        }
+        archive.db.write(|tx| queue::finish(tx, &job, outcome))?;
+    }
+    Ok(run)
+}
+
+/// Does all expiry and deletion that is due, however long ago it fell due.
+pub fn sweep(archive: &Archive) -> Result<Swept> {
+    let periods_ended = expire::end_due_periods(archive)?;
+    let deletions =
+        run_jobs(archive, &[JobKind::DeleteReadingCopy, JobKind::DeleteCopies], || true)?;
+    archive.db.write(|tx| {
+        sessions::delete_expired(tx)?;
+        links::delete_expired(tx)?;
+        register::delete_abandoned(tx)?;
+        throttle::delete_expired(tx)?;
+        standing::suspend_dormant(tx, archive.config.staff)?;
+        basket::delete_abandoned(tx)
+    })?;
+    reminders::send_due(archive)?;
+    priority::delete_erased(archive)?;
+    copies::readiness::warn_of_ending_key(archive)?;
+    archive.storage.prune_local_copies();
+    Ok(Swept { periods_ended, deletions })
+}
+
+pub fn failing_jobs(archive: &Archive, admin: &User, paging: Paging) -> Result<Listing<Job>> {
+    admin.require(&[Role::Admin])?;
+    archive.db.read(|tx| queue::failing(tx, paging))
+}
+
+pub fn retry_job(archive: &Archive, admin: &User, id: JobId) -> Result<()> {
+    admin.require(&[Role::Admin])?;
+    archive.db.write(|tx| {
+        queue::retry_now(tx, id)?;
+        audit::record(
+            tx,
+            Some(admin.id),
+            "job_retried",
+            Subject::Archive,
+            serde_json::json!({ "job": id }),
+        )
+    })
+}

@@ -1,0 +1,35 @@
+//! What proxies and monitors ask.
+
+use super::call::{Call, SIGN_IN_REQUIRED};
+use super::reply::Reply;
+use crate::accounts::sessions::{self, SessionKind};
+use crate::domain::people::Role;
+use crate::error::{Error, Kind, Result};
+use crate::upkeep::status;
+use crate::{metrics, secrets};
+
+pub fn health(_: &Call) -> Result<Reply> {
+    Ok(Reply::bytes("text/plain", "ok\n"))
+}
+
+pub fn readiness(call: &Call) -> Result<Reply> {
+    let not_ready = |why: &str| Reply::bytes("text/plain", why).refusing(Some(Kind::Busy));
+    Ok(match call.app.index.is_current(call.archive()) {
+        Ok(true) => Reply::bytes("text/plain", "ready\n"),
+        Ok(false) => not_ready("the search index is catching up\n"),
+        Err(_) => not_ready("the database does not answer\n"),
+    })
+}
+
+/// For the token of the settings, which works without the database, or for an admin's.
+pub fn metrics(call: &Call) -> Result<Reply> {
+    let (archive, unknown) =
+        (call.archive(), || Error::refused(Kind::Unauthenticated, SIGN_IN_REQUIRED));
+    let token = call.bearer_token().ok_or_else(unknown)?;
+    if !archive.config.metrics_token.as_ref().is_some_and(|own| secrets::is_same(own, token)) {
+        let session = sessions::resume(archive, token, SessionKind::Api)?.filter(|it| !it.owes());
+        session.ok_or_else(unknown)?.user.require(&[Role::Admin])?;
+    }
+    let status = status::of(archive, &call.app.index).ok();
+    Ok(Reply::bytes(metrics::MEDIA_TYPE, call.app.metrics.text(status.as_ref())?))
+}
