@@ -1,17 +1,11 @@
 // An archivist takes in a spreadsheet, mends it, and describes what came.
 
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 
-import { SCREENS, follow, look, press, sees, startPortal } from "./support.js";
+import { SCREENS, follow, look, press, sees, usePortal } from "./support.js";
 
-const stops = [];
-let portal;
-
-before(async () => (portal = await startPortal((stop) => stops.unshift(stop))));
-after(async () => {
-  for (const stop of stops) await stop();
-});
+const portal = usePortal();
 
 const file = (name, buffer) => ({ name, buffer: Buffer.from(buffer), mimeType: "application/octet-stream" });
 

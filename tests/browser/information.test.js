@@ -2,17 +2,11 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 
-import { SCREENS, follow, look, press, sees, startPortal } from "./support.js";
+import { SCREENS, follow, look, press, sees, usePortal } from "./support.js";
 
-const stops = [];
-let portal;
-
-before(async () => (portal = await startPortal((stop) => stops.unshift(stop))));
-after(async () => {
-  for (const stop of stops) await stop();
-});
+const portal = usePortal();
 
 test("a question becomes a signed synthesis", { timeout: 600_000 }, async () => {
   const reader = await portal.signedIn("reader", SCREENS.phone);

@@ -1,18 +1,12 @@
 // From registration to reading an open and a conditional document, as four people would do it.
 
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 
-import { SCREENS, follow, look, press, sees, showsPage, startPortal } from "./support.js";
+import { SCREENS, follow, look, press, sees, showsPage, usePortal } from "./support.js";
 
 const PASSWORD = "một mật khẩu dài";
-const stops = [];
-let portal;
-
-before(async () => (portal = await startPortal((stop) => stops.unshift(stop))));
-after(async () => {
-  for (const stop of stops) await stop();
-});
+const portal = usePortal();
 
 const linkIn = (mail) => mail.match(/http:\S+/)[0];
 

@@ -2,20 +2,14 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 
-import { SCREENS, follow, look, press, sees, showsPage, startPortal } from "./support.js";
+import { SCREENS, follow, look, press, sees, showsPage, usePortal } from "./support.js";
 
 const { phone, desktop } = SCREENS;
 const PASSWORD = "một mật khẩu dài";
 const LONG = { timeout: 600_000 };
-const stops = [];
-let portal;
-
-before(async () => (portal = await startPortal((stop) => stops.unshift(stop))));
-after(async () => {
-  for (const stop of stops) await stop();
-});
+const portal = usePortal();
 
 /** What a camera would read from the screen. */
 async function scan(code) {

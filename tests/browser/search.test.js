@@ -1,17 +1,11 @@
 // Finding records as a researcher would, and curating a topic as an archivist would.
 
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 
-import { SCREENS, follow, look, press, sees, showsPage, startPortal } from "./support.js";
+import { SCREENS, follow, look, press, sees, showsPage, usePortal } from "./support.js";
 
-const stops = [];
-let portal;
-
-before(async () => (portal = await startPortal((stop) => stops.unshift(stop))));
-after(async () => {
-  for (const stop of stops) await stop();
-});
+const portal = usePortal();
 
 const total = async (page) => parseInt(await page.getByRole("heading", { name: /\d kết quả$/ }).innerText());
 

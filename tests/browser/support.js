@@ -1,12 +1,13 @@
 // A demo portal, a real SMTP server and Chromium, all on loopback and all stopped afterwards.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { after, before } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import axe from "axe-core";
@@ -15,6 +16,7 @@ import { chromium } from "playwright-core";
 import { SMTPServer } from "smtp-server";
 
 const TARGET = process.env.CARGO_TARGET_DIR ?? "target";
+const PROGRAM = join(TARGET, "debug/phongdoc");
 const PATIENCE = 60_000;
 
 export const SCREENS = {
@@ -35,14 +37,14 @@ async function startMailServer(inbox) {
 }
 
 /** `stop` hears of everything that has to be stopped, as soon as it is started. */
-export async function startPortal(stop) {
+async function startPortal(stop) {
   const inbox = [];
   const smtp = await startMailServer(inbox);
   stop(() => new Promise((closed) => smtp.close(closed)));
   const data = await mkdtemp(join(tmpdir(), "phongdoc-browser-"));
   stop(() => rm(data, { recursive: true }));
 
-  const server = spawn(join(TARGET, "debug/phongdoc"), ["--data", data, "demo", "--listen", "127.0.0.1:0"], {
+  const server = spawn(PROGRAM, ["--data", data, "demo", "--listen", "127.0.0.1:0"], {
     env: { TZ: "America/Los_Angeles", PHONGDOC_SMTP_URL: `smtp://127.0.0.1:${smtp.server.address().port}` },
   });
   const ended = once(server, "exit");
@@ -64,8 +66,20 @@ export async function startPortal(stop) {
   stop(() => browser.close());
 
   const faults = [];
+  const tokens = new Map();
   const portal = {
     faults,
+    /** Calls the API as the demo's holder of a role. */
+    async api(role, path, body) {
+      const login = lines.find(([name]) => name === role)[1];
+      if (!tokens.has(role)) tokens.set(role, execFileSync(PROGRAM, ["--data", data, "user", "token", login], { env: {} }).toString().trim());
+      const headers = { Authorization: `Bearer ${tokens.get(role)}` };
+      const sent = body && { method: "POST", body: body instanceof FormData ? body : JSON.stringify(body) };
+      const reply = await fetch(`${lines[0].at(-1)}/api/v1${path}`, { headers, ...sent });
+      const text = await reply.text();
+      assert.ok(reply.ok, `${path}: ${text}`);
+      return text && JSON.parse(text);
+    },
     async visitor(options) {
       const context = await browser.newContext({ baseURL: lines[0].at(-1), locale: "vi-VN", ...options });
       context.setDefaultTimeout(PATIENCE);
@@ -93,6 +107,16 @@ export async function startPortal(stop) {
       assert.fail(`no mail to ${address} about ${subject}\n${log}`);
     },
   };
+  return portal;
+}
+
+/** One portal for the tests of a file. It is there once they begin. */
+export function usePortal() {
+  const [portal, stops] = [{}, []];
+  before(async () => Object.assign(portal, await startPortal((stop) => stops.unshift(stop))));
+  after(async () => {
+    for (const stop of stops) await stop();
+  });
   return portal;
 }
 
