@@ -19,8 +19,9 @@ pub struct App {
 }
 
 impl App {
-    /// Refuses to start with a font that could not mark pages.
+    /// Refuses to start with a font that could not mark pages, or on another storage.
     pub fn new(archive: Archive) -> Result<Self> {
+        archive.require_own_storage()?;
         reading::pages::marks(&archive.config, String::new())
             .check()
             .map_err(|fault| Error::Failed(fault.0))?;

@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use diesel::prelude::*;
+
 use crate::clock::Clock;
 use crate::config::{Config, Signing};
 use crate::data_folder::{self, Presence};
 use crate::db::counters::{self, INSTANCE};
-use crate::db::{Db, Tx};
+use crate::db::schema::{damaged_files, files};
+use crate::db::{Db, Tx, migrations};
 use crate::error::{During, Error, Result};
 use crate::mail::Mailer;
 use crate::pace::Pace;
@@ -15,7 +18,7 @@ use crate::programs::Programs;
 use crate::sandbox::Sandbox;
 use crate::secrets::Keys;
 use crate::signing::{Authority, Flaw, Key, Signer, Token, Trust};
-use crate::storage::Storage;
+use crate::storage::{self, Storage};
 
 const IS_DEMO: &str = "demo";
 const DATA_KEY: &str = "data key";
@@ -40,8 +43,10 @@ impl Archive {
     /// `program` is the `phongdoc` binary, which also reads untrusted files in child processes.
     pub fn open(config: Config, clock: Clock, program: PathBuf) -> Result<Self> {
         let (keys, presence) = (Keys::load(&config.data)?, Presence::announce(&config.data)?);
-        data_folder::require_database(&config)?;
-        let db = Db::open(config.database_url.as_deref(), &config.data, clock)?;
+        let storage = Storage::open(config.storage_url.as_deref(), &config.data)?;
+        let db = Db::connect(config.database_url.as_deref(), &config.data, clock)?;
+        db.read(|tx| require_database(tx, &storage))?;
+        db.write(|tx| migrations::upgrade(tx, &config.data))?;
         let instance = db.write(|tx| {
             if counters::get(tx, INSTANCE)? == 0 && counters::get(tx, DATA_KEY)? == 0 {
                 counters::set(tx, IS_DEMO, config.demo.into())?;
@@ -54,7 +59,7 @@ impl Archive {
         let sandbox = Sandbox::new(program);
         Ok(Self {
             import_sandbox: sandbox.another(),
-            storage: Storage::open(config.storage_url.as_deref(), &config.data)?,
+            storage,
             sandbox,
             mailer: Mailer::new(&config)?,
             programs: Programs::find(&config.programs),
@@ -78,10 +83,41 @@ impl Archive {
         signer.check_validity(self.db.now()).map(|()| signer)
     }
 
+    /// Refuses a storage that has none of the archive's files, as a disk that is not mounted or a
+    /// node that lacks `storage_url` would give. One that does not answer may yet be the right one.
+    pub fn require_own_storage(&self) -> Result<()> {
+        let (some, known_damage): (Vec<String>, i64) = self.db.read(|tx| {
+            let some = files::table.select(files::sha256).order(files::sha256).limit(20);
+            Ok((some.load(tx.conn)?, damaged_files::table.count().get_result(tx.conn)?))
+        })?;
+        let is_absent =
+            |hash: &String| self.storage.has(&storage::Key::original(hash)).is_ok_and(|has| !has);
+        if some.len() as i64 <= known_damage || !some.iter().all(is_absent) {
+            return Ok(());
+        }
+        Err(Error::Failed(format!(
+            "{} does not hold this archive's files: mount it or correct storage_url. If they are lost, run `phongdoc check --repair`",
+            self.storage.place
+        )))
+    }
+
     /// A folder for work in progress, on the archive's own disk, removed when dropped.
     pub fn scratch(&self) -> Result<tempfile::TempDir> {
         data_folder::scratch(&self.config.data)
     }
+}
+
+/// An archive that has lost its database must not start again as an empty one, and be backed up so.
+pub fn require_database(tx: &mut Tx, storage: &Storage) -> Result<()> {
+    if !migrations::applied(tx)?.is_empty()
+        || storage.list(&storage::Key::at(storage::key::ORIGINALS))?.0.is_empty()
+    {
+        return Ok(());
+    }
+    Err(Error::Failed(format!(
+        "the database is empty, though {} holds an archive's files: correct database_url, or run `phongdoc restore` in a new folder",
+        storage.place
+    )))
 }
 
 /// Refuses settings and keys that are not this database's own.

@@ -8,7 +8,7 @@ use crate::db::{Tx, counters};
 use crate::domain::ids::{RecordId, RequestId, TopicId, UserId};
 use crate::domain::time::Moment;
 use crate::error::Result;
-use crate::secrets::sha256_hex;
+use crate::hashing::sha256_hex;
 
 const LENGTH: &str = "audit";
 

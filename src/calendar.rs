@@ -8,17 +8,15 @@ use serde_json::json;
 use crate::accounts::User;
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
-use crate::db::Tx;
 use crate::db::schema::{calendar, items, requests, users};
+use crate::db::{self, Tx};
 use crate::domain::ids::{RequestId, UserId};
 use crate::domain::people::{AccountState, Role};
-use crate::domain::time::{Calendar, DAY, Moment};
+use crate::domain::time::{DAY, Moment, WORKING_DAYS_TO_ISSUE};
 use crate::domain::workflow::ItemState;
 use crate::error::Result;
 use crate::validate::Checks;
 
-/// Art. 35.2: the archive issues an account within one working day.
-pub const WORKING_DAYS_TO_ISSUE: u8 = 1;
 const MOST_DAYS_AT_ONCE: i64 = 31;
 
 #[derive(Debug, Queryable, Serialize, JsonSchema)]
@@ -34,11 +32,6 @@ pub struct Change<'a> {
     /// `None` makes the days ordinary again.
     pub working: Option<bool>,
     pub note: &'a str,
-}
-
-pub fn load(tx: &mut Tx) -> Result<Calendar> {
-    let days = calendar::table.select((calendar::day, calendar::working));
-    Ok(Calendar(days.load::<(Moment, bool)>(tx.conn)?.into_iter().collect()))
 }
 
 /// From last month on.
@@ -78,7 +71,7 @@ pub fn change(archive: &Archive, admin: &User, change: &Change) -> Result<()> {
 
 /// Of what still waits for a decision.
 fn move_due_dates(tx: &mut Tx) -> Result<()> {
-    let calendar = load(tx)?;
+    let calendar = db::calendar::load(tx)?;
     let undecided =
         items::table.filter(items::state.eq_any([ItemState::Pending, ItemState::Referred]));
     let open = requests::table.filter(requests::id.eq_any(undecided.select(items::request_id)));

@@ -37,10 +37,19 @@ pub struct Damage {
 
 /// Reads the whole file.
 pub fn examine(storage: &Storage, key: &Key) -> Result<Option<Harm>> {
-    Ok(match storage.sha256(key)? {
-        None => Some(Harm::Missing),
-        Some(found) => key.checksum().filter(|wanted| *wanted != found).map(|_| Harm::Damaged),
-    })
+    copy_out(storage, key, std::io::sink())
+}
+
+/// What was written is of no use if the file is harmed.
+pub fn copy_out(storage: &Storage, key: &Key, out: impl std::io::Write) -> Result<Option<Harm>> {
+    match storage.copy_into(key, out) {
+        Ok(None) => Ok(Some(Harm::Missing)),
+        Ok(Some(found)) => {
+            Ok(key.checksum().filter(|wanted| *wanted != found).map(|_| Harm::Damaged))
+        }
+        Err(error) if storage.blames_file(&error) => Ok(Some(Harm::Damaged)),
+        Err(error) => Err(error),
+    }
 }
 
 pub fn is_withheld(tx: &mut Tx, key: &Key) -> Result<bool> {

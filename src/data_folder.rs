@@ -6,9 +6,7 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::config::Config;
-use crate::db::SQLITE_FILE;
-use crate::error::{During, Error, Result};
+use crate::error::{During, Result};
 use crate::secrets;
 
 const SCRATCH: &str = "tmp";
@@ -40,20 +38,6 @@ pub fn scratch(data: &Path) -> Result<tempfile::TempDir> {
     let parent = data.join(SCRATCH);
     secrets::create_private_folder(&parent)?;
     tempfile::tempdir_in(&parent).during(format_args!("write in {}", parent.display()))
-}
-
-/// An archive that has lost its SQLite file must not start again as an empty one.
-pub fn require_database(config: &Config) -> Result<()> {
-    let path = config.data.join(SQLITE_FILE);
-    let holds_files = config.data.join("files/originals").exists() && config.storage_url.is_none();
-    if config.database_url.is_some() || !holds_files || path.metadata().is_ok_and(|it| it.len() > 0)
-    {
-        return Ok(());
-    }
-    Err(Error::Failed(format!(
-        "{} is missing, though the archive has files: put it back, set database_url, or run `phongdoc restore` in a new folder",
-        path.display()
-    )))
 }
 
 /// In bytes.

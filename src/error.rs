@@ -118,6 +118,11 @@ impl Error {
         }
     }
 
+    /// Of work that was told not to go on, and will be taken up again.
+    pub fn interrupted() -> Self {
+        Self::Failed("it was interrupted".into())
+    }
+
     pub fn busy() -> Self {
         Self::refused(Kind::Busy, "busy")
     }

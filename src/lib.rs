@@ -60,6 +60,7 @@ pub mod validate;
 
 // Formats
 pub mod fonts;
+pub mod hashing;
 pub mod media;
 pub mod outbound;
 pub mod package;

@@ -2,7 +2,8 @@
 
 use crate::config::Config;
 use crate::error::{During, Error, Result};
-use crate::{media, secrets};
+use crate::hashing;
+use crate::media;
 
 /// It is part of every page.
 const MAX_KILOBYTES: u64 = 200;
@@ -30,7 +31,7 @@ impl Logo {
             _ if encoding_rs::UTF_8.decode(&bytes).0.contains("<svg") => "image/svg+xml",
             _ => return refuse("is no PNG, JPEG or SVG file"),
         };
-        let version = secrets::sha256_hex(&bytes).chars().take(12).collect();
+        let version = hashing::sha256_hex(&bytes).chars().take(12).collect();
         Ok(Some(Self { media_type, bytes, version }))
     }
 }

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use crate::archive::Archive;
 use crate::catalogue::content::File;
 use crate::error::{Error, Result};
+use crate::hashing;
 use crate::programs::office;
 use crate::storage::Key;
-use crate::{damage, media, secrets};
+use crate::{damage, media};
 
 pub fn path(archive: &Archive, file: &File) -> Result<PathBuf> {
     let key = Key::original(&file.sha256);
@@ -17,7 +18,7 @@ pub fn path(archive: &Archive, file: &File) -> Result<PathBuf> {
 
 /// Reads the whole file: nothing is copied from an original that has changed.
 pub fn check(archive: &Archive, file: &File) -> Result<()> {
-    if hex::encode(secrets::hash_file(&path(archive, file)?)?.0) == file.sha256 {
+    if hex::encode(hashing::hash_file(&path(archive, file)?)?.0) == file.sha256 {
         return Ok(());
     }
     Err(damage::discovered(archive, &Key::original(&file.sha256)))

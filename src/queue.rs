@@ -100,13 +100,11 @@ pub fn lease(db: &Db, kinds: &[JobKind]) -> Result<Option<Job>> {
     })
 }
 
-/// Keeps a long job from being given to another worker.
-pub fn renew(db: &Db, job: &Job) -> Result<()> {
+/// Keeps a long job from being given to another worker. False if that has happened.
+pub fn renew(db: &Db, job: &Job) -> Result<bool> {
     db.write(|tx| {
-        Ok(diesel::update(still_held(job.id, job.attempts + 1))
-            .set(jobs::run_at.eq(tx.now.plus(LEASE)))
-            .execute(tx.conn)
-            .map(drop)?)
+        let row = diesel::update(still_held(job.id, job.attempts + 1));
+        Ok(row.set(jobs::run_at.eq(tx.now.plus(LEASE))).execute(tx.conn)? > 0)
     })
 }
 

@@ -1,7 +1,7 @@
 //! Random values, the archive's keys, and files that only their owner may read.
 
 use std::fs;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::Path;
 
 use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
@@ -24,30 +24,6 @@ pub fn random_token() -> Result<String> {
 /// Takes the same time wherever they differ.
 pub fn is_same(secret: &str, offered: &str) -> bool {
     subtle::ConstantTimeEq::ct_eq(secret.as_bytes(), offered.as_bytes()).into()
-}
-
-pub fn sha256_hex(bytes: impl AsRef<[u8]>) -> String {
-    hex::encode(Sha256::digest(bytes))
-}
-
-/// Returns how many bytes there were.
-pub fn hash_into(hash: &mut Sha256, mut content: impl Read) -> std::io::Result<u64> {
-    let (mut piece, mut size) = (Vec::with_capacity(1 << 18), 0);
-    while content.by_ref().take(1 << 18).read_to_end(&mut piece)? > 0 {
-        hash.update(&piece);
-        size += piece.len() as u64;
-        piece.clear();
-    }
-    Ok(size)
-}
-
-/// The SHA-256 of a file, and its size.
-pub fn hash_file(path: &Path) -> Result<([u8; 32], u64)> {
-    let mut hash = Sha256::new();
-    let size = fs::File::open(path)
-        .and_then(|file| hash_into(&mut hash, file))
-        .during(format_args!("read {}", path.display()))?;
-    Ok((hash.finalize().into(), size))
 }
 
 pub fn create_private_folder(path: &Path) -> Result<()> {

@@ -8,7 +8,8 @@ use crate::db::schema::links;
 use crate::domain::ids::UserId;
 use crate::domain::named_enum;
 use crate::error::{Error, Kind, Result};
-use crate::secrets::{random_token, sha256_hex};
+use crate::hashing::sha256_hex;
+use crate::secrets::random_token;
 
 named_enum! {
     Purpose {

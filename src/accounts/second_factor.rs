@@ -18,8 +18,9 @@ use crate::db::schema::{recovery_codes, users};
 use crate::domain::ids::UserId;
 use crate::domain::time::Moment;
 use crate::error::{During, Error, Kind, Result};
+use crate::hashing::sha256_hex;
 use crate::notices::AccountNews;
-use crate::secrets::{Sealed, sha256_hex};
+use crate::secrets::Sealed;
 
 const SECRET_BYTES: usize = 20;
 const RECOVERY_CODES: usize = 10;

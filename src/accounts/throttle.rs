@@ -6,7 +6,7 @@ use crate::db::Tx;
 use crate::db::schema::attempts;
 use crate::domain::time::{MINUTE, Moment};
 use crate::error::{Error, Kind, Result};
-use crate::secrets::sha256_hex;
+use crate::hashing::sha256_hex;
 
 const WINDOW: i64 = 15 * MINUTE;
 

@@ -126,13 +126,13 @@ fn run(data: &Path, command: Command) -> Result<()> {
         Command::Demo(Listen { listen }) => serve::demo(data, listen),
         Command::Init { name, code, example_tariff } => init(data, &name, &code, example_tariff),
         Command::Serve(Listen { listen }) => serve::serve(data, listen),
-        Command::Import(arguments) => import::run(&open(data)?, arguments),
+        Command::Import(arguments) => import::run(&open_with_files(data)?, arguments),
         Command::Pack(arguments) => import::pack(&arguments),
         Command::User(command) => user::run(&open(data)?, command),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Sweep => sweep(&open(data)?),
         Command::Check(arguments) => preservation::check(&open(data)?, arguments),
-        Command::Backup(arguments) => preservation::back_up(&open(data)?, &arguments),
+        Command::Backup(arguments) => preservation::back_up(&open_with_files(data)?, &arguments),
         Command::Restore(arguments) => preservation::restore(data, &arguments),
         Command::Move(arguments) => preservation::relocate(data, &arguments),
         Command::LoadDatabase { file } => preservation::load_database(data, &file),
@@ -158,6 +158,10 @@ fn program() -> Result<PathBuf> {
 
 fn open(data: &Path) -> Result<Archive> {
     Archive::open(Config::load(data)?, Clock::default(), program()?)
+}
+
+fn open_with_files(data: &Path) -> Result<Archive> {
+    open(data).and_then(|archive| archive.require_own_storage().map(|()| archive))
 }
 
 fn init(data: &Path, name: &str, code: &str, example_tariff: bool) -> Result<()> {

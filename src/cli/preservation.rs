@@ -57,6 +57,9 @@ pub struct Restore {
     /// Into SQLite and a folder, though the saved settings name PostgreSQL or S3
     #[arg(long)]
     local: bool,
+    /// Go on with a bucket that has files, when only the database was lost
+    #[arg(long)]
+    keep_storage: bool,
     /// Why, for the printed form
     #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
     reason: String,
@@ -131,6 +134,7 @@ pub fn restore(data: &Path, arguments: &Restore) -> Result<()> {
         source,
         snapshot: arguments.snapshot.as_deref(),
         is_local: arguments.local,
+        keeps_storage: arguments.keep_storage,
         operator: &arguments.operator.by,
         reason: &arguments.reason,
         complete: &Config::with_environment,
@@ -143,6 +147,9 @@ pub fn restore(data: &Path, arguments: &Restore) -> Result<()> {
         run.findings.sound(Part::Database),
         run.findings.sound_files(),
     ))?;
+    eprintln!(
+        "If this is now the live archive, run `phongdoc backup` to each destination once. If it is a rehearsal, remove smtp_url before you serve it."
+    );
     if let Some(folder) = outside {
         eprintln!(
             "Files that the settings name outside the data folder are in {}.",
@@ -164,7 +171,7 @@ pub fn relocate(data: &Path, Move { database_url, storage_url }: &Move) -> Resul
     ))?;
     let files = if bucket.is_some() { " and the folder files/ beside it" } else { "" };
     eprintln!(
-        "The settings name the new place. After `phongdoc check` and a backup, delete {}{files}.",
+        "The settings name the new place. After `phongdoc check` and a `phongdoc backup` to each destination, delete {}{files}.",
         former.display()
     );
     Ok(())

@@ -18,10 +18,10 @@ use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::error::{During, Error, Result};
+use crate::hashing;
 use crate::media::Stamp;
 use crate::notices::News;
 use crate::requests::{Item, Request};
-use crate::secrets;
 use crate::storage::Key;
 
 /// What all the copies of one run have in common.
@@ -73,7 +73,7 @@ impl Run<'_> {
         Output { path, name, media_type }: Output,
         purpose: Purpose,
     ) -> Result<Entry> {
-        let (sha256, size) = secrets::hash_file(&path)?;
+        let (sha256, size) = hashing::hash_file(&path)?;
         let sha256 = hex::encode(sha256);
         if purpose != Purpose::Inner {
             self.archive.storage.take_file(&Key::made(self.round).file(&sha256), &path)?;

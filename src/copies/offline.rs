@@ -6,10 +6,11 @@ use std::path::Path;
 
 use crate::domain::time::Moment;
 use crate::error::{During, Error, Result};
+use crate::hashing;
 use crate::i18n::Language;
 use crate::package::seal;
+use crate::pdf;
 use crate::signing::{self, Sha256, Signature, Trust};
-use crate::{pdf, secrets};
 
 const MAX_SIGNATURE_BYTES: u64 = 1 << 20;
 
@@ -34,7 +35,7 @@ pub fn verify(path: &Path, trust: Option<&Trust>, now: Moment) -> Result<Vec<(St
     if is_detached || beside.exists() {
         return Ok(vec![check(
             &name,
-            (head(&beside, MAX_SIGNATURE_BYTES)?, secrets::hash_file(path)?.0),
+            (head(&beside, MAX_SIGNATURE_BYTES)?, hashing::hash_file(path)?.0),
         )?]);
     }
     match head(path, 4)?.as_slice() {

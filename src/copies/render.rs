@@ -8,11 +8,12 @@ use crate::archive::Archive;
 use crate::catalogue::content::File;
 use crate::domain::copies::{CopyType, file_marker};
 use crate::error::{During, Result};
+use crate::hashing;
 use crate::media::{self, Source, Stamp};
 use crate::package::writer::free_name;
 use crate::programs::recordings::Wanted;
 use crate::requests::Item;
-use crate::{originals, pdf, reading, secrets};
+use crate::{originals, pdf, reading};
 
 pub const DETACHED_SIGNATURE: &str = "application/pkcs7-signature";
 
@@ -122,7 +123,7 @@ fn recording(
     if stamp.signed_at.is_some() {
         let (path, signature) = (
             scratch.join("signature"),
-            run.archive.signer()?.sign(&secrets::hash_file(&made.path)?.0, stamp.signed_at)?,
+            run.archive.signer()?.sign(&hashing::hash_file(&made.path)?.0, stamp.signed_at)?,
         );
         std::fs::write(&path, signature).during("write a signature")?;
         outputs.push(Output {

@@ -14,6 +14,7 @@ use crate::domain::ids::NoticeId;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::error::Result;
+use crate::hashing;
 use crate::i18n::Language;
 use crate::mail::Mail;
 use crate::notices::{self, MailState, Matter, News, Notice};
@@ -108,7 +109,7 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
         let bytes = archive
             .storage
             .get(&file.key())?
-            .filter(|bytes| crate::secrets::sha256_hex(bytes) == file.sha256)
+            .filter(|bytes| hashing::sha256_hex(bytes) == file.sha256)
             .ok_or_else(|| damage::discovered(archive, &file.key()))?;
         attachments.push((file.name, file.media_type, bytes));
     }

@@ -61,14 +61,14 @@ pub fn apply(tx: &mut Tx, versions: &[String]) -> Result<()> {
 }
 
 /// The copy and the migrations share one turn of the writers, so the copy lacks nothing.
-pub(super) fn upgrade(tx: &mut Tx, data: &Path) -> Result<()> {
+pub fn upgrade(tx: &mut Tx, data: &Path) -> Result<()> {
     let held = applied(tx)?;
     let pending = pending(&held)?;
     let Some(next) = pending.first() else { return Ok(()) };
     if !held.is_empty() {
         let folder = data.join("upgrades");
         secrets::create_private_folder(&folder)?;
-        let copy = folder.join(format!("before-{next}-{}.jsonl.gz", tx.now.in_file_name()));
+        let copy = folder.join(format!("before-{next}.jsonl.gz"));
         dump::write(tx, &copy)?;
         tracing::info!(copy = %copy.display(), "the database is saved, and will be migrated");
     }

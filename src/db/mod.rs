@@ -3,6 +3,7 @@
 //! Writers take turns on both databases. That makes every check-then-write safe, keeps the audit
 //! chain linear and numbers free of gaps, and makes commit order the order of the change log.
 
+pub mod calendar;
 pub mod counters;
 pub mod dump;
 pub mod migrations;
@@ -135,12 +136,6 @@ enum Intent {
 }
 
 impl Db {
-    /// Connects, and brings the schema up to date.
-    pub fn open(url: Option<&str>, data: &Path, clock: Clock) -> Result<Self> {
-        let db = Self::connect(url, data, clock)?;
-        db.write(|tx| migrations::upgrade(tx, data)).map(|()| db)
-    }
-
     /// Leaves the schema as it is.
     pub fn connect(url: Option<&str>, data: &Path, clock: Clock) -> Result<Self> {
         let location = match url {
@@ -214,6 +209,14 @@ fn with_defaults(url: &str) -> String {
 }
 
 impl Tx<'_> {
+    /// By how many seconds PostgreSQL's clock is ahead of this one.
+    pub fn clock_skew(&mut self) -> Result<i64> {
+        let AnyConnection::Postgres(conn) = self.conn else { return Ok(0) };
+        let now =
+            diesel::dsl::sql::<diesel::sql_types::BigInt>("extract(epoch FROM now())::bigint");
+        Ok(diesel::select(now).get_result::<i64>(conn)? - self.now.0)
+    }
+
     /// Whether this is a connection to PostgreSQL under TLS.
     pub fn is_encrypted(&mut self) -> Result<bool> {
         let AnyConnection::Postgres(conn) = self.conn else { return Ok(false) };

@@ -477,6 +477,7 @@ diesel::allow_tables_to_appear_in_same_query!(
     basket_entries,
     files,
     items,
+    made_files,
     page_texts,
     records,
     requests,
@@ -484,4 +485,3 @@ diesel::allow_tables_to_appear_in_same_query!(
     topic_records
 );
 diesel::allow_tables_to_appear_in_same_query!(sessions, users);
-diesel::allow_tables_to_appear_in_same_query!(items, made_files);

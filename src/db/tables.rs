@@ -44,11 +44,14 @@ pub fn either<T>(tx: &Tx, sqlite: T, postgres: T) -> T {
     if matches!(tx.conn, AnyConnection::Sqlite(_)) { sqlite } else { postgres }
 }
 
+/// In the order of their making, which has a table before those that refer to it. In another order
+/// SQLite would take quadratic time to load them.
 pub fn names(tx: &mut Tx) -> Result<Vec<String>> {
     let sql = either(
         tx,
-        "SELECT name AS text FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*' ORDER BY 1",
-        "SELECT tablename::text AS text FROM pg_tables WHERE schemaname = current_schema() ORDER BY tablename",
+        "SELECT name AS text FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*' ORDER BY rowid",
+        "SELECT relname::text AS text FROM pg_class
+         WHERE relkind = 'r' AND relnamespace = quote_ident(current_schema())::regnamespace ORDER BY oid",
     );
     texts(tx, sql)
 }

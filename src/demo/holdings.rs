@@ -10,7 +10,7 @@ use super::paper::{self, Paper};
 use crate::domain::codes;
 use crate::domain::dates::RecordDate;
 use crate::error::{During, Error, Result};
-use crate::secrets::sha256_hex;
+use crate::hashing::sha256_hex;
 
 const FICTIONAL: &str = "Tài liệu hư cấu, chỉ dùng để minh họa.";
 

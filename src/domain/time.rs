@@ -21,6 +21,8 @@ pub const DAY: i64 = 24 * HOUR;
 /// Vietnam keeps UTC+7 all year.
 const VIETNAM: Offset = Offset::constant(7);
 
+/// Art. 35.2: the archive issues an account within one working day.
+pub const WORKING_DAYS_TO_ISSUE: u8 = 1;
 /// Art. 36.1c: the longest reading period.
 pub const MAX_READING_DAYS: i64 = 15;
 /// Art. 37.5, 40.6: how long a copy outlives its period.

@@ -20,11 +20,11 @@ use crate::domain::ids::ItemId;
 use crate::domain::inquiry::{Form, Inquiry, ListField};
 use crate::domain::people::Role;
 use crate::error::{Error, Kind, Result};
+use crate::hashing::sha256_hex;
 use crate::i18n::Language;
 use crate::reading;
 use crate::requests::{Item, Request};
 use crate::search::inside::Wanted;
-use crate::secrets::sha256_hex;
 
 const EXTRACTS_PER_SOURCE: usize = 5;
 const SYNTHESIS_PER_SOURCE: usize = 3;

@@ -18,12 +18,12 @@ use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::inquiry::{Form, ListField};
 use crate::domain::time::{MAX_READING_DAYS, Moment};
 use crate::error::{During, Error, Kind, Result};
+use crate::hashing::sha256_hex;
 use crate::media::{self, Stamp};
 use crate::notices::News;
 use crate::pdf;
 use crate::pdf::answer::{Answer, Block};
 use crate::queue::{self, JobKind};
-use crate::secrets::sha256_hex;
 use crate::storage::Key;
 use crate::tabular::{Cell, Table, XLSX};
 

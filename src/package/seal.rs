@@ -11,6 +11,7 @@ use sha2::Digest;
 use super::mets::{Division, Mets};
 use super::writer::CERTIFICATE;
 use super::{Container, Finding, Form};
+use crate::hashing;
 use crate::signing::Sha256;
 
 const LABEL: &[u8] = b"phongdoc-seal:";
@@ -19,7 +20,7 @@ const LABEL: &[u8] = b"phongdoc-seal:";
 fn digest(file: &mut File, length: u64) -> io::Result<Sha256> {
     let mut hash = sha2::Sha256::new();
     file.rewind()?;
-    crate::secrets::hash_into(&mut hash, Read::take(&mut *file, length))?;
+    hashing::hash_into(&mut hash, Read::take(&mut *file, length))?;
     Ok(hash.finalize().into())
 }
 

@@ -13,12 +13,12 @@ use crate::audit::{self, Subject};
 use crate::billing::ledger::{Method, Outcome};
 use crate::domain::people::Role;
 use crate::error::{During, Error, Kind, Result};
+use crate::hashing::sha256_hex;
 use crate::i18n::Language;
 use crate::package::{Finding, sheet};
 use crate::payment::memo;
 use crate::payment::statement::{self, Credit};
 use crate::requests::priority::Upload;
-use crate::secrets::sha256_hex;
 
 /// Others get the writers' turn in between.
 const ROWS_PER_TURN: usize = 100;

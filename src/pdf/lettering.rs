@@ -10,6 +10,7 @@ use ttf_parser::{Face, GlyphId, OutlineBuilder};
 
 use super::numbers;
 use super::page::corners;
+use crate::hashing;
 use crate::media::Fault;
 
 /// A form whose box starts at the origin.
@@ -94,7 +95,7 @@ fn embed(
     }
     let subset = subsetter::subset(font, 0, glyphs).map_err(unusable)?;
     let per_mille = |units: f32| units * 1000.0 / f32::from(face.units_per_em());
-    let tag: String = crate::secrets::sha256_hex(&subset)
+    let tag: String = hashing::sha256_hex(&subset)
         .bytes()
         .take(6)
         .map(|digit| char::from(b'A' + digit % 26))

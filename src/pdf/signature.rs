@@ -14,6 +14,7 @@ use super::lettering::Line;
 use super::page::{View, corners};
 use super::{copy, date, numbers};
 use crate::domain::time::Moment;
+use crate::hashing;
 use crate::media::Fault;
 use crate::signing::Sha256;
 
@@ -122,7 +123,7 @@ impl Layout {
         let mut hash = sha2::Sha256::new();
         for part in [0..self.contents.start, self.contents.end..self.length] {
             file.seek(SeekFrom::Start(part.start))?;
-            crate::secrets::hash_into(&mut hash, Read::take(&mut *file, part.end - part.start))?;
+            hashing::hash_into(&mut hash, Read::take(&mut *file, part.end - part.start))?;
         }
         Ok(hash.finalize().into())
     }

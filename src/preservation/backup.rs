@@ -20,7 +20,7 @@ use crate::damage::{self, Harm};
 use crate::db::{Tx, dump};
 use crate::domain::time::{DAY, Moment};
 use crate::error::{During, Error, Result};
-use crate::intake::deliveries;
+
 use crate::secrets;
 use crate::storage::{Key, key};
 
@@ -30,6 +30,7 @@ pub struct Order<'a> {
     pub place: &'a str,
     /// Also reads back every file that is already there, and replaces what is damaged.
     pub is_full: bool,
+    /// Only a person's backup takes a destination over from the archive that this one was restored from.
     pub operator: Option<&'a str>,
     pub go_on: &'a dyn Fn() -> bool,
 }
@@ -51,11 +52,11 @@ fn save_state(tx: &mut Tx, scratch: &Path) -> Result<i64> {
 
 /// False for a file that was deleted by right after the snapshot was taken.
 fn report(tx: &mut Tx, key: &Key, harm: Harm) -> Result<bool> {
-    match Part::of(key) {
-        Part::Deliveries => Ok(deliveries::waiting_files(tx)?.contains(key)),
-        _ if kept::is_needed(tx, key)? => damage::report(tx, key, harm).map(|()| true),
-        part => Ok(part == Part::Originals),
+    let (part, is_needed) = (Part::of(key), kept::is_needed(tx, key)?);
+    if is_needed && part != Part::Deliveries {
+        damage::report(tx, key, harm)?;
     }
+    Ok(is_needed || part == Part::Originals)
 }
 
 /// `None` when the snapshot names a file that has been deleted since, and has to be taken anew.
@@ -69,7 +70,7 @@ fn copy_state(
     findings.count(Part::Database, archive.db.read(|tx| save_state(tx, scratch))?);
     for key in snapshots::listed_in(&scratch.join(FILE_LIST))? {
         if !(order.go_on)() {
-            return Err(Error::Failed("the portal was stopped".into()));
+            return Err(Error::interrupted());
         }
         let key = key?;
         let harm = mirror.ensure(&key)?;
@@ -87,7 +88,8 @@ fn copy_state(
 /// The caller logs the run.
 pub fn make(archive: &Archive, order: &Order) -> Result<Made> {
     let begun = Run::begin(archive, RunKind::Backup, order.operator);
-    let (destination, scratch) = (Destination::claim(archive, order.place)?, archive.scratch()?);
+    let (destination, scratch) =
+        (Destination::claim(archive, order.place, order.operator.is_some())?, archive.scratch()?);
     let (to, scratch) = (&destination.storage, scratch.path());
     let is_full = order.is_full || destination.finished()?.is_empty();
     let mut mirror = Mirror::new(&archive.storage, to, scratch).rereading(is_full);
@@ -97,7 +99,7 @@ pub fn make(archive: &Archive, order: &Order) -> Result<Made> {
 
     // Originals that a corrected package has replaced are in no list, and are kept all the same.
     let mut mirror = mirror.rereading(false);
-    mirror.ensure_all(&Key::at(key::ORIGINALS), &mut |_, _| Ok(()))?;
+    mirror.ensure_all(key::ORIGINALS)?;
 
     let settings = companions::of(&archive.config)?;
     findings.count(Part::Settings, settings.len() as i64);
@@ -131,18 +133,23 @@ pub fn prune(archive: &Archive, place: &str) -> Result<()> {
     };
     let (staying, going): (Vec<String>, Vec<String>) =
         destination.names()?.into_iter().partition(stays);
-    let passing_files = |name: &String| -> Result<Vec<Key>> {
-        let keys = snapshots::listed_in(&destination.fetch(name, FILE_LIST, scratch.path())?)?;
-        keys.take_while(|key| !key.as_ref().is_ok_and(|key| key.is_in(key::ORIGINALS))).collect()
-    };
-    // The list of a snapshot that is going may be damaged, or may never have been written.
-    let mut unused: HashSet<Key> = going.iter().flat_map(passing_files).flatten().collect();
+    going.iter().try_for_each(|name| destination.delete(name))?;
+
+    let mut unused = HashSet::new();
+    for folder in [key::PROOFS, key::COPIES, key::DELIVERIES] {
+        destination.storage.walk(&Key::at(folder), &mut |key| {
+            // A backup that is under way has no list yet.
+            unused.extend((!archive.db.read(|tx| kept::is_needed(tx, &key))?).then_some(key));
+            Ok(())
+        })?;
+    }
     for name in staying.iter().filter(|name| finished.contains(name)) {
-        if !unused.is_empty() {
-            let named: HashSet<Key> = passing_files(name)?.into_iter().collect();
-            unused.retain(|key| !named.contains(key));
+        if unused.is_empty() {
+            break;
+        }
+        for key in snapshots::listed_in(&destination.fetch(name, FILE_LIST, scratch.path())?)? {
+            unused.remove(&key?);
         }
     }
-    going.iter().try_for_each(|name| destination.delete(name))?;
     unused.iter().try_for_each(|key| destination.storage.delete(key))
 }

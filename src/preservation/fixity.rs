@@ -54,7 +54,7 @@ fn check_files(
         while let Some(last) = batch.last() {
             for key in &batch {
                 if !go_on() {
-                    return Err(Error::Failed("the portal was stopped".into()));
+                    return Err(Error::interrupted());
                 }
                 check_file(archive, key, &mut findings)?;
             }

@@ -55,6 +55,9 @@ pub fn between(tx: &mut Tx, part: Part, [after, before]: [&str; 2]) -> Result<Ve
 
 /// False once it is erased, or its period is over.
 pub fn is_needed(tx: &mut Tx, key: &Key) -> Result<bool> {
+    if Part::of(key) == Part::Deliveries {
+        return Ok(deliveries::waiting_files(tx)?.contains(key));
+    }
     let (hash, next) = (key.name(), format!("{}0", key.name()));
     let earlier = hash.get(..hash.len().saturating_sub(1)).unwrap_or_default();
     Ok(between(tx, Part::of(key), [earlier, &next])?.contains(key))

@@ -4,16 +4,17 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use super::findings::Findings;
 use crate::damage::{self, Harm};
 use crate::error::{During, Error, Result};
-use crate::secrets;
+use crate::hashing;
 use crate::storage::{Key, Storage};
 
 /// Stores a local file and reads it back. Returns its SHA-256.
 pub fn put_verified(to: &Storage, key: &Key, path: &Path) -> Result<String> {
-    let hash = hex::encode(secrets::hash_file(path)?.0);
+    let hash = hex::encode(hashing::hash_file(path)?.0);
     to.put_file(key, path)?;
-    if to.sha256(key)?.is_some_and(|stored| stored == hash) {
+    if to.copy_into(key, std::io::sink())?.is_some_and(|stored| stored == hash) {
         return Ok(hash);
     }
     // Or the next run would take it for a sound copy.
@@ -62,26 +63,21 @@ impl<'a> Mirror<'a> {
 
     pub fn copy(&mut self, key: &Key) -> Result<Option<Harm>> {
         let staged = tempfile::NamedTempFile::new_in(self.scratch).during("make a scratch file")?;
-        let Some(hash) = self.from.copy_into(key, &staged)? else { return Ok(Some(Harm::Missing)) };
-        if key.checksum().is_some_and(|wanted| wanted != hash) {
-            return Ok(Some(Harm::Damaged));
+        if let Some(harm) = damage::copy_out(self.from, key, &staged)? {
+            return Ok(Some(harm));
         }
         put_verified(self.to, key, staged.path())?;
         self.copied += 1;
         Ok(None)
     }
 
-    /// Everything in a folder and below it. `note` hears of each file.
-    pub fn ensure_all(
-        &mut self,
-        folder: &Key,
-        note: &mut dyn FnMut(&Key, Option<Harm>) -> Result<()>,
-    ) -> Result<()> {
-        let (folders, files) = self.from.list(folder)?;
+    /// Everything in a folder and below it.
+    pub fn ensure_all(&mut self, folder: &str) -> Result<Findings> {
+        let mut findings = Findings::default();
         self.listed = None;
-        for key in files {
-            note(&key, self.ensure(&key)?)?;
-        }
-        folders.iter().try_for_each(|inner| self.ensure_all(inner, note))
+        self.from.walk(&Key::at(folder), &mut |key| {
+            self.ensure(&key).map(|harm| findings.note(&key, harm))
+        })?;
+        Ok(findings)
     }
 }

@@ -4,13 +4,15 @@
 use std::path::PathBuf;
 
 use super::findings::{Findings, Part};
+use super::kept;
 use super::mirror::Mirror;
 use crate::archive::Archive;
 use crate::clock::Clock;
 use crate::config::Config;
+use crate::damage::Harm;
 use crate::db::{Db, SQLITE_FILE, dump};
 use crate::error::{During, Error, Result};
-use crate::storage::{Key, Storage, key};
+use crate::storage::{Storage, key};
 
 pub struct Moved {
     pub findings: Findings,
@@ -23,10 +25,7 @@ fn copy_files(archive: &Archive, to: Option<&Storage>) -> Result<Findings> {
     let Some(to) = to else { return Ok(findings) };
     let mut mirror = Mirror::new(&archive.storage, to, scratch.path());
     for folder in [key::ORIGINALS, key::PROOFS, key::COPIES, key::DELIVERIES] {
-        mirror.ensure_all(&Key::at(folder), &mut |key, harm| {
-            findings.note(key, harm);
-            Ok(())
-        })?;
+        findings = findings.and(mirror.ensure_all(folder)?);
     }
     Ok(findings)
 }
@@ -39,6 +38,7 @@ pub fn relocate(archive: Archive, database_url: &str, storage_url: Option<&str>)
             "this archive is on PostgreSQL already: move it with `backup` and `restore`".into(),
         ));
     }
+    archive.require_own_storage()?;
     let db = Db::connect(Some(database_url), &data, Clock::default())?;
     db.read(dump::require_empty)?;
     let storage = storage_url.map(|url| Storage::open(Some(url), &data)).transpose()?;
@@ -49,10 +49,20 @@ pub fn relocate(archive: Archive, database_url: &str, storage_url: Option<&str>)
         ));
     }
     let mut findings = copy_files(&archive, storage.as_ref())?;
+    let scratch = archive.scratch()?;
+    let mut there =
+        Mirror::new(&archive.storage, storage.as_ref().unwrap_or(&archive.storage), scratch.path());
+    archive.db.read(|tx| {
+        kept::each(tx, |key| {
+            if !there.holds(key)? {
+                findings.note(key, Some(Harm::Missing));
+            }
+            Ok(())
+        })
+    })?;
     if let Some(fault) = findings.faults().first() {
         return Err(Error::Failed(format!("{fault}: run `phongdoc check --repair` first")));
     }
-    let scratch = archive.scratch()?;
     let saved = scratch.path().join("database");
     archive.db.read(|tx| dump::write(tx, &saved))?;
     findings.count(Part::Database, db.write(|tx| dump::load(tx, &saved))?);

@@ -23,6 +23,8 @@ pub struct Order<'a> {
     pub snapshot: Option<&'a str>,
     /// Into SQLite and a folder, whatever the saved settings say.
     pub is_local: bool,
+    /// Goes on with a bucket that already has files, as when only the database was lost.
+    pub keeps_storage: bool,
     pub operator: &'a str,
     pub reason: &'a str,
     /// Gives the saved settings what the environment overrides.
@@ -83,7 +85,27 @@ fn settle_places(data: &Path, order: &Order) -> Result<Config> {
     {
         Config::edit(data, &[(name, None)])?;
     }
-    (order.complete)(Config::read_unfinished(data)?)
+    let config = (order.complete)(Config::read_unfinished(data)?)?;
+    if order.is_local && (config.database_url.is_some() || config.storage_url.is_some()) {
+        return Err(Error::Failed(
+            "--local needs PHONGDOC_DATABASE_URL and PHONGDOC_STORAGE_URL unset".into(),
+        ));
+    }
+    Ok(config)
+}
+
+/// Two archives on one bucket would delete each other's files. The marker names the storage that
+/// this restore has begun to fill.
+fn claim_storage(data: &Path, storage: &Storage, order: &Order) -> Result<()> {
+    let marker = data.join(RESTORING);
+    let is_begun = fs::read_to_string(&marker).is_ok_and(|place| place == storage.place);
+    if !is_begun && !order.keeps_storage && !storage.list(&Key::at(key::ORIGINALS))?.0.is_empty() {
+        return Err(Error::Failed(format!(
+            "{} already holds files. Set PHONGDOC_STORAGE_URL to an empty place or, if no other archive uses it, add --keep-storage",
+            storage.place
+        )));
+    }
+    secrets::write_private(&marker, &storage.place)
 }
 
 pub fn restore(data: &Path, order: &Order, clock: Clock, program: PathBuf) -> Result<Restored> {
@@ -103,12 +125,13 @@ pub fn restore(data: &Path, order: &Order, clock: Clock, program: PathBuf) -> Re
     let hint = "Set PHONGDOC_DATABASE_URL, or restore into SQLite with --local";
     db.read(dump::require_empty).map_err(|cause| Error::Failed(format!("{cause}. {hint}")))?;
     let storage = Storage::open(config.storage_url.as_deref(), data)?;
+    claim_storage(data, &storage, order)?;
     let mut mirror = Mirror::new(&from.storage, &storage, scratch.path()).rereading(true);
     // What the backup lacks is found by the check below.
     for key in snapshots::listed_in(&list)? {
         mirror.ensure(&key?)?;
     }
-    mirror.rereading(false).ensure_all(&Key::at(key::ORIGINALS), &mut |_, _| Ok(()))?;
+    mirror.rereading(false).ensure_all(key::ORIGINALS)?;
     let rows = db.write(|tx| {
         let rows = dump::load(tx, &database)?;
         let pending = migrations::pending(&migrations::applied(tx)?)?;

@@ -122,6 +122,11 @@ pub fn last_backup(tx: &mut Tx, destination: &str, only_full: bool) -> Result<Op
     Ok(backups.order(runs::id.desc()).select(Logged::as_select()).first(tx.conn).optional()?)
 }
 
+pub(super) fn has_failed_today(tx: &mut Tx, destination: &str) -> Result<bool> {
+    let today = backups_between(tx, tx.now.start_of_day(), tx.now)?;
+    Ok(today.iter().any(|it| it.run.target == destination && it.run.snapshot.is_empty()))
+}
+
 pub fn last_check(tx: &mut Tx) -> Result<Option<Logged>> {
     let checks = runs::table.filter(runs::kind.eq(RunKind::Check)).order(runs::id.desc());
     Ok(checks.select(Logged::as_select()).first(tx.conn).optional()?)

@@ -67,11 +67,11 @@ fn attempt(archive: &Archive, place: &str, go_on: &dyn Fn() -> bool) -> Result<M
     backup::make(archive, &Order { place, is_full, operator: None, go_on })
 }
 
-/// The job. Its first failure is logged and told to the admins; it goes on trying.
+/// The job. Its first failure of each day is logged and told to the admins; it goes on trying.
 pub fn back_up(
     archive: &Archive,
     position: i64,
-    is_first_try: bool,
+
     go_on: &dyn Fn() -> bool,
 ) -> Result<Option<Closing>> {
     let destinations = &archive.config.backup.destinations;
@@ -96,7 +96,7 @@ pub fn back_up(
         }
         Err(error) => {
             failed.findings.fail(Part::Database, Lapse::Other(error.to_string()));
-            if is_first_try && go_on() {
+            if go_on() && !archive.db.read(|tx| runs::has_failed_today(tx, place))? {
                 archive.db.write(|tx| log(tx, &failed))?;
             }
             Err(error)

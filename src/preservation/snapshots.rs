@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::archive::Archive;
 use crate::error::{During, Error, Result};
+use crate::hashing;
 use crate::secrets;
 use crate::storage::{Key, S3, Storage, key};
 
@@ -31,6 +32,8 @@ struct Label {
     name: String,
     /// The fingerprint of the archive's data key.
     archive: String,
+    /// Of the database that backs up here. A restored or moved one has another.
+    instance: i64,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -71,7 +74,7 @@ impl Destination {
     }
 
     /// Labels a new one, and refuses that of another archive.
-    pub fn claim(archive: &Archive, place: &str) -> Result<Self> {
+    pub fn claim(archive: &Archive, place: &str, takes_over: bool) -> Result<Self> {
         if Path::new(place).starts_with(&archive.storage.place)
             || Path::new(place) == archive.config.data
         {
@@ -88,15 +91,21 @@ impl Destination {
         let destination = Self { storage: Storage::at(place, &archive.config.data)? };
         let own = format!("{:x}", archive.keys.fingerprint);
         match destination.label()? {
-            Some(label) if label.archive == own => {}
-            Some(Label { name, .. }) => {
+            Some(Label { archive, name, .. }) if archive != own => {
                 return Err(Error::Failed(format!(
                     "{place} holds the backups of another archive, {name}"
                 )));
             }
-            None => {
-                let label =
-                    Label { format: FORMAT, name: archive.config.name.clone(), archive: own };
+            Some(label) if label.instance == archive.instance => {}
+            // A rehearsal's stale state must not become the newest snapshot.
+            Some(_) if !takes_over => {
+                return Err(Error::Failed(format!(
+                    "this archive was restored or moved since its last backup to {place}. If it is the live one, run `phongdoc backup` to that place once"
+                )));
+            }
+            _ => {
+                let (name, instance) = (archive.config.name.clone(), archive.instance);
+                let label = Label { format: FORMAT, name, archive: own, instance };
                 destination.storage.put(&Key::at(LABEL), serde_json::to_vec_pretty(&label)?)?;
             }
         }
@@ -147,7 +156,7 @@ impl Destination {
 
     /// One part of a snapshot, checked, as a file in `scratch`.
     pub fn fetch(&self, name: &str, part: &str, scratch: &Path) -> Result<PathBuf> {
-        let path = scratch.join(secrets::sha256_hex(part));
+        let path = scratch.join(hashing::sha256_hex(part));
         let file = File::create(&path).during("make a scratch file")?;
         let found = self.storage.copy_into(&folder(name).file(part), file)?;
         let is_sound = found.is_some() && found.as_ref() == self.manifest(name)?.parts.get(part);

@@ -9,7 +9,7 @@ use crate::db::schema::{basket_entries, records};
 use crate::domain::ids::{RecordId, UserId};
 use crate::domain::time::DAY;
 use crate::error::{Error, Kind, Result};
-use crate::secrets::sha256_hex;
+use crate::hashing::sha256_hex;
 
 const MAX_ENTRIES: i64 = 200;
 const VISITOR_BASKET_LIFE: i64 = 30 * DAY;

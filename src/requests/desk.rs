@@ -12,10 +12,10 @@ use crate::archive::Archive;
 use crate::billing::invoices;
 use crate::catalogue::is_visible;
 use crate::db::schema::{copies, items, made_files, records, requests};
-use crate::db::{Listing, Paging, Tx};
+use crate::db::{IDS_PER_QUERY, Listing, Paging, Tx};
 use crate::domain::access::Access;
 use crate::domain::copies::CopyType;
-use crate::domain::ids::{ItemId, RequestId, RoundId, UserId};
+use crate::domain::ids::{RequestId, RoundId, UserId};
 use crate::domain::inquiry::Form;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
@@ -108,31 +108,29 @@ struct Tally {
 
 /// The results of requests for information that are revoked, or barred by a source that closed.
 fn void_results(tx: &mut Tx) -> Result<BTreeSet<RoundId>> {
-    let running = items::table
+    let running: Vec<Option<RoundId>> = items::table
         .inner_join(requests::table)
         .filter(requests::kind.eq(RequestKind::Information))
-        .filter(items::state.eq(ItemState::Active))
-        .filter(items::expires_at.ge(tx.now));
-    let rounds: Vec<Option<RoundId>> = running.select(items::round_id).distinct().load(tx.conn)?;
+        .filter(items::state.eq(ItemState::Active).and(items::expires_at.ge(tx.now)))
+        .select(items::round_id)
+        .distinct()
+        .load(tx.conn)?;
     let mut void = BTreeSet::new();
-    for round in rounds.into_iter().flatten() {
+    for rounds in running.into_iter().flatten().collect::<Vec<_>>().chunks(IDS_PER_QUERY) {
         let revoked = copies::table
-            .filter(copies::round_id.eq(round))
+            .filter(copies::round_id.eq_any(rounds))
             .filter(copies::revoked_at.is_not_null());
-        let is_revoked: bool = diesel::select(diesel::dsl::exists(revoked)).get_result(tx.conn)?;
-        let used = made_files::table.filter(made_files::round_id.eq(round));
-        let used: Vec<ItemId> = used.select(made_files::item_id).distinct().load(tx.conn)?;
-        let sources: Vec<(ItemState, bool, Access)> = items::table
+        void.extend(revoked.select(copies::round_id).load::<RoundId>(tx.conn)?);
+        let sources: Vec<(RoundId, ItemState, Access, bool)> = items::table
             .inner_join(records::table)
-            .filter(items::id.eq_any(used))
-            .select((items::state, items::by_authority, records::access))
+            .inner_join(made_files::table.on(made_files::item_id.eq(items::id)))
+            .filter(made_files::round_id.eq_any(rounds))
+            .select((made_files::round_id, items::state, records::access, items::by_authority))
             .load(tx.conn)?;
-        let is_granted = |(state, by_authority, access): (ItemState, bool, Access)| {
-            state == ItemState::Active && access.honours_approval(by_authority)
-        };
-        if is_revoked || !sources.into_iter().all(is_granted) {
-            void.insert(round);
-        }
+        let barred = sources
+            .into_iter()
+            .filter(|(_, state, access, by_authority)| !state.grants(*access, *by_authority));
+        void.extend(barred.map(|(round, ..)| round));
     }
     Ok(void)
 }

@@ -108,7 +108,7 @@ impl Item {
     }
 
     pub fn is_granted(&self) -> bool {
-        matches!(self.state, ItemState::Active | ItemState::Ready) && !self.is_suspended()
+        self.state.grants(self.record.access, self.by_authority)
     }
 
     pub fn is_source(&self) -> bool {

@@ -17,9 +17,9 @@ use crate::domain::people::Role;
 use crate::domain::workflow::{ItemState, Party};
 use crate::domain::{codes, fees};
 use crate::error::{Error, Kind, Result};
+use crate::hashing::sha256_hex;
 use crate::media;
 use crate::notices::News;
-use crate::secrets::sha256_hex;
 use crate::storage::Key;
 use crate::validate::Checks;
 

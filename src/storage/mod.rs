@@ -18,7 +18,8 @@ use sha2::{Digest, Sha256};
 use tokio::runtime::Runtime;
 
 pub use self::key::Key;
-use crate::error::{During, Error, Result};
+use crate::error::{During, Error, Outage, Result};
+use crate::hashing;
 
 pub const FOLDER: &str = "files";
 pub const S3: &str = "s3://";
@@ -182,10 +183,6 @@ impl Storage {
         Ok(self.stream(key, |piece| bytes.write_all(piece))?.then_some(bytes))
     }
 
-    pub fn sha256(&self, key: &Key) -> Result<Option<String>> {
-        self.copy_into(key, std::io::sink())
-    }
-
     /// Returns the SHA-256 of what was copied, if there is such a file.
     pub fn copy_into(&self, key: &Key, mut out: impl Write) -> Result<Option<String>> {
         let mut hash = Sha256::new();
@@ -194,6 +191,22 @@ impl Storage {
             out.write_all(piece)
         })?;
         Ok(found.then(|| hex::encode(hash.finalize())))
+    }
+
+    pub fn has(&self, key: &Key) -> Result<bool> {
+        self.wait(async {
+            match self.store.head(&key.0).await {
+                Err(object_store::Error::NotFound { .. }) => Ok(false),
+                other => Ok(other.map(|_| true)?),
+            }
+        })
+    }
+
+    /// Whether reading failed for the file's own sake, as on a bad sector of a disk that still works.
+    pub fn blames_file(&self, error: &Error) -> bool {
+        matches!(error, Error::Outage(Outage::Storage, _))
+            && self.folder.is_some()
+            && fs::read_dir(&self.place).is_ok()
     }
 
     pub fn get_range(&self, key: &Key, range: std::ops::Range<u64>) -> Result<Vec<u8>> {
@@ -225,7 +238,7 @@ impl Storage {
     }
 
     fn local_copy(&self, key: &Key) -> PathBuf {
-        self.local_copies.join(crate::secrets::sha256_hex(key.to_string()))
+        self.local_copies.join(hashing::sha256_hex(key.to_string()))
     }
 
     /// Has the file fetched anew when it is next needed.
@@ -257,6 +270,13 @@ impl Storage {
             paths.into_iter().map(Key).collect()
         });
         Ok((folders, files))
+    }
+
+    /// Every file in a folder and below it.
+    pub fn walk(&self, folder: &Key, take: &mut dyn FnMut(Key) -> Result<()>) -> Result<()> {
+        let (folders, files) = self.list(folder)?;
+        files.into_iter().try_for_each(&mut *take)?;
+        folders.iter().try_for_each(|inner| self.walk(inner, take))
     }
 
     pub fn count(&self, folder: &Key) -> Result<usize> {

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::accounts::{directory, oidc};
-use crate::archive::{check_belonging, open_signer};
+use crate::archive::{check_belonging, open_signer, require_database};
 use crate::clock::Clock;
 use crate::config::Config;
 use crate::copies::readiness;
@@ -19,6 +19,9 @@ use crate::sandbox::Sandbox;
 use crate::secrets::{self, Keys};
 use crate::storage::{Key, S3, Storage};
 use crate::{antivirus, media, pdf, reading};
+
+/// In seconds.
+const MOST_SKEW: i64 = 5;
 
 named_enum! {
     Grade {
@@ -174,14 +177,16 @@ fn room(data: &Path) -> Result<Verdict> {
 
 fn database(config: &Config) -> Result<Verdict> {
     let keys = Keys::load(&config.data)?;
-    data_folder::require_database(config)?;
+    let storage = Storage::open(config.storage_url.as_deref(), &config.data);
     Db::connect(config.database_url.as_deref(), &config.data, Clock::default())?.read(|tx| {
+        storage.iter().try_for_each(|storage| require_database(tx, storage))?;
         let pending = migrations::pending(&migrations::applied(tx)?)?;
         if !pending.is_empty() {
             return short(format!("migrations to come: {}", pending.len()), "Start the portal: it saves the database and migrates it.");
         }
         check_belonging(tx, config, &keys)?;
         match &config.database_url {
+            _ if tx.clock_skew()?.abs() > MOST_SKEW => short("its clock and this machine's differ", "Set both by NTP, or a job may be taken by two nodes."),
             _ if !directory::has_admin(tx)? => short("it has no admin", "Run `phongdoc user add --role admin`."),
             None => good("SQLite"),
             Some(url) if url.contains("sslmode=verify-") && tx.is_encrypted()? => good("PostgreSQL, with verified TLS"),

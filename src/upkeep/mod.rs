@@ -44,22 +44,26 @@ fn run_job(archive: &Archive, job: &Job, go_on: &dyn Fn() -> bool) -> Result<Opt
         }
         JobKind::DeleteCopies => return copies::files::delete(archive, RoundId(subject)).map(Some),
         JobKind::CheckFiles => return fixity::check_share(archive, go_on).map(Some),
-        JobKind::BackUp => return schedule::back_up(archive, subject, is_first_try, go_on),
+        JobKind::BackUp => return schedule::back_up(archive, subject, go_on),
     }
     Ok(None)
 }
 
-/// Many jobs take longer than a lease lasts.
-fn holding_lease<T>(archive: &Archive, job: &Job, work: impl FnOnce() -> T) -> T {
+/// Many jobs take longer than a lease lasts. One that has lost its lease is told not to go on.
+fn run_holding_lease(
+    archive: &Archive,
+    job: &Job,
+    go_on: &dyn Fn() -> bool,
+) -> Result<Option<Closing>> {
     let (done, is_done) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
-        scope.spawn(move || {
-            while is_done.recv_timeout(queue::RENEWAL) == Err(RecvTimeoutError::Timeout) {
-                queue::renew(&archive.db, job).ok();
-            }
+        let renewal = scope.spawn(move || {
+            while is_done.recv_timeout(queue::RENEWAL) == Err(RecvTimeoutError::Timeout)
+                && queue::renew(&archive.db, job).unwrap_or(true)
+            {}
         });
         let _ends_the_renewal = done;
-        work()
+        run_job(archive, job, &|| !renewal.is_finished() && go_on())
     })
 }
 
@@ -72,7 +76,7 @@ pub fn run_jobs(archive: &Archive, kinds: &[JobKind], go_on: impl Fn() -> bool) 
         if job.attempts > 0 && job.last_error.is_none() {
             tracing::info!(job = %job.id, kind = %job.kind, "a job was cut short or is retried by hand, and runs again");
         }
-        let outcome = holding_lease(archive, &job, || run_job(archive, &job, &go_on));
+        let outcome = run_holding_lease(archive, &job, &go_on);
         match &outcome {
             Ok(_) => run.done += 1,
             Err(error) => {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::call::Call;
 use super::reply::Reply;
 use crate::error::{Error, Result};
-use crate::secrets::sha256_hex;
+use crate::hashing::sha256_hex;
 
 const CSS: &str = "text/css; charset=utf-8";
 const SCRIPT: &str = "text/javascript; charset=utf-8";

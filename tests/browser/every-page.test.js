@@ -45,7 +45,7 @@ async function setTheScene() {
     visitor: ["/", "/search?q=cau", `/records/${open[0]}`, `/records/${conditional[0]}`, "/confirm?token=a", "/password/reset?token=a", "/nowhere"],
     reader: ["/account", ...earlier, ...requests, "/searches"],
     archivist: ["/desk", ...requests, ...earlier.slice(0, 3), `/desk/records/${open[0]}`],
-    authority: ["/desk"],
+    authority: ["/desk", "/reports"],
     admin: ["/admin"],
   };
 }

@@ -237,8 +237,10 @@ fn a_medium_that_is_not_mounted_is_reported_and_backed_up_to_when_it_is_back() {
             .text()
             .contains("Is its medium mounted?")
     );
+    assert_eq!(scheduled(&portal, "03-03T01:00"), JobsRun { done: 1, failed: 1 });
+    assert_eq!(portal.mail_to("admin@test.example").len(), 2);
     std::fs::rename(&away, &mounted).unwrap();
-    assert_eq!(scheduled(&portal, "03-02T01:30"), JobsRun { done: 1, failed: 0 });
+    assert_eq!(scheduled(&portal, "03-03T01:30"), JobsRun { done: 1, failed: 0 });
 }
 
 #[test]
@@ -258,4 +260,21 @@ fn old_snapshots_go_with_the_copies_that_only_they_had_and_no_original_does() {
     let seen =
         ["03-01T10:00", "03-20T10:00", "03-21T10:00", "03-22T10:00", "09-01T10:00"].map(held);
     assert_eq!(seen, [[1, 1, 7], [2, 1, 7], [2, 0, 7], [3, 0, 7], [2, 0, 7]]);
+}
+
+#[test]
+fn a_restored_copy_writes_no_scheduled_backup_until_a_person_has_made_one() {
+    let portal = with_destinations();
+    scheduled(&portal, "03-01T10:00");
+    let (place, copy) = (&portal.archive().config.backup.destinations[0], Operator::new());
+    copy.ok(&["restore", place]);
+    let mut config = copy.services.apply(phongdoc::config::Config::read(&copy.data()).unwrap());
+    config.backup.destinations = vec![place.clone()];
+    let archive =
+        phongdoc::archive::Archive::open(config, portal.clock.clone(), PROGRAM.into()).unwrap();
+    let back_up =
+        || schedule::back_up(&archive, 0, &|| true).map(drop).map_err(|it| it.to_string());
+    assert!(back_up().unwrap_err().contains("restored or moved"));
+    copy.ok(&["backup", place]);
+    assert_eq!(back_up(), Ok(()));
 }

@@ -188,6 +188,10 @@ fn one_command_moves_an_archive_from_sqlite_and_a_folder() {
         (operator.folder.path().join("b").display().to_string(), Operator::on(Services::none()));
     operator.ok(&["backup", &place]);
     rehearsal.fails(&["restore", &place], 1, "never overwritten");
+    let mut heir = Operator::new();
+    heir.services.storage_url = None;
+    heir.fails(&["restore", &place], 1, "already holds files");
+    heir.fails(&["restore", &place, "--local"], 1, "unset");
     assert!(rehearsal.ok(&["restore", &place, "--local"]).ends_with("Files intact: 3\n"));
     assert!(
         rehearsal.ok(&["doctor"]).contains("files\n")

@@ -125,3 +125,19 @@ fn a_backup_never_takes_a_damaged_file_and_says_that_it_lacks_it() {
         (vec!["false".to_owned(); 2], &json!(1))
     );
 }
+
+/// A link to itself cannot be read, as a bad sector cannot.
+#[test]
+fn a_file_that_cannot_be_read_is_damaged_and_stops_no_check() {
+    let operator = Operator::on(Services::none()).furnished();
+    operator.ok(&["import", &operator.package("01")]);
+    operator.ok(&["backup", "b"]);
+    let stored = operator
+        .data()
+        .join("files")
+        .join(Key::original(&sha256(&files::pdf(&["zzthu"]))).to_string());
+    std::fs::remove_file(&stored).unwrap();
+    std::os::unix::fs::symlink(&stored, &stored).unwrap();
+    assert!(operator.fails(&["check"], 1, "faults found: 1").contains("is damaged"));
+    assert!(operator.ok(&["check", "--repair"]).contains("is repaired\nFiles intact: 1"));
+}

@@ -35,6 +35,7 @@ mod import_faults;
 mod import_limits;
 mod information;
 mod judges;
+mod layers;
 mod ledger_model;
 mod mail;
 mod narrowing;

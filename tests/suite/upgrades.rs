@@ -50,6 +50,7 @@ fn assert_opens_whole(fixture: &Path) {
         source: &source,
         snapshot: None,
         is_local: false,
+        keeps_storage: false,
         operator: "",
         reason: "",
         complete: &complete,
@@ -206,11 +207,23 @@ fn an_older_binary_refuses_a_newer_database() {
 }
 
 #[test]
-fn an_archive_that_has_lost_its_database_or_its_key_does_not_start_afresh() {
-    let operator = Operator::on(Services::none()).furnished();
+fn an_archive_that_has_lost_its_database_its_files_or_its_key_does_not_start_afresh() {
+    let mut operator = Operator::new().furnished();
     operator.ok(&["import", &operator.package("01")]);
-    std::fs::write(operator.data().join("keys/data.key"), "x".repeat(96)).unwrap();
+    let (other, key) = (Services::new(), operator.data().join("keys/data.key"));
+
+    std::fs::rename(operator.data().join("files"), operator.folder.path().join("files")).ok();
+    let own_storage =
+        std::mem::replace(&mut operator.services.storage_url, other.storage_url.clone());
+    operator.fails(&["serve", "--listen", "127.0.0.1:0"], 1, "does not hold this archive's files");
+    operator.fails(&["backup", "b"], 1, "does not hold this archive's files");
+    operator.services.storage_url = own_storage;
+    std::fs::rename(operator.folder.path().join("files"), operator.data().join("files")).ok();
+
+    std::fs::write(key, "x".repeat(96)).unwrap();
     operator.fails(&["sweep"], 1, "another keys/data.key");
-    std::fs::remove_file(operator.data().join("phongdoc.sqlite3")).unwrap();
-    operator.fails(&["sweep"], 1, "phongdoc restore");
+
+    std::fs::remove_file(operator.data().join("phongdoc.sqlite3")).ok();
+    operator.services.database_url.clone_from(&other.database_url);
+    operator.fails(&["sweep"], 1, "the database is empty");
 }
