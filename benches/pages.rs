@@ -50,7 +50,7 @@ fn compare(portal: &Portal, number: usize, path: &Path) {
         &format!("P.{number}"),
         Doc::of_file("Tệp", "a.pdf", bytes).with("mode", "01"),
     ));
-    let pages = portal.record(&code)["pages"].as_i64().unwrap().min(PAGES);
+    let pages = portal.record(&code)["page_count"].as_i64().unwrap().min(PAGES);
     let [first, second] = ["reader", "other"].map(|who| {
         let case = Case::of(portal, who, portal.try_ask(who, &[&code]));
         case.approve(&[&code]);

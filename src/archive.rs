@@ -15,6 +15,7 @@ use crate::error::{During, Error, Result};
 use crate::mail::Mailer;
 use crate::pace::Pace;
 use crate::programs::Programs;
+use crate::recent::Recent;
 use crate::sandbox::Sandbox;
 use crate::secrets::Keys;
 use crate::signing::{Authority, Flaw, Key, Signer, Token, Trust};
@@ -34,6 +35,7 @@ pub struct Archive {
     pub programs: Programs,
     pub instance: i64,
     pub pace: Pace,
+    pub marked_pages: Recent,
     pub presence: Presence,
     /// Opened when it is first needed, and only once: a token locks itself after a few wrong PINs.
     signer: OnceLock<Result<Signer, Flaw>>,
@@ -65,6 +67,7 @@ impl Archive {
             programs: Programs::find(&config.programs),
             signer: OnceLock::new(),
             pace: Pace::default(),
+            marked_pages: Recent::default(),
             presence,
             keys,
             db,

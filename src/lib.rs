@@ -53,6 +53,7 @@ pub mod mail;
 pub mod pace;
 pub mod programs;
 pub mod queue;
+pub mod recent;
 pub mod sandbox;
 pub mod secrets;
 pub mod storage;

@@ -112,7 +112,7 @@ impl Opener {
 
     /// Whether all of a PDF's first page can be drawn. It is a fault when nothing of it can.
     pub fn try_drawing(&mut self, path: &Path) -> Result<bool, Fault> {
-        match pdf::draw(self.pdfs.open(path)?, 0, Size::Thumbnail.long_side())? {
+        match self.pdfs.open(path)?.draw(0, Size::Thumbnail.long_side())? {
             (page, false) if page.as_bytes().iter().all(|value| *value == u8::MAX) => {
                 Err(Fault::damaged("its first page cannot be drawn"))
             }
@@ -165,7 +165,7 @@ impl Opener {
         size: Size,
     ) -> Result<(DynamicImage, bool), Fault> {
         Ok(match media_type {
-            PDF => pdf::draw(self.pdfs.open(path)?, page, size.long_side())?,
+            PDF => self.pdfs.open(path)?.draw(page, size.long_side())?,
             TIFF => (picture::fit(tiff::decode(path, page)?, size.long_side())?, true),
             _ => (picture::fit(picture::decode(path)?, size.long_side())?, true),
         })

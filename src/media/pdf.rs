@@ -20,20 +20,50 @@ use crate::fonts::Style;
 
 /// A PDF is parsed in memory.
 const MAX_BYTES: u64 = 1 << 30;
+/// The renderer's cache only grows.
+const PAGES_PER_CACHE: usize = 32;
+
+self_cell::self_cell!(
+    /// A PDF, with the fonts and glyphs that its pages have needed so far.
+    pub struct Opened {
+        owner: Pdf,
+        #[not_covariant]
+        dependent: RenderCache,
+    }
+);
+
+impl Opened {
+    fn of(pdf: Pdf) -> Self {
+        Self::new(pdf, |_| RenderCache::new())
+    }
+
+    pub fn pages(&self) -> &[Page<'_>] {
+        self.borrow_owner().pages()
+    }
+
+    /// The page, and whether all of it could be drawn.
+    pub fn draw(&mut self, index: usize, long_side: u32) -> Result<(DynamicImage, bool), Fault> {
+        self.with_dependent_mut(|pdf, cache| {
+            if index % PAGES_PER_CACHE == PAGES_PER_CACHE - 1 {
+                *cache = RenderCache::new();
+            }
+            draw(pdf, cache, index, long_side)
+        })
+    }
+}
 
 #[derive(Default)]
-pub struct LastOpened(Option<((PathBuf, Option<SystemTime>), Pdf)>);
+pub struct LastOpened(Option<((PathBuf, Option<SystemTime>), Opened)>);
 
 impl LastOpened {
-    pub fn open(&mut self, path: &Path) -> Result<&Pdf, Fault> {
+    pub fn open(&mut self, path: &Path) -> Result<&mut Opened, Fault> {
         // A repair puts a new file under the same path.
         let file = (path.to_owned(), path.metadata().and_then(|it| it.created()).ok());
-        let held = self.0.take().filter(|(held, _)| *held == file);
-        let opened = match held {
+        let opened = match self.0.take().filter(|(held, _)| *held == file) {
             Some(opened) => opened,
-            None => (file, load(path)?),
+            None => (file, Opened::of(load(path)?)),
         };
-        Ok(&self.0.insert(opened).1)
+        Ok(&mut self.0.insert(opened).1)
     }
 }
 
@@ -45,7 +75,7 @@ fn load(path: &Path) -> Result<Pdf, Fault> {
 }
 
 pub fn draw_first(bytes: Vec<u8>, long_side: u32) -> Result<RgbImage, Fault> {
-    Ok(draw(&parse(bytes)?, 0, long_side)?.0.into_rgb8())
+    Ok(Opened::of(parse(bytes)?).draw(0, long_side)?.0.into_rgb8())
 }
 
 fn parse(bytes: Vec<u8>) -> Result<Pdf, Fault> {
@@ -100,8 +130,12 @@ fn has_undrawn_annotations(page: &Page) -> bool {
     })
 }
 
-/// The page, and whether all of it could be drawn.
-pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(DynamicImage, bool), Fault> {
+fn draw<'a>(
+    pdf: &'a Pdf,
+    cache: &RenderCache<'a>,
+    index: usize,
+    long_side: u32,
+) -> Result<(DynamicImage, bool), Fault> {
     let page = pdf.pages().get(index).ok_or_else(|| Fault::damaged("a page is missing"))?;
     let (width, height) = page.render_dimensions();
     let scale = (long_side as f32 + 0.5) / width.max(height);
@@ -124,13 +158,7 @@ pub fn draw(pdf: &Pdf, index: usize, long_side: u32) -> Result<(DynamicImage, bo
     let size = [width, height].map(|side| (side * scale) as u32);
     let image = pdf_scan::draw(page, scale, size, &settings).or_else(|| {
         let on_white = PixmapSettings { x_scale: scale, y_scale: scale, bg_color: WHITE };
-        let pixmap = hayro::render(
-            page,
-            &RenderCache::new(),
-            &settings,
-            &RenderSettings::default(),
-            &on_white,
-        );
+        let pixmap = hayro::render(page, cache, &settings, &RenderSettings::default(), &on_white);
         let (width, height) = (pixmap.width().into(), pixmap.height().into());
         RgbaImage::from_raw(width, height, pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied))
             .map(Into::into)

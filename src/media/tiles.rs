@@ -11,7 +11,7 @@ use super::picture::JPEG_QUALITY;
 
 /// The side of a minimum coded unit, with colour at half resolution.
 const UNIT: usize = 16;
-const MOST_UNITS: usize = 8;
+const MOST_UNITS: usize = 5;
 /// So that a stack stays in the processor's cache.
 const TILES_PER_STACK: usize = 128;
 const FRAME: u8 = 0xC0;
@@ -163,50 +163,63 @@ fn encode_stack(pixels: &[u8], tile_width: usize, channels: usize) -> Result<Vec
     Ok(jpeg)
 }
 
-/// The image has 8 bits a channel, and is opaque.
+/// The tiles of some rows that are not blank, as stacks, and for each tile whether it is among them.
+fn encode_rows(
+    lines: &[&[u8]],
+    grid: Grid,
+    channels: usize,
+) -> Result<(Vec<Vec<u8>>, Vec<bool>), Fault> {
+    let tile_line = grid.tile_width * channels;
+    let white = vec![u8::MAX; tile_line];
+    let (mut stack, mut stacks, mut inked) = (Vec::new(), Vec::new(), Vec::new());
+    for (band, column) in
+        lines.chunks(UNIT).flat_map(|band| (0..grid.columns).map(move |it| (band, it)))
+    {
+        let parts = band.iter().filter_map(|line| line.chunks(tile_line).nth(column));
+        let has_ink = !parts.clone().all(|part| white.starts_with(part));
+        inked.push(has_ink);
+        // Past the image's edges, its last line and its last pixel are repeated.
+        for part in
+            parts.clone().chain(parts.rev().take(1).cycle()).take(if has_ink { UNIT } else { 0 })
+        {
+            stack.extend(part);
+            (part.len()..tile_line)
+                .step_by(channels)
+                .for_each(|_| stack.extend_from_within(stack.len() - channels..));
+        }
+        if stack.len() == TILES_PER_STACK * UNIT * tile_line {
+            stacks.push(encode_stack(&stack, grid.tile_width, channels)?);
+            stack.clear();
+        }
+    }
+    stacks.extend(
+        (!stack.is_empty()).then(|| encode_stack(&stack, grid.tile_width, channels)).transpose()?,
+    );
+    Ok((stacks, inked))
+}
+
+/// The image has 8 bits a channel, and is opaque. Its two halves are encoded side by side.
 pub fn encode(image: &DynamicImage) -> Result<Vec<u8>, Fault> {
     let grid = Grid::new(image.width() as usize, image.height() as usize);
     let channels = usize::from(image.color().channel_count());
-    let (lines, tile_line) = (
-        image.as_bytes().chunks(grid.width * channels).collect::<Vec<_>>(),
-        grid.tile_width * channels,
-    );
-    let white = vec![u8::MAX; tile_line];
-    // The first tile of the first stack is the blank one.
-    let (mut stack, mut stacks, mut stacked) = (white.repeat(UNIT), Vec::new(), 0);
-    let mut places = Vec::new();
-    for band in lines.chunks(UNIT) {
-        for column in 0..grid.columns {
-            let parts = band.iter().filter_map(|line| line.chunks(tile_line).nth(column));
-            if parts.clone().all(|part| white.starts_with(part)) {
-                places.push(0);
-                continue;
-            }
-            if stack.len() == TILES_PER_STACK * UNIT * tile_line {
-                stacks.push(encode_stack(&stack, grid.tile_width, channels)?);
-                stack.clear();
-            }
-            // Past the image's edges, its last line and its last pixel are repeated.
-            for part in parts.clone().chain(parts.rev().take(1).cycle()).take(UNIT) {
-                stack.extend(part);
-                (part.len()..tile_line)
-                    .step_by(channels)
-                    .for_each(|_| stack.extend_from_within(stack.len() - channels..));
-            }
-            stacked += 1;
-            places.push(stacked);
-        }
-    }
-    stacks.push(encode_stack(&stack, grid.tile_width, channels)?);
-    let pieces: Vec<Pieces> =
-        stacks.iter().map(|it| Pieces::of(it)).collect::<Option<_>>().ok_or_else(broken)?;
-    let encoded: Vec<&[u8]> = pieces.iter().flat_map(|it| it.tiles.iter().copied()).collect();
-    let tiles: Vec<&[u8]> = places
+    let lines: Vec<&[u8]> = image.as_bytes().chunks(grid.width * channels).collect();
+    let (upper, lower) = lines.split_at(grid.rows / 2 * UNIT);
+    let (upper, lower) = std::thread::scope(|scope| {
+        let upper = scope.spawn(|| encode_rows(upper, grid, channels));
+        let lower = encode_rows(lower, grid, channels)?;
+        Ok::<_, Fault>((upper.join().map_err(|_| broken())??, lower))
+    })?;
+    let blank = encode_stack(&vec![u8::MAX; grid.tile_width * UNIT], grid.tile_width, 1)?;
+    let blank = Pieces::of(&blank).ok_or_else(broken)?;
+    let stacks = upper.0.iter().chain(&lower.0).map(|stack| Pieces::of(stack));
+    let mut encoded =
+        stacks.collect::<Option<Vec<_>>>().ok_or_else(broken)?.into_iter().flat_map(|it| it.tiles);
+    let tiles = upper
+        .1
         .iter()
-        .map(|place| encoded.get(*place).copied())
-        .collect::<Option<_>>()
-        .ok_or_else(broken)?;
-    pieces.first().ok_or_else(broken)?.join(grid.width, grid.height, &tiles)
+        .chain(&lower.1)
+        .map(|has_ink| if *has_ink { encoded.next() } else { blank.tiles.first().copied() });
+    blank.join(grid.width, grid.height, &tiles.collect::<Option<Vec<_>>>().ok_or_else(broken)?)
 }
 
 /// False for a file that was cut short.

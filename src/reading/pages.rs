@@ -1,5 +1,5 @@
 //! Pages as images. A page is drawn once for all readers, and kept until the last of their reading
-//! copies is deleted. It is marked anew for each answer, which costs less than storing it would.
+//! copies is deleted. Marked pages are not stored: marking costs less than storing would.
 
 use diesel::prelude::*;
 use serde_json::json;
@@ -14,6 +14,7 @@ use crate::db::schema::{files, items, requests};
 use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::workflow::ItemState;
 use crate::error::{Error, Kind, Result};
+use crate::hashing::sha256_hex;
 use crate::media::{self, Marks, Size};
 use crate::originals;
 use crate::queue::Closing;
@@ -63,7 +64,11 @@ pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Resu
     // A preview has no end date on which it would be deleted, so it is not kept.
     let keeps = target.ground == Ground::Read;
     let marks = marks(&archive.config, reader_line(target.user, &request));
-    unmarked(archive, &file, index, size, keeps)?.and_then(|page| marks.burn_into(&page)).map_err(|fault| {
+    let mark = |page: Vec<u8>| {
+        let key = format!("{} {}", marks.reader, sha256_hex(&page));
+        archive.marked_pages.get_or(key, || marks.burn_into(&page))
+    };
+    unmarked(archive, &file, index, size, keeps)?.and_then(mark).map_err(|fault| {
         tracing::error!(record = %item.record.id, page = number, %fault, "a page cannot be drawn");
         // It may be the stored file that has changed.
         let unreadable = Error::refused(Kind::Invalid, "page_unreadable");

@@ -38,6 +38,7 @@ mod judges;
 mod layers;
 mod ledger_model;
 mod mail;
+mod manual;
 mod narrowing;
 mod oai;
 mod openapi;

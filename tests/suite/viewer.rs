@@ -138,3 +138,30 @@ fn looking_at_a_document_is_in_the_audit_trail_once_a_sitting() {
         assert_eq!(sittings(), expected);
     }
 }
+
+#[test]
+fn a_scan_is_shown_as_its_page_places_clips_and_covers_it() {
+    let portal = Portal::new();
+    let cases = [
+        ("595 0 0 842 0 0 cm /Scan Do", [0, 13]),
+        ("595 0 0 -842 0 842 cm /Scan Do", [13, 0]),
+        ("0 0 595 421 re W n 595 0 0 842 0 0 cm /Scan Do", [26, 13]),
+        ("q 595 0 0 842 0 0 cm /Scan Do Q 1 g 0 421 595 421 re f", [26, 13]),
+    ];
+    for (number, (drawing, expected)) in cases.into_iter().enumerate() {
+        let mut document = lopdf::Document::load_mem(&files::pdf(&["a"])).unwrap();
+        let about = dictionary! { "Subtype" => "Image", "Width" => 900, "Height" => 2, "BitsPerComponent" => 8, "ColorSpace" => "DeviceGray" };
+        let scan = document.add_object(lopdf::Stream::new(about, [[0; 900], [130; 900]].concat()));
+        let page = document.page_iter().next().unwrap();
+        document.add_xobject(page, "Scan", scan).unwrap();
+        document.change_page_content(page, drawing.into()).unwrap();
+        let mut bytes = Vec::new();
+        document.save_to(&mut bytes).unwrap();
+        let shown = first_page(&portal, number, "a.pdf", bytes);
+        assert_eq!(
+            [20, 1730].map(|y| (u16::from(shown.get_pixel(20, y).0[1]) + 5) / 10),
+            expected,
+            "{drawing}"
+        );
+    }
+}
