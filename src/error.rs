@@ -79,7 +79,14 @@ impl FieldError {
         language
             .named("invalid", self.code)
             .with("label", label)
-            .with("limit", self.limit)
+            .with(
+                "limit",
+                if self.limit < 10_000 {
+                    self.limit.to_string()
+                } else {
+                    language.number(self.limit)
+                },
+            )
             .to_string()
     }
 }

@@ -49,7 +49,7 @@ home-steps = Four steps to read a document or get a copy
 step-find = Find
 step-about-find = Search, and pick the dossiers or documents that you need.
 step-ask = Ask
-step-about-ask = Sign in and state your purpose. The archive decides and lets you know.
+step-about-ask = Sign in and state your purpose. The first time, register: your account is issued within 1 working day.
 step-pay = Pay
 step-about-pay = Pay the fee, if there is one.
 step-read = Read, or get your copy
@@ -60,11 +60,7 @@ step-about-read = Read online or download, for up to 15 days from approval.
 fonds-all = Fonds
 fonds-lead = A fonds holds all the records of one agency, organisation or person.
 fonds-see-all = See all fonds
-fonds-contents =
-    { $n ->
-        [one] { $count } record in this fonds
-       *[other] { $count } records in this fonds
-    }
+fonds-contents = Dossiers and stand-alone documents ({ $count })
 dossier-contents =
     { $n ->
         [one] { $count } document in this dossier

@@ -1,6 +1,6 @@
 ## Ordering
 
-label-copy_type = What you need
+label-copy_type = Form of use
 kind-read = Read online
 kind-plain = Plain copy
 kind-certified = Certified copy
@@ -8,8 +8,8 @@ kind-dip = Certified package (DIP)
 kind-paper = Paper copy
 kind-about-read = To view, without downloading.
 kind-about-plain = A file to keep for reference, without a signature.
-kind-about-certified = A file signed by the archive, to hand in at another office.
-kind-about-dip = The untouched original with a certificate; its own signatures can still be checked.
+kind-about-certified = A file that the archive has signed digitally, to submit to another office. If that office needs paper, choose a paper copy.
+kind-about-dip = A ZIP with the original file and a certificate. You need it only if the recipient wants to check the original's own signatures.
 kind-about-paper = To collect at the archive, or by post.
 summary-on-site-read = { $count } can be used only at the archive.
 summary-on-site-paper = Not included: { $count } whose pages the archive has to count.
@@ -22,7 +22,7 @@ label-pages = Pages
 label-copies = Number of copies
 hint-copies = Paper is charged for each copy, and a digital copy only once.
 label-delivery = Delivery
-delivery-account = Download from my account
+delivery-account = Download from the account
 delivery-email = By e-mail
 delivery-collection = Collect at the archive
 delivery-post = By post
@@ -140,6 +140,7 @@ label-per_paper_page = Per page on paper
 admin-signing = Signing key
 signing-key = { $name }, valid until { $date }.
 signing-none = No certified copy can be ordered, because:
+signing-unset = No signing key is set (signing.p12 or signing.module), so no certified copy can be ordered.
 program-found = Installed
 program-no-ffmpeg = Not installed: recordings are served only on site or in a DIP
 program-no-office = Not installed: office files are served only on site or in a DIP

@@ -38,7 +38,7 @@ notice-message = Request { $code } has a new message. Open the request to read a
 
 letter = The authority's letter
 letter-of = No. { $number } of { $date }, { $signer }
-letter-offer = The authority has answered by letter
+letter-offer = Record the authority's letter
 label-letter_number = Number of the letter
 label-letter_date = Date of the letter
 label-letter_signer = Signer and post

@@ -1,8 +1,9 @@
 ## Asking
 
 information = Ask for information
-information-offer = Ask the archive to find and compile it
+information-offer = Ask the archive to research a subject
 information-lead = You name a subject. The archive takes up to { $sources } documents that fit best, decides within 6 working days, and sends the result once you have paid.
+information-sign-in = Sign in to send a request.
 information-picked = Also use these records that I picked
 label-question = Subject
 hint-question = A few key words, such as the name of a building, an event or a place.

@@ -2,7 +2,7 @@
 
 search = Search
 search-label = Words to search for
-search-placeholder = Name, number, subject…
+search-placeholder = Name or number…
 search-button = Search
 search-total =
     { $n ->

@@ -54,11 +54,11 @@ error-oidc_no_account = No usable account has your verified e-mail address. Regi
 ## Personal data
 
 profile = Personal data
-profile-correct = Correct your details
+profile-correct = Correct the details
 profile-lead = Your name, identity paper, e-mail address and telephone number change once an archivist has checked them. The rest is saved at once.
 export = Download my data
 export-lead = One JSON file with your account, requests, fees, notices and activity.
-erasure-lead = Your account is closed, and your papers, contact details and messages are deleted. If you ever sent a request, the registers, the ledger and the audit trail keep your name, your account number, the memos of transfers, the network addresses of sign-ins and which records you used.
+erasure-lead = Your account will be closed, and your papers, contact details and messages will be deleted. If you ever sent a request, the registers, the ledger and the audit trail keep your name, your account number, the memos of transfers, the network addresses of sign-ins and which records you used.
 erasure-ask = Ask for erasure
 erasure-final = Erasure cannot be undone.
 label-erasure_password = Your password

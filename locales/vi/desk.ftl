@@ -38,7 +38,7 @@ notice-message = Yêu cầu { $code } có tin nhắn mới. Bạn hãy mở yêu
 
 letter = Văn bản của người có thẩm quyền
 letter-of = Số { $number } ngày { $date }, { $signer }
-letter-offer = Người có thẩm quyền đã trả lời bằng văn bản
+letter-offer = Ghi nhận văn bản trả lời của người có thẩm quyền
 label-letter_number = Số, ký hiệu văn bản
 label-letter_date = Ngày ký
 label-letter_signer = Người ký và chức vụ

@@ -3,6 +3,7 @@
 information = Yêu cầu cung cấp thông tin
 information-offer = Nhờ cơ quan lưu trữ tìm và tổng hợp
 information-lead = Bạn nêu chủ đề; cơ quan lưu trữ chọn tối đa { $sources } tài liệu phù hợp nhất, xét duyệt trong 6 ngày làm việc và gửi kết quả sau khi bạn nộp phí.
+information-sign-in = Hãy đăng nhập để gửi yêu cầu.
 information-picked = Dùng cả những tài liệu tôi đã chọn
 label-question = Chủ đề
 hint-question = Vài từ khóa, ví dụ tên công trình, sự kiện hoặc địa danh.

@@ -8,7 +8,7 @@ unit-postage = { $count } lần gửi
 label-per_postage = Cước gửi bưu điện cho một yêu cầu
 item-donated = Do độc giả hiến tặng, được miễn phí
 event-donated = Miễn phí { $count } tài liệu do độc giả hiến tặng
-donor-offer = Độc giả là người hiến tặng tài liệu
+donor-offer = Miễn phí nếu độc giả là người hiến tặng
 donor-submit = Miễn phí các tài liệu đã đánh dấu
 subject-donated = Yêu cầu { $code } được miễn phí tài liệu hiến tặng
 notice-donated = Bạn không phải nộp phí cho những tài liệu do chính bạn hiến tặng.
@@ -16,7 +16,7 @@ notice-donated = Bạn không phải nộp phí cho những tài liệu do chín
 ## Paying
 
 pay-heading = Nộp phí theo thông báo { $number }
-pay-lead = Quét mã bằng ứng dụng ngân hàng, giữ nguyên số tiền và nội dung.
+pay-lead = Quét mã bằng ứng dụng ngân hàng. Nếu đang dùng điện thoại, hãy lưu ảnh mã rồi chọn ảnh đó trong ứng dụng. Giữ nguyên số tiền và nội dung.
 pay-at-once = Tài liệu tự mở khi tiền về tài khoản.
 pay-by-statement = Tài liệu được mở sau khi cơ quan lưu trữ đối chiếu sao kê.
 pay-qr = Mã VietQR của thông báo phí { $number }
@@ -49,7 +49,7 @@ entry-received = Nhận tiền
 entry-unmatched = Nhận tiền
 entry-assigned = Gán vào yêu cầu
 entry-returned = Trả lại người chuyển
-entry-dismissed = Không phải phí phòng đọc
+entry-dismissed = Không thuộc phí phòng đọc
 entry-reopened = Đưa lại vào khoản chưa rõ
 entry-detached = Tách khỏi yêu cầu
 entry-applied = Trừ vào phí
@@ -79,7 +79,7 @@ label-action = Cách xử lý
 label-invoice = Thông báo phí
 place-assigned = Gán vào yêu cầu
 place-returned = Đã trả lại người chuyển
-place-dismissed = Không phải phí phòng đọc
+place-dismissed = Không thuộc phí phòng đọc
 place-reopened = Xét lại
 error-payment_placed = Khoản này đã được xử lý.
 invalid-unknown = { $label }: không tìm thấy.
@@ -90,7 +90,7 @@ notice-payment_to_check = Yêu cầu { $code } vừa nhận một khoản tiền
 
 ## Refunds
 
-refund-offer = Hoàn trả hoặc chuyển khoản tiền sang yêu cầu khác
+refund-offer = Hoàn trả, hoặc gán tiền sang yêu cầu khác
 refund-lead = Hệ thống không tự chuyển tiền: hãy ghi lại sau khi đã trả cho độc giả. Tài liệu đã mở vẫn được sử dụng.
 refund-source = Hoàn trả từ
 refund-credit = Tiền chưa trừ vào phí: { $amount }

@@ -56,7 +56,7 @@ sort-code = Theo mã
 
 ## The advanced form
 
-search-advanced = Tìm kiếm nâng cao
+search-advanced = Tra cứu nâng cao
 search-tips = Mẹo tìm kiếm
 tip-accents = Gõ có dấu hay không dấu đều được. Nếu bạn gõ dấu, kết quả đúng dấu được xếp trước.
 tip-phrase = Đặt cụm từ trong dấu ngoặc kép để tìm đúng thứ tự: “thanh niên xung phong”.

@@ -98,6 +98,12 @@ pub struct Signing {
     pub timestamp_trust: Option<PathBuf>,
 }
 
+impl Signing {
+    pub fn is_set(&self) -> bool {
+        self.p12.is_some() || self.module.is_some()
+    }
+}
+
 /// Names to look for on the PATH, or absolute paths. An empty one is not used.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]

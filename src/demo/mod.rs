@@ -25,6 +25,11 @@ const STORY_BEGUN: &str = "demo story";
 /// How far back the demo's past reaches: far enough for a reading period to have ended.
 const HISTORY: i64 = 25 * DAY;
 
+const CONTACTS: &str = "address = \"Số 1, đường Bến Mây, tỉnh Vân Khê (hư cấu)\"
+counter = \"Phòng đọc, tầng 1, từ thứ Hai đến thứ Sáu, 8:00-16:30\"
+contact_email = \"phongdoc@demo.example\"
+";
+
 /// Anyone may try the desk without an authenticator, and come back weeks later.
 const EASY_STAFF_RULES: &str = "[staff]\nsecond_factor = false\nstrong_passwords = false\nlock_after = 0\nidle_minutes = 0\ndormant_days = 0\n";
 
@@ -40,7 +45,7 @@ fn add_settings(data: &Path) -> Result<()> {
     secrets::write_private(
         &path,
         format!(
-            "{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n\n{EASY_STAFF_RULES}\n{}",
+            "{CONTACTS}{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n\n{EASY_STAFF_RULES}\n{}",
             stand_in::settings()?
         ),
     )

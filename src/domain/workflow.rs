@@ -139,6 +139,11 @@ impl ItemState {
     /// Approved, and not yet at an end.
     pub const RUNNING: [Self; 3] = [Self::Approved, Self::Active, Self::Ready];
 
+    /// Approved, but the record has since been closed to that approval.
+    pub fn is_suspended(self, access: Access, by_authority: bool) -> bool {
+        Self::RUNNING.contains(&self) && !access.honours_approval(by_authority)
+    }
+
     /// Whether an item in this state gives the use of a record that now has this access.
     pub fn grants(self, access: Access, by_authority: bool) -> bool {
         matches!(self, Self::Active | Self::Ready) && access.honours_approval(by_authority)

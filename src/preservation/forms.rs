@@ -14,8 +14,13 @@ use crate::pdf::minutes::{Item, Minutes};
 use crate::tabular::Cell;
 
 const FOR_THE_UNIT: &str = "ĐẠI DIỆN ĐƠN VỊ";
-const RESULT_COLUMNS: [(&str, u8); 5] =
-    [("TT", 6), ("Nội dung", 34), ("Bình thường", 15), ("Lỗi", 9), ("Ghi chú", 36)];
+const RESULT_COLUMNS: [(&str, u8); 5] = [
+    ("TT", 6),
+    ("Nội dung", 36),
+    ("Kết quả: bình thường", 17),
+    ("Kết quả: lỗi", 12),
+    ("Ghi chú", 29),
+];
 const LOG_COLUMNS: [(&str, u8); 6] = [
     ("STT", 7),
     ("Phương thức, nội dung", 20),
@@ -27,6 +32,14 @@ const LOG_COLUMNS: [(&str, u8); 6] = [
 
 fn operator(run: &Run) -> String {
     run.operator.clone().unwrap_or_else(|| "Hệ thống tự động".into())
+}
+
+fn with_snapshot(place: &str, run: &Run) -> String {
+    if run.snapshot.is_empty() {
+        place.to_owned()
+    } else {
+        format!("{place}, bản sao lưu {}", run.snapshot)
+    }
 }
 
 fn method(run: &Run) -> &'static str {
@@ -59,7 +72,7 @@ fn lapses(findings: &Findings) -> Item {
     let line = |lapse: &Lapse| match lapse {
         Lapse::File { key, harm: Harm::Missing } => format!("Tệp bị mất: {key}"),
         Lapse::File { key, harm: Harm::Damaged } => format!("Tệp bị hỏng: {key}"),
-        Lapse::AuditRow(row) => format!("Dòng {row} của nhật ký hệ thống bị sửa hoặc xóa."),
+        Lapse::AuditRow(row) => format!("Dòng {row} của nhật ký hoạt động bị sửa hoặc xóa."),
         Lapse::Other(cause) => format!("Thông báo lỗi của hệ thống: {cause}"),
     };
     let mut lines: Vec<String> = findings.0.values().flat_map(|it| &it.lapses).map(line).collect();
@@ -95,7 +108,7 @@ fn items(archive: &Archive, Logged { finished_at, is_sound, run, .. }: &Logged) 
             field("Địa điểm", archive.config.address.as_deref().unwrap_or_default()),
             field("Người sao lưu", &operator(run)),
             field("Mã phương tiện lưu trữ cũ", &run.source),
-            field("Mã phương tiện lưu trữ mới", &format!("{} {}", run.target, run.snapshot)),
+            field("Mã phương tiện lưu trữ mới", &with_snapshot(&run.target, run)),
             field("Phương thức sao lưu", method(run)),
             results(&run.findings),
             lapses(&run.findings),
@@ -104,7 +117,7 @@ fn items(archive: &Archive, Logged { finished_at, is_sound, run, .. }: &Logged) 
             time,
             field("Người phục hồi", &operator(run)),
             field("Lý do phục hồi", &run.reason),
-            field("Nguồn dữ liệu phục hồi", &format!("{} {}", run.source, run.snapshot)),
+            field("Nguồn dữ liệu phục hồi", &with_snapshot(&run.source, run)),
             field("Nơi nhận dữ liệu phục hồi", &run.target),
             field(
                 "Nội dung phục hồi",

@@ -15,7 +15,7 @@ use crate::db::schema::{copies, items, made_files, records, requests};
 use crate::db::{IDS_PER_QUERY, Listing, Paging, Tx};
 use crate::domain::access::Access;
 use crate::domain::copies::CopyType;
-use crate::domain::ids::{RequestId, RoundId, UserId};
+use crate::domain::ids::{ItemId, RequestId, RoundId, UserId};
 use crate::domain::inquiry::Form;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
@@ -81,6 +81,11 @@ pub struct Entry {
     pub copy_type: Option<CopyType>,
     pub form: Option<Form>,
     pub reader: String,
+    /// Of the first document that waits here, and the archivist's opinion on it.
+    pub title: Option<String>,
+    pub opinion: Option<String>,
+    /// Nothing in it needs a closer look before it is approved along with others.
+    pub is_routine: bool,
     pub purpose: String,
     pub purpose_text: String,
     /// A claim to a reduced fee waits to be judged.
@@ -99,6 +104,7 @@ pub struct Entry {
 
 struct Tally {
     request: RequestId,
+    first: ItemId,
     kind: RequestKind,
     claimed_by: Option<UserId>,
     due_at: Moment,
@@ -143,7 +149,7 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
     type Row = (
         (RequestId, RequestKind, Option<UserId>),
         Moment,
-        (Option<RoundId>, Option<Moment>),
+        (ItemId, Option<RoundId>, Option<Moment>),
         bool,
         Access,
         ItemState,
@@ -159,7 +165,7 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         .select((
             (requests::id, requests::kind, requests::claimed_by),
             requests::due_at,
-            (items::round_id, items::expires_at),
+            (items::id, items::round_id, items::expires_at),
             items::by_authority,
             records::access,
             items::state,
@@ -172,15 +178,14 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
     for (
         (request, kind, claimed_by),
         decide_by,
-        (round, expires_at),
+        (item, round, expires_at),
         by_authority,
         access,
         state,
         on_site,
     ) in rows
     {
-        let is_suspended =
-            ItemState::RUNNING.contains(&state) && !access.honours_approval(by_authority);
+        let is_suspended = state.is_suspended(access, by_authority);
         let awaits_result = kind == RequestKind::Information
             && (expires_at.is_none() || round.is_some_and(|it| void.contains(&it)));
         if Queue::holding(state, is_suspended, on_site, awaits_result) != Some(queue) {
@@ -189,13 +194,14 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         let due_at = expires_at.unwrap_or(decide_by);
         let tally = tallies.entry(request).or_insert(Tally {
             request,
+            first: item,
             kind,
             claimed_by,
             due_at,
             open: 0,
             conditional: 0,
         });
-        tally.due_at = tally.due_at.min(due_at);
+        (tally.due_at, tally.first) = (tally.due_at.min(due_at), tally.first.min(item));
         *(if access == Access::Open { &mut tally.open } else { &mut tally.conditional }) += 1;
     }
     let mut tallies: Vec<Tally> = tallies.into_values().collect();
@@ -205,6 +211,17 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
 
 pub fn count(tx: &mut Tx, user: &User, queue: Queue) -> Result<i64> {
     Ok(tallies(tx, user, queue)?.len() as i64)
+}
+
+/// The request to take up after this one: the next in this person's queue that no colleague has claimed.
+pub fn next_after(tx: &mut Tx, user: &User, code: &str) -> Result<Option<Request>> {
+    let queue = *Queue::of(user.role).first().ok_or_else(Error::forbidden)?;
+    let (done, mut waiting) = (Request::open(tx, user, code)?.0.id, tallies(tx, user, queue)?);
+    waiting.retain(|it| {
+        queue == Queue::Referred || it.claimed_by.is_none_or(|holder| holder == user.id)
+    });
+    let start = waiting.iter().position(|it| it.request == done).map_or(0, |at| at + 1);
+    waiting.get(start).map(|next| Request::get(tx, next.request)).transpose()
 }
 
 pub fn list(
@@ -229,16 +246,27 @@ pub fn list(
     let mut entries = Vec::new();
     for tally in tallies.iter().skip(paging.offset() as usize).take(paging.per_page as usize) {
         let request = Request::get(tx, tally.request)?;
+        let (items, claimant) = (request.items(tx)?, request.claimant(tx)?);
+        let claim = request.priority.is_some() && request.priority_accepted.is_none();
+        let first = items.iter().find(|item| item.id == tally.first);
+        let lacks_count = items
+            .iter()
+            .any(|it| it.state == ItemState::Pending && it.is_paper() && it.record.pages == 0);
+        let is_colleagues = claimant.as_ref().is_some_and(|holder| holder.id != user.id);
         entries.push(Entry {
             reader: accounts::get(tx, request.reader_id)?.name,
-            claim: request.priority.is_some() && request.priority_accepted.is_none(),
+            title: first.map(|item| item.record.title.clone()),
+            opinion: first.and_then(|item| item.opinion.clone()),
+            is_routine: queue == Queue::Referred
+                || (tally.open > 0 && !claim && !lacks_count && !is_colleagues),
+            claim,
             open: tally.open,
             conditional: tally.conditional,
             amount_due: request.amount_due(tx)?,
             created_at: request.created_at,
             due_at: tally.due_at,
             overdue: is_overdue(tally),
-            claimed_by: request.claimant(tx)?.map(|user| user.name),
+            claimed_by: claimant.map(|user| user.name),
             reader_wrote: conversation::of(tx, &request)?.last().map(|it| it.from_reader),
             copy_type: request.copy_type,
             form: request.inquiry()?.map(|it| it.form),

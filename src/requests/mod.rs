@@ -99,8 +99,7 @@ pub struct Item {
 impl Item {
     /// Approved by an archivist, but made conditional since.
     pub fn is_suspended(&self) -> bool {
-        ItemState::RUNNING.contains(&self.state)
-            && !self.record.access.honours_approval(self.by_authority)
+        self.state.is_suspended(self.record.access, self.by_authority)
     }
 
     pub fn waits_for(&self, party: Party) -> bool {

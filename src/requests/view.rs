@@ -155,6 +155,24 @@ impl RequestView {
         self.inquiry.is_some() && self.items.iter().any(ItemView::is_granted)
     }
 
+    /// The status, told apart from an end that came by refusal.
+    pub fn standing(&self) -> &'static str {
+        let is_refused =
+            !self.items.is_empty() && self.items.iter().all(|it| it.state == ItemState::Refused);
+        if is_refused && self.status == Status::Closed { "refused" } else { self.status.as_str() }
+    }
+
+    /// Names the message `next-<name>`, which tells the reader what happens next.
+    pub fn next_step(&self) -> &'static str {
+        match self.items.iter().find(|item| item.is_granted()).map(ItemView::stage) {
+            _ if self.status == Status::ToPay && self.left_to_pay() == 0 => "covered",
+            _ if self.status != Status::Readable => self.standing(),
+            Some("ready") if self.delivery == Some(Delivery::Post) => "printing",
+            Some(stage @ ("printing" | "ready" | "drafting")) => stage,
+            _ => self.standing(),
+        }
+    }
+
     pub fn has_referred(&self) -> bool {
         self.items.iter().any(|item| item.state == ItemState::Referred)
     }

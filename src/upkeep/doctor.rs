@@ -244,7 +244,7 @@ fn mail(config: &Config) -> Result<Verdict> {
 }
 
 fn signing(config: &Config) -> Result<Verdict> {
-    if config.signing.p12.is_none() && config.signing.module.is_none() {
+    if !config.signing.is_set() {
         return short("no certified copy can be ordered", "Set signing.p12 or signing.module.");
     }
     let (signer, now) = (open_signer(&config.signing)?, Clock::default().now());

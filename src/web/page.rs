@@ -134,6 +134,10 @@ impl<'a> Page<'a> {
         own.unwrap_or_else(|| assets::address("icon.svg"))
     }
 
+    pub fn usual_priority(&self) -> &str {
+        self.user.and_then(|user| user.priority.as_deref()).unwrap_or_default()
+    }
+
     pub fn can_ask(&self) -> bool {
         self.user.is_some_and(User::is_active)
     }

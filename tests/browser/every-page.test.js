@@ -13,7 +13,7 @@ const NO_PAGE = /^\/(api\/|static|oai|robots|sitemap|language|healthz|readyz|met
 /** The payment tests come to these by paying. */
 const AFTER_PAYING = ["/demo/vnpay", "/payments/vnpay"];
 /** How many pages of one route are looked at, where its pages differ. */
-const SAMPLES = { "/requests/{code}": 8, "/records/{id}": 4, "/desk": 5 };
+const SAMPLES = { "/requests/{code}": 9, "/records/{id}": 4, "/desk": 5 };
 
 const routes = [...readFileSync("src/web/routes.rs", "utf8").matchAll(/\bget\("([^"]+)"/g)].map(([, path]) => path);
 const pages = routes.filter((path) => !NO_PAGE.test(path) && !AFTER_PAYING.includes(path));
@@ -39,11 +39,14 @@ async function setTheScene() {
   const upload = new FormData();
   upload.append("file", new Blob(["not a package"]), "goi.zip");
   await portal.api("archivist", "/desk/deliveries", upload);
+  const refused = await ask({ records: open.slice(0, 1) });
+  await portal.api("archivist", `/requests/${refused.code}/decisions`, { decisions: [{ item: refused.items[0].id, decision: "refuse", reason: "Đang tu bổ." }] });
+  await portal.api("reader", `/basket/${open[0]}`, {}, "PUT");
   await portal.api("reader", "/searches", { name: "Cầu", query: "q=cau" });
-  const requests = [inquiry, paper, referred.code].map((code) => `/requests/${code}`);
+  const requests = [inquiry, paper, referred.code, refused.code].map((code) => `/requests/${code}`);
   return {
-    visitor: ["/", "/search?q=cau", `/records/${open[0]}`, `/records/${conditional[0]}`, "/confirm?token=a", "/password/reset?token=a", "/nowhere"],
-    reader: ["/account", ...earlier, ...requests, "/searches"],
+    visitor: ["/", "/search?q=cau", "/search?q=zzkhongco", `/records/${open[0]}`, `/records/${conditional[0]}`, "/confirm?token=a", "/password/reset?token=a", "/nowhere"],
+    reader: ["/account", ...earlier, ...requests, "/searches", "/information"],
     archivist: ["/desk", ...requests, ...earlier.slice(0, 3), `/desk/records/${open[0]}`],
     authority: ["/desk", "/reports"],
     admin: ["/admin"],

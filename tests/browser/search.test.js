@@ -24,7 +24,7 @@ for (const [screen, options] of Object.entries(SCREENS)) {
     await reader.goto("/search?q=quyeets+ddinhj");
     await follow(reader, "quyết định");
     await look(reader, screen, "31-results");
-    await follow(reader, "Tìm kiếm nâng cao");
+    await follow(reader, "Tra cứu nâng cao");
     await look(reader, screen, "32-advanced");
     await reader.getByLabel("Nội dung tài liệu").fill("Nguyễn Thị Mận");
     await press(reader, "Tìm");

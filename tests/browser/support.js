@@ -70,11 +70,11 @@ async function startPortal(stop) {
   const portal = {
     faults,
     /** Calls the API as the demo's holder of a role. */
-    async api(role, path, body) {
+    async api(role, path, body, method = "POST") {
       const login = lines.find(([name]) => name === role)[1];
       if (!tokens.has(role)) tokens.set(role, execFileSync(PROGRAM, ["--data", data, "user", "token", login], { env: {} }).toString().trim());
       const headers = { Authorization: `Bearer ${tokens.get(role)}` };
-      const sent = body && { method: "POST", body: body instanceof FormData ? body : JSON.stringify(body) };
+      const sent = body && { method, body: body instanceof FormData ? body : JSON.stringify(body) };
       const reply = await fetch(`${lines[0].at(-1)}/api/v1${path}`, { headers, ...sent });
       const text = await reply.text();
       assert.ok(reply.ok, `${path}: ${text}`);

@@ -231,3 +231,39 @@ fn a_walk_in_with_only_a_telephone_gets_an_account_and_a_request() {
     )
     .refused(409, "link_by_mail");
 }
+
+#[test]
+fn the_queue_keeps_its_filter_offers_only_routine_requests_and_leads_to_the_next() {
+    let portal = Portal::stocked();
+    let [first, claimed, last] = [OPEN, OPEN_TOO, ALONE].map(|code| portal.ask(&[code]));
+    claimed.post("archivist2", "claim", json!({})).is(200);
+    let queue = portal.api("archivist").get("/api/v1/desk/requests").json();
+    assert_eq!(column(&queue["entries"], "is_routine"), ["true", "false", "true"]);
+    assert_eq!(queue["entries"][2]["title"], "Thư khen");
+
+    let desk = portal.browser("archivist");
+    let after = |case: &Case| {
+        desk.get(&format!("/desk?after={}", case.code)).is(303).header("location").to_owned()
+    };
+    assert_eq!([after(&first), after(&last)], [format!("/requests/{}", last.code), "/desk".into()]);
+    let approved = desk.form("/desk/approvals?only=read&per_page=100", &[("request", &first.code)]);
+    assert_eq!(approved.header("location"), "/desk?only=read&per_page=100&done=approve");
+    assert!(desk.get("/desk?only=copy").text().contains("khớp với bộ lọc"));
+}
+
+#[test]
+fn the_request_page_says_what_comes_next_after_a_refusal_and_for_paper() {
+    let portal = Portal::stocked();
+    let (refused, paper) = (portal.ask(&[OPEN]), portal.copy("paper", &[ALONE]));
+    refused.decide("archivist", "refuse", &[OPEN]).is(200);
+    let page =
+        |case: &Case| portal.browser("reader").get(&format!("/requests/{}", case.code)).text();
+    assert!(
+        page(&refused).contains("Lý do được ghi bên dưới")
+            && page(&paper).contains("đang được chuẩn bị")
+    );
+    paper
+        .post("archivist", "hand-overs", json!({ "items": [paper.item(ALONE)], "ready": true }))
+        .is(200);
+    assert!(page(&paper).contains("Hãy mang giấy tờ tùy thân"));
+}

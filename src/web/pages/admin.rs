@@ -54,6 +54,18 @@ struct Tariffs<'a> {
     in_force: Option<TariffId>,
 }
 
+impl Tariffs<'_> {
+    /// Each rate's field, what it starts with, and whether it may stay blank. Example rates are not offered.
+    fn rate_fields(&self) -> Vec<(String, String, bool)> {
+        let held = self.all.iter().find(|it| Some(it.id) == self.in_force && !it.example);
+        let field = |unit: &Unit| {
+            let rate = held.map(|tariff| tariff.rates.of(*unit).to_string()).unwrap_or_default();
+            (format!("per_{unit}"), rate, matches!(unit, Unit::Postage | Unit::Information))
+        };
+        Unit::ALL.iter().map(field).collect()
+    }
+}
+
 pub fn tariffs(call: &Call) -> Result<Reply> {
     call.user()?.require(&[Role::Admin])?;
     let page = Page::new(call)?;

@@ -28,10 +28,6 @@ impl BasketPage<'_> {
     fn summary(&self) -> Option<&Summary> {
         self.offers.iter().find_map(|(_, summary)| summary.as_ref().ok())
     }
-
-    fn usual_priority(&self) -> &str {
-        self.page.user.and_then(|user| user.priority.as_deref()).unwrap_or_default()
-    }
 }
 
 fn order(call: &Call, copy_type: Option<CopyType>) -> Order {

@@ -36,6 +36,13 @@ pub struct Tabs {
     pub current: Option<Queue>,
 }
 
+impl Tabs {
+    /// Only archivists look up readers.
+    pub fn lookup_prompt(&self) -> &'static str {
+        if self.accounts.is_some() { "desk-lookup" } else { "column-code" }
+    }
+}
+
 pub fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
     let user = call.user()?;
     user.require(&[Role::Archivist, Role::Authority])?;
@@ -74,6 +81,12 @@ pub fn queue(call: &Call) -> Result<Reply> {
             None => Err(Error::not_found()),
         };
     }
+    if !call.query.get("after").is_empty() && call.refusal.is_none() {
+        let next = call.read(|tx| desk::next_after(tx, user, call.query.get("after")))?;
+        return Ok(Reply::redirect(
+            next.map_or("/desk".into(), |it| format!("/requests/{}", it.code)),
+        ));
+    }
     let only = call.query.optional("only", Only::parse)?;
     Reply::html(&QueuePage {
         entries: call.read(|tx| desk::list(tx, user, queue, only, call.paging()?))?,
@@ -87,7 +100,7 @@ pub fn queue(call: &Call) -> Result<Reply> {
 pub fn approve_all(call: &Call) -> Result<Reply> {
     let codes: Vec<String> = call.form.all("request").map(str::to_owned).collect();
     decide::approve_all(call.archive(), call.user()?, &codes)?;
-    Ok(Reply::done("/desk", "approve"))
+    Ok(Reply::redirect(format_args!("/desk?{}", call.query.encode_with("done", "approve"))))
 }
 
 pub fn decide(call: &Call) -> Result<Reply> {

@@ -28,9 +28,11 @@ use crate::error::Result;
 struct ErrorPage<'a> {
     page: Page<'a>,
     message: String,
+    is_spent_link: bool,
 }
 
 pub fn refusal(call: &Call) -> Result<Reply> {
     let message = call.refusal.as_ref().map(|it| it.explain(call.language)).unwrap_or_default();
-    Reply::html(&ErrorPage { page: Page::new(call)?, message })
+    let is_spent_link = call.refusal.as_ref().is_some_and(|it| it.code == "link_spent");
+    Reply::html(&ErrorPage { page: Page::new(call)?, message, is_spent_link })
 }

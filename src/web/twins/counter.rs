@@ -107,7 +107,7 @@ pub fn add(call: &Call) -> Result<Reply> {
         &particulars(&input)?,
         input.is_true("consent"),
     )?;
-    hand_over(call, &person, path, "invited")
+    hand_over(call, &person, path, super::invitation(call))
 }
 
 pub fn correct(call: &Call) -> Result<Reply> {

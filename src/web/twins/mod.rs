@@ -29,6 +29,11 @@ fn changed_request(call: &Call, done: &str) -> Result<Reply> {
     }
 }
 
+/// Names the message that says where a new account's link has gone.
+fn invitation(call: &Call) -> &'static str {
+    if call.archive().mailer.is_some() { "invited" } else { "invited_outbox" }
+}
+
 fn account_id(call: &Call) -> Result<UserId> {
     call.path.number("user").map(UserId)
 }

@@ -8,6 +8,7 @@ use crate::accounts::issue::{self, NewAccount};
 use crate::accounts::{User, directory};
 use crate::calendar::{self, Change, Day};
 use crate::db::Listing;
+use crate::domain::ids::UserId;
 use crate::domain::people::{AccountState, Role};
 use crate::error::{Error, Result};
 use crate::web::call::Call;
@@ -19,6 +20,8 @@ use crate::web::reply::Reply;
 struct Staff<'a> {
     page: Page<'a>,
     entries: Vec<User>,
+    /// Whose change was refused.
+    posted: Option<UserId>,
 }
 
 pub fn staff(call: &Call) -> Result<Reply> {
@@ -26,7 +29,7 @@ pub fn staff(call: &Call) -> Result<Reply> {
     if call.is_api {
         return Reply::json(&Listing { total: entries.len() as i64, entries });
     }
-    Reply::html(&Staff { page: Page::new(call)?, entries })
+    Reply::html(&Staff { page: Page::new(call)?, entries, posted: super::account_id(call).ok() })
 }
 
 pub fn add_staff(call: &Call) -> Result<Reply> {
@@ -43,7 +46,7 @@ pub fn add_staff(call: &Call) -> Result<Reply> {
     Ok(if call.is_api {
         Reply::json(&added)?.status(StatusCode::CREATED)
     } else {
-        Reply::done("/admin/staff", "invited")
+        Reply::done("/admin/staff", super::invitation(call))
     })
 }
 

@@ -24,6 +24,10 @@ struct Figures<'a> {
 }
 
 impl Figures<'_> {
+    fn has_figures(&self, bars: &[Bar]) -> bool {
+        bars.iter().any(|bar| bar.value != 0)
+    }
+
     /// In percent of the longest bar.
     fn length(&self, bars: &[Bar], bar: &Bar) -> i64 {
         bar.value.max(0) * 100 / bars.iter().map(|it| it.value).max().unwrap_or(1).max(1)
