@@ -51,11 +51,12 @@ fn compare(portal: &Portal, number: usize, path: &Path) {
         Doc::of_file("Tệp", "a.pdf", bytes).with("mode", "01"),
     ));
     let pages = portal.record(&code)["page_count"].as_i64().unwrap().min(PAGES);
-    let [first, second] = ["reader", "other"].map(|who| {
+    // Each grant has marks of its own, so none finds its pages in the memory of recent ones.
+    let grant = |who| {
         let case = Case::of(portal, who, portal.try_ask(who, &[&code]));
         case.approve(&[&code]);
         (portal.api(who), format!("{}/records/{}/pages", case.path, id(&code)))
-    });
+    };
     let ours = |(client, address): &(Client, String), page| {
         client.get(&format!("{address}/{page}")).is(200).body
     };
@@ -67,6 +68,7 @@ fn compare(portal: &Portal, number: usize, path: &Path) {
         seconds(|| (1..=pages).for_each(|page| drop(draw(page)))) / pages as f64
     };
     let round = |_| {
+        let [first, second] = ["reader", "other"].map(grant);
         portal.archive().storage.delete_folder(&drawn).unwrap();
         [
             each(&poppler),
@@ -75,6 +77,7 @@ fn compare(portal: &Portal, number: usize, path: &Path) {
             each(&|page| ours(&second, page)),
         ]
     };
+    let first = grant("reader");
     let rounds: Vec<[f64; 4]> = (0..ROUNDS).map(round).collect();
     let [poppler_ms, new, seen, again] =
         [0, 1, 2, 3].map(|at| 1000.0 * median(rounds.iter().map(|it| it[at]).collect()));

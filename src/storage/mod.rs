@@ -4,7 +4,7 @@
 pub mod key;
 
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,7 +13,9 @@ use futures_util::{StreamExt, TryStreamExt};
 use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
 use object_store::local::LocalFileSystem;
 use object_store::prefix::PrefixStore;
-use object_store::{ClientConfigKey, ObjectStore, ObjectStoreExt, RetryConfig, WriteMultipart};
+use object_store::{
+    ClientConfigKey, GetResultPayload, ObjectStore, ObjectStoreExt, RetryConfig, WriteMultipart,
+};
 use sha2::{Digest, Sha256};
 use tokio::runtime::Runtime;
 
@@ -26,6 +28,7 @@ pub const S3: &str = "s3://";
 
 /// S3 wants parts of at least 5 MiB and takes 10,000 of them.
 const PART: u64 = 8 << 20;
+const LOCAL_PIECE: usize = 512 << 10;
 /// How long a local copy of a remote original is kept for rendering.
 const LOCAL_COPY_LIFE: Duration = Duration::from_secs(3600);
 
@@ -165,13 +168,29 @@ impl Storage {
         key: &Key,
         mut take: impl FnMut(&[u8]) -> std::io::Result<()>,
     ) -> Result<bool> {
+        let copying = format!("copy {key}");
         self.wait(async {
             let mut pieces = match self.store.get(&key.0).await {
                 Err(object_store::Error::NotFound { .. }) => return Ok(false),
-                other => other?.into_stream(),
+                other => match other?.payload {
+                    GetResultPayload::Stream(pieces) => pieces,
+                    // The library would hand over a file 8 KiB at a time, each from another thread.
+                    GetResultPayload::File(file, _) => {
+                        let mut file = BufReader::with_capacity(LOCAL_PIECE, file);
+                        let unreadable = |cause| {
+                            Error::Outage(Outage::Storage, format!("cannot read {key}: {cause}"))
+                        };
+                        while let piece @ [_, ..] = file.fill_buf().map_err(unreadable)? {
+                            let length = piece.len();
+                            take(piece).during(&copying)?;
+                            file.consume(length);
+                        }
+                        return Ok(true);
+                    }
+                },
             };
             while let Some(piece) = pieces.try_next().await? {
-                take(&piece).during(format_args!("copy {}", key.0))?;
+                take(&piece).during(&copying)?;
             }
             Ok(true)
         })
