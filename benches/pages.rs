@@ -25,16 +25,16 @@ use support::*;
 const ROUNDS: usize = 9;
 const PAGES: i64 = 3;
 
-/// With the document open and Python running, as a server would keep them.
+/// With Python running and the document open, as a server would keep them. The second pass is timed.
 const PDFIUM: &str = "
-import io, statistics, sys, time, pypdfium2
-document, pages, rounds = pypdfium2.PdfDocument(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
+import io, sys, time, pypdfium2
+document, pages = pypdfium2.PdfDocument(sys.argv[1]), int(sys.argv[2])
 def draw(index):
     start, page = time.perf_counter(), document[index]
     page.render(scale=1754 / max(page.get_size())).to_pil().save(io.BytesIO(), 'JPEG', quality=80)
     page.close()
     return time.perf_counter() - start
-print(statistics.median(sum(map(draw, range(pages))) / pages for _ in range(rounds)))
+print([sum(map(draw, range(pages))) / pages for _ in range(2)][1])
 ";
 
 fn output(command: &mut Command) -> Vec<u8> {
@@ -67,27 +67,26 @@ fn compare(portal: &Portal, number: usize, path: &Path) {
     let each = |draw: &dyn Fn(i64) -> Vec<u8>| {
         seconds(|| (1..=pages).for_each(|page| drop(draw(page)))) / pages as f64
     };
+    let pdfium = || {
+        let printed =
+            output(Command::new("python3").args(["-c", PDFIUM]).arg(path).arg(pages.to_string()));
+        String::from_utf8(printed).unwrap().trim().parse::<f64>().unwrap()
+    };
     let round = |_| {
         let [first, second] = ["reader", "other"].map(grant);
         portal.archive().storage.delete_folder(&drawn).unwrap();
         [
             each(&poppler),
+            pdfium(),
             each(&|page| ours(&first, page)),
             each(&|page| ours(&second, page)),
             each(&|page| ours(&second, page)),
         ]
     };
     let first = grant("reader");
-    let rounds: Vec<[f64; 4]> = (0..ROUNDS).map(round).collect();
-    let [poppler_ms, new, seen, again] =
-        [0, 1, 2, 3].map(|at| 1000.0 * median(rounds.iter().map(|it| it[at]).collect()));
-    let pdfium = output(
-        Command::new("python3")
-            .args(["-c", PDFIUM])
-            .arg(path)
-            .args([pages.to_string(), ROUNDS.to_string()]),
-    );
-    let pdfium = 1000.0 * String::from_utf8(pdfium).unwrap().trim().parse::<f64>().unwrap();
+    let rounds: Vec<[f64; 5]> = (0..ROUNDS).map(round).collect();
+    let [poppler_ms, pdfium, new, seen, again] =
+        [0, 1, 2, 3, 4].map(|at| 1000.0 * median(rounds.iter().map(|it| it[at]).collect()));
     let (name, sizes) = (
         path.file_stem().unwrap().display(),
         [ours(&first, 1), poppler(1)].map(|it| it.len() / 1000),

@@ -52,7 +52,7 @@ services:
     environment:
       ROOT_ACCESS_KEY: phongdoc
       ROOT_SECRET_KEY: ${S3_SECRET}
-    command: ["posix", "/buckets"]
+    command: ["--port", ":7070", "posix", "/buckets"]
     volumes: ["files:/buckets/phongdoc"]
 
 networks:

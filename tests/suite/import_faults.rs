@@ -232,3 +232,34 @@ fn a_file_that_opens_but_shows_nothing_is_flagged_and_free() {
     case.approve(&free);
     assert_eq!(case.states(), ["active"; 2]);
 }
+
+/// 7 kB that unpack to more than the 3 GiB that a file reader may have.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_that_exhausts_its_reader_fails_alone() {
+    let mut document = lopdf::Document::load_mem(&files::pdf_with(
+        &[""],
+        Default::default(),
+        "595 0 0 842 0 0 cm /Scan Do",
+    ))
+    .unwrap();
+    let about = lopdf::dictionary! {
+        "Subtype" => "Image", "Width" => 60_000, "Height" => 60_000, "BitsPerComponent" => 1, "ColorSpace" => "DeviceGray",
+        "Filter" => "CCITTFaxDecode", "DecodeParms" => lopdf::dictionary! { "K" => -1, "Columns" => 60_000, "Rows" => 60_000 },
+    };
+    let (scan, page) = (
+        document.add_object(lopdf::Stream::new(about, vec![0xFF; 7500])),
+        document.page_iter().next().unwrap(),
+    );
+    document.add_xobject(page, "Scan", scan).unwrap();
+    let mut bytes = Vec::new();
+    document.save_to(&mut bytes).unwrap();
+    let (portal, documents) =
+        (Portal::new(), [Doc::of_file("Bản đồ", "a.pdf", bytes), Doc::new("Thư", "01", "a")]);
+    let report = portal.import(&Pack::dossier("P.1", "Hồ sơ", "01", &documents));
+    assert!(
+        report.warnings.len() == 1 && report.warnings[0].contains("used up its memory"),
+        "{report:?}"
+    );
+    portal.grant("P.1.0000002").peek("P.1.0000002").image();
+}
