@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use lopdf::dictionary;
 use phongdoc::intake::Status;
 use phongdoc::sandbox::Sandbox;
 use phongdoc::storage::Key;
@@ -209,8 +210,9 @@ fn a_file_that_opens_but_shows_nothing_is_flagged_and_free() {
     let silent = Doc::of_file("Băng", "a.mp3", [&b"ID3\x03"[..], &[0; 5000]].concat())
         .kind("media")
         .with("playTime", "00:30:00");
-    let note = lopdf::dictionary! { "Subtype" => "FreeText", "Contents" => lopdf::Object::string_literal("15") };
-    let noted = files::pdf_with(&["a"], lopdf::dictionary! { "Annots" => vec![note.into()] }, "");
+    let note =
+        dictionary! { "Subtype" => "FreeText", "Contents" => lopdf::Object::string_literal("15") };
+    let noted = files::pdf_with(&["a"], dictionary! { "Annots" => vec![note.into()] }, "");
     let documents = [
         Doc::of_file("Bản quét", "a.pdf", undecodable),
         silent,
@@ -243,9 +245,9 @@ fn a_file_that_exhausts_its_reader_fails_alone() {
         "595 0 0 842 0 0 cm /Scan Do",
     ))
     .unwrap();
-    let about = lopdf::dictionary! {
+    let about = dictionary! {
         "Subtype" => "Image", "Width" => 60_000, "Height" => 60_000, "BitsPerComponent" => 1, "ColorSpace" => "DeviceGray",
-        "Filter" => "CCITTFaxDecode", "DecodeParms" => lopdf::dictionary! { "K" => -1, "Columns" => 60_000, "Rows" => 60_000 },
+        "Filter" => "CCITTFaxDecode", "DecodeParms" => dictionary! { "K" => -1, "Columns" => 60_000, "Rows" => 60_000 },
     };
     let (scan, page) = (
         document.add_object(lopdf::Stream::new(about, vec![0xFF; 7500])),
