@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use diesel::prelude::*;
 use phongdoc::clock::Clock;
@@ -117,7 +117,10 @@ fn kills_lose_nothing_that_was_acknowledged_and_double_nothing() {
     let kills: u64 = std::env::var("PHONGDOC_TEST_KILLS").map_or(5, |count| count.parse().unwrap());
     let operator = Operator::new().furnished();
     operator.add_settings(&format!("[bank]\nname = 'B'\nbin = '970400'\naccount = '0123456789'\nholder = 'B'\nsepay_key = \"{BANK_KEY}\""));
+    let started = Instant::now();
     operator.ok(&["import", &operator.package("01")]);
+    // So that kills fall on every step of an import, on a fast database and on a slow one.
+    let longest_life = started.elapsed() * 8;
     let clients = ["reader", "archivist"].map(|role| operator.client("", role));
     let db =
         Db::connect(operator.services.database_url.as_deref(), &operator.data(), Clock::default())
@@ -161,7 +164,7 @@ fn kills_lose_nothing_that_was_acknowledged_and_double_nothing() {
                     imported += 1;
                 }
             });
-            std::thread::sleep(Duration::from_millis(random.u64(20..400)));
+            std::thread::sleep(longest_life.mul_f64(random.f64()));
             drop(server);
             is_over.store(true, Ordering::SeqCst);
             importer.join().unwrap()
