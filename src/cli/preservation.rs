@@ -11,6 +11,7 @@ use crate::error::{During, Error, Result};
 use crate::preservation::findings::{Findings, Part};
 use crate::preservation::snapshots::Destination;
 use crate::preservation::{backup, fixity, relocate, repair, restore};
+use crate::storage::S3;
 
 #[derive(clap::Args)]
 struct Operator {
@@ -78,8 +79,7 @@ pub struct Move {
 }
 
 fn locate(place: &str) -> Result<String> {
-    if place.trim().is_empty() || (place.contains("://") && !place.starts_with(crate::storage::S3))
-    {
+    if place.trim().is_empty() || (place.contains("://") && !place.starts_with(S3)) {
         return Err(Error::Failed(format!("{place:?} is neither a folder nor s3://bucket/prefix")));
     }
     Ok(config::locate(&std::env::current_dir().during("find the current folder")?, place))

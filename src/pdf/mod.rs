@@ -17,6 +17,7 @@ pub mod pictures;
 mod resources;
 pub mod sheet;
 pub mod signature;
+mod subset;
 pub mod table;
 
 use lopdf::Object;

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use lopdf::{Dictionary, Document, Object};
+use lopdf::Document;
 use printpdf::{
     Color, Line, LinePoint, Mm, Op, PaintMode, ParsedFont, PdfDocument, PdfFontHandle, PdfPage,
     PdfSaveOptions, Point, Polygon, PolygonRing, Pt, Rgb, TextItem, WindingOrder,
 };
-use subsetter::GlyphRemapper;
 
-use super::lettering::{compressed, spell_out, unusable};
+use super::lettering::{spell_out, unusable};
+use super::subset;
 use crate::fonts::Style;
 use crate::media::Fault;
 use crate::qr::Qr;
@@ -294,55 +294,9 @@ impl Sheet {
         self.faces
             .iter()
             .filter(|used| used.handle.is_some())
-            .try_for_each(|used| subset(&mut document, used))?;
+            .try_for_each(|used| subset::shrink(&mut document, used.style.serif(), &used.glyphs))?;
         document.prune_objects();
         document.compress();
         Ok(document)
     }
-}
-
-/// printpdf embeds a whole font and writes its glyph numbers. The subset numbers them anew, so a
-/// map from the old to the new goes with it.
-fn subset(document: &mut Document, used: &Used) -> Result<(), Fault> {
-    let glyphs =
-        GlyphRemapper::new_from_glyphs_sorted(&used.glyphs.iter().copied().collect::<Vec<_>>());
-    let small = subsetter::subset(used.style.serif(), 0, &glyphs).map_err(unusable)?;
-    let is_whole = |object: &Object| {
-        object
-            .as_stream()
-            .and_then(|it| it.get_plain_content())
-            .is_ok_and(|it| it == used.style.serif())
-    };
-    let file = document.objects.iter().find(|(_, object)| is_whole(object)).map(|(id, _)| *id);
-    let file = file.ok_or_else(|| unusable("it was not embedded"))?;
-    document.set_object(
-        file,
-        compressed(lopdf::dictionary! { "Length1" => small.len() as i64 }, small),
-    );
-
-    let map = (0..=used.glyphs.last().copied().unwrap_or(0))
-        .flat_map(|old| glyphs.get(old).unwrap_or(0).to_be_bytes());
-    let map = document.add_object(compressed(Dictionary::new(), map.collect()));
-    let refers = |holder: &Dictionary, key: &[u8], id| {
-        holder.get(key).and_then(Object::as_reference).is_ok_and(|it| it == id)
-    };
-    let descriptors = document
-        .objects
-        .iter()
-        .filter(|(_, it)| it.as_dict().is_ok_and(|it| refers(it, b"FontFile2", file)));
-    let descriptors: Vec<_> = descriptors.map(|(id, _)| *id).collect();
-    document.traverse_objects(|object| {
-        let Object::Dictionary(font) = object else { return };
-        let is_inline = font
-            .get(b"FontDescriptor")
-            .and_then(Object::as_dict)
-            .is_ok_and(|it| refers(it, b"FontFile2", file));
-        if is_inline || descriptors.iter().any(|id| refers(font, b"FontDescriptor", *id)) {
-            font.set("CIDToGIDMap", map);
-        }
-        if refers(font, b"FontFile2", file) {
-            font.remove(b"CIDSet");
-        }
-    });
-    Ok(())
 }

@@ -20,7 +20,6 @@ use crate::damage::{self, Harm};
 use crate::db::{Tx, dump};
 use crate::domain::time::{DAY, Moment};
 use crate::error::{During, Error, Result};
-
 use crate::secrets;
 use crate::storage::{Key, key};
 

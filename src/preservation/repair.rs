@@ -29,9 +29,7 @@ fn fetch(archive: &Archive, key: &Key, places: Vec<String>) -> Result<String> {
     }
     let causes =
         if causes.is_empty() { "there is no backup".to_owned() } else { causes.join("; ") };
-    Err(Error::Failed(format!(
-        "cannot repair {key}: {causes}. Import its package again, or put a sound copy in its place"
-    )))
+    Err(Error::Failed(format!("cannot repair {key}: {causes}. Put a sound copy in its place")))
 }
 
 /// Also releases a file that someone has mended, or that is no longer needed.

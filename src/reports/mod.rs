@@ -1,5 +1,6 @@
 //! What the head of the archive and an auditor ask for. Hidden records are never named.
 
+pub mod actions;
 pub mod dashboard;
 mod money;
 mod registers;

@@ -7,16 +7,13 @@ use serde::Deserialize;
 
 use super::{Order, Period};
 use crate::accounts::{self, User};
-
 use crate::catalogue::{self, Record};
 use crate::db::schema::{self, audit, items, requests, users};
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::codes;
-
 use crate::domain::ids::{ItemId, RecordId, UserId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
-
 use crate::error::Result;
 use crate::requests::{Request, RequestKind};
 use crate::tabular::{Cell, Table};

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::actions::Group;
 use super::{Order, Period};
 use crate::accounts::{self, User};
 use crate::archive::Archive;
@@ -14,7 +15,6 @@ use crate::catalogue;
 use crate::db::schema::{audit, items};
 use crate::db::{AnyConnection, Listing, Paging, Tx};
 use crate::domain::ids::{ItemId, RecordId, RequestId, UserId};
-use crate::domain::named_enum;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::error::{Error, Result};
@@ -47,52 +47,6 @@ const SHOWN: [(&str, &str); 20] = [
     ("fields", ""),
     ("reason", ""),
 ];
-
-named_enum! {
-    Group {
-        SignIns = "sign_ins",
-        Seeing = "seeing",
-        Requests = "requests",
-        Money = "money",
-        Holdings = "holdings",
-        Accounts = "accounts",
-        Running = "running",
-    }
-}
-
-impl Group {
-    /// Each is worded by the message `action-<name>`.
-    pub fn actions(self) -> Vec<&'static str> {
-        let names = match self {
-            Self::SignIns => "signed_in signed_out sign_in_failed locked recovery_code_used sessions_revoked",
-            Self::Seeing => "read preview draft_seen downloaded converted proof_seen",
-            Self::Requests => {
-                "submitted proof_added priority_accepted priority_rejected donated claimed released message_sent
-                letter_recorded approved refused referred opened copied revoked ready served cancelled ended
-                source_added draft_edited answered"
-            }
-            Self::Money => {
-                "invoiced voided paid money_received money_unmatched money_assigned money_returned money_dismissed
-                money_reopened money_detached money_reversed money_refunded statement_imported tariff_added"
-            }
-            Self::Holdings => {
-                "imported delivery_uploaded delivery_confirmed delivery_discarded described access_changed
-                topic_saved topic_changed topic_deleted abbreviations_changed"
-            }
-            Self::Accounts => {
-                "registered registration_replaced email_confirmed account_decided account_added reset_asked
-                password_set language_set second_factor_on second_factor_off provider_linked suspended restored
-                role_changed profile_saved correction_asked corrected erasure_asked erased petition_refused
-                petition_withdrawn data_exported"
-            }
-            Self::Running => {
-                "calendar_changed report_made job_retried reading_copy_deleted copies_deleted backup_asked
-                file_withheld file_released"
-            }
-        };
-        names.split_whitespace().collect()
-    }
-}
 
 pub struct Filter<'a> {
     /// An account number, an address or a telephone number.

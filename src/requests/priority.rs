@@ -18,10 +18,10 @@ use crate::domain::workflow::{ItemState, Party};
 use crate::domain::{codes, fees};
 use crate::error::{Error, Kind, Result};
 use crate::hashing::sha256_hex;
-use crate::media;
 use crate::notices::News;
 use crate::storage::Key;
 use crate::validate::Checks;
+use crate::{damage, media};
 
 /// At a time, and in one request.
 pub const MAX_PROOFS: usize = 5;
@@ -209,7 +209,7 @@ pub fn fetch(archive: &Archive, user: &User, code: &str, id: ProofId) -> Result<
     })?;
     let key = Key::proof(&proof.sha256);
     let bytes = archive.storage.get(&key)?.filter(|it| sha256_hex(it) == proof.sha256);
-    let bytes = bytes.ok_or_else(|| crate::damage::discovered(archive, &key))?;
+    let bytes = bytes.ok_or_else(|| damage::discovered(archive, &key))?;
     Ok((proof, archive.keys.decrypt(bytes)?))
 }
 

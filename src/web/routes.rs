@@ -99,7 +99,7 @@ macro_rules! twins {
 }
 
 fn twin_routes() -> Vec<Route> {
-    use pages::{desk, request};
+    use pages::{issuing, request};
     use twins::{
         bills, casework, counter, information, money, organisation, personal, preservation,
         reports, security,
@@ -141,7 +141,7 @@ fn twin_routes() -> Vec<Route> {
         post("/desk/readers/{user}", counter::correct).from(counter::reader),
         post("/desk/readers/{user}/link", counter::link).from(counter::reader),
         post("/desk/readers/{user}/standing", counter::change).from(counter::reader),
-        post("/desk/petitions/{petition}", personal::decide).from(desk::accounts),
+        post("/desk/petitions/{petition}", personal::decide).from(issuing::accounts),
         get("/admin/staff", organisation::staff),
         post("/admin/staff", organisation::add_staff).from(organisation::staff),
         post("/admin/staff/{user}", organisation::change_staff).from(organisation::staff),
@@ -160,8 +160,8 @@ fn twin_routes() -> Vec<Route> {
 
 fn page_routes() -> Vec<Route> {
     use pages::{
-        account, admin, basket, catalogue, desk, help, holdings, register, request, search,
-        sign_in, stand_in, topics, verify, viewer,
+        account, admin, basket, catalogue, curating, deciding, desk, help, holdings, issuing,
+        register, request, search, sign_in, stand_in, topics, verify, viewer,
     };
     vec![
         get("/static/{name}", assets::serve).instant(),
@@ -220,10 +220,10 @@ fn page_routes() -> Vec<Route> {
         post("/requests/{code}/cancellation", request::cancel).from(request::show),
         post("/requests/{code}/proofs", request::attach).with_files().from(request::show),
         get("/requests/{code}/proofs/{proof}", api::requests::proof),
-        post("/requests/{code}/decisions", desk::decide).from(request::show),
-        post("/requests/{code}/payments", desk::take_payment).from(request::show),
-        post("/requests/{code}/priority", desk::judge_priority).from(request::show),
-        post("/requests/{code}/hand-overs", desk::hand_over).from(request::show),
+        post("/requests/{code}/decisions", deciding::decide).from(request::show),
+        post("/requests/{code}/payments", deciding::take_payment).from(request::show),
+        post("/requests/{code}/priority", deciding::judge_priority).from(request::show),
+        post("/requests/{code}/hand-overs", deciding::hand_over).from(request::show),
         get("/requests/{code}/read/{id}", viewer::read).draws(),
         get("/requests/{code}/read/{id}/{n}", api::requests::page).draws(),
         get("/requests/{code}/read/{id}/{n}/boxes", api::requests::boxes).draws(),
@@ -232,7 +232,7 @@ fn page_routes() -> Vec<Route> {
         get("/requests/{code}/preview/{id}/{n}/boxes", api::requests::preview_boxes).draws(),
         get("/requests/{code}/play/{id}", api::copies::play),
         get("/requests/{code}/files/{file}", api::copies::download),
-        post("/requests/{code}/converted/{id}", desk::convert).draws().from(request::show),
+        post("/requests/{code}/converted/{id}", deciding::convert).draws().from(request::show),
         get("/payments/vnpay", twins::bills::from_vnpay),
         get("/demo/bank", stand_in::bank),
         post("/demo/bank", stand_in::transfer).from(stand_in::bank),
@@ -244,11 +244,11 @@ fn page_routes() -> Vec<Route> {
         post("/verify/{copy}/revocation", verify::revoke).from(verify::show),
         get("/desk", desk::queue).from(desk::queue),
         post("/desk/approvals", desk::approve_all).from(desk::queue),
-        get("/desk/accounts", desk::accounts),
-        post("/desk/accounts/{user}", desk::decide_account).from(desk::accounts),
+        get("/desk/accounts", issuing::accounts),
+        post("/desk/accounts/{user}", issuing::decide_account).from(issuing::accounts),
         get("/desk/new-reader", twins::counter::form),
-        get("/desk/access", desk::access_form),
-        post("/desk/access", desk::change_access).from(desk::access_form),
+        get("/desk/access", curating::access_form),
+        post("/desk/access", curating::change_access).from(curating::access_form),
         get("/desk/deliveries", holdings::deliveries),
         post("/desk/deliveries", holdings::upload).with_delivery().from(holdings::deliveries),
         get("/desk/deliveries/{delivery}", holdings::delivery),
@@ -259,9 +259,9 @@ fn page_routes() -> Vec<Route> {
         get("/desk/template.xlsx", holdings::template),
         get("/desk/records/{id}", holdings::describe),
         post("/desk/records/{id}", holdings::correct).from(holdings::describe),
-        get("/desk/files", desk::flagged_files),
-        get("/desk/abbreviations", desk::abbreviations),
-        post("/desk/abbreviations", desk::replace_abbreviations).from(desk::abbreviations),
+        get("/desk/files", curating::flagged_files),
+        get("/desk/abbreviations", curating::abbreviations),
+        post("/desk/abbreviations", curating::replace_abbreviations).from(curating::abbreviations),
         get("/admin", admin::overview),
         post("/admin/jobs/{job}/retry", admin::retry_job).from(admin::overview),
         get("/admin/tariffs", admin::tariffs),

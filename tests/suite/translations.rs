@@ -7,7 +7,7 @@ use phongdoc::billing::ledger::{EntryKind, Outcome};
 use phongdoc::domain::description::{FIELDS, Kind};
 use phongdoc::domain::workflow::ItemState;
 use phongdoc::notices::{AccountNews, News};
-use phongdoc::reports::trail::Group;
+use phongdoc::reports::actions::Group;
 
 fn texts(folder: &str) -> Vec<String> {
     let entries = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))

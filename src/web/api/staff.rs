@@ -10,6 +10,7 @@ use crate::billing::tariffs;
 use crate::catalogue::content;
 use crate::db::Listing;
 use crate::domain::ids::{JobId, UserId};
+use crate::domain::people::Role;
 use crate::error::{Error, Result};
 use crate::paying::counter;
 use crate::requests::desk::{self, Only, Queue};
@@ -120,6 +121,6 @@ pub fn retry_job(call: &Call) -> Result<Reply> {
 }
 
 pub fn status(call: &Call) -> Result<Reply> {
-    call.user()?.require(&[crate::domain::people::Role::Admin])?;
+    call.user()?.require(&[Role::Admin])?;
     Reply::json(&upkeep::status::of(call.archive(), &call.app.index)?)
 }

@@ -4,10 +4,10 @@ use askama::Template;
 
 use crate::db::Listing;
 use crate::domain::people::Role;
-
 use crate::error::Result;
+use crate::reports::actions::Group;
 use crate::reports::dashboard::{self, Bar, Dashboard};
-use crate::reports::trail::{self, Filter, Group, Row};
+use crate::reports::trail::{self, Filter, Row};
 use crate::reports::{self, Format, Order, Period, Report};
 use crate::web::call::Call;
 use crate::web::page::Page;

@@ -21,7 +21,7 @@ use phongdoc::intake::{Importer, Options, Report};
 use phongdoc::preservation::findings::Findings;
 use phongdoc::preservation::fixity;
 use phongdoc::queue::JobKind;
-use phongdoc::reports::trail::Group;
+use phongdoc::reports::actions::Group;
 use phongdoc::web::{Server, Stop};
 use phongdoc::{secrets, upkeep};
 use tempfile::TempDir;

@@ -1,15 +1,18 @@
 //! What archivists upload. A job checks it; they see what would be imported and confirm; a job
 //! imports it. The files wait in storage, so any node can do either.
 
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicI32, Ordering};
+mod job;
+
+use std::path::PathBuf;
 
 use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Importer, Options, Report, Status, sources};
+pub(super) use self::job::import_all;
+pub use self::job::work_on;
+use super::{Options, Report, Status};
 use crate::accounts::User;
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
@@ -241,86 +244,5 @@ pub fn decide(archive: &Archive, user: &User, id: DeliveryId, confirms: bool) ->
         queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)?;
         audit::record(tx, Some(user.id), action, Subject::Archive, json!({ "delivery": id }))?;
         get(tx, id)
-    })
-}
-
-/// Imports all that is in a folder or a file, with paths as from `root`. A failure of the portal is an error.
-pub(super) fn import_all(
-    archive: &Archive,
-    (root, paths): (&Path, &[PathBuf]),
-    options: Options,
-    progress: super::Progress,
-) -> Result<Vec<Report<Finding>>> {
-    let (mut importer, mut reports) =
-        (Importer::new(archive, Options { gently: true, ..options }), Vec::new());
-    for (index, path) in paths.iter().enumerate() {
-        for report in
-            importer.import(path, &|part| progress((index as f32 + part) / paths.len() as f32))
-        {
-            let inner = path.strip_prefix(root).ok().filter(|inner| *inner != Path::new(""));
-            let path =
-                inner.map_or(String::new(), |inner| vietnamese::tidy(&inner.to_string_lossy()));
-            reports.push(Report { path, ..report.unless_failed()? });
-        }
-    }
-    Ok(reports)
-}
-
-fn import(archive: &Archive, delivery: &Delivery) -> Result<Vec<Report<Finding>>> {
-    let scratch = archive.scratch()?;
-    let folder = scratch.path().join(delivery.id.to_string());
-    std::fs::create_dir(&folder).during("make a scratch folder")?;
-    for (index, name) in delivery.names.0.iter().enumerate() {
-        let key = Key::delivery(&delivery.token).file(&index.to_string());
-        let stored = archive
-            .storage
-            .local(&key)?
-            .ok_or_else(|| Error::Failed(format!("{key} is missing from storage")))?;
-        let path = folder.join(name);
-        std::fs::hard_link(&stored, &path)
-            .or_else(|_| std::fs::copy(&stored, &path).map(drop))
-            .during("fetch an upload")?;
-    }
-    let mut paths = sources::find(&folder);
-    if paths.is_empty() {
-        paths.extend(delivery.names.0.first().map(|name| folder.join(name)));
-    }
-    let options = Options {
-        dry_run: delivery.state == State::Checking,
-        blank_mode: delivery.blank_mode,
-        replace: delivery.replaces,
-        user: delivery.user_id,
-        ..Options::default()
-    };
-    let shown = AtomicI32::new(0);
-    import_all(archive, (&folder, &paths), options, &|part| {
-        let percent = (part * 100.0) as i32;
-        if shown.fetch_max(percent, Ordering::Relaxed) < percent {
-            let update = diesel::update(deliveries::table.find(delivery.id))
-                .set(deliveries::percent.eq(percent));
-            archive.db.write(|tx| Ok(update.execute(tx.conn)?)).ok();
-        }
-    })
-}
-
-/// The job. Run again after a crash, it finds what it had imported unchanged.
-pub fn work_on(archive: &Archive, id: DeliveryId) -> Result<()> {
-    let delivery = archive.db.read(|tx| get(tx, id))?;
-    let next = match delivery.state {
-        State::Checked => return Ok(()),
-        State::Checking => State::Checked,
-        State::Importing => State::Done,
-        State::Done | State::Discarded => {
-            return archive.storage.delete_folder(&Key::delivery(&delivery.token));
-        }
-    };
-    let reports = import(archive, &delivery)?;
-    archive.db.write(|tx| {
-        finish(tx, id, delivery.state, next, &reports)?;
-        if next == State::Done {
-            queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)
-        } else {
-            Ok(())
-        }
     })
 }

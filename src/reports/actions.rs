@@ -1,0 +1,49 @@
+//! Every action of the audit trail, by its group.
+
+use crate::domain::named_enum;
+
+named_enum! {
+    Group {
+        SignIns = "sign_ins",
+        Seeing = "seeing",
+        Requests = "requests",
+        Money = "money",
+        Holdings = "holdings",
+        Accounts = "accounts",
+        Running = "running",
+    }
+}
+
+impl Group {
+    /// Each is worded by the message `action-<name>`.
+    pub fn actions(self) -> Vec<&'static str> {
+        let names = match self {
+            Self::SignIns => "signed_in signed_out sign_in_failed locked recovery_code_used sessions_revoked",
+            Self::Seeing => "read preview draft_seen downloaded converted proof_seen",
+            Self::Requests => {
+                "submitted proof_added priority_accepted priority_rejected donated claimed released message_sent
+                letter_recorded approved refused referred opened copied revoked ready served cancelled ended
+                source_added draft_edited answered"
+            }
+            Self::Money => {
+                "invoiced voided paid money_received money_unmatched money_assigned money_returned money_dismissed
+                money_reopened money_detached money_reversed money_refunded statement_imported tariff_added"
+            }
+            Self::Holdings => {
+                "imported delivery_uploaded delivery_confirmed delivery_discarded described access_changed
+                topic_saved topic_changed topic_deleted abbreviations_changed"
+            }
+            Self::Accounts => {
+                "registered registration_replaced email_confirmed account_decided account_added reset_asked
+                password_set language_set second_factor_on second_factor_off provider_linked suspended restored
+                role_changed profile_saved correction_asked corrected erasure_asked erased petition_refused
+                petition_withdrawn data_exported"
+            }
+            Self::Running => {
+                "calendar_changed report_made job_retried reading_copy_deleted copies_deleted backup_asked
+                file_withheld file_released"
+            }
+        };
+        names.split_whitespace().collect()
+    }
+}

@@ -1,0 +1,71 @@
+//! The desk's care of the catalogue: access, files that cannot be shown, and abbreviations.
+
+use askama::Template;
+
+use super::desk::{Tabs, tabs};
+use crate::catalogue::content::{self, Flagged};
+use crate::db::Listing;
+use crate::domain::access::Mode;
+use crate::error::Result;
+use crate::restrictions::{self, Change};
+use crate::search::abbreviations;
+use crate::web::call::Call;
+use crate::web::page::Page;
+use crate::web::reply::Reply;
+
+#[derive(Template)]
+#[template(path = "desk/access.html")]
+struct AccessForm<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    withdrawn: Vec<String>,
+}
+
+pub fn access_form(call: &Call) -> Result<Reply> {
+    let withdrawn = call.read(|tx| restrictions::lately_withdrawn(tx, call.user()?))?;
+    Reply::html(&AccessForm { withdrawn, tabs: tabs(call, None)?, page: Page::new(call)? })
+}
+
+pub fn change_access(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let change = Change {
+        code: call.form.text("code"),
+        mode: call.form.optional("mode", Mode::parse)?,
+        withheld: call.form.optional("withheld", |text| text.parse().ok())?,
+        inside: call.form.is_sent("inside"),
+        reason: call.form.text("reason"),
+    };
+    let outcome = restrictions::change(call.archive(), user, &change)?;
+    Ok(Reply::done("/desk/access", &format!("access_{}", outcome.access)))
+}
+
+#[derive(Template)]
+#[template(path = "desk/files.html")]
+struct Files<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    files: Listing<Flagged>,
+}
+
+pub fn flagged_files(call: &Call) -> Result<Reply> {
+    let files = call.read(|tx| content::flagged(tx, call.user()?, call.paging()?))?;
+    Reply::html(&Files { tabs: tabs(call, None)?, page: Page::new(call)?, files })
+}
+
+#[derive(Template)]
+#[template(path = "desk/abbreviations.html")]
+struct Abbreviations<'a> {
+    page: Page<'a>,
+    tabs: Tabs,
+    list: String,
+}
+
+pub fn abbreviations(call: &Call) -> Result<Reply> {
+    let list = call.read(|tx| abbreviations::as_text(tx, call.user()?))?;
+    Reply::html(&Abbreviations { page: Page::new(call)?, tabs: tabs(call, None)?, list })
+}
+
+pub fn replace_abbreviations(call: &Call) -> Result<Reply> {
+    abbreviations::replace(call.archive(), call.user()?, call.form.get("abbreviations"))?;
+    Ok(Reply::done("/desk/abbreviations", "saved"))
+}

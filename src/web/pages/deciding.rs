@@ -1,0 +1,74 @@
+//! What staff do on the page of one request.
+
+use super::request::{back_to_request, ticked_items};
+use crate::billing::ledger::Method;
+use crate::copies::paper::Conversion;
+use crate::error::Result;
+use crate::paying::counter::{self, Payment};
+use crate::requests::decide::{self, Decision, Round, Verdict};
+use crate::requests::follow_up::HandOver;
+use crate::requests::{follow_up, priority};
+use crate::validate::whole_number;
+use crate::web::call::Call;
+use crate::web::reply::Reply;
+
+pub fn decide(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let decision = call.form.required("decision", Verdict::parse)?;
+    let decisions = ticked_items(call)?.into_iter().map(|item| Decision {
+        item,
+        decision,
+        reason: Some(call.form.text("reason")),
+        pages: call.form.count(&format!("pages_{item}")),
+    });
+    decide::decide(
+        call.archive(),
+        user,
+        call.code(),
+        &Round {
+            decisions: decisions.collect(),
+            days: call.form.count("days"),
+            days_of_use: call.form.count("days_of_use"),
+        },
+    )?;
+    Ok(back_to_request(call, decision.as_str()))
+}
+
+pub fn take_payment(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let invoice = call.form.optional("invoice", |number| Some(number.to_owned()))?;
+    let payment = Payment {
+        method: call.form.optional("method", Method::parse)?.unwrap_or(Method::Counter),
+        amount: call.form.required("amount", whole_number)?,
+        invoice,
+    };
+    counter::confirm(call.archive(), user, call.code(), &payment)?;
+    Ok(back_to_request(call, "paid"))
+}
+
+pub fn judge_priority(call: &Call) -> Result<Reply> {
+    priority::judge(
+        call.archive(),
+        call.user()?,
+        call.code(),
+        call.form.required("accepted", |text| text.parse().ok())?,
+    )?;
+    Ok(back_to_request(call, "saved"))
+}
+
+pub fn hand_over(call: &Call) -> Result<Reply> {
+    let hand_over = HandOver {
+        items: ticked_items(call)?,
+        ready: call.form.has("ready", "yes"),
+        tracking: call.form.text("tracking"),
+    };
+    follow_up::record_hand_over(call.archive(), call.user()?, call.code(), &hand_over)?;
+    Ok(back_to_request(call, "saved"))
+}
+
+pub fn convert(call: &Call) -> Result<Reply> {
+    let [place, post, signer, transcript] =
+        ["place", "post", "signer", "transcript"].map(|field| call.form.text(field));
+    let part = call.form.count::<u8>("part").map_or(0, |part| usize::from(part).saturating_sub(1));
+    crate::web::api::copies::converted(call, &Conversion { place, post, signer, transcript, part })
+}
