@@ -103,10 +103,9 @@ pub fn on_white(picture: DynamicImage) -> RgbImage {
 }
 
 pub fn encode(image: &RgbImage) -> Result<Vec<u8>, Fault> {
-    let side = |pixels: u32| u16::try_from(pixels).map_err(Fault::damaged);
     let mut jpeg = Vec::new();
-    jpeg_encoder::Encoder::new(&mut jpeg, JPEG_QUALITY)
-        .encode(image, side(image.width())?, side(image.height())?, jpeg_encoder::ColorType::Rgb)
+    jpeg_rusturbo::JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY)
+        .encode_rgb(image, image.width(), image.height())
         .map_err(Fault::damaged)?;
     Ok(jpeg)
 }

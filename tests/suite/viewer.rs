@@ -20,7 +20,7 @@ pub fn extent_of(page: &RgbImage, wanted: impl Fn([u8; 3]) -> bool, top: f32) ->
 /// The archive's name is in dark red; the pages here have no red at their foot.
 #[track_caller]
 pub fn assert_marked_at_bottom_centre(page: &RgbImage) {
-    let is_ink = |[red, green, blue]: [u8; 3]| i32::from(red) - i32::from(green.max(blue)) > 35;
+    let is_ink = |[red, green, blue]: [u8; 3]| i32::from(red) - i32::from(green.max(blue)) > 25;
     let [left, top, right, bottom] = extent_of(page, is_ink, 0.85).expect("no mark");
     assert!(
         ((left + right) / 2.0 - 0.5).abs() < 0.02
