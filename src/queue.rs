@@ -50,6 +50,8 @@ pub struct Job {
     pub run_at: Moment,
     pub attempts: i32,
     pub last_error: Option<String>,
+    /// A worker has taken it, and `run_at` is the end of its lease.
+    pub leased: bool,
 }
 
 pub fn add(tx: &mut Tx, kind: JobKind, subject: i64, run_at: Moment) -> Result<()> {
@@ -94,7 +96,11 @@ pub fn lease(db: &Db, kinds: &[JobKind]) -> Result<Option<Job>> {
     db.write(|tx| {
         let Some(job) = first_due(tx, kinds)? else { return Ok(None) };
         diesel::update(jobs::table.find(job.id))
-            .set((jobs::run_at.eq(tx.now.plus(LEASE)), jobs::attempts.eq(job.attempts + 1)))
+            .set((
+                jobs::run_at.eq(tx.now.plus(LEASE)),
+                jobs::attempts.eq(job.attempts + 1),
+                jobs::leased.eq(true),
+            ))
             .execute(tx.conn)?;
         Ok(Some(job))
     })
@@ -131,7 +137,11 @@ pub fn finish(tx: &mut Tx, job: &Job, outcome: Result<Option<Closing>>) -> Resul
         Err(error) => {
             let pause = (FIRST_PAUSE << job.attempts.clamp(0, 16)).min(LONGEST_PAUSE);
             let cause = crate::vietnamese::tidy(&error.to_string());
-            let later = (jobs::run_at.eq(tx.now.plus(pause)), jobs::last_error.eq(cause));
+            let later = (
+                jobs::run_at.eq(tx.now.plus(pause)),
+                jobs::last_error.eq(cause),
+                jobs::leased.eq(false),
+            );
             Ok(diesel::update(row).set(later).execute(tx.conn).map(drop)?)
         }
     }
@@ -173,10 +183,11 @@ pub fn failing(tx: &mut Tx, paging: Paging) -> Result<Listing<Job>> {
     })
 }
 
-/// Ends the pause of a job that failed.
+/// Ends the pause of a job that failed. One that is being tried is left to its worker.
 pub fn retry_now(tx: &mut Tx, id: JobId) -> Result<()> {
-    let job = jobs::table.find(id).filter(jobs::last_error.is_not_null());
-    let changed =
-        diesel::update(job).set((jobs::run_at.eq(tx.now), jobs::last_error.eq(None::<String>)));
-    if changed.execute(tx.conn)? == 0 { Err(Error::not_found()) } else { Ok(()) }
+    let row = jobs::table.find(id).filter(jobs::last_error.is_not_null());
+    let job: Job = row.first(tx.conn).optional()?.ok_or_else(Error::not_found)?;
+    let run_at = if job.leased { job.run_at } else { tx.now };
+    let changes = (jobs::run_at.eq(run_at), jobs::last_error.eq(None::<String>));
+    Ok(diesel::update(row).set(changes).execute(tx.conn).map(drop)?)
 }

@@ -423,6 +423,7 @@ diesel::table! {
         run_at -> BigInt,
         attempts -> Integer,
         last_error -> Nullable<Text>,
+        leased -> Bool,
     }
 }
 

@@ -156,6 +156,20 @@ fn a_job_whose_worker_vanished_is_taken_up_again() {
 }
 
 #[test]
+fn retrying_a_job_that_is_being_tried_gives_it_to_no_second_worker() {
+    let portal = Portal::new();
+    register(&portal, "Hoa");
+    let db = &portal.archive().db;
+    let lease = || queue::lease(db, JobKind::ALL).unwrap();
+    let job = lease().unwrap();
+    db.write(|tx| queue::finish(tx, &job, Err(phongdoc::error::Error::busy()))).unwrap();
+    portal.wait(30);
+    assert!(lease().is_some());
+    portal.api("admin").post(&format!("/api/v1/admin/jobs/{}/retry", job.id), json!({})).is(204);
+    assert!(lease().is_none());
+}
+
+#[test]
 fn mail_is_in_the_readers_language() {
     let portal = Portal::stocked();
     portal.api("reader").post("/api/v1/me/language", json!({ "language": "en" })).is(204);

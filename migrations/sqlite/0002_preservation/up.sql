@@ -1,5 +1,8 @@
 CREATE INDEX files_by_hash ON files (sha256);
 
+-- While this is set, run_at is the end of a worker's lease.
+ALTER TABLE jobs ADD COLUMN leased BOOLEAN NOT NULL DEFAULT FALSE;
+
 -- Stored files that are withheld until they are sound again.
 CREATE TABLE damaged_files (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
