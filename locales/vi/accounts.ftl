@@ -46,8 +46,8 @@ done-confirmed = Địa chỉ thư điện tử của bạn đã được xác n
 sign-in = Đăng nhập
 sign-out = Đăng xuất
 done-signed_out = Bạn đã đăng xuất.
-label-login = Thư điện tử, số tài khoản hoặc số điện thoại
-hint-login = Số tài khoản độc giả có dạng DG000123. Số điện thoại chỉ dùng được nếu tài khoản không có thư điện tử.
+label-login = Thư điện tử, mã tài khoản hoặc số điện thoại
+hint-login = Mã tài khoản độc giả có dạng DG000123. Số điện thoại chỉ dùng được nếu tài khoản không có thư điện tử.
 link-again = Nhận đường dẫn mới
 hint-confirm_change = Nhập mật khẩu để xác nhận thay đổi.
 label-new_password = Mật khẩu mới
@@ -64,7 +64,7 @@ done-password_set = Đã lưu mật khẩu. Mời bạn đăng nhập.
 ## One's own account
 
 account-heading = Tài khoản của tôi
-account-number = Số tài khoản
+account-number = Mã tài khoản
 account-consented = Đồng ý xử lý dữ liệu lúc
 account-waiting = Đăng ký của bạn đang chờ cấp tài khoản, chậm nhất là ngày { $due }. Trong lúc chờ, bạn vẫn có thể tra cứu và chọn sẵn tài liệu.
 account-refused = Đăng ký của bạn không được chấp nhận. Bạn có thể xem lý do trong thông báo rồi đăng ký lại.

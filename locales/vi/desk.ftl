@@ -60,7 +60,7 @@ notice-letter_recorded = Viên chức lưu trữ đã ghi nhận quyết định
 ## The counter
 
 desk-readers = Độc giả
-readers-find = Họ tên, số tài khoản, điện thoại hoặc thư điện tử
+readers-find = Họ tên, mã tài khoản, điện thoại hoặc thư điện tử
 readers-none = Không tìm thấy độc giả nào.
 reader-no-requests = Độc giả chưa có yêu cầu nào.
 reader-add = Lập tài khoản tại quầy
@@ -71,7 +71,7 @@ consent-at-counter = Độc giả đã đọc hoặc nghe đọc nội dung trê
 invalid-consent_at_counter = Chỉ lập được tài khoản khi độc giả đồng ý cho xử lý thông tin.
 done-invited = Đã lập tài khoản và gửi đường dẫn đặt mật khẩu qua thư điện tử.
 subject-invited = Tài khoản của bạn đã được lập
-notice-invited = Số tài khoản của bạn là { $number }. Hãy mở đường dẫn dưới đây trong vòng 7 ngày để đặt mật khẩu.
+notice-invited = Mã tài khoản của bạn là { $number }. Hãy mở đường dẫn dưới đây trong vòng 7 ngày để đặt mật khẩu.
 slip = Phiếu tài khoản độc giả
 slip-lead = Quét mã bằng điện thoại trong vòng 7 ngày để tự đặt mật khẩu, rồi đăng nhập bằng số điện thoại. Mã chỉ dùng được một lần; đừng đưa cho người khác.
 slip-qr = Mã QR để đặt mật khẩu
@@ -83,8 +83,8 @@ subject-link_issued = Đã cấp phiếu đặt lại mật khẩu
 notice-link_issued = Viên chức lưu trữ vừa cấp phiếu đặt lại mật khẩu cho tài khoản của bạn. Nếu bạn không đề nghị việc này, hãy báo ngay cho cơ quan lưu trữ.
 counter-request-how = Để lập yêu cầu hộ, hãy chọn tài liệu rồi điền { $number } vào ô “Lập hộ độc giả” khi gửi.
 label-reader = Lập hộ độc giả
-hint-reader = Số tài khoản, thư điện tử hoặc số điện thoại của người đến quầy.
-invalid-no_reader = Không có độc giả đang hoạt động nào như vậy; hãy thử bằng số tài khoản.
+hint-reader = Mã tài khoản, thư điện tử hoặc số điện thoại của người đến quầy.
+invalid-no_reader = Không có độc giả đang hoạt động nào như vậy; hãy thử bằng mã tài khoản.
 entered-at-counter = Lập tại quầy
 
 ## The calendar

@@ -19,7 +19,7 @@ notice-password_changed = Mật khẩu tài khoản của bạn vừa được �
 subject-account_waiting = Có đăng ký độc giả mới
 notice-account_waiting = Một đăng ký đang chờ cấp tài khoản. Thời hạn giải quyết là 1 ngày làm việc.
 subject-account_issued = Tài khoản độc giả của bạn đã được cấp
-notice-account_issued = Số tài khoản của bạn là { $number }. Từ bây giờ bạn có thể gửi yêu cầu đọc tài liệu.
+notice-account_issued = Mã tài khoản của bạn là { $number }. Từ bây giờ bạn có thể gửi yêu cầu đọc tài liệu.
 subject-account_refused = Đăng ký của bạn không được chấp nhận
 notice-account_refused = Cơ quan lưu trữ chưa thể cấp tài khoản cho bạn; bạn có thể đăng ký lại. Lý do: { $reason }
 

@@ -73,7 +73,7 @@ fn bill<'a>(archive: &'a Archive, request: &RequestView, invoice: &'a InvoiceVie
         issued: invoice.issued_at,
         facts: vec![
             format!("Người nộp phí: {}", reader.name),
-            format!("Số tài khoản độc giả: {}", reader.number.as_deref().unwrap_or_default()),
+            format!("Mã tài khoản độc giả: {}", reader.number.as_deref().unwrap_or_default()),
             format!("Yêu cầu số: {}", request.code),
         ],
         lines: invoice.lines.iter().map(cells).collect(),

@@ -33,7 +33,7 @@ pub struct Bar {
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Dashboard {
     pub requests: Vec<Bar>,
-    /// The median from sending to the last decision, by the month of sending. A started hour counts.
+    /// The median from sending to the last decision, for each month of sending that has one. A started hour counts.
     pub hours_to_decide: Vec<Bar>,
     /// Fees less refunds, without postage.
     pub revenue: Vec<Bar>,
@@ -87,16 +87,18 @@ pub fn show(tx: &mut Tx, user: &User) -> Result<Dashboard> {
         decided.filter_map(|(id, at, due)| Some((*at, *last_rounds.get(id)?, *due))).collect();
     let fees = money::fee_rows(tx, Period { from: since, to: now }, i64::MAX)?;
 
-    let by_month = |value: &dyn Fn(RangeInclusive<Moment>) -> i64| {
-        let bar = |Period { from, to }| Bar {
-            label: from.local().strftime("%m/%Y").to_string(),
-            value: value(from..=to),
+    let by_month = |value: &dyn Fn(RangeInclusive<Moment>) -> Option<i64>| {
+        let bar = |Period { from, to }| {
+            Some(Bar {
+                label: from.local().strftime("%m/%Y").to_string(),
+                value: value(from..=to)?,
+            })
         };
-        (1 - MONTHS..=0).map(|month| bar(Period::month_of(now.month_start(month)))).collect()
+        (1 - MONTHS..=0).filter_map(|month| bar(Period::month_of(now.month_start(month)))).collect()
     };
     Ok(Dashboard {
         requests: by_month(&|month| {
-            sent.iter().filter(|row| month.contains(&row.1)).count() as i64
+            Some(sent.iter().filter(|row| month.contains(&row.1)).count() as i64)
         }),
         hours_to_decide: by_month(&|month| {
             let mut spans: Vec<i64> = decided
@@ -105,11 +107,14 @@ pub fn show(tx: &mut Tx, user: &User) -> Result<Dashboard> {
                 .map(|(at, done, _)| done.0 - at.0)
                 .collect();
             spans.sort_unstable();
-            spans.get(spans.len() / 2).map_or(0, |seconds| (seconds + HOUR - 1) / HOUR)
+            spans.get(spans.len() / 2).map(|seconds| (seconds + HOUR - 1) / HOUR)
         }),
         revenue: by_month(&|month| {
             let rows = fees.iter().filter(|entry| month.contains(&entry.at));
-            rows.map(|entry| ledger::balance([entry], Account::Fees) - money::postage(entry)).sum()
+            Some(
+                rows.map(|entry| ledger::balance([entry], Account::Fees) - money::postage(entry))
+                    .sum(),
+            )
         }),
         fonds: most_used_fonds(tx, since)?,
         decided: decided.len(),

@@ -25,7 +25,7 @@ use crate::tabular::Table;
 pub const READERS: &[Role] = &[Role::Authority, Role::Admin];
 const MOST_CODES: usize = 20;
 /// The keys of a detail that are shown, each with the family of messages that words its value.
-const SHOWN: [(&str, &str); 20] = [
+const SHOWN: [(&str, &str); 21] = [
     ("invoice", ""),
     ("amount", ""),
     ("method", "method"),
@@ -45,6 +45,7 @@ const SHOWN: [(&str, &str); 20] = [
     ("delivery", ""),
     ("stored", ""),
     ("fields", ""),
+    ("basis", ""),
     ("reason", ""),
 ];
 
@@ -170,6 +171,8 @@ fn in_words(tx: &mut Tx, entry: Entry, language: Language) -> Result<Row> {
         }
         _ => language.named("audited", kind).to_string(),
     };
+    let start = detail.get("effective_from").and_then(|at| Moment::of_day(at.as_str()?));
+    parts.extend(start.map(|at| language.text("detail-from").with("value", at.date()).to_string()));
     let ids = records(tx, &detail)?;
     let visible = catalogue::find_all(tx, &ids)?;
     parts.extend(

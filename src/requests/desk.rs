@@ -289,6 +289,13 @@ pub fn claim(archive: &Archive, archivist: &User, code: &str, claims: bool) -> R
     })
 }
 
+/// `2027-00012`, as a reader says it on the telephone. A telephone number has ten digits.
+fn without_letters(typed: &str) -> Option<String> {
+    let whole = format!("{}{}", memo::REQUEST, memo::squeeze(typed));
+    let code = memo::numbers(&whole, memo::REQUEST).pop();
+    code.filter(|code| memo::squeeze(code) == whole && typed.trim().starts_with("20"))
+}
+
 /// The request whose code or invoice number is typed; `None` if the text is neither in form.
 pub fn look_up(tx: &mut Tx, user: &User, typed: &str) -> Result<Option<Request>> {
     let code = match memo::numbers(typed, memo::INVOICE).first() {
@@ -296,7 +303,7 @@ pub fn look_up(tx: &mut Tx, user: &User, typed: &str) -> Result<Option<Request>>
             let invoice = invoices::find(tx, number)?.ok_or_else(Error::not_found)?;
             Some(Request::get(tx, invoice.request_id)?.code)
         }
-        None => memo::numbers(typed, memo::REQUEST).pop(),
+        None => memo::numbers(typed, memo::REQUEST).pop().or_else(|| without_letters(typed)),
     };
     code.map(|code| Ok(Request::open(tx, user, &code)?.0)).transpose()
 }

@@ -101,7 +101,7 @@ fn the_desk_looks_up_codes_invoices_and_readers() {
     let portal = Portal::stocked();
     let case = portal.grant(OPEN);
     let desk = portal.browser("archivist");
-    for typed in ["yc2027-00001", "YC202700001", "TP2027-00001"] {
+    for typed in ["yc2027-00001", "YC202700001", "TP2027-00001", "2027-00001"] {
         assert_eq!(
             desk.get(&format!("/desk?code={typed}")).header("location"),
             format!("/requests/{}", case.code)

@@ -164,3 +164,15 @@ fn peoples_text_stays_text_and_english_is_complete() {
             .contains("&#60;zz a=&#39;&#34;&#39;&#62;{ $x }")
     );
 }
+
+#[test]
+fn a_refused_cancellation_keeps_what_was_ticked() {
+    let portal = Portal::stocked();
+    let path = format!("/requests/{}", portal.ask(&[OPEN, ALONE]).code);
+    let reader = portal.browser("reader");
+    let before = reader.get(&path).text();
+    let after =
+        reader.form(&format!("{path}/cancellation"), &[("cancelling", "yes")]).is(422).text();
+    assert_eq!([&before, &after].map(|page| page.matches("checked>").count()), [2, 0]);
+    assert!(after.contains("<details open>") && !before.contains("<details open>"));
+}

@@ -74,13 +74,10 @@ fn the_dashboard_times_decisions_and_counts_no_hidden_record() {
     portal.set_mode("P2.01", "secret");
     let figures = portal.api("archivist").get("/api/v1/reports").json();
     assert_eq!(
-        [
-            &figures["decided"],
-            &figures["decided_in_time"],
-            &figures["hours_to_decide"][11]["value"]
-        ],
+        [&figures["decided"], &figures["decided_in_time"], &figures["hours_to_decide"][0]["value"]],
         [4, 3, 5]
     );
+    assert_eq!(column(&figures["hours_to_decide"], "label"), ["03/2027"]);
     assert_eq!(column(&figures["fonds"], "value"), ["6"]);
 }
 
@@ -173,6 +170,7 @@ fn the_trail_answers_who_saw_decided_paid_downloaded_and_changed_what() {
     assert_eq!(found(&decided, "action"), ["paid", "money_received", "approved"]);
     assert_eq!(found(&decided, "detail")[2], OPEN);
     assert!(found("group=sign_ins&actor=other@test.example", "detail")[0].contains("127.0.0.1"));
+    assert_eq!(found("group=money", "detail").last().unwrap(), "from 01/03/2027");
     assert!(found("first_day=02/03/2027&last_day=03/03/2027", "id").is_empty());
     trail(&portal, "admin", "actor=nobody").is(422);
     portal.browser("admin").get("/audit?actor=nobody").is(422);
