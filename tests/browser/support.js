@@ -37,7 +37,7 @@ async function startMailServer(inbox) {
 }
 
 /** `stop` hears of everything that has to be stopped, as soon as it is started. */
-async function startPortal(stop) {
+async function startPortal(stop, environment) {
   const inbox = [];
   const smtp = await startMailServer(inbox);
   stop(() => new Promise((closed) => smtp.close(closed)));
@@ -45,7 +45,7 @@ async function startPortal(stop) {
   stop(() => rm(data, { recursive: true }));
 
   const server = spawn(PROGRAM, ["--data", data, "demo", "--listen", "127.0.0.1:0"], {
-    env: { TZ: "America/Los_Angeles", PHONGDOC_SMTP_URL: `smtp://127.0.0.1:${smtp.server.address().port}` },
+    env: { TZ: "America/Los_Angeles", PHONGDOC_SMTP_URL: `smtp://127.0.0.1:${smtp.server.address().port}`, ...environment },
   });
   const ended = once(server, "exit");
   stop(() => (server.kill("SIGINT"), ended));
@@ -110,10 +110,10 @@ async function startPortal(stop) {
   return portal;
 }
 
-/** One portal for the tests of a file. It is there once they begin. */
-export function usePortal() {
+/** One portal for the tests of a file. It is there once they begin. Without a PATH it finds no optional program. */
+export function usePortal(environment = {}) {
   const [portal, stops] = [{}, []];
-  before(async () => Object.assign(portal, await startPortal((stop) => stops.unshift(stop))));
+  before(async () => Object.assign(portal, await startPortal((stop) => stops.unshift(stop), environment)));
   after(async () => {
     for (const stop of stops) await stop();
   });
