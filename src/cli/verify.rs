@@ -11,7 +11,7 @@ use crate::vietnamese::tidy;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A signed PDF, a DIP, or a recording with its .p7s file beside it
+    /// A copy that phongdoc made: a PDF, a DIP, or a recording with its .p7s file beside it
     file: PathBuf,
     /// The certificates that the signer's must lead to
     #[arg(long, value_name = "CA.pem")]

@@ -47,7 +47,7 @@ pub fn verify(path: &Path, trust: Option<&Trust>, now: Moment) -> Result<Vec<(St
                 .map_err(|finding| failed(&name, &Language::English.finding(&finding)))?;
             let seal = seal::read_seal(path).during("read the package")?;
             let seal = seal.ok_or_else(|| {
-                failed(&name, &"the package has no seal: it was changed or packed again")
+                failed(&name, &"the package has no seal: it is not a DIP that phongdoc made, or it was changed or packed again")
             })?;
             let inner = certificates.iter().map(|(name, path)| check_pdf(name, path));
             let all: Vec<(String, Signature)> =

@@ -162,7 +162,7 @@ pub fn read(path: &Path) -> Result<(Vec<u8>, Sha256), Fault> {
                 .into(),
         ));
     }
-    let altered = || Fault("the signature itself was altered".into());
+    let altered = || Fault("the signature was altered, or is not one that phongdoc made".into());
     let padded = hex::decode(&layout.digits)
         .ok()
         .filter(|bytes| hex::encode_upper(bytes).as_bytes() == layout.digits);
