@@ -1,7 +1,7 @@
 //! A node's own folder: who is using it, its scratch space, and how much room it has.
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -63,4 +63,27 @@ impl Disk {
     pub fn is_low(self) -> bool {
         self.free < LEAST_FREE_BYTES.max(self.size / 20)
     }
+}
+
+/// What a folder holds besides what a new home or a new file system comes with.
+pub fn contents(folder: &Path) -> impl Iterator<Item = String> + use<> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let names = entries.map(|entry| entry.file_name().display().to_string());
+    names.filter(|name| name != "lost+found" && !name.starts_with('.'))
+}
+
+/// The real path of the folder or, while it is not there, of the nearest one above it.
+pub fn nearest(folder: &Path) -> Option<PathBuf> {
+    folder.ancestors().find_map(|it| it.canonicalize().ok())
+}
+
+#[cfg(unix)]
+pub fn shares_disk(folder: &Path, data: &Path) -> bool {
+    let device = |path| Some(std::os::unix::fs::MetadataExt::dev(&nearest(path)?.metadata().ok()?));
+    device(folder) == device(data)
+}
+
+#[cfg(not(unix))]
+pub fn shares_disk(_: &Path, _: &Path) -> bool {
+    false
 }

@@ -33,6 +33,14 @@ pub fn create_private_folder(path: &Path) -> Result<()> {
     builder.recursive(true).create(path).during(format_args!("create {}", path.display()))
 }
 
+/// Also closes a folder that is already there to other users. `doctor` tells where that failed.
+pub fn take_private_folder(path: &Path) -> Result<()> {
+    create_private_folder(path)?;
+    #[cfg(unix)]
+    fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o700)).ok();
+    Ok(())
+}
+
 /// Writes a file whole or not at all, readable by its owner alone.
 pub fn write_private(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     let write = || -> std::io::Result<()> {

@@ -177,7 +177,9 @@ fn init(data: &Path, name: &str, code: &str, example_tariff: bool) -> Result<()>
         "Made an empty archive. Its settings are in {}",
         data.join(config::FILE_NAME).display()
     ))?;
-    eprintln!("Next: `phongdoc user add --role admin`, `phongdoc import` and `phongdoc serve`.");
+    eprintln!(
+        "Next: `phongdoc user add --role admin --email … --name …`, `phongdoc import` and `phongdoc serve`."
+    );
     Ok(())
 }
 

@@ -9,7 +9,7 @@ use crate::config::{self, Config};
 use crate::db::{Db, dump};
 use crate::error::{During, Error, Result};
 use crate::preservation::findings::{Findings, Part};
-use crate::preservation::snapshots::Destination;
+use crate::preservation::snapshots::{self, Destination};
 use crate::preservation::{backup, fixity, relocate, repair, restore};
 use crate::storage::S3;
 
@@ -40,6 +40,9 @@ pub struct Backup {
     /// Also read back the files that earlier backups wrote, and replace what is damaged
     #[arg(long)]
     full: bool,
+    /// Begin anew where earlier backups are gone, as on a replaced disk
+    #[arg(long)]
+    new_medium: bool,
     #[command(flatten)]
     operator: Operator,
 }
@@ -55,7 +58,7 @@ pub struct Restore {
     /// [default: the newest]
     #[arg(long, value_name = "NAME")]
     snapshot: Option<String>,
-    /// Into SQLite and a folder, though the saved settings name PostgreSQL or S3
+    /// For a rehearsal: into SQLite and a folder, and without the settings smtp_url and inbox
     #[arg(long)]
     local: bool,
     /// Go on with a bucket that has files, when only the database was lost
@@ -110,10 +113,15 @@ pub fn check(archive: &Archive, Check { repair, from, operator }: Check) -> Resu
     ))
 }
 
-pub fn back_up(archive: &Archive, Backup { destination, full, operator }: &Backup) -> Result<()> {
-    let place = &locate(destination)?;
-    let order =
-        backup::Order { place, is_full: *full, operator: Some(&operator.by), go_on: &|| true };
+pub fn back_up(archive: &Archive, arguments: &Backup) -> Result<()> {
+    let place = &locate(&arguments.destination)?;
+    let order = backup::Order {
+        place,
+        is_full: arguments.full,
+        is_new_medium: arguments.new_medium,
+        operator: Some(&arguments.operator.by),
+        go_on: &|| true,
+    };
     let backup::Made { run, copied } = backup::make(archive, &order)?;
     say(format_args!(
         "Snapshot: {}\nRows: {}\nFiles: {}\nFiles copied and read back: {copied}",
@@ -122,6 +130,9 @@ pub fn back_up(archive: &Archive, Backup { destination, full, operator }: &Backu
         run.findings.sound_files(),
     ))?;
     archive.db.write(|tx| run.log(tx))?;
+    if snapshots::is_on_own_disk(place, &archive.config.data) {
+        eprintln!("Warning: {place} is on the archive's own disk.");
+    }
     require_sound(&run.findings)
 }
 
@@ -147,12 +158,24 @@ pub fn restore(data: &Path, arguments: &Restore) -> Result<()> {
         run.findings.sound(Part::Database),
         run.findings.sound_files(),
     ))?;
-    eprintln!(
-        "If this is now the live archive, run `phongdoc backup` to each destination once. If it is a rehearsal, remove smtp_url before you serve it."
-    );
+    if arguments.local {
+        eprintln!(
+            "The settings smtp_url and inbox are left out, so that this copy disturbs nobody."
+        );
+    } else {
+        eprintln!(
+            "If this is a rehearsal, remove smtp_url and inbox from the settings before you serve it."
+        );
+    }
+    eprintln!("If this is now the live archive, run `phongdoc backup` to each destination once.");
+    if run.findings.faulty() > 0 {
+        eprintln!(
+            "To take damaged files from another backup: `phongdoc check --repair --from SRC`."
+        );
+    }
     if let Some(folder) = outside {
         eprintln!(
-            "Files that the settings name outside the data folder are in {}.",
+            "Files that the settings name outside the data folder are in {}, each below its former path.",
             folder.display()
         );
     }

@@ -8,7 +8,7 @@ use crate::accounts::sessions;
 use crate::accounts::standing::{self, Measure};
 use crate::archive::Archive;
 use crate::domain::people::Role;
-use crate::error::{During, Result};
+use crate::error::{During, Error, Kind, Result};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -53,6 +53,15 @@ fn read_password() -> Result<String> {
     Ok(line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).to_owned())
 }
 
+fn change(archive: &Archive, login: &str, measure: Measure, if_needless: &str) -> Result<()> {
+    standing::change_by_login(archive, login, measure).map_err(|error| match error {
+        Error::Refused(refusal) if refusal.kind == Kind::Conflict => {
+            Error::Failed(format!("{login} {if_needless}"))
+        }
+        other => other,
+    })
+}
+
 pub fn run(archive: &Archive, command: Command) -> Result<()> {
     match command {
         Command::Add { role, email, name, id_number, password_stdin } => {
@@ -82,9 +91,15 @@ pub fn run(archive: &Archive, command: Command) -> Result<()> {
             "Sessions and tokens ended: {}",
             sessions::revoke_for(archive, &email)?
         )),
-        Command::Restore { login } => standing::change_by_login(archive, &login, Measure::Restore),
+        Command::Restore { login } => {
+            change(archive, &login, Measure::Restore, "is neither locked nor suspended")?;
+            say(
+                "The account is restored. After five wrong passwords, that computer still waits up to 15 minutes.",
+            )
+        }
         Command::RemoveSecondFactor { login } => {
-            standing::change_by_login(archive, &login, Measure::RemoveSecondFactor)
+            change(archive, &login, Measure::RemoveSecondFactor, "has no second factor")?;
+            say("The second factor is removed.")
         }
         Command::Link { login } => {
             say(archive.config.link(&issue::new_password_link(archive, &login)?)?)

@@ -88,7 +88,7 @@ impl Config {
         }
         let (name, code) = (vietnamese::tidy(name), vietnamese::tidy(code));
         check_identity(&name, &code)?;
-        secrets::create_private_folder(data)?;
+        secrets::take_private_folder(data)?;
         secrets::Keys::create(data)?;
         let text = format!(
             "name = {}\ncode = {}\n{}{COMMENTED_SETTINGS}",
@@ -195,6 +195,10 @@ impl Config {
             |holds, fault: &str| if holds { Ok(()) } else { Err(Error::Failed(fault.into())) };
         ensure(self.backup.hour < 24, "backup.hour must be 0 to 23")?;
         ensure(self.backup.keep_days > 0, "backup.keep_days must be at least 1")?;
+        ensure(
+            self.requests.max_documents > 0 && self.requests.max_sources > 0,
+            "requests.max_documents and requests.max_sources must be at least 1",
+        )?;
         // Art. 29.2.
         ensure(
             matches!(self.backup.check_days, 1..=1095),

@@ -12,12 +12,12 @@ use flate2::write::GzEncoder;
 
 use super::findings::{Findings, Part};
 use super::mirror::{Mirror, put_verified};
-use super::runs::{Run, RunKind};
+use super::runs::{self, Run, RunKind};
 use super::snapshots::{self, DATABASE, Destination, FILE_LIST, Manifest, SETTINGS};
 use super::{companions, kept};
 use crate::archive::Archive;
 use crate::damage::{self, Harm};
-use crate::db::{Tx, dump};
+use crate::db::{Db, Tx, dump};
 use crate::domain::time::{DAY, Moment};
 use crate::error::{During, Error, Result};
 use crate::secrets;
@@ -29,6 +29,8 @@ pub struct Order<'a> {
     pub place: &'a str,
     /// Also reads back every file that is already there, and replaces what is damaged.
     pub is_full: bool,
+    /// The place may lack the backups that were made to it.
+    pub is_new_medium: bool,
     /// Only a person's backup takes a destination over from the archive that this one was restored from.
     pub operator: Option<&'a str>,
     pub go_on: &'a dyn Fn() -> bool,
@@ -83,9 +85,24 @@ fn copy_state(
     Ok(Some(findings))
 }
 
+/// An empty mount point would take a backup onto the disk that it is meant to outlive.
+pub fn require_mounted(db: &Db, place: &str, data: &Path) -> Result<()> {
+    if db.read(|tx| runs::last_backup(tx, place, false))?.is_none() {
+        return Ok(());
+    }
+    let hint =
+        "Is its medium mounted? To begin on a new one, run `phongdoc backup --new-medium` to it";
+    Destination::open(place, data)
+        .map(drop)
+        .map_err(|cause| Error::Failed(format!("{cause}. {hint}")))
+}
+
 /// A file that is damaged in the archive and not yet in the backup is left out, and is a finding.
 /// The caller logs the run.
 pub fn make(archive: &Archive, order: &Order) -> Result<Made> {
+    if !order.is_new_medium {
+        require_mounted(&archive.db, order.place, &archive.config.data)?;
+    }
     let begun = Run::begin(archive, RunKind::Backup, order.operator);
     let (destination, scratch) =
         (Destination::claim(archive, order.place, order.operator.is_some())?, archive.scratch()?);

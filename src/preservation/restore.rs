@@ -21,7 +21,7 @@ pub struct Order<'a> {
     pub source: &'a str,
     /// The newest, if none is named.
     pub snapshot: Option<&'a str>,
-    /// Into SQLite and a folder, whatever the saved settings say.
+    /// A rehearsal: into SQLite and a folder, without the live archive's mail server and inbox.
     pub is_local: bool,
     /// Goes on with a bucket that already has files, as when only the database was lost.
     pub keeps_storage: bool,
@@ -44,14 +44,13 @@ fn claim(data: &Path) -> Result<()> {
         }
         return Ok(());
     }
-    // The top of a new file system is not quite empty.
-    if fs::read_dir(data).into_iter().flatten().flatten().any(|it| it.file_name() != "lost+found") {
+    if data_folder::contents(data).next().is_some() {
         return Err(Error::Failed(format!(
             "{} is not empty: name a new folder with --data",
             data.display()
         )));
     }
-    secrets::create_private_folder(data)?;
+    secrets::take_private_folder(data)?;
     secrets::write_private(&data.join(RESTORING), "")
 }
 
@@ -84,6 +83,9 @@ fn settle_places(data: &Path, order: &Order) -> Result<Config> {
         .filter(|(_, saved, used)| saved.is_some() && (order.is_local || saved != used))
     {
         Config::edit(data, &[(name, None)])?;
+    }
+    if order.is_local {
+        Config::edit(data, &[("smtp_url", None), ("inbox", None)])?;
     }
     let config = (order.complete)(Config::read_unfinished(data)?)?;
     if order.is_local && (config.database_url.is_some() || config.storage_url.is_some()) {

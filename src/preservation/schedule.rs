@@ -5,14 +5,13 @@ use serde_json::json;
 use super::backup::{self, Made, Order};
 use super::findings::{Lapse, Part};
 use super::runs::{self, Run, RunKind};
-use super::snapshots::Destination;
 use crate::accounts::{self, User};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::{Tx, counters};
 use crate::domain::people::Role;
 use crate::domain::time::HOUR;
-use crate::error::{During, Error, Kind, Result};
+use crate::error::{Error, Kind, Result};
 use crate::notices::Matter;
 use crate::queue::{self, Closing, JobKind};
 
@@ -55,23 +54,16 @@ pub fn back_up_now(archive: &Archive, admin: &User) -> Result<()> {
 
 fn attempt(archive: &Archive, place: &str, go_on: &dyn Fn() -> bool) -> Result<Made> {
     let last_full = archive.db.read(|tx| runs::last_backup(tx, place, true))?;
-    if last_full.is_some() {
-        // An empty mount point would take the backup onto the disk that it is meant to outlive.
-        Destination::open(place, &archive.config.data)
-            .map_err(|cause| format!("{cause}. Is its medium mounted? To begin on a new one, run `phongdoc backup` to it once"))
-            .during("back up")?;
-    }
     // Art. 30.1: incremental each day, and full each month.
     let is_full =
         last_full.is_none_or(|last| last.run.started_at < archive.db.now().month_start(0));
-    backup::make(archive, &Order { place, is_full, operator: None, go_on })
+    backup::make(archive, &Order { place, is_full, is_new_medium: false, operator: None, go_on })
 }
 
 /// The job. Its first failure of each day is logged and told to the admins; it goes on trying.
 pub fn back_up(
     archive: &Archive,
     position: i64,
-
     go_on: &dyn Fn() -> bool,
 ) -> Result<Option<Closing>> {
     let destinations = &archive.config.backup.destinations;

@@ -12,9 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::archive::Archive;
 use crate::error::{During, Error, Result};
-use crate::hashing;
-use crate::secrets;
 use crate::storage::{Key, S3, Storage, key};
+use crate::{data_folder, hashing, secrets};
 
 const FORMAT: u32 = 1;
 /// Says whose backups these are.
@@ -53,6 +52,38 @@ pub fn folder(name: &str) -> Key {
     Key::at(SNAPSHOTS).file(name)
 }
 
+pub fn is_on_own_disk(place: &str, data: &Path) -> bool {
+    !place.starts_with(S3) && data_folder::shares_disk(Path::new(place), data)
+}
+
+fn prepare_folder(archive: &Archive, place: &str) -> Result<()> {
+    // They hold keys and closed records, whoever may read the folder above them.
+    const PRIVATE: [&str; 5] =
+        [SNAPSHOTS, key::ORIGINALS, key::PROOFS, key::COPIES, key::DELIVERIES];
+    let (folder, data) = (Path::new(place), &archive.config.data);
+    let is_within = |outer: &Path| {
+        let real = data_folder::nearest(folder).zip(outer.canonicalize().ok());
+        real.is_some_and(|(folder, outer)| folder.starts_with(outer))
+    };
+    // A medium may be mounted inside the data folder.
+    if is_within(Path::new(&archive.storage.place))
+        || (is_within(data) && is_on_own_disk(place, data))
+    {
+        return Err(Error::Failed(format!(
+            "{place} is within the archive itself: name another medium"
+        )));
+    }
+    if !folder.join(LABEL).exists()
+        && let Some(name) = data_folder::contents(folder)
+            .find(|it| !PRIVATE.contains(&it.as_str()) && !it.starts_with(LABEL))
+    {
+        return Err(Error::Failed(format!(
+            "{place} holds {name} and no {LABEL}: name an empty or a new folder"
+        )));
+    }
+    PRIVATE.iter().try_for_each(|inner| secrets::create_private_folder(&folder.join(inner)))
+}
+
 impl Destination {
     fn label(&self) -> Result<Option<Label>> {
         let Some(bytes) = self.storage.get(&Key::at(LABEL))? else { return Ok(None) };
@@ -75,18 +106,8 @@ impl Destination {
 
     /// Labels a new one, and refuses that of another archive.
     pub fn claim(archive: &Archive, place: &str, takes_over: bool) -> Result<Self> {
-        if Path::new(place).starts_with(&archive.storage.place)
-            || Path::new(place) == archive.config.data
-        {
-            return Err(Error::Failed(format!(
-                "{place} is the archive itself: name another medium"
-            )));
-        }
         if !place.starts_with(S3) {
-            // They hold keys and closed records, whoever may read the folder above them.
-            for inner in [SNAPSHOTS, key::ORIGINALS, key::PROOFS, key::COPIES, key::DELIVERIES] {
-                secrets::create_private_folder(&Path::new(place).join(inner))?;
-            }
+            prepare_folder(archive, place)?;
         }
         let destination = Self { storage: Storage::at(place, &archive.config.data)? };
         let own = format!("{:x}", archive.keys.fingerprint);

@@ -9,11 +9,12 @@ use crate::clock::Clock;
 use crate::config::Config;
 use crate::copies::readiness;
 use crate::data_folder::{self, Disk};
-use crate::db::{Db, migrations};
+use crate::db::{Db, Tx, migrations};
 use crate::domain::named_enum;
 use crate::error::{During, Error, Result};
 use crate::logo::Logo;
 use crate::mail::Mailer;
+use crate::preservation::{backup, snapshots};
 use crate::programs::{Program, Programs};
 use crate::sandbox::Sandbox;
 use crate::secrets::{self, Keys};
@@ -111,12 +112,21 @@ pub fn examine(config: Result<Config>, program: PathBuf, tell: &mut dyn FnMut(Di
             "Install it again, or correct its path under [programs].",
         );
     }
-    for path in config.named_files().chain(config.inbox.as_deref().and_then(Path::parent)) {
+    for path in config.named_files() {
         let found = path.metadata().during(format_args!("find {}", path.display()));
         note(
             "named file",
             found.and_then(|_| good(path.display().to_string())),
             "Put it there, or correct the setting.",
+        );
+    }
+    if let Some(inbox) = &config.inbox {
+        let above = inbox.parent().unwrap_or(inbox);
+        let found = above.metadata().during(format_args!("find {}", above.display()));
+        note(
+            "inbox",
+            found.and_then(|_| good(inbox.display().to_string())),
+            "Mount or make the folder above it.",
         );
     }
     if let Some(logo) = Logo::of(config).transpose() {
@@ -166,6 +176,10 @@ fn address(config: &Config) -> Result<Verdict> {
 
 fn room(data: &Path) -> Result<Verdict> {
     secrets::write_private(&data_folder::scratch(data)?.path().join("trial"), "trial")?;
+    #[cfg(unix)]
+    if data.metadata().is_ok_and(|it| std::os::unix::fs::MetadataExt::mode(&it) & 0o007 != 0) {
+        return short("every user of this machine can open it", "Run `chmod 700` on it.");
+    }
     let Some(disk) = Disk::of(data) else { return good("it can be written") };
     let free = format!("{} MB free", disk.free / 1_000_000);
     if disk.is_low() {
@@ -187,7 +201,7 @@ fn database(config: &Config) -> Result<Verdict> {
         check_belonging(tx, config, &keys)?;
         match &config.database_url {
             _ if tx.clock_skew()?.abs() > MOST_SKEW => short("its clock and this machine's differ", "Set both by NTP, or a job may be taken by two nodes."),
-            _ if !directory::has_admin(tx)? => short("it has no admin", "Run `phongdoc user add --role admin`."),
+            _ if !directory::has_admin(tx)? => short("it has no admin", "Run `phongdoc user add --role admin --email … --name …`."),
             None => good("SQLite"),
             Some(url) if url.contains("sslmode=verify-") && tx.is_encrypted()? => good("PostgreSQL, with verified TLS"),
             Some(_) => short(
@@ -212,25 +226,29 @@ fn writable(storage: &Storage) -> Result<Verdict> {
 }
 
 fn destination(config: &Config, place: &str) -> Result<Verdict> {
-    if !place.starts_with(S3) && !Path::new(place).exists() {
+    // A database that does not answer has a line of its own.
+    if let Ok(db) = Db::connect(config.database_url.as_deref(), &config.data, Clock::default())
+        && db.read(is_current).unwrap_or(false)
+    {
+        backup::require_mounted(&db, place, &config.data)?;
+    }
+    let is_there = place.starts_with(S3) || Path::new(place).exists();
+    let verdict = if is_there {
+        writable(&Storage::at(place, &config.data)?)?
+    } else {
+        Verdict::Good(format!("{place} is made by the first backup"))
+    };
+    if snapshots::is_on_own_disk(place, &config.data) {
         return short(
-            format!("{place} does not exist yet"),
-            "Mount its medium; the first backup makes the folder.",
+            format!("{place} is on the archive's own disk"),
+            "Mount its medium, or name another.",
         );
     }
-    let verdict = writable(&Storage::at(place, &config.data)?)?;
-    #[cfg(unix)]
-    {
-        let device =
-            |path: &Path| path.metadata().map(|it| std::os::unix::fs::MetadataExt::dev(&it)).ok();
-        if device(Path::new(place)) == device(&config.data) {
-            return short(
-                format!("{place} is on the archive's own disk"),
-                "Put it on another medium.",
-            );
-        }
-    }
     Ok(verdict)
+}
+
+fn is_current(tx: &mut Tx) -> Result<bool> {
+    Ok(migrations::pending(&migrations::applied(tx)?)?.is_empty())
 }
 
 fn mail(config: &Config) -> Result<Verdict> {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use phongdoc::config::Config;
 use phongdoc::preservation::schedule;
 use phongdoc::preservation::snapshots::Destination;
 use phongdoc::queue::JobKind;
@@ -241,6 +242,38 @@ fn a_medium_that_is_not_mounted_is_reported_and_backed_up_to_when_it_is_back() {
     assert_eq!(portal.mail_to("admin@test.example").len(), 2);
     std::fs::rename(&away, &mounted).unwrap();
     assert_eq!(scheduled(&portal, "03-03T01:30"), JobsRun { done: 1, failed: 0 });
+}
+
+#[test]
+fn a_backup_by_hand_refuses_a_vanished_medium_the_data_folder_and_a_folder_of_other_things() {
+    let operator = Operator::initialised();
+    let folder = operator.folder.path();
+    operator.add_settings("[backup]\ndestinations = ['../b']");
+    let place = operator.data().join("../b").display().to_string();
+    assert!(operator.run_with(&["backup", &place], "").err.contains("the archive's own disk"));
+    std::fs::rename(folder.join("b"), folder.join("away")).unwrap();
+    operator.fails(&["backup", &place], 1, "Is its medium mounted?");
+    assert!(operator.run_with(&["doctor"], "").out.contains("Is its medium mounted?"));
+    operator.ok(&["backup", &place, "--new-medium"]);
+    operator.fails(&["backup", "away/../kho dữ liệu/new/b"], 1, "within the archive itself");
+    operator.fails(&["backup", "."], 1, "name an empty or a new folder");
+}
+
+#[test]
+fn a_rehearsal_in_a_new_home_is_private_and_leaves_the_live_mail_and_inbox_alone() {
+    use std::os::unix::fs::PermissionsExt;
+    let (live, rehearsal) = (Operator::initialised(), Operator::on(Services::none()));
+    let settings = [("smtp_url", Some("smtp://127.0.0.1:1")), ("inbox", Some("/srv/inbox"))];
+    Config::edit(&live.data(), &settings).unwrap();
+    let place = live.folder.path().join("b").display().to_string();
+    live.ok(&["backup", &place]);
+    let home = rehearsal.data();
+    std::fs::create_dir(&home).unwrap();
+    std::fs::write(home.join(".profile"), "").unwrap();
+    rehearsal.ok(&["restore", &place, "--local"]);
+    let restored = Config::read(&home).unwrap();
+    assert_eq!((restored.smtp_url, restored.inbox), (None, None));
+    assert_eq!(home.metadata().unwrap().permissions().mode() & 0o777, 0o700);
 }
 
 #[test]

@@ -136,7 +136,7 @@ fn a_new_account_gets_its_password_from_standard_input_or_by_a_link() {
     set("Mật khẩu 2027").is(303);
     let strong = json!({ "login": "b@test.example", "password": "Mật khẩu 2027" });
     client.post("/api/v1/session", strong).is(201);
-    operator.fails(&["user", "restore", "b@test.example"], 1, "state");
+    operator.fails(&["user", "restore", "b@test.example"], 1, "neither locked nor suspended");
     client
         .get(
             operator

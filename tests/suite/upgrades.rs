@@ -133,7 +133,13 @@ fn a_data_folder_and_a_backup_of_this_version_open_whole() {
     let place = root.join("backup").display().to_string();
     backup::make(
         archive,
-        &backup::Order { place: &place, is_full: true, operator: None, go_on: &|| true },
+        &backup::Order {
+            place: &place,
+            is_full: true,
+            is_new_medium: false,
+            operator: None,
+            go_on: &|| true,
+        },
     )
     .unwrap();
     let mut packed = tar::Builder::new(Vec::new());
