@@ -3,7 +3,7 @@
 //! an ordinary codec, and put back. Blank tiles are encoded once, and a mark costs only the tiles
 //! that it touches.
 
-use image::{DynamicImage, ImageFormat};
+use image::{DynamicImage, ImageFormat, RgbImage};
 use jpeg_rusturbo::{ChromaSubsampling, JpegEncoder};
 
 use super::Fault;
@@ -14,6 +14,8 @@ const UNIT: usize = 16;
 const MOST_UNITS: usize = 5;
 /// So that a stack stays in the processor's cache.
 const TILES_PER_STACK: usize = 128;
+/// A JPEG has at most 65,535 lines.
+const MOST_STACKED: usize = 4000;
 const FRAME: u8 = 0xC0;
 const SCAN: u8 = 0xDA;
 const FIRST_RESTART: u8 = 0xD0;
@@ -143,6 +145,11 @@ fn encode_stack(pixels: &[u8], tile_width: usize, channels: usize) -> Result<Vec
     Ok(jpeg)
 }
 
+fn tiles_of<'a>(stacks: impl IntoIterator<Item = &'a Vec<u8>>) -> Result<Vec<&'a [u8]>, Fault> {
+    let each = stacks.into_iter().map(|stack| Some(Pieces::of(stack)?.tiles));
+    Ok(each.collect::<Option<Vec<_>>>().ok_or_else(broken)?.concat())
+}
+
 /// The tiles of some rows that are not blank, as stacks, and for each tile whether it is among them.
 fn encode_rows(
     lines: &[&[u8]],
@@ -191,9 +198,7 @@ pub fn encode(image: &DynamicImage) -> Result<Vec<u8>, Fault> {
     })?;
     let blank = encode_stack(&vec![u8::MAX; grid.tile_width * UNIT], grid.tile_width, 1)?;
     let blank = Pieces::of(&blank).ok_or_else(broken)?;
-    let stacks = upper.0.iter().chain(&lower.0).map(|stack| Pieces::of(stack));
-    let mut encoded =
-        stacks.collect::<Option<Vec<_>>>().ok_or_else(broken)?.into_iter().flat_map(|it| it.tiles);
+    let mut encoded = tiles_of(upper.0.iter().chain(&lower.0))?.into_iter();
     let tiles = upper
         .1
         .iter()
@@ -217,8 +222,8 @@ pub fn repaint(jpeg: &[u8], paint: impl FnOnce(u32, u32) -> Vec<Dab>) -> Result<
         dab.y as usize / UNIT * grid.columns + (dab.x / grid.tile_width as u32) as usize
     };
 
-    // Each touched tile's place in the stack. A decoder takes colour from the tile above too, so
-    // that one comes along, and is not written back.
+    // Each touched tile's place in the stack. A decoder takes colour from the tiles above and below
+    // too, so those come along, and are not written back.
     let (mut places, mut stacked) = (vec![None; page.tiles.len()], Vec::new());
     for dab in &dabs {
         *places.get_mut(tile_of(dab)).ok_or_else(broken)? = Some(0);
@@ -228,25 +233,35 @@ pub fn repaint(jpeg: &[u8], paint: impl FnOnce(u32, u32) -> Vec<Dab>) -> Result<
     {
         if let Some(Some(place)) = places.get_mut(tile) {
             let above = tile.checked_sub(grid.columns).unwrap_or(tile);
-            stacked.extend((stacked.last() != Some(&above)).then_some(above));
-            *place = stacked.len();
-            stacked.push(tile);
+            let below = Some(tile + grid.columns).filter(|it| *it < page.tiles.len());
+            if !stacked.ends_with(&[above, tile]) {
+                stacked.extend((stacked.last() != Some(&above)).then_some(above));
+                stacked.push(tile);
+            }
+            *place = stacked.len() - 1;
+            stacked.push(below.unwrap_or(tile));
         }
     }
     let old: Vec<&[u8]> =
         stacked.iter().filter_map(|tile| page.tiles.get(*tile).copied()).collect();
-    let stack = page.join(grid.tile_width, old.len() * UNIT, &old)?;
-    let mut pixels = image::load_from_memory_with_format(&stack, ImageFormat::Jpeg)
-        .map_err(Fault::damaged)?
-        .into_rgb8();
+    let mut pixels = Vec::new();
+    for tiles in old.chunks(MOST_STACKED) {
+        let stack = page.join(grid.tile_width, tiles.len() * UNIT, tiles)?;
+        let decoded = image::load_from_memory_with_format(&stack, ImageFormat::Jpeg);
+        pixels.extend(decoded.map_err(Fault::damaged)?.into_rgb8().into_raw());
+    }
+    let mut pixels = RgbImage::from_raw(grid.tile_width as u32, (old.len() * UNIT) as u32, pixels)
+        .ok_or_else(broken)?;
     for dab in &dabs {
         let place = places.get(tile_of(dab)).copied().flatten().ok_or_else(broken)?;
         let (x, y) =
             (dab.x % grid.tile_width as u32, (place * UNIT + dab.y as usize % UNIT) as u32);
         dab.apply(&mut pixels.get_pixel_mut_checked(x, y).ok_or_else(broken)?.0);
     }
-    let stack = encode_stack(&pixels, grid.tile_width, 3)?;
-    let new = Pieces::of(&stack).ok_or_else(broken)?.tiles;
+    let stacks = pixels.chunks(MOST_STACKED * UNIT * grid.tile_width * 3);
+    let stacks = stacks.map(|stack| encode_stack(stack, grid.tile_width, 3));
+    let stacks = stacks.collect::<Result<Vec<_>, _>>()?;
+    let new = tiles_of(&stacks)?;
     let tiles = page
         .tiles
         .iter()
@@ -257,7 +272,7 @@ pub fn repaint(jpeg: &[u8], paint: impl FnOnce(u32, u32) -> Vec<Dab>) -> Result<
 
 #[cfg(test)]
 mod tests {
-    use image::{Rgb, RgbImage};
+    use image::Rgb;
     use sha2::{Digest, Sha256};
 
     use super::*;
@@ -317,8 +332,18 @@ mod tests {
                 .zip(before.get_pixel(x, y).0)
                 .map(|(new, old)| new.abs_diff(old))
                 .max();
-            assert!(change <= Some(8), "{x} {y}: {change:?}");
+            assert!(change < Some(8), "{x} {y}: {change:?}");
         }
+    }
+
+    #[test]
+    fn more_tiles_can_be_repainted_than_one_stack_holds() {
+        // 67 by 64 tiles of one unit.
+        let before = encode(&RgbImage::from_pixel(1072, 1024, Rgb([255; 3])).into()).unwrap();
+        let spots: Vec<_> = (0..67 * 64).map(|at| (at % 67 * 16 + 8, at / 67 * 16 + 8)).collect();
+        let dabs = spots.iter().map(|&(x, y)| Dab { x, y, colour: [0; 3], opacity: 255 });
+        let after = decode(&repaint(&before, |_, _| dabs.collect()).unwrap());
+        assert!(spots.iter().all(|&(x, y)| after.get_pixel(x, y).0[0] < 100));
     }
 
     /// Marked tiles join those of a kept page under that page's head. If an encoder changes its

@@ -485,7 +485,7 @@ fn every_route_lets_through_exactly_those_it_should() {
         for (letter, browser, api) in &people {
             portal.sql("DELETE FROM attempts");
             if route.contains("{job}") {
-                portal.sql("DELETE FROM jobs WHERE id = 9999; INSERT INTO jobs VALUES (9999, 'delete_reading_copy', 0, 0, 1, 'failed')");
+                portal.sql("DELETE FROM jobs WHERE id = 9999; INSERT INTO jobs VALUES (9999, 'delete_reading_copy', 0, 0, 1, 'failed', FALSE)");
             }
             if route.contains("{session}") {
                 portal.sql("DELETE FROM sessions WHERE id = 'spare'; INSERT INTO sessions SELECT 'spare', id, 'api', 0, 9999999999, 0, '', FALSE FROM users WHERE login = 'reader@test.example'");
