@@ -7,6 +7,7 @@ use phongdoc::domain::access::Mode;
 use phongdoc::domain::codes::DOCUMENT_TYPE;
 use phongdoc::domain::description::{Description, Medium};
 use phongdoc::domain::ids::RecordId;
+use phongdoc::hashing::sha256_hex;
 use phongdoc::media::{Layer, PDF};
 use phongdoc::package::{Described, Document, Fonds, Package};
 use unicode_normalization::UnicodeNormalization;
@@ -176,7 +177,7 @@ impl Generator {
                 name: "a.pdf".into(),
                 media_type: PDF.into(),
                 size: 0,
-                sha256: String::new(),
+                sha256: sha256_hex([]),
                 pages,
                 fault: None,
             });

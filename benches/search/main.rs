@@ -21,9 +21,11 @@ use phongdoc::clock::Clock;
 use phongdoc::config::Config;
 use phongdoc::db::Paging;
 use phongdoc::db::schema::packages;
+use phongdoc::hashing::sha256_hex;
 use phongdoc::search::abbreviations::Abbreviations;
 use phongdoc::search::engine::{Engine, Found, Plan};
 use phongdoc::search::{Index, Search};
+use phongdoc::storage::Key;
 
 use self::queries::{KINDS, Query, Timed, percentile, time};
 
@@ -32,6 +34,8 @@ const ROUNDS: usize = 15;
 const POSTGRES_ROUNDS: usize = 3;
 
 fn fill(archive: &Archive, records: usize) {
+    // Every document's file is the same empty one. The portal will not start with none of its files.
+    archive.storage.put(&Key::original(&sha256_hex([])), Vec::new()).unwrap();
     let mut generator = holdings::Generator::new();
     let numbers: Vec<usize> = (0..records / (holdings::DOCUMENTS + 1)).collect();
     for some in numbers.chunks(1000) {
@@ -67,9 +71,12 @@ impl Server {
     fn start(data: &Path) -> Self {
         let mut command = Command::new(PROGRAM);
         command.env_clear().arg("--data").arg(data).args(["serve", "--listen", "127.0.0.1:0"]);
-        let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
-        let greeting =
-            BufReader::new(process.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let log = data.with_file_name("portal.log");
+        command.stdout(Stdio::piped()).stderr(std::fs::File::create(&log).unwrap());
+        let mut process = command.spawn().unwrap();
+        let greeting = BufReader::new(process.stdout.take().unwrap()).lines().next();
+        assert!(greeting.is_some(), "{}", std::fs::read_to_string(&log).unwrap());
+        let greeting = greeting.unwrap().unwrap();
         let agent = ureq::Agent::config_builder().proxy(None).build().into();
         let mut server =
             Self { process, url: greeting.rsplit(' ').next().unwrap().to_owned(), agent, heap: 0 };
