@@ -1,6 +1,7 @@
 //! Tries each setting and optional program, and says how to mend what fails. It migrates nothing,
 //! sends no mail and works when the archive cannot be opened.
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use crate::accounts::{directory, oidc};
@@ -9,7 +10,7 @@ use crate::clock::Clock;
 use crate::config::Config;
 use crate::copies::readiness;
 use crate::data_folder::{self, Disk};
-use crate::db::{Db, Tx, migrations};
+use crate::db::{Db, migrations};
 use crate::domain::named_enum;
 use crate::error::{During, Error, Result};
 use crate::logo::Logo;
@@ -151,10 +152,11 @@ pub fn examine(config: Result<Config>, program: PathBuf, tell: &mut dyn FnMut(Di
         let remedy = "Art. 27 asks for two independent media: name them in backup.destinations.";
         note("backups", short(format!("destinations: {few}"), remedy), "");
     }
+    let db = LazyCell::new(|| current_database(config));
     for place in &config.backup.destinations {
         note(
             "backups",
-            destination(config, place),
+            destination(config, db.as_ref(), place),
             "Mount the medium or make the bucket, and let the portal write there.",
         );
     }
@@ -225,12 +227,16 @@ fn writable(storage: &Storage) -> Result<Verdict> {
     }
 }
 
-fn destination(config: &Config, place: &str) -> Result<Verdict> {
-    // A database that does not answer has a line of its own.
-    if let Ok(db) = Db::connect(config.database_url.as_deref(), &config.data, Clock::default())
-        && db.read(is_current).unwrap_or(false)
-    {
-        backup::require_mounted(&db, place, &config.data)?;
+/// One that does not answer, or is yet to be migrated, has a line of its own.
+fn current_database(config: &Config) -> Option<Db> {
+    let db = Db::connect(config.database_url.as_deref(), &config.data, Clock::default()).ok()?;
+    let pending = db.read(|tx| migrations::pending(&migrations::applied(tx)?)).ok()?;
+    pending.is_empty().then_some(db)
+}
+
+fn destination(config: &Config, db: Option<&Db>, place: &str) -> Result<Verdict> {
+    if let Some(db) = db {
+        backup::require_mounted(db, place, &config.data)?;
     }
     let is_there = place.starts_with(S3) || Path::new(place).exists();
     let verdict = if is_there {
@@ -245,10 +251,6 @@ fn destination(config: &Config, place: &str) -> Result<Verdict> {
         );
     }
     Ok(verdict)
-}
-
-fn is_current(tx: &mut Tx) -> Result<bool> {
-    Ok(migrations::pending(&migrations::applied(tx)?)?.is_empty())
 }
 
 fn mail(config: &Config) -> Result<Verdict> {
