@@ -16,7 +16,7 @@ use super::{copy, date, numbers};
 use crate::domain::time::Moment;
 use crate::hashing;
 use crate::media::Fault;
-use crate::signing::Sha256;
+use crate::signing::{ALTERED, Sha256};
 
 /// Enough for a chain and a timestamp, and within PDF/A-2's limit on a string.
 const ROOM: usize = 20_000;
@@ -162,7 +162,7 @@ pub fn read(path: &Path) -> Result<(Vec<u8>, Sha256), Fault> {
                 .into(),
         ));
     }
-    let altered = || Fault("the signature was altered, or is not one that phongdoc made".into());
+    let altered = || Fault(ALTERED.into());
     let padded = hex::decode(&layout.digits)
         .ok()
         .filter(|bytes| hex::encode_upper(bytes).as_bytes() == layout.digits);

@@ -17,7 +17,7 @@ use super::certificates::{self, Family, SHA256, Trust, is_issued_by};
 use super::{Flaw, Sha256, ensure, flaw, make, timestamp};
 use crate::domain::time::Moment;
 
-const ALTERED: &str = "the signature was altered, or is not one that phongdoc made";
+pub const ALTERED: &str = "the signature was altered, or is not one that phongdoc made";
 /// RFC 6211: a signed repeat of the algorithms.
 pub const ALGORITHM_PROTECTION: Oid = Oid::new_unwrap("1.2.840.113549.1.9.52");
 

@@ -11,7 +11,7 @@ mod token;
 use x509_cert::Certificate;
 
 pub use self::certificates::{Trust, common_name};
-pub use self::check::{Signature, check};
+pub use self::check::{ALTERED, Signature, check};
 pub use self::key::Key;
 pub use self::timestamp::Authority;
 pub use self::token::Token;
