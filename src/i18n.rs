@@ -29,6 +29,7 @@ macro_rules! bundle {
                     include_str!(concat!("../locales/", $tag, "/accounts.ftl")),
                     include_str!(concat!("../locales/", $tag, "/desk.ftl")),
                     include_str!(concat!("../locales/", $tag, "/money.ftl")),
+                    include_str!(concat!("../locales/", $tag, "/statements.ftl")),
                     include_str!(concat!("../locales/", $tag, "/reports.ftl")),
                     include_str!(concat!("../locales/", $tag, "/publishing.ftl")),
                     include_str!(concat!("../locales/", $tag, "/information.ftl")),

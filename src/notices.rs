@@ -97,6 +97,8 @@ named_enum! {
         /// Back at the desk, because its period ended before it was made.
         Reopened = "reopened",
         Revoked = "revoked",
+        /// A copy's source file was corrected, and the copy is made again.
+        CopyOutdated = "copy_outdated",
         /// Paper copies.
         Ready = "ready",
         Served = "served",
@@ -104,6 +106,8 @@ named_enum! {
         Ended = "ended",
         /// Money has come that paid no invoice.
         PaymentHeld = "payment_held",
+        /// Something that was paid for will not be delivered.
+        RefundOwed = "refund_owed",
         Refunded = "refunded",
         PaymentMoved = "payment_moved",
         Donated = "donated",
@@ -113,6 +117,10 @@ named_enum! {
         Message = "message",
         /// To staff, like all below.
         PaymentToCheck = "payment_to_check",
+        /// VNPAY has taken the money, and suspects fraud.
+        PaymentSuspect = "payment_suspect",
+        RefundDue = "refund_due",
+        CopyBarred = "copy_barred",
         DueToday = "due_today",
         Overdue = "overdue",
         LetterRecorded = "letter_recorded",

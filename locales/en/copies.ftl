@@ -150,3 +150,7 @@ subject-key_ending = The signing certificate ends soon
 notice-key_ending = The certificate that signs copies ends within 30 days. After that, no certified copy can be issued.
 subject-reopened = Request { $code } will be approved again
 notice-reopened = The archive did not manage to prepare these documents in time, and will approve them again for a new period. You pay nothing more.
+subject-copy_outdated = A copy in request { $code } is no longer valid
+notice-copy_outdated = The archive has corrected the file from which your copy was made. Please delete the earlier copy. While your period runs, the copy is made again at no charge.
+subject-copy_barred = A copy in request { $code } was barred
+notice-copy_barred = The source file of a copy in request { $code } has changed, so the copy is revoked and cannot be downloaded. The reader may have downloaded it already; the request's history shows whether they did.

@@ -103,21 +103,6 @@ done-refunded = The refund is recorded and the reader has been told.
 invalid-refund = The refund must be more than 0 and at most { $limit } đồng.
 error-ledger_moved_on = The request's ledger has a new row; this may be recorded already. Check it before going on.
 
-## Statements
-
-statement-import = Match a bank statement
-statement-match = Upload and match
-label-statement = Statement file
-hint-statement = Excel or CSV as the bank exports it. What is in the ledger already is not recorded again.
-statement-done = The statement's incoming payments are matched:
-statement-known = In the ledger already
-error-bad_statement = Nothing was recorded. { $cause }
-error-statement_too_rich = Nothing was recorded: the statement has an impossibly large amount. Check its column of amounts.
-finding-no_statement_headers = none of the first 30 rows names columns for the date, the memo and the amount credited
-finding-statement_amount = “{ $value }” is not an amount in whole đồng
-finding-statement_date = “{ $value }” is not the day/month/year of a past transaction
-finding-statement_side = it is not clear whether “{ $value }” came or went; if this column has incoming money only, rename it “Credit”
-
 ## The demo's stand-ins
 
 stand-in-bank = Make-believe bank
@@ -129,3 +114,12 @@ stand-in-pay = Pretend to pay { $amount }
 stand-in-leave = Cancel
 done-transferred = The make-believe bank has reported the transfer.
 invalid-whole_amount = { $label }: enter a whole number above 0.
+
+## Money that is owed back, or in doubt
+
+subject-refund_owed = A refund is due on request { $code }
+notice-refund_owed = The archive cannot deliver all that you paid for in request { $code }, or has charged more than was due. The request's page shows the amount that it will return.
+subject-refund_due = Request { $code } needs a refund
+notice-refund_due = The reader has paid for something in request { $code } that will not be delivered. Return the money, and record the refund on the request.
+subject-payment_suspect = VNPAY is checking a payment for request { $code }
+notice-payment_suspect = VNPAY has taken the reader's money and marked the transaction as suspicious. Accept or reject it in VNPAY's merchant portal; the portal then learns the result.

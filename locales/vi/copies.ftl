@@ -122,3 +122,7 @@ subject-key_ending = Chứng thư chữ ký số sắp hết hạn
 notice-key_ending = Chứng thư dùng để ký bản sao sẽ hết hạn trong vòng 30 ngày. Sau đó hệ thống không cấp được bản sao có xác thực.
 subject-reopened = Yêu cầu { $code } sẽ được duyệt lại
 notice-reopened = Cơ quan lưu trữ chưa kịp chuẩn bị các tài liệu sau trong thời hạn, nên sẽ duyệt lại với thời hạn mới. Bạn không phải nộp lại phí.
+subject-copy_outdated = Một bản sao trong yêu cầu { $code } không còn giá trị
+notice-copy_outdated = Cơ quan lưu trữ đã sửa tệp gốc dùng để tạo bản sao của bạn. Bạn hãy xóa bản sao cũ. Nếu còn trong thời hạn, bản sao sẽ được tạo lại mà không thu thêm phí.
+subject-copy_barred = Một bản sao trong yêu cầu { $code } đã bị chặn
+notice-copy_barred = Tệp gốc của một bản sao trong yêu cầu { $code } đã thay đổi, nên bản sao bị thu hồi và không tải được nữa. Độc giả có thể đã tải về trước đó; hãy xem lịch sử của yêu cầu.

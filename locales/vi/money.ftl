@@ -103,21 +103,6 @@ done-refunded = Đã ghi sổ khoản hoàn trả và thông báo cho độc gi�
 invalid-refund = Số tiền hoàn trả phải lớn hơn 0 và không quá { $limit } đồng.
 error-ledger_moved_on = Sổ của yêu cầu vừa có dòng mới; khoản này có thể đã được ghi. Hãy xem lại trước khi ghi tiếp.
 
-## Statements
-
-statement-import = Đối chiếu sao kê ngân hàng
-statement-match = Tải lên và đối chiếu
-label-statement = Tệp sao kê
-hint-statement = Tệp Excel hoặc CSV do ngân hàng xuất. Khoản nào đã có trong sổ sẽ không bị ghi lại.
-statement-done = Đã đối chiếu các khoản tiền vào trong sao kê:
-statement-known = Đã có trong sổ
-error-bad_statement = Chưa có khoản nào được ghi. { $cause }
-error-statement_too_rich = Chưa có khoản nào được ghi: sao kê có số tiền lớn bất thường. Hãy kiểm tra cột số tiền.
-finding-no_statement_headers = không tìm thấy dòng có đủ các cột ngày giao dịch, nội dung và số tiền ghi có trong 30 dòng đầu
-finding-statement_amount = “{ $value }” không phải là số tiền tính bằng đồng
-finding-statement_date = “{ $value }” không phải là ngày/tháng/năm của một giao dịch đã diễn ra
-finding-statement_side = không rõ “{ $value }” là tiền vào hay tiền ra; nếu cột này chỉ có tiền vào, hãy đổi tên cột thành “Ghi có”
-
 ## The demo's stand-ins
 
 stand-in-bank = Ngân hàng giả lập
@@ -129,3 +114,12 @@ stand-in-pay = Giả vờ trả { $amount }
 stand-in-leave = Hủy giao dịch
 done-transferred = Ngân hàng giả lập đã báo có.
 invalid-whole_amount = { $label }: hãy ghi một số nguyên lớn hơn 0.
+
+## Money that is owed back, or in doubt
+
+subject-refund_owed = Yêu cầu { $code } có khoản được hoàn trả
+notice-refund_owed = Cơ quan lưu trữ không thể cung cấp đủ những gì bạn đã nộp phí trong yêu cầu { $code }, hoặc đã thu nhiều hơn mức phải nộp. Số tiền sẽ được hoàn trả có ghi trên trang của yêu cầu.
+subject-refund_due = Yêu cầu { $code } cần hoàn phí
+notice-refund_due = Độc giả đã nộp phí cho nội dung không thể cung cấp trong yêu cầu { $code }. Hãy trả lại tiền và ghi nhận việc hoàn trả trên trang của yêu cầu.
+subject-payment_suspect = VNPAY đang kiểm tra khoản thanh toán của yêu cầu { $code }
+notice-payment_suspect = VNPAY đã trừ tiền của độc giả nhưng đánh dấu giao dịch là đáng ngờ. Hãy chấp nhận hoặc từ chối giao dịch trên trang quản trị của VNPAY; sau đó hệ thống sẽ tự cập nhật kết quả.

@@ -1,0 +1,1 @@
+//! Snippets cannot be gathered into a document.

@@ -1,0 +1,1 @@
+//! Import reports obey the access rule when they are read.

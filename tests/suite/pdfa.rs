@@ -1,0 +1,1 @@
+//! What claims to be PDF/A is PDF/A.

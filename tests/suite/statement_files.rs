@@ -1,0 +1,1 @@
+//! Bank statements as banks really export them.

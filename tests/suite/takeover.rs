@@ -1,0 +1,1 @@
+//! Nobody takes over an account, and nobody keeps staff out.
