@@ -9,6 +9,7 @@ use crate::logo::Logo;
 use crate::metrics::Metrics;
 use crate::reading;
 use crate::search::Index;
+use crate::search::exposure::Exposure;
 
 pub struct App {
     pub archive: Archive,
@@ -16,6 +17,7 @@ pub struct App {
     pub inbox: Mutex<Inbox>,
     pub logo: Option<Logo>,
     pub metrics: Metrics,
+    pub(crate) exposure: Exposure,
 }
 
 impl App {
@@ -30,6 +32,7 @@ impl App {
             inbox: Mutex::default(),
             logo: Logo::of(&archive.config)?,
             metrics: Metrics::default(),
+            exposure: Exposure::default(),
             archive,
         })
     }

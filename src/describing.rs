@@ -18,6 +18,7 @@ use crate::domain::people::Role;
 use crate::error::{Error, Result};
 use crate::i18n::Language;
 use crate::validate::Checks;
+use crate::version::{self, Seen};
 use crate::vietnamese::tidy_lines;
 
 const LONGEST_TITLE: u16 = 2000;
@@ -94,9 +95,27 @@ pub fn correct(
     id: &RecordId,
     correction: &Correction,
 ) -> Result<Record> {
+    correct_as_seen(archive, user, id, correction, &Seen::default())
+}
+
+/// Of all that its form shows.
+pub(crate) fn version(record: &Record) -> String {
+    let fields: Vec<_> =
+        record.description.public().map(|(name, _, values)| (name, values)).collect();
+    version::of(&(&record.title, fields, record.rare))
+}
+
+pub(crate) fn correct_as_seen(
+    archive: &Archive,
+    user: &User,
+    id: &RecordId,
+    correction: &Correction,
+    seen: &Seen,
+) -> Result<Record> {
     user.require(&[Role::Archivist])?;
     archive.db.write(|tx| {
         let record = catalogue::find(tx, id)?;
+        seen.require(|| Ok(version(&record)))?;
         let new = corrected(&record, correction)?;
         let mut changes = BTreeMap::new();
         for (name, _) in FIELDS {

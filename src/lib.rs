@@ -58,6 +58,7 @@ pub mod sandbox;
 pub mod secrets;
 pub mod storage;
 pub mod validate;
+pub(crate) mod version;
 
 // Formats
 pub mod fonts;

@@ -8,6 +8,7 @@ use crate::db::schema::notices;
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::ids::{ItemId, NoticeId, RequestId, UserId};
 use crate::domain::named_enum;
+use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::error::Result;
 use crate::queue::{self, JobKind};
@@ -40,6 +41,14 @@ pub enum Matter {
     KeyEnding,
     FilesDamaged,
     BackupFailed,
+    /// To admins: nobody can do this role's work.
+    RoleVacant {
+        role: Role,
+    },
+    /// By mail only, to the address that the account had.
+    AddressChanged {
+        former: String,
+    },
     AccountWaiting,
     AccountIssued,
     AccountRefused {
@@ -89,6 +98,8 @@ named_enum! {
         PriorityAccepted = "priority_accepted",
         PriorityRejected = "priority_rejected",
         Paid = "paid",
+        /// Opened without a fee, because another request has the same document open.
+        Covered = "covered",
         Cancelled = "cancelled",
         /// Digital copies, or a recording to play.
         Copied = "copied",
@@ -110,6 +121,8 @@ named_enum! {
         RefundOwed = "refund_owed",
         Refunded = "refunded",
         PaymentMoved = "payment_moved",
+        /// A payment that VNPAY suspected has gone back.
+        PaymentRejected = "payment_rejected",
         Donated = "donated",
         /// The result of a request for information.
         Answered = "answered",
@@ -121,6 +134,10 @@ named_enum! {
         PaymentSuspect = "payment_suspect",
         RefundDue = "refund_due",
         CopyBarred = "copy_barred",
+        /// The source of a copy that has left the archive was corrected.
+        SourceChanged = "source_changed",
+        /// Staff have changed how the reader signs in.
+        LoginChanged = "login_changed",
         DueToday = "due_today",
         Overdue = "overdue",
         LetterRecorded = "letter_recorded",
@@ -171,6 +188,13 @@ impl TryFrom<String> for Matter {
     }
 }
 
+impl Matter {
+    /// Where its mail goes, if not to the account's present address.
+    pub(crate) fn address(&self) -> Option<&String> {
+        if let Self::AddressChanged { former } = self { Some(former) } else { None }
+    }
+}
+
 pub fn send(tx: &mut Tx, to: Recipient, matter: &Matter) -> Result<()> {
     let in_portal = !matches!(
         matter,
@@ -178,6 +202,7 @@ pub fn send(tx: &mut Tx, to: Recipient, matter: &Matter) -> Result<()> {
             | Matter::ResetPassword { .. }
             | Matter::Invited { .. }
             | Matter::AlreadyRegistered
+            | Matter::AddressChanged { .. }
     );
     let id: NoticeId = diesel::insert_into(notices::table)
         .values((

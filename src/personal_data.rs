@@ -12,7 +12,7 @@ use crate::accounts::sessions::{self, Session};
 use crate::accounts::{self, User, passwords};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
-use crate::billing::ledger;
+use crate::billing::{attempts, ledger};
 use crate::catalogue::is_visible;
 use crate::correspondence;
 use crate::db::schema::{
@@ -26,10 +26,11 @@ use crate::domain::workflow::ItemState;
 use crate::error::{Error, Kind, Result};
 use crate::notices::{AccountNews, Matter};
 use crate::requests::basket::Basket;
-use crate::requests::view;
+use crate::requests::{refunds, view};
 use crate::search::saved;
 use crate::secrets::Sealed;
 use crate::validate::Checks;
+use crate::version::Seen;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Petition {
@@ -106,6 +107,16 @@ pub fn correct(
     form: &Particulars,
     password: &str,
 ) -> Result<bool> {
+    correct_as_seen(archive, session, form, password, &Seen::default())
+}
+
+pub(crate) fn correct_as_seen(
+    archive: &Archive,
+    session: &Session,
+    form: &Particulars,
+    password: &str,
+    seen: &Seen,
+) -> Result<bool> {
     let user = &session.user;
     let mut checks = Checks::default();
     let (identity, extras) = (form.identity(&mut checks, user.role), form.extras(&mut checks));
@@ -113,6 +124,7 @@ pub fn correct(
     passwords::confirm_known(archive, user.id, "current_password", password)?;
     let differs = identity != Identity::of(user, &archive.keys)?;
     archive.db.write(|tx| {
+        seen.require(|| Ok(accounts::get(tx, user.id)?.version()))?;
         extras.store(tx, user.id)?;
         audit::record(tx, Some(user.id), "profile_saved", Subject::User(user.id), json!({}))?;
         if differs {
@@ -196,14 +208,15 @@ fn erase(tx: &mut Tx, user: &User) -> Result<()> {
             of_reader.filter(items::state.eq_any([Pending, Referred, Approved, Active, Ready]));
         live.filter(items::expires_at.is_null().or(items::expires_at.ge(now)))
     };
-    let running = live()
-        .inner_join(schema::records::table)
-        .filter(is_visible().or(items::state.eq_any([Active, Ready])));
+    let running = live().inner_join(schema::records::table).filter(is_visible());
     let is_running: bool = select(exists(running)).get_result(tx.conn)?;
-    if is_running || ledger::holding_credit(tx)?.iter().any(|id| ids.contains(id)) {
+    let mut holding = ledger::holding_credit(tx)?;
+    holding.extend(refunds::all_due(tx)?.into_keys());
+    holding.extend(attempts::under_review(tx)?.into_iter().map(|(_, request)| request));
+    if is_running || holding.iter().any(|id| ids.contains(id)) {
         return Err(Error::refused(Kind::Conflict, "erasure_must_wait"));
     }
-    // What is left is unpaid and hidden at present, and must not come back to life.
+    // What is left is hidden at present, and must not come back to life.
     diesel::update(live()).set(items::state.eq(Cancelled)).execute(tx.conn)?;
 
     diesel::update(own())

@@ -39,6 +39,8 @@ named_enum! {
         CheckFiles = "check_files",
         /// The subject is a damaged file.
         RepairFile = "repair_file",
+        /// The subject is an attempt to pay.
+        QueryVnpay = "query_vnpay",
     }
 }
 
@@ -74,6 +76,13 @@ pub fn add_once(tx: &mut Tx, kind: JobKind, subject: i64) -> Result<()> {
     } else {
         add(tx, kind, subject, tx.now)
     }
+}
+
+/// Makes a job that has not been tried yet due by then at the latest.
+pub(crate) fn bring_forward(tx: &mut Tx, kind: JobKind, subject: i64, to: Moment) -> Result<()> {
+    let same = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::subject.eq(subject));
+    let later = same.filter(jobs::attempts.eq(0)).filter(jobs::run_at.gt(to));
+    Ok(diesel::update(later).set(jobs::run_at.eq(to)).execute(tx.conn).map(drop)?)
 }
 
 /// The job's row, unless its lease has run out and another worker has taken it.

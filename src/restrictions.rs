@@ -16,6 +16,7 @@ use crate::domain::people::Role;
 use crate::error::{Error, Kind, Result};
 use crate::requests::settle;
 use crate::validate::Checks;
+use crate::version::{self, Seen};
 
 const MOST_LISTED: i64 = 100;
 
@@ -57,6 +58,16 @@ pub fn lately_withdrawn(tx: &mut Tx, user: &User) -> Result<Vec<String>> {
 }
 
 pub fn change(archive: &Archive, user: &User, change: &Change) -> Result<Outcome> {
+    change_as_seen(archive, user, change, &Seen::default())
+}
+
+/// The version is the catalogue's revision, since the form does not know which code will be typed.
+pub(crate) fn change_as_seen(
+    archive: &Archive,
+    user: &User,
+    change: &Change,
+    seen: &Seen,
+) -> Result<Outcome> {
     user.require(&[Role::Archivist, Role::Authority])?;
     let mut checks = Checks::default();
     let id = RecordId::of_code(&checks.required_line("code", &change.code, 200));
@@ -71,6 +82,11 @@ pub fn change(archive: &Archive, user: &User, change: &Change) -> Result<Outcome
         let before = before.ok_or_else(|| Error::refused(Kind::NotFound, "no_such_code"))?.own();
 
         let opens_inside = change.inside && change.mode == Some(Mode::Open);
+        if seen.is_given()
+            && access::has_changed(tx, &id, opens_inside, seen.0.parse().unwrap_or(-1))?
+        {
+            return Err(version::stale());
+        }
         let opened = if opens_inside { access::open_inside(tx, &id)? } else { 0 };
         let changed = access::restrict(tx, &id, change.mode, change.withheld)?;
         settle::settle_for_records(tx, &changed)?;

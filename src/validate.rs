@@ -1,6 +1,7 @@
 //! Checks typed input field by field, so that one answer names every mistake.
 
 use crate::domain::codes::CodeList;
+pub(crate) use crate::domain::fees::amount;
 pub use crate::domain::fees::whole_number;
 use crate::domain::time::Moment;
 use crate::error::{Error, FieldError, Result};

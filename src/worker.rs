@@ -24,7 +24,7 @@ fn jobs(app: &App, kinds: &[JobKind], go_on: impl Fn() -> bool) -> Result<()> {
 }
 
 /// Each duty runs at start, which makes up for downtime, and then after each pause in milliseconds.
-const DUTIES: [(&str, u64, Duty); 12] = [
+const DUTIES: [(&str, u64, Duty); 13] = [
     ("index", 400, |app, _| app.index.catch_up(&app.archive)),
     ("mail", 700, |app, go_on| jobs(app, &[JobKind::SendMail], go_on)),
     ("pages", 500, |app, go_on| jobs(app, &[JobKind::DrawPages], go_on)),
@@ -43,6 +43,7 @@ const DUTIES: [(&str, u64, Duty); 12] = [
         schedule::plan(&app.archive)?;
         jobs(app, &[JobKind::BackUp], || has_destinations && go_on())
     }),
+    ("payments", 5000, |app, go_on| jobs(app, &[JobKind::QueryVnpay], go_on)),
     ("fixity", 5000, |app, go_on| jobs(app, &[JobKind::CheckFiles], go_on)),
     ("repairs", 2000, |app, go_on| jobs(app, &[JobKind::RepairFile], go_on)),
 ];

@@ -113,36 +113,77 @@ async function fetchPage(/** @type {string} */ address) {
   return text === null ? null : new DOMParser().parseFromString(text, "text/html");
 }
 
-/** Shows the request anew when money has come, unless the reader is typing. It looks for 15 minutes. */
+/** Whether someone is in a field, or has put something into one. */
+function isBeingEdited() {
+  const isChanged = (/** @type {Element} */ field) => {
+    if (field instanceof HTMLSelectElement) return field.selectedIndex !== Math.max(0, [...field.options].findIndex((it) => it.defaultSelected));
+    if (field instanceof HTMLTextAreaElement) return field.value !== "";
+    if (!(field instanceof HTMLInputElement) || "all" in field.dataset) return false;
+    return ["checkbox", "radio"].includes(field.type) ? field.checked !== field.defaultChecked : field.value !== field.defaultValue;
+  };
+  const fields = [...document.querySelectorAll("main input, main textarea, main select")];
+  return fields.some((field) => field === document.activeElement || isChanged(field));
+}
+
+/**
+ * Puts a newer state of the page in place. It never navigates: that could cut off a link that was
+ * just followed. Of a page that is being edited, only the parts marked `data-live` change.
+ * Returns whether all of it was replaced.
+ */
+function showAnew(/** @type {Document} */ page) {
+  const [main, newer] = [document, page].map((it) => it.querySelector("main"));
+  if (!main || !newer) return false;
+  if (!isBeingEdited()) {
+    main.replaceChildren(...newer.childNodes);
+    enhance(main);
+    main.querySelector("[data-live]")?.setAttribute("role", "status");
+    return true;
+  }
+  for (const part of main.querySelectorAll("[data-live]")) {
+    const same = newer.querySelector(`[data-live="${part.getAttribute("data-live")}"]`);
+    if (same) part.replaceWith(same);
+    else part.remove();
+  }
+  main.querySelector("[data-newer]")?.removeAttribute("hidden");
+  return false;
+}
+
+/** Shows the request anew when money has come. It looks for 15 minutes. */
 async function awaitPayment(/** @type {HTMLElement} */ panel) {
-  const address = panel.dataset.awaits ?? "";
   for (let looks = 0; looks < 300; looks++) {
     await new Promise((waited) => setTimeout(waited, 3000));
-    if (document.hidden || document.querySelector("textarea")?.value) continue;
-    const page = await fetchPage(address);
-    if (page && page.querySelector("[data-awaits]")?.getAttribute("data-rows") !== panel.dataset.rows) return location.replace(address);
+    const page = document.hidden ? null : await fetchPage(panel.dataset.awaits ?? "");
+    // A page without the request's status is the sign-in form, or an error.
+    if (!page?.querySelector("[data-live]")) continue;
+    if (page.querySelector("[data-awaits]")?.getAttribute("data-rows") !== panel.dataset.rows && showAnew(page)) return;
   }
 }
 
 /** Moves the bar of a running job, and shows the page anew when the job is over. */
 async function follow(/** @type {HTMLProgressElement} */ bar) {
   await new Promise((waited) => setTimeout(waited, 1000));
-  const page = await fetchPage(location.href);
+  const page = await fetchPage(bar.dataset.follow ?? "");
   const now = page ? page.querySelector("progress") : bar;
-  if (!now) return location.reload();
-  bar.value = now.value;
+  if (page && !now && showAnew(page)) return;
+  bar.value = now?.value ?? bar.max;
   follow(bar);
 }
 
-const awaiting = document.querySelector("[data-awaits]");
-if (awaiting instanceof HTMLElement) awaitPayment(awaiting);
-for (const bar of document.querySelectorAll("progress")) {
-  if ("follow" in bar.dataset) follow(bar);
+function enhance(/** @type {ParentNode} */ part) {
+  const awaiting = part.querySelector("[data-awaits]");
+  if (awaiting instanceof HTMLElement) awaitPayment(awaiting);
+  for (const bar of part.querySelectorAll("progress")) {
+    if ("follow" in bar.dataset) follow(bar);
+  }
+  for (const form of part.querySelectorAll("form")) {
+    if ("upload" in form.dataset) uploadWithProgress(form);
+    if (form.method === "post") sendOnce(form);
+  }
+  for (const input of part.querySelectorAll("input")) {
+    if ("all" in input.dataset) tickTogether(input);
+    if ("reveal" in input.dataset) offerToReveal(input);
+    if ("suggest" in input.dataset) suggest(input);
+  }
 }
-[...document.forms].filter((form) => "upload" in form.dataset).forEach(uploadWithProgress);
-for (const input of document.querySelectorAll("input")) {
-  if ("all" in input.dataset) tickTogether(input);
-  if ("reveal" in input.dataset) offerToReveal(input);
-  if ("suggest" in input.dataset) suggest(input);
-}
-[...document.forms].filter((form) => form.method === "post").forEach(sendOnce);
+
+enhance(document);

@@ -87,3 +87,5 @@ error-not_digitised = “{ $title }” is not digitised. Choose a paper copy.
 error-being_made = The recording is being prepared; you will be told when it is ready.
 error-unknown_copy = No such copy is in the register. Check the code; if it is right, this archive did not issue the copy.
 error-already_revoked = This copy is already revoked.
+error-stale_version = Nothing was saved: this has changed since you opened it. Look at it as it is now, and repeat your change if it is still needed.
+unsaved-offer = What you sent

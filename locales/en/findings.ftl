@@ -109,3 +109,15 @@ finding-staff_mode_overruled = the corrected package's stricter mode takes the p
 finding-other_record = this code now has another title and other files; a milder mode set by staff and approvals by the authority no longer count
 finding-correction_overruled = the package's new <{ $name }> takes the place of the correction by staff
 finding-link_waits = the document that it links to, { $document }, is not held yet; it gets its files when that one is imported
+finding-stated_secret = “{ $text }” states a grade of secrecy, so the record is secret
+finding-stated_conditional = “{ $text }” states a restriction, so the record is conditional
+finding-stated_doubt = “{ $text }” may state a restriction, so the record is conditional; please check it
+finding-sheet_restricted = “{ $text }” stands outside the table and states a restriction, which therefore applies to the whole sheet
+finding-section_restricted = the heading “{ $text }” states a restriction, which applies to the rows below it, down to the next heading
+finding-hidden_withheld = this row or its sheet is hidden, so the record is imported and withheld
+finding-hidden_column = this column is hidden, so what it holds is not imported
+finding-internal_withheld = this finding aid is marked audience="internal", so its records are imported and withheld; to publish them, import it again without that mark
+finding-no_longer_internal = it is no longer marked as internal, and is now published
+finding-refused_secret = this dossier has secret or hidden records, so reports at the desk do not quote it
+report-masked = (not shown)
+error-delivery_outdated = These records have changed since the delivery was checked. It is being checked again; read the new report, then confirm.

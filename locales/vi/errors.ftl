@@ -87,3 +87,5 @@ error-not_digitised = “{ $title }” chưa được số hóa. Bạn hãy ch�
 error-being_made = Bản ghi đang được chuẩn bị; bạn sẽ nhận được thông báo khi xong.
 error-unknown_copy = Không có bản sao nào như vậy trong sổ cấp bản sao. Bạn hãy kiểm tra lại mã; nếu mã đúng thì bản sao không do cơ quan này cấp.
 error-already_revoked = Bản sao này đã bị thu hồi trước đó.
+error-stale_version = Chưa lưu: nội dung này đã thay đổi sau khi bạn mở trang. Bạn hãy xem lại tình trạng hiện tại rồi làm lại nếu vẫn cần.
+unsaved-offer = Nội dung bạn vừa gửi

@@ -109,3 +109,15 @@ finding-staff_mode_overruled = chế độ chặt hơn trong bản sửa thay ch
 finding-other_record = mã này nay thuộc về một tài liệu có tiêu đề và tệp khác; quyết định nới lỏng của viên chức và sự cho phép của người có thẩm quyền không còn áp dụng
 finding-correction_overruled = giá trị mới của <{ $name }> trong bản sửa thay cho nội dung viên chức đã sửa
 finding-link_waits = tài liệu được liên kết ({ $document }) chưa có trong kho; tệp sẽ tự gắn vào khi tài liệu đó được nhập
+finding-stated_secret = “{ $text }” cho biết đây là tài liệu mật, nên chế độ được đặt là mật
+finding-stated_conditional = “{ $text }” nêu một hạn chế, nên chế độ được đặt là sử dụng có điều kiện
+finding-stated_doubt = “{ $text }” có thể là một hạn chế, nên chế độ được đặt là sử dụng có điều kiện; hãy kiểm tra lại
+finding-sheet_restricted = “{ $text }” nằm ngoài bảng và nêu một hạn chế, nên hạn chế đó áp dụng cho cả trang tính
+finding-section_restricted = đề mục “{ $text }” nêu một hạn chế, nên hạn chế đó áp dụng cho các dòng bên dưới, đến đề mục tiếp theo
+finding-hidden_withheld = dòng hoặc trang tính này bị ẩn, nên mô tả được nhập nhưng không công bố
+finding-hidden_column = cột này bị ẩn, nên nội dung của nó không được nhập
+finding-internal_withheld = công cụ tra cứu này được đánh dấu là nội bộ (audience="internal"), nên các mô tả được nhập nhưng không công bố; muốn công bố, hãy nhập lại bản không có đánh dấu đó
+finding-no_longer_internal = không còn được đánh dấu là nội bộ, nên nay được công bố
+finding-refused_secret = hồ sơ này có tài liệu mật hoặc bị ẩn, nên báo cáo tại bàn làm việc không trích nội dung của nó
+report-masked = (không hiển thị)
+error-delivery_outdated = Các tài liệu trong đợt này đã thay đổi sau lần kiểm tra. Hệ thống đang kiểm tra lại; hãy xem báo cáo mới rồi xác nhận.

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::links::{self, Purpose};
 use super::passwords::{self, Hash};
 use super::profile::{self, Identity, Particulars};
-use super::{User, register, sessions};
+use super::{User, counter, register};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::schema::users;
@@ -19,8 +19,9 @@ use crate::domain::people::{AccountState, IdentityKind, Role};
 use crate::domain::time::DAY;
 use crate::error::{Error, Kind, Result};
 use crate::i18n::Language;
-use crate::notices::{self, AccountNews, Matter};
+use crate::notices::{self, Matter};
 use crate::validate::Checks;
+use crate::version::Seen;
 
 const FIRST_LINK_LIFE: i64 = 7 * DAY;
 
@@ -197,7 +198,7 @@ pub fn add_at_counter(
     })
 }
 
-fn way_in(tx: &mut Tx, id: UserId) -> Result<(User, Option<String>)> {
+pub(super) fn way_in(tx: &mut Tx, id: UserId) -> Result<(User, Option<String>)> {
     let user = super::get(tx, id)?;
     if user.email.is_some() {
         return invite(tx, &user).map(|()| (user, None));
@@ -205,60 +206,22 @@ fn way_in(tx: &mut Tx, id: UserId) -> Result<(User, Option<String>)> {
     Ok((user, Some(password_link(tx, id)?)))
 }
 
-/// For a slip of the pen, or a mailbox that is lost. With a new login the password is void, since
-/// the old address may have been a stranger's.
+/// For a slip of the pen, or a mailbox that is lost.
 pub fn correct_at_counter(
     archive: &Archive,
     archivist: &User,
     id: UserId,
     form: &Particulars,
 ) -> Result<(User, Option<String>)> {
-    archivist.require(&[Role::Archivist])?;
-    let mut checks = Checks::default();
-    let identity = form.identity(&mut checks, Role::Reader);
-    checks.finish()?;
-    archive.db.write(|tx| {
-        let user = super::get(tx, id)?;
-        user.require(&[Role::Reader])
-            .map_err(|_| Error::refused(Kind::Conflict, "account_moved_on"))?;
-        let fields = identity.correct(tx, &archive.keys, &user)?;
-        audit::record(
-            tx,
-            Some(archivist.id),
-            "corrected",
-            Subject::User(id),
-            json!({ "fields": fields }),
-        )?;
-        let corrected = super::get(tx, id)?;
-        corrected.tell(tx, AccountNews::Corrected, "")?;
-        if identity.login() == user.email.as_deref().or(user.phone.as_deref()) {
-            return Ok((corrected, None));
-        }
-        let nothing = None::<String>;
-        diesel::update(users::table.find(id))
-            .set((users::password_hash.eq(&nothing), users::oidc_subject.eq(&nothing)))
-            .execute(tx.conn)?;
-        sessions::revoke_all(tx, id, None)?;
-        way_in(tx, id)
-    })
+    counter::correct(archive, archivist, id, form, &Seen::default(), |_, _| Ok(()))
 }
 
 /// For a reader without an address, who has come to the counter with their papers.
 pub fn link_at_counter(archive: &Archive, archivist: &User, id: UserId) -> Result<(User, String)> {
-    archivist.require(&[Role::Archivist])?;
-    archive.db.write(|tx| {
-        let user = super::get(tx, id)?;
-        if user.require(&[Role::Reader]).is_err() || user.email.is_some() {
-            return Err(Error::refused(Kind::Conflict, "link_by_mail"));
-        }
-        audit::record(tx, Some(archivist.id), "reset_asked", Subject::User(id), json!({}))?;
-        user.tell(tx, AccountNews::LinkIssued, "")?;
-        links::spend_all(tx, id)?;
-        Ok((user, password_link(tx, id)?))
-    })
+    counter::link(archive, archivist, id, |_, _| Ok(()))
 }
 
-fn password_link(tx: &mut Tx, id: UserId) -> Result<String> {
+pub(super) fn password_link(tx: &mut Tx, id: UserId) -> Result<String> {
     Ok(Purpose::SetPassword.path(&links::create(tx, id, Purpose::SetPassword, FIRST_LINK_LIFE)?))
 }
 

@@ -1,5 +1,7 @@
 //! Readers and staff: registration, issue of accounts, passwords and sessions.
 
+pub(crate) mod clients;
+pub(crate) mod counter;
 pub mod directory;
 pub mod issue;
 pub mod links;
@@ -12,6 +14,7 @@ pub mod sessions;
 pub mod sign_in;
 pub mod standing;
 pub mod throttle;
+pub(crate) mod vacancies;
 
 use diesel::prelude::*;
 use schemars::JsonSchema;
@@ -80,6 +83,21 @@ impl User {
 
     pub fn shown_to(&self, keys: &Keys, viewer: &Self) -> Result<Person<'_>> {
         Ok(Person { user: self, id_number: self.identity(keys, viewer)? })
+    }
+
+    /// Of what a form for correcting the account shows. The number is sealed anew with each correction.
+    pub(crate) fn version(&self) -> String {
+        let extras = (&self.workplace, &self.priority, &self.note);
+        crate::version::of(&(
+            &self.name,
+            &self.email,
+            &self.phone,
+            self.id_kind,
+            format!("{:?}", self.id_number),
+            extras,
+            self.role,
+            self.state,
+        ))
     }
 
     pub fn is_locked(&self, now: Moment) -> bool {
@@ -157,7 +175,8 @@ fn normal_phone(typed: &str) -> Option<String> {
         .then_some(number)
 }
 
-/// Tells everyone who holds a role, except the person whom the matter is about.
+/// Tells everyone who holds a role, except the person whom the matter is about. If that leaves
+/// nobody, admins are told.
 pub fn notify_role(
     tx: &mut Tx,
     role: Role,
@@ -168,10 +187,11 @@ pub fn notify_role(
         users::table.filter(users::state.eq(AccountState::Active)).filter(users::role.eq(role));
     let (staff, except): (Vec<User>, _) =
         (staff.select(User::as_select()).load(tx.conn)?, except.into());
-    for user in staff.iter().filter(|user| Some(user.id) != except) {
-        notices::send(tx, user.recipient(), matter)?;
+    let staff: Vec<&User> = staff.iter().filter(|user| Some(user.id) != except).collect();
+    if staff.is_empty() && role != Role::Admin {
+        return vacancies::report_daily(tx, role);
     }
-    Ok(())
+    staff.iter().try_for_each(|user| notices::send(tx, user.recipient(), matter))
 }
 
 /// Sets the language of a person's mail.

@@ -12,6 +12,7 @@ use crate::domain::ids::UserId;
 use crate::domain::people::{AccountState, IdentityKind, Role};
 use crate::error::{Error, Result};
 use crate::i18n::Language;
+use crate::notices::Matter;
 use crate::secrets::Keys;
 use crate::validate::Checks;
 use crate::vietnamese::folded_words;
@@ -120,6 +121,9 @@ impl Identity {
         }
         self.store(tx, keys, user.id)?;
         links::spend_all(tx, user.id)?;
+        if let Some(former) = old.email.clone().filter(|_| old.email != self.email) {
+            crate::notices::send(tx, user.recipient(), &Matter::AddressChanged { former })?;
+        }
         let changes = [
             ("name", old.name != self.name),
             ("id_number", old.id_number != self.id_number),
@@ -185,6 +189,7 @@ pub fn blank(tx: &mut Tx, id: UserId, name: &str, state: AccountState) -> Result
     diesel::delete(notices::table.filter(notices::user_id.eq(id))).execute(tx.conn)?;
     diesel::delete(petitions::table.filter(petitions::user_id.eq(id))).execute(tx.conn)?;
     second_factor::forget(tx, id)?;
+    super::clients::forget(tx, id)?;
     links::spend_all(tx, id)?;
     sessions::revoke_all(tx, id, None).map(drop)
 }

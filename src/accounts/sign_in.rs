@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::clients::Client;
 use super::links::{self, Purpose};
 use super::sessions::{self, Device, Issued};
 use super::throttle::{self, Limit};
@@ -14,7 +15,7 @@ use crate::audit::{self, Subject};
 use crate::db::Tx;
 use crate::db::schema::users;
 use crate::domain::people::AccountState;
-use crate::domain::time::{HOUR, MINUTE};
+use crate::domain::time::MINUTE;
 use crate::error::{Error, Kind, Result};
 use crate::notices::AccountNews;
 
@@ -37,31 +38,38 @@ fn wrong() -> Error {
     Error::refused(Kind::Unauthenticated, "wrong_credentials")
 }
 
-fn note_failure(archive: &Archive, tx: &mut Tx, user: &User, device: &Device) -> Result<()> {
+/// Counts a failure against a client, unless that is `None` because it is locked already.
+fn note_failure(
+    archive: &Archive,
+    tx: &mut Tx,
+    user: &User,
+    device: &Device,
+    client: Option<&Client>,
+) -> Result<()> {
     let (rules, subject) = (archive.config.staff, Subject::User(user.id));
     audit::record(tx, None, "sign_in_failed", subject, json!({ "client": device.client }))?;
-    if !user.role.is_staff()
-        || rules.lock_after == 0
-        || rules.lock_hours == 0
-        || user.is_locked(tx.now)
-    {
-        return Ok(());
-    }
-    let row = || diesel::update(users::table.find(user.id));
-    let counted = row().set(users::failures.eq(users::failures + 1)).returning(users::failures);
-    if counted.get_result::<i32>(tx.conn)? >= rules.lock_after.into() {
-        let until = tx.now.plus(i64::from(rules.lock_hours) * HOUR);
-        row().set((users::failures.eq(0), users::locked_until.eq(until))).execute(tx.conn)?;
-        audit::record(tx, None, "locked", subject, json!({}))?;
-        user.tell(tx, AccountNews::Locked, &until.date_and_time())?;
-    }
-    Ok(())
+    let can_lock = user.role.is_staff() && rules.lock_after > 0 && rules.lock_hours > 0;
+    let Some(client) = client.filter(|_| can_lock) else { return Ok(()) };
+    let Some(until) = client.fail(tx, user.id, rules)? else { return Ok(()) };
+    // This shows admins that there is a lock to end.
+    diesel::update(users::table.find(user.id))
+        .set(users::locked_until.eq(until))
+        .execute(tx.conn)?;
+    audit::record(tx, None, "locked", subject, json!({ "client": device.client }))?;
+    let is_news = !user.is_locked(tx.now) || *client == Client::everyone();
+    if is_news { user.tell(tx, AccountNews::Locked, &until.date_and_time()) } else { Ok(()) }
 }
 
 fn finish(archive: &Archive, tx: &mut Tx, user: User, device: &Device) -> Result<Issued> {
-    diesel::update(users::table.find(user.id)).set(users::failures.eq(0)).execute(tx.conn)?;
+    Client::everyone().forget_failures(tx, user.id)?;
+    Client::address(&device.client).remember(tx, user.id)?;
     let actor = Some(user.id);
     sessions::start(archive, tx, user, device, actor)
+}
+
+/// A browser that has signed in is from then on counted by itself, and not with its address.
+pub(crate) fn remember_browser(archive: &Archive, user: &User, visitor: &str) -> Result<()> {
+    archive.db.write(|tx| Client::browser(visitor).remember(tx, user.id))
 }
 
 /// Someone whose account is not issued yet may sign in, to follow its progress.
@@ -89,34 +97,64 @@ pub fn with_password(
     credentials: &Credentials,
     device: &Device,
 ) -> Result<Step> {
-    let (login, client) = (super::normal_login(&credentials.login), &device.client);
-    // The tight limit is per client, so that a stranger cannot lock a reader out with five tries.
-    let from_here = Limit::new(5, format_args!("sign-in of {login} from {client}"));
-    let limits = [
-        &from_here,
-        &Limit::new(25, format_args!("sign-in of {login}")),
-        &Limit::new(100, format_args!("sign-in from {client}")),
-    ];
-    let (counted, id, stored) = archive.db.write(|tx| {
-        let counted = throttle::admit(tx, &limits)?;
-        let id = super::find_by_login(tx, &login)?.map(|user| user.id);
-        Ok((counted, id, id.map(|id| passwords::stored_hash(tx, id)).transpose()?.flatten()))
-    })?;
+    with_password_in(archive, credentials, device, "")
+}
 
+/// `visitor` is the browser's cookie.
+pub(crate) fn with_password_in(
+    archive: &Archive,
+    credentials: &Credentials,
+    device: &Device,
+    visitor: &str,
+) -> Result<Step> {
+    let (login, address) = (super::normal_login(&credentials.login), &device.client);
+    let from_here = |client: &Client| {
+        Limit::new(5, format_args!("sign-in of {login} from {}", client.as_str()))
+    };
+    let (counted, client, id, stored) = archive.db.write(|tx| {
+        let id = super::find_by_login(tx, &login)?.map(|user| user.id);
+        let mut is_known = |client: &Client| id.map_or(Ok(false), |id| client.is_known(tx, id));
+        let (browser, at_address) = (Client::browser(visitor), Client::address(address));
+        let (is_known_browser, is_known_address) = (is_known(&browser)?, is_known(&at_address)?);
+        let client = if is_known_browser { browser } else { at_address };
+        // The limits that strangers can use up do not bind a client that has signed in before.
+        let limits = [
+            Some(from_here(&client)),
+            (!is_known_browser && !is_known_address)
+                .then(|| Limit::new(25, format_args!("sign-in of {login}"))),
+            (!is_known_browser).then(|| Limit::new(100, format_args!("sign-in from {address}"))),
+        ];
+        let counted = throttle::admit(tx, &limits.iter().flatten().collect::<Vec<_>>())?;
+        Ok((
+            counted,
+            client,
+            id,
+            id.map(|id| passwords::stored_hash(tx, id)).transpose()?.flatten(),
+        ))
+    })?;
     let matches = passwords::matches(&credentials.password, stored.as_deref());
     let id = id.ok_or_else(wrong)?;
     archive.db.write(|tx| {
         // The account may have changed while the password was being checked.
         let user = super::get(tx, id)?;
-        if !matches || passwords::stored_hash(tx, id)? != stored || user.is_locked(tx.now) {
-            return note_failure(archive, tx, &user, device).map(|()| Err(wrong()));
+        let is_by_number =
+            user.number.as_ref().is_some_and(|number| number.eq_ignore_ascii_case(&login));
+        let counted_as = if is_by_number { client.by_number() } else { client.clone() };
+        let mut is_locked = false;
+        for client in [&counted_as, &client, &Client::everyone()] {
+            is_locked |= client.is_locked(tx, id)?;
+        }
+        if !matches || passwords::stored_hash(tx, id)? != stored || is_locked {
+            return note_failure(archive, tx, &user, device, (!is_locked).then_some(&counted_as))
+                .map(|()| Err(wrong()));
         }
         throttle::forgive(tx, &counted)?;
-        from_here.clear(tx)?;
+        from_here(&client).clear(tx)?;
+        counted_as.forget_failures(tx, id)?;
         match check_state(&user) {
             Ok(()) => admit(archive, tx, user, device).map(Ok),
             Err(refusal) => {
-                let detail = json!({ "client": client });
+                let detail = json!({ "client": address });
                 audit::record(tx, None, "sign_in_failed", Subject::User(id), detail)
                     .map(|()| Err(refusal))
             }
@@ -134,9 +172,12 @@ pub fn with_code(archive: &Archive, ticket: &str, code: &str, device: &Device) -
         check_state(&user)?;
         let limit = second_factor::limit(&user);
         throttle::admit(tx, &[&limit])?;
-        if user.is_locked(tx.now) || !second_factor::accept(archive, tx, &user, code)? {
+        let everyone = Client::everyone();
+        let is_locked = everyone.is_locked(tx, user.id)?;
+        if is_locked || !second_factor::accept(archive, tx, &user, code)? {
             let refusal = Error::invalid_field("otp", "wrong_code");
-            return note_failure(archive, tx, &user, device).map(|()| Err(refusal));
+            return note_failure(archive, tx, &user, device, (!is_locked).then_some(&everyone))
+                .map(|()| Err(refusal));
         }
         limit.clear(tx)?;
         links::spend(tx, ticket)?;

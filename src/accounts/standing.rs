@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use serde_json::json;
 
-use super::{User, links, second_factor, sessions};
+use super::{User, clients, links, second_factor, sessions, vacancies};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::config::StaffRules;
@@ -16,6 +16,7 @@ use crate::domain::time::{DAY, Moment};
 use crate::error::{Error, Kind, Result};
 use crate::notices::AccountNews;
 use crate::validate::Checks;
+use crate::version::Seen;
 
 named_enum! {
     Measure {
@@ -35,6 +36,16 @@ pub struct Change<'a> {
 
 /// Archivists look after readers and admins after staff; nobody after themselves.
 pub fn change(archive: &Archive, actor: &User, id: UserId, change: &Change) -> Result<User> {
+    change_as_seen(archive, actor, id, change, &Seen::default())
+}
+
+pub(crate) fn change_as_seen(
+    archive: &Archive,
+    actor: &User,
+    id: UserId,
+    change: &Change,
+    seen: &Seen,
+) -> Result<User> {
     actor.require(&[Role::Archivist, Role::Admin])?;
     archive.db.write(|tx| {
         let user = super::get(tx, id)?;
@@ -47,6 +58,7 @@ pub fn change(archive: &Archive, actor: &User, id: UserId, change: &Change) -> R
         if user.id == actor.id {
             return Err(Error::refused(Kind::Conflict, "own_account"));
         }
+        seen.require(|| Ok(user.version()))?;
         apply(tx, &user, change, Some(actor.id))?;
         super::get(tx, id)
     })
@@ -95,6 +107,7 @@ fn apply(tx: &mut Tx, user: &User, change: &Change, actor: Option<UserId>) -> Re
             AccountNews::RoleChanged,
         ),
         Measure::Restore => {
+            clients::unlock(tx, user.id)?;
             let fresh = (
                 users::state.eq(AccountState::Active),
                 users::locked_until.eq(None::<Moment>),
@@ -107,9 +120,13 @@ fn apply(tx: &mut Tx, user: &User, change: &Change, actor: Option<UserId>) -> Re
     let detail =
         json!({ "reason": reason, "role": role.filter(|_| change.measure == Measure::SetRole) });
     audit::record(tx, actor, event.as_str(), Subject::User(user.id), detail)?;
+    if user.role.has_desk() && vacancies::holders(tx, user.role)? == 0 {
+        vacancies::report(tx, user.role)?;
+    }
     user.tell(tx, event, &reason)
 }
 
+/// The last admin stays, since nobody else could restore an account or be told of a vacancy.
 pub fn suspend_dormant(tx: &mut Tx, rules: StaffRules) -> Result<()> {
     if rules.dormant_days == 0 {
         return Ok(());
@@ -119,7 +136,10 @@ pub fn suspend_dormant(tx: &mut Tx, rules: StaffRules) -> Result<()> {
         .filter(users::state.eq(AccountState::Active));
     let dormant =
         staff.filter(users::seen_at.lt(tx.now.plus(-i64::from(rules.dormant_days) * DAY)));
-    for user in dormant.select(User::as_select()).load::<User>(tx.conn)? {
+    for user in dormant.order(users::seen_at).select(User::as_select()).load::<User>(tx.conn)? {
+        if user.role == Role::Admin && vacancies::holders(tx, Role::Admin)? == 1 {
+            continue;
+        }
         let reason =
             user.language.text("dormant-reason").with("days", rules.dormant_days).to_string();
         apply(tx, &user, &Change { measure: Measure::Suspend, role: None, reason: &reason }, None)?;

@@ -15,7 +15,7 @@ use crate::domain::ids::{TariffId, UserId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::error::Result;
-use crate::validate::{Checks, whole_number};
+use crate::validate::{self, Checks};
 
 const HIGHEST_RATE: i64 = 100_000_000;
 /// Invented: the legal table of rates is for each archive to enter.
@@ -102,10 +102,12 @@ pub fn add(archive: &Archive, admin: &User, typed: impl Fn(&str) -> String) -> R
         let day = day.unwrap_or(tx.now);
         checks.ensure(day >= tx.now.start_of_day(), "effective_from", "past");
         let mut rate = |field| {
-            whole_number(&typed(field)).filter(|rate| *rate <= HIGHEST_RATE).unwrap_or_else(|| {
-                checks.fail(field, "amount", HIGHEST_RATE);
-                0
-            })
+            validate::amount(&typed(field)).filter(|rate| *rate <= HIGHEST_RATE).unwrap_or_else(
+                || {
+                    checks.fail(field, "amount", HIGHEST_RATE);
+                    0
+                },
+            )
         };
         let rates = Rates {
             per_dossier: rate("per_dossier"),

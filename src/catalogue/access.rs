@@ -1,7 +1,7 @@
 //! Keeps the `access` column true. It is written here and nowhere else, in the same transaction as
 //! the restriction that it follows from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use diesel::dsl::{exists, select};
 use diesel::prelude::*;
@@ -76,7 +76,11 @@ pub fn restrict(
     if let Some(withheld) = withheld {
         diesel::update(row).set(records::withheld.eq(withheld)).execute(tx.conn)?;
     }
-    carry_down(tx, id)
+    let changed = carry_down(tx, id)?;
+    // A mode that a stricter one above it overrules has changed too, for a form that was opened before.
+    let revision = changes::current_revision(tx)?;
+    diesel::update(row).set(records::access_revision.eq(revision)).execute(tx.conn)?;
+    Ok(changed)
 }
 
 pub fn lately_withheld(tx: &mut Tx, most: i64) -> Result<Vec<String>> {
@@ -87,13 +91,46 @@ pub fn lately_withheld(tx: &mut Tx, most: i64) -> Result<Vec<String>> {
     Ok(withheld.limit(most).select(records::code).load(tx.conn)?)
 }
 
-/// Opens what is conditional within a fonds or a dossier. What is secret stays so.
+pub(crate) fn hidden_among(tx: &mut Tx, ids: &[RecordId]) -> Result<HashSet<RecordId>> {
+    let mut hidden = HashSet::new();
+    for some in ids.chunks(IDS_PER_QUERY) {
+        let these = records::table
+            .filter(records::id.eq_any(some))
+            .filter(records::access.eq(Access::Hidden));
+        hidden.extend(these.select(records::id).load::<RecordId>(tx.conn)?);
+    }
+    Ok(hidden)
+}
+
+pub(crate) fn hidden_in_package_of(tx: &mut Tx, id: &RecordId) -> Result<HashSet<RecordId>> {
+    let package: Option<Option<String>> =
+        records::table.find(id).select(records::package_id).first(tx.conn).optional()?;
+    let Some(package) = package.flatten() else { return Ok(HashSet::new()) };
+    let own = records::table
+        .filter(records::package_id.eq(package))
+        .filter(records::access.eq(Access::Hidden));
+    Ok(own.select(records::id).load(tx.conn)?.into_iter().collect())
+}
+
+/// Whether the access of a record, or with `inside` of something visible in it, has changed after a revision.
+pub(crate) fn has_changed(tx: &mut Tx, id: &RecordId, inside: bool, after: i64) -> Result<bool> {
+    let later = records::table.filter(records::access_revision.gt(after));
+    let within = later
+        .filter(is_visible())
+        .filter(records::fonds_id.eq(id).or(records::parent_id.eq(id).assume_not_null()));
+    Ok(select(exists(later.filter(records::id.eq(id)))).get_result(tx.conn)?
+        || (inside && select(exists(within)).get_result(tx.conn)?))
+}
+
+/// Opens what is conditional within a fonds or a dossier. What is hidden is left as it is, since
+/// whoever asks for this cannot see it.
 pub fn open_inside(tx: &mut Tx, id: &RecordId) -> Result<usize> {
     let inside = records::fonds_id.eq(id).or(records::parent_id.eq(id).assume_not_null());
     let described =
         records::staff_mode.is_null().and(records::described_mode.eq(Mode::Conditional));
     let conditional = records::table
         .filter(inside)
+        .filter(is_visible())
         .filter(records::staff_mode.eq(Mode::Conditional).or(described));
     Ok(diesel::update(conditional).set(records::staff_mode.eq(Mode::Open)).execute(tx.conn)?)
 }

@@ -25,6 +25,18 @@ pub(super) fn next_revision(tx: &mut Tx) -> Result<i64> {
     Ok(revision)
 }
 
+/// Whether one of these records was changed after a revision.
+pub(crate) fn touched_since(tx: &mut Tx, ids: &[RecordId], revision: i64) -> Result<bool> {
+    for some in ids.chunks(crate::db::IDS_PER_QUERY) {
+        let later =
+            records::table.filter(records::id.eq_any(some)).filter(records::revision.gt(revision));
+        if later.count().get_result::<i64>(tx.conn)? > 0 {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 pub struct Change {
     pub cursor: Cursor,
     /// The revision at which more of the record last became searchable.

@@ -44,6 +44,12 @@ pub fn files(tx: &mut Tx, record: &Record) -> Result<Vec<File>> {
     Ok(files::table.filter(files::record_id.eq(&record.id)).order(files::position).load(tx.conn)?)
 }
 
+/// Of a record, hidden or not.
+pub(crate) fn hashes(tx: &mut Tx, id: &RecordId) -> Result<Vec<String>> {
+    let own = files::table.filter(files::record_id.eq(id)).order(files::position);
+    Ok(own.select(files::sha256).load(tx.conn)?)
+}
+
 /// The file that holds a page of the document, and the page's index in it.
 pub fn locate_page(tx: &mut Tx, record: &Record, page: i32) -> Result<Option<(File, usize)>> {
     let mut index = i64::from(page) - 1;
@@ -83,17 +89,18 @@ pub(super) fn add(tx: &mut Tx, id: &RecordId, content: &Content, is_text: bool) 
 }
 
 /// The originals that it had stay in storage. What OCR has read is kept if the files are the same.
+/// Returns the hashes of the files that it had.
 pub(super) fn replace(
     tx: &mut Tx,
     id: &RecordId,
     mut content: Content,
     is_text: bool,
-) -> Result<()> {
+) -> Result<Vec<String>> {
     let own = files::table.filter(files::record_id.eq(id));
     let held: Vec<(String, i32)> =
         own.order(files::position).select((files::sha256, files::pages)).load(tx.conn)?;
     diesel::delete(own).execute(tx.conn)?;
-    if held.into_iter().eq(content.files.iter().map(|file| (file.sha256.clone(), file.pages))) {
+    if held.iter().cloned().eq(content.files.iter().map(|file| (file.sha256.clone(), file.pages))) {
         content.text.clear();
     } else {
         diesel::delete(page_texts::table.filter(page_texts::record_id.eq(id))).execute(tx.conn)?;
@@ -108,7 +115,7 @@ pub(super) fn replace(
             records::revision.eq(revision),
         ))
         .execute(tx.conn)?;
-    add(tx, id, &content, is_text)
+    add(tx, id, &content, is_text).map(|()| held.into_iter().map(|(hash, _)| hash).collect())
 }
 
 /// A document's content, as that of another. Its scans are read again.

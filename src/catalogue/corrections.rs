@@ -46,10 +46,12 @@ pub fn correct(tx: &mut Tx, record: &Record, corrected: &Wording) -> Result<()> 
     store(tx, &record.id, corrected, Some(&delivered.unwrap_or(before)))
 }
 
-/// Marks a document, or a dossier and all in it.
+/// Marks a document, or a dossier and all that is visible in it.
 pub fn mark_rare(tx: &mut Tx, record: &Record, rare: bool) -> Result<()> {
     let own = records::id.eq(&record.id).or(records::parent_id.eq(&record.id).assume_not_null());
-    diesel::update(records::table.filter(own)).set(records::rare.eq(rare)).execute(tx.conn)?;
+    diesel::update(records::table.filter(own).filter(super::is_visible()))
+        .set(records::rare.eq(rare))
+        .execute(tx.conn)?;
     Ok(())
 }
 

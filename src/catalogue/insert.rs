@@ -21,6 +21,8 @@ pub struct Written {
     pub changed: Vec<RecordId>,
     /// Codes that now belong to quite another document.
     pub others: Vec<RecordId>,
+    /// The hashes of the files that each corrected record had.
+    pub former_files: std::collections::HashMap<RecordId, Vec<String>>,
 }
 
 struct Writer<'a> {
@@ -125,7 +127,10 @@ impl Writer<'_> {
             ))
             .execute(tx.conn)?;
         self.reword(tx, &id, described)?;
-        body.map(|(_, content)| content::replace(tx, &id, content, is_text)).transpose()?;
+        if let Some((_, content)) = body {
+            let former = content::replace(tx, &id, content, is_text)?;
+            self.written.former_files.entry(id.clone()).or_insert(former);
+        }
         // What is new below it stays hidden until the access of all has been worked out again.
         Ok((id, Access::Hidden))
     }
@@ -139,7 +144,8 @@ impl Writer<'_> {
         body: Option<&(Medium, Content)>,
     ) -> Result<Access> {
         let inherited = parent.map_or(Access::Open, |(_, access)| *access);
-        let access = inherited.narrowed_by(Restriction { mode: described.mode, withheld: false });
+        let access = inherited
+            .narrowed_by(Restriction { mode: described.mode, withheld: described.is_withheld() });
         diesel::insert_into(records::table)
             .values((
                 records::id.eq(RecordId::of_code(&described.code)),
@@ -156,7 +162,7 @@ impl Writer<'_> {
                 records::seconds.eq(body.map_or(0, |(_, content)| content.seconds)),
                 records::digitised.eq(body.is_some_and(|(_, content)| !content.files.is_empty())),
                 records::described_mode.eq(described.mode),
-                records::withheld.eq(false),
+                records::withheld.eq(described.is_withheld()),
                 records::access.eq(access),
                 records::revision.eq(self.revision),
                 records::access_revision.eq(0_i64),

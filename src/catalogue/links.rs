@@ -94,7 +94,8 @@ pub(super) fn resolve(tx: &mut Tx, package: &Package, written: &mut Written) -> 
         let row = document_links::table.find(&link);
         diesel::update(row).set(document_links::target_id.eq(&target)).execute(tx.conn)?;
         let content = target.map_or(Ok(Content::default()), |it| content::copy(tx, &it, &link))?;
-        content::replace(tx, &link, content, true)?;
+        let former = content::replace(tx, &link, content, true)?;
+        written.former_files.entry(link.clone()).or_insert(former);
         written.changed.extend(access::follow(tx, &link, access)?);
         written.changed.push(link);
     }

@@ -8,13 +8,13 @@ use diesel::prelude::*;
 
 use super::access::{self, Standing};
 use super::insert::Written;
-use crate::db::schema::{files, packages, records};
+use crate::db::schema::{packages, records};
 use crate::db::{IDS_PER_QUERY, Tx};
 use crate::domain::access::{Access, Level, Mode, Restriction};
 use crate::domain::description::Description;
 use crate::domain::ids::RecordId;
 use crate::error::Result;
-use crate::package::{Described, Finding, Package};
+use crate::package::{Described, Finding, Package, WITHHELD};
 
 #[derive(Queryable, Selectable)]
 #[diesel(table_name = records)]
@@ -122,8 +122,7 @@ pub fn held(
     for (id, row) in rows {
         let lineage = access::lineage(tx, &id)?;
         let restriction = lineage.iter().map(Standing::own).fold(row.standing.own(), stricter);
-        let own = files::table.filter(files::record_id.eq(&id)).order(files::position);
-        let hashes = own.select(files::sha256).load(tx.conn)?;
+        let hashes = super::content::hashes(tx, &id)?;
         held.records.insert(id, Before { row, restriction, hashes });
     }
     held.hashes =
@@ -239,6 +238,35 @@ impl Held {
         Ok(floors)
     }
 
+    /// What a source newly hides is withheld. Only a finding aid brings a record back by hiding it no
+    /// more: a workbook loses that when it is saved as CSV.
+    fn follow_hiding(
+        &self,
+        tx: &mut Tx,
+        package: &Package,
+        (standing, before): (&Standing, &Description),
+        new: &Described,
+        written: &mut Written,
+    ) -> Result<()> {
+        let withheld = match (before.get(WITHHELD).is_some(), new.is_withheld()) {
+            (false, true) => true,
+            (true, true) if self.is_another(new) => true,
+            (true, false) if standing.own().withheld => {
+                let is_published = package.id.starts_with("ead:");
+                written.warnings.push(match is_published {
+                    true => Finding::new("no_longer_internal", &new.code),
+                    false => Finding::new("restriction_kept", &new.code),
+                });
+                !is_published
+            }
+            _ => return Ok(()),
+        };
+        diesel::update(records::table.find(&standing.id))
+            .set(records::withheld.eq(withheld))
+            .execute(tx.conn)?;
+        Ok(())
+    }
+
     /// After the package's records are written: hides what is gone, and works access out again.
     pub(super) fn finish(
         &self,
@@ -254,8 +282,11 @@ impl Held {
         let mut before: Vec<&Row> = self.records.values().map(|before| &before.row).collect();
         before.sort_by_key(|row| &row.code);
         let mut gone = Vec::new();
-        for Row { standing, code, .. } in before {
+        for Row { standing, code, description, .. } in before {
             let row = records::table.find(&standing.id);
+            if let Some(new) = kept.get(&standing.id) {
+                self.follow_hiding(tx, package, (standing, description), new, written)?;
+            }
             match kept.get(&standing.id) {
                 None if !standing.dropped => {
                     diesel::update(row).set(records::dropped.eq(true)).execute(tx.conn)?;

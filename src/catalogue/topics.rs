@@ -16,6 +16,7 @@ use crate::domain::ids::{RecordId, TopicId};
 use crate::domain::people::Role;
 use crate::error::{Error, Kind, Result};
 use crate::validate::Checks;
+use crate::version::{self, Seen};
 use crate::vietnamese;
 
 const MOST_RECORDS: usize = 2000;
@@ -27,6 +28,8 @@ pub struct Topic {
     pub summary: String,
     /// How many of its records are visible.
     pub size: i64,
+    /// To send back with a new wording.
+    pub version: String,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -64,7 +67,7 @@ pub fn all(tx: &mut Tx, user: Option<&User>) -> Result<Vec<Topic>> {
         topics::table.order(topics::id.desc()).load(tx.conn)?;
     let topics = rows.into_iter().map(|(id, title, summary)| {
         let size = sizes.iter().find(|(topic, _)| *topic == id).map_or(0, |(_, size)| *size);
-        Topic { id, title, summary, size }
+        Topic { version: version::of(&(&title, &summary)), id, title, summary, size }
     });
     let is_curator = user.is_some_and(|user| user.require(&[Role::Archivist]).is_ok());
     Ok(topics.filter(|topic| is_curator || topic.size > 0).collect())
@@ -102,6 +105,16 @@ pub fn save(
     id: Option<TopicId>,
     wording: &Wording,
 ) -> Result<TopicId> {
+    save_as_seen(archive, archivist, id, wording, &Seen::default())
+}
+
+pub(crate) fn save_as_seen(
+    archive: &Archive,
+    archivist: &User,
+    id: Option<TopicId>,
+    wording: &Wording,
+    seen: &Seen,
+) -> Result<TopicId> {
     archivist.require(&[Role::Archivist])?;
     let mut checks = Checks::default();
     let title = checks.required_line("title", &wording.title, 200);
@@ -111,7 +124,8 @@ pub fn save(
     archive.db.write(|tx| {
         let id = match id {
             Some(id) => {
-                find(tx, Some(archivist), id)?;
+                let topic = find(tx, Some(archivist), id)?;
+                seen.require(|| Ok(topic.version))?;
                 diesel::update(topics::table.find(id)).set(row).execute(tx.conn).map(|_| id)?
             }
             None => diesel::insert_into(topics::table)

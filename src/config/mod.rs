@@ -9,7 +9,8 @@ use std::{env, fs, io};
 use serde::Deserialize;
 
 pub use self::sections::{
-    Bank, Limits, Oidc, Preservation, ProgramNames, RequestLimits, Signing, StaffRules, Vnpay,
+    Bank, Limits, Oidc, Payments, Preservation, ProgramNames, RequestLimits, Signing, StaffRules,
+    Vnpay,
 };
 use crate::error::{During, Error, Result};
 use crate::storage::S3;
@@ -66,6 +67,8 @@ pub struct Config {
     pub clamd: Option<String>,
     pub bank: Option<Bank>,
     pub vnpay: Option<Vnpay>,
+    #[serde(default)]
+    pub payments: Payments,
     pub oidc: Option<Oidc>,
     #[serde(default)]
     pub staff: StaffRules,
@@ -223,6 +226,17 @@ impl Config {
                 "bank.sepay_key must have at least 16 characters",
             )?;
         }
+        let Payments { memo_prefix, vnpay_query_url, .. } = &self.payments;
+        // With a space and an invoice's number, it must fit the 25 characters of a VietQR memo.
+        ensure(
+            memo_prefix.len() <= 13
+                && memo_prefix.bytes().all(|it| it.is_ascii_alphanumeric() || it == b' '),
+            "payments.memo_prefix must be at most 13 digits, spaces or letters without accents",
+        )?;
+        ensure(
+            vnpay_query_url.as_deref().is_none_or(outbound::is_private_line),
+            "payments.vnpay_query_url must start with https://",
+        )?;
         if let Some(Vnpay { url, secret, .. }) = &self.vnpay {
             ensure(
                 url.starts_with("https://") || url.starts_with("/demo/"),
@@ -234,6 +248,17 @@ impl Config {
             self.oidc.as_ref().is_none_or(|it| outbound::is_private_line(&it.issuer)),
             "oidc.issuer must start with https://",
         )
+    }
+
+    /// Whether a bank means the archive's account by this number. Spreadsheets drop leading zeros.
+    pub(crate) fn is_own_account(&self, number: &str) -> bool {
+        let bare = |number: &str| {
+            let letters: String = number.chars().filter(char::is_ascii_alphanumeric).collect();
+            letters.trim_start_matches('0').to_uppercase()
+        };
+        let mut own =
+            self.bank.iter().map(|bank| &bank.account).chain(&self.payments.other_accounts);
+        !bare(number).is_empty() && own.any(|own| bare(own) == bare(number))
     }
 
     /// The portal's public address.

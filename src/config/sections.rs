@@ -28,6 +28,18 @@ pub struct Vnpay {
     pub secret: String,
 }
 
+/// What only some banks and contracts need.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Payments {
+    /// Stands first in each transfer's memo.
+    pub memo_prefix: String,
+    /// Under which SePay or statements report the money of `bank.account`.
+    pub other_accounts: Vec<String>,
+    /// Where VNPAY answers `querydr`, if not at its usual address.
+    pub vnpay_query_url: Option<String>,
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Oidc {

@@ -19,7 +19,7 @@ use crate::domain::workflow::{ItemState, Party};
 use crate::error::{Error, Kind, Result};
 use crate::queue::{self, Closing, JobKind};
 use crate::reading::{self, Target};
-use crate::requests::{Item, Request};
+use crate::requests::{Item, Request, refunds};
 use crate::storage::Key;
 
 /// Most mail servers take this much once it is encoded.
@@ -66,6 +66,8 @@ pub(super) struct Stock {
     pub copies: Vec<Copy>,
     /// Those that may be handed out. A DIP has an entry for each of its documents.
     usable: Vec<MadeFile>,
+    /// The codes of copies that were revoked for their source, and are made again.
+    outdated: Vec<String>,
 }
 
 impl Stock {
@@ -77,18 +79,35 @@ impl Stock {
             .filter(made_files::round_id.eq_any(&rounds))
             .filter(made_files::purpose.ne(Purpose::Inner));
         let mut usable: Vec<MadeFile> = made.order(made_files::id).load(tx.conn)?;
+        let stale = refunds::outdated_among(tx, usable.iter().map(|file| file.id))?;
+        let outdated = usable
+            .iter()
+            .filter(|it| stale.contains(&it.id))
+            .filter_map(|it| it.code.clone())
+            .collect();
+        // A recording that is made again from its first file is the same to the byte.
+        let renewed: Vec<(ItemId, String)> = usable
+            .iter()
+            .filter(|it| !stale.contains(&it.id))
+            .map(|it| (it.item, it.sha256.clone()))
+            .collect();
+        usable.retain(|it| {
+            !stale.contains(&it.id) || !renewed.contains(&(it.item, it.sha256.clone()))
+        });
         let is_barred = |file: &&MadeFile| {
-            !items.iter().any(|item| {
-                item.id == file.item && item.round_id == Some(file.round) && item.is_granted()
-            }) || copies
-                .iter()
-                .any(|copy| Some(&copy.code) == file.code.as_ref() && copy.revoked_at.is_some())
+            stale.contains(&file.id)
+                || !items.iter().any(|item| {
+                    item.id == file.item && item.round_id == Some(file.round) && item.is_granted()
+                })
+                || copies
+                    .iter()
+                    .any(|copy| Some(&copy.code) == file.code.as_ref() && copy.revoked_at.is_some())
         };
         // One closed document bars the whole file that holds it.
         let barred: Vec<String> =
             usable.iter().filter(is_barred).map(|file| file.sha256.clone()).collect();
         usable.retain(|file| !barred.contains(&file.sha256));
-        Ok(Self { items, copies, usable })
+        Ok(Self { items, copies, usable, outdated })
     }
 
     /// The items that should have files and have none. A revoked copy that has left is not made again.
@@ -98,9 +117,11 @@ impl Stock {
                 copy.item == item.id
                     && Some(copy.round) == item.round_id
                     && copy.revoked_at.is_some()
+                    && !self.outdated.contains(&copy.code)
             };
             item.is_granted()
                 && item.needs_files()
+                && item.has_content()
                 && !self.usable.iter().any(|file| file.item == item.id)
                 && (item.is_paper() || !self.copies.iter().any(is_revoked))
         })
@@ -148,7 +169,7 @@ pub fn list(tx: &mut Tx, user: &User, code: &str) -> Result<Files> {
     } else {
         Vec::new()
     };
-    let Stock { items, mut copies, usable } = stock;
+    let Stock { items, mut copies, usable, .. } = stock;
     copies.retain(|copy| items.iter().any(|item| item.id == copy.item));
     Ok(Files {
         ready: rounds.is_empty() && !usable.is_empty(),

@@ -131,7 +131,15 @@ impl Run<'_> {
         let lacking: Vec<ItemId> =
             Stock::of(tx, &self.request)?.lacking().map(|item| item.id).collect();
         let count = made.len();
-        made.retain(|(task, _)| lacking.contains(&task.item.id));
+        // A package may have been corrected meanwhile, which has queued this job again.
+        let mut current = Vec::new();
+        for (task, _) in &made {
+            let hashes = content::hashes(tx, &task.item.record.id)?;
+            current.extend(
+                hashes.iter().eq(task.files.iter().map(|it| &it.sha256)).then_some(task.item.id),
+            );
+        }
+        made.retain(|(task, _)| lacking.contains(&task.item.id) && current.contains(&task.item.id));
         if made.is_empty() || (made.len() < count && self.request.copy_type == Some(CopyType::Dip))
         {
             return Ok(());

@@ -5,6 +5,7 @@ mod dip;
 pub mod files;
 pub mod make;
 pub mod offline;
+pub(crate) mod outdated;
 pub mod paper;
 pub mod readiness;
 pub mod register;

@@ -20,7 +20,7 @@ use crate::domain::time::Moment;
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
 use crate::queue::{self, JobKind};
-use crate::requests::Request;
+use crate::requests::{Request, settle};
 use crate::validate::Checks;
 
 named_enum! {
@@ -199,6 +199,7 @@ pub fn revoke(
         audit::record(tx, Some(user.id), "revoked", Subject::Request(request.id), detail)?;
         // The other documents of its DIP get a new one, and paper that has not left is printed anew.
         queue::add(tx, JobKind::MakeCopies, copy.round.0, tx.now)?;
+        settle::settle(tx, &request)?;
         request.tell_reader(tx, News::Revoked, &[])?;
         verify(tx, &copy.code, None)
     })

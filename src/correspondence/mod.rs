@@ -77,7 +77,7 @@ fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notice) -> Result<(User, Kep
     body.push(config.link(&letter.path)?);
     body.push(language.text("mail-closing").with("archive", &config.name).to_string());
     body.extend(config.demo.then(|| language.text("demo-banner").to_string()));
-    let to = user.email.clone().unwrap_or_default();
+    let to = notice.matter.address().or(user.email.as_ref()).cloned().unwrap_or_default();
     Ok((
         user,
         KeptMail {
@@ -100,7 +100,7 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
         return archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::Outbox));
     };
     let (user, mail) = archive.db.read(|tx| as_mail(archive, tx, &notice))?;
-    if user.email.is_none() {
+    if mail.to.is_empty() {
         return archive.db.write(|tx| notices::mark_mailed(tx, &notice, MailState::NoAddress));
     }
     let id = format!("notice.{id}.{}", archive.instance);

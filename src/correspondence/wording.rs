@@ -44,6 +44,14 @@ pub fn letter(
         Matter::KeyEnding => ("key_ending", "/admin".into(), ""),
         Matter::FilesDamaged => ("files_damaged", "/admin/preservation".into(), ""),
         Matter::BackupFailed => ("backup_failed", "/admin/preservation".into(), ""),
+        Matter::AddressChanged { .. } => ("address_changed", "/help".into(), ""),
+        Matter::RoleVacant { role } => {
+            let role = language.named("role", role);
+            let [subject, body] = ["subject", "notice"].map(|family| {
+                language.named(family, "role_vacant").with("role", &role).to_string()
+            });
+            return Ok(letter(subject, vec![body], "/admin/staff".into()));
+        }
         Matter::AccountWaiting => ("account_waiting", "/desk/accounts".into(), ""),
         Matter::AccountIssued => ("account_issued", "/basket".into(), ""),
         Matter::AccountRefused { reason } => {
@@ -104,7 +112,11 @@ fn about_request(
         paragraphs.push(lines.join("\n"));
     }
 
-    for invoice in request.invoices.iter().filter(|invoice| invoice.state == InvoiceState::Unpaid) {
+    for invoice in request
+        .invoices
+        .iter()
+        .filter(|invoice| invoice.state == InvoiceState::Unpaid && !request.payment_under_review)
+    {
         let fee = language
             .text("notice-fee")
             .with("invoice", &invoice.number)
@@ -121,7 +133,15 @@ fn about_request(
             language.text("credit-held").with("amount", language.money(request.credit)).to_string(),
         );
     }
-    if request.left_to_pay() > 0 {
+    if request.refund_due > 0 {
+        paragraphs.push(
+            language
+                .text("refund-owed")
+                .with("amount", language.money(request.refund_due))
+                .to_string(),
+        );
+    }
+    if request.left_to_pay() > 0 && !request.payment_under_review {
         let is_online = (config.bank.is_some() || config.vnpay.is_some()) && !request.fee_may_fall;
         paragraphs.extend(is_online.then(|| language.text("notice-pay-online").to_string()));
         paragraphs.extend(request.fee_may_fall.then(|| language.text("fee-may-fall").to_string()));

@@ -92,6 +92,8 @@ diesel::table! {
         percent -> Integer,
         reports -> Text,
         created_at -> BigInt,
+        uploaded_by -> Nullable<BigInt>,
+        checked_revision -> Nullable<BigInt>,
     }
 }
 
@@ -290,6 +292,8 @@ diesel::table! {
         tracking -> Nullable<Text>,
         rare -> Bool,
         donated -> Bool,
+        opened_for -> Nullable<Text>,
+        blocked -> Bool,
     }
 }
 
@@ -462,6 +466,43 @@ diesel::table! {
         is_sound -> Bool,
         reason -> Text,
         findings -> Text,
+    }
+}
+
+diesel::table! {
+    refunds_due (invoice_id) {
+        invoice_id -> BigInt,
+        request_id -> BigInt,
+        amount -> BigInt,
+    }
+}
+
+diesel::table! {
+    outdated_files (file_id) {
+        file_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    vnpay_attempts (id) {
+        id -> BigInt,
+        reference -> Text,
+        invoice_id -> BigInt,
+        amount -> BigInt,
+        state -> Text,
+        number -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    sign_in_clients (user_id, client) {
+        user_id -> BigInt,
+        client -> Text,
+        known -> Bool,
+        failures -> Integer,
+        locked_until -> BigInt,
+        seen_at -> BigInt,
     }
 }
 

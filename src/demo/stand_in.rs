@@ -7,7 +7,7 @@ use crate::error::{During, Error, Result};
 use crate::paying::{MAX_AMOUNT, gateways};
 use crate::payment::vnpay::Parameters;
 use crate::secrets::random_token;
-use crate::validate::whole_number;
+use crate::validate;
 
 /// No bank has the BIN 000000, so a real banking app refuses the demo's codes.
 pub(super) fn settings() -> Result<String> {
@@ -31,7 +31,7 @@ fn serial() -> Result<u32> {
 pub fn transfer(archive: &Archive, amount: &str, memo: &str) -> Result<()> {
     require_demo(archive)?;
     let bank = archive.config.bank.as_ref().ok_or_else(Error::not_found)?;
-    let amount = whole_number(amount).filter(|amount| (1..=MAX_AMOUNT).contains(amount));
+    let amount = validate::amount(amount).filter(|amount| (1..=MAX_AMOUNT).contains(amount));
     let amount = amount.ok_or_else(|| Error::invalid_field("amount", "whole_amount"))?;
     let id = serial()?;
     let report = json!({

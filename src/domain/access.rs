@@ -1,7 +1,7 @@
 //! The access rule: what the public may know of a record, and who may read it.
 
 use super::named_enum;
-use crate::vietnamese;
+use super::restriction::{self, Field};
 
 named_enum! {
     Level {
@@ -33,23 +33,10 @@ named_enum! {
 }
 
 impl Mode {
-    /// Reads the circular's code or a label for it. Anything that speaks of secrecy is secret.
+    /// Reads the circular's code or a label for it. `None` for what states no mode, or is doubtful.
     pub fn from_description(text: &str) -> Option<Self> {
-        let words = vietnamese::folded_words(text);
-        let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
-        if has(&["3", "mat", "secret"]) {
-            return Some(Self::Secret);
-        }
-        match words.join(" ").as_str() {
-            "1" | "cong khai" | "1 cong khai" | "open" => Some(Self::Open),
-            "2"
-            | "su dung co dieu kien"
-            | "2 su dung co dieu kien"
-            | "co dieu kien"
-            | "han che"
-            | "conditional" => Some(Self::Conditional),
-            _ => None,
-        }
+        let stated = restriction::read(text, Field::Access);
+        stated.mode.filter(|_| !stated.is_doubtful)
     }
 
     pub fn code(self) -> &'static str {
@@ -121,7 +108,7 @@ mod tests {
         for (text, mode) in [
             (" 01 ", Some(Mode::Open)),
             ("CÔNG KHAI", Some(Mode::Open)),
-            ("Không công khai", None),
+            ("Không công khai", Some(Mode::Conditional)),
             ("01, 02", None),
             ("Hạn chế", Some(Mode::Conditional)),
             ("Tuyệt mật", Some(Mode::Secret)),

@@ -152,6 +152,11 @@ impl Description {
         self.0.get(name).map_or(&[], Vec::as_slice)
     }
 
+    /// Of all fields but the mode, known or not.
+    pub(crate) fn values(&self) -> impl Iterator<Item = &String> {
+        self.0.iter().filter(|(name, _)| *name != "mode").flat_map(|(_, values)| values)
+    }
+
     pub fn get(&self, name: &str) -> Option<&str> {
         self.all(name).first().map(String::as_str)
     }

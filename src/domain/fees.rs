@@ -161,9 +161,56 @@ pub fn whole_number(text: &str) -> Option<i64> {
     (grouped && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| digits.parse().ok())?
 }
 
+/// Reads money as people and banks write it: `28.000đ`, `28,000 VND`, `₫28 000`, `28,000.00`,
+/// `28k` or `28 nghìn đồng`. `None` for a part of a đồng, and for another currency.
+pub(crate) fn amount(text: &str) -> Option<i64> {
+    const UNITS: [&str; 4] = ["vnd", "dong", "d", "₫"];
+    const MULTIPLES: [(&str, i64); 5] =
+        [("k", 1000), ("nghin", 1000), ("ngan", 1000), ("trieu", 1_000_000), ("tr", 1_000_000)];
+    let folded = crate::vietnamese::fold(&crate::vietnamese::tidy(text));
+    let text = folded.trim_end_matches(['.', ' ']);
+    let bare = UNITS.iter().find_map(|unit| text.strip_suffix(unit).or(text.strip_prefix(unit)));
+    let bare = bare.unwrap_or(text).trim();
+    if let Some((count, times)) =
+        MULTIPLES.iter().find_map(|(word, times)| Some((bare.strip_suffix(word)?, times)))
+    {
+        // In `1.500k` the mark could be a decimal point.
+        return count.trim().parse::<u32>().ok().map(|count| i64::from(count) * times);
+    }
+    let cents = [".00", ",00", ".0", ",0"].iter().find_map(|cents| bare.strip_suffix(cents));
+    // A mark that already parts the thousands is no decimal point: `20.000.00` lacks a digit.
+    let whole = cents.filter(|whole| {
+        !bare
+            .strip_prefix(whole)
+            .is_some_and(|rest| whole.contains(|mark| mark != '0' && rest.starts_with(mark)))
+    });
+    whole_number(whole.unwrap_or(bare))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_amount_is_read_with_its_unit_and_never_rounded() {
+        for typed in [
+            "28.000đ",
+            "28,000 VNĐ",
+            "28 000 đồng",
+            "₫28,000",
+            "VND 28.000,00",
+            "28k",
+            "28 nghìn đồng",
+            "28\u{202f}000 ₫",
+            "28000.0",
+        ] {
+            assert_eq!(amount(typed), Some(28_000), "{typed}");
+        }
+        assert_eq!(
+            ["28.5", "28,000.50", "$28", "28 USD", "-28đ", "đ", "28.000.00", "1.5k"].map(amount),
+            [None; 8]
+        );
+    }
 
     #[test]
     fn a_decimal_point_is_not_taken_for_a_thousands_mark() {

@@ -47,6 +47,7 @@ macro_rules! row_ids {
 
 row_ids!(UserId, RequestId, ItemId, RoundId, ProofId, InvoiceId, TariffId, NoticeId, JobId, FileId);
 row_ids!(PageId, TopicId, SavedSearchId, DeliveryId, EntryId, PetitionId, DamageId, RunId);
+row_ids!(AttemptId);
 
 /// The id of a fonds, dossier or document.
 #[derive(

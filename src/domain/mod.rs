@@ -9,6 +9,7 @@ pub mod fees;
 pub mod ids;
 pub mod inquiry;
 pub mod people;
+pub(crate) mod restriction;
 mod stored;
 pub mod time;
 pub mod workflow;

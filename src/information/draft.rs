@@ -147,7 +147,7 @@ impl Draft {
         let wording = (
             &draft.introduction,
             &draft.parts,
-            draft.sources.iter().map(|it| it.id).collect::<Vec<_>>(),
+            draft.seen.iter().map(|it| (it.item, &it.files)).collect::<Vec<_>>(),
         );
         draft.fingerprint = sha256_hex(serde_json::to_vec(&wording)?);
         if draft.inquiry.form == Form::Statistics {

@@ -23,7 +23,7 @@ use crate::domain::workflow::ItemState;
 use crate::error::{Error, Kind, Result};
 use crate::requests::priority::Upload;
 use crate::requests::submit::{self, Source, Submission};
-use crate::requests::{Item, Request};
+use crate::requests::{Item, Request, settle};
 use crate::search::{self, Facet, Index, Search};
 use crate::validate::Checks;
 
@@ -161,6 +161,8 @@ pub fn add_source(archive: &Archive, archivist: &User, code: &str, source: &str)
             .values(row)
             .returning(items::id)
             .get_result(tx.conn)?;
-        request.log(tx, Some(archivist.id), "source_added", &[id])
+        request.log(tx, Some(archivist.id), "source_added", &[id])?;
+        // A refund that was due for want of sources is due no more.
+        settle::settle(tx, &request).map(drop)
     })
 }

@@ -24,6 +24,7 @@ use crate::notices::News;
 use crate::pdf;
 use crate::pdf::answer::{Answer, Block};
 use crate::queue::{self, JobKind};
+use crate::requests::settle;
 use crate::storage::Key;
 use crate::tabular::{Cell, Table, XLSX};
 
@@ -276,6 +277,7 @@ pub fn approve(archive: &Archive, archivist: &User, code: &str, fingerprint: &st
         }
         draft.store(tx)?;
         draft.request.log(tx, Some(archivist.id), "answered", &ids)?;
+        settle::settle(tx, &draft.request)?;
         draft.request.tell_reader(tx, News::Answered, &[])
     })
 }

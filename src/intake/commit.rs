@@ -8,8 +8,9 @@ use super::inspect::Inspected;
 use super::{Options, Status, Stop};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
-use crate::catalogue::insert;
 use crate::catalogue::replace::{self, Held};
+use crate::catalogue::{content, insert};
+use crate::copies::outdated;
 use crate::db::Tx;
 use crate::db::schema::packages;
 use crate::error::Result;
@@ -106,6 +107,12 @@ impl Commit<'_> {
             inspected.into_iter().map(Inspected::into_content),
         )?;
         settle::void_authority(tx, &written.others)?;
+        for (id, former) in &written.former_files {
+            // Files that are only added spoil nothing that was made before.
+            if !content::hashes(tx, id)?.starts_with(former) {
+                outdated::bar(tx, id, None)?;
+            }
+        }
         settle::settle_for_records(tx, &written.changed)?;
         let mut detail =
             json!({ "documents": self.hashes.len(), "digest": self.digest, "source": source });

@@ -113,7 +113,11 @@ impl<'a> Importer<'a> {
             Ok(mut package) => {
                 let taken =
                     self.take_in(found.container, &mut package, path, progress, &mut warnings);
-                Report::of(path, &package, taken.map_err(|stop| stop.into_finding(path)))
+                let mut report =
+                    Report::of(path, &package, taken.map_err(|stop| stop.into_finding(path)));
+                report::name_owners(&package, &mut warnings);
+                report::name_owners(&package, &mut report.errors);
+                report
             }
         };
         Report { warnings, ..report }

@@ -5,10 +5,12 @@ use std::path::Path;
 
 use super::sources::{Found, Sources};
 use super::{Report, Status, Stop, staging};
+use crate::domain::access::Mode;
+use crate::domain::description::Description;
 use crate::domain::time::Moment;
 use crate::error::{During, Result};
 use crate::package::writer::{self, Content, Kind, Outgoing, free_name};
-use crate::package::{self, Container, Finding, Package};
+use crate::package::{self, Container, Described, Finding, Package};
 use crate::sandbox::Sandbox;
 
 pub struct Packer<'a> {
@@ -16,6 +18,15 @@ pub struct Packer<'a> {
     pub files: Option<&'a Path>,
     pub out: &'a Path,
     pub now: Moment,
+}
+
+/// An AIP cannot say "withheld", so what the sheet hides is packed as secret.
+fn as_packed(record: &Described) -> Description {
+    let mut description = record.description.clone();
+    if record.is_withheld() {
+        description.set("mode", Mode::Secret.code());
+    }
+    description
 }
 
 impl Packer<'_> {
@@ -71,7 +82,7 @@ impl Packer<'_> {
             }
             documents.push(writer::Document {
                 medium: document.medium,
-                description: document.described.description.clone(),
+                description: as_packed(&document.described),
                 files,
             });
         }
@@ -81,7 +92,7 @@ impl Packer<'_> {
             agent_name: &fonds.name.clone().unwrap_or_else(|| format!("Phông {}", fonds.code)),
             agent_code: &fonds.code,
             created: self.now,
-            description: dossier.description.clone(),
+            description: as_packed(dossier),
             schemas: None,
             documents,
         };

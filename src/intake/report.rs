@@ -1,15 +1,16 @@
 //! What became of a package.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::domain::access::Mode;
+use crate::domain::ids::RecordId;
 use crate::domain::named_enum;
 use crate::error::{Error, Result};
 use crate::i18n::Language;
-use crate::package::{Finding, Package};
+use crate::package::{Described, Document, Finding, Package};
 
 named_enum! {
     Status {
@@ -36,6 +37,55 @@ pub struct Report<T = String> {
     pub modes: BTreeMap<Mode, usize>,
     pub warnings: Vec<T>,
     pub errors: Vec<T>,
+    /// `None` if the package could not be read, and once the report is put into words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(skip)]
+    pub scope: Option<Scope>,
+}
+
+/// The records that a report is about, so that it can obey the access rule when it is read.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Scope {
+    pub(super) fonds: RecordId,
+    pub(super) records: Vec<RecordId>,
+    /// Those that the package itself makes secret or withholds.
+    pub(super) closed: Vec<RecordId>,
+}
+
+/// The value by which a finding about a file names that file's record.
+pub(super) const OWNER: &str = "record";
+
+impl Scope {
+    fn of(package: &Package) -> Self {
+        let id = |it: &Described| RecordId::of_code(&it.code);
+        let is_closed = |it: &Described| it.mode == Some(Mode::Secret) || it.is_withheld();
+        let in_closed = |document: &&Document| {
+            document.dossier.and_then(|at| package.dossiers.get(at)).is_some_and(is_closed)
+        };
+        let inside = package.documents.iter().filter(in_closed).map(|it| &it.described);
+        Self {
+            fonds: RecordId::of_code(&package.fonds.code),
+            records: package.records().map(id).collect(),
+            closed: package.records().filter(|it| is_closed(it)).chain(inside).map(id).collect(),
+        }
+    }
+}
+
+/// Notes whose file each finding is about. Of a file that several documents share, none is named.
+pub(super) fn name_owners(package: &Package, findings: &mut [Finding]) {
+    let mut owners = HashMap::new();
+    for document in &package.documents {
+        for file in &document.files {
+            owners
+                .entry(file.path.as_str())
+                .and_modify(|it| *it = None)
+                .or_insert(Some(&document.described.code));
+        }
+    }
+    for finding in findings {
+        let owner = owners.get(finding.place.name.as_str()).copied().flatten();
+        finding.values.extend(owner.map(|code| (OWNER.to_owned(), RecordId::of_code(code).0)));
+    }
 }
 
 impl Report<Finding> {
@@ -51,6 +101,7 @@ impl Report<Finding> {
             modes,
             warnings: Vec::new(),
             errors,
+            scope: None,
         }
     }
 
@@ -61,8 +112,10 @@ impl Report<Finding> {
     ) -> Self {
         let (mut report, top) = (Self::refused(path, Vec::new()), package.tops().next());
         report.code = top.map(|top| top.code.clone());
-        report.title =
-            top.filter(|top| top.mode != Some(Mode::Secret)).map(|top| top.title.clone());
+        report.scope = Some(Scope::of(package));
+        report.title = top
+            .filter(|top| top.mode != Some(Mode::Secret) && !top.is_withheld())
+            .map(|top| top.title.clone());
         match outcome {
             Err(error) => report.errors.push(error),
             Ok(outcome) => {
@@ -84,10 +137,23 @@ impl Report<Finding> {
     }
 
     pub fn worded(self, language: Language) -> Report {
-        let Self { path, code, title, status, replaces, documents, modes, warnings, errors } = self;
+        let Self {
+            path, code, title, status, replaces, documents, modes, warnings, errors, ..
+        } = self;
         let [warnings, errors] =
             [warnings, errors].map(|all| all.iter().map(|it| language.finding(it)).collect());
-        Report { path, code, title, status, replaces, documents, modes, warnings, errors }
+        Report {
+            path,
+            code,
+            title,
+            status,
+            replaces,
+            documents,
+            modes,
+            warnings,
+            errors,
+            scope: None,
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use super::{Described, Document, Finding, Fonds, Place, file_name};
 use crate::domain::access::Mode;
 use crate::domain::codes;
 use crate::domain::description::{Description, MAX_VALUE_CHARS, Medium};
+use crate::domain::restriction::{self, Field, Stated};
 use crate::vietnamese;
 
 const MAX_CODE_CHARS: usize = 200;
@@ -80,19 +81,50 @@ pub fn enter(
     Ok(())
 }
 
-/// The strictest mode stated. One that cannot be understood is conditional, never open.
+/// What to tell staff of a restriction in a text that is not meant for one.
+pub fn remark_finding(stated: Stated, place: Place, text: &str) -> Finding {
+    match stated.mode {
+        Some(Mode::Secret) => Finding::new("stated_secret", place),
+        _ if stated.is_doubtful => Finding::new("stated_doubt", place),
+        _ => Finding::new("stated_conditional", place),
+    }
+    .with("text", text)
+}
+
+/// The mode, made stricter by whatever one of these texts states.
+pub fn restricted_by<'a>(
+    texts: impl Iterator<Item = &'a str>,
+    mode: Option<Mode>,
+    place: &Place,
+    warnings: &mut Vec<Finding>,
+) -> Option<Mode> {
+    let strictest = texts
+        .map(|text| (restriction::read(text, Field::Other), text))
+        .max_by_key(|(stated, _)| stated.mode);
+    let Some((stated, text)) = strictest.filter(|(stated, _)| stated.mode > mode) else {
+        return mode;
+    };
+    warnings.push(remark_finding(stated, place.clone(), text));
+    stated.mode
+}
+
+/// The strictest mode stated in any field. One that cannot be understood is conditional, never open.
 fn stated_mode(
     place: &Place,
     description: &Description,
     warnings: &mut Vec<Finding>,
 ) -> Option<Mode> {
     let read = |text: &String| {
-        Mode::from_description(text).unwrap_or_else(|| {
-            warnings.push(Finding::new("unknown_mode", place.clone()).with("text", text));
-            Mode::Conditional
-        })
+        let stated = restriction::read(text, Field::Access);
+        warnings.extend(
+            stated
+                .is_doubtful
+                .then(|| Finding::new("unknown_mode", place.clone()).with("text", text)),
+        );
+        stated.mode
     };
-    description.all("mode").iter().map(read).max()
+    let mode = description.all("mode").iter().filter_map(read).max();
+    restricted_by(description.values().map(String::as_str), mode, place, warnings)
 }
 
 /// A dossier, or the cover of documents that stand alone.
@@ -159,7 +191,7 @@ pub fn document(
     let mut mode = stated_mode(place, &description, warnings);
     if !is_dossier {
         mode = mode.max(top.mode);
-        for name in ["source", "description", "title"] {
+        for name in ["source", "description", "title", super::WITHHELD] {
             top.description.all(name).iter().for_each(|value| description.add(name, value));
         }
     }

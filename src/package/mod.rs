@@ -27,6 +27,9 @@ pub use self::listing::MAX_PACKAGE_BYTES;
 use crate::domain::access::Mode;
 use crate::domain::description::{Description, Medium};
 
+/// The field that marks a record which its source hides. It is stored, and never shown.
+pub(crate) const WITHHELD: &str = "withheld";
+
 #[derive(Debug, Default)]
 pub struct Package {
     /// The OBJID, or what stands in for it.
@@ -126,6 +129,12 @@ fn has_extension(path: &str, among: &[&str]) -> bool {
 /// With its final slash.
 fn folder_of(path: &str) -> &str {
     path.strip_suffix(file_name(path)).unwrap_or_default()
+}
+
+impl Described {
+    pub(crate) fn is_withheld(&self) -> bool {
+        self.description.get(WITHHELD).is_some()
+    }
 }
 
 impl Role {

@@ -6,13 +6,15 @@
 
 use std::collections::HashMap;
 
-use super::describe::{Codes, code_of_name};
+use super::WITHHELD;
+use super::describe::{self, Codes, code_of_name};
 use super::descriptions::mode_of;
 use super::mets::Agent;
 use super::{ContentFile, Described, Document, Finding, Fonds, Package, Role, has_extension, stem};
 use crate::domain::access::Mode;
 use crate::domain::dates::RecordDate;
 use crate::domain::description::{Description, MAX_VALUE_CHARS, Medium};
+use crate::domain::restriction::{self, Field};
 use crate::vietnamese::tidy;
 
 const RECORDINGS: [&str; 12] =
@@ -30,6 +32,10 @@ pub struct Unit {
     /// A heading of a filing plan, which is no record.
     pub is_heading: bool,
     pub is_picture: bool,
+    /// Its author marked it as not for the public.
+    pub is_withheld: bool,
+    /// Texts that state a restriction, though they are not meant for that.
+    pub remarks: Vec<String>,
     /// The files that its description names.
     pub hrefs: Vec<String>,
     pub files: Vec<ContentFile>,
@@ -84,6 +90,14 @@ impl Unit {
         }
     }
 
+    /// Takes a text that is not kept, in case it states a restriction.
+    pub fn remark(&mut self, text: &str) {
+        if self.remarks.len() < MOST_VALUES && restriction::read(text, Field::Other).mode.is_some()
+        {
+            self.remarks.push(clipped(text));
+        }
+    }
+
     pub fn classify(&mut self, kind: &str) {
         let kind = kind.to_lowercase();
         self.is_picture |= ["photo", "image"].iter().any(|word| kind.contains(word));
@@ -107,6 +121,8 @@ impl Unit {
     /// Takes over the files, parts and restriction of what is no record of its own.
     pub fn absorb(&mut self, other: Self) {
         self.mode = self.mode.max(other.mode);
+        self.is_withheld |= other.is_withheld;
+        self.remarks.extend(other.remarks);
         self.hrefs.extend(other.hrefs);
         self.files.extend(other.files);
         self.children.extend(other.children);
@@ -161,6 +177,7 @@ struct Arranger<'a> {
 struct Above {
     dossier: Option<usize>,
     mode: Option<Mode>,
+    is_withheld: bool,
     series: Vec<String>,
 }
 
@@ -170,13 +187,25 @@ pub fn arrange(
     place: &str,
     warnings: &mut Vec<Finding>,
 ) -> Result<Package, Finding> {
+    root.each(&mut |unit| {
+        let texts = unit
+            .title
+            .iter()
+            .chain(&unit.remarks)
+            .chain(unit.description.values())
+            .map(String::as_str);
+        let name =
+            unit.identifier.as_ref().map_or(place.to_owned(), |own| format!("{place}: {own}"));
+        unit.mode = describe::restricted_by(texts, unit.mode, &name.into(), warnings);
+        warnings.extend(unit.is_withheld.then(|| Finding::new("internal_withheld", place)));
+    });
     let uses_identifiers = matches!(origin, Origin::FindingAid);
     let is_fonds = uses_identifiers || (root.is_fonds && !root.children.is_empty());
     let own_fonds = is_fonds.then(|| {
         let name =
             root.title.clone().or_else(|| root.description.get("organName").map(str::to_owned));
         let description = Some(root.description.clone())
-            .filter(|_| uses_identifiers && root.mode != Some(Mode::Secret));
+            .filter(|_| uses_identifiers && root.mode != Some(Mode::Secret) && !root.is_withheld);
         Fonds { description, ..Fonds::of(name, root.identifier.clone()) }
     });
     let (id, code, fonds) = match origin {
@@ -207,7 +236,7 @@ pub fn arrange(
         root.children.push(Unit { identifier: None, ..root.clone() });
     }
     if is_fonds || root.title.is_none() && root.children.iter().any(|it| !it.children.is_empty()) {
-        let above = Above { mode: root.mode, ..Above::default() };
+        let above = Above { mode: root.mode, is_withheld: root.is_withheld, ..Above::default() };
         arranger.add_all(root.children, &code, &above)?;
     } else {
         arranger.add(root, code, &Above::default())?;
@@ -238,7 +267,11 @@ impl Arranger<'_> {
     }
 
     fn add(&mut self, mut unit: Unit, code: String, above: &Above) -> Result<(), Finding> {
-        let mut below = Above { mode: above.mode.max(unit.mode), ..above.clone() };
+        let mut below = Above {
+            mode: above.mode.max(unit.mode),
+            is_withheld: above.is_withheld || unit.is_withheld,
+            ..above.clone()
+        };
         below.series.extend(unit.title.clone());
         if unit.children.is_empty() {
             return self.add_document(unit, code, above);
@@ -288,6 +321,9 @@ impl Arranger<'_> {
     ) -> Result<Described, Finding> {
         self.codes.claim(&code, self.place)?;
         unit.note("series", &above.series.join(" › "));
+        if above.is_withheld || unit.is_withheld {
+            unit.description.set(WITHHELD, "true");
+        }
         if let Some(identifier) = unit.identifier.take().filter(|it| !code.ends_with(it)) {
             unit.note(identifier_field, &identifier);
         }

@@ -2,21 +2,22 @@
 
 use diesel::prelude::*;
 
-use super::{Target, book, credit};
+use super::{Target, book, credit, duplicates};
 use crate::accounts::User;
 use crate::archive::Archive;
-use crate::billing::invoices;
+use crate::billing::invoices::{self, Invoice};
 use crate::billing::ledger::{self, Account, Entry, EntryKind};
 use crate::db::schema;
 use crate::domain::ids::EntryId;
 use crate::domain::people::Role;
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
-use crate::requests::{Request, settle};
-use crate::validate::{Checks, whole_number};
+use crate::requests::{Request, refunds, settle};
+use crate::validate::{self, Checks};
 
 pub struct Placing<'a> {
-    /// One of [`EntryKind::CLOSING`], or `Reopened` for a dismissal.
+    /// One of [`EntryKind::CLOSING`], `Reopened` for a dismissal, or `Echo` for a transfer that an
+    /// archivist has confirmed on that request.
     pub kind: Option<EntryKind>,
     /// The code of the request or the number of the invoice that it is assigned to.
     pub request: &'a str,
@@ -25,14 +26,15 @@ pub struct Placing<'a> {
 
 pub fn place(archive: &Archive, archivist: &User, id: EntryId, placing: &Placing) -> Result<()> {
     archivist.require(&[Role::Archivist])?;
-    let kind = placing
-        .kind
-        .filter(|kind| EntryKind::CLOSING.contains(kind) || *kind == EntryKind::Reopened);
+    let kind = placing.kind.filter(|kind| {
+        EntryKind::CLOSING.contains(kind) || matches!(kind, EntryKind::Reopened | EntryKind::Echo)
+    });
     let kind = kind.ok_or_else(|| Error::invalid_field("action", "choice"))?;
     let mut checks = Checks::default();
     let reason = checks.line("reason", placing.reason, 500);
     checks.ensure(
-        reason.is_some() || matches!(kind, EntryKind::Assigned | EntryKind::Reopened),
+        reason.is_some()
+            || matches!(kind, EntryKind::Assigned | EntryKind::Reopened | EntryKind::Echo),
         "reason",
         "required",
     );
@@ -56,13 +58,29 @@ pub fn place(archive: &Archive, archivist: &User, id: EntryId, placing: &Placing
             actor_id: Some(archivist.id),
             ..Entry::new(tx, kind, payment.amount)?
         };
-        if kind != EntryKind::Assigned {
+        if !matches!(kind, EntryKind::Assigned | EntryKind::Echo) {
             return book(tx, &entry);
         }
         let target: Option<Target> = super::target(tx, placing.request)?;
         let target = target.ok_or_else(|| Error::invalid_field("request", "unknown"))?;
         Request::open_as(tx, archivist, &[Role::Archivist], &target.request.code)?;
-        credit(tx, &target, entry).map(drop)
+        let mut alike = duplicates::confirmations_like(tx, &payment)?.into_iter();
+        match (kind, alike.find(|it| it.request_id == Some(target.request.id))) {
+            (EntryKind::Echo, None) => Err(Error::invalid_field("request", "not_confirmed")),
+            (EntryKind::Echo, Some(confirmed)) => {
+                book(tx, &Entry { origin_id: Some(confirmed.id), ..entry.clone() })?;
+                let id = Entry::new(tx, kind, payment.amount)?.id;
+                book(
+                    tx,
+                    &Entry { id, kind: EntryKind::Dismissed, memo: target.request.code, ..entry },
+                )
+            }
+            // It could only become credit, and be refunded though it came once.
+            (_, Some(_)) if invoices::unpaid(tx, target.request.id)?.is_empty() => {
+                Err(Error::refused(Kind::Conflict, "maybe_confirmed"))
+            }
+            _ => credit(tx, &target, entry).map(drop),
+        }
     })
 }
 
@@ -77,8 +95,20 @@ pub struct Refund<'a> {
     pub rows_seen: Option<usize>,
 }
 
-/// What has been opened stays open.
+/// What can be read or downloaded stays open. A refund in full cancels a paper copy or a request for
+/// information that still waits.
 pub fn refund(archive: &Archive, archivist: &User, code: &str, refund: &Refund) -> Result<()> {
+    refund_with(archive, archivist, code, refund, false)
+}
+
+/// With `keeps_orders`, what still waits is delivered all the same.
+pub(crate) fn refund_with(
+    archive: &Archive,
+    archivist: &User,
+    code: &str,
+    refund: &Refund,
+    keeps_orders: bool,
+) -> Result<()> {
     archive.db.write(|tx| {
         let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
         let rows = ledger::of_request(tx, request.id)?;
@@ -86,9 +116,14 @@ pub fn refund(archive: &Archive, archivist: &User, code: &str, refund: &Refund) 
             return Err(Error::refused(Kind::Conflict, "ledger_moved_on"));
         }
         let mut checks = Checks::default();
-        let invoice = invoices::of_request(tx, request.id)?
-            .into_iter()
-            .find(|it| it.number == refund.invoice);
+        // With no credit to take it from, a refund is of the one invoice on which it is due.
+        let owed = refunds::due(tx, request.id)?;
+        let is_implied = refund.invoice.is_empty()
+            && owed.len() == 1
+            && ledger::balance(&rows, Account::Credit) == 0;
+        let is_meant =
+            |it: &Invoice| it.number == refund.invoice || (is_implied && owed.contains_key(&it.id));
+        let invoice = invoices::of_request(tx, request.id)?.into_iter().find(is_meant);
         checks.ensure(invoice.is_some() || refund.invoice.is_empty(), "invoice", "unknown");
         let most = match &invoice {
             Some(it) => ledger::balance(
@@ -97,7 +132,9 @@ pub fn refund(archive: &Archive, archivist: &User, code: &str, refund: &Refund) 
             ),
             None => ledger::balance(&rows, Account::Credit),
         };
-        let amount = whole_number(refund.amount).unwrap_or(0);
+        let amount = validate::amount(refund.amount);
+        checks.ensure(amount.is_some(), "amount", "whole_amount");
+        let amount = amount.unwrap_or(0);
         if !(1..=most).contains(&amount) {
             checks.fail("amount", "refund", most);
         }
@@ -119,11 +156,18 @@ pub fn refund(archive: &Archive, archivist: &User, code: &str, refund: &Refund) 
             };
             book(tx, &entry)?;
         }
-        let opened = settle::settle(tx, &request)?;
+        let mut changed = Vec::new();
+        if let Some(invoice) = &invoice {
+            changed = refunds::cancel_refunded(tx, &request, invoice, !keeps_orders)?;
+        }
+        if !changed.is_empty() {
+            request.log(tx, Some(archivist.id), "cancelled", &changed)?;
+        }
+        changed.extend(settle::settle(tx, &request)?);
         request.tell_reader(
             tx,
             if refund.detaches { News::PaymentMoved } else { News::Refunded },
-            &opened,
+            &changed,
         )
     })
 }

@@ -5,8 +5,8 @@ use serde::Deserialize;
 
 use crate::accounts::User;
 use crate::archive::Archive;
-use crate::billing::invoices;
 use crate::billing::ledger::{self, Entry, EntryKind, Method, Outcome};
+use crate::billing::{attempts, invoices};
 use crate::domain::people::Role;
 use crate::error::{Error, Kind, Result};
 use crate::notices::News;
@@ -16,9 +16,19 @@ use crate::requests::{Request, settle};
 pub struct Payment {
     pub method: Method,
     /// What the request's credit leaves to pay, which may be nothing.
+    #[serde(deserialize_with = "number_or_text")]
+    #[schemars(with = "i64")]
     pub amount: i64,
     /// The number of one invoice. Without it, the payment is for all that is due.
     pub invoice: Option<String>,
+}
+
+/// A program may pass on what its user typed, such as `28.000đ`.
+fn number_or_text<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<i64, D::Error> {
+    let value = serde_json::Value::deserialize(deserializer)?;
+    let amount = value.as_i64().or_else(|| crate::validate::amount(value.as_str()?));
+    amount
+        .ok_or_else(|| serde::de::Error::custom(format_args!("{value} is no amount in whole đồng")))
 }
 
 pub fn confirm(archive: &Archive, archivist: &User, code: &str, payment: &Payment) -> Result<()> {
@@ -37,6 +47,9 @@ pub fn confirm(archive: &Archive, archivist: &User, code: &str, payment: &Paymen
         }
         if request.fee_may_fall() {
             return Err(Error::refused(Kind::Conflict, "claim_open"));
+        }
+        if attempts::is_under_review(tx, request.id)? {
+            return Err(Error::refused(Kind::Conflict, "payment_under_review"));
         }
         let credit = ledger::credit(tx, request.id)?;
         let due =

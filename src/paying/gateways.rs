@@ -3,20 +3,21 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::attempts::{self, TIME_TO_PAY};
 use super::{Incoming, MAX_AMOUNT, papers, receive};
 use crate::accounts::User;
+use crate::accounts::throttle::{self, Limit};
 use crate::archive::Archive;
-use crate::billing::invoices;
+use crate::billing::attempts::AttemptState;
 use crate::billing::ledger::Method;
+use crate::billing::{self, invoices};
 use crate::config::Vnpay;
-use crate::domain::time::{MINUTE, Moment};
+use crate::domain::time::Moment;
 use crate::error::{Error, Kind, Result};
 use crate::i18n::Language;
 use crate::payment::memo;
-use crate::payment::vnpay::Parameters;
+use crate::payment::vnpay::{MIN_AMOUNT, Parameters};
 use crate::secrets::{is_same, random_token};
-
-const TIME_TO_PAY: i64 = 15 * MINUTE;
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -25,6 +26,8 @@ struct Transfer {
     transfer_type: String,
     transfer_amount: f64,
     account_number: Option<String>,
+    /// The virtual account, if the money was sent to one.
+    sub_account: Option<String>,
     content: Option<String>,
     transaction_date: Option<String>,
 }
@@ -46,6 +49,8 @@ pub fn sepay(archive: &Archive, authorization: &str, body: &[u8]) -> Result<()> 
     if transfer.transfer_amount.fract() != 0.0 || !(1..=MAX_AMOUNT).contains(&amount) {
         return Err(Error::bad_parameter("transferAmount"));
     }
+    let mut accounts = transfer.account_number.iter().chain(&transfer.sub_account);
+    let is_sound = accounts.any(|number| archive.config.is_own_account(number));
     archive.db.write(|tx| {
         let incoming = Incoming {
             method: Method::Sepay,
@@ -57,7 +62,7 @@ pub fn sepay(archive: &Archive, authorization: &str, body: &[u8]) -> Result<()> 
                 .and_then(Moment::of_day)
                 .unwrap_or(tx.now),
             memo: transfer.content.unwrap_or_default(),
-            is_sound: transfer.account_number.is_some_and(|number| number == bank.account),
+            is_sound,
             actor: None,
         };
         receive(tx, &incoming).map(drop)
@@ -68,8 +73,7 @@ fn settings(archive: &Archive) -> Result<&Vnpay> {
     archive.config.vnpay.as_ref().ok_or_else(Error::not_found)
 }
 
-/// Where to send the reader. The attempt's reference holds the invoice and the amount, so that
-/// nothing is stored until money moves.
+/// Where to send the reader. The attempt is stored, so that its result can be asked for.
 pub fn vnpay_link(
     archive: &Archive,
     user: &User,
@@ -77,10 +81,21 @@ pub fn vnpay_link(
     language: Language,
     client: &str,
 ) -> Result<String> {
-    let (vnpay, now) = (settings(archive)?, archive.db.now());
-    let payable = archive.db.read(|tx| papers::payable(tx, user, code, number))?;
+    let vnpay = settings(archive)?;
     let chance: String = random_token()?.chars().take(12).collect();
-    let time = |moment: Moment| moment.local().strftime("%Y%m%d%H%M%S").to_string();
+    let (payable, attempt) = archive.db.write(|tx| {
+        let payable = papers::payable(tx, user, code, number)?;
+        if !payable.suits_vnpay() {
+            return Err(Error::refused(Kind::Conflict, "below_vnpay_minimum")
+                .with("least", language.money(MIN_AMOUNT)));
+        }
+        throttle::admit(tx, &[&Limit::new(30, format_args!("VNPAY links of {}", user.id))])?;
+        let invoice = invoices::find(tx, number)?.ok_or_else(Error::not_found)?;
+        let reference = format!("{}X{}X{chance}", payable.memo, payable.amount);
+        let attempt = attempts::begin(tx, &reference, invoice.id, payable.amount)?;
+        Ok((payable, attempt))
+    })?;
+    let (now, time) = (attempt.created_at, attempts::time);
     let is_ip = client.parse::<std::net::IpAddr>().is_ok();
     let parameters: Parameters = [
         ("vnp_Version", "2.1.0".to_owned()),
@@ -88,7 +103,7 @@ pub fn vnpay_link(
         ("vnp_TmnCode", vnpay.terminal.clone()),
         ("vnp_Amount", (payable.amount * 100).to_string()),
         ("vnp_CurrCode", "VND".into()),
-        ("vnp_TxnRef", format!("{}X{}X{chance}", payable.memo, payable.amount)),
+        ("vnp_TxnRef", attempt.reference),
         ("vnp_OrderInfo", format!("Nop phi {}", payable.memo)),
         ("vnp_OrderType", "other".into()),
         ("vnp_Locale", if language == Language::English { "en" } else { "vn" }.into()),
@@ -141,20 +156,27 @@ fn record(
         return Ok(WRONG_AMOUNT);
     };
     archive.db.write(|tx| {
-        if invoices::find(tx, &number)?.is_none() {
-            return Ok(UNKNOWN);
-        }
-        let incoming = Incoming {
-            method: Method::Vnpay,
-            reference: format!("vnpay:{}:{amount}", parameters.get("vnp_TxnRef")),
-            amount,
-            paid_at: tx.now,
-            memo: format!("{number} VNPAY {}", parameters.get("vnp_TransactionNo")),
-            is_sound: amount == asked,
-            actor: None,
+        let Some(invoice) = invoices::find(tx, &number)? else { return Ok(UNKNOWN) };
+        // Links that release 0.1.0 gave out were not stored.
+        let reference = parameters.get("vnp_TxnRef");
+        let attempt = match billing::attempts::find(tx, reference)? {
+            Some(attempt) => attempt,
+            None => attempts::begin(tx, reference, invoice.id, asked)?,
         };
-        let is_known = parameters.is_success() && receive(tx, &incoming)?.is_none();
-        Ok(match (incoming.is_sound, is_known) {
+        let state = match () {
+            () if parameters.is_suspect() => AttemptState::Suspect,
+            () if parameters.is_success() => AttemptState::Paid,
+            () => AttemptState::Failed,
+        };
+        let is_known = attempts::conclude(
+            tx,
+            &attempt,
+            state,
+            amount,
+            parameters.get("vnp_TransactionNo"),
+            None,
+        )?;
+        Ok(match (amount == asked, is_known) {
             (false, _) => WRONG_AMOUNT,
             (true, true) => ("02", "Order already confirmed"),
             (true, false) => RECORDED,
@@ -163,13 +185,17 @@ fn record(
 }
 
 /// For the browser's return, which settles nothing: the request's code, and whether the gateway
-/// says that it went well.
+/// says that it has taken the money. If its call has not come by then, it is soon asked.
 pub fn vnpay_return(archive: &Archive, query: &str) -> Result<(String, bool)> {
     let parameters =
         Parameters::verified(query, &settings(archive)?.secret).ok_or_else(Error::not_found)?;
     let (number, _) = attempt(&parameters).ok_or_else(Error::not_found)?;
-    archive.db.read(|tx| {
+    let is_taken = parameters.is_success() || parameters.is_suspect();
+    archive.db.write(|tx| {
         let invoice = invoices::find(tx, &number)?.ok_or_else(Error::not_found)?;
-        Ok((crate::requests::Request::get(tx, invoice.request_id)?.code, parameters.is_success()))
+        if is_taken {
+            attempts::ask_soon(tx, parameters.get("vnp_TxnRef"))?;
+        }
+        Ok((crate::requests::Request::get(tx, invoice.request_id)?.code, is_taken))
     })
 }

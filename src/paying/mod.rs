@@ -1,23 +1,25 @@
 //! Money comes in and goes back (art. 36.2). Every payment is written down once, whatever it opens.
 
+pub(crate) mod attempts;
 pub mod corrections;
 pub mod counter;
+pub(crate) mod duplicates;
 pub mod gateways;
 pub mod overview;
 pub mod papers;
 pub mod statements;
 
-use diesel::prelude::*;
 use serde_json::json;
 
+use self::duplicates::Earlier;
 use crate::accounts;
 use crate::audit::{self, Subject};
 use crate::billing::invoices::{self, Invoice, InvoiceState};
 use crate::billing::ledger::{self, Entry, EntryKind, Method, Outcome};
-use crate::db::{Tx, schema};
-use crate::domain::ids::{EntryId, RequestId, UserId};
+use crate::db::Tx;
+use crate::domain::ids::UserId;
 use crate::domain::people::Role;
-use crate::domain::time::{DAY, Moment};
+use crate::domain::time::Moment;
 use crate::error::Result;
 use crate::notices::{Matter, News};
 use crate::payment::memo;
@@ -27,8 +29,6 @@ use crate::vietnamese::tidy;
 /// Above any fee, and far below what would overflow a sum.
 pub const MAX_AMOUNT: i64 = 100_000_000_000_000;
 const MEMO_CHARS: usize = 500;
-/// A transfer made before a long weekend may be booked after it.
-const BOOKING_DELAY: i64 = 4 * DAY;
 
 /// What a gateway or a statement reports.
 pub struct Incoming {
@@ -65,35 +65,6 @@ fn target(tx: &mut Tx, text: &str) -> Result<Option<Target>> {
     }))
 }
 
-/// The same transfer as another channel reported it.
-fn twin(tx: &mut Tx, incoming: &Incoming, request: Option<RequestId>) -> Result<Option<EntryId>> {
-    use schema::ledger::{amount, id, kind, method, origin_id, paid_at, table};
-    let others = match incoming.method {
-        Method::Sepay => [Method::Statement, Method::Transfer],
-        Method::Statement => [Method::Sepay, Method::Transfer],
-        Method::Counter | Method::Transfer | Method::Vnpay => return Ok(None),
-    };
-    let [earliest, latest] = [-BOOKING_DELAY, BOOKING_DELAY].map(|it| incoming.paid_at.plus(it));
-    let alike = table.filter(amount.eq(incoming.amount)).filter(paid_at.between(earliest, latest));
-    let alike = alike.filter(method.eq_any(others)).filter(kind.ne(EntryKind::Echo)).order(id);
-    let (named, words) = (memo::all_numbers(&incoming.memo), memo::squeeze(&incoming.memo));
-    for entry in alike.load::<Entry>(tx.conn)? {
-        let theirs = memo::squeeze(&entry.memo);
-        let is_same = match entry.method {
-            Some(Method::Transfer) => entry.request_id == request,
-            _ if memo::all_numbers(&entry.memo) != named => false,
-            _ => !named.is_empty() || theirs.contains(&words) || words.contains(&theirs),
-        };
-        let echoes = table.filter(origin_id.eq(entry.id)).filter(kind.eq(EntryKind::Echo));
-        if is_same
-            && echoes.filter(method.eq(incoming.method)).count().get_result::<i64>(tx.conn)? == 0
-        {
-            return Ok(Some(entry.id));
-        }
-    }
-    Ok(None)
-}
-
 /// `None` for a payment that is in the ledger already.
 pub fn receive(tx: &mut Tx, incoming: &Incoming) -> Result<Option<Outcome>> {
     if ledger::is_known(tx, &incoming.reference)? {
@@ -109,13 +80,18 @@ pub fn receive(tx: &mut Tx, incoming: &Incoming) -> Result<Option<Outcome>> {
     };
     // What was paid before the request was sent is not for it, or its date was misread.
     let is_in_time = |it: &Target| incoming.paid_at >= it.request.created_at.start_of_day();
-    let target = target(tx, &entry.memo)?.filter(|it| incoming.is_sound && is_in_time(it));
-    if let Some(origin) = twin(tx, incoming, target.as_ref().map(|it| it.request.id))? {
-        let echo = Entry { kind: EntryKind::Echo, origin_id: Some(origin), ..entry };
-        return ledger::add(tx, &echo).map(|()| None);
-    }
-    if let Some(target) = target {
-        return credit(tx, &target, entry).map(Some);
+    let target = target(tx, &entry.memo)?.filter(is_in_time);
+    match duplicates::earlier(tx, &entry, target.as_ref())? {
+        Earlier::Same(origin) => {
+            let echo = Entry { kind: EntryKind::Echo, origin_id: Some(origin), ..entry };
+            return ledger::add(tx, &echo).map(|()| None);
+        }
+        Earlier::Doubtful => {}
+        Earlier::None => {
+            if let Some(target) = target.filter(|_| incoming.is_sound) {
+                return credit(tx, &target, entry).map(Some);
+            }
+        }
     }
     let entry = Entry { kind: EntryKind::Unmatched, outcome: Some(Outcome::Unmatched), ..entry };
     book(tx, &entry)?;

@@ -4,16 +4,20 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::duplicates;
 use crate::accounts::{self, User};
-use crate::billing::invoices;
 use crate::billing::ledger::{self, Entry};
+use crate::billing::{attempts, invoices};
 use crate::db::{Listing, Paging, Tx, schema};
+use crate::domain::ids::AttemptId;
 use crate::domain::people::Role;
+use crate::domain::time::Moment;
 use crate::error::Result;
-use crate::requests::Request;
+use crate::requests::{Request, refunds};
 
 /// Of each kind, the oldest.
 const MOST_SHOWN: usize = 50;
+const MOST_LOOKALIKES: usize = 10;
 
 #[derive(Debug, Serialize, JsonSchema)]
 #[schemars(rename = "LedgerRow")]
@@ -34,17 +38,92 @@ pub struct Held {
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
+pub struct RefundDue {
+    pub request: String,
+    pub reader: String,
+    pub amount: i64,
+}
+
+/// A payment that VNPAY has taken and suspects.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Suspect {
+    pub id: AttemptId,
+    pub request: String,
+    pub amount: i64,
+    /// By these two it is found in VNPAY's merchant portal.
+    pub reference: String,
+    pub number: String,
+    pub created_at: Moment,
+}
+
+/// An unmatched payment may be the transfer that an archivist confirmed on this request.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Lookalike {
+    pub entry: crate::domain::ids::EntryId,
+    pub request: String,
+    pub confirmed_at: Moment,
+}
+
+#[derive(Debug, Serialize, JsonSchema)]
 #[schemars(rename = "Payments")]
 pub struct Overview {
     pub unmatched: Listing<Entry>,
+    pub maybe_confirmed: Vec<Lookalike>,
     pub held: Listing<Held>,
+    pub refunds_due: Listing<RefundDue>,
+    pub suspect: Vec<Suspect>,
     /// Newest first.
     pub ledger: Listing<Row>,
 }
 
 /// How many payments wait for staff.
 pub fn count(tx: &mut Tx) -> Result<usize> {
-    Ok(ledger::open_unmatched(tx)?.len() + ledger::holding_credit(tx)?.len())
+    let owed = refunds::all_due(tx)?.len() + attempts::under_review(tx)?.len();
+    Ok(ledger::open_unmatched(tx)?.len() + ledger::holding_credit(tx)?.len() + owed)
+}
+
+fn refunds_due(tx: &mut Tx) -> Result<Listing<RefundDue>> {
+    let (all, mut entries) = (refunds::all_due(tx)?, Vec::new());
+    for (id, amount) in all.iter().take(MOST_SHOWN) {
+        let request = Request::get(tx, *id)?;
+        let reader = accounts::get(tx, request.reader_id)?.name;
+        entries.push(RefundDue { request: request.code, reader, amount: *amount });
+    }
+    Ok(Listing { total: all.len() as i64, entries })
+}
+
+fn suspect(tx: &mut Tx) -> Result<Vec<Suspect>> {
+    let mut all = Vec::new();
+    for (attempts::Attempt { id, amount, reference, number, created_at, .. }, request) in
+        attempts::under_review(tx)?
+    {
+        all.push(Suspect {
+            id,
+            request: Request::get(tx, request)?.code,
+            amount,
+            reference,
+            number,
+            created_at,
+        });
+    }
+    Ok(all)
+}
+
+fn lookalikes(tx: &mut Tx, unmatched: &[Entry]) -> Result<Vec<Lookalike>> {
+    let mut all = Vec::new();
+    for entry in unmatched.iter().take(MOST_SHOWN) {
+        for confirmed in
+            duplicates::confirmations_like(tx, entry)?.into_iter().take(MOST_LOOKALIKES)
+        {
+            let Some(request) = confirmed.request_id else { continue };
+            all.push(Lookalike {
+                entry: entry.id,
+                request: Request::get(tx, request)?.code,
+                confirmed_at: confirmed.at,
+            });
+        }
+    }
+    Ok(all)
 }
 
 pub fn row(tx: &mut Tx, entry: Entry) -> Result<Row> {
@@ -72,6 +151,9 @@ pub fn show(tx: &mut Tx, archivist: &User, paging: Paging) -> Result<Overview> {
     let newest = schema::ledger::table.order(schema::ledger::id.desc());
     let page: Vec<Entry> = newest.limit(paging.limit()).offset(paging.offset()).load(tx.conn)?;
     Ok(Overview {
+        maybe_confirmed: lookalikes(tx, &unmatched)?,
+        refunds_due: refunds_due(tx)?,
+        suspect: suspect(tx)?,
         unmatched: Listing {
             total: unmatched.len() as i64,
             entries: unmatched.into_iter().take(MOST_SHOWN).collect(),

@@ -23,12 +23,17 @@ pub struct Payable {
 
 impl Payable {
     pub fn of(request: &RequestView, invoice: &InvoiceView) -> Option<Self> {
-        let is_open = invoice.left_to_pay > 0 && !request.fee_may_fall;
+        let is_open =
+            invoice.left_to_pay > 0 && !request.fee_may_fall && !request.payment_under_review;
         is_open.then(|| Self {
             amount: invoice.left_to_pay,
             memo: invoice.memo.clone(),
             due_at: invoice.due_at,
         })
+    }
+
+    pub fn suits_vnpay(&self) -> bool {
+        self.amount >= crate::payment::vnpay::MIN_AMOUNT
     }
 
     fn payload(&self, Bank { bin, account, .. }: &Bank) -> String {
@@ -41,13 +46,24 @@ fn invoice<'a>(request: &'a RequestView, number: &str) -> Result<&'a InvoiceView
 }
 
 pub fn payable(tx: &mut Tx, user: &User, code: &str, number: &str) -> Result<Payable> {
-    let request = view::show(tx, user, code)?;
-    Payable::of(&request, invoice(&request, number)?)
-        .ok_or_else(|| Error::refused(Kind::Conflict, "nothing_due"))
+    payable_in(&view::show(tx, user, code)?, number)
+}
+
+fn payable_in(request: &RequestView, number: &str) -> Result<Payable> {
+    Payable::of(request, invoice(request, number)?).ok_or_else(|| {
+        match request.payment_under_review {
+            true => Error::refused(Kind::Conflict, "payment_under_review"),
+            false => Error::refused(Kind::Conflict, "nothing_due"),
+        }
+    })
+}
+
+fn show(archive: &Archive, user: &User, code: &str) -> Result<RequestView> {
+    Ok(archive.db.read(|tx| view::show(tx, user, code))?.with_memo_prefix(&archive.config))
 }
 
 pub fn qr_image(archive: &Archive, user: &User, code: &str, number: &str) -> Result<Vec<u8>> {
-    let payable = archive.db.read(|tx| payable(tx, user, code, number))?;
+    let payable = payable_in(&show(archive, user, code)?, number)?;
     let bank = archive.config.bank.as_ref().ok_or_else(Error::not_found)?;
     Ok(Qr::new(&payable.payload(bank))?.png()?)
 }
@@ -93,7 +109,7 @@ fn write(bill: &Bill) -> Result<Vec<u8>> {
 }
 
 pub fn notice(archive: &Archive, user: &User, code: &str, number: &str) -> Result<Vec<u8>> {
-    let request = archive.db.read(|tx| view::show(tx, user, code))?;
+    let request = show(archive, user, code)?;
     let (invoice, config) = (invoice(&request, number)?, &archive.config);
     let mut bill = bill(archive, &request, invoice);
     if invoice.state == InvoiceState::Unpaid {
@@ -121,7 +137,7 @@ pub fn receipt(
     code: &str,
     number: &str,
 ) -> Result<(String, Vec<u8>)> {
-    let request = archive.db.read(|tx| view::show(tx, user, code))?;
+    let request = show(archive, user, code)?;
     let invoice = invoice(&request, number)?;
     let receipt = invoice.receipt.as_ref().ok_or_else(Error::not_found)?;
     let mut bill = Bill {

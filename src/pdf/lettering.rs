@@ -105,8 +105,9 @@ fn embed(
     let name =
         Object::Name(format!("{tag}+{}", own_name.as_deref().unwrap_or("Serif")).into_bytes());
 
-    // The subset's glyphs are numbered from 0 without gaps, and PDF/A-1 wants a bit for each.
-    let count = usize::from(glyphs.num_gids());
+    // The subset's glyphs are numbered from 0 without gaps, and PDF/A wants a bit for each. The
+    // subsetter adds the parts that accented letters are made of, so only the subset knows how many.
+    let count = usize::from(Face::parse(&subset, 0).map_err(unusable)?.number_of_glyphs());
     let present: Vec<u8> =
         (0..count).step_by(8).map(|first| (0xff00_u16 >> (count - first).min(8)) as u8).collect();
     let area = face.global_bounding_box();

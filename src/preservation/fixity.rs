@@ -9,6 +9,7 @@ use crate::billing::ledger;
 use crate::db::{Tx, counters};
 use crate::domain::time::DAY;
 use crate::error::{Error, Result};
+use crate::paying;
 use crate::queue::Closing;
 use crate::storage::Key;
 use crate::{audit, damage};
@@ -84,7 +85,15 @@ pub(super) fn check_everything(archive: &Archive) -> Result<Findings> {
 /// Every file, the audit chain and the ledger.
 pub fn check(archive: &Archive, operator: &str) -> Result<Findings> {
     let begun = Run::begin(archive, RunKind::Check, Some(operator));
-    let run = Run { is_full: true, findings: check_everything(archive)?, ..begun };
+    let mut findings = check_everything(archive)?;
+    for entry in archive.db.write(paying::duplicates::recover)? {
+        let (amount, row) = (entry.amount, entry.id);
+        let fault = format!(
+            "{amount} đồng was taken for a repeated report and paid nothing: an archivist must place ledger row {row} under Payments"
+        );
+        findings.fail(Part::Ledger, Lapse::Other(fault));
+    }
+    let run = Run { is_full: true, findings, ..begun };
     archive.db.write(|tx| run.log(tx)).map(|()| run.findings)
 }
 

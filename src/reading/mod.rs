@@ -58,7 +58,13 @@ fn permit(item: &Item, party: Party, ground: Ground) -> Result<()> {
             return Ok(());
         }
         (Ground::Read, _) if item.kind != RequestKind::Read => "forbidden",
-        (Ground::Read, _) if party == Party::Owner && item.is_granted() => return Ok(()),
+        (Ground::Read, _) if party == Party::Owner && item.is_granted() => {
+            // Without pages there is nothing to keep back, and the caller says so.
+            if item.shows_pages() || item.record.pages == 0 {
+                return Ok(());
+            }
+            "approved_on_site"
+        }
         (Ground::Preview, _) => "not_deciding",
         _ if party != Party::Owner => "forbidden",
         _ if item.is_suspended() => "access_suspended",

@@ -23,11 +23,12 @@ impl Group {
             Self::Requests => {
                 "submitted proof_added priority_accepted priority_rejected donated claimed released message_sent
                 letter_recorded approved refused referred opened copied revoked ready served cancelled ended
-                source_added draft_edited answered"
+                source_added draft_edited answered claim_changed login_changed copy_barred"
             }
             Self::Money => {
                 "invoiced voided paid money_received money_unmatched money_assigned money_returned money_dismissed
-                money_reopened money_detached money_reversed money_refunded statement_imported tariff_added"
+                money_reopened money_detached money_reversed money_refunded statement_imported tariff_added
+                 money_echo vnpay_reviewed"
             }
             Self::Holdings => {
                 "imported delivery_uploaded delivery_confirmed delivery_discarded described access_changed

@@ -4,8 +4,10 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::version::Seen;
+
 use super::letters::Letter;
-use super::{Request, RequestKind, settle};
+use super::{Item, Request, RequestKind, settle};
 use crate::accounts::{self, User};
 use crate::archive::Archive;
 use crate::billing::tariffs;
@@ -72,8 +74,19 @@ pub struct Round {
 }
 
 pub fn decide(archive: &Archive, user: &User, code: &str, round: &Round) -> Result<()> {
+    decide_as_seen(archive, user, code, round, &Seen::default())
+}
+
+pub(crate) fn decide_as_seen(
+    archive: &Archive,
+    user: &User,
+    code: &str,
+    round: &Round,
+    seen: &Seen,
+) -> Result<()> {
     archive.db.write(|tx| {
         let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
+        seen.require(|| request.version(tx))?;
         apply(tx, user, &request, party, round, None)
     })
 }
@@ -81,11 +94,21 @@ pub fn decide(archive: &Archive, user: &User, code: &str, round: &Round) -> Resu
 /// Approves, in several requests at once, every item that is this person's to approve. Returns how
 /// many there were.
 pub fn approve_all(archive: &Archive, user: &User, codes: &[String]) -> Result<usize> {
+    approve_all_as_seen(archive, user, codes, |_| Seen::default())
+}
+
+pub(crate) fn approve_all_as_seen(
+    archive: &Archive,
+    user: &User,
+    codes: &[String],
+    seen: impl Fn(&str) -> Seen,
+) -> Result<usize> {
     user.require(DECIDERS)?;
     archive.db.write(|tx| {
         let mut approved = 0;
         for code in codes {
             let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
+            seen(code).require(|| request.version(tx))?;
             let items = request.items(tx)?.into_iter();
             let ready = items.filter(|item| item.check(Action::Approve, party).is_ok());
             let decisions: Vec<_> = ready
@@ -114,6 +137,12 @@ pub fn approve_all(archive: &Archive, user: &User, codes: &[String]) -> Result<u
             Ok(approved)
         }
     })
+}
+
+/// Reading is approved for the record as it is on that day: online if it has pages, else at the archive.
+fn is_on_site(item: &Item) -> bool {
+    let has_pages_only = item.kind == RequestKind::Read && item.record.seconds == 0;
+    if has_pages_only { item.record.pages == 0 } else { item.on_site }
 }
 
 pub(super) fn apply(
@@ -204,6 +233,7 @@ pub(super) fn apply(
             items::rare.eq(rare.contains(&item.record.id)),
             items::by_authority.eq(party == Party::Authority),
             items::expires_at.eq(approved.then_some(expires_at)),
+            items::on_site.eq(is_on_site(item)),
         ))
         .execute(tx.conn)?;
         if approved && request.kind == RequestKind::Read {

@@ -23,6 +23,7 @@ use crate::domain::time::Moment;
 use crate::domain::workflow::ItemState;
 use crate::error::{Error, Result};
 use crate::payment::memo;
+use crate::version::Seen;
 
 named_enum! {
     Queue {
@@ -100,6 +101,10 @@ pub struct Entry {
     pub claimed_by: Option<String>,
     /// Whether the last message is the reader's; `None` without messages.
     pub reader_wrote: Option<bool>,
+    /// To send back with a decision.
+    pub version: String,
+    /// Staff have changed how the reader signs in since the request was sent.
+    pub login_changed: bool,
 }
 
 struct Tally {
@@ -253,12 +258,18 @@ pub fn list(
             .iter()
             .any(|it| it.state == ItemState::Pending && it.is_paper() && it.record.pages == 0);
         let is_colleagues = claimant.as_ref().is_some_and(|holder| holder.id != user.id);
+        let login_changed = request.login_changes(tx)? > 0;
         entries.push(Entry {
             reader: accounts::get(tx, request.reader_id)?.name,
             title: first.map(|item| item.record.title.clone()),
             opinion: first.and_then(|item| item.opinion.clone()),
-            is_routine: queue == Queue::Referred
-                || (tally.open > 0 && !claim && !lacks_count && !is_colleagues),
+            version: request.version(tx)?,
+            login_changed,
+            is_routine: if queue == Queue::Referred {
+                !login_changed
+            } else {
+                tally.open > 0 && !claim && !lacks_count && !is_colleagues
+            },
             claim,
             open: tally.open,
             conditional: tally.conditional,
@@ -280,8 +291,19 @@ pub fn list(
 
 /// While an archivist has claimed a request, no other decides it; any can take it over or free it.
 pub fn claim(archive: &Archive, archivist: &User, code: &str, claims: bool) -> Result<()> {
+    claim_as_seen(archive, archivist, code, claims, &Seen::default())
+}
+
+pub(crate) fn claim_as_seen(
+    archive: &Archive,
+    archivist: &User,
+    code: &str,
+    claims: bool,
+    seen: &Seen,
+) -> Result<()> {
     archive.db.write(|tx| {
         let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
+        seen.require(|| request.version(tx))?;
         diesel::update(requests::table.find(request.id))
             .set(requests::claimed_by.eq(claims.then_some(archivist.id)))
             .execute(tx.conn)?;

@@ -1,14 +1,13 @@
 //! Writes down the end of reading periods and tells the readers. Access itself ends without this:
 //! every check looks at the clock.
 
-use diesel::dsl::{exists, select};
 use diesel::prelude::*;
 
-use super::{Request, settle};
+use super::{Request, refunds, settle};
 use crate::archive::Archive;
 use crate::db::Tx;
 use crate::db::schema::{items, made_files};
-use crate::domain::ids::{ItemId, RequestId};
+use crate::domain::ids::{FileId, ItemId, RequestId};
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
 use crate::error::Result;
@@ -48,15 +47,18 @@ fn end_in(tx: &mut Tx, id: RequestId) -> Result<usize> {
     let ids: Vec<ItemId> = overdue.iter().map(|(item, ..)| *item).collect();
     let request = Request::get(tx, id)?;
     request.log(tx, None, "ended", &ids)?;
-    settle::settle(tx, &request)?;
     let (mut ended, mut unmade) = (Vec::new(), Vec::new());
     for mut item in request.items(tx)?.into_iter().filter(|item| ids.contains(&item.id)) {
         let made = made_files::table
             .filter(made_files::item_id.eq(item.id))
             .filter(made_files::round_id.nullable().eq(item.round_id));
+        let made: Vec<FileId> = made.select(made_files::id).load(tx.conn)?;
+        let outdated = refunds::outdated_among(tx, made.iter().copied())?;
+
         if item.state != ItemState::Expired
             || !item.needs_files()
-            || select(exists(made)).get_result(tx.conn)?
+            || !item.has_content()
+            || made.iter().any(|file| !outdated.contains(file))
         {
             ended.push(item.id);
             continue;
@@ -67,6 +69,7 @@ fn end_in(tx: &mut Tx, id: RequestId) -> Result<usize> {
         diesel::update(items::table.find(item.id)).set(undecided).execute(tx.conn)?;
         unmade.push(item.id);
     }
+    settle::settle(tx, &request)?;
     if !ended.is_empty() {
         request.tell_reader(tx, News::Ended, &ended)?;
     }

@@ -15,6 +15,7 @@ use crate::error::{Error, Kind, Result};
 use crate::notices::News;
 use crate::queue::{self, JobKind};
 use crate::validate::Checks;
+use crate::version::Seen;
 
 /// Cancels the named items or, with `None`, all that are undecided or unpaid.
 pub fn cancel(archive: &Archive, reader: &User, code: &str, ids: Option<&[ItemId]>) -> Result<()> {
@@ -56,8 +57,19 @@ pub fn record_hand_over(
     code: &str,
     hand_over: &HandOver,
 ) -> Result<()> {
+    record_hand_over_as_seen(archive, archivist, code, hand_over, &Seen::default())
+}
+
+pub(crate) fn record_hand_over_as_seen(
+    archive: &Archive,
+    archivist: &User,
+    code: &str,
+    hand_over: &HandOver,
+    seen: &Seen,
+) -> Result<()> {
     archive.db.write(|tx| {
         let (request, party) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
+        seen.require(|| request.version(tx))?;
         let mut checks = Checks::default();
         let tracking = checks.line("tracking", &hand_over.tracking, 200);
         checks.finish()?;

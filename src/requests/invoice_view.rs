@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::Request;
+use super::{Request, refunds};
 use crate::billing::invoices::{self, Invoice, InvoiceState};
 use crate::billing::ledger::{self, Account, Entry, EntryKind};
 use crate::catalogue;
@@ -29,6 +29,8 @@ pub struct InvoiceView {
     /// The words of a transfer that pays it.
     pub memo: String,
     pub receipt: Option<Receipt>,
+    /// What the archive owes back of it.
+    pub refund_due: i64,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -79,11 +81,13 @@ pub(super) fn of(tx: &mut Tx, request: &Request, ledger: &[Entry]) -> Result<Vec
         tx,
         all.iter().flat_map(|invoice| &invoice.lines.0).map(|line| &line.charge.record),
     )?;
+    let owed = refunds::due(tx, request.id)?;
     let views = all.into_iter().map(|invoice| InvoiceView {
         state: invoice.state_at(tx.now),
         left_to_pay: invoices::left_to_pay(&unpaid, credit, invoice.id),
         memo: memo::squeeze(&invoice.number),
         receipt: receipt(&invoice, ledger),
+        refund_due: owed.get(&invoice.id).copied().unwrap_or(0),
         lines: (invoice.lines.0.iter())
             .map(|line| LineView {
                 title: records.get(&line.charge.record).map(|record| record.title.clone()),

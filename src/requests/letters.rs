@@ -19,6 +19,7 @@ use crate::domain::workflow::Party;
 use crate::error::Result;
 use crate::notices::News;
 use crate::validate::Checks;
+use crate::version::Seen;
 
 #[derive(Debug, Serialize, JsonSchema)]
 #[schemars(rename = "OfficialLetter")]
@@ -38,8 +39,19 @@ pub struct Recording<'a> {
 }
 
 pub fn record(archive: &Archive, archivist: &User, code: &str, form: &Recording) -> Result<()> {
+    record_as_seen(archive, archivist, code, form, &Seen::default())
+}
+
+pub(crate) fn record_as_seen(
+    archive: &Archive,
+    archivist: &User,
+    code: &str,
+    form: &Recording,
+    seen: &Seen,
+) -> Result<()> {
     let decide = |tx: &mut Tx| {
         let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
+        seen.require(|| request.version(tx))?;
         let mut checks = Checks::default();
         let number = checks.required_line("letter_number", form.number, 60);
         let days = request.created_at.start_of_day()..=tx.now;

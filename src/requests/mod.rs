@@ -1,15 +1,18 @@
 //! Requests to read records or get copies (art. 35-39), from the basket to the end of their period.
 
 pub mod basket;
+mod charges;
 pub mod conversation;
 pub mod decide;
 pub mod desk;
 pub mod expire;
 pub mod follow_up;
+pub(crate) mod grants;
 pub mod invoice_view;
 pub mod letters;
 pub mod order;
 pub mod priority;
+pub(crate) mod refunds;
 pub mod reminders;
 pub mod settle;
 pub mod submit;
@@ -25,8 +28,10 @@ use crate::accounts::{self, User};
 use crate::audit::{self, Subject};
 use crate::catalogue::{Record, is_visible};
 use crate::db::Tx;
-use crate::db::schema::{items, records, requests, rounds};
+use crate::db::schema::{files, items, records, requests, rounds};
+use crate::domain::access::Access;
 use crate::domain::copies::{CopyType, Delivery, parse_pages};
+use crate::domain::fees::Charge;
 use crate::domain::ids::{ItemId, RecordId, RequestId, RoundId, UserId};
 use crate::domain::inquiry::Inquiry;
 use crate::domain::named_enum;
@@ -35,6 +40,7 @@ use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, Denial, ItemState, Party};
 use crate::error::{Error, Kind, Result};
 use crate::notices::{self, Matter, News};
+use crate::version;
 
 named_enum! {
     RequestKind {
@@ -88,6 +94,10 @@ pub struct Item {
     /// On the day of approval.
     pub rare: bool,
     pub donated: bool,
+    /// See [`opened_for`](Self::opened_for).
+    opened_for: Option<String>,
+    /// Its reader could not use it when this was last looked at within its period.
+    blocked: bool,
     #[diesel(select_expression = requests::copy_type)]
     pub copy_type: Option<CopyType>,
     #[diesel(select_expression = requests::kind)]
@@ -118,16 +128,41 @@ impl Item {
         self.copy_type == Some(CopyType::Paper)
     }
 
+    /// The charges that it had when it was last opened. There are none for what had nothing to
+    /// show, or was covered by another request. `None` if that is not known.
+    fn opened_for(&self) -> Option<Vec<Charge>> {
+        serde_json::from_str(self.opened_for.as_deref()?).ok()
+    }
+
+    /// What was approved for use at the archive stays so when scans arrive. Only the attachments
+    /// of a recording that cannot be played here are shown.
+    pub(crate) fn shows_pages(&self) -> bool {
+        let is_paid_recording =
+            self.record.seconds > 0 && self.opened_for().is_none_or(|charges| !charges.is_empty());
+        !self.on_site || is_paid_recording
+    }
+
+    /// False once a corrected package has taken away what was ordered.
+    pub(crate) fn has_content(&self) -> bool {
+        let has_pages = self.record.seconds > 0 || !self.ordered_pages().is_empty();
+        match self.copy_type {
+            _ if self.is_source() => true,
+            Some(CopyType::Dip) => self.record.digitised,
+            Some(CopyType::Paper) => has_pages || self.record.pages == 0,
+            _ => has_pages || self.on_site,
+        }
+    }
+
     /// A recording that is read online.
     pub fn plays(&self) -> bool {
         self.kind == RequestKind::Read && self.record.seconds > 0 && !self.on_site
     }
 
-    /// From 1, in order.
+    /// From 1, in order. Ordered pages that a corrected file no longer has are left out.
     pub fn ordered_pages(&self) -> BTreeSet<i32> {
-        let chosen =
-            self.page_range.as_deref().and_then(|range| parse_pages(range, self.record.pages));
-        chosen.unwrap_or_else(|| (1..=self.record.pages).collect())
+        let Some(range) = &self.page_range else { return (1..=self.record.pages).collect() };
+        let ordered = parse_pages(range, i32::MAX).unwrap_or_default();
+        ordered.into_iter().filter(|page| *page <= self.record.pages).collect()
     }
 
     /// Whether the portal makes files for it once it is paid.
@@ -165,6 +200,14 @@ impl Item {
             .execute(tx.conn)?;
         Ok(())
     }
+}
+
+/// A period ends by the clock, whether or not the sweep has written that down.
+fn at_present(tx: &Tx, mut items: Vec<Item>) -> Vec<Item> {
+    for item in &mut items {
+        item.state = item.state.at(tx.now, item.expires_at);
+    }
+    items
 }
 
 impl Request {
@@ -229,30 +272,61 @@ impl Request {
         }
     }
 
-    fn load_items(&self, tx: &mut Tx, only: Option<&RecordId>) -> Result<Vec<Item>> {
+    /// Hidden records too, so nothing of these may be shown.
+    fn all_items(&self, tx: &mut Tx) -> Result<Vec<Item>> {
         let rows = items::table
             .inner_join(records::table)
             .inner_join(requests::table)
-            .filter(items::request_id.eq(self.id))
-            .filter(is_visible());
-        let rows = rows.select(Item::as_select());
-        let mut found: Vec<Item> = match only {
-            Some(record) => rows.filter(items::record_id.eq(record)).load(tx.conn)?,
-            None => rows.order(items::id).load(tx.conn)?,
-        };
-        for item in &mut found {
-            item.state = item.state.at(tx.now, item.expires_at);
-        }
-        Ok(found)
+            .filter(items::request_id.eq(self.id));
+        let found = rows.order(items::id).select(Item::as_select()).load(tx.conn)?;
+        Ok(at_present(tx, found))
     }
 
     /// The items whose records are not hidden. The others are as if never asked for.
     pub fn items(&self, tx: &mut Tx) -> Result<Vec<Item>> {
-        self.load_items(tx, None)
+        let mut items = self.all_items(tx)?;
+        items.retain(|item| item.record.access != Access::Hidden);
+        Ok(items)
+    }
+
+    /// How often staff have changed how its reader signs in.
+    fn login_changes(&self, tx: &mut Tx) -> Result<usize> {
+        Ok(audit::about(tx, Subject::Request(self.id), &["login_changed"])?.len())
+    }
+
+    /// Of all that a decision rests on: the claim and its papers, who holds the request and the
+    /// account, which items wait for whom, and their files.
+    pub(crate) fn version(&self, tx: &mut Tx) -> Result<String> {
+        let waiting: Vec<_> = self
+            .items(tx)?
+            .into_iter()
+            .map(|item| {
+                let turn = [Party::Archivist, Party::Authority].map(|party| item.waits_for(party));
+                (item.id, turn, item.opinion, item.record.access, item.record.title)
+            })
+            .collect();
+        let hashes: Vec<String> = items::table
+            .inner_join(records::table)
+            .inner_join(files::table.on(files::record_id.eq(items::record_id)))
+            .filter(items::request_id.eq(self.id))
+            .filter(is_visible())
+            .order((items::id, files::position))
+            .select(files::sha256)
+            .load(tx.conn)?;
+        let papers: Vec<_> = self.proofs(tx, Party::Owner)?.iter().map(|it| it.id).collect();
+        let logins = self.login_changes(tx)?;
+        let name = accounts::get(tx, self.reader_id)?.name;
+        Ok(version::of(&(&self.priority, papers, self.claimed_by, name, logins, waiting, hashes)))
     }
 
     pub fn item_for(&self, tx: &mut Tx, record: &RecordId) -> Result<Item> {
-        self.load_items(tx, Some(record))?.pop().ok_or_else(Error::not_found)
+        let rows = items::table
+            .inner_join(records::table)
+            .inner_join(requests::table)
+            .filter(items::request_id.eq(self.id))
+            .filter(items::record_id.eq(record));
+        let found = rows.filter(is_visible()).select(Item::as_select()).load(tx.conn)?;
+        at_present(tx, found).pop().ok_or_else(Error::not_found)
     }
 
     /// The named items, each once.

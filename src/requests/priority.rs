@@ -21,6 +21,7 @@ use crate::hashing::sha256_hex;
 use crate::notices::News;
 use crate::storage::Key;
 use crate::validate::Checks;
+use crate::version::Seen;
 use crate::{damage, media};
 
 /// At a time, and in one request.
@@ -178,6 +179,10 @@ pub fn attach(
     archive.db.write(|tx| {
         let (request, claimed) = check(tx)?;
         record_uploads(tx, &request, &papers, false)?;
+        let is_open = request.priority.is_some() && request.priority_accepted.is_none();
+        if is_open && claimed.is_some() && claimed != request.priority {
+            request.log(tx, Some(user.id), "claim_changed", &[])?;
+        }
         if request.priority_accepted != Some(true) {
             let claim = (
                 requests::priority.eq(claimed.or(request.priority.clone())),
@@ -215,10 +220,32 @@ pub fn fetch(archive: &Archive, user: &User, code: &str, id: ProofId) -> Result<
 
 /// An accepted claim lowers what is still unpaid.
 pub fn judge(archive: &Archive, archivist: &User, code: &str, accepted: bool) -> Result<()> {
+    judge_as_seen(archive, archivist, code, accepted, &Seen::default())
+}
+
+/// Whether the reader has swapped the claim that now waits for another.
+fn is_swapped(tx: &mut Tx, request: &Request) -> Result<bool> {
+    let actions = ["claim_changed", "priority_accepted", "priority_rejected"];
+    let events = audit::about(tx, Subject::Request(request.id), &actions)?;
+    Ok(events.last().is_some_and(|last| last.action == "claim_changed"))
+}
+
+pub(crate) fn judge_as_seen(
+    archive: &Archive,
+    archivist: &User,
+    code: &str,
+    accepted: bool,
+    seen: &Seen,
+) -> Result<()> {
     archive.db.write(|tx| {
         let (mut request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
         if request.priority.is_none() || request.priority_accepted.is_some() {
             return Err(Error::refused(Kind::Conflict, "no_open_claim"));
+        }
+        seen.require(|| request.version(tx))?;
+        // Without a version, nothing says which of the claims is meant.
+        if accepted && !seen.is_given() && is_swapped(tx, &request)? {
+            return Err(Error::refused(Kind::Conflict, "claim_swapped"));
         }
         request.priority_accepted = Some(accepted);
         diesel::update(requests::table.find(request.id))

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::basket::Basket;
+use super::grants::Grants;
 use super::order::{Order, Service, Wanted};
 use super::priority::{self, Upload};
 use super::{Request, RequestKind};
@@ -103,7 +104,13 @@ fn ordered(archive: &Archive, tx: &mut Tx, ids: &[RecordId], order: &Order) -> R
     order.apply_to(archive, tx, documents)
 }
 
-fn summarise(archive: &Archive, tx: &mut Tx, wanted: &[Wanted], order: &Order) -> Result<Summary> {
+fn summarise(
+    archive: &Archive,
+    tx: &mut Tx,
+    wanted: &[Wanted],
+    order: &Order,
+    grants: &Grants,
+) -> Result<Summary> {
     let tariff = tariffs::in_force(tx)?;
     let rates = tariff.as_ref().map(|tariff| tariff.rates).unwrap_or_default();
     let service = Service {
@@ -113,8 +120,10 @@ fn summarise(archive: &Archive, tx: &mut Tx, wanted: &[Wanted], order: &Order) -
         delivery: order.delivery,
     };
     let rare = catalogue::rare_among(tx, wanted.iter().map(|it| &it.record))?;
+    let is_reading = order.copy_type.is_none() && order.inquiry.is_none();
     let charges = wanted
         .iter()
+        .filter(|it| !is_reading || grants.get(&it.record.id).is_none())
         .flat_map(|it| service.charges(&it.record, it.pages, rare.contains(&it.record.id)));
     let conditional = wanted.iter().filter(|it| it.record.access == Access::Conditional).count();
     let limits = archive.config.requests;
@@ -142,8 +151,20 @@ fn summarise(archive: &Archive, tx: &mut Tx, wanted: &[Wanted], order: &Order) -
 }
 
 pub fn summary(archive: &Archive, tx: &mut Tx, ids: &[RecordId], order: &Order) -> Result<Summary> {
+    summary_for(archive, tx, ids, order, None)
+}
+
+/// What the reader can read already is left out of the fee.
+pub(crate) fn summary_for(
+    archive: &Archive,
+    tx: &mut Tx,
+    ids: &[RecordId],
+    order: &Order,
+    reader: Option<&User>,
+) -> Result<Summary> {
     let wanted = ordered(archive, tx, ids, order)?;
-    summarise(archive, tx, &wanted, order)
+    let grants = reader.map(|it| Grants::covering(tx, it.id)).transpose()?.unwrap_or_default();
+    summarise(archive, tx, &wanted, order, &grants)
 }
 
 /// Where the records of a submission come from.
@@ -218,7 +239,8 @@ pub fn submit(
 
     archive.db.write(|tx| {
         let documents = choose(tx)?;
-        let Summary { due_at, working_days, .. } = summarise(archive, tx, &documents, &form.order)?;
+        let Summary { due_at, working_days, .. } =
+            summarise(archive, tx, &documents, &form.order, &Grants::default())?;
         let code = counters::next_in_year(tx, memo::REQUEST)?;
         let request: Request = diesel::insert_into(requests::table)
             .values((

@@ -8,12 +8,14 @@ use super::conversation::{self, Message};
 use super::invoice_view::{self, InvoiceView};
 use super::letters::{self, Letter};
 use super::priority::Proof;
-use super::{Item, Request, RequestKind};
+use super::{Item, Request, RequestKind, refunds};
 use crate::accounts::{self, User};
 use crate::audit::{self, Subject};
+use crate::billing::attempts;
 use crate::billing::invoices;
 use crate::billing::ledger::{self, Account, Entry};
 use crate::catalogue;
+use crate::config::Config;
 use crate::db::schema::requests;
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Access;
@@ -44,6 +46,8 @@ pub const EVENTS: &[&str] = &[
     "source_added",
     "answered",
     "revoked",
+    "copy_barred",
+    "login_changed",
     "ready",
     "served",
     "cancelled",
@@ -83,6 +87,16 @@ pub struct RequestView {
     pub amount_due: i64,
     /// Money that has come and has paid no invoice.
     pub credit: i64,
+    /// Paid for what will not be delivered, and not yet given back.
+    pub refund_due: i64,
+    /// VNPAY has taken money for it and is checking the payment, so nothing more is asked.
+    pub payment_under_review: bool,
+    /// For staff, to send back with a decision.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
+    /// For staff: they have changed how the reader signs in since the request was sent.
+    #[serde(skip)]
+    pub login_changed: bool,
     pub ledger: Vec<Entry>,
     pub messages: Vec<Message>,
     pub letters: Vec<Letter>,
@@ -127,6 +141,8 @@ pub struct ItemView {
     pub kind: RequestKind,
     pub state: ItemState,
     pub suspended: bool,
+    #[serde(skip)]
+    pub shows_pages: bool,
     pub expires_at: Option<Moment>,
     pub reason: Option<String>,
     /// Between archivist and authority.
@@ -166,11 +182,21 @@ impl RequestView {
     pub fn next_step(&self) -> &'static str {
         match self.items.iter().find(|item| item.is_granted()).map(ItemView::stage) {
             _ if self.status == Status::ToPay && self.left_to_pay() == 0 => "covered",
+            _ if self.status == Status::ToPay && self.payment_under_review => "under_review",
             _ if self.status != Status::Readable => self.standing(),
             Some("ready") if self.delivery == Some(Delivery::Post) => "printing",
             Some(stage @ ("printing" | "ready" | "drafting")) => stage,
             _ => self.standing(),
         }
+    }
+
+    /// Puts before each memo what the archive's bank needs there.
+    pub(crate) fn with_memo_prefix(mut self, config: &Config) -> Self {
+        for invoice in &mut self.invoices {
+            invoice.memo =
+                format!("{} {}", config.payments.memo_prefix, invoice.memo).trim().to_owned();
+        }
+        self
     }
 
     pub fn has_referred(&self) -> bool {
@@ -192,7 +218,10 @@ impl ItemView {
     }
 
     pub fn is_readable(&self) -> bool {
-        self.is_granted() && self.kind == RequestKind::Read && (self.pages > 0 || !self.on_site)
+        self.is_granted()
+            && self.kind == RequestKind::Read
+            && self.shows_pages
+            && (self.pages > 0 || !self.on_site)
     }
 
     /// The state, as far as its name depends on what was asked for.
@@ -252,6 +281,10 @@ impl Request {
         let claimant = self.claimant(tx)?.filter(|_| party != Party::Owner);
         Ok(RequestView {
             reader: accounts::get(tx, self.reader_id)?,
+            refund_due: refunds::due(tx, self.id)?.values().sum(),
+            payment_under_review: attempts::is_under_review(tx, self.id)?,
+            version: (party != Party::Owner).then(|| self.version(tx)).transpose()?,
+            login_changed: party != Party::Owner && self.login_changes(tx)? > 0,
             invoices: invoice_view::of(tx, &self, &ledger)?,
             credit: ledger::balance(&ledger, Account::Credit),
             ledger,
@@ -315,6 +348,7 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
             dossier: dossier
                 .map(|dossier| Dossier { id: dossier.id.clone(), title: dossier.title.clone() }),
             suspended: item.is_suspended(),
+            shows_pages: item.shows_pages(),
             actions: Action::ALL
                 .iter()
                 .copied()

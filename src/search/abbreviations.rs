@@ -14,6 +14,7 @@ use crate::db::schema::abbreviations;
 use crate::domain::people::Role;
 use crate::error::{Error, Result};
 use crate::validate::Checks;
+use crate::version::{self, Seen};
 use crate::vietnamese::{folded_words, tidy};
 
 const MOST_ENTRIES: usize = 500;
@@ -68,6 +69,15 @@ pub fn as_text(tx: &mut Tx, archivist: &User) -> Result<String> {
 }
 
 pub fn replace(archive: &Archive, archivist: &User, text: &str) -> Result<()> {
+    replace_as_seen(archive, archivist, text, &Seen::default())
+}
+
+pub(crate) fn replace_as_seen(
+    archive: &Archive,
+    archivist: &User,
+    text: &str,
+    seen: &Seen,
+) -> Result<()> {
     archivist.require(&[Role::Archivist])?;
     let (mut checks, mut list) = (Checks::default(), BTreeMap::new());
     let is_side = |side: &str| (1..=MOST_WORDS).contains(&folded_words(side).len());
@@ -86,6 +96,7 @@ pub fn replace(archive: &Archive, archivist: &User, text: &str) -> Result<()> {
     }
     checks.finish()?;
     archive.db.write(|tx| {
+        seen.require(|| Ok(version::of(&as_text(tx, archivist)?)))?;
         diesel::delete(abbreviations::table).execute(tx.conn)?;
         list.iter().try_for_each(|(position, (short, long))| {
             let row = (

@@ -1,6 +1,7 @@
 //! Shows where the words were found: in a title, and in short snippets of pages.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -74,17 +75,37 @@ pub fn whole(text: &str, runs: &[Vec<String>]) -> Vec<Piece> {
 impl Snippet {
     /// The first of the stretches of a page that have the most of the words, cut between words.
     pub fn cut(page: i32, text: &str, runs: &[Vec<String>]) -> Option<Self> {
+        Self::cut_if(page, text, runs, |_, _| true)
+    }
+
+    /// `admits` gets the stretch, and the page's length in words. If it refuses, the snippet has only
+    /// words that were searched for.
+    pub(super) fn cut_if(
+        page: i32,
+        text: &str,
+        runs: &[Vec<String>],
+        admits: impl Fn(Range<usize>, usize) -> bool,
+    ) -> Option<Self> {
         let words = marked_words(text, runs);
         let around = |hit: usize| {
             let start = hit.saturating_sub(WORDS_BEFORE);
-            words.get(start..words.len().min(start + SNIPPET_WORDS)).unwrap_or_default()
+            start..words.len().min(start + SNIPPET_WORDS)
         };
-        let richness = |window: &&[(Word, bool)]| {
-            let marked = window.iter().filter(|(_, hit)| *hit).map(|(word, _)| &word.folded);
+        let within = |stretch: &Range<usize>| words.get(stretch.clone()).unwrap_or_default();
+        let richness = |stretch: &Range<usize>| {
+            let marked =
+                within(stretch).iter().filter(|(_, hit)| *hit).map(|(word, _)| &word.folded);
             marked.collect::<BTreeSet<_>>().len()
         };
         let hits = words.iter().enumerate().filter(|(_, (_, hit))| *hit).map(|(at, _)| around(at));
-        let best = hits.rev().max_by_key(richness)?;
+        let stretch = hits.rev().max_by_key(richness)?;
+        let mut best = within(&stretch);
+        if !admits(stretch, words.len()) {
+            // Two at most: a query of many words would otherwise be answered with their order.
+            let found =
+                best.chunk_by(|one, next| one.1 == next.1).find(|run| run.iter().all(|it| it.1))?;
+            best = found.get(..2).unwrap_or(found);
+        }
         Some(Self {
             page,
             parts: pieces(text, best, best.first()?.0.span.start, best.last()?.0.span.end),

@@ -5,6 +5,7 @@
 
 pub mod abbreviations;
 pub mod engine;
+pub(crate) mod exposure;
 mod facets;
 mod highlight;
 mod index;
@@ -23,6 +24,7 @@ use serde::Serialize;
 use self::abbreviations::Abbreviations;
 pub use self::engine::Match;
 use self::engine::{Entry, Facets, Plan, Public, tokens};
+use self::exposure::Viewer;
 pub use self::facets::{Bar, Facet, FacetCount};
 pub use self::highlight::{Piece, Snippet};
 pub use self::index::Index;
@@ -106,6 +108,17 @@ pub fn search(
     search: &Search,
     paging: Paging,
 ) -> Result<Results> {
+    search_as(archive, index, search, paging, None)
+}
+
+/// Snippets for a viewer shrink to the words found once they have seen much of a document.
+pub(crate) fn search_as(
+    archive: &Archive,
+    index: &Index,
+    search: &Search,
+    paging: Paging,
+    viewer: Option<Viewer>,
+) -> Result<Results> {
     in_context(archive, index, search, |tx, context| {
         let plan = Plan::new(search, &context.abbreviations);
         let mut found = context.index.find(&plan, context.topic.as_deref(), paging)?;
@@ -116,7 +129,8 @@ pub fn search(
             let is_named = plan.main.names(&vietnamese::fold(&record.code));
             let [title_runs, text_runs] =
                 [&title_runs, &text_runs].map(|runs| if is_named { &[] } else { runs.as_slice() });
-            let (pages, snippets) = passages(tx, &context.index, &record, &entry, text_runs)?;
+            let (pages, snippets) =
+                passages(tx, &context.index, &record, &entry, text_runs, viewer)?;
             hits.push(Hit {
                 title_parts: highlight::whole(&record.title, title_runs),
                 record,
@@ -166,6 +180,7 @@ fn passages(
     record: &Record,
     entry: &Entry,
     runs: &[Vec<String>],
+    viewer: Option<Viewer>,
 ) -> Result<(Vec<i32>, Vec<Snippet>)> {
     if !record.access.shows_text() || record.pages == 0 {
         return Ok(Default::default());
@@ -183,7 +198,11 @@ fn passages(
     let mut snippets = Vec::new();
     for page in pages.iter().take(MOST_SNIPPETS).collect::<BTreeSet<_>>() {
         let texts = content::public_text(tx, record, *page..=*page)?;
-        snippets.extend(texts.iter().filter_map(|(page, text)| Snippet::cut(*page, text, runs)));
+        let admits =
+            |words, length| viewer.is_none_or(|it| it.admits(&record.id, *page, words, length));
+        snippets.extend(
+            texts.iter().filter_map(|(page, text)| Snippet::cut_if(*page, text, runs, admits)),
+        );
     }
     pages.sort_unstable();
     Ok((pages, snippets))
@@ -195,7 +214,7 @@ fn did_you_mean(tx: &mut Tx, context: &Context, search: &Search) -> Result<Optio
         let best = context.best(&mended)?;
         if let Some((record, entry)) = with_records(tx, best.into_iter().collect())?.pop() {
             let runs = [vietnamese::folded_words(&mended.text)];
-            let (_, snippets) = passages(tx, &context.index, &record, &entry, &runs)?;
+            let (_, snippets) = passages(tx, &context.index, &record, &entry, &runs, None)?;
             let described = record.description.public().flat_map(|(.., values)| values);
             let said = snippets.iter().flat_map(|snippet| &snippet.parts).map(|piece| &piece.text);
             let found: Vec<&str> = [&record.title]

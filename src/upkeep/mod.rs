@@ -1,22 +1,25 @@
 //! What the archive does by itself, and what its operator needs to know of that.
 
 pub mod doctor;
+mod review;
 pub mod status;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 
-use crate::accounts::{User, links, register, sessions, standing, throttle};
+use crate::accounts::{User, clients, links, register, sessions, standing, throttle};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::db::{Listing, Paging};
-use crate::domain::ids::{DamageId, DeliveryId, ItemId, JobId, NoticeId, PageId, RoundId};
+use crate::domain::ids::{
+    AttemptId, DamageId, DeliveryId, ItemId, JobId, NoticeId, PageId, RoundId,
+};
 use crate::domain::people::Role;
 use crate::error::Result;
 use crate::intake::deliveries;
 use crate::preservation::{fixity, repair, schedule};
 use crate::queue::{self, Closing, Job, JobKind};
 use crate::requests::{basket, expire, priority, reminders};
-use crate::{copies, correspondence, reading, recognition};
+use crate::{copies, correspondence, paying, reading, recognition};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct JobsRun {
@@ -43,6 +46,7 @@ fn run_job(archive: &Archive, job: &Job, go_on: &dyn Fn() -> bool) -> Result<Opt
             return reading::pages::delete(archive, ItemId(subject)).map(Some);
         }
         JobKind::DeleteCopies => return copies::files::delete(archive, RoundId(subject)).map(Some),
+        JobKind::QueryVnpay => return paying::attempts::ask_vnpay(archive, AttemptId(subject)),
         JobKind::CheckFiles => return fixity::check_share(archive, go_on).map(Some),
         JobKind::BackUp => return schedule::back_up(archive, subject, go_on),
     }
@@ -91,6 +95,7 @@ pub fn run_jobs(archive: &Archive, kinds: &[JobKind], go_on: impl Fn() -> bool) 
 
 /// Does all expiry and deletion that is due, however long ago it fell due.
 pub fn sweep(archive: &Archive) -> Result<Swept> {
+    review::run_once(archive)?;
     let periods_ended = expire::end_due_periods(archive)?;
     let deletions =
         run_jobs(archive, &[JobKind::DeleteReadingCopy, JobKind::DeleteCopies], || true)?;
@@ -99,6 +104,7 @@ pub fn sweep(archive: &Archive) -> Result<Swept> {
         links::delete_expired(tx)?;
         register::delete_abandoned(tx)?;
         throttle::delete_expired(tx)?;
+        clients::delete_old(tx)?;
         standing::suspend_dormant(tx, archive.config.staff)?;
         basket::delete_abandoned(tx)
     })?;

@@ -3,12 +3,14 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::accounts::vacancies;
 use crate::archive::Archive;
 use crate::catalogue::changes;
 use crate::copies::readiness::{self, Key};
 use crate::damage;
 use crate::data_folder::Disk;
 use crate::db::Paging;
+use crate::domain::people::Role;
 use crate::domain::time::{DAY, Moment};
 use crate::error::Result;
 use crate::notices::{self, MailState};
@@ -40,6 +42,8 @@ pub struct Status {
     pub checked_percent: i64,
     pub withheld_files: i64,
     pub certificate: Option<Key>,
+    /// No active account has these.
+    pub vacant_roles: Vec<Role>,
 }
 
 pub fn of(archive: &Archive, index: &Index) -> Result<Status> {
@@ -68,6 +72,7 @@ pub fn of(archive: &Archive, index: &Index) -> Result<Status> {
             checked_percent: fixity::progress(tx)?,
             withheld_files: damage::list(tx, Paging::first(1))?.total,
             certificate,
+            vacant_roles: vacancies::vacant(tx)?,
         })
     })
 }

@@ -12,6 +12,7 @@ use crate::accounts::User;
 use crate::accounts::sessions::{Device, Session, SessionKind};
 use crate::app::App;
 use crate::archive::Archive;
+use crate::catalogue::Record;
 use crate::copies::register::Fingerprint;
 use crate::db::{Paging, Tx};
 use crate::domain::ids::RecordId;
@@ -19,9 +20,11 @@ use crate::error::{Error, Kind, Refusal, Result};
 use crate::i18n::Language;
 use crate::intake::deliveries::Received;
 use crate::requests::basket::Basket;
+use crate::requests::grants::{Grant, Grants};
 use crate::requests::priority::Upload;
-use crate::search::Search;
+use crate::search::{self, Results, Search};
 use crate::secrets::{is_same, random_token};
+use crate::version::Seen;
 
 pub const SESSION_COOKIE: &str = "phongdoc_session";
 pub const VISITOR_COOKIE: &str = "phongdoc_visitor";
@@ -60,6 +63,8 @@ pub struct Call {
     pub client: String,
     /// Set when a form is shown again because it was refused.
     pub refusal: Option<Refusal>,
+    /// What was typed into a form that came too late. The form itself then shows the present values.
+    pub unsaved: Fields,
 }
 
 /// Over HTTPS the `__Host-` prefix keeps sibling hosts from planting a cookie.
@@ -98,6 +103,17 @@ impl Call {
             .map_or_else(|_| Basket::of_visitor(&self.visitor), |user| Basket::of_user(user.id))
     }
 
+    /// What this person can read of these records now.
+    pub(crate) fn grants<'a>(
+        &self,
+        records: impl IntoIterator<Item = &'a Record>,
+    ) -> Result<Vec<Grant>> {
+        let Some(user) = self.user().ok().filter(|user| user.is_active()) else {
+            return Ok(Vec::new());
+        };
+        Ok(self.read(|tx| Grants::of(tx, user.id))?.within(records))
+    }
+
     pub fn code(&self) -> &str {
         self.path.get("code")
     }
@@ -109,6 +125,19 @@ impl Call {
     /// The search that the address states.
     pub fn search(&self) -> Result<Search> {
         Search::parse(self.query_string())
+    }
+
+    /// With as much of the pages' text as this person, or else this address, may still be shown.
+    pub(crate) fn results(&self, wanted: &Search, paging: Paging) -> Result<Results> {
+        let account = self.user().ok().filter(|user| user.is_active());
+        let viewer = account.map_or(self.client.clone(), |user| format!("user {}", user.id));
+        search::search_as(
+            self.archive(),
+            &self.app.index,
+            wanted,
+            paging,
+            Some(self.app.exposure.of(&viewer, self.archive().db.now())),
+        )
     }
 
     pub fn query_string(&self) -> &str {
@@ -129,6 +158,10 @@ impl Call {
             })
         });
         Ok(pairs.collect())
+    }
+
+    pub(crate) fn seen(&self) -> Result<Seen> {
+        Ok(Seen(self.input()?.text("version")))
     }
 
     /// 204 for the API; for a form, the page with the message `done-<what>`.

@@ -119,6 +119,7 @@ fn read_head(app: &web::Data<App>, request: &HttpRequest, id: String) -> Result<
         language,
         client: client(request, &app.archive.config.trusted_proxies),
         refusal: None,
+        unsaved: Fields::default(),
         app: app.clone().into_inner(),
     })
 }
@@ -248,6 +249,11 @@ fn answer_page(call: &mut Call, route: Result<Route>) -> Reply {
     };
     // A form that another site sent is not filled in and offered for sending.
     let form = form.filter(|_| refusal.code != "form_expired");
+    if refusal.code == crate::version::STALE {
+        call.unsaved = std::mem::take(&mut call.form);
+        // Boxes and radio buttons, too, start from what is stored.
+        call.is_post = false;
+    }
     call.refusal = Some(refusal);
     let reply = form
         .and_then(|show| show(call).ok())

@@ -177,7 +177,11 @@ impl<'a> Page<'a> {
 
     /// This page's address, to come back to. What a form posts to cannot be opened again.
     pub fn here(&self) -> &str {
-        if self.call.is_post { "/" } else { &self.call.address }
+        if self.call.is_post || self.call.unsaved.is_sent("csrf") {
+            "/"
+        } else {
+            &self.call.address
+        }
     }
 
     pub fn is_at(&self, path: &str) -> bool {
@@ -221,6 +225,27 @@ impl<'a> Page<'a> {
         if self.form.is_sent(field) { self.form.get(field) } else { initial }
     }
 
+    /// The labels and texts of a form that came too late, so that nothing typed is lost.
+    pub fn unsaved(&self) -> Vec<(Text, &str)> {
+        const TYPED: [&str; 9] = [
+            "title",
+            "summary",
+            "reason",
+            "abbreviations",
+            "name",
+            "email",
+            "phone",
+            "workplace",
+            "note",
+        ];
+        let label = |name: &str| match self.named("field", name) {
+            _ if TYPED.contains(&name) => Some(self.named("label", name)),
+            field => Some(field).filter(Text::exists),
+        };
+        let filled = self.call.unsaved.pairs().filter(|(_, text)| !text.trim().is_empty());
+        filled.filter_map(|(name, text)| Some((label(name)?, text))).collect()
+    }
+
     pub fn is_chosen(&self, field: &str, option: impl Display, initial: &str) -> bool {
         let option = option.to_string();
         (if self.call.is_post { self.form.get(field) } else { initial }) == option
@@ -232,7 +257,11 @@ impl<'a> Page<'a> {
     }
 
     pub fn pager(&self, total: impl Borrow<i64>) -> Option<Pager> {
-        let Paging { page, per_page } = self.call.paging().ok().filter(|_| !self.call.is_post)?;
+        let Paging { page, per_page } = self
+            .call
+            .paging()
+            .ok()
+            .filter(|_| !self.call.is_post && !self.call.unsaved.is_sent("csrf"))?;
         let (page, pages) =
             (i64::from(page), (total.borrow() - 1).max(0) / i64::from(per_page) + 1);
         let link = |to: i64| (1..=pages).contains(&to).then(|| self.with("page", to));

@@ -134,6 +134,7 @@ fn twin_routes() -> Vec<Route> {
         post("/requests/{code}/result", information::approve).from(information::draft),
         get("/desk/payments", money::overview),
         post("/desk/payments/{entry}", money::place).from(money::overview),
+        post("/desk/vnpay/{attempt}", money::review).from(money::overview),
         post("/desk/statements", money::import).with_files().from(money::overview),
         get("/desk/readers", counter::readers),
         post("/desk/readers", counter::add).from(counter::form),

@@ -15,7 +15,8 @@ fn no_module_imports_from_a_layer_above_it_or_from_one_that_imports_it() {
     let layers = list.split("\n// ").enumerate();
     let modules = layers.flat_map(|(layer, text)| {
         text.lines().filter_map(move |line| {
-            Some((line.strip_prefix("pub mod ")?.strip_suffix(';')?, layer))
+            let name = line.strip_prefix("pub mod ").or(line.strip_prefix("pub(crate) mod "));
+            Some((name?.strip_suffix(';')?, layer))
         })
     });
     let layer: BTreeMap<&str, usize> = modules.collect();

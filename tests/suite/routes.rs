@@ -315,6 +315,7 @@ const TWINS: &[(&str, &[&str])] = &[
             "GET /desk/payments",
             "POST /desk/payments/{entry}",
             "POST /desk/statements",
+            "POST /desk/vnpay/{attempt}",
         ],
     ),
     (
@@ -457,6 +458,7 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{paid}", "TP2027-00001"),
             ("{unpaid}", "TP2027-00003"),
             ("{entry}", "1"),
+            ("{attempt}", "1"),
             ("{run}", "1"),
             ("{part}", "r"),
             ("{fonds}", &id("P1")),

@@ -7,6 +7,7 @@ use diesel::prelude::*;
 
 use super::{Delivery, State, finish, get};
 use crate::archive::Archive;
+use crate::catalogue::changes;
 use crate::db::schema::deliveries;
 use crate::domain::ids::DeliveryId;
 use crate::error::{During, Error, Result};
@@ -86,9 +87,13 @@ pub fn work_on(archive: &Archive, id: DeliveryId) -> Result<()> {
             return archive.storage.delete_folder(&Key::delivery(&delivery.token));
         }
     };
+    let revision = archive.db.read(changes::current_revision)?;
     let reports = import(archive, &delivery)?;
     archive.db.write(|tx| {
         finish(tx, id, delivery.state, next, &reports)?;
+        diesel::update(deliveries::table.find(id))
+            .set(deliveries::checked_revision.eq(revision))
+            .execute(tx.conn)?;
         if next == State::Done {
             queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)
         } else {

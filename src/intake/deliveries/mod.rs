@@ -2,6 +2,7 @@
 //! imports it. The files wait in storage, so any node can do either.
 
 mod job;
+mod masking;
 
 use std::path::PathBuf;
 
@@ -16,6 +17,7 @@ use super::{Options, Report, Status};
 use crate::accounts::User;
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
+use crate::catalogue::changes;
 use crate::db::schema::deliveries;
 use crate::db::{Listing, Paging, Tx};
 use crate::domain::access::Mode;
@@ -74,6 +76,10 @@ pub struct Delivery {
     pub replaces: bool,
     pub percent: i32,
     pub created_at: Moment,
+    #[serde(skip)]
+    uploaded_by: Option<UserId>,
+    #[serde(skip)]
+    checked_revision: Option<i64>,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -110,15 +116,29 @@ fn get(tx: &mut Tx, id: DeliveryId) -> Result<Delivery> {
         .ok_or_else(Error::not_found)
 }
 
+fn reports(tx: &mut Tx, id: DeliveryId) -> Result<Vec<Report<Finding>>> {
+    let json: String = deliveries::table.find(id).select(deliveries::reports).first(tx.conn)?;
+    Ok(serde_json::from_str(&json)?)
+}
+
+/// As this person may see it.
+fn shown(tx: &mut Tx, user: &User, id: DeliveryId) -> Result<Delivery> {
+    let (mut delivery, reports) = (get(tx, id)?, reports(tx, id)?);
+    let is_uploader = delivery.uploaded_by == Some(user.id);
+    masking::apply_to_names(tx, &mut delivery.names.0, &reports, delivery.state, is_uploader)?;
+    Ok(delivery)
+}
+
 pub fn list(tx: &mut Tx, user: &User, paging: Paging) -> Result<Listing<Delivery>> {
     user.require(&[Role::Archivist])?;
     let page = deliveries::table
         .order(deliveries::id.desc())
         .limit(paging.limit())
         .offset(paging.offset());
+    let ids: Vec<DeliveryId> = page.select(deliveries::id).load(tx.conn)?;
     Ok(Listing {
         total: deliveries::table.count().get_result(tx.conn)?,
-        entries: page.select(Delivery::as_select()).load(tx.conn)?,
+        entries: ids.into_iter().map(|id| shown(tx, user, id)).collect::<Result<_>>()?,
     })
 }
 
@@ -137,9 +157,12 @@ pub fn waiting_files(tx: &mut Tx) -> Result<Vec<Key>> {
 /// Refused packages come first, then those with warnings.
 pub fn details(tx: &mut Tx, user: &User, id: DeliveryId, language: Language) -> Result<Details> {
     user.require(&[Role::Archivist])?;
-    let delivery = get(tx, id)?;
-    let json: String = deliveries::table.find(id).select(deliveries::reports).first(tx.conn)?;
-    let mut reports: Vec<Report<Finding>> = serde_json::from_str(&json)?;
+    let (delivery, mut reports) = (shown(tx, user, id)?, reports(tx, id)?);
+    let (is_uploader, unshown) =
+        (delivery.uploaded_by == Some(user.id), language.text("report-masked").to_string());
+    for report in &mut reports {
+        masking::apply(tx, report, delivery.state, is_uploader, &unshown)?;
+    }
     reports.sort_by_key(|report| (report.errors.is_empty(), report.warnings.is_empty()));
     Ok(Details { delivery, packages: reports.into_iter().map(|it| it.worded(language)).collect() })
 }
@@ -153,6 +176,7 @@ fn insert(
 ) -> Result<DeliveryId> {
     let row = (
         deliveries::user_id.eq(options.user),
+        deliveries::uploaded_by.eq(options.user),
         deliveries::token.eq(token),
         deliveries::names.eq(names.join("\n")),
         deliveries::size.eq(i64::try_from(size).unwrap_or(i64::MAX)),
@@ -226,11 +250,28 @@ pub fn accept(
     })
 }
 
-/// Imports what was checked, or discards it.
+/// Whether its records have changed since its check, so that it could undo that unseen.
+fn is_outdated(tx: &mut Tx, delivery: &Delivery) -> Result<bool> {
+    let Some(revision) = delivery.checked_revision else { return Ok(false) };
+    let scopes = reports(tx, delivery.id)?
+        .into_iter()
+        .filter(|it| it.status != Status::Refused)
+        .filter_map(|it| it.scope);
+    changes::touched_since(tx, &scopes.flat_map(|it| it.records).collect::<Vec<_>>(), revision)
+}
+
+/// Imports what was checked, or discards it. What has become outdated is checked again instead.
 pub fn decide(archive: &Archive, user: &User, id: DeliveryId, confirms: bool) -> Result<Delivery> {
     user.require(&[Role::Archivist])?;
     archive.db.write(|tx| {
-        let (state, action) = match (get(tx, id)?.state, confirms) {
+        let delivery = get(tx, id)?;
+        let (state, action) = match (delivery.state, confirms) {
+            (State::Checked, true) if is_outdated(tx, &delivery)? => {
+                let again = (deliveries::state.eq(State::Checking), deliveries::percent.eq(0));
+                diesel::update(deliveries::table.find(id)).set(again).execute(tx.conn)?;
+                queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)?;
+                return Ok(Err(Error::refused(Kind::Conflict, "delivery_outdated")));
+            }
             (State::Checked, true) => (State::Importing, "delivery_confirmed"),
             (State::Checking | State::Checked, false) => (State::Discarded, "delivery_discarded"),
             _ => return Err(Error::refused(Kind::Conflict, "delivery_moved_on")),
@@ -243,6 +284,6 @@ pub fn decide(archive: &Archive, user: &User, id: DeliveryId, confirms: bool) ->
         diesel::update(deliveries::table.find(id)).set(row).execute(tx.conn)?;
         queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)?;
         audit::record(tx, Some(user.id), action, Subject::Archive, json!({ "delivery": id }))?;
-        get(tx, id)
-    })
+        shown(tx, user, id).map(Ok)
+    })?
 }

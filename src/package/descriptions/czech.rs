@@ -60,7 +60,7 @@ fn take(unit: &mut Unit, parent: Node) {
             "puvodcenazev" => unit.note("organName", &node.content()),
             "datumvytvoreni" | "datumdoruceni" => unit.date(&node.content()),
             "jazyk" => unit.note("language", &node.content()),
-            _ => {}
+            _ => unit.remark(&node.content()),
         }
     }
 }

@@ -15,7 +15,7 @@ fn is_component(node: &Node) -> bool {
 }
 
 fn is_internal(node: &Node) -> bool {
-    node.attr("audience") == Some("internal")
+    node.attr("audience").is_some_and(|it| it.eq_ignore_ascii_case("internal"))
 }
 
 /// The words of an element, without its heading and what is meant for staff alone.
@@ -59,8 +59,12 @@ fn take(unit: &mut Unit, parent: Node) {
             _ if is_component(&node) => {
                 let mut part = component(node);
                 part.mode = part.mode.max(
-                    (is_internal(&node) || is_internal(&parent) && parent.is("dsc"))
-                        .then_some(Mode::Secret),
+                    (is_internal(&node)
+                        || parent
+                            .ancestors()
+                            .take_while(|it| it.is("dsc"))
+                            .any(|it| is_internal(&it)))
+                    .then_some(Mode::Secret),
                 );
                 unit.children.push(part);
             }
@@ -71,7 +75,6 @@ fn take(unit: &mut Unit, parent: Node) {
                 unit.mode = unit.mode.max(is_closed.then_some(Mode::Conditional));
             }
             "accessrestrict" => {
-                unit.mode = unit.mode.max(restriction(node));
                 unit.note(
                     "terms",
                     &Some(node).filter(|it| !is_internal(it)).map(words).unwrap_or_default(),
@@ -121,11 +124,32 @@ fn take(unit: &mut Unit, parent: Node) {
     }
 }
 
+/// Takes the restrictions in all that describes one unit, for staff or not, however it is grouped.
+fn take_restrictions(unit: &mut Unit, parent: Node) {
+    const BLOCKS: [&str; 6] = ["p", "item", "unittitle", "abstract", "didnote", "legalstatus"];
+    for node in parent.children().filter(|it| it.is_element() && !is_component(it)) {
+        if node.is("accessrestrict") {
+            unit.mode = unit.mode.max(restriction(node));
+        } else if BLOCKS.iter().any(|it| node.is(it)) || node.first_element_child().is_none() {
+            // A heading such as "Restricted" may stand over "None".
+            unit.remark(
+                &Some(node)
+                    .filter(|it| !it.is("head"))
+                    .map(|it| tidy(&it.content()))
+                    .unwrap_or_default(),
+            );
+        } else {
+            take_restrictions(unit, node);
+        }
+    }
+}
+
 fn component(node: Node) -> Unit {
     let level = node.attr("level").unwrap_or_default();
     let mut unit =
         Unit { is_fonds: ["fonds", "collection", "recordgrp"].contains(&level), ..Unit::default() };
     take(&mut unit, node);
+    take_restrictions(&mut unit, node);
     unit
 }
 
@@ -133,10 +157,8 @@ fn component(node: Node) -> Unit {
 pub fn read(root: Node) -> Option<Unit> {
     let top = root.all("archdesc").next().or(Some(root).filter(is_component))?;
     let mut unit = component(top);
-    // Programs mark a whole finding aid as internal until it is published, which importing it does.
-    if top.ancestors().any(|node| is_internal(&node)) {
-        unit.mode = unit.mode.max(Some(Mode::Conditional));
-    }
+    // Programs mark a whole finding aid as internal until it is published.
+    unit.is_withheld = top.ancestors().any(|node| is_internal(&node));
     let header = root.child("eadheader").or(root.child("control"));
     let in_header = |name| header.and_then(|it| it.all(name).next()).map(words).unwrap_or_default();
     if unit.children.is_empty() || unit.description.get("organName").is_none() {

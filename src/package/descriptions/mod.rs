@@ -11,63 +11,24 @@ pub use self::ead::{read as finding_aid, restriction as ead_restriction};
 use super::unit::Unit;
 use super::xml::Element;
 use crate::domain::access::Mode;
-use crate::vietnamese;
+use crate::domain::restriction::{self, Field};
 
 /// What a record describes, each with the XML id that it may have. `None` for an unknown standard.
 pub type Entities = Option<Vec<(Option<String>, Unit)>>;
 
-/// Whole statements, folded.
-const OPEN: &[&str] = &[
-    "open",
-    "open access",
-    "open for research",
-    "this collection is open for research",
-    "the collection is open for research",
-    "collection is open for research",
-    "unrestricted",
-    "no restrictions",
-    "no restrictions on access",
-    "none",
-    "public",
-    "public domain",
-    "info eu repo semantics openaccess",
-    "cong khai",
-    "1",
-    "verejne",
-    "1 verejne",
-    "bez omezeni",
-    "dokument ke zverejneni",
-];
-/// Czech for "not determined", which is the default.
-const UNSTATED: &str = "neurceno";
-/// The grades of state secrecy in English, Czech and Slovak.
-const SECRET: [&str; 7] =
-    ["secret", "classified", "tajne", "duverne", "doverne", "vyhrazene", "vyhradene"];
-
 /// What a statement in prose allows. Only one that is plainly open opens a record.
 pub fn mode_of(statement: &str) -> Option<Mode> {
-    let words = vietnamese::folded_words(statement);
-    let whole = words.join(" ");
-    let as_written = vietnamese::tidy(statement).to_lowercase();
-    let is_secret = words.iter().any(|word| SECRET.contains(&word.as_str()))
-        || as_written.split(|letter: char| !letter.is_alphabetic()).any(|word| word == "mật")
-        || ["3", "mat", "toi mat", "tuyet mat"].contains(&whole.as_str());
-    match whole.as_str() {
-        "" | UNSTATED => None,
-        _ if is_secret => Some(Mode::Secret),
-        plain if OPEN.contains(&plain) => Some(Mode::Open),
-        _ => Some(Mode::Conditional),
-    }
+    restriction::read(statement, Field::Access).mode
 }
 
 /// `node` is a record's root, or the `xmlData` around it.
 pub fn read(node: Node) -> Entities {
     let root = if node.is("xmlData") { node.first_element_child()? } else { node };
     let first = |name| root.all(name).next();
-    let unit = match root.local_name().as_str() {
+    let mut unit = match root.local_name().as_str() {
         // These describe a creator, and no records.
         "eac-cpf" | "eac" => return Some(Vec::new()),
-        "ead" | "archdesc" | "c" => ead::read(root)?,
+        "ead" | "archdesc" | "c" => return Some(vec![(None, ead::read(root)?)]),
         "mods" | "modscollection" => library::first_of(root.all("mods").map(library::mods))?,
         "record" | "collection" if first("datafield").is_some() => {
             library::first_of(root.all("record").map(library::marc))?
@@ -75,6 +36,10 @@ pub fn read(node: Node) -> Entities {
         _ if czech::is_its_record(root) => return Some(czech::read(node)),
         _ => dublin_core::read(node)?,
     };
+    // Also in the elements that its reader leaves out.
+    node.descendants()
+        .filter_map(|it| it.text().filter(|_| it.is_text()))
+        .for_each(|text| unit.remark(text));
     Some(vec![(None, unit)])
 }
 

@@ -2,7 +2,9 @@
 
 use super::headers::{self, Header, Side};
 use super::{Table, dates, modes};
+use crate::domain::access::Mode;
 use crate::package::{Cell, Finding, Place};
+use crate::vietnamese::{fold, tidy};
 
 pub const ROWS_BEFORE_HEADERS: usize = 30;
 /// These say which dossier a row is in, and do not describe it.
@@ -10,6 +12,7 @@ const REFERENCES: [&str; 6] = ["fonds", "fondsCode", "inventory", "box", "number
 /// A row that fills none of these is no document.
 pub const OF_A_DOCUMENT: [&str; 6] =
     ["subject", "file", "codeNumber", "typeName", "arcDocCode", "organName"];
+const TOTALS: [&str; 5] = ["tong", "tong cong", "tong so", "cong", "total"];
 /// Several columns may add to these.
 const REPEATABLE: [&str; 4] = ["description", "mode", "keyword", "inforSign"];
 
@@ -22,9 +25,11 @@ pub struct Column {
 }
 
 pub struct Sheet {
-    file: String,
-    table: Table,
-    header_row: usize,
+    pub(super) file: String,
+    pub(super) table: Table,
+    pub(super) header_row: usize,
+    /// From each of these rows on, what the headings above say.
+    pub(super) sections: Vec<(usize, Option<Mode>)>,
     pub columns: Vec<Column>,
     pub has_dossiers: bool,
     pub has_documents: bool,
@@ -137,9 +142,19 @@ impl Sheet {
         let has_dossiers =
             !has_documents || has(|it| it.side == Side::Dossier && !REFERENCES.contains(&it.key));
         let columns = sides(&found, has_dossiers, has_documents);
-        let mut sheet =
-            Self { file: file.to_owned(), table, header_row, columns, has_dossiers, has_documents };
+        let mut sheet = Self {
+            file: file.to_owned(),
+            table,
+            header_row,
+            sections: Vec::new(),
+            columns,
+            has_dossiers,
+            has_documents,
+        };
+        sheet.spell_out_dittos();
         sheet.check_columns(&found, warnings)?;
+        sheet.leave_out_hidden_columns(warnings);
+        sheet.read_headings(sheet.first_trailer(), warnings);
         for column in &sheet.columns {
             let cells = sheet.table.rows.iter_mut().skip(header_row + 1);
             cells
@@ -191,13 +206,26 @@ impl Sheet {
         self.columns.last().map_or(own, |last| own.max(last.index + 1))
     }
 
-    fn place(&self, row: usize, index: usize) -> Place {
+    pub(super) fn place(&self, row: usize, index: usize) -> Place {
         let column = match self.table.cell(self.header_row, index) {
             "" => letters(index),
-            header => format!("{} ({})", letters(index), crate::vietnamese::tidy(header)),
+            header => format!("{} ({})", letters(index), tidy(header)),
         };
         let cell = Cell { sheet: self.table.name.clone(), row: row + 1, column };
         Place { name: self.file.clone(), cell: Some(cell.into()) }
+    }
+
+    /// Of the totals and signatures below the table.
+    pub fn first_trailer(&self) -> usize {
+        let is_trailer = |row: &Row| {
+            let is_placed = ["file", "position"].iter().any(|key| !row.document(key).is_empty());
+            let is_total = row
+                .cells()
+                .next()
+                .is_some_and(|(_, cell)| TOTALS.contains(&fold(&tidy(cell)).trim_end_matches(':')));
+            is_total || (self.columns.len() >= 8 && !is_placed && row.cells().count() <= 2)
+        };
+        self.rows().rev().take_while(is_trailer).last().map_or(usize::MAX, |row| row.index)
     }
 
     /// Without empty rows, repeated headers, and the row that numbers the columns.

@@ -13,7 +13,6 @@ use crate::vietnamese::fold;
 const IDENTITY: [&str; 7] =
     ["fonds", "fondsCode", "inventory", "box", "arcFileCode", "number", "title"];
 const NAMES: [&str; 3] = ["arcFileCode", "number", "title"];
-const TOTALS: [&str; 5] = ["tong", "tong cong", "tong so", "cong", "total"];
 
 pub struct Dossier<'a> {
     pub first: Row<'a>,
@@ -188,19 +187,6 @@ impl<'a> Gatherer<'a> {
     }
 }
 
-/// Totals and signatures below the table.
-fn first_trailer(sheet: &Sheet) -> usize {
-    let is_trailer = |row: &Row| {
-        let is_placed = ["file", "position"].iter().any(|key| !row.document(key).is_empty());
-        let is_total = row
-            .cells()
-            .next()
-            .is_some_and(|(_, cell)| TOTALS.contains(&key(cell).trim_end_matches(':')));
-        is_total || (sheet.columns.len() >= 8 && !is_placed && row.cells().count() <= 2)
-    };
-    sheet.rows().rev().take_while(is_trailer).last().map_or(usize::MAX, |row| row.index)
-}
-
 /// Refuses both of two dossiers with one code, both of two rows with one file, and a row whose
 /// file is named for another dossier.
 fn refuse_doubles(dossiers: &mut [Dossier]) {
@@ -261,8 +247,8 @@ pub fn gather<'a>(
     let mut gatherer = Gatherer::default();
     for sheet in sheets {
         gatherer.last = None;
-        let end = first_trailer(sheet);
-        for row in sheet.rows() {
+        let end = sheet.first_trailer();
+        for row in sheet.rows().filter(|row| !row.is_restricting_heading()) {
             match row.cells().next().filter(|_| row.index >= end) {
                 Some((column, _)) => {
                     warnings.push(Finding::new("skipped_row", row.place_of(column)))

@@ -1,11 +1,11 @@
 //! Merged cells. One that spans rows speaks for each of them: it may be their access mode. Across
 //! columns only a restriction does.
 
-use std::io::{BufReader, Cursor};
+use std::io::Cursor;
 
 use calamine::Dimensions;
-use quick_xml::events::{BytesStart, Event};
 
+use super::hidden::{Attributes, each_element};
 use super::modes;
 use crate::media::Fault;
 
@@ -26,47 +26,34 @@ pub fn fill(rows: &mut [Vec<Box<str>>], merges: &[Dimensions]) {
     }
 }
 
-fn count(element: &BytesStart, name: &str) -> u32 {
-    let mut attributes = element.attributes().flatten();
-    let stated = attributes.find(|it| it.key.local_name().as_ref() == name);
-    stated.and_then(|it| it.value.parse().ok()).unwrap_or(1)
+fn count(element: &Attributes, name: &str) -> u32 {
+    element.get(name).and_then(|it| it.parse().ok()).unwrap_or(1)
 }
 
 /// For each sheet of an ods file, for which calamine does not give them.
 pub fn of_ods(bytes: &[u8]) -> Result<Vec<Vec<Dimensions>>, Fault> {
     let mut zip = zip::ZipArchive::new(Cursor::new(bytes)).map_err(Fault::damaged)?;
-    let content = BufReader::new(zip.by_name("content.xml").map_err(Fault::damaged)?);
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
     let (mut sheets, mut row, mut next_row, mut column) =
         (Vec::<Vec<_>>::new(), 0_u32, 0_u32, 0_u32);
-    loop {
-        buffer.clear();
-        let element = match reader.read_event_into(&mut buffer).map_err(Fault::damaged)? {
-            Event::Start(element) | Event::Empty(element) => element,
-            Event::Eof => return Ok(sheets),
-            _ => continue,
-        };
-        match element.local_name().as_ref() {
-            "table" => {
-                sheets.push(Vec::new());
-                next_row = 0;
-            }
-            "table-row" => {
-                (row, column) = (next_row, 0);
-                next_row = row.saturating_add(count(&element, "number-rows-repeated"));
-            }
-            "table-cell" | "covered-table-cell" => {
-                let last = |first: u32, name| {
-                    first.saturating_add(count(&element, name).saturating_sub(1))
-                };
-                let end =
-                    (last(row, "number-rows-spanned"), last(column, "number-columns-spanned"));
-                if let Some(merges) = sheets.last_mut().filter(|_| end != (row, column)) {
-                    merges.push(Dimensions::new((row, column), end));
-                }
-                column = column.saturating_add(count(&element, "number-columns-repeated"));
-            }
-            _ => {}
+    let names = ["table", "table-row", "table-cell", "covered-table-cell"];
+    each_element(&mut zip, "content.xml", &names, |name, element| match name {
+        "table" => {
+            sheets.push(Vec::new());
+            next_row = 0;
         }
-    }
+        "table-row" => {
+            (row, column) = (next_row, 0);
+            next_row = row.saturating_add(count(&element, "number-rows-repeated"));
+        }
+        _ => {
+            let last =
+                |first: u32, name| first.saturating_add(count(&element, name).saturating_sub(1));
+            let end = (last(row, "number-rows-spanned"), last(column, "number-columns-spanned"));
+            if let Some(merges) = sheets.last_mut().filter(|_| end != (row, column)) {
+                merges.push(Dimensions::new((row, column), end));
+            }
+            column = column.saturating_add(count(&element, "number-columns-repeated"));
+        }
+    })?;
+    Ok(sheets)
 }

@@ -1,29 +1,38 @@
-//! Access modes as cells state them.
+//! Access modes as a sheet states them: in a column for them, in any other cell, or above a group
+//! of rows.
 
 use super::columns::Column;
 use super::headers;
-use crate::domain::access::Mode;
-use crate::vietnamese::folded_words;
+use crate::domain::restriction::{self, Field, Stated};
+use crate::vietnamese::{fold, folded_words};
 
-/// In a column for the grade of secrecy, these say that there is none.
-const NO_GRADE: [&str; 5] = ["thuong", "binh thuong", "khong", "khong mat", "0"];
-const RESTRICTIONS: [&str; 9] = [
-    "mat",
-    "toi mat",
-    "tuyet mat",
-    "han che",
-    "co dieu kien",
-    "su dung co dieu kien",
-    "khong cong khai",
-    "secret",
-    "restricted",
-];
 const IN_HEADERS: [&str; 7] =
     ["chedo", "domat", "baomat", "tiepcan", "truicap", "hanche", "access"];
 
+pub fn in_remark(cell: &str) -> Option<Stated> {
+    Some(restriction::read(cell, Field::Other)).filter(|stated| stated.mode.is_some())
+}
+
 /// Whether a cell says just that, whichever column it is in.
 pub fn is_restriction(cell: &str) -> bool {
-    cell.len() < 60 && RESTRICTIONS.contains(&folded_words(cell).join(" ").as_str())
+    cell.split_whitespace().count() <= 5
+        && in_remark(cell).is_some_and(|stated| !stated.is_doubtful)
+}
+
+/// A text outside the table, unless it only explains the modes that there are.
+pub fn in_heading(cell: &str) -> Option<Stated> {
+    let words = folded_words(cell).join(" ");
+    let is_legend = words.contains("cong khai")
+        && words.split(' ').any(|it| it == "mat")
+        && !words.contains("khong cong khai");
+    in_remark(cell).filter(|_| !is_legend)
+}
+
+/// "The same as above."
+pub fn is_ditto(cell: &str) -> bool {
+    cell.len() < 16
+        && ["nt", "nhu tren", "\"", "”", "〃", "''"]
+            .contains(&fold(cell).trim_matches(['-', '.', '(', ')', ' ', '/']))
 }
 
 pub fn is_about_access(header: &str) -> bool {
@@ -31,15 +40,8 @@ pub fn is_about_access(header: &str) -> bool {
     IN_HEADERS.iter().any(|part| name.contains(part))
 }
 
-/// `Err` has the mode that is taken for a cell that cannot be understood.
-pub fn of(column: &Column, cell: &str) -> Result<Option<Mode>, Mode> {
-    let stated = Mode::from_description(cell);
-    if !column.name.to_lowercase().ends_with("mật") {
-        return stated.map(Some).ok_or(Mode::Conditional);
-    }
-    // A cross or a number in a column for secrecy marks a secret.
-    match stated.filter(|_| cell.parse::<u8>().is_err()) {
-        _ if NO_GRADE.contains(&folded_words(cell).join(" ").as_str()) => Ok(None),
-        stated => stated.map(Some).ok_or(Mode::Secret),
-    }
+/// Of a cell in a column for modes or grades.
+pub fn of(column: &Column, cell: &str) -> Stated {
+    let is_grade = column.name.to_lowercase().ends_with("mật");
+    restriction::read(cell, if is_grade { Field::Grade } else { Field::Access })
 }

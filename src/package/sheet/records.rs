@@ -12,6 +12,8 @@ use super::scans::name_parts;
 use super::{dates, modes};
 use crate::domain::access::Mode;
 use crate::domain::description::{Description, FIELDS};
+use crate::domain::restriction::Stated;
+use crate::package::WITHHELD;
 use crate::package::describe::{self, Codes, Parent};
 use crate::package::{Checksum, ContentFile, Described, Document, Finding, Package};
 
@@ -45,13 +47,11 @@ fn take(
                 own.add("description", &format!("{label}: {}", crate::vietnamese::tidy(cell)))
             }
             ("mode", ..) => {
-                let mode = modes::of(column, cell).unwrap_or_else(|taken| {
-                    warnings.push(match taken {
-                        Mode::Secret => Finding::new("unknown_grade", place()).with("text", cell),
-                        _ => Finding::new("unknown_mode", place()).with("text", cell),
-                    });
-                    Some(taken)
-                });
+                let Stated { mode, is_doubtful } = modes::of(column, cell);
+                warnings.extend(is_doubtful.then(|| match mode {
+                    Some(Mode::Secret) => Finding::new("unknown_grade", place()).with("text", cell),
+                    _ => Finding::new("unknown_mode", place()).with("text", cell),
+                }));
                 own.add("mode", mode.map_or("", Mode::code));
             }
             (key, ..) if is_element => describe::enter(&mut own, key, cell, place, warnings)?,
@@ -76,7 +76,7 @@ fn take(
 fn document_mode(row: Row) -> Option<Mode> {
     let cells =
         row.cells().filter(|(column, _)| column.side == Side::Document && column.key == "mode");
-    cells.filter_map(|(column, cell)| modes::of(column, cell).unwrap_or_else(Some)).max()
+    cells.filter_map(|(column, cell)| modes::of(column, cell).mode).max()
 }
 
 /// What the documents' column says of the dossier: on a row that is no document, it is the dossier's.
@@ -98,12 +98,65 @@ fn add_modes(dossier: &Dossier, description: &mut Description, warnings: &mut Ve
     }
 }
 
+/// What is stated of the dossier outside the columns for modes. Its cells may repeat on every row,
+/// so only the strictest is reported.
+fn remarked_mode(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Option<Mode> {
+    let own = dossier.rows.iter().map(|row| (row, Side::Dossier));
+    let (mut strictest, mut told) = (None, Vec::new());
+    for (row, side) in own.chain(dossier.headings.iter().map(|row| (row, Side::Document))) {
+        let mut found = Vec::new();
+        let mode = row.remarked_mode(side, &mut found);
+        if mode > strictest {
+            (strictest, told) = (mode, found);
+        }
+    }
+    warnings.extend(told);
+    strictest.max(dossier.first.inherited_mode())
+}
+
+/// Whether no row that is shown has the dossier, or its title.
+fn is_hidden(dossier: &Dossier) -> bool {
+    let (hidden, shown): (Vec<&Row>, Vec<&Row>) =
+        dossier.rows.iter().partition(|row| row.is_hidden());
+    let has_title = |rows: &[&Row]| rows.iter().any(|row| !row.dossier("title").is_empty());
+    shown.is_empty() || (has_title(&hidden) && !has_title(&shown))
+}
+
+/// Whether a dossier that is refused would have had hidden records.
+fn holds_secrets(dossier: &Dossier) -> bool {
+    dossier.rows.iter().any(|row| {
+        let stated = row
+            .cells()
+            .filter(|(column, _)| column.key == "mode")
+            .map(|(column, cell)| modes::of(column, cell).mode);
+        let remarked =
+            [Side::Dossier, Side::Document].map(|side| row.remarked_mode(side, &mut Vec::new()));
+        row.is_hidden()
+            || stated
+                .chain(remarked)
+                .chain([row.inherited_mode()])
+                .any(|it| it == Some(Mode::Secret))
+    })
+}
+
 fn top(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Described, Finding> {
     let mut description = Description::default();
-    dossier
-        .rows
-        .iter()
-        .try_for_each(|row| take(*row, Side::Dossier, &mut description, warnings))?;
+    let is_withheld = is_hidden(dossier);
+    for row in &dossier.rows {
+        if is_withheld || !row.is_hidden() {
+            take(*row, Side::Dossier, &mut description, warnings)?;
+        } else {
+            // Of a hidden row, only a restriction reaches a dossier that is shown.
+            let mut unshown = Description::default();
+            take(*row, Side::Dossier, &mut unshown, warnings)?;
+            let limits = unshown.all("mode").iter().filter(|it| *it != Mode::Open.code());
+            limits.for_each(|mode| description.add("mode", mode));
+        }
+    }
+    if is_withheld {
+        description.set(WITHHELD, "true");
+        warnings.push(Finding::new("hidden_withheld", dossier.place()));
+    }
     description.set(
         "arcFileCode",
         &dossier.code().ok_or_else(|| Finding::new("no_dossier_code", dossier.place()))?,
@@ -117,6 +170,7 @@ fn top(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Described, Find
         description.add("confidenceLevel", DIGITISED);
     }
     add_modes(dossier, &mut description, warnings);
+    description.add("mode", remarked_mode(dossier, warnings).map_or("", Mode::code));
     let (place, count) =
         (dossier.first.place(Side::Dossier, &["totalDoc", "title"]), dossier.documents.len());
     let stated = description.get("totalDoc").and_then(|it| it.parse().ok()).filter(|_| count == 0);
@@ -144,6 +198,12 @@ fn document(
     }
     let mut description = Description::default();
     take(*row, Side::Document, &mut description, warnings)?;
+    let remarked = row.remarked_mode(Side::Document, warnings).max(row.inherited_mode());
+    description.add("mode", remarked.map_or("", Mode::code));
+    if row.is_hidden() && !top.is_withheld() {
+        description.set(WITHHELD, "true");
+        warnings.push(Finding::new("hidden_withheld", row.place(Side::Document, &["subject"])));
+    }
     if description.get("arcDocCode").is_none() {
         description.add("arcDocCode", &format!("{}.{position:07}", top.code));
     }
@@ -185,10 +245,18 @@ fn id(fonds: &str, code: &str) -> String {
     format!("urn:{fonds}:uuid:{uuid:X}")
 }
 
-pub fn package(mut dossier: Dossier, warnings: &mut Vec<Finding>) -> Result<Package, Vec<Finding>> {
-    let mut errors = std::mem::take(&mut dossier.errors);
+pub fn package(dossier: Dossier, warnings: &mut Vec<Finding>) -> Result<Package, Vec<Finding>> {
+    assemble(&dossier, warnings).inspect_err(|_| {
+        warnings.extend(
+            holds_secrets(&dossier).then(|| Finding::new("refused_secret", dossier.place())),
+        );
+    })
+}
+
+fn assemble(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Package, Vec<Finding>> {
+    let mut errors = dossier.errors.clone();
     let fonds = dossier.fonds();
-    let started = top(&dossier, warnings).and_then(|top| {
+    let started = top(dossier, warnings).and_then(|top| {
         let mut codes = Codes::new(&fonds.code, dossier.place())?;
         codes.claim(&top.code, dossier.place()).map(|()| (top, codes))
     });
@@ -218,7 +286,7 @@ pub fn package(mut dossier: Dossier, warnings: &mut Vec<Finding>) -> Result<Pack
     if !errors.is_empty() {
         return Err(errors);
     }
-    documents.extend(documents.is_empty().then(|| stand_in(&dossier, &top)));
+    documents.extend(documents.is_empty().then(|| stand_in(dossier, &top)));
     documents.sort_by(|one, other| one.described.code.cmp(&other.described.code));
     Ok(Package {
         id: id(&fonds.code, &top.code),

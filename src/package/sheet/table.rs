@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::hidden::Hidden;
 use crate::vietnamese::{legacy, tidy, tidy_lines};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -9,6 +10,7 @@ pub struct Table {
     pub name: String,
     /// From row 1 and column A.
     pub rows: Vec<Vec<Box<str>>>,
+    pub hidden: Hidden,
 }
 
 impl Table {
@@ -23,7 +25,7 @@ impl Table {
             row.shrink_to_fit();
         }
         rows.truncate(rows.iter().rposition(|row| !row.is_empty()).map_or(0, |last| last + 1));
-        Self { name: tidy(name), rows }
+        Self { name: tidy(name), rows, hidden: Hidden::default() }
     }
 
     pub fn cell(&self, row: usize, column: usize) -> &str {

@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, WINDOWS_1258};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{MAX_ROWS, Table, columns, headers};
+use super::{MAX_ROWS, Table, columns, headers, html};
 use crate::package::{Cell, Finding, Place, stem};
 use crate::vietnamese::legacy;
 
@@ -60,6 +60,19 @@ fn rows(text: &str, separator: u8, most: usize) -> Vec<Vec<Box<str>>> {
 
 pub fn table(file: &str, bytes: &[u8]) -> Result<Table, Finding> {
     table_by(file, bytes, |cell| headers::find(cell).is_some())
+}
+
+pub(crate) fn text_or_html_table(
+    file: &str,
+    bytes: &[u8],
+    is_header: fn(&str) -> bool,
+) -> Result<Table, Finding> {
+    let text = decode(file, bytes)?;
+    if html::is_markup(&text) {
+        Ok(Table::new(stem(file), html::rows(&text, MAX_ROWS)))
+    } else {
+        table_by(file, bytes, is_header)
+    }
 }
 
 /// The separator is the one that gives the most known headers in a row.

@@ -3,9 +3,9 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use calamine::{Data, Reader, Sheets};
+use calamine::{Data, Reader, SheetVisible, Sheets};
 
-use super::{MAX_ROWS, Table, merged};
+use super::{MAX_ROWS, Table, hidden, merged};
 use crate::media::Fault;
 
 fn text(cell: &Data) -> Box<str> {
@@ -28,8 +28,17 @@ pub fn read(path: &Path, out: &Path) -> Result<(), Fault> {
         _ => Vec::new(),
     }
     .into_iter();
+    let mut unshown = match book {
+        Sheets::Xlsx(_) => hidden::of_xlsx(&bytes)?,
+        Sheets::Xls(_) => hidden::of_xls(&bytes)?,
+        Sheets::Ods(_) => hidden::of_ods(&bytes)?,
+        Sheets::Xlsb(_) => Vec::new(),
+    }
+    .into_iter();
     let mut tables = Vec::new();
-    for name in book.sheet_names() {
+    for sheet in book.sheets_metadata().to_vec() {
+        let (name, mut hidden) = (sheet.name, unshown.next().unwrap_or_default());
+        hidden.is_sheet = sheet.visible != SheetVisible::Visible;
         let range = book.worksheet_range(&name).map_err(Fault::damaged)?;
         let merges = match &mut book {
             Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(&name).map_err(Fault::damaged)?,
@@ -43,7 +52,7 @@ pub fn read(path: &Path, out: &Path) -> Result<(), Fault> {
         let mut rows: Vec<Vec<Box<str>>> =
             (0..top).map(|_| Vec::new()).chain(own).take(MAX_ROWS + 1).collect();
         merged::fill(&mut rows, &merges);
-        tables.push(Table::new(&name, rows));
+        tables.push(Table { hidden, ..Table::new(&name, rows) });
     }
     Ok(std::fs::write(out, postcard::to_stdvec(&tables).map_err(Fault::damaged)?)?)
 }

@@ -5,13 +5,15 @@ use serde_json::json;
 
 use crate::catalogue::browse::{self, Details};
 use crate::catalogue::citation::{self, Citation};
+use crate::describing;
 use crate::error::Result;
+use crate::requests::grants::Grant;
 use crate::search;
 use crate::web::call::Call;
 use crate::web::reply::Reply;
 
 pub fn search(call: &Call) -> Result<Reply> {
-    Reply::json(&search::search(call.archive(), &call.app.index, &call.search()?, call.paging()?)?)
+    Reply::json(&call.results(&call.search()?, call.paging()?)?)
 }
 
 pub fn suggestions(call: &Call) -> Result<Reply> {
@@ -32,9 +34,14 @@ pub fn record(call: &Call) -> Result<Reply> {
         details: Details,
         #[serde(flatten)]
         citation: Citation,
+        /// To send back with a correction.
+        version: String,
+        grants: Vec<Grant>,
     }
     let details = call.read(|tx| browse::details(tx, &call.record(), call.paging()?))?;
     Reply::json(&Cited {
+        version: describing::version(&details.record),
+        grants: call.grants([&details.record])?,
         citation: citation::of(&call.archive().config, &details, call.language)?,
         details,
     })

@@ -55,5 +55,11 @@ pub fn discard(call: &Call) -> Result<Reply> {
 }
 
 pub fn correct(call: &Call) -> Result<Reply> {
-    Reply::json(&describing::correct(call.archive(), call.user()?, &call.record(), &call.json()?)?)
+    Reply::json(&describing::correct_as_seen(
+        call.archive(),
+        call.user()?,
+        &call.record(),
+        &call.json()?,
+        &call.seen()?,
+    )?)
 }

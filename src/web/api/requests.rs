@@ -4,11 +4,13 @@ use actix_web::http::StatusCode;
 use serde::Deserialize;
 use serde_json::json;
 
+use crate::db::Listing;
 use crate::domain::ids::{ItemId, ProofId};
 use crate::error::Result;
 use crate::information;
 use crate::media::{self, Size};
 use crate::reading::{self, Ground, Target};
+use crate::requests::grants::Grants;
 use crate::requests::submit::{self, Source, Submission};
 use crate::requests::{RequestKind, follow_up, priority, view};
 use crate::search::inside;
@@ -16,13 +18,14 @@ use crate::web::call::Call;
 use crate::web::reply::Reply;
 
 pub fn basket(call: &Call) -> Result<Reply> {
-    call.user()?;
+    let user = call.user()?;
     call.read(|tx| {
         let records = call.basket().records(tx)?;
         let ids: Vec<_> = records.iter().map(|record| record.id.clone()).collect();
-        Reply::json(
-            &json!({ "records": records, "summary": submit::summary(call.archive(), tx, &ids, &Default::default())? }),
-        )
+        let summary =
+            submit::summary_for(call.archive(), tx, &ids, &Default::default(), Some(user))?;
+        let grants = Grants::of(tx, user.id)?.within(&records);
+        Reply::json(&json!({ "records": records, "summary": summary, "grants": grants }))
     })
 }
 
@@ -37,7 +40,9 @@ pub fn remove_from_basket(call: &Call) -> Result<Reply> {
 }
 
 pub fn list(call: &Call) -> Result<Reply> {
-    Reply::json(&call.read(|tx| view::own(tx, call.user()?, call.paging()?))?)
+    let Listing { total, entries } = call.read(|tx| view::own(tx, call.user()?, call.paging()?))?;
+    let entries = entries.into_iter().map(|it| it.with_memo_prefix(&call.archive().config));
+    Reply::json(&Listing { total, entries: entries.collect() })
 }
 
 pub fn submit(call: &Call) -> Result<Reply> {
@@ -51,7 +56,7 @@ pub fn submit(call: &Call) -> Result<Reply> {
             submit::submit(archive, user, &form, Source::Given, &[])?.code
         }
     };
-    let request = call.read(|tx| view::show(tx, user, &code))?;
+    let request = call.read(|tx| view::show(tx, user, &code))?.with_memo_prefix(&archive.config);
     Ok(Reply::json(&request)?
         .status(StatusCode::CREATED)
         .header("Location", format_args!("/api/v1/requests/{code}")))
@@ -60,7 +65,8 @@ pub fn submit(call: &Call) -> Result<Reply> {
 /// Also the answer to every change of a request.
 pub fn show(call: &Call) -> Result<Reply> {
     let user = call.user()?;
-    let request = call.read(|tx| view::show(tx, user, call.code()))?;
+    let request =
+        call.read(|tx| view::show(tx, user, call.code()))?.with_memo_prefix(&call.archive().config);
     let mut shown = serde_json::to_value(&request)?;
     if let Some(reader) = shown.get_mut("reader") {
         *reader = serde_json::to_value(request.reader.shown_to(&call.archive().keys, user)?)?;

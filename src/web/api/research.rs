@@ -32,7 +32,13 @@ pub fn add_topic(call: &Call) -> Result<Reply> {
 }
 
 pub fn reword_topic(call: &Call) -> Result<Reply> {
-    topics::save(call.archive(), call.user()?, Some(topic_id(call)?), &call.json()?)?;
+    topics::save_as_seen(
+        call.archive(),
+        call.user()?,
+        Some(topic_id(call)?),
+        &call.json()?,
+        &call.seen()?,
+    )?;
     topic(call)
 }
 
@@ -69,13 +75,21 @@ pub fn delete_search(call: &Call) -> Result<Reply> {
 #[derive(Serialize, Deserialize)]
 struct List {
     abbreviations: String,
+    #[serde(skip_deserializing)]
+    version: String,
 }
 
 pub fn abbreviations(call: &Call) -> Result<Reply> {
-    Reply::json(&List { abbreviations: call.read(|tx| abbreviations::as_text(tx, call.user()?))? })
+    let abbreviations = call.read(|tx| abbreviations::as_text(tx, call.user()?))?;
+    Reply::json(&List { version: crate::version::of(&abbreviations), abbreviations })
 }
 
 pub fn replace_abbreviations(call: &Call) -> Result<Reply> {
-    abbreviations::replace(call.archive(), call.user()?, &call.json::<List>()?.abbreviations)?;
+    abbreviations::replace_as_seen(
+        call.archive(),
+        call.user()?,
+        &call.json::<List>()?.abbreviations,
+        &call.seen()?,
+    )?;
     abbreviations(call)
 }

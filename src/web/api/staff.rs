@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::paying::counter;
 use crate::requests::desk::{self, Only, Queue};
 use crate::requests::{decide, follow_up, priority};
+use crate::version::Seen;
 use crate::web::call::Call;
 use crate::web::reply::Reply;
 use crate::{correspondence, personal_data, restrictions, upkeep};
@@ -33,7 +34,13 @@ pub fn queue(call: &Call) -> Result<Reply> {
 }
 
 pub fn decide(call: &Call) -> Result<Reply> {
-    decide::decide(call.archive(), call.user()?, call.code(), &call.json()?)?;
+    decide::decide_as_seen(
+        call.archive(),
+        call.user()?,
+        call.code(),
+        &call.json()?,
+        &call.seen()?,
+    )?;
     show(call)
 }
 
@@ -41,9 +48,14 @@ pub fn approve_all(call: &Call) -> Result<Reply> {
     #[derive(Deserialize)]
     struct Body {
         requests: Vec<String>,
+        /// By request.
+        #[serde(default)]
+        versions: std::collections::HashMap<String, String>,
     }
+    let (user, Body { requests, versions }) = (call.user()?, call.json()?);
+    let seen = |code: &str| Seen(versions.get(code).cloned().unwrap_or_default());
     Reply::json(
-        &json!({ "approved": decide::approve_all(call.archive(), call.user()?, &call.json::<Body>()?.requests)? }),
+        &json!({ "approved": decide::approve_all_as_seen(call.archive(), user, &requests, seen)? }),
     )
 }
 
@@ -57,12 +69,24 @@ pub fn judge_priority(call: &Call) -> Result<Reply> {
     struct Body {
         accepted: bool,
     }
-    priority::judge(call.archive(), call.user()?, call.code(), call.json::<Body>()?.accepted)?;
+    priority::judge_as_seen(
+        call.archive(),
+        call.user()?,
+        call.code(),
+        call.json::<Body>()?.accepted,
+        &call.seen()?,
+    )?;
     show(call)
 }
 
 pub fn hand_over(call: &Call) -> Result<Reply> {
-    follow_up::record_hand_over(call.archive(), call.user()?, call.code(), &call.json()?)?;
+    follow_up::record_hand_over_as_seen(
+        call.archive(),
+        call.user()?,
+        call.code(),
+        &call.json()?,
+        &call.seen()?,
+    )?;
     show(call)
 }
 
@@ -88,7 +112,12 @@ pub fn decide_account(call: &Call) -> Result<Reply> {
 }
 
 pub fn change_access(call: &Call) -> Result<Reply> {
-    Reply::json(&restrictions::change(call.archive(), call.user()?, &call.json()?)?)
+    Reply::json(&restrictions::change_as_seen(
+        call.archive(),
+        call.user()?,
+        &call.json()?,
+        &call.seen()?,
+    )?)
 }
 
 pub fn flagged_files(call: &Call) -> Result<Reply> {

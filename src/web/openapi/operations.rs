@@ -25,10 +25,12 @@ use crate::information::edit::Step;
 use crate::intake::deliveries::{self, Delivery};
 use crate::media::{JPEG, PDF, PNG, Size};
 use crate::paying::{counter, gateways, overview, statements};
+use crate::payment::statement::DateOrder;
 use crate::personal_data::Petition;
 use crate::preservation::runs::Logged;
 use crate::publishing::results;
 use crate::reports::{self, actions, dashboard, trail};
+use crate::requests::grants::Grant;
 use crate::requests::submit::{Submission, Summary};
 use crate::requests::view::RequestView;
 use crate::requests::{decide, desk, follow_up, order};
@@ -48,6 +50,8 @@ const SEARCH: Shape = object!(
     dossier: Text, topic: Option<u32>, r#type: Text, issuer: Text, language: Text, medium: Option<Medium>,
     access: Option<Access>, digitised: Option<bool>, from: Option<u16>, to: Option<u16>, sort: Option<Sort>
 );
+/// As it came with what is changed. If that has changed since, the answer is 409.
+const VERSION: Shape = object!(version: Text);
 const WORDS: Shape = object!(q: Text);
 const SIZE: Shape = object!(size: Option<Size>);
 const PERIOD: Shape = object!(first_day: Text, last_day: Text);
@@ -88,7 +92,8 @@ fn catalogue() -> Vec<Operation> {
         op("GET /records/{id}", "A description")
             .paged()
             .gives(of::<browse::Details>)
-            .gives(of::<citation::Citation>),
+            .gives(of::<citation::Citation>)
+            .gives(object!(version: String, grants: Vec<Grant>)),
         op("GET /records/{id}/dc.xml", "A description as Dublin Core").files(&["text/xml"]),
         op("GET /records/{id}/ead.xml", "A fonds as EAD 2002").files(&["text/xml"]),
         op("GET /topics", "The topics").gives(of::<Vec<topics::Topic>>),
@@ -98,6 +103,7 @@ fn catalogue() -> Vec<Operation> {
         op("GET /topics/{topic}", "A topic and its records").paged().gives(of::<topics::Details>),
         op("PUT /topics/{topic}", "Reword a topic")
             .takes(of::<topics::Wording>)
+            .takes(VERSION)
             .gives(of::<topics::Details>),
         op("DELETE /topics/{topic}", "Delete a topic"),
         op("POST /topics/{topic}/records", "Change a topic's records")
@@ -136,8 +142,8 @@ fn accounts() -> Vec<Operation> {
         op("POST /account/second-factor/removal", "Turn off the second factor").takes(with_code),
         op("POST /account/tokens", "Make a token").takes(object!(token_name: String, token_password: String)).gives(of::<Issued>),
         op("POST /account/sessions/{session}/end", "End a session or a token"),
-        op("GET /account/profile", "One's details").gives(object!(petition: Option<Petition>, account: Person<'static>)),
-        op("POST /account/profile", "Correct one's details").takes(of::<Particulars>).takes(object!(current_password: String)),
+        op("GET /account/profile", "One's details").gives(object!(petition: Option<Petition>, account: Person<'static>, version: String)),
+        op("POST /account/profile", "Correct one's details").takes(of::<Particulars>).takes(object!(current_password: String)).takes(VERSION),
         op("GET /account/export", "All of one's data").gives(object!(account: Person<'static>, requests: Vec<RequestView>, notices: Vec<Letter>)),
         op("POST /account/erasure", "Ask for erasure").takes(object!(erasure_password: String)),
         op("POST /account/petition/withdrawal", "Withdraw a wish for correction or erasure"),
@@ -154,7 +160,7 @@ fn requests() -> Vec<Operation> {
     }
 
     vec![
-        op("GET /basket", "What one has picked").gives(object!(records: Vec<Record>, summary: Summary)),
+        op("GET /basket", "What one has picked").gives(object!(records: Vec<Record>, summary: Summary, grants: Vec<Grant>)),
         op("PUT /basket/{id}", "Pick a record"),
         op("DELETE /basket/{id}", "Put a record back"),
         op("POST /estimates", "What an order would cost").takes(object!(records: Vec<String>)).takes(of::<order::Order>).gives(of::<Summary>),
@@ -184,18 +190,18 @@ fn requests() -> Vec<Operation> {
 
 fn casework() -> Vec<Operation> {
     vec![
-        op("POST /requests/{code}/decisions", "Decide items, all or none").takes(of::<decide::Round>).gives(REQUEST),
+        op("POST /requests/{code}/decisions", "Decide items, all or none").takes(of::<decide::Round>).takes(VERSION).gives(REQUEST),
         op("POST /requests/{code}/letters", "Record the authority's letter")
-            .takes(object!(letter_number: String, letter_date: String, letter_signer: String, verdict: Vec<String>, letter_reason: Text, letter_days: Text))
+            .takes(object!(letter_number: String, letter_date: String, letter_signer: String, verdict: Vec<String>, letter_reason: Text, letter_days: Text)).takes(VERSION)
             .gives(REQUEST),
-        op("POST /requests/{code}/claim", "Claim or release a request").takes(object!(release: Option<bool>)).gives(REQUEST),
-        op("POST /requests/{code}/priority", "Judge a claim to a reduced fee").takes(object!(accepted: bool)).gives(REQUEST),
+        op("POST /requests/{code}/claim", "Claim or release a request").takes(object!(release: Option<bool>)).takes(VERSION).gives(REQUEST),
+        op("POST /requests/{code}/priority", "Judge a claim to a reduced fee").takes(object!(accepted: bool)).takes(VERSION).gives(REQUEST),
         op("POST /requests/{code}/donations", "Mark items as the reader's own gift").takes(object!(items: Vec<String>)).gives(REQUEST),
         op("POST /requests/{code}/payments", "Confirm a payment").takes(of::<counter::Payment>).gives(REQUEST),
         op("POST /requests/{code}/refunds", "Record a refund")
-            .takes(object!(amount: u64, reason: String, invoice: Text, detach: Option<bool>, rows_seen: Option<u32>))
+            .takes(object!(amount: u64, reason: String, invoice: Text, detach: Option<bool>, keep: Option<bool>, rows_seen: Option<u32>))
             .gives(REQUEST),
-        op("POST /requests/{code}/hand-overs", "Record what was handed over").takes(of::<follow_up::HandOver>).gives(REQUEST),
+        op("POST /requests/{code}/hand-overs", "Record what was handed over").takes(of::<follow_up::HandOver>).takes(VERSION).gives(REQUEST),
         op("GET /requests/{code}/records/{id}/preview/{n}", "A page, for whoever decides it").query(SIZE).files(&[JPEG]),
         op("POST /requests/{code}/records/{id}/converted", "A record converted to paper").takes(of::<paper::Conversion>).files(&[PDF]),
         op("POST /requests/{code}/sources", "Add a source of information").takes(object!(source: String)).gives(REQUEST),
@@ -215,7 +221,7 @@ fn desk() -> Vec<Operation> {
             .paged()
             .gives(of::<Listing<desk::Entry>>),
         op("POST /desk/approvals", "Approve all that one may in some requests")
-            .takes(object!(requests: Vec<String>))
+            .takes(object!(requests: Vec<String>, versions: Option<std::collections::HashMap<String, String>>))
             .gives(object!(approved: usize)),
         op("GET /desk/accounts", "Registrations that wait").paged().gives(of::<Listing<Person>>),
         op("POST /accounts/{user}/decision", "Issue or refuse an account")
@@ -232,32 +238,33 @@ fn desk() -> Vec<Operation> {
             .gives(SLIP),
         op("GET /desk/readers/{user}", "A reader")
             .paged()
-            .gives(object!(reader: Person<'static>, requests: Listing<RequestView>)),
+            .gives(object!(reader: Person<'static>, requests: Listing<RequestView>, version: String)),
         op("POST /desk/readers/{user}", "Correct a reader's details")
             .takes(of::<Particulars>)
-            .gives(SLIP),
+            .gives(SLIP).takes(VERSION),
         op("POST /desk/readers/{user}/link", "A password link for a reader without an address")
             .gives(SLIP),
-        op("POST /desk/readers/{user}/standing", "Suspend or restore a reader").takes(STANDING),
+        op("POST /desk/readers/{user}/standing", "Suspend or restore a reader").takes(STANDING).takes(VERSION),
         op("GET /desk/payments", "The ledger, and what waits in it")
             .paged()
             .gives(of::<overview::Overview>),
         op("POST /desk/payments/{entry}", "Place an unmatched payment")
-            .takes(object!(action: EntryKind, request: Text, reason: Text)),
-        op("POST /desk/statements", "Import a bank statement").gives(of::<statements::Imported>),
+            .takes(object!(action: Option<EntryKind>, request: Text, reason: Text, same_as: Text)),
+op("POST /desk/vnpay/{attempt}", "Record how a payment that VNPAY suspects has ended").takes(object!(received: bool, reason: String)),
+        op("POST /desk/statements", "Import a bank statement").takes(object!(date_order: Option<DateOrder>, ignore_balance: Option<bool>)).gives(of::<statements::Imported>),
         op("POST /desk/access", "Change a record's access")
-            .takes(of::<restrictions::Change>)
+            .takes(of::<restrictions::Change>).takes(VERSION)
             .gives(of::<restrictions::Outcome>),
         op("POST /desk/records/{id}", "Correct a description")
-            .takes(of::<describing::Correction>)
+            .takes(of::<describing::Correction>).takes(VERSION)
             .gives(of::<Record>),
         op("GET /desk/files", "Files that cannot be shown")
             .paged()
             .gives(of::<Listing<content::Flagged>>),
-        op("GET /desk/abbreviations", "The abbreviations that search knows").gives(ABBREVIATIONS),
+        op("GET /desk/abbreviations", "The abbreviations that search knows").gives(ABBREVIATIONS).gives(VERSION),
         op("PUT /desk/abbreviations", "Replace the abbreviations")
-            .takes(ABBREVIATIONS)
-            .gives(ABBREVIATIONS),
+            .takes(ABBREVIATIONS).takes(VERSION)
+            .gives(ABBREVIATIONS).gives(VERSION),
         op("GET /desk/deliveries", "Uploaded holdings").paged().gives(of::<Listing<Delivery>>),
         op("POST /desk/deliveries", "Upload holdings")
             .takes(object!(access: Option<Mode>, replace: Option<bool>))
@@ -284,7 +291,7 @@ fn administration() -> Vec<Operation> {
         op("POST /admin/staff", "Add a member of staff")
             .takes(object!(name: String, email: String, role: Role))
             .gives(of::<User>),
-        op("POST /admin/staff/{user}", "Change a staff account").takes(STANDING),
+        op("POST /admin/staff/{user}", "Change a staff account").takes(STANDING).takes(VERSION),
         op("GET /admin/calendar", "Days off and extra working days")
             .gives(of::<Listing<calendar::Day>>),
         op("POST /admin/calendar", "Change the calendar")

@@ -8,6 +8,7 @@ use crate::domain::copies::{CopyType, Delivery};
 use crate::domain::ids::RecordId;
 use crate::error::{Error, Result};
 use crate::requests::RequestKind;
+use crate::requests::grants::Grant;
 use crate::requests::order::Order;
 use crate::requests::submit::{self, Source, Submission, Summary};
 use crate::web::call::Call;
@@ -19,6 +20,7 @@ use crate::web::reply::Reply;
 struct BasketPage<'a> {
     page: Page<'a>,
     records: Vec<Record>,
+    grants: Vec<Grant>,
     /// Reading and each kind of copy: what it comes to, or why it cannot be had.
     offers: Vec<(&'static str, Result<Summary, String>)>,
 }
@@ -52,12 +54,20 @@ fn order(call: &Call, copy_type: Option<CopyType>) -> Order {
 /// Posting here only works the estimates out again.
 pub fn show(call: &Call) -> Result<Reply> {
     let page = Page::new(call)?;
+    // An archivist may be asking for a reader at the counter.
+    let reader = call.user().ok().filter(|user| !user.role.is_staff());
     let (records, offers) = call.read(|tx| {
         let records = call.basket().records(tx)?;
         let ids: Vec<RecordId> = records.iter().map(|record| record.id.clone()).collect();
         let mut offers = Vec::new();
         for copy_type in [None].into_iter().chain(CopyType::ALL.iter().copied().map(Some)) {
-            let summary = match submit::summary(call.archive(), tx, &ids, &order(call, copy_type)) {
+            let summary = match submit::summary_for(
+                call.archive(),
+                tx,
+                &ids,
+                &order(call, copy_type),
+                reader,
+            ) {
                 Err(Error::Refused(refusal)) => Err(refusal.explain(call.language)),
                 other => Ok(other?),
             };
@@ -65,7 +75,7 @@ pub fn show(call: &Call) -> Result<Reply> {
         }
         Ok((records, offers))
     })?;
-    Reply::html(&BasketPage { page, records, offers })
+    Reply::html(&BasketPage { grants: call.grants(&records)?, page, records, offers })
 }
 
 pub fn add(call: &Call) -> Result<Reply> {

@@ -12,6 +12,7 @@ use crate::domain::ids::TopicId;
 use crate::domain::people::Role;
 use crate::error::{Error, Result};
 use crate::publishing::dublin_core::DublinCore;
+use crate::requests::grants::Grant;
 use crate::web::call::Call;
 use crate::web::page::Page;
 use crate::web::reply::Reply;
@@ -63,6 +64,7 @@ struct RecordPage<'a> {
     topics: Vec<Topic>,
     /// Those of the topics that have this record.
     among: Vec<TopicId>,
+    grants: Vec<Grant>,
 }
 
 impl RecordPage<'_> {
@@ -86,5 +88,14 @@ pub fn record(call: &Call) -> Result<Reply> {
     })?;
     let cited = citation::of(&call.archive().config, &details, call.language)?;
     let metadata = DublinCore::of(&call.archive().config, &details.record)?;
-    Reply::html(&RecordPage { page: Page::new(call)?, details, cited, metadata, topics, among })
+    let grants = call.grants([&details.record])?;
+    Reply::html(&RecordPage {
+        page: Page::new(call)?,
+        grants,
+        details,
+        cited,
+        metadata,
+        topics,
+        among,
+    })
 }

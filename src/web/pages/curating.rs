@@ -3,6 +3,7 @@
 use askama::Template;
 
 use super::desk::{Tabs, tabs};
+use crate::catalogue::changes;
 use crate::catalogue::content::{self, Flagged};
 use crate::db::Listing;
 use crate::domain::access::Mode;
@@ -19,11 +20,13 @@ struct AccessForm<'a> {
     page: Page<'a>,
     tabs: Tabs,
     withdrawn: Vec<String>,
+    version: String,
 }
 
 pub fn access_form(call: &Call) -> Result<Reply> {
     let withdrawn = call.read(|tx| restrictions::lately_withdrawn(tx, call.user()?))?;
-    Reply::html(&AccessForm { withdrawn, tabs: tabs(call, None)?, page: Page::new(call)? })
+    let version = call.read(changes::current_revision)?.to_string();
+    Reply::html(&AccessForm { withdrawn, version, tabs: tabs(call, None)?, page: Page::new(call)? })
 }
 
 pub fn change_access(call: &Call) -> Result<Reply> {
@@ -35,7 +38,7 @@ pub fn change_access(call: &Call) -> Result<Reply> {
         inside: call.form.is_sent("inside"),
         reason: call.form.text("reason"),
     };
-    let outcome = restrictions::change(call.archive(), user, &change)?;
+    let outcome = restrictions::change_as_seen(call.archive(), user, &change, &call.seen()?)?;
     Ok(Reply::done("/desk/access", &format!("access_{}", outcome.access)))
 }
 
@@ -58,14 +61,25 @@ struct Abbreviations<'a> {
     page: Page<'a>,
     tabs: Tabs,
     list: String,
+    version: String,
 }
 
 pub fn abbreviations(call: &Call) -> Result<Reply> {
     let list = call.read(|tx| abbreviations::as_text(tx, call.user()?))?;
-    Reply::html(&Abbreviations { page: Page::new(call)?, tabs: tabs(call, None)?, list })
+    Reply::html(&Abbreviations {
+        page: Page::new(call)?,
+        tabs: tabs(call, None)?,
+        version: crate::version::of(&list),
+        list,
+    })
 }
 
 pub fn replace_abbreviations(call: &Call) -> Result<Reply> {
-    abbreviations::replace(call.archive(), call.user()?, call.form.get("abbreviations"))?;
+    abbreviations::replace_as_seen(
+        call.archive(),
+        call.user()?,
+        call.form.get("abbreviations"),
+        &call.seen()?,
+    )?;
     Ok(Reply::done("/desk/abbreviations", "saved"))
 }

@@ -3,12 +3,12 @@
 use super::request::{back_to_request, ticked_items};
 use crate::billing::ledger::Method;
 use crate::copies::paper::Conversion;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::paying::counter::{self, Payment};
 use crate::requests::decide::{self, Decision, Round, Verdict};
 use crate::requests::follow_up::HandOver;
 use crate::requests::{follow_up, priority};
-use crate::validate::whole_number;
+use crate::validate;
 use crate::web::call::Call;
 use crate::web::reply::Reply;
 
@@ -21,7 +21,7 @@ pub fn decide(call: &Call) -> Result<Reply> {
         reason: Some(call.form.text("reason")),
         pages: call.form.count(&format!("pages_{item}")),
     });
-    decide::decide(
+    decide::decide_as_seen(
         call.archive(),
         user,
         call.code(),
@@ -30,6 +30,7 @@ pub fn decide(call: &Call) -> Result<Reply> {
             days: call.form.count("days"),
             days_of_use: call.form.count("days_of_use"),
         },
+        &call.seen()?,
     )?;
     Ok(back_to_request(call, decision.as_str()))
 }
@@ -39,7 +40,8 @@ pub fn take_payment(call: &Call) -> Result<Reply> {
     let invoice = call.form.optional("invoice", |number| Some(number.to_owned()))?;
     let payment = Payment {
         method: call.form.optional("method", Method::parse)?.unwrap_or(Method::Counter),
-        amount: call.form.required("amount", whole_number)?,
+        amount: validate::amount(call.form.get("amount"))
+            .ok_or_else(|| Error::invalid_field("amount", "whole_amount"))?,
         invoice,
     };
     counter::confirm(call.archive(), user, call.code(), &payment)?;
@@ -47,11 +49,12 @@ pub fn take_payment(call: &Call) -> Result<Reply> {
 }
 
 pub fn judge_priority(call: &Call) -> Result<Reply> {
-    priority::judge(
+    priority::judge_as_seen(
         call.archive(),
         call.user()?,
         call.code(),
         call.form.required("accepted", |text| text.parse().ok())?,
+        &call.seen()?,
     )?;
     Ok(back_to_request(call, "saved"))
 }
@@ -62,7 +65,13 @@ pub fn hand_over(call: &Call) -> Result<Reply> {
         ready: call.form.has("ready", "yes"),
         tracking: call.form.text("tracking"),
     };
-    follow_up::record_hand_over(call.archive(), call.user()?, call.code(), &hand_over)?;
+    follow_up::record_hand_over_as_seen(
+        call.archive(),
+        call.user()?,
+        call.code(),
+        &hand_over,
+        &call.seen()?,
+    )?;
     Ok(back_to_request(call, "saved"))
 }
 

@@ -10,6 +10,7 @@ use crate::paying::overview;
 use crate::personal_data::{self};
 use crate::requests::decide::{self};
 use crate::requests::desk::{self, Entry, Only, Queue};
+use crate::version::Seen;
 use crate::web::api::staff::chosen_queue;
 use crate::web::call::Call;
 use crate::web::page::Page;
@@ -86,6 +87,7 @@ pub fn queue(call: &Call) -> Result<Reply> {
 
 pub fn approve_all(call: &Call) -> Result<Reply> {
     let codes: Vec<String> = call.form.all("request").map(str::to_owned).collect();
-    decide::approve_all(call.archive(), call.user()?, &codes)?;
+    let seen = |code: &str| Seen(call.form.text(&format!("version_{code}")));
+    decide::approve_all_as_seen(call.archive(), call.user()?, &codes, seen)?;
     Ok(Reply::redirect(format_args!("/desk?{}", call.query.encode_with("done", "approve"))))
 }

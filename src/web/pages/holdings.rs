@@ -136,6 +136,12 @@ pub fn correct(call: &Call) -> Result<Reply> {
         fields: sent.map(|(name, _)| ((*name).to_owned(), call.form.text(name))).collect(),
         rare: Some(call.form.is_sent("rare")),
     };
-    let record = describing::correct(call.archive(), call.user()?, &call.record(), &correction)?;
+    let record = describing::correct_as_seen(
+        call.archive(),
+        call.user()?,
+        &call.record(),
+        &correction,
+        &call.seen()?,
+    )?;
     Ok(Reply::done(format_args!("/records/{}", record.id), "saved"))
 }

@@ -107,7 +107,7 @@ pub fn show(call: &Call) -> Result<Reply> {
     let user = call.user()?;
     let (request, made) = call
         .read(|tx| Ok((view::show(tx, user, call.code())?, files::list(tx, user, call.code())?)))?;
-    let request = &request;
+    let request = &request.with_memo_prefix(&call.archive().config);
     let (page, stacks) = (Page::new(call)?, stacks(&request.items));
     match request.party {
         Party::Owner => Reply::html(&ForReader { page, request, stacks, made }),

@@ -8,7 +8,7 @@ use crate::domain::codes;
 use crate::domain::ids::{RecordId, SavedSearchId};
 use crate::error::Result;
 use crate::search::saved::{self, Saved};
-use crate::search::{self, Bar, Facet, Match, Part, Results, Search, Sort};
+use crate::search::{Bar, Facet, Match, Part, Results, Search, Sort};
 use crate::web::call::Call;
 use crate::web::page::Page;
 use crate::web::reply::Reply;
@@ -138,7 +138,7 @@ impl ResultsPage<'_> {
 pub fn results(call: &Call) -> Result<Reply> {
     let (page, search) = (Page::new(call)?, call.search()?);
     let paging = call.paging()?;
-    let results = search::search(call.archive(), &call.app.index, &search, paging)?;
+    let results = call.results(&search, paging)?;
     if paging.page > 1 && paging.offset() >= results.total {
         let last = (results.total - 1).max(0) / paging.limit() + 1;
         return Ok(Reply::redirect(format_args!("/search{}", page.with("page", last))));

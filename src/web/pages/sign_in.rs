@@ -27,6 +27,7 @@ pub fn form(call: &Call) -> Result<Reply> {
 pub(super) fn enter(call: &Call, issued: &Issued, reply: Reply) -> Result<Reply> {
     let archive = call.archive();
     call.session.iter().try_for_each(|old| sessions::sign_out(archive, old))?;
+    sign_in::remember_browser(archive, &issued.user, &call.visitor)?;
     Basket::of_visitor(&call.visitor).empty_into(archive, &Basket::of_user(issued.user.id))?;
     Ok(reply.cookie(&call.cookie(
         SESSION_COOKIE,
@@ -38,7 +39,10 @@ pub(super) fn enter(call: &Call, issued: &Issued, reply: Reply) -> Result<Reply>
 pub fn submit(call: &Call) -> Result<Reply> {
     let credentials =
         Credentials { login: call.form.text("login"), password: call.form.text("password") };
-    go_on(call, sign_in::with_password(call.archive(), &credentials, &call.device())?)
+    go_on(
+        call,
+        sign_in::with_password_in(call.archive(), &credentials, &call.device(), &call.visitor)?,
+    )
 }
 
 #[derive(Template)]

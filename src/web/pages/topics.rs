@@ -40,7 +40,7 @@ pub fn show(call: &Call) -> Result<Reply> {
 
 fn save(call: &Call, id: Option<TopicId>) -> Result<Reply> {
     let wording = Wording { title: call.form.text("title"), summary: call.form.text("summary") };
-    let id = topics::save(call.archive(), call.user()?, id, &wording)?;
+    let id = topics::save_as_seen(call.archive(), call.user()?, id, &wording, &call.seen()?)?;
     Ok(Reply::done(format_args!("/topics/{id}"), "saved"))
 }
 

@@ -19,7 +19,13 @@ pub fn write(call: &Call) -> Result<Reply> {
 }
 
 pub fn claim(call: &Call) -> Result<Reply> {
-    desk::claim(call.archive(), call.user()?, call.code(), !call.input()?.is_true("release"))?;
+    desk::claim_as_seen(
+        call.archive(),
+        call.user()?,
+        call.code(),
+        !call.input()?.is_true("release"),
+        &call.seen()?,
+    )?;
     changed_request(call, "saved")
 }
 
@@ -49,6 +55,6 @@ pub fn record_letter(call: &Call) -> Result<Reply> {
             days_of_use: input.count("days_of_use"),
         },
     };
-    letters::record(call.archive(), user, call.code(), &recording)?;
+    letters::record_as_seen(call.archive(), user, call.code(), &recording, &call.seen()?)?;
     changed_request(call, "letter_recorded")
 }

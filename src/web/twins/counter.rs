@@ -6,12 +6,13 @@ use serde_json::json;
 
 use super::{account_id, change_standing};
 use crate::accounts::profile::Identity;
-use crate::accounts::{User, directory, issue, register};
+use crate::accounts::{User, counter, directory, issue, register};
 use crate::db::Listing;
 use crate::domain::people::{AccountState, IdentityKind, Role};
 use crate::error::Result;
 use crate::i18n::{Language, Text};
 use crate::qr::Qr;
+use crate::requests::settle::settle_withdrawn;
 use crate::requests::view::{self, RequestView};
 use crate::web::call::Call;
 use crate::web::page::Page;
@@ -52,7 +53,7 @@ pub fn reader(call: &Call) -> Result<Reply> {
     let requests = call.read(|tx| view::own(tx, person, call.paging()?))?;
     if call.is_api {
         return Reply::json(
-            &json!({ "reader": person.shown_to(&call.archive().keys, user)?, "requests": requests }),
+            &json!({ "reader": person.shown_to(&call.archive().keys, user)?, "requests": requests, "version": person.version() }),
         );
     }
     Reply::html(&Reader {
@@ -112,12 +113,20 @@ pub fn add(call: &Call) -> Result<Reply> {
 
 pub fn correct(call: &Call) -> Result<Reply> {
     let (user, form) = (call.user()?, particulars(&call.input()?)?);
-    let (person, path) = issue::correct_at_counter(call.archive(), user, account_id(call)?, &form)?;
+    let (person, path) = counter::correct(
+        call.archive(),
+        user,
+        account_id(call)?,
+        &form,
+        &call.seen()?,
+        settle_withdrawn,
+    )?;
     hand_over(call, &person, path, "saved")
 }
 
 pub fn link(call: &Call) -> Result<Reply> {
-    let (person, path) = issue::link_at_counter(call.archive(), call.user()?, account_id(call)?)?;
+    let (person, path) =
+        counter::link(call.archive(), call.user()?, account_id(call)?, settle_withdrawn)?;
     hand_over(call, &person, Some(path), "saved")
 }
 

@@ -43,5 +43,12 @@ fn change_standing(call: &Call, input: &Fields) -> Result<()> {
         .ok_or_else(|| Error::invalid_field("measure", "choice"))?;
     let change =
         Change { measure, role: Role::parse(input.get("role")), reason: input.get("reason") };
-    standing::change(call.archive(), call.user()?, account_id(call)?, &change).map(drop)
+    standing::change_as_seen(
+        call.archive(),
+        call.user()?,
+        account_id(call)?,
+        &change,
+        &call.seen()?,
+    )
+    .map(drop)
 }

@@ -4,11 +4,14 @@ use askama::Template;
 
 use super::changed_request;
 use crate::billing::ledger::EntryKind;
-use crate::domain::ids::EntryId;
-use crate::error::Result;
+use crate::domain::ids::{AttemptId, EntryId};
+use crate::domain::people::Role;
+use crate::error::{Error, Result};
+use crate::paying::attempts;
 use crate::paying::corrections::{self, Placing, Refund};
 use crate::paying::overview::{self, Overview};
 use crate::paying::statements::{self, Imported};
+use crate::payment::statement::DateOrder;
 use crate::web::call::Call;
 use crate::web::page::Page;
 use crate::web::pages::desk::{Tabs, tabs};
@@ -44,17 +47,23 @@ pub fn overview(call: &Call) -> Result<Reply> {
 }
 
 pub fn import(call: &Call) -> Result<Reply> {
-    let imported = statements::import(call.archive(), call.user()?, &call.uploads, call.language)?;
+    let user = call.user()?;
+    let options = statements::Options {
+        order: call.form.optional("date_order", DateOrder::parse)?,
+        ignores_balance: call.form.is_true("ignore_balance"),
+    };
+    let imported =
+        statements::import_with(call.archive(), user, &call.uploads, &options, call.language)?;
     if call.is_api { Reply::json(&imported) } else { show(call, Some(imported)) }
 }
 
 pub fn place(call: &Call) -> Result<Reply> {
     let (user, input) = (call.user()?, call.input()?);
-    let placing = Placing {
-        kind: EntryKind::parse(input.get("action")),
-        request: input.get("request"),
-        reason: input.get("reason"),
+    let (kind, request) = match input.get("same_as") {
+        "" => (EntryKind::parse(input.get("action")), input.get("request")),
+        request => (Some(EntryKind::Echo), request),
     };
+    let placing = Placing { kind, request, reason: input.get("reason") };
     corrections::place(call.archive(), user, EntryId(call.path.number("entry")?), &placing)?;
     Ok(call.done("/desk/payments", "saved"))
 }
@@ -68,6 +77,21 @@ pub fn refund(call: &Call) -> Result<Reply> {
         detaches: input.is_true("detach"),
         rows_seen: input.count("rows_seen"),
     };
-    corrections::refund(call.archive(), user, call.code(), &refund)?;
+    corrections::refund_with(call.archive(), user, call.code(), &refund, input.is_true("keep"))?;
     changed_request(call, if refund.detaches { "detached" } else { "refunded" })
+}
+
+pub fn review(call: &Call) -> Result<Reply> {
+    let (user, input) = (call.user()?, call.input()?);
+    user.require(&[Role::Archivist])?;
+    let is_received =
+        input.get("received").parse().map_err(|_| Error::invalid_field("action", "choice"))?;
+    attempts::review(
+        call.archive(),
+        user,
+        AttemptId(call.path.number("attempt")?),
+        is_received,
+        input.get("reason"),
+    )?;
+    Ok(call.done("/desk/payments", "saved"))
 }

@@ -29,7 +29,7 @@ pub fn profile(call: &Call) -> Result<Reply> {
     let petition = call.read(|tx| personal_data::own_petition(archive, tx, person))?;
     if call.is_api {
         return Reply::json(
-            &json!({ "account": person.shown_to(&archive.keys, person)?, "petition": petition }),
+            &json!({ "account": person.shown_to(&archive.keys, person)?, "petition": petition, "version": person.version() }),
         );
     }
     Reply::html(&Profile {
@@ -42,11 +42,12 @@ pub fn profile(call: &Call) -> Result<Reply> {
 
 pub fn correct(call: &Call) -> Result<Reply> {
     let (session, input) = (call.session()?, call.input()?);
-    let waits = personal_data::correct(
+    let waits = personal_data::correct_as_seen(
         call.archive(),
         session,
         &particulars(&input)?,
         input.get("current_password"),
+        &call.seen()?,
     )?;
     Ok(call.done("/account/profile", if waits { "petition_sent" } else { "saved" }))
 }

@@ -1,0 +1,40 @@
+//! The words by which archives restrict a record. Phrases are parted by commas, in lower case.
+
+/// Whole statements that open a record.
+pub const OPEN: &str = "công khai, mở, rộng rãi, sử dụng rộng rãi, tiếp cận rộng rãi, khai thác rộng rãi, được sử dụng rộng rãi, \
+    tài liệu công khai, open, open access, open for research, this collection is open for research, \
+    the collection is open for research, collection is open for research, unrestricted, no restrictions, \
+    no restrictions on access, not restricted, none, public, public domain, info eu repo semantics openaccess, veřejné, verejné, \
+    bez omezení, dokument ke zveřejnění";
+/// These say that there is no grade, and nothing more. The last is Czech for "not determined".
+pub const NO_GRADE: &str = "thường, bình thường, thông thường, neurčeno";
+pub const RESTRICTED: &str = "hạn chế, có điều kiện, không công khai, chưa công khai, không được công khai, không phổ biến, \
+    không được phổ biến, cấm phổ biến, không phục vụ, chưa phục vụ, không cho khai thác, không được khai thác, \
+    lưu hành nội bộ, sử dụng nội bộ, conditional, restricted, confidential, confidentiel, confidentielle, closed until, \
+    closed to researchers, not for publication, internal use only, diffusion restreinte";
+/// The grades of state secrecy in English, French, Czech and Slovak.
+pub const FOREIGN_GRADES: &str =
+    "secret, classified, tajné, důvěrné, dôverné, vyhrazené, vyhradené";
+pub const FOREIGN_NEGATIONS: &str = "not, non, never, longer, formerly, previously";
+pub const FOREIGN_DECLASSIFIED: &str = "declassified, unclassified, déclassifié";
+
+/// After "mật", these make another word of it: density, honey, cipher, police, and so on.
+pub const COMPOUNDS: &str =
+    "độ, ong, mía, gấu, mã, khẩu, thiết, thám, vụ, danh, ước, đàm, tông, khu, cứ, ngữ, hiệu, viện";
+/// What may stand before a restriction in a remark about the record itself.
+pub const LEAD: &str = "tài, liệu, văn, bản, hồ, sơ, công, báo, cáo, điện, thư, danh, mục, lục, tập, phông, độ, mức, cấp, loại, dấu, đóng, \
+    có, là, thuộc, diện, này, toàn, bộ, chứa, gồm, nội, dung, thông, tin, chế, sử, dụng, tiếp, cận, khai, thác, lưu, ý, ghi, chú, \
+    một, số, các, những, đã, được, bị, còn, phải, vẫn, đang, chỉ, top, très, highly, strictly, marked, stamped, access, is, are, \
+    document, documents, file, files, record, records, material, this, these, the, contains, for";
+/// What may follow it there.
+pub const TRAIL: &str = "sử dụng, khai thác, tiếp cận, phổ biến, phục vụ, sao chụp, tài liệu, hồ sơ, thông tin, độc giả, rộng rãi, \
+    access, material, documents, files, défense, défence";
+/// After one of these, anything may follow.
+pub const QUALIFIERS: &str =
+    "đến, tới, từ, theo, do, vì, trong, số, cấp, loại, đối với, năm, until, by, under";
+/// Directly before "mật", these speak of secret papers, though perhaps not of this one.
+pub const PAPERS: &str =
+    "tài liệu, văn bản, hồ sơ, công văn, báo cáo, công điện, chỉ thị, độ, dấu, loại";
+/// Before "giải mật", these say that it has not happened.
+pub const NOT_YET: &str = "chưa, không, chờ, sẽ, đang";
+pub const IN_PART: &str = "đề nghị, một phần, từng phần, dự kiến";

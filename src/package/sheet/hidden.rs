@@ -1,0 +1,175 @@
+//! The rows and columns that a workbook hides, which calamine does not tell.
+
+use std::collections::HashMap;
+use std::io::{BufReader, Cursor, Read};
+
+use quick_xml::events::Event;
+use serde::{Deserialize, Serialize};
+
+use crate::media::Fault;
+
+type Zip<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
+/// By local name.
+pub type Attributes = HashMap<String, String>;
+
+/// Ranges from 0, each with its first and its last.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Hidden {
+    pub is_sheet: bool,
+    /// In order.
+    rows: Vec<(usize, usize)>,
+    columns: Vec<(usize, usize)>,
+}
+
+impl Hidden {
+    pub fn has_row(&self, row: usize) -> bool {
+        let next = self.rows.partition_point(|(_, last)| *last < row);
+        self.is_sheet || self.rows.get(next).is_some_and(|(first, _)| *first <= row)
+    }
+
+    pub fn has_column(&self, column: usize) -> bool {
+        self.columns.iter().any(|(first, last)| (*first..=*last).contains(&column))
+    }
+}
+
+/// Visits the elements of these local names in one part of a workbook.
+pub fn each_element(
+    zip: &mut Zip,
+    part: &str,
+    names: &[&str],
+    mut visit: impl FnMut(&str, Attributes),
+) -> Result<(), Fault> {
+    let stored = zip
+        .file_names()
+        .flatten()
+        .find(|it| it.eq_ignore_ascii_case(part))
+        .map(|it| it.to_string());
+    let content =
+        BufReader::new(zip.by_name(stored.as_deref().unwrap_or(part)).map_err(Fault::damaged)?);
+    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
+    loop {
+        buffer.clear();
+        let element = match reader.read_event_into(&mut buffer).map_err(Fault::damaged)? {
+            Event::Start(element) | Event::Empty(element) => element,
+            Event::Eof => return Ok(()),
+            _ => continue,
+        };
+        if let Some(name) = names.iter().find(|it| **it == element.local_name().as_ref()) {
+            let attributes = element.attributes().flatten();
+            visit(
+                name,
+                attributes
+                    .map(|it| (it.key.local_name().as_ref().to_owned(), it.value.into_owned()))
+                    .collect(),
+            );
+        }
+    }
+}
+
+fn number(attributes: &Attributes, name: &str) -> Option<usize> {
+    attributes.get(name)?.parse().ok()
+}
+
+/// For each sheet, in order.
+pub fn of_xlsx(bytes: &[u8]) -> Result<Vec<Hidden>, Fault> {
+    let mut zip = Zip::new(Cursor::new(bytes)).map_err(Fault::damaged)?;
+    let (mut targets, mut ids) = (HashMap::new(), Vec::new());
+    each_element(&mut zip, "xl/_rels/workbook.xml.rels", &["Relationship"], |_, mut it| {
+        targets.insert(it.remove("Id"), it.remove("Target").unwrap_or_default());
+    })?;
+    each_element(&mut zip, "xl/workbook.xml", &["sheet"], |_, mut it| ids.push(it.remove("id")))?;
+    let mut sheets = Vec::new();
+    for target in ids.iter().map(|id| targets.get(id).map_or("", String::as_str)) {
+        let part = format!("xl/{}", target.trim_start_matches('/').trim_start_matches("xl/"));
+        let (mut hidden, mut row) = (Hidden::default(), 0);
+        each_element(&mut zip, &part, &["row", "col"], |name, it| {
+            let is_flat = ["ht", "width"]
+                .iter()
+                .any(|size| it.get(*size).is_some_and(|it| it.parse() == Ok(0.0)));
+            let is_hidden = is_flat || it.get("hidden").is_some_and(|it| it == "1" || it == "true");
+            let from_one = |name| number(&it, name).map(|it| it.saturating_sub(1));
+            if name == "row" {
+                let at = from_one("r").unwrap_or(row);
+                hidden.rows.extend(is_hidden.then_some((at, at)));
+                row = at.saturating_add(1);
+            } else {
+                hidden.columns.extend(from_one("min").zip(from_one("max")).filter(|_| is_hidden));
+            }
+        })?;
+        hidden.rows.sort_unstable();
+        sheets.push(hidden);
+    }
+    Ok(sheets)
+}
+
+pub fn of_ods(bytes: &[u8]) -> Result<Vec<Hidden>, Fault> {
+    let mut zip = Zip::new(Cursor::new(bytes)).map_err(Fault::damaged)?;
+    let (mut sheets, mut row, mut column) = (Vec::<Hidden>::new(), 0_usize, 0_usize);
+    each_element(&mut zip, "content.xml", &["table", "table-row", "table-column"], |name, it| {
+        let (next, repeated, ranges) = match (name, sheets.last_mut()) {
+            ("table-row", Some(sheet)) => (&mut row, "number-rows-repeated", &mut sheet.rows),
+            ("table-column", Some(sheet)) => {
+                (&mut column, "number-columns-repeated", &mut sheet.columns)
+            }
+            _ => {
+                (row, column) = (0, 0);
+                return sheets.push(Hidden::default());
+            }
+        };
+        let first = *next;
+        *next = first.saturating_add(number(&it, repeated).unwrap_or(1).max(1));
+        ranges.extend(
+            it.get("visibility").is_some_and(|it| it != "visible").then_some((first, *next - 1)),
+        );
+    })?;
+    Ok(sheets)
+}
+
+/// The records of a BIFF stream from an offset to the end of its sheet: each a kind and its data.
+fn records(stream: &[u8], start: usize) -> impl Iterator<Item = (usize, &[u8])> {
+    const BEGIN: usize = 0x0809;
+    const END: usize = 0x000a;
+    let (mut rest, mut depth) = (stream.get(start..).unwrap_or_default(), 0_usize);
+    std::iter::from_fn(move || {
+        let (kind, length) = (word(rest, 0)?, word(rest, 2)?);
+        let data = rest.get(4..4 + length)?;
+        rest = rest.get(4 + length..)?;
+        // A chart within a sheet begins and ends too.
+        depth = (depth + usize::from(kind == BEGIN)).saturating_sub(usize::from(kind == END));
+        (depth > 0).then_some((kind, data))
+    })
+}
+
+fn word(data: &[u8], at: usize) -> Option<usize> {
+    Some(u16::from_le_bytes(*data.get(at..)?.first_chunk()?).into())
+}
+
+/// By [MS-XLS]: `BoundSheet8` gives each sheet's offset, and `Row` and `ColInfo` have a flag each.
+pub fn of_xls(bytes: &[u8]) -> Result<Vec<Hidden>, Fault> {
+    const BOUND_SHEET: usize = 0x0085;
+    const ROW: usize = 0x0208;
+    const COLUMNS: usize = 0x007d;
+    let (mut file, mut stream) = (cfb::CompoundFile::open(Cursor::new(bytes))?, Vec::new());
+    let name = if file.is_stream("Workbook") { "Workbook" } else { "Book" };
+    file.open_stream(name)?.read_to_end(&mut stream)?;
+    let offsets = records(&stream, 0).filter(|(kind, _)| *kind == BOUND_SHEET);
+    let offsets = offsets.filter_map(|(_, data)| Some(word(data, 0)? | word(data, 2)? << 16));
+    let sheet = |offset| {
+        let mut hidden = Hidden::default();
+        for (kind, data) in records(&stream, offset) {
+            let has_flag = |at, flag| word(data, at).is_some_and(|flags| flags & flag != 0);
+            match kind {
+                ROW if has_flag(12, 0x20) => {
+                    hidden.rows.extend(word(data, 0).map(|row| (row, row)))
+                }
+                COLUMNS if has_flag(8, 0x01) => {
+                    hidden.columns.extend(word(data, 0).zip(word(data, 2)))
+                }
+                _ => {}
+            }
+        }
+        hidden.rows.sort_unstable();
+        hidden
+    };
+    Ok(offsets.map(sheet).collect())
+}
