@@ -66,7 +66,8 @@ impl Client {
         let row = (
             clients::user_id.eq(user),
             clients::client.eq(&self.0),
-            clients::seen_at.eq(tx.now), state,
+            clients::seen_at.eq(tx.now),
+            state,
         );
         diesel::insert_into(clients::table).values(row).execute(tx.conn)?;
         Ok(())
@@ -78,7 +79,7 @@ impl Client {
 
     pub fn is_locked(&self, tx: &mut Tx, user: UserId) -> Result<bool> {
         let (.., until) = self.state(tx, user)?;
-Ok(tx.now < until)
+        Ok(tx.now < until)
     }
 
     /// Returns the end of the lock, if this failure has led to one.

@@ -54,7 +54,7 @@ fn a_shorter_period_ends_as_exactly() {
 #[test]
 fn what_is_unpaid_lapses_at_the_same_second() {
     let portal = Portal::stocked();
-    let (in_time, late) = (portal.ask(&[OPEN]), portal.ask(&[OPEN]));
+    let (in_time, late) = (portal.ask(&[OPEN]), portal.ask_as_next_reader(&[OPEN]));
     in_time.approve(&[OPEN]);
     late.approve(&[OPEN]);
     portal.set_time("2027-03-16T23:59:59+07:00");
@@ -87,7 +87,9 @@ fn pages_that_two_readers_share_go_with_the_later_reading_copy() {
     let portal = Portal::stocked();
     portal.grant(OPEN).peek(OPEN).is(200);
     portal.set_time("2027-03-10T10:00:00+07:00");
-    portal.grant(OPEN);
+    let later = portal.ask_as_next_reader(&[OPEN]);
+    later.approve(&[OPEN]);
+    later.pay(DOSSIER_FEE).is(200);
     for (time, left) in [("2027-03-22T00:00:00+07:00", 1), ("2027-03-31T00:00:00+07:00", 0)] {
         portal.set_time(time);
         assert_eq!((portal.sweep().deletions.done, drawn_pages(&portal)), (1, left));

@@ -141,8 +141,8 @@ fn a_reduction_applies_only_once_an_archivist_accepts_the_claim() {
     {
         let claim =
             json!({ "kind": "read", "purpose": "01", "priority": priority, "records": [id(OPEN)] });
-        let case =
-            Case::of(&portal, "reader", portal.api("reader").post("/api/v1/requests", claim));
+        let reader = portal.next_reader();
+        let case = Case::of(&portal, &reader, portal.api(&reader).post("/api/v1/requests", claim));
         case.approve(&[OPEN]);
         assert_eq!(case.due(), DOSSIER_FEE);
         case.pay(DOSSIER_FEE).refused(409, "claim_open");

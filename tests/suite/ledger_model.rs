@@ -42,10 +42,11 @@ impl Run<'_> {
         let priority = self.random.choice(["", "", "", "01", "07"]).unwrap();
         let order =
             json!({ "kind": "read", "purpose": "01", "priority": priority, "records": records });
+        let reader = self.portal.next_reader();
         self.cases.push(Case::of(
             self.portal,
-            "reader",
-            self.portal.api("reader").post("/api/v1/requests", order),
+            &reader,
+            self.portal.api(&reader).post("/api/v1/requests", order),
         ));
     }
 
@@ -74,7 +75,7 @@ impl Run<'_> {
             }
             0..=4 => drop(case.decide("archivist", "approve", &[code])),
             5 => drop(case.decide("archivist", "refuse", &[code])),
-            6 => drop(case.cancel("reader", code)),
+            6 => drop(case.cancel(&case.owner, code)),
             7 | 8 => drop(case.post("archivist", "priority", json!({ "accepted": random.bool() }))),
             9..=12 => {
                 let id = random.u64(0..150);

@@ -41,6 +41,7 @@ mod layers;
 mod ledger_model;
 mod mail;
 mod manual;
+mod model;
 mod narrowing;
 mod oai;
 mod openapi;

@@ -7,7 +7,7 @@ use crate::support::money::*;
 use crate::support::*;
 
 fn owing(portal: &Portal) -> Case<'_> {
-    let case = portal.ask(&[OPEN]);
+    let case = portal.ask_as_next_reader(&[OPEN]);
     case.approve(&[OPEN]);
     case
 }
@@ -75,7 +75,7 @@ fn a_short_payment_waits_for_the_rest_and_an_excess_for_staff() {
     portal.transfer(3, 5_000, &mixed.memo());
     for case in [&short, &excess, &mixed] {
         case.peek(OPEN).refused(403, "payment_due");
-        portal.browser("reader").get(&format!("/requests/{}", case.code)).is(200);
+        portal.browser(&case.owner).get(&format!("/requests/{}", case.code)).is(200);
     }
     assert_eq!(column(&portal.payments()["held"]["entries"], "credit"), ["19999", "20001", "5000"]);
 

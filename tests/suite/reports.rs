@@ -64,7 +64,7 @@ fn the_statement_splits_a_vietnamese_months_fees_and_leaves_postage_out() {
 fn the_dashboard_times_decisions_and_counts_no_hidden_record() {
     let portal = Portal::stocked();
     for wait in [HOUR, 5 * HOUR, 3 * DAY] {
-        let case = portal.ask(&[OPEN, ALONE]);
+        let case = portal.ask_as_next_reader(&[OPEN, ALONE]);
         portal.wait(wait);
         case.approve(&[OPEN, ALONE]);
         case.pay(case.due()).is(200);

@@ -12,6 +12,11 @@ fn two_owing(portal: &Portal) -> [Case<'_>; 2] {
     })
 }
 
+fn counts(answer: Answer) -> Value {
+    let reply = answer.is(200).json();
+    json!({ "known": reply["known"], "outcomes": reply["outcomes"] })
+}
+
 const PLAIN: &str = "Ngày giao dịch,Nội dung,Ghi nợ,Ghi có,Số dư
 01/03/2027,TP202700001 nop phi,,20000,20000
 01/03/2027,Phi quan ly tai khoan,11000,,9000
@@ -79,12 +84,12 @@ fn every_layout_gives_the_same_payments_and_none_twice() {
     for first in &layouts {
         let portal = Portal::stocked();
         let cases = two_owing(&portal);
-        let imported = portal.statement("sao-ke.xls", first).is(200).json();
+        let imported = counts(portal.statement("sao-ke.xls", first));
         assert_eq!(imported, json!({ "known": 0, "outcomes": { "paid": 2, "unmatched": 1 } }));
         assert_eq!(cases.each_ref().map(Case::states), [["active"], ["active"]]);
         for again in &layouts {
             assert_eq!(
-                portal.statement("lai.csv", again).is(200).json(),
+                counts(portal.statement("lai.csv", again)),
                 json!({ "known": 3, "outcomes": {} })
             );
         }
@@ -97,7 +102,7 @@ fn a_transfer_that_both_the_webhook_and_a_statement_report_counts_once() {
     let [by_webhook, by_statement] = two_owing(&portal);
     portal.transfer(1, DOSSIER_FEE, &by_webhook.memo());
     let twice = format!("{PLAIN}01/03/2027,TP202700001 nop phi,,20000,40250\n");
-    let imported = portal.statement("a.csv", twice.as_bytes()).is(200).json();
+    let imported = counts(portal.statement("a.csv", twice.as_bytes()));
     assert_eq!(
         imported,
         json!({ "known": 1, "outcomes": { "paid": 1, "repeated": 1, "unmatched": 1 } })

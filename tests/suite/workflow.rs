@@ -160,7 +160,7 @@ fn racing_decisions_and_payments_change_nothing_twice() {
     let (_node, url) = portal.second_node();
     let desks = [portal.api("archivist"), portal.api("archivist2").at(&url)];
     for _ in 0..3 {
-        let case = portal.ask(&[OPEN]);
+        let case = portal.ask_as_next_reader(&[OPEN]);
         let decisions =
             json!({ "decisions": [{ "item": case.item(OPEN), "decision": "approve" }] });
         let payment = json!({ "method": "counter", "amount": DOSSIER_FEE });

@@ -7,7 +7,7 @@ mod vocabulary;
 use self::clause::{Clause, Says};
 use self::vocabulary::OPEN;
 use super::access::Mode;
-use crate::vietnamese::tidy_lines;
+use crate::vietnamese::{folded_words, tidy_lines};
 
 /// A longer clause is read in pieces, since reading takes quadratic time.
 const LONGEST_CLAUSE: usize = 60;
@@ -90,7 +90,10 @@ pub fn read(text: &str, field: Field) -> Stated {
     let is_unaccented = text.chars().all(|it| it.is_ascii() || !it.is_alphabetic());
     let stated = |mode, is_doubtful| Stated { mode: Some(mode), is_doubtful };
     let whole = words(&text);
-    if field != Field::Other && (Clause { words: &whole, is_unaccented }).is(OPEN) {
+    // A wrong accent makes another word of "mở", but nothing else of "công khai".
+    let is_open = (Clause { words: &whole, is_unaccented }).is(OPEN)
+        || folded_words(&text) == ["cong", "khai"];
+    if field != Field::Other && is_open {
         return stated(Mode::Open, false);
     }
     let parted = text.replace(" - ", ";");

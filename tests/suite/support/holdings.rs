@@ -1,6 +1,8 @@
 //! Standard holdings with the example tariff, and the steps of a request for them.
 
+use diesel::prelude::*;
 use phongdoc::billing::tariffs;
+use phongdoc::db::schema::requests;
 
 use super::{Answer, Doc, Pack, Portal, Value, column, files, id, json};
 
@@ -58,6 +60,24 @@ impl Portal {
         Case::of(self, "reader", self.try_ask("reader", codes))
     }
 
+    /// The name of a reader without a request, who pays in full: `reader`, then `reader1` and so on.
+    pub fn next_reader(&self) -> String {
+        match self
+            .archive()
+            .db
+            .read(|tx| Ok(requests::table.count().get_result::<i64>(tx.conn)?))
+            .unwrap()
+        {
+            0 => "reader".into(),
+            count => format!("reader{count}"),
+        }
+    }
+
+    pub fn ask_as_next_reader(&self, codes: &[&str]) -> Case<'_> {
+        let reader = self.next_reader();
+        Case::of(self, &reader, self.try_ask(&reader, codes))
+    }
+
     /// Asked for, approved by whoever has to, and paid.
     pub fn grant(&self, code: &str) -> Case<'_> {
         let case = self.ask(&[code]);
@@ -76,7 +96,7 @@ impl Portal {
 
 pub struct Case<'a> {
     pub portal: &'a Portal,
-    owner: String,
+    pub owner: String,
     pub code: String,
     /// The request's address in the API.
     pub path: String,

@@ -1,6 +1,6 @@
 //! A portal with a bank and VNPAY, and the calls that those make.
 
-use phongdoc::config::{Bank, Vnpay};
+use phongdoc::config::{Bank, Config, Vnpay};
 use phongdoc::payment::vnpay::Parameters;
 
 use super::{Answer, Case, Portal, Value, column, json};
@@ -16,23 +16,24 @@ pub fn transfer_report(id: u64, amount: i64, memo: &str) -> Value {
     })
 }
 
+pub fn use_gateways(config: &mut Config) {
+    config.bank = Some(Bank {
+        name: "Ngân hàng Thử".into(),
+        bin: "970400".into(),
+        account: ACCOUNT.into(),
+        holder: "LUU TRU THU".into(),
+        sepay_key: SEPAY_KEY.into(),
+    });
+    config.vnpay = Some(Vnpay {
+        url: "https://gateway.example/pay".into(),
+        terminal: "THU".into(),
+        secret: VNPAY_SECRET.into(),
+    });
+}
+
 impl Portal {
     pub fn with_gateways() -> Self {
-        let portal = Self::configured(|config| {
-            config.bank = Some(Bank {
-                name: "Ngân hàng Thử".into(),
-                bin: "970400".into(),
-                account: ACCOUNT.into(),
-                holder: "LUU TRU THU".into(),
-                sepay_key: SEPAY_KEY.into(),
-            });
-            config.vnpay = Some(Vnpay {
-                url: "https://gateway.example/pay".into(),
-                terminal: "THU".into(),
-                secret: VNPAY_SECRET.into(),
-            });
-        });
-        portal.stock()
+        Self::configured(use_gateways).stock()
     }
 
     pub fn webhook(&self, authorization: &str, report: &Value) -> Answer {
@@ -90,7 +91,7 @@ impl Case<'_> {
 
     pub fn invoice_file(&self, name: &str) -> Answer {
         let number = self.last_invoice()["number"].as_str().unwrap().to_owned();
-        self.portal.api("reader").get(&format!("{}/invoices/{number}/{name}", self.path))
+        self.portal.api(&self.owner).get(&format!("{}/invoices/{number}/{name}", self.path))
     }
 
     pub fn vnpay_attempt(&self) -> Parameters {

@@ -134,16 +134,7 @@ impl Timestamps {
 
     fn answer(stream: TcpStream, folder: &Path, mood: u8) {
         let mut reader = BufReader::new(stream);
-        let headers: Vec<String> =
-            (&mut reader).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
-        let mut query = vec![
-            0;
-            headers
-                .iter()
-                .find_map(|it| it.to_lowercase().strip_prefix("content-length: ")?.parse().ok())
-                .unwrap()
-        ];
-        reader.read_exact(&mut query).unwrap();
+        let query = read_body(&mut reader);
         if mood != Self::REPLAYING {
             std::fs::write(folder.join("query"), query).unwrap();
             run(folder, "openssl ts -reply -config tsa.cnf -queryfile query -out reply");
@@ -186,4 +177,16 @@ pub fn python(folder: &Path, program: &str, argument: &str) -> String {
             judges().join("bin/python").display()
         ),
     )
+}
+
+/// The body of one HTTP request.
+pub fn read_body(reader: &mut BufReader<TcpStream>) -> Vec<u8> {
+    let headers: Vec<String> =
+        reader.lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
+    let length = headers
+        .iter()
+        .find_map(|it| it.to_lowercase().strip_prefix("content-length: ")?.parse().ok());
+    let mut body = vec![0; length.unwrap()];
+    reader.read_exact(&mut body).unwrap();
+    body
 }

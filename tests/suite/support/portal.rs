@@ -149,6 +149,18 @@ impl Portal {
         portal
     }
 
+    /// Stops the server and starts another on the same data.
+    pub fn restart(&mut self) {
+        let archive =
+            Archive::open(self.archive().config.clone(), self.clock.clone(), PROGRAM.into())
+                .unwrap();
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        self.url = format!("http://{}", listener.local_addr().unwrap());
+        self.app = Arc::new(App::new(archive).unwrap());
+        self._server = Server::start(Arc::clone(&self.app), listener, Stop::OnDrop).unwrap();
+        self.catch_up();
+    }
+
     /// Another server on the same database and storage, with its own connections, and its address.
     pub fn second_node(&self) -> (Server, String) {
         serve(
