@@ -381,22 +381,6 @@ pub fn revoke(world: &mut World, dice: &mut Dice) -> Option<String> {
     Some(format!("the last copy of {} is revoked: {status}", world.orders[at].code))
 }
 
-/// The hidden fields of the form that posts to `path`, without its token.
-fn hidden_fields(page: &str, path: &str) -> Option<Vec<(String, String)>> {
-    let form = page.split_once(&format!("action=\"{path}\""))?.1.split("</form>").next()?;
-    let field = |rest: &str| {
-        let (name, rest) = rest.split_once("\" value=\"")?;
-        Some((name.to_owned(), rest.split('"').next()?.to_owned()))
-    };
-    Some(
-        form.split("type=\"hidden\" name=\"")
-            .skip(1)
-            .filter_map(field)
-            .filter(|it| it.0 != "csrf")
-            .collect(),
-    )
-}
-
 pub fn open_form(world: &mut World, dice: &mut Dice) -> Option<String> {
     let form = if let Some(at) =
         world.pick_order(dice, has_open_claim).filter(|_| dice.random.bool())

@@ -30,6 +30,22 @@ pub fn id(code: &str) -> String {
     phongdoc::domain::ids::RecordId::of_code(code).0
 }
 
+/// The hidden fields of the form that posts to `path`, without its token.
+pub fn hidden_fields(page: &str, path: &str) -> Option<Vec<(String, String)>> {
+    let form = page.split_once(&format!("action=\"{path}\""))?.1.split("</form>").next()?;
+    let field = |rest: &str| {
+        let (name, rest) = rest.split_once("\" value=\"")?;
+        Some((name.to_owned(), rest.split('"').next()?.to_owned()))
+    };
+    Some(
+        form.split("type=\"hidden\" name=\"")
+            .skip(1)
+            .filter_map(field)
+            .filter(|it| it.0 != "csrf")
+            .collect(),
+    )
+}
+
 /// Waits for background work, for at most two minutes.
 #[track_caller]
 pub fn eventually(mut done: impl FnMut() -> bool) {
