@@ -78,6 +78,31 @@ test("a student pays half by QR, and the page opens by itself", LONG, async () =
   assert.deepEqual(portal.faults, []);
 });
 
+test("news of a payment neither leaves the page nor discards what is being typed", LONG, async () => {
+  const reader = await portal.signedIn("reader", phone);
+  await pick(reader);
+  await reader.locator("label", { hasText: "Bản sao có xác thực" }).click();
+  await press(reader, "Gửi yêu cầu");
+  const archivist = await portal.signedIn("archivist", desktop);
+  await archivist.goto(reader.url().split("?")[0]);
+  await press(archivist, "Duyệt");
+  await reader.reload();
+  const navigations = [];
+  reader.on("framenavigated", (frame) => navigations.push(frame.url()));
+  const message = reader.getByLabel("Hỏi hoặc trả lời cơ quan lưu trữ");
+  await message.fill("Tôi đang gõ dở");
+  await press(archivist, /Xác nhận đã thu/);
+  await reader.locator("img.qr").waitFor({ state: "detached" });
+  await reader.locator("[data-newer]").waitFor();
+  assert.equal(await message.inputValue(), "Tôi đang gõ dở");
+  await look(reader, "phone", "52-typing");
+
+  await message.fill("");
+  await message.blur();
+  await reader.getByRole("link", { name: "In biên lai" }).waitFor();
+  assert.deepEqual([navigations, portal.faults], [[], []]);
+});
+
 test("a pensioner answers a question and reads without paying", LONG, async () => {
   const [reader, archivist] = await askWithPriority("Người hưởng chế độ hưu trí");
   await archivist.getByLabel("Hỏi hoặc trả lời độc giả").fill("Bác cần tài liệu cho hồ sơ hưu trí của chính mình phải không ạ?");

@@ -29,7 +29,7 @@ fn an_archivist_who_changes_a_login_gets_no_conditional_record_and_the_reader_is
             .is(204);
         let session = portal
             .anonymous()
-            .post("/api/v1/session", json!({ "login": "0900000001", "password": PASSWORD }))
+            .post("/api/v1/session", json!({ "login": if email.is_empty() { "0900000001" } else { email }, "password": PASSWORD }))
             .is(201)
             .json();
         portal.adopt("reader", session["token"].as_str().unwrap());

@@ -50,7 +50,8 @@ fn check_finds_money_that_an_earlier_release_took_for_an_echo() {
     let case = second_invoice(&portal);
     portal.sql(
         "INSERT INTO ledger (id, at, kind, amount, method, reference, origin_id, paid_at, memo, postage)
-        SELECT id + 1000, at + 172860, 'echo', amount, 'sepay', 'sepay:2', id, at + 172860, 'TP202700002', 0 FROM ledger WHERE kind = 'received'",
+        SELECT id + 2, at + 172860, 'echo', amount, 'sepay', 'sepay:2', id, at + 172860, 'TP202700002', 0 FROM ledger WHERE kind = 'received';
+        UPDATE counters SET value = 3 WHERE name = 'ledger'",
     );
     for _ in 0..2 {
         assert_eq!(portal.check().faults().len(), 1);
