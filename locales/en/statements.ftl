@@ -29,6 +29,7 @@ left-out-other_currency = Left out: another currency
 left-out-other_sheet = Left out: a sheet without the headers of a statement
 left-out-no_date = Left out: no date
 left-out-no_amount = Left out: no amount
+left-out-failed = Left out: the transaction failed
 left-out-outgoing = Money going out
 left-out-total = Totals and balances
 left-out-heading = Headings and remarks

@@ -29,6 +29,7 @@ left-out-other_currency = Bỏ qua: ngoại tệ
 left-out-other_sheet = Bỏ qua: trang tính không có tiêu đề cột của sao kê
 left-out-no_date = Bỏ qua: không có ngày
 left-out-no_amount = Bỏ qua: không có số tiền
+left-out-failed = Bỏ qua: giao dịch không thành công
 left-out-outgoing = Tiền ra
 left-out-total = Dòng tổng và số dư
 left-out-heading = Dòng tiêu đề và chú thích

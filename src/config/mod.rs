@@ -254,11 +254,11 @@ impl Config {
     pub(crate) fn is_own_account(&self, number: &str) -> bool {
         let bare = |number: &str| {
             let letters: String = number.chars().filter(char::is_ascii_alphanumeric).collect();
-            letters.trim_start_matches('0').to_uppercase()
+            (!letters.is_empty()).then(|| letters.trim_start_matches('0').to_uppercase())
         };
         let mut own =
             self.bank.iter().map(|bank| &bank.account).chain(&self.payments.other_accounts);
-        !bare(number).is_empty() && own.any(|own| bare(own) == bare(number))
+        bare(number).is_some() && own.any(|own| bare(own) == bare(number))
     }
 
     /// The portal's public address.

@@ -45,8 +45,10 @@ fn agree(one: &Entry, other: &Entry) -> bool {
     let is_in_order = |a: &Entry, b: &Entry| true_day(a).is_none_or(|came| came <= day(b));
     let numbers = memo::all_numbers(&one.memo);
     let (ours, theirs) = (memo::squeeze(&one.memo), memo::squeeze(&other.memo));
-    let has_words =
+    // A bank adds words of its own, but many payers write the same few.
+    let is_part =
         ours.is_empty() == theirs.is_empty() && (ours.contains(&theirs) || theirs.contains(&ours));
+    let has_words = ours == theirs || (is_part && day(one) == day(other));
     (day(one).0 - day(other).0).abs() <= BOOKING_DELAY
         && is_in_order(one, other)
         && is_in_order(other, one)

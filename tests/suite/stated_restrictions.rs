@@ -98,3 +98,18 @@ fn a_finding_aid_restricts_from_any_element_and_when_it_is_internal() {
         );
     }
 }
+
+#[test]
+fn a_grade_in_a_comment_restricts_its_row() {
+    let mut book = Workbook::new();
+    let sheet = book.add_worksheet();
+    sheet
+        .write_row_matrix(0, 0, [["Mã hồ sơ", "Tiêu đề hồ sơ"], ["K.1", "A"], ["K.2", "B"]])
+        .unwrap();
+    for (row, text) in [(1, "Đã kiểm tra"), (2, "Tuyệt mật")] {
+        sheet.insert_note(row, 1, &rust_xlsxwriter::Note::new(text)).unwrap();
+    }
+    let portal = Portal::new();
+    import(&portal, "a.xlsx", book.save_to_buffer().unwrap());
+    assert_eq!(["K.1", "K.2"].map(|it| portal.access(it)), ["open", "hidden"]);
+}

@@ -94,3 +94,35 @@ fn other_accounts_and_currencies_are_left_out_and_named() {
     let names = column(&reply["left_out"], "name").concat();
     assert!(names.contains("USD") && names.contains("777"), "{reply}");
 }
+
+#[test]
+fn no_other_currency_and_no_failed_transfer_is_booked() {
+    for (heading, header, cell, reason) in [
+        ("Đơn vị: USD", "Kênh", "", "other_currency"),
+        ("SAO KÊ TÀI KHOẢN NGOẠI TỆ (EUR)", "Kênh", "", "other_currency"),
+        ("Loại tiền: Đô la Mỹ", "Kênh", "", "other_currency"),
+        ("Sao kê", "Loại tiền", "ZAR", "other_currency"),
+        ("Sao kê", "Trạng thái", "Thất bại", "failed"),
+    ] {
+        let (portal, file) = (
+            later(),
+            format!("{heading}\nNgày,Nội dung,Ghi có,{header}\n14/12/2027,A,200.00,{cell}\n"),
+        );
+        let reply = portal.statement("a.csv", file.as_bytes()).is(200).json();
+        assert_eq!(
+            (booked(&portal).len(), reply["left_out"][0]["reason"].as_str()),
+            (0, Some(reason)),
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn neither_a_payers_name_nor_common_words_make_a_payment_vanish() {
+    let portal = later();
+    portal.transfer(1, 2000, "NGUYEN VAN A phi doc");
+    portal.wait(phongdoc::domain::time::DAY);
+    let file = "Ngày,Nội dung,Ghi có,Người chuyển\n21/12/2027,phi doc,2000,LAN\n21/12/2027,phi sao,2000,CONG\n";
+    portal.statement("a.csv", file.as_bytes()).is(200);
+    assert_eq!(booked(&portal), ["2000"; 3]);
+}

@@ -38,6 +38,7 @@ fn a_second_invoice_of_the_same_amount_is_paid_in_whatever_order_the_reports_com
                         .is(200),
                 ),
             }
+            assert!(report == 2 || case.due() == 0, "{order:?}");
         }
         assert_eq!((case.states(), case.credit()), (vec!["active".to_owned(); 2], 0), "{order:?}");
         assert_eq!(portal.payments()["unmatched"]["total"], 0);

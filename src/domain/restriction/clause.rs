@@ -1,8 +1,8 @@
 //! What one clause says about access.
 
 use super::vocabulary::{
-    COMPOUNDS, FOREIGN_DECLASSIFIED, FOREIGN_GRADES, FOREIGN_NEGATIONS, IN_PART, LEAD, NO_GRADE,
-    NOT_YET, OPEN, PAPERS, QUALIFIERS, RESTRICTED, TRAIL,
+    COMPOUND_HEADS, COMPOUNDS, FOREIGN_DECLASSIFIED, FOREIGN_GRADES, FOREIGN_NEGATIONS, IN_PART,
+    LEAD, NO_GRADE, NOT_YET, OPEN, PAPERS, PRIVATE, QUALIFIERS, RESTRICTED, TRAIL, UNSURE,
 };
 use crate::vietnamese::fold;
 
@@ -87,7 +87,7 @@ impl Clause<'_> {
 
     /// "không phải là tài liệu", "hết".
     fn ends_in_negation(self) -> bool {
-        self.find("không, hết").any(|(_, end)| self.part(end..).is_lead())
+        self.find("không, ko, hết").any(|(_, end)| self.part(end..).is_lead())
     }
 
     /// In a field for access every word is about access. In a remark, only a clause that speaks of
@@ -99,6 +99,7 @@ impl Clause<'_> {
         match grades.chain(foreign).chain(limits).max() {
             _ if self.is(OPEN) => Says::Open,
             Some(says) => says,
+            None if self.is("nội bộ") => Says::Conditional,
             None if self.is(NO_GRADE) => Says::NoGrade,
             None if self.is(FOREIGN_DECLASSIFIED) => Says::Declassified,
             None => Says::Unknown,
@@ -117,10 +118,14 @@ impl Clause<'_> {
         }
         match () {
             () if before.ends_in_negation() && after.words.len() <= 2 => Says::NoGrade,
+            () if is_field && before.has(UNSURE) && !before.has("chưa hết") => Says::Doubt,
             () if is_field => Says::Secret,
+            () if is_noun && before.is_lead() && after.is(PRIVATE) => Says::Conditional,
             () if is_noun => {
                 let is_own = before.words.is_empty()
-                    || (before.is_lead() && before.ends("tài liệu, thuộc, là, có, chứa"));
+                    || (before.is_lead()
+                        && (before.has("thuộc")
+                            || before.ends("tài liệu, là, có, chứa, thông tin, nội dung")));
                 let is_whole = after.words.is_empty() || after.is("nhà nước");
                 if is_own && is_whole && self.part(at - 1..).starts("bí").is_some() {
                     Says::Secret
@@ -135,7 +140,8 @@ impl Clause<'_> {
             }
             () if is_high && after.words.is_empty() => Says::Secret,
             () if is_high || before.ends(PAPERS) => Says::Doubt,
-            () => Says::Unknown,
+            () if self.is_unaccented || before.ends(COMPOUND_HEADS) => Says::Unknown,
+            () => Says::Doubt,
         }
     }
 

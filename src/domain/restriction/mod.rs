@@ -12,7 +12,12 @@ use crate::vietnamese::{folded_words, tidy_lines};
 /// A longer clause is read in pieces, since reading takes quadratic time.
 const LONGEST_CLAUSE: usize = 60;
 /// A remark without any of these states nothing.
-const SIGNS: [&str; 24] = [
+const SIGNS: &[&str] = &[
+    "tiếp cận",
+    "tiep can",
+    "không cho",
+    "khong cho",
+    "được đọc",
     "mật",
     "mat",
     "hạn chế",
@@ -172,7 +177,7 @@ mod tests {
             field,
             None,
             false,
-            " | Không mật | Đã giải mật | Giải mật | Thường | khong mat | Không phải tài liệu mật | Not classified | Declassified | neurčeno",
+            " | Không mật | Đã giải mật | Giải mật | Thường | Ko mật | khong mat | Không phải tài liệu mật | Not classified | Declassified | neurčeno",
         );
         assert_all(
             field,
@@ -184,13 +189,13 @@ mod tests {
             field,
             Some(Mode::Conditional),
             true,
-            "x | ? | Không | 01, 02 | Mất trang đầu | Mật (đã giải mật) | Giải mật một phần | Giải mật năm 2030 | Open for research. Box 3 is closed until 2044. | Công khai một phần",
+            "x | ? | Không | Hết hạn mật | Không rõ độ mật | Đã hết thời hạn bảo vệ bí mật nhà nước | 01, 02 | Mất trang đầu | Mật (đã giải mật) | Giải mật một phần | Giải mật năm 2030 | Open for research. Box 3 is closed until 2044. | Công khai một phần",
         );
         assert_all(
             field,
             Some(Mode::Secret),
             false,
-            "03 | 01; 03 | MẬT | Tuyệt mật | toi mat | Chưa giải mật | Không được giải mật | Bí mật nhà nước | Tài liệu mật, không sao chụp | Přísně tajné | Top secret",
+            "03 | 01; 03 | MẬT | Tuyệt mật | Chưa hết hạn mật | toi mat | Chưa giải mật | Không được giải mật | Bí mật nhà nước | Tài liệu mật, không sao chụp | Přísně tajné | Top secret",
         );
     }
 
@@ -207,25 +212,25 @@ mod tests {
             field,
             Some(Mode::Secret),
             false,
-            "Mật | MAT | Bản gốc; TỐI MẬT | Phương án B (Mật) | [Tuyệt mật] Phương án | Có 3 văn bản mật | Đóng dấu “Mật” | Độ mật: Mật | Mật đến năm 2040 | Báo cáo mật về vụ án | Chưa giải mật | Phương án B tuyệt mật | tai lieu mat | Top Secret | Tuyệt mật; phụ lục đã giải mật",
+            "Mật | MAT | Bản gốc; TỐI MẬT | Phương án B (Mật) | [Tuyệt mật] Phương án | Có 3 văn bản mật | Đóng dấu “Mật” | Độ mật: Mật | Mật đến năm 2040 | Báo cáo mật về vụ án | Mật-Khẩn | Hỏa tốc Mật | TL mật | Kế hoạch mật | Mật chưa giải | Tài liệu thuộc danh mục bí mật nhà nước | Chưa giải mật | Phương án B tuyệt mật | tai lieu mat | Top Secret | Tuyệt mật; phụ lục đã giải mật",
         );
         assert_all(
             field,
             Some(Mode::Conditional),
             false,
-            "Hạn chế sử dụng | Tài liệu hạn chế khai thác đến 2030 | Bản sao, lưu hành nội bộ | Không phổ biến | Sử dụng có điều kiện | Confidential | Closed until 2044",
+            "Hạn chế sử dụng | Tài liệu hạn chế khai thác đến 2030 | Bản sao, lưu hành nội bộ | Không phổ biến | Sử dụng có điều kiện | Cấm khai thác | Không được tiếp cận | Không cho độc giả đọc | Nội bộ | Có thông tin bí mật đời tư | Confidential | Closed until 2044",
         );
         assert_all(
             field,
             Some(Mode::Conditional),
             true,
-            "Quy chế quản lý tài liệu mật | Mật, đã giải mật năm 2015 | Đề nghị giải mật",
+            "Quy chế quản lý tài liệu mật | Mật, đã giải mật năm 2015 | Tuyêt mật | Sổ tay mật | Đề nghị giải mật",
         );
         assert_all(
             field,
             None,
             false,
-            "Mật độ dân số | đã giải mật | Không mật | Độ mật: Không | Mất trang đầu | Sản xuất mật ong | Ông Nguyễn Văn Mật | Sở Mật thám | Mặt trận Tổ quốc | mat tran to quoc | Bảo mật thông tin | Cơ sở bí mật trong kháng chiến | Chỉ thị hạn chế sử dụng túi ni lông | Hạn chế sử dụng túi ni lông | Kinh doanh có điều kiện | Công khai | 3 | Secret societies | Classified advertisements | Photograph, mat",
+            "Mật độ dân số | đã giải mật | Không mật | Độ mật: Không | Mất trang đầu | Sản xuất mật ong | Ông Nguyễn Văn Mật | Sở Mật thám | Viện Cơ mật | Gặp mặt thân mật | Đoàn kết nội bộ | Mặt trận Tổ quốc | mat tran to quoc | Bảo mật thông tin | Cơ sở bí mật trong kháng chiến | Chỉ thị hạn chế sử dụng túi ni lông | Hạn chế sử dụng túi ni lông | Kinh doanh có điều kiện | Công khai | 3 | Secret societies | Classified advertisements | Photograph, mat",
         );
     }
 }

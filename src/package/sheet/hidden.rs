@@ -1,6 +1,6 @@
-//! The rows and columns that a workbook hides, which calamine does not tell.
+//! The rows and columns that a workbook hides and the comments on its cells, which calamine does not tell.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::{BufReader, Cursor, Read};
 
 use quick_xml::events::Event;
@@ -19,12 +19,18 @@ pub struct Hidden {
     /// In order.
     rows: Vec<(usize, usize)>,
     columns: Vec<(usize, usize)>,
+    /// By row: each with its column.
+    comments: BTreeMap<usize, Vec<(usize, String)>>,
 }
 
 impl Hidden {
     pub fn has_row(&self, row: usize) -> bool {
         let next = self.rows.partition_point(|(_, last)| *last < row);
         self.is_sheet || self.rows.get(next).is_some_and(|(first, _)| *first <= row)
+    }
+
+    pub fn comments(&self, row: usize) -> impl Iterator<Item = (usize, &str)> {
+        self.comments.get(&row).into_iter().flatten().map(|(column, text)| (*column, text.as_str()))
     }
 
     pub fn has_column(&self, column: usize) -> bool {
@@ -96,10 +102,52 @@ pub fn of_xlsx(bytes: &[u8]) -> Result<Vec<Hidden>, Fault> {
                 hidden.columns.extend(from_one("min").zip(from_one("max")).filter(|_| is_hidden));
             }
         })?;
+        read_comments(&mut zip, &part, &mut hidden)?;
         hidden.rows.sort_unstable();
         sheets.push(hidden);
     }
     Ok(sheets)
+}
+
+/// `B7` is row 6 and column 1.
+fn position(reference: &str) -> Option<(usize, usize)> {
+    let (letters, digits) =
+        reference.split_at_checked(reference.find(|it: char| it.is_ascii_digit())?)?;
+    let add =
+        |sum: usize, letter: u8| sum.checked_mul(26)?.checked_add(letter.checked_sub(b'@')?.into());
+    Some((
+        digits.parse::<usize>().ok()?.checked_sub(1)?,
+        letters.bytes().try_fold(0, add)?.checked_sub(1)?,
+    ))
+}
+
+fn read_comments(zip: &mut Zip, sheet: &str, hidden: &mut Hidden) -> Result<(), Fault> {
+    let Some((folder, name)) = sheet.rsplit_once('/') else { return Ok(()) };
+    let (links, mut parts) = (format!("{folder}/_rels/{name}.rels"), Vec::new());
+    if zip.index_for_name(&links).is_none() {
+        return Ok(());
+    }
+    each_element(zip, &links, &["Relationship"], |_, mut it| {
+        let is_comments = it.get("Type").is_some_and(|it| it.ends_with("/comments"));
+        parts.extend(it.remove("Target").filter(|_| is_comments));
+    })?;
+    for part in parts {
+        let (part, mut xml) =
+            (part.trim_start_matches(['.', '/']).trim_start_matches("xl/"), String::new());
+        zip.by_name(&format!("xl/{part}")).map_err(Fault::damaged)?.read_to_string(&mut xml)?;
+        let document = roxmltree::Document::parse(&xml).map_err(Fault::damaged)?;
+        for comment in document.descendants().filter(|it| it.has_tag_name("comment")) {
+            let text: String = comment
+                .descendants()
+                .filter(|it| it.has_tag_name("t"))
+                .filter_map(|it| it.text())
+                .collect();
+            if let Some((row, column)) = comment.attribute("ref").and_then(position) {
+                hidden.comments.entry(row).or_default().push((column, text));
+            }
+        }
+    }
+    Ok(())
 }
 
 pub fn of_ods(bytes: &[u8]) -> Result<Vec<Hidden>, Fault> {

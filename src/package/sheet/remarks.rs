@@ -158,7 +158,13 @@ impl<'a> Row<'a> {
             Some(column) => column.side == side && column.key != "mode",
             None => side == Side::Document,
         };
-        let cells = self.all_cells().filter(|(index, _)| is_own(*index));
+        let is_beside = |index: usize| {
+            is_own(index)
+                || self.sheet.columns.iter().any(|it| it.index == index && it.side == side)
+        };
+        let comments =
+            self.sheet.table.hidden.comments(self.index).filter(|(index, _)| is_beside(*index));
+        let cells = self.all_cells().filter(|(index, _)| is_own(*index)).chain(comments);
         let remarks =
             cells.filter_map(|(index, cell)| Some((modes::in_remark(cell)?, index, cell)));
         let (stated, index, cell) = remarks.max_by_key(|(stated, ..)| stated.mode)?;

@@ -22,9 +22,17 @@ const CURRENCY: &str = "loai tien, tien te, currency, ccy";
 const ACCOUNT: &str = "so tai khoan, so tk, account number, account no";
 /// Charges that some banks take beside the amount.
 const FEES: &str = "phi, fee, thue, vat";
-const FOREIGN: [&str; 16] = [
-    "usd", "eur", "gbp", "jpy", "cny", "aud", "cad", "chf", "sgd", "hkd", "thb", "krw", "rub",
-    "lak", "khr", "twd",
+const STATUS: &str = "trang thai, tinh trang, status";
+const FOREIGN_NAMES: [(&str, &str); 4] = [
+    ("do la, dola, dollar, dollars", "usd"),
+    ("euro", "eur"),
+    ("yen nhat", "jpy"),
+    ("nhan dan te", "cny"),
+];
+const DONG: &str = "vnd, dong, d, 704";
+const FOREIGN: &[&str] = &[
+    "nzd", "myr", "idr", "inr", "php", "sek", "nok", "dkk", "czk", "usd", "eur", "gbp", "jpy",
+    "cny", "aud", "cad", "chf", "sgd", "hkd", "thb", "krw", "rub", "lak", "khr", "twd",
 ];
 
 pub type Row = [Box<str>];
@@ -40,6 +48,7 @@ pub struct Columns {
     pub debit: Option<usize>,
     pub balance: Option<usize>,
     pub currency: Option<usize>,
+    pub status: Option<usize>,
     /// The archive's or the payer's: only its values tell.
     pub account: Option<usize>,
     pub fees: Vec<usize>,
@@ -61,9 +70,16 @@ pub fn foreign_currency(cell: &str) -> Option<String> {
     let letters = plain(cell).replace(|it: char| it.is_ascii_digit(), " ");
     let named = letters.split(' ').find(|word| FOREIGN.contains(word));
     named
+        .or(FOREIGN_NAMES.iter().find(|(names, _)| holds(cell, names)).map(|(_, code)| *code))
         .or(cell.contains('$').then_some("usd"))
         .or(cell.contains('€').then_some("eur"))
         .map(str::to_uppercase)
+}
+
+/// Of a cell that is meant for the currency: whatever is not the đồng is foreign.
+pub fn other_currency(cell: &str) -> Option<String> {
+    let is_other = !plain(cell).is_empty() && !holds(cell, DONG);
+    foreign_currency(cell).or(is_other.then(|| tidy(cell)))
 }
 
 fn position(row: &Row, names: &str, unless: &[&str]) -> Option<usize> {
@@ -110,7 +126,8 @@ impl Columns {
             side: side.filter(|_| credit.is_none()),
             debit: debit.filter(|it| *it != amount),
             balance: position(row, BALANCE, &[]),
-            currency: position(row, CURRENCY, &[]),
+            currency: position(row, CURRENCY, &[AMOUNT, BALANCE]),
+            status: position(row, STATUS, &[]),
             account: position(row, ACCOUNT, &[]),
             fees: (0..row.len()).filter(is_fee).collect(),
         })
@@ -143,7 +160,9 @@ pub fn stated_account(row: &Row) -> Option<String> {
 /// `Some(None)` for a row that states the đồng.
 pub fn stated_currency(row: &Row) -> Option<Option<String>> {
     let is_labelled = |cell: &str| {
-        [CURRENCY, ACCOUNT, BALANCE, "don vi tinh, dvt"].iter().any(|it| holds(cell, it))
+        [CURRENCY, ACCOUNT, BALANCE, "don vi, dvt, sao ke, so phu, statement"]
+            .iter()
+            .any(|it| holds(cell, it))
     };
     let from = row.iter().position(|cell| is_labelled(cell))?;
     let mut rest = row.iter().skip(from);

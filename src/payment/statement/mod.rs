@@ -33,7 +33,7 @@ named_enum! {
         OtherAccount = "other_account",
         OtherCurrency = "other_currency",
         OtherSheet = "other_sheet",
-        NoDate = "no_date",
+        Failed = "failed", NoDate = "no_date",
         NoAmount = "no_amount",
         Outgoing = "outgoing",
         Total = "total",
@@ -144,6 +144,7 @@ pub(crate) fn read_all(
             (Kind::Heading, _) => (LeftOutReason::Heading, ""),
             (Kind::Total | Kind::Opening(_), _) => (LeftOutReason::Total, ""),
             (Kind::NoAmount, _) => (LeftOutReason::NoAmount, ""),
+            (Kind::Failed, _) => (LeftOutReason::Failed, ""),
             (Kind::NoDate, _) => (LeftOutReason::NoDate, ""),
             (Kind::OtherSheet, _) => (LeftOutReason::OtherSheet, ""),
         };

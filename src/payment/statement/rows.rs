@@ -13,6 +13,7 @@ const INWARD: [&str; 10] =
     ["+", "c", "cr", "co", "ghi co", "credit", "thu", "nhan", "in", "tien vao"];
 const OUTWARD: [&str; 11] =
     ["-", "d", "dr", "n", "no", "ghi no", "debit", "chi", "rut", "out", "tien ra"];
+const FAILED: &str = "that bai, khong thanh cong, huy, tu choi, loi, failed, rejected, cancelled";
 const OPENING: &str =
     "so du dau, du dau, opening balance, open balance, beginning balance, brought forward";
 const CLOSING: &str =
@@ -44,6 +45,7 @@ pub enum Kind {
     Total,
     Opening(i64),
     Foreign(String),
+    Failed,
     NoAmount,
     NoDate,
     /// Of a sheet that has no headers of a statement.
@@ -204,8 +206,16 @@ impl Reader<'_> {
         };
         let (memo, value) = (tidy(cell(columns.memo)), amount(cell(columns.amount)));
         let debit = columns.debit.and_then(|it| amount(cell(it))).map_or(0, i64::abs);
-        let has = |names| {
+        // In a dated row with a memo, only that can be a label: another cell may hold a payer's name.
+        let is_described = date.is_some() && !memo.is_empty();
+        let labels = || {
             row.iter()
+                .enumerate()
+                .filter(|(at, _)| !is_described || *at == columns.memo)
+                .map(|(_, cell)| cell)
+        };
+        let has = |names| {
+            labels()
                 .any(|cell| if date.is_some() { is_label(cell, names) } else { holds(cell, names) })
         };
         let is_figure = cell(columns.amount).contains(|it: char| it.is_ascii_digit());
@@ -217,7 +227,7 @@ impl Reader<'_> {
             is_label(cell, TOTAL) || (date.is_none() && holds(cell, TOTAL) && tidy(cell) != memo)
         };
         let adds_up = date.is_none() || value.is_some_and(|it| self.is_sum(it));
-        if has(CLOSING) || (row.iter().any(|it| is_total(it)) && adds_up) {
+        if has(CLOSING) || (labels().any(|it| is_total(it)) && adds_up) {
             return Ok(Some(Kind::Total));
         }
         if date.is_none()
@@ -225,14 +235,15 @@ impl Reader<'_> {
         {
             return Ok(None);
         }
-        let stated = [
-            columns.currency.map_or("", cell),
-            cell(columns.amount),
-            self.table.cell(*head, columns.amount),
-        ];
-        if let Some(code) = stated.into_iter().find_map(foreign_currency).or(self.currency.clone())
+        let stated = [cell(columns.amount), self.table.cell(*head, columns.amount)];
+        let own = columns.currency.map(cell).and_then(columns::other_currency);
+        if let Some(code) =
+            own.or(stated.into_iter().find_map(foreign_currency)).or(self.currency.clone())
         {
             return Ok(Some(Kind::Foreign(code)));
+        }
+        if columns.status.is_some_and(|it| holds(cell(it), FAILED)) {
+            return Ok(Some(Kind::Failed));
         }
         let side = columns.side.map(|column| fold(cell(column))).unwrap_or_default();
         let is_outward = OUTWARD.contains(&side.as_str());

@@ -65,6 +65,10 @@ impl Client {
             .http_status_as_error(false)
             .max_redirects(0)
             .max_idle_connections(0)
+            // Each connection fills new buffers, which is slow without optimisation.
+            .input_buffer_size(16 << 10)
+            .output_buffer_size(64 << 10)
+            .max_response_header_size(16 << 10)
             .proxy(None)
             .timeout_global(Some(std::time::Duration::from_secs(120)));
         Self {
