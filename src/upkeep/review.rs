@@ -45,14 +45,14 @@ fn close_what_was_opened_unseen(tx: &mut Tx) -> Result<()> {
         .select((records::id, records::described_mode));
     for (id, described) in opened.load::<(RecordId, Option<Mode>)>(tx.conn)? {
         let changes = audit::about(tx, Subject::Record(&id), &["access_changed"])?;
-        let modes = changes.iter().filter_map(|it| {
+        let mut modes = changes.iter().filter_map(|it| {
             serde_json::from_str::<serde_json::Value>(&it.detail)
                 .ok()?
                 .pointer("/to/mode")?
                 .as_str()
                 .and_then(Mode::parse)
         });
-        if modes.last().or(described) == Some(Mode::Conditional) {
+        if modes.next_back().or(described) == Some(Mode::Conditional) {
             access::restrict(tx, &id, Some(Mode::Conditional), None)?;
         }
     }
