@@ -207,7 +207,18 @@ pub fn change_access(world: &mut World, dice: &mut Dice) -> Option<String> {
         world.records[*at].withheld || world.records[*at].by_staff > Some(Mode::Open)
     });
     let asked = world.orders.iter().flat_map(|it| &it.items).map(|it| (it.record, it.record));
+    // Rare meetings are sought: a bulk change above something hidden, and a count of pages that is paid.
+    let is_covered = |it: &Record| {
+        it.by_staff.or(it.described) == Some(Mode::Conditional)
+            && it.parent.is_some_and(|at| world.access(at) == Mode::Secret)
+    };
+    let counted = world.orders.iter().flat_map(|it| &it.items).filter(|it| {
+        it.paid_pages.is_some() && !it.is_delivered && world.access(it.record) == Mode::Open
+    });
+    let counted = dice.pick(counted.map(|it| (it.record, it.record)));
     let (at, change) = match dice.random.u8(..10) {
+        3 | 4 | 7 if world.records.iter().any(is_covered) => (0, 1),
+        2 | 8 | 9 if counted.is_some() => (counted?, 2),
         0..=3 => (dice.pick(restricted)?, 0),
         4 => (dice.pick(all().filter(|(at, _)| !world.records[*at].is_document))?, 1),
         5 => (dice.pick(all().skip(1))?, dice.random.u8(2..5)),

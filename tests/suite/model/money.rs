@@ -102,8 +102,14 @@ impl World {
 /// SePay reports most transfers at once. Of those that it misses, an archivist confirms some.
 pub fn transfer(world: &mut World, dice: &mut Dice) -> Option<String> {
     let is_due = !dice.one_in(8);
-    let at = world.pick_order(dice, |order| {
-        !list(&order.view["invoices"]).is_empty() && (owes(order) || !is_due)
+    let confirmed = world.bank.transfers.iter().filter(|it| it.by_hand);
+    let confirmed: Vec<String> = confirmed.map(|it| world.orders[it.order].code.clone()).collect();
+    // A second transfer for one request is the likeliest to be taken for the first.
+    let again = world.pick_order(dice, |order| owes(order) && confirmed.contains(&order.code));
+    let at = again.or_else(|| {
+        world.pick_order(dice, |order| {
+            !list(&order.view["invoices"]).is_empty() && (owes(order) || !is_due)
+        })
     })?;
     let order = &world.orders[at];
     let invoice = unpaid(order).next().or(list(&order.view["invoices"]).last())?.clone();
@@ -111,7 +117,12 @@ pub fn transfer(world: &mut World, dice: &mut Dice) -> Option<String> {
     let amount = dice.any(&[due, due, due, due, due, due, due / 2, due + 1000]).max(1000);
     let own = text(&invoice["memo"]);
     let memo = dice.any(&[own, own, own, own, &order.code, "nop phi"]).to_owned();
-    let channel = dice.any(&["SePay", "SePay", "hand", "hand", "nobody"]);
+    let has_more = order.items.len() > list(&order.view["invoices"]).len();
+    let channel = dice.any(match (again, has_more) {
+        (Some(_), _) => &["SePay", "SePay", "SePay", "hand", "nobody"],
+        (None, true) => &["SePay", "hand", "hand", "hand", "nobody"],
+        (None, false) => &["SePay", "SePay", "SePay", "hand", "nobody"],
+    });
     let confirmation =
         json!({ "method": "transfer", "amount": amount, "invoice": invoice["number"] });
     let by_hand = channel == "hand"

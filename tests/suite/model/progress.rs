@@ -147,7 +147,9 @@ fn price(world: &World, order: &Order, counts: impl Fn(&Item) -> bool) -> i64 {
     let mut charges = BTreeMap::new();
     for item in order.items.iter().filter(|it| counts(it)) {
         let record = &world.records[item.record];
-        let pages = item.paid_pages.unwrap_or(record.most_pages as i64);
+        // It may be paid and still wait for the postage on an earlier invoice.
+        let awaited = item.counted_pages.filter(|_| order.shown(item)["state"] == "approved");
+        let pages = item.paid_pages.max(awaited).unwrap_or(record.most_pages as i64);
         let (key, amount) = match order.kind {
             "read" => (record.parent, PER_DOSSIER),
             "information" => (None, PER_INFORMATION),
