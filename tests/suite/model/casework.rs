@@ -67,6 +67,10 @@ impl Order {
         self.items.iter_mut().filter(|it| it.was_active).for_each(|it| it.is_delivered = true);
     }
 
+    pub fn has_confirmed_transfer(&self) -> bool {
+        list(&self.view["ledger"]).iter().any(|it| it["method"] == "transfer")
+    }
+
     fn has_item(&self, test: impl Fn(&Value) -> bool) -> bool {
         list(&self.view["items"]).iter().any(test)
     }
@@ -121,7 +125,7 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
     let unscanned =
         dice.pick(world.visible(|it| it.is_document && it.scan.is_none() && kind == "paper"));
     let mut chosen = vec![unscanned.filter(|_| dice.random.bool()).or(dice.pick(wanted.clone()))?];
-    for _ in 0..dice.any(&[0, 0, 1, 2]) {
+    for _ in 0..dice.any(&[0, 1, 1, 2]) {
         wanted.retain(|it| !chosen.contains(&it.0));
         chosen.extend(dice.pick(wanted.clone()));
     }
@@ -176,7 +180,13 @@ fn waits(item: &Value) -> bool {
 
 /// Those of a request's items that stand alike, or just one of them.
 pub fn decide(world: &mut World, dice: &mut Dice) -> Option<String> {
-    let at = world.pick_order(dice, |order| order.has_item(waits))?;
+    // What has an invoice to pay is often left alone, so that a second round follows a payment.
+    let again =
+        world.pick_order(dice, |order| order.has_item(waits) && order.has_confirmed_transfer());
+    let is_patient = !dice.one_in(4);
+    let is_next =
+        |order: &Order| order.has_item(waits) && !(is_patient && order.view["amount_due"] != 0);
+    let at = again.or_else(|| world.pick_order(dice, is_next))?;
     let order = &world.orders[at];
     let first = dice.pick(
         list(&order.view["items"])

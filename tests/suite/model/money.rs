@@ -52,7 +52,9 @@ fn owes(order: &Order) -> bool {
 }
 
 pub fn pay_at_counter(world: &mut World, dice: &mut Dice) -> Option<String> {
-    let at = world.pick_order(dice, owes)?;
+    let at = world.pick_order(dice, |order| {
+        owes(order) && (!order.has_confirmed_transfer() || dice.seed.is_multiple_of(4))
+    })?;
     let order = &world.orders[at];
     let invoice = unpaid(order).last()?;
     let amount = number(&invoice["left_to_pay"]);
@@ -102,10 +104,8 @@ impl World {
 /// SePay reports most transfers at once. Of those that it misses, an archivist confirms some.
 pub fn transfer(world: &mut World, dice: &mut Dice) -> Option<String> {
     let is_due = !dice.one_in(8);
-    let confirmed = world.bank.transfers.iter().filter(|it| it.by_hand);
-    let confirmed: Vec<String> = confirmed.map(|it| world.orders[it.order].code.clone()).collect();
     // A second transfer for one request is the likeliest to be taken for the first.
-    let again = world.pick_order(dice, |order| owes(order) && confirmed.contains(&order.code));
+    let again = world.pick_order(dice, |order| owes(order) && order.has_confirmed_transfer());
     let at = again.or_else(|| {
         world.pick_order(dice, |order| {
             !list(&order.view["invoices"]).is_empty() && (owes(order) || !is_due)
