@@ -93,8 +93,16 @@ fn every_other_package_goes_in_with_its_title_and_files() {
         manifest.lines().skip(1).map(|line| line.split('\t').collect()).collect();
     assert_eq!(phongdoc::intake::discover(&corpus("packages")).len(), rows.len());
     for row in rows {
-        let (portal, path) = (Portal::new(), corpus(&format!("packages/{}", row[0])));
+        let (portal, mut path) = (Portal::new(), corpus(&format!("packages/{}", row[0])));
         assert_eq!(portal.import_path(&path).errors, [""; 0], "{}", row[0]);
+        // A finding aid that is marked as internal is withheld until it comes without the mark.
+        let (text, mark) =
+            (std::fs::read_to_string(&path).unwrap_or_default(), "<archdesc audience=\"internal\"");
+        if text.contains(mark) {
+            assert_eq!(portal.outline(), [""; 0]);
+            path = portal.write(row[0], text.replace(mark, "<archdesc"));
+            portal.import_path(&path);
+        }
         let records = portal.catalogue();
         let has_title = |it: &Value| {
             it["title"] == row[5] || it["fields"]["description"].to_string().contains(row[5])

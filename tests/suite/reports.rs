@@ -69,7 +69,7 @@ fn the_dashboard_times_decisions_and_counts_no_hidden_record() {
         case.approve(&[OPEN, ALONE]);
         case.pay(case.due()).is(200);
     }
-    portal.ask(&[OPEN, ALONE]).approve(&[OPEN]);
+    portal.ask_as_next_reader(&[OPEN, ALONE]).approve(&[OPEN]);
     portal.grant(RECORDING);
     portal.set_mode("P2.01", "secret");
     let figures = portal.api("archivist").get("/api/v1/reports").json();

@@ -181,9 +181,9 @@ fn racing_decisions_and_payments_change_nothing_twice() {
 fn a_payment_and_a_cancellation_cannot_both_win() {
     let portal = Portal::stocked();
     for _ in 0..4 {
-        let case = portal.ask(&[OPEN]);
+        let case = portal.ask_as_next_reader(&[OPEN]);
         case.approve(&[OPEN]);
-        let statuses = race(2, |index| if index == 0 { case.pay(DOSSIER_FEE) } else { case.cancel("reader", OPEN) }.status);
+        let statuses = race(2, |index| if index == 0 { case.pay(DOSSIER_FEE) } else { case.cancel(&case.owner, OPEN) }.status);
         assert_eq!(statuses.iter().filter(|status| **status == 200).count(), 1);
         let outcome = [case.states(), column(&case.view()["invoices"], "state")].concat();
         assert!(outcome == ["active", "paid"] || outcome == ["cancelled", "void"], "{outcome:?}");

@@ -31,7 +31,7 @@ const ACTIONS: &[(&str, u32, Action)] = &[
     ("judge priority", 3, casework::judge_priority),
     ("claim a request", 1, casework::claim_request),
     ("deliver", 4, casework::deliver),
-    ("revoke", 1, casework::revoke),
+    ("revoke", 2, casework::revoke),
     ("pay at the counter", 7, money::pay_at_counter),
     ("transfer", 11, money::transfer),
     ("report late", 2, money::report_late),
