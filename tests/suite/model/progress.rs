@@ -49,7 +49,7 @@ pub fn pass(world: &mut World, seconds: i64) {
     money::settle_missed_calls(world);
     world.run_jobs(&["make_copies"]);
     let running = world.changed_orders.clone();
-    running.iter().for_each(|at| refresh(world, *at));
+    refresh_all(world, &running);
     world.portal.wait(seconds - seconds.min(3600));
     money::settle_missed_calls(world);
     world.portal.sweep();
@@ -71,10 +71,27 @@ pub fn restart(world: &mut World, _: &mut Dice) -> Option<String> {
     Some("the portal restarts, and is checked".into())
 }
 
-/// Reads a request again, and notes what has become of its items.
-fn refresh(world: &mut World, at: usize) {
+/// Reads requests again. Those that were just paid come first, since they may have opened the others.
+fn refresh_all(world: &mut World, orders: &BTreeSet<usize>) {
+    let read = |at: &usize| {
+        (
+            *at,
+            world
+                .get("archivist", &format!("/api/v1{}", world.orders[*at].path("")))
+                .is(200)
+                .json(),
+        )
+    };
+    let paid =
+        |view: &Value| list(&view["invoices"]).iter().filter(|it| it["state"] == "paid").count();
+    let mut views: Vec<(usize, Value)> = orders.iter().map(read).collect();
+    views.sort_by_key(|(at, view)| paid(view) == paid(&world.orders[*at].view));
+    views.into_iter().for_each(|(at, view)| refresh(world, at, view));
+}
+
+/// Notes what has become of a request's items.
+fn refresh(world: &mut World, at: usize, view: Value) {
     let order = &world.orders[at];
-    let view = world.get("archivist", &format!("/api/v1{}", order.path(""))).is(200).json();
     let has_files = order.kind != "read"
         && (order.items.iter().any(|it| it.was_active)
             || list(&view["items"]).iter().any(is_usable));
@@ -239,7 +256,7 @@ fn check_item(
 }
 
 pub fn check(world: &mut World, changed: &BTreeSet<usize>, has_worked: bool) {
-    changed.iter().for_each(|at| refresh(world, *at));
+    refresh_all(world, changed);
     let mut queues = BTreeMap::new();
     let mut queue = |name: &'static str| {
         let load = || {
