@@ -108,3 +108,36 @@ fn a_claim_is_accepted_only_as_the_archivist_saw_it() {
     open_form(&browser, &page, &action)(&[("accepted", "true")]).is(303);
     assert_eq!(case.due(), 0);
 }
+
+/// The statements put the database as release 0.1.0 left it after the same steps.
+#[test]
+fn the_first_sweep_after_an_upgrade_mends_what_was_left_wrong() {
+    let portal = Portal::with_key().stock();
+    let scanned = |words| Pack::alone("C.1", Doc::new("Thư", "01", words));
+    portal.import(&scanned("zzsai"));
+    let (copy, reading) = (portal.copy("certified", &["C.1.0000001"]), portal.grant(ALONE));
+    let old = column(&copy.files("reader")["files"], "url").remove(0);
+    portal.grant(OPEN);
+    portal.wait(60);
+    portal.import(&scanned("zzdung"));
+    portal.set_mode(DOSSIER, "secret");
+    portal.sql(&format!(
+        "UPDATE records SET staff_mode = 'open' WHERE id = '{}';
+        UPDATE items SET on_site = TRUE WHERE record_id = '{}';
+        UPDATE copies SET revoked_at = NULL;
+        DELETE FROM outdated_files; DELETE FROM refunds_due;
+        DELETE FROM counters WHERE name = 'review after audit row';
+        INSERT INTO counters (name, value) SELECT 'review after audit row', MAX(id) FROM audit",
+        id(CONDITIONAL),
+        id(ALONE)
+    ));
+    let state = || {
+        let owed = portal.payments()["refunds_due"]["total"].as_i64();
+        (portal.api("reader").get(&old).status, reading.peek(ALONE).status, owed)
+    };
+    assert_eq!(state(), (200, 403, Some(0)));
+    portal.sweep();
+    assert_eq!(state(), (404, 200, Some(1)));
+    portal.set_mode(DOSSIER, "open");
+    assert_eq!(portal.access(CONDITIONAL), "conditional");
+}
