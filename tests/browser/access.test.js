@@ -54,7 +54,8 @@ for (const javaScriptEnabled of [true, false]) {
       await archivist.goto("/desk");
       await use(archivist, "link", code);
       await use(archivist, "button", "Duyệt");
-      await use(archivist, "button", /^Xác nhận đã thu/);
+      // The second time, the reader still has the first grant to read, and pays for the copy only.
+      if (javaScriptEnabled || code === copy) await use(archivist, "button", /^Xác nhận đã thu/);
     }
 
     await portal.mail("docgia@demo.example", `${copy} đã sẵn sàng`);
