@@ -7,6 +7,7 @@ use diesel::prelude::*;
 
 use super::register::Copy;
 use crate::accounts;
+use crate::catalogue::content;
 use crate::db::Tx;
 use crate::db::schema::{copies, items, made_files, outdated_files};
 use crate::domain::copies::CopyType;
@@ -30,9 +31,19 @@ struct Made {
 /// Bars and revokes what is still at hand, and has it made again. Of a copy that has left for good
 /// staff are told: only they know whether the old file was wrong or merely worse.
 ///
-/// With `issued_before`, only copies from before then are affected.
-pub fn bar(tx: &mut Tx, record: &RecordId, issued_before: Option<Moment>) -> Result<()> {
+/// `former` has the hashes of the files that the record had. With `issued_before`, only copies from
+/// before then are affected.
+pub fn bar(
+    tx: &mut Tx,
+    record: &RecordId,
+    former: &[String],
+    issued_before: Option<Moment>,
+) -> Result<()> {
     type Row = (RequestId, FileId, ItemId, RoundId, Option<String>, ItemState, Option<Moment>);
+    // Files that are only added spoil nothing that was made before.
+    if content::hashes(tx, record)?.starts_with(former) {
+        return Ok(());
+    }
     let rows: Vec<Row> = items::table
         .inner_join(made_files::table.on(made_files::item_id.eq(items::id)))
         .filter(items::record_id.eq(record))

@@ -8,8 +8,8 @@ use super::inspect::Inspected;
 use super::{Options, Status, Stop};
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
+use crate::catalogue::insert;
 use crate::catalogue::replace::{self, Held};
-use crate::catalogue::{content, insert};
 use crate::copies::outdated;
 use crate::db::Tx;
 use crate::db::schema::packages;
@@ -108,10 +108,7 @@ impl Commit<'_> {
         )?;
         settle::void_authority(tx, &written.others)?;
         for (id, former) in &written.former_files {
-            // Files that are only added spoil nothing that was made before.
-            if !content::hashes(tx, id)?.starts_with(former) {
-                outdated::bar(tx, id, None)?;
-            }
+            outdated::bar(tx, id, former, None)?;
         }
         settle::settle_for_records(tx, &written.changed)?;
         let mut detail =

@@ -202,14 +202,6 @@ impl Item {
     }
 }
 
-/// A period ends by the clock, whether or not the sweep has written that down.
-fn at_present(tx: &Tx, mut items: Vec<Item>) -> Vec<Item> {
-    for item in &mut items {
-        item.state = item.state.at(tx.now, item.expires_at);
-    }
-    items
-}
-
 impl Request {
     pub fn get(tx: &mut Tx, id: RequestId) -> Result<Self> {
         Ok(requests::table.find(id).first(tx.conn)?)
@@ -273,20 +265,31 @@ impl Request {
     }
 
     /// Hidden records too, so nothing of these may be shown.
-    fn all_items(&self, tx: &mut Tx) -> Result<Vec<Item>> {
+    fn load_items(&self, tx: &mut Tx, only: Option<&RecordId>) -> Result<Vec<Item>> {
         let rows = items::table
             .inner_join(records::table)
             .inner_join(requests::table)
             .filter(items::request_id.eq(self.id));
-        let found = rows.order(items::id).select(Item::as_select()).load(tx.conn)?;
-        Ok(at_present(tx, found))
+        let rows = rows.select(Item::as_select());
+        let mut found: Vec<Item> = match only {
+            Some(record) => rows.filter(items::record_id.eq(record)).load(tx.conn)?,
+            None => rows.order(items::id).load(tx.conn)?,
+        };
+        for item in &mut found {
+            item.state = item.state.at(tx.now, item.expires_at);
+        }
+        Ok(found)
+    }
+
+    fn visible_items(&self, tx: &mut Tx, only: Option<&RecordId>) -> Result<Vec<Item>> {
+        let mut items = self.load_items(tx, only)?;
+        items.retain(|item| item.record.access != Access::Hidden);
+        Ok(items)
     }
 
     /// The items whose records are not hidden. The others are as if never asked for.
     pub fn items(&self, tx: &mut Tx) -> Result<Vec<Item>> {
-        let mut items = self.all_items(tx)?;
-        items.retain(|item| item.record.access != Access::Hidden);
-        Ok(items)
+        self.visible_items(tx, None)
     }
 
     /// How often staff have changed how its reader signs in.
@@ -320,13 +323,7 @@ impl Request {
     }
 
     pub fn item_for(&self, tx: &mut Tx, record: &RecordId) -> Result<Item> {
-        let rows = items::table
-            .inner_join(records::table)
-            .inner_join(requests::table)
-            .filter(items::request_id.eq(self.id))
-            .filter(items::record_id.eq(record));
-        let found = rows.filter(is_visible()).select(Item::as_select()).load(tx.conn)?;
-        at_present(tx, found).pop().ok_or_else(Error::not_found)
+        self.visible_items(tx, Some(record))?.pop().ok_or_else(Error::not_found)
     }
 
     /// The named items, each once.

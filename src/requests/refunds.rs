@@ -124,7 +124,7 @@ fn is_open(state: ItemState) -> bool {
 
 /// Also notes whether each item can be used, which decides the matter once its period has ended.
 fn prospects(tx: &mut Tx, request: &Request) -> Result<Vec<(Item, Prospect)>> {
-    let (items, copies) = (request.all_items(tx)?, Copies::of(tx, request)?);
+    let (items, copies) = (request.load_items(tx, None)?, Copies::of(tx, request)?);
     // One closed source bars the result that holds it.
     let is_barred = |round: RoundId| {
         let mut sources = items.iter().filter(|it| copies.made.contains(&(round, it.id)));

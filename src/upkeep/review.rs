@@ -9,7 +9,7 @@ use serde::Deserialize;
 use crate::archive::Archive;
 use crate::audit::{self, Subject};
 use crate::billing::invoices::{self, InvoiceState};
-use crate::catalogue::{access, content};
+use crate::catalogue::access;
 use crate::copies::outdated;
 use crate::db::schema::{self, items, records};
 use crate::db::{Tx, counters};
@@ -101,10 +101,7 @@ fn bar_outdated_copies(tx: &mut Tx, last_row: i64) -> Result<()> {
         .filter(detail.like("%former_files%"));
     for (when, json) in corrections.select((at, detail)).load::<(Moment, String)>(tx.conn)? {
         for (code, former) in serde_json::from_str::<Import>(&json)?.former_files {
-            let record = RecordId::of_code(&code);
-            if !content::hashes(tx, &record)?.starts_with(&former) {
-                outdated::bar(tx, &record, Some(when))?;
-            }
+            outdated::bar(tx, &RecordId::of_code(&code), &former, Some(when))?;
         }
     }
     Ok(())

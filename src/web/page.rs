@@ -177,11 +177,7 @@ impl<'a> Page<'a> {
 
     /// This page's address, to come back to. What a form posts to cannot be opened again.
     pub fn here(&self) -> &str {
-        if self.call.is_post || self.call.unsaved.is_sent("csrf") {
-            "/"
-        } else {
-            &self.call.address
-        }
+        if self.answers_form() { "/" } else { &self.call.address }
     }
 
     pub fn is_at(&self, path: &str) -> bool {
@@ -225,6 +221,11 @@ impl<'a> Page<'a> {
         if self.form.is_sent(field) { self.form.get(field) } else { initial }
     }
 
+    /// Also one that came too late, whose page is drawn as if it were opened anew.
+    fn answers_form(&self) -> bool {
+        self.call.is_post || self.call.unsaved.is_sent("csrf")
+    }
+
     /// The labels and texts of a form that came too late, so that nothing typed is lost.
     pub fn unsaved(&self) -> Vec<(Text, &str)> {
         const TYPED: [&str; 9] = [
@@ -257,11 +258,7 @@ impl<'a> Page<'a> {
     }
 
     pub fn pager(&self, total: impl Borrow<i64>) -> Option<Pager> {
-        let Paging { page, per_page } = self
-            .call
-            .paging()
-            .ok()
-            .filter(|_| !self.call.is_post && !self.call.unsaved.is_sent("csrf"))?;
+        let Paging { page, per_page } = self.call.paging().ok().filter(|_| !self.answers_form())?;
         let (page, pages) =
             (i64::from(page), (total.borrow() - 1).max(0) / i64::from(per_page) + 1);
         let link = |to: i64| (1..=pages).contains(&to).then(|| self.with("page", to));

@@ -44,6 +44,11 @@ struct Closed {
     has_unnamed: bool,
 }
 
+/// Whether one of them is secret or withheld.
+fn is_closed(lineage: &[access::Standing]) -> bool {
+    lineage.iter().any(|it| Access::Open.narrowed_by(it.own()) == Access::Hidden)
+}
+
 fn closed(tx: &mut Tx, report: &Report<Finding>, state: State) -> Result<Closed> {
     let top = report.code.as_deref().map(RecordId::of_code);
     let is_stored = state == State::Done && report.status != Status::Refused;
@@ -56,8 +61,7 @@ fn closed(tx: &mut Tx, report: &Report<Finding>, state: State) -> Result<Closed>
             closed.records = access::hidden_among(tx, &scope.records)?;
             if !is_stored {
                 closed.records.extend(scope.closed.iter().cloned());
-                let fonds = access::lineage(tx, &scope.fonds)?;
-                if fonds.iter().any(|it| Access::Open.narrowed_by(it.own()) == Access::Hidden) {
+                if is_closed(&access::lineage(tx, &scope.fonds)?) {
                     closed.records.extend(scope.records.iter().cloned());
                 }
             }
@@ -82,8 +86,7 @@ fn is_shown(tx: &mut Tx, finding: &Finding, closed: &Closed, is_unsure: bool) ->
     let named = RecordId::of_code(&finding.place.name);
     let lineage = access::lineage(tx, &named)?;
     // A record that a correction dropped is named, unless it was hidden for another reason too.
-    let is_restricted =
-        lineage.iter().any(|it| Access::Open.narrowed_by(it.own()) == Access::Hidden);
+    let is_restricted = is_closed(&lineage);
     Ok(match lineage.first() {
         _ if closed.records.contains(&named) && finding.code != "dropped" => false,
         Some(record) if finding.code != "code_taken" || closed.records.is_empty() => {

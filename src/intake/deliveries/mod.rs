@@ -123,10 +123,19 @@ fn reports(tx: &mut Tx, id: DeliveryId) -> Result<Vec<Report<Finding>>> {
 
 /// As this person may see it.
 fn shown(tx: &mut Tx, user: &User, id: DeliveryId) -> Result<Delivery> {
+    shown_with_reports(tx, user, id).map(|(delivery, _)| delivery)
+}
+
+/// The reports are as stored, and have yet to be masked.
+fn shown_with_reports(
+    tx: &mut Tx,
+    user: &User,
+    id: DeliveryId,
+) -> Result<(Delivery, Vec<Report<Finding>>)> {
     let (mut delivery, reports) = (get(tx, id)?, reports(tx, id)?);
     let is_uploader = delivery.uploaded_by == Some(user.id);
     masking::apply_to_names(tx, &mut delivery.names.0, &reports, delivery.state, is_uploader)?;
-    Ok(delivery)
+    Ok((delivery, reports))
 }
 
 pub fn list(tx: &mut Tx, user: &User, paging: Paging) -> Result<Listing<Delivery>> {
@@ -157,7 +166,7 @@ pub fn waiting_files(tx: &mut Tx) -> Result<Vec<Key>> {
 /// Refused packages come first, then those with warnings.
 pub fn details(tx: &mut Tx, user: &User, id: DeliveryId, language: Language) -> Result<Details> {
     user.require(&[Role::Archivist])?;
-    let (delivery, mut reports) = (shown(tx, user, id)?, reports(tx, id)?);
+    let (delivery, mut reports) = shown_with_reports(tx, user, id)?;
     let (is_uploader, unshown) =
         (delivery.uploaded_by == Some(user.id), language.text("report-masked").to_string());
     for report in &mut reports {

@@ -250,7 +250,7 @@ fn desk() -> Vec<Operation> {
             .gives(of::<overview::Overview>),
         op("POST /desk/payments/{entry}", "Place an unmatched payment")
             .takes(object!(action: Option<EntryKind>, request: Text, reason: Text, same_as: Text)),
-op("POST /desk/vnpay/{attempt}", "Record how a payment that VNPAY suspects has ended").takes(object!(received: bool, reason: String)),
+        op("POST /desk/vnpay/{attempt}", "Record how a payment that VNPAY suspects has ended").takes(object!(received: bool, reason: String)),
         op("POST /desk/statements", "Import a bank statement").takes(object!(date_order: Option<DateOrder>, ignore_balance: Option<bool>)).gives(of::<statements::Imported>),
         op("POST /desk/access", "Change a record's access")
             .takes(of::<restrictions::Change>).takes(VERSION)
