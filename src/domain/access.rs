@@ -49,6 +49,23 @@ pub struct Restriction {
     pub withheld: bool,
 }
 
+impl Restriction {
+    pub(crate) const NONE: Self = Self { mode: None, withheld: false };
+
+    /// The stricter of the two in each respect.
+    pub(crate) fn and(self, other: Self) -> Self {
+        Self { mode: self.mode.max(other.mode), withheld: self.withheld || other.withheld }
+    }
+
+    pub(crate) fn restricts(self) -> bool {
+        Access::Open.narrowed_by(self) != Access::Open
+    }
+
+    pub(crate) fn hides(self) -> bool {
+        Access::Open.narrowed_by(self) == Access::Hidden
+    }
+}
+
 impl Access {
     /// The access of a record inside one that has this access: the stricter of the two applies.
     pub fn narrowed_by(self, own: Restriction) -> Self {

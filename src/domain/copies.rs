@@ -44,10 +44,27 @@ named_enum! {
     }
 }
 
-/// Reads pages as people type them, such as `1-3, 7`. `None` unless all are within `1..=last`.
+/// Reads pages as people type them, such as `1-3, 7` or `trang 1 đến 3`.
+/// `None` unless all are within `1..=last`.
 pub fn parse_pages(text: &str, last: i32) -> Option<BTreeSet<i32>> {
-    let text = super::vietnamese::tidy(text)
-        .replace(['–', '—', '−'], "-")
+    let text =
+        super::vietnamese::fold(&super::vietnamese::tidy(text)).replace(['–', '—', '−', '~'], "-");
+    // Words part from their numbers first: "tr.2" and "p2" are common.
+    let mut spaced = String::new();
+    for letter in text.replace("->", "-").chars() {
+        let is_break = spaced.ends_with(char::is_alphabetic) != letter.is_alphabetic();
+        spaced.extend(is_break.then_some(' ').into_iter().chain([letter]));
+    }
+    let words = spaced.split(' ').map(|word| match word {
+        "den" | "toi" | "to" => "-",
+        "va" | "and" | "tu" | "from" | "trang" | "tr" | "so" | "cac" | "page" | "pages" | "p"
+        | "pp" => "",
+        word => word.trim_matches(['.', ':']),
+    });
+    let text = words
+        .filter(|it| !it.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
         .replace(" -", "-")
         .replace("- ", "-");
     let mut pages = BTreeSet::new();
@@ -85,9 +102,20 @@ pub fn verification_code(random: [u8; CODE_LETTERS]) -> String {
     grouped(&random.map(|byte| ALPHABET.get(usize::from(byte % 32)).copied().unwrap_or(b'0')))
 }
 
-/// Reads a code in either case, with or without its hyphens, or at the end of a link.
+/// Reads a code in either case, with or without its hyphens, after a label or within a link.
 pub fn read_code(typed: &str) -> Option<String> {
-    let typed = super::vietnamese::fold(typed.trim().rsplit(['/', '=']).next()?).to_uppercase();
+    let typed = super::vietnamese::fold(typed);
+    let in_link =
+        typed.rsplit_once("/verify/").and_then(|(_, rest)| rest.split(['/', '?', '#', ' ']).next());
+    let parts = typed.rsplit(['/', '=', '&', '?', '#', ':', '\n']);
+    // Twelve letters of a label could pass for a code, so a word counts only with its hyphens.
+    let words = typed.split_whitespace().filter(|word| word.matches('-').count() == 2);
+    let words = words.map(|word| word.rsplit([':', '/', '=']).next().unwrap_or(word));
+    in_link.into_iter().chain(words).chain(parts).find_map(bare_code)
+}
+
+fn bare_code(typed: &str) -> Option<String> {
+    let typed = typed.to_uppercase();
     let letters: Vec<u8> = typed
         .replace('O', "0")
         .replace(['I', 'L'], "1")
@@ -125,7 +153,15 @@ mod tests {
     #[test]
     fn pages_are_read_as_people_type_them() {
         let read = |text| parse_pages(text, 10).map(|pages| write_pages(&pages));
-        for text in ["1-3, 7", "7;1 – 3", " 1 2 3 7 ", "1-2,2-3,7,"] {
+        for text in [
+            "1-3, 7",
+            "7;1 – 3",
+            " 1 2 3 7 ",
+            "1-2,2-3,7,",
+            "từ trang 1 đến trang 3 và 7",
+            "tr.1-3, tr.7",
+            "pages 1 to 3 and 7.",
+        ] {
             assert_eq!(read(text).as_deref(), Some("1-3, 7"), "{text}");
         }
         assert_eq!(
@@ -136,7 +172,15 @@ mod tests {
 
     #[test]
     fn a_code_is_read_despite_case_spaces_and_look_alikes() {
-        for typed in ["7k2m q9xd 4tb1", "7K2MQ9XD4TBl", "https://a.example/verify/7K2M-Q9XD-4TBI"] {
+        for typed in [
+            "7k2m q9xd 4tb1",
+            "7K2MQ9XD4TBl",
+            "https://a.example/verify/7K2M-Q9XD-4TBI",
+            "https://a.example/verify/7K2M-Q9XD-4TB1/",
+            "a.example/verify/7K2M-Q9XD-4TB1?utm_source=zalo&zarsrc=123456789012",
+            "Mã: 7K2M Q9XD 4TB1",
+            "Mã xác thực 7K2M-Q9XD-4TB1 (bản sao)",
+        ] {
             assert_eq!(read_code(typed).as_deref(), Some("7K2M-Q9XD-4TB1"), "{typed}");
         }
         assert_eq!(read_code("7K2M-Q9XD-4TB"), None);

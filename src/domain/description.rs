@@ -5,11 +5,19 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::codes::{self, CodeList};
-use super::dates::RecordDate;
+use super::dates::{Dating, RecordDate};
 use super::{named_enum, vietnamese};
 
 /// The fields that name who made a text, a photograph and a recording.
 pub const CREATORS: &[&str] = &["organName", "photographer", "recorder"];
+
+/// The fields that name whom a record is about or who signed it, and those that name places.
+pub(crate) const PEOPLE: &[&str] = &["person", "signer"];
+pub(crate) const PLACES: &[&str] = &["place", "photoPlace", "recordPlace"];
+
+/// The addresses of digital objects elsewhere, each followed by its title if it has one. They may
+/// lead to the content, so only an open record shows them.
+pub(crate) const LINKS: &str = "link";
 
 pub const MAX_VALUE_CHARS: usize = 20_000;
 /// ISO 639 tags, and the circular's code for each.
@@ -22,6 +30,30 @@ const LANGUAGE_TAGS: [(&[&str], &str); 5] = [
 ];
 /// The fields that keep their line breaks.
 pub const PROSE: [&str; 4] = ["description", "history", "arrangement", "terms"];
+
+/// The other notes of ISAD(G), which keep their line breaks too, each with its element in EAD.
+pub(crate) const NOTES: [(&str, &str); 16] = [
+    ("custody", "custodhist"),
+    ("acquisition", "acqinfo"),
+    ("appraisal", "appraisal"),
+    ("accruals", "accruals"),
+    ("physicalNote", "phystech"),
+    ("findingAids", "otherfindaid"),
+    ("filePlan", "fileplan"),
+    ("originals", "originalsloc"),
+    ("otherCopies", "altformavail"),
+    ("related", "relatedmaterial"),
+    ("separated", "separatedmaterial"),
+    ("bibliography", "bibliography"),
+    ("preferredCitation", "prefercite"),
+    ("processing", "processinfo"),
+    ("generalNote", "odd"),
+    ("index", "index"),
+];
+
+pub(crate) fn is_prose(name: &str) -> bool {
+    PROSE.contains(&name) || NOTES.iter().any(|(note, _)| *note == name)
+}
 
 named_enum! {
     Medium {
@@ -54,6 +86,8 @@ pub const FIELDS: &[(&str, Kind)] = &[
     ("totalDoc", Kind::Internal),
     ("numberOfPaper", Kind::Internal),
     ("numberOfPage", Kind::Internal),
+    (LINKS, Kind::Internal),
+    ("otherTitle", Kind::Text),
     ("typeName", Kind::Coded(codes::DOCUMENT_TYPE)),
     ("typePic", Kind::Coded(codes::PICTURE_TYPE)),
     ("typeMedia", Kind::Coded(codes::RECORDING_TYPE)),
@@ -63,6 +97,7 @@ pub const FIELDS: &[(&str, Kind)] = &[
     ("startDate", Kind::Date),
     ("endDate", Kind::Date),
     ("organName", Kind::Text),
+    ("signer", Kind::Text),
     ("eventName", Kind::Text),
     ("photographer", Kind::Text),
     ("photoPlace", Kind::Text),
@@ -83,6 +118,28 @@ pub const FIELDS: &[(&str, Kind)] = &[
     ("terms", Kind::Text),
     ("keyword", Kind::Text),
     ("description", Kind::Text),
+    ("person", Kind::Text),
+    ("place", Kind::Text),
+    ("custody", Kind::Text),
+    ("acquisition", Kind::Text),
+    ("appraisal", Kind::Text),
+    ("accruals", Kind::Text),
+    ("physicalNote", Kind::Text),
+    ("material", Kind::Text),
+    ("findingAids", Kind::Text),
+    ("filePlan", Kind::Text),
+    ("originals", Kind::Text),
+    ("otherCopies", Kind::Text),
+    ("related", Kind::Text),
+    ("separated", Kind::Text),
+    ("bibliography", Kind::Text),
+    ("preferredCitation", Kind::Text),
+    ("processing", Kind::Text),
+    ("generalNote", Kind::Text),
+    ("index", Kind::Text),
+    ("repository", Kind::Text),
+    ("location", Kind::Text),
+    ("otherId", Kind::Text),
     ("autograph", Kind::Text),
     ("docAttached", Kind::Text),
     ("source", Kind::Coded(codes::DIRECTION)),
@@ -109,18 +166,19 @@ impl Description {
         }
     }
 
-    /// Adds a value as people write it: labels become codes, and dates take the circular's form.
-    /// False for a date that is none, which is kept as text.
+    /// Adds a value as people write it: labels become codes, and a plain date takes the circular's
+    /// form. Any other date keeps its wording. False for a date that is not understood.
     pub fn enter(&mut self, name: &str, text: &str) -> bool {
-        let tidy = if PROSE.contains(&name) { vietnamese::tidy_lines } else { vietnamese::tidy };
+        let tidy = if is_prose(name) { vietnamese::tidy_lines } else { vietnamese::tidy };
         let (value, kind) = (tidy(text), FIELDS.iter().find(|(it, _)| *it == name));
         let coded = |list: CodeList, text| list.recognise(text).map_or(text, |entry| entry.code);
         match kind.map(|(_, kind)| *kind) {
             _ if value.is_empty() => {}
             Some(Kind::Date) => {
-                let date = RecordDate::parse(&value);
+                let dating = Dating::read(&value);
+                let date = RecordDate::parse(&value).filter(|_| !dating.is_guess);
                 self.add(name, &date.map_or(value, |date| date.to_string()));
-                return date.is_some();
+                return date.is_some() || dating.is_understood();
             }
             Some(Kind::Coded(list)) if name == "language" => {
                 for part in value.split([',', ';']).map(str::trim) {
@@ -151,9 +209,36 @@ impl Description {
         self.0.get(name).map_or(&[], Vec::as_slice)
     }
 
-    /// Of all fields but the mode, known or not.
+    /// Of all fields but the mode, known or not, and without the record's place in its source.
     pub(crate) fn values(&self) -> impl Iterator<Item = &String> {
-        self.0.iter().filter(|(name, _)| *name != "mode").flat_map(|(_, values)| values)
+        let said = self.0.iter().filter(|(name, _)| {
+            !["mode", LINKS].contains(&name.as_str()) && !name.starts_with('@')
+        });
+        said.flat_map(|(_, values)| values)
+    }
+
+    /// The names in these fields. A semicolon parts several in one value.
+    pub(crate) fn names<'a>(&'a self, fields: &'a [&str]) -> impl Iterator<Item = &'a str> {
+        let values = fields.iter().flat_map(|field| self.all(field));
+        values.flat_map(|it| it.split(';')).map(str::trim).filter(|it| !it.is_empty())
+    }
+
+    /// Makes the start and the end date reach over a period.
+    pub(crate) fn widen(&mut self, (first, last): (RecordDate, RecordDate)) {
+        let (start, end) = self.limits().unwrap_or((first, last));
+        self.set("startDate", &start.min(first).to_string());
+        self.set("endDate", &end.max(last).to_string());
+    }
+
+    /// Adds what another description of the same thing says.
+    pub(crate) fn unite(&mut self, other: &Self) {
+        let periods = self.limits().and(other.limits());
+        periods.into_iter().for_each(|period| self.widen(period));
+        for (name, values) in &other.0 {
+            if periods.is_none() || !["startDate", "endDate"].contains(&name.as_str()) {
+                values.iter().for_each(|value| self.add(name, value));
+            }
+        }
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
@@ -179,25 +264,62 @@ impl Description {
         (!parts.is_empty()).then(|| parts.join("/"))
     }
 
-    /// The earliest and the latest of the record's dates that can be read.
-    pub fn period(&self) -> Option<(RecordDate, RecordDate)> {
-        let dates = self.public().filter(|(_, kind, _)| matches!(kind, Kind::Date));
-        let dates = dates.flat_map(|(.., values)| values).filter_map(|it| RecordDate::parse(it));
-        let dates: Vec<RecordDate> = dates.collect();
-        Some((*dates.iter().min()?, *dates.iter().max()?))
+    fn spans_in<'a>(
+        &'a self,
+        fields: &'a [&str],
+    ) -> impl Iterator<Item = (RecordDate, RecordDate)> {
+        fields.iter().flat_map(|name| self.all(name)).flat_map(|text| {
+            let plain = RecordDate::parse(text).filter(|date| date.to_string() == *text);
+            plain.map_or_else(|| Dating::read(text).spans, |date| vec![(date, date)])
+        })
     }
 
-    /// The date of a document, or the span of a dossier.
+    /// From the start date to the end date, if it has both.
+    fn limits(&self) -> Option<(RecordDate, RecordDate)> {
+        self.get("startDate").and(self.get("endDate"))?;
+        self.spans_in(&["startDate", "endDate"]).reduce(reach)
+    }
+
+    fn spans(&self) -> Vec<(RecordDate, RecordDate)> {
+        let all = self.spans_in(&["issuedDate", "photoTime", "recordDate", "startDate", "endDate"]);
+        all.chain(self.limits()).collect()
+    }
+
+    /// The earliest and the latest of the record's dates that can be read.
+    pub fn period(&self) -> Option<(RecordDate, RecordDate)> {
+        self.spans().into_iter().reduce(reach)
+    }
+
+    /// The runs of years that its dates cover, in order.
+    pub(crate) fn years(&self) -> Vec<(i16, i16)> {
+        let mut years: Vec<_> =
+            self.spans().iter().map(|(first, last)| (first.year, last.year)).collect();
+        years.sort_unstable();
+        years.dedup_by(|next, run| {
+            let goes_on = next.0 <= run.1 + 1;
+            run.1 = if goes_on { run.1.max(next.1) } else { run.1 };
+            goes_on
+        });
+        years
+    }
+
+    /// The date as it is worded, or the span of a dossier.
     pub fn date(&self) -> Option<String> {
-        match (self.get("startDate"), self.get("endDate")) {
-            (Some(start), Some(end)) if start != end => Some(format!("{start} – {end}")),
-            (start, end) => self
-                .first_of(&["issuedDate", "photoTime", "recordDate"])
-                .or(start)
-                .or(end)
-                .map(str::to_owned),
+        let worded = ["issuedDate", "photoTime", "recordDate"].map(|name| self.all(name));
+        match (worded.iter().find(|it| !it.is_empty()), self.get("startDate"), self.get("endDate"))
+        {
+            (Some(worded), ..) => Some(worded.join("; ")),
+            (_, Some(start), Some(end)) if start != end => Some(format!("{start} – {end}")),
+            (_, start, end) => start.or(end).map(str::to_owned),
         }
     }
+}
+
+fn reach(
+    one: (RecordDate, RecordDate),
+    other: (RecordDate, RecordDate),
+) -> (RecordDate, RecordDate) {
+    (one.0.min(other.0), one.1.max(other.1))
 }
 
 /// The database holds a description as JSON.

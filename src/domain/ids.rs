@@ -72,7 +72,7 @@ pub struct RecordId(pub String);
 
 stored_as!(RecordId, String, Text);
 
-const ID_DIGITS: usize = 20;
+pub(crate) const ID_DIGITS: usize = 20;
 
 impl RecordId {
     /// `None` for what no record could have as its id.
@@ -81,7 +81,8 @@ impl RecordId {
         is_id.then(|| Self(text.to_owned()))
     }
 
-    /// The id follows from the archival code, so links outlive a re-import or a new database.
+    /// The id that a new record of this code gets, unless an earlier record has it. A record keeps
+    /// its id when its code changes.
     pub fn of_code(code: &str) -> Self {
         let digest = Sha256::digest(code.to_uppercase().as_bytes());
         Self(hex::encode(digest).chars().take(ID_DIGITS).collect())

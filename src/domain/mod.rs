@@ -12,6 +12,7 @@ pub mod people;
 pub(crate) mod restriction;
 mod stored;
 pub mod time;
+pub mod tree;
 pub mod vietnamese;
 pub mod workflow;
 

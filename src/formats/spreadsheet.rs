@@ -7,7 +7,7 @@ pub const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadshee
 /// Below the archive's name, the title and the period.
 const HEADER_ROW: u32 = 4;
 /// Excel holds 32,767 characters in a cell.
-const MOST_CHARS: usize = 30_000;
+pub(crate) const MOST_CHARS: usize = 30_000;
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]

@@ -28,6 +28,7 @@ macro_rules! bundle {
                 [
                     include_str!(concat!("../../locales/", $tag, "/accounts.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/desk.ftl")),
+                    include_str!(concat!("../../locales/", $tag, "/arranging.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/money.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/statements.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/reports.ftl")),
@@ -91,7 +92,21 @@ impl Language {
     /// What is wrong with a delivery, after its place.
     pub fn finding(self, Finding { code, place, values }: &Finding) -> String {
         let cause = values.iter().fold(self.named("finding", code), |text, (name, value)| {
-            text.with(name.clone(), value)
+            match (code.as_str(), name.as_str()) {
+                ("row_refused", "cause") => {
+                    let limit =
+                        values.iter().find(|(name, _)| name == "limit").map_or("", |(_, it)| it);
+                    let about = self
+                        .named("invalid", value)
+                        .with("label", self.text("bulk-cell"))
+                        .with("limit", limit);
+                    text.with(
+                        "cause",
+                        if about.exists() { about.to_string() } else { value.clone() },
+                    )
+                }
+                _ => text.with(name.clone(), value),
+            }
         });
         let Some(cell) = &place.cell else { return format!("{}: {cause}", place.name) };
         let place = self.text("place-cell").with("file", &place.name).with("sheet", &cell.sheet);

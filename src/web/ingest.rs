@@ -13,7 +13,7 @@ use crate::infra::db::{Listing, Paging};
 use crate::infra::error::{During, Error, Result};
 use crate::services::catalogue::content::{self, Flagged};
 use crate::services::ingest::deliveries::{self, Delivery, Details, State};
-use crate::services::ingest::{Options, Report, Status};
+use crate::services::ingest::{Options, Report};
 use crate::web::http::call::Call;
 use crate::web::http::caller::Archivist;
 use crate::web::http::extract::LargeUploads;

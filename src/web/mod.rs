@@ -6,6 +6,7 @@ mod app;
 mod billing;
 mod calendar;
 mod catalogue;
+mod columns;
 mod copies;
 mod http;
 mod ingest;

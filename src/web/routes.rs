@@ -7,7 +7,7 @@ use super::accounts::{
 };
 use super::app::{help, probes, status};
 use super::billing::{gateways, invoices, mock_payments, payments, tariffs};
-use super::catalogue::{browse, editing, restrictions, topics};
+use super::catalogue::{arranging, browse, doubts, editing, restrictions, topics};
 use super::copies::{files, verification};
 use super::http::assets;
 use super::http::call::Call;
@@ -15,8 +15,10 @@ use super::http::caller::Anyone;
 use super::http::reply::{Json, Reply};
 use super::http::route::{Handler, Route};
 use super::requests::{attachments, basket, decisions, desk, follow_up, information, view};
-use super::search::{abbreviations, results, saved};
-use super::{calendar, ingest, notifications, openapi, preservation, publishing, reading, reports};
+use super::search::{abbreviations, facets, names, results, saved};
+use super::{
+    calendar, columns, ingest, notifications, openapi, preservation, publishing, reading, reports,
+};
 use crate::infra::error::Result;
 
 /// A row is a `page`, a route of the `api` below `/api/v1`, or `both`. After its handler come the
@@ -106,6 +108,14 @@ pub fn routes() -> Vec<Route> {
         both GET "/records/{id}" => browse::record, "A description";
         page GET "/desk/records/{id}" => editing::form;
         both POST "/desk/records/{id}" => editing::correct, form(editing::form), "Correct a description";
+        page GET "/desk/new-record" => arranging::new_form;
+        both POST "/desk/records" => arranging::create, form(arranging::new_form), "Create a fonds, series, dossier or document";
+        both GET "/desk/records/{id}/place" => arranging::form, "A record's place, code and kind";
+        both POST "/desk/records/{id}/place" => arranging::arrange, form(arranging::form), "Move or reorder a record, or change its code";
+        both POST "/desk/records/{id}/merger" => arranging::merge, form(arranging::form), "Merge a record into another";
+        both GET "/desk/records/{id}/sheet.xlsx" => arranging::sheet, "A record and its contents, to correct and upload";
+        both GET "/desk/catalogue" => doubts::list, "Doubtful matches, and files to import again";
+        both POST "/desk/doubts" => doubts::decide, form(doubts::list), "Decide whether two records are the same";
         page GET "/desk/access" => restrictions::form;
         both POST "/desk/access" => restrictions::change, form(restrictions::form), "Change a record's access";
         both GET "/topics" => topics::list, "The topics";
@@ -120,6 +130,9 @@ pub fn routes() -> Vec<Route> {
         // Search
         both GET "/search" => results::results, "Search the catalogue";
         page GET "/search/advanced" => results::advanced;
+        both GET "/search/facets/{facet}" => facets::values, "All the values of a facet";
+        both GET "/names/{facet}" => names::show, "A creator, person or place, and its records";
+        both POST "/names/{facet}" => names::save, form(names::show), "Give the variants of a name";
         api GET "/suggestions" => results::suggestions, anonymous, "Records for words that are being typed";
         both GET "/searches" => saved::list, "One's saved searches";
         both POST "/searches" => saved::add, form(saved::list), "Save a search";
@@ -139,6 +152,8 @@ pub fn routes() -> Vec<Route> {
             "Discard an upload";
         page GET "/desk/deliveries/{delivery}/report" => ingest::report;
         page GET "/desk/template.xlsx" => ingest::template;
+        both GET "/desk/columns" => columns::list, "The headers whose meaning staff have given";
+        both POST "/desk/columns" => columns::save, form(columns::list), "Say what a header means";
         both GET "/desk/files" => ingest::flagged_files, "Files that cannot be shown";
 
         // Requests
@@ -237,13 +252,14 @@ pub fn routes() -> Vec<Route> {
         page GET "/verify" => verification::form;
         both POST "/verify" => verification::submit, form(verification::form), "Verify a file";
         both GET "/verify/{copy}" => verification::show, form(verification::form), "Verify a copy by its code";
+        page GET "/verify/{copy}/" => verification::show, form(verification::form);
         both POST "/verify/{copy}/revocation" => verification::revoke, form(verification::show),
             "Revoke a copy";
 
         // Publishing
         both GET "/search/export" => publishing::results, "What a search finds, as a file";
         both GET "/records/{id}/dc.xml" => publishing::dublin_core, "A description as Dublin Core";
-        both GET "/records/{id}/ead.xml" => publishing::finding_aid, "A fonds as EAD 2002";
+        both GET "/records/{id}/ead.xml" => publishing::finding_aid, "A fonds, series or dossier as EAD 2002";
         both GET "/requests/{code}/records/{id}/manifest" => publishing::manifest, draws, "A IIIF manifest";
         page GET "/oai" => publishing::oai, anonymous;
         page POST "/oai" => publishing::oai, anonymous;

@@ -1,25 +1,34 @@
+{%- macro level(record) -%}
+level="{{ self.level(record) }}"{% if record.kind == RecordKind::Inventory %} otherlevel="inventory"{% endif %}
+{%- endmacro -%}
 {%- macro description(record) -%}
 {%- let dc = self.described(record)? %}
 <did>
   <unitid>{{ record.code }}</unitid>
   {%- if let Some(reference) = record.description.reference() %}<unitid type="reference">{{ reference }}</unitid>{% endif %}
   <unittitle>{{ record.title }}</unittitle>
-  {%- if let Some(date) = record.description.date() %}
-  <unitdate{% if let Some(normal) = self.normal_date(record) %} normal="{{ normal }}"{% endif %}>{{ date }}</unitdate>
-  {%- endif %}
+  {%- for (element, text) in self.facts(record) %}<{{ element }}>{{ text }}</{{ element }}>{% endfor %}
+  {%- for (date, normal) in self.dates(record) %}
+  <unitdate{% if let Some(normal) = normal %} normal="{{ normal }}"{% endif %}>{{ date }}</unitdate>
+  {%- endfor %}
   {%- for creator in dc.all(Element::Creator) %}<origination>{{ creator }}</origination>{% endfor %}
   {%- for extent in dc.all(Element::Format) %}<physdesc><extent>{{ extent }}</extent></physdesc>{% endfor %}
   {%- for language in dc.all(Element::Language) %}<langmaterial><language>{{ language }}</language></langmaterial>{% endfor %}
-  {%- if record.level == Level::Fonds %}<repository>{{ config.name }}</repository>{% endif %}
+  {%- for name in record.description.all("repository") %}<repository>{{ name }}</repository>
+  {%- else %}{% if record.id == fonds.id %}<repository>{{ config.name }}</repository>{% endif %}{% endfor %}
+  {%- for (address, title) in record.links() %}
+  <dao xlink:type="simple" xlink:href="{{ address }}"{% if !title.is_empty() %} xlink:title="{{ title }}"{% endif %}/>
+  {%- endfor %}
 </did>
-{%- for (field, element) in [("history", "bioghist"), ("description", "scopecontent"), ("arrangement", "arrangement"), ("terms", "userestrict")] %}
-{%- for text in record.description.all(field) %}
-<{{ element }}>{% for line in text.lines() %}<p>{{ line }}</p>{% endfor %}</{{ element }}>
-{%- endfor %}
+{%- for (element, text) in self.notes(record) %}
+<{{ element }}>
+  {%- for line in text.lines() %}{% if element == "index" %}<indexentry><name>{{ line }}</name></indexentry>{% else %}<p>{{ line }}</p>{% endif %}{% endfor -%}
+</{{ element }}>
 {%- endfor %}
 <accessrestrict type="{{ record.access }}"><p>{{ Vietnamese.named("access", record.access) }}</p></accessrestrict>
-{%- if dc.all(Element::Subject).next().is_some() %}
-<controlaccess>{% for subject in dc.all(Element::Subject) %}<subject>{{ subject }}</subject>{% endfor %}</controlaccess>
+{%- let points = self.access_points(record) %}
+{%- if !points.is_empty() %}
+<controlaccess>{% for (element, text) in points %}<{{ element }}>{{ text }}</{{ element }}>{% endfor %}</controlaccess>
 {%- endif %}
 <otherfindaid><p><extref xlink:type="simple" xlink:href="{{ dc.all(Element::Identifier).next().unwrap_or_default() }}">{{ Vietnamese.text("portal-name") }}</extref></p></otherfindaid>
 {%- endmacro -%}
@@ -36,17 +45,14 @@
     <langusage><language langcode="vie">Tiếng Việt</language></langusage>
   </profiledesc>
 </eadheader>
-<archdesc level="fonds">
+<archdesc {{ level(fonds) }}>
 {{- description(fonds) }}
 <dsc>
-{%- for child in self.inside(fonds) %}
-<c id="r{{ child.id }}" level="{% if child.level == Level::Dossier %}file{% else %}item{% endif %}">
-{{- description(child) }}
-{%- for document in self.inside(child) %}
-<c id="r{{ document.id }}" level="item">{{ description(document) }}</c>
-{%- endfor %}
-</c>
-{%- endfor %}
-</dsc>
+{%- for (record, ends) in components %}
+      <c id="r{{ record.id }}" {{ level(record) }}>
+        {{- description(record) }}
+      {% for _ in 0..ends.to_owned() %}</c>{% endfor %}
+      {%- endfor %}
+    </dsc>
 </archdesc>
 </ead>

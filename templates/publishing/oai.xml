@@ -26,8 +26,8 @@
   </ListMetadataFormats>
 {%- when Body::Sets(all) %}
   <ListSets>
-  {%- for fonds in all %}
-    <set><setSpec>{{ fonds.id }}</setSpec><setName>{{ fonds.title }}</setName></set>
+  {%- for (spec, group) in all %}
+    <set><setSpec>{{ spec }}</setSpec><setName>{{ group.title }}</setName></set>
   {%- endfor %}
   </ListSets>
 {%- when Body::Items(verb, items, token) %}
@@ -37,7 +37,7 @@
     {% if is_whole %}<record>{% endif %}<header{% if item.header.is_withdrawn %} status="deleted"{% endif %}>
       <identifier>{{ scheme }}{{ item.header.id }}</identifier>
       <datestamp>{{ item.header.changed_at.utc() }}</datestamp>
-      <setSpec>{{ item.header.fonds }}</setSpec>
+      <setSpec>{{ item.header.fonds }}{% for id in item.header.series %}:{{ id }}{% endfor %}</setSpec>
     </header>
     {%- if let Some(metadata) = item.metadata %}<metadata>{% include "publishing/dc.xml" %}</metadata>{% endif %}
     {%- if is_whole %}</record>{% endif %}

@@ -1,5 +1,6 @@
 //! Writes the holdings of `holdings.toml` as AIP_hoso and AIP_tailieu folders.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -9,8 +10,14 @@ use serde::Deserialize;
 use super::paper::{self, Paper};
 use crate::domain::codes;
 use crate::domain::dates::RecordDate;
+use crate::domain::ids::RecordId;
+use crate::domain::tree::RecordKind;
 use crate::formats::hashing::sha256_hex;
+use crate::infra::archive::Archive;
 use crate::infra::error::{During, Error, Result};
+use crate::services::accounts::User;
+use crate::services::catalogue::arranging::{self, Arrangement, Creation};
+use crate::services::catalogue::editing::{self, Correction};
 
 const FICTIONAL: &str = "Tài liệu hư cấu, chỉ dùng để minh họa.";
 
@@ -30,11 +37,15 @@ pub struct Fonds {
     dossiers: Vec<Dossier>,
     #[serde(default)]
     documents: Vec<Document>,
+    about: BTreeMap<String, String>,
 }
 
 #[derive(Deserialize)]
 struct Dossier {
     title: String,
+    series: Option<String>,
+    #[serde(default)]
+    about: BTreeMap<String, String>,
     mode: String,
     documents: Vec<Document>,
 }
@@ -85,15 +96,58 @@ fn write(folder: &Path, href: &str, bytes: impl AsRef<[u8]>) -> Result<Listed> {
     Ok(Listed { href: href.to_owned(), size: bytes.len(), sha256: sha256_hex(bytes) })
 }
 
+fn read() -> Result<Holdings> {
+    toml::from_str(include_str!("holdings.toml")).during("read the demo's holdings")
+}
+
+fn dossier_code(fonds: &Fonds, number: i32) -> String {
+    format!("{}.{}.{number:02}", super::CODE, fonds.code)
+}
+
+/// Describes the fonds and puts dossiers into series, as an archivist does at the desk.
+pub(super) fn describe(archive: &Archive, archivist: &User) -> Result<()> {
+    let correct = |code: &str, about: &BTreeMap<String, String>| {
+        let correction = Correction { fields: about.clone(), ..Correction::default() };
+        editing::correct(archive, archivist, &RecordId::of_code(code), &correction)
+    };
+    for fonds in &read()?.fonds {
+        correct(&fonds.code, &fonds.about)?;
+        let mut series: BTreeMap<&String, String> = BTreeMap::new();
+        for (dossier, number) in fonds.dossiers.iter().zip(1..) {
+            let Some(title) = &dossier.series else { continue };
+            let record = correct(&dossier_code(fonds, number), &dossier.about)?;
+            let next = format!("{}.{}.N{}", super::CODE, fonds.code, series.len() + 1);
+            let parent = series.entry(title).or_insert(next.clone()).clone();
+            if parent == next {
+                let form = Creation {
+                    parent: fonds.code.clone(),
+                    kind: Some(RecordKind::Series),
+                    code: next,
+                    title: title.clone(),
+                    mode: None,
+                };
+                arranging::create(archive, archivist, &form)?;
+            }
+            arranging::arrange(
+                archive,
+                archivist,
+                &record.id,
+                &Arrangement { parent, ..Arrangement::default() },
+                &Default::default(),
+            )?;
+        }
+    }
+    Ok(())
+}
+
 /// A dossier's code is `VK.<fonds>.<number>`, and a stand-alone document's `VK.<fonds>.L<number>`.
 pub fn write_packages(folder: &Path) -> Result<Vec<PathBuf>> {
-    let holdings: Holdings =
-        toml::from_str(include_str!("holdings.toml")).during("read the demo's holdings")?;
+    let holdings = read()?;
     let writer = Writer { folder };
     let mut packages = Vec::new();
     for fonds in &holdings.fonds {
         for (dossier, number) in fonds.dossiers.iter().zip(1..) {
-            let code = format!("{}.{}.{number:02}", super::CODE, fonds.code);
+            let code = dossier_code(fonds, number);
             let [first, last] = [dossier.documents.first(), dossier.documents.last()]
                 .map(|it| it.map_or("", |it| &it.date));
             let fields = [

@@ -84,6 +84,7 @@ pub fn prepare(data: &Path, program: PathBuf, tell: &dyn Fn(&str)) -> Result<Vec
         }
         let cast = story::Cast::gather(&archive, &password)?;
         archive.db.write(|tx| counters::set(tx, STORY_BEGUN, 1))?;
+        holdings::describe(&archive, &cast.archivist)?;
         cast.play(&archive, &clock, today, &password)?;
     }
     Ok(story::SIGN_INS

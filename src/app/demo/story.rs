@@ -36,7 +36,7 @@ const ID_NUMBER: &str = "000000000000";
 pub struct Cast {
     reader: User,
     researcher: User,
-    archivist: User,
+    pub(super) archivist: User,
     authority: User,
 }
 

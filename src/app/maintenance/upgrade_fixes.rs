@@ -17,14 +17,30 @@ use crate::infra::db::{Tx, counters};
 use crate::infra::error::Result;
 use crate::services::billing::invoices::{self, InvoiceState};
 use crate::services::billing::payments::duplicates;
-use crate::services::catalogue::access;
+use crate::services::catalogue::{access, flat_series};
 use crate::services::copies::outdated;
 use crate::services::requests::{Request, RequestKind, refunds_due, settle};
 
 /// The last row of the audit trail before the upgrade, until the review is done.
 const PENDING: &str = "review after audit row";
 
+/// Not 0 until the series that were stored flat are put together.
+const FLAT_SERIES: &str = "flat series";
+
 pub fn run_once(archive: &Archive) -> Result<()> {
+    review(archive)?;
+    if archive.db.read(|tx| counters::get(tx, FLAT_SERIES))? == 0 {
+        return Ok(());
+    }
+    for package in archive.db.read(flat_series::packages)? {
+        archive.db.write(|tx| {
+            flat_series::rebuild(tx, &package).and_then(|it| settle::settle_for_records(tx, &it))
+        })?;
+    }
+    archive.db.write(|tx| counters::set(tx, FLAT_SERIES, 0))
+}
+
+fn review(archive: &Archive) -> Result<()> {
     let last_row = archive.db.read(|tx| counters::get(tx, PENDING))?;
     if last_row == 0 {
         return Ok(());

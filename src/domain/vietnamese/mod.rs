@@ -113,6 +113,14 @@ pub fn folded_words(text: &str) -> Vec<String> {
     words(text).map(|word| word.folded).collect()
 }
 
+/// Whether two names are spelt alike but for their accents, as `Tân Thành` and `Tân Thạnh` are. A
+/// word without any accent may only have been typed in haste.
+pub(crate) fn differ_in_accents(one: &str, other: &str) -> bool {
+    let mut pairs = words(one).zip(words(other));
+    pairs.any(|(one, other)| one.accents != other.accents && one.accents != 0 && other.accents != 0)
+        && folded_words(one) == folded_words(other)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,5 +1,6 @@
 //! BagIt (RFC 8493). What a bag's `fetch.txt` names is never fetched, and so is missing.
 
+use super::arrange::{Origin, arrange};
 use super::listing::{is_litter, normalise};
 use super::unit::Unit;
 use super::{Checksum, Container, ContentFile, Finding, Package, file_name, folder_of, stem, xml};
@@ -60,5 +61,5 @@ pub fn read(bag: &Container, warnings: &mut Vec<Finding>) -> Result<Package, Fin
     unit.name(own_name);
     let id = unit.identifier.clone().unwrap_or_else(|| own_name.to_owned());
     let creator = (unit.description.get("organName").map(str::to_owned), None);
-    super::unit::arrange(unit, super::unit::Origin::Package { id, creator }, INFO, warnings)
+    arrange(unit, Origin::Package { id, creator }, INFO, warnings)
 }

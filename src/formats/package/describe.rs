@@ -2,13 +2,15 @@
 
 use std::collections::HashSet;
 
+use super::outline::OTHER_SOURCES;
 use super::{Described, Document, Finding, Fonds, Place, file_name};
 use crate::domain::access::Mode;
-use crate::domain::description::{Description, MAX_VALUE_CHARS, Medium};
+use crate::domain::dates::Dating;
+use crate::domain::description::{Description, FIELDS, Kind, MAX_VALUE_CHARS, Medium};
 use crate::domain::restriction::{self, Field, Stated};
+use crate::domain::tree::MAX_CODE_CHARS;
 use crate::domain::{codes, vietnamese};
 
-const MAX_CODE_CHARS: usize = 200;
 const MAX_VALUES: usize = 1000;
 const LONGEST_MADE_CODE: usize = 80;
 
@@ -51,7 +53,7 @@ impl Fonds {
     pub(super) fn of(name: Option<String>, code: Option<String>) -> Self {
         match code.or_else(|| name.as_deref().map(code_of_name)).filter(|code| !code.is_empty()) {
             Some(code) => Self { code, name, description: None },
-            None => Self::of(Some("Tài liệu từ nguồn khác".into()), Some("NGUON-KHAC".into())),
+            None => Self::of(Some("Tài liệu từ nguồn khác".into()), Some(OTHER_SOURCES.into())),
         }
     }
 }
@@ -74,10 +76,24 @@ pub fn enter(
             .with("name", name)
             .with("limit", MAX_VALUES));
     }
-    if !description.enter(name, text) {
-        warnings.push(Finding::new("no_date", place()).with("text", text));
+    let is_understood = description.enter(name, text);
+    if FIELDS.iter().any(|(it, kind)| *it == name && matches!(kind, Kind::Date)) {
+        warnings.extend(date_finding(text, is_understood, place));
     }
     Ok(())
+}
+
+/// What to tell staff of a date that is not understood, or whose years are a guess.
+pub fn date_finding(text: &str, is_understood: bool, place: impl Fn() -> Place) -> Option<Finding> {
+    if !is_understood {
+        return Some(Finding::new("no_date", place()).with("text", text));
+    }
+    let (first, last) = Some(Dating::read(text)).filter(|it| it.is_guess)?.period()?;
+    let years = match last.year {
+        year if year == first.year => year.to_string(),
+        year => format!("{}-{year}", first.year),
+    };
+    Some(Finding::new("date_guessed", place()).with("text", text).with("years", years))
 }
 
 /// What to tell staff of a restriction in a text that is not meant for one.

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::arrange::{Origin, arrange};
 use super::listing::is_litter;
 use super::mets::Mets;
-use super::unit::{self, Origin};
 use super::{
     Container, Finding, Package, Reading, bag, circular, descriptions, file_name, folder_of,
     foreign, has_extension, stem, xml,
@@ -139,5 +139,5 @@ fn read_finding_aid(
 ) -> Result<Package, Finding> {
     let unit = xml::with_root(path, &container.read(path)?, descriptions::finding_aid)?;
     let unit = unit.ok_or_else(|| Finding::new("unknown_form", path))?;
-    unit::arrange(unit, Origin::FindingAid, path, warnings)
+    arrange(unit, Origin::FindingAid, path, warnings)
 }

@@ -2,6 +2,7 @@
 //! out. Each form has a reader, and all readers give a [`Package`]. No database.
 
 pub mod alto;
+mod arrange;
 mod bag;
 mod checksum;
 mod circular;
@@ -13,6 +14,7 @@ mod finding;
 mod foreign;
 mod listing;
 mod mets;
+pub(crate) mod outline;
 pub mod seal;
 pub mod sheet;
 mod unit;
@@ -21,6 +23,7 @@ mod xml;
 
 pub use self::checksum::{Checksum, Copied, copy_checked};
 pub use self::container::Container;
+pub(crate) use self::describe::code_of_name;
 pub use self::detect::{Form, is_archive, is_finding_aid, is_package_folder, is_sheet, read};
 pub use self::finding::{Cell, Finding, Place};
 pub use self::listing::MAX_PACKAGE_BYTES;
@@ -37,7 +40,8 @@ pub struct Package {
     /// Only a correction of this package can have the same id. Otherwise that may be chance.
     pub has_unique_id: bool,
     pub fonds: Fonds,
-    /// The circular's packages have one, or none for a document that stands alone.
+    /// All that holds other records, each after its parent. The circular's packages have one, or
+    /// none for a document that stands alone.
     pub dossiers: Vec<Described>,
     pub documents: Vec<Document>,
 }
@@ -157,19 +161,20 @@ impl Package {
     /// The records that stand directly in the fonds.
     pub fn tops(&self) -> impl Iterator<Item = &Described> {
         let alone = self.documents.iter().filter(|document| document.dossier.is_none());
-        self.dossiers.iter().chain(alone.map(|document| &document.described))
+        let outer = self.dossiers.iter().filter(|it| it.parent().is_none());
+        outer.chain(alone.map(|document| &document.described))
     }
 
-    /// The stricter of the document's own and its dossier's.
+    /// The strictest of the document's own and those above it.
     pub fn mode_of(&self, document: &Document) -> Option<Mode> {
-        let dossier = document.dossier.and_then(|index| self.dossiers.get(index));
-        document.described.mode.max(dossier.and_then(|dossier| dossier.mode))
+        self.above(document.dossier).map(|it| it.mode).fold(document.described.mode, Option::max)
     }
 
     /// For dossiers and stand-alone documents that state no mode. Without one they are conditional.
     pub fn fill_blank_modes(&mut self, mode: Option<Mode>, warnings: &mut Vec<Finding>) {
         let alone = self.documents.iter_mut().filter(|document| document.dossier.is_none());
-        let tops = self.dossiers.iter_mut().chain(alone.map(|document| &mut document.described));
+        let outer = self.dossiers.iter_mut().filter(|it| it.parent().is_none());
+        let tops = outer.chain(alone.map(|document| &mut document.described));
         for top in tops.filter(|top| top.mode.is_none()) {
             warnings.extend(mode.is_none().then(|| Finding::new("blank_mode", &top.code)));
             top.mode = mode.or(Some(Mode::Conditional));

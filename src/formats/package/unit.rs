@@ -1,19 +1,11 @@
-//! Holdings from outside the circular as a tree of any depth, and how that becomes fonds, dossiers
-//! and documents.
-//!
-//! A unit with none below it is a document. Every other is a dossier, and the titles of those above
-//! it are its `series`.
+//! Holdings from outside the circular, as their readers gather them: a tree of any depth.
 
-use std::collections::HashMap;
-
-use super::describe::{self, Codes, code_of_name};
-use super::{
-    ContentFile, Described, Document, Finding, Fonds, Package, Role, WITHHELD, has_extension, stem,
-};
+use super::{ContentFile, Role, stem};
 use crate::domain::access::Mode;
-use crate::domain::dates::RecordDate;
-use crate::domain::description::{Description, MAX_VALUE_CHARS, Medium};
+use crate::domain::dates::{Dating, RecordDate};
+use crate::domain::description::{Description, LINKS, MAX_VALUE_CHARS};
 use crate::domain::restriction::{self, Field};
+use crate::domain::tree::RecordKind;
 use crate::domain::vietnamese::tidy;
 
 /// A name and a code.
@@ -24,15 +16,17 @@ pub fn mode_of(statement: &str) -> Option<Mode> {
     restriction::read(statement, Field::Access).mode
 }
 
-const RECORDINGS: [&str; 12] =
-    ["mp3", "wav", "wma", "aac", "m4a", "flac", "ogg", "mp4", "avi", "wmv", "mov", "mpg"];
-const MOST_VALUES: usize = 200;
-const LONGEST_OWN_CODE: usize = 100;
+const MOST_VALUES: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Unit {
     pub identifier: Option<String>,
+    /// The id that its source gives it, apart from its archival code.
+    pub source_id: Option<String>,
     pub title: Option<String>,
+    pub kind: Option<RecordKind>,
+    /// The names of the elements or columns that are not kept.
+    pub left_out: Vec<String>,
     pub description: Description,
     pub mode: Option<Mode>,
     pub is_fonds: bool,
@@ -67,25 +61,77 @@ impl Unit {
         self.identifier = self.identifier.take().or_else(|| line(identifier));
     }
 
-    pub fn note(&mut self, field: &str, text: &str) {
-        if self.description.all(field).len() < MOST_VALUES {
-            self.description.enter(field, &clipped(text));
+    /// A note that is too long for one value becomes several.
+    pub fn note(&mut self, field: &str, mut text: &str) {
+        while !text.trim().is_empty() {
+            if self.description.all(field).len() >= MOST_VALUES {
+                return self.left_out.push(field.to_owned());
+            }
+            let most = text.char_indices().nth(MAX_VALUE_CHARS).and_then(|(at, _)| text.get(..at));
+            let end = most.map(|it| {
+                it.rfind('\n').or(it.rfind(' ')).filter(|at| *at > 0).unwrap_or(it.len())
+            });
+            let (piece, rest) = text.split_at(end.unwrap_or(text.len()));
+            self.description.enter(field, piece);
+            text = rest;
         }
     }
 
-    /// One date or a span, in ISO 8601 or as `1945-2005`. The first that is given counts.
+    pub fn link(&mut self, address: &str, title: &str) {
+        self.note(LINKS, &format!("{} {title}", address.trim().replace(' ', "%20")));
+    }
+
+    /// A date or a span that may be meant for machines, as ISO 8601 is. The first that is given counts.
     pub fn date(&mut self, text: &str) {
-        let span = ['/', '-', '–'].iter().find_map(|mark| {
-            let (first, last) = text.split_once(*mark)?;
-            RecordDate::parse(first).and(RecordDate::parse(last)).map(|_| (first, last))
-        });
-        match span.filter(|_| RecordDate::parse(text).is_none()) {
-            _ if self.description.date().is_some() => {}
-            Some((first, last)) => {
-                self.note("startDate", first);
-                self.note("endDate", last);
+        if self.description.date().is_none() {
+            let span = ['/', '-', '–'].iter().find_map(|mark| {
+                let (first, last) = text.split_once(*mark)?;
+                RecordDate::parse(first).zip(RecordDate::parse(last))
+            });
+            match (RecordDate::parse(text), span) {
+                (Some(date), _) => self.note("issuedDate", &date.to_string()),
+                (None, Some(span)) => self.description.widen(span),
+                (None, None) => self.note("issuedDate", text),
             }
-            None => self.note("issuedDate", text),
+        }
+    }
+
+    /// One of its dates: as it is worded, and as its source gives it for machines. Either may be blank.
+    pub fn dated(&mut self, wording: &str, normal: &str) {
+        let worded = Dating::read(wording);
+        let stated = RecordDate::parse(normal)
+            .map(|date| (date, date))
+            .or_else(|| Dating::read(normal).period());
+        let plain = worded.period().filter(|_| worded.spans.len() == 1 && !worded.is_guess);
+        match (wording.trim(), stated.or(plain)) {
+            ("", Some((first, last))) if first == last => {
+                self.note("issuedDate", &first.to_string())
+            }
+            ("", None) => self.note("issuedDate", normal),
+            (_, period) => {
+                let is_said = |(first, last): &(_, _)| first == last && plain == period;
+                let is_apart = !self.description.all("issuedDate").is_empty() && stated.is_none();
+                self.note("issuedDate", wording);
+                if let Some(period) = period.filter(|it| !is_said(it) && !is_apart) {
+                    self.add_period(period);
+                }
+            }
+        }
+    }
+
+    /// The start and the end date cover one run of years. One apart from it stands as a date of its own.
+    fn add_period(&mut self, (first, last): (RecordDate, RecordDate)) {
+        let year = |name| RecordDate::parse(self.description.get(name)?).map(|it| it.year);
+        let is_covered =
+            self.description.years().iter().any(|run| run.0 <= first.year && last.year <= run.1);
+        match year("startDate").zip(year("endDate")) {
+            Some((start, end)) if first.year > end + 1 || last.year + 1 < start => {
+                self.note(
+                    "issuedDate",
+                    &if is_covered { String::new() } else { format!("{first} – {last}") },
+                );
+            }
+            _ => self.description.widen((first, last)),
         }
     }
 
@@ -119,6 +165,9 @@ impl Unit {
         }
         self.identifier = self.identifier.take().or(other.identifier.clone());
         self.title = self.title.take().or(other.title.clone());
+        self.source_id = self.source_id.take().or(other.source_id.clone());
+        self.kind = self.kind.or(other.kind);
+        other.description.all(LINKS).iter().for_each(|link| self.description.add(LINKS, link));
         self.is_fonds |= other.is_fonds;
         self.is_heading |= other.is_heading;
         self.is_picture |= other.is_picture;
@@ -130,6 +179,7 @@ impl Unit {
         self.mode = self.mode.max(other.mode);
         self.is_withheld |= other.is_withheld;
         self.remarks.extend(other.remarks);
+        self.left_out.extend(other.left_out);
         self.hrefs.extend(other.hrefs);
         self.files.extend(other.files);
         self.children.extend(other.children);
@@ -161,207 +211,5 @@ impl Unit {
             }
         }
         documents
-    }
-}
-
-pub enum Origin {
-    /// Its codes are made of the units' own identifiers.
-    FindingAid,
-    /// Its codes are made of its id, since two packages may describe the same series.
-    Package { id: String, creator: Agent },
-}
-
-struct Arranger<'a> {
-    package: Package,
-    codes: Codes,
-    uses_identifiers: bool,
-    place: &'a str,
-    warnings: &'a mut Vec<Finding>,
-}
-
-/// What a unit takes from those above it.
-#[derive(Clone, Default)]
-struct Above {
-    dossier: Option<usize>,
-    mode: Option<Mode>,
-    is_withheld: bool,
-    series: Vec<String>,
-}
-
-pub fn arrange(
-    mut root: Unit,
-    origin: Origin,
-    place: &str,
-    warnings: &mut Vec<Finding>,
-) -> Result<Package, Finding> {
-    root.each(&mut |unit| {
-        let texts = unit
-            .title
-            .iter()
-            .chain(&unit.remarks)
-            .chain(unit.description.values())
-            .map(String::as_str);
-        let name =
-            unit.identifier.as_ref().map_or(place.to_owned(), |own| format!("{place}: {own}"));
-        unit.mode = describe::restricted_by(texts, unit.mode, &name.into(), warnings);
-        warnings.extend(unit.is_withheld.then(|| Finding::new("internal_withheld", place)));
-    });
-    let uses_identifiers = matches!(origin, Origin::FindingAid);
-    let is_fonds = uses_identifiers || (root.is_fonds && !root.children.is_empty());
-    let own_fonds = is_fonds.then(|| {
-        let name =
-            root.title.clone().or_else(|| root.description.get("organName").map(str::to_owned));
-        let description = Some(root.description.clone())
-            .filter(|_| uses_identifiers && root.mode != Some(Mode::Secret) && !root.is_withheld);
-        Fonds { description, ..Fonds::of(name, root.identifier.clone()) }
-    });
-    let (id, code, fonds) = match origin {
-        Origin::FindingAid => {
-            let fonds = own_fonds.unwrap_or_default();
-            (format!("ead:{}", fonds.code.to_uppercase()), fonds.code.clone(), fonds)
-        }
-        Origin::Package { id, creator: (name, code) } => {
-            let own = if id.len() > LONGEST_OWN_CODE { code_of_name(&id) } else { id.clone() };
-            (id, own, own_fonds.unwrap_or_else(|| Fonds::of(name, code)))
-        }
-    };
-    let has_unique_id = id.as_bytes().windows(36).any(|it| uuid::Uuid::try_parse_ascii(it).is_ok());
-    let mut arranger = Arranger {
-        codes: Codes::new(&fonds.code, place)?,
-        package: Package { id, has_unique_id, fonds, ..Package::default() },
-        uses_identifiers,
-        place,
-        warnings,
-    };
-
-    let mut loose = root.documents_of_files();
-    if root.children.is_empty() && loose.len() == 1 {
-        root.files = loose.pop().map(|document| document.files).unwrap_or_default();
-    }
-    root.children.extend(loose);
-    if is_fonds && root.children.is_empty() {
-        root.children.push(Unit { identifier: None, ..root.clone() });
-    }
-    if is_fonds || root.title.is_none() && root.children.iter().any(|it| !it.children.is_empty()) {
-        let above = Above { mode: root.mode, is_withheld: root.is_withheld, ..Above::default() };
-        arranger.add_all(root.children, &code, &above)?;
-    } else {
-        arranger.add(root, code, &Above::default())?;
-    }
-    Ok(arranger.finish())
-}
-
-impl Arranger<'_> {
-    fn add_all(&mut self, units: Vec<Unit>, parent: &str, above: &Above) -> Result<(), Finding> {
-        for (unit, position) in units.into_iter().zip(1..) {
-            let fonds = &self.package.fonds.code;
-            let own = unit
-                .identifier
-                .as_ref()
-                .filter(|it| self.uses_identifiers && it.len() <= LONGEST_OWN_CODE);
-            let own = own
-                .map(|it| if it.starts_with(fonds) { it.clone() } else { format!("{fonds}.{it}") });
-            // Short places keep the codes of deep trees within their limit.
-            let code = own.filter(|code| !self.codes.has(code)).unwrap_or_else(|| {
-                match unit.children.is_empty() {
-                    true => format!("{parent}.{position:07}"),
-                    false => format!("{parent}.{position:03}"),
-                }
-            });
-            self.add(unit, code, above)?;
-        }
-        Ok(())
-    }
-
-    fn add(&mut self, mut unit: Unit, code: String, above: &Above) -> Result<(), Finding> {
-        let mut below = Above {
-            mode: above.mode.max(unit.mode),
-            is_withheld: above.is_withheld || unit.is_withheld,
-            ..above.clone()
-        };
-        below.series.extend(unit.title.clone());
-        if unit.children.is_empty() {
-            return self.add_document(unit, code, above);
-        }
-        let mut children = std::mem::take(&mut unit.children);
-        children.extend(unit.documents_of_files());
-        if unit.is_heading {
-            below.dossier = None;
-            return match <[Unit; 1]>::try_from(children) {
-                Ok([only]) => self.add(only, code, &below),
-                Err(children) => self.add_all(children, &code, &below),
-            };
-        }
-        below.dossier = Some(self.package.dossiers.len());
-        let mut dossier = self.describe(unit, code.clone(), above, "paperFileCode")?;
-        dossier.mode = below.mode;
-        self.package.dossiers.push(dossier);
-        self.add_all(children, &code, &below)
-    }
-
-    fn add_document(&mut self, mut unit: Unit, code: String, above: &Above) -> Result<(), Finding> {
-        let files = std::mem::take(&mut unit.files);
-        let medium = match files.first() {
-            Some(file) if has_extension(&file.path, &RECORDINGS) => Medium::Recording,
-            _ if unit.is_picture => Medium::Photograph,
-            _ => Medium::Text,
-        };
-        // Within a dossier, the series and the mode are the dossier's.
-        let outside = if above.dossier.is_some() { &Above::default() } else { above };
-        let described = self.describe(unit, code, outside, "docId")?;
-        self.package.documents.push(Document {
-            described,
-            dossier: above.dossier,
-            medium,
-            files,
-            link: None,
-        });
-        Ok(())
-    }
-
-    fn describe(
-        &mut self,
-        mut unit: Unit,
-        code: String,
-        above: &Above,
-        identifier_field: &str,
-    ) -> Result<Described, Finding> {
-        self.codes.claim(&code, self.place)?;
-        unit.note("series", &above.series.join(" › "));
-        if above.is_withheld || unit.is_withheld {
-            unit.description.set(WITHHELD, "true");
-        }
-        if let Some(identifier) = unit.identifier.take().filter(|it| !code.ends_with(it)) {
-            unit.note(identifier_field, &identifier);
-        }
-        let title = unit.title.or_else(|| unit.description.date()).unwrap_or_else(|| {
-            self.warnings.push(Finding::new("no_title", self.place).with("title", &code));
-            code.clone()
-        });
-        Ok(Described {
-            code,
-            title,
-            mode: above.mode.max(unit.mode),
-            description: unit.description,
-        })
-    }
-
-    /// Documents that share a file all take the strictest of their modes. A blank dossier's is not
-    /// known yet, so it counts as conditional.
-    fn finish(self) -> Package {
-        let mut package = self.package;
-        let mut shared: HashMap<String, Vec<Option<Mode>>> = HashMap::new();
-        for document in &package.documents {
-            for file in &document.files {
-                shared.entry(file.path.clone()).or_default().push(package.mode_of(document));
-            }
-        }
-        shared.retain(|_, modes| modes.iter().any(|mode| Some(mode) != modes.first()));
-        for document in &mut package.documents {
-            let modes = document.files.iter().filter_map(|file| shared.get(&file.path)).flatten();
-            let strictest = modes.map(|mode| mode.unwrap_or(Mode::Conditional)).max();
-            document.described.mode = document.described.mode.max(strictest);
-        }
-        package
     }
 }

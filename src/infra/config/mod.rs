@@ -129,9 +129,11 @@ impl Config {
         for path in
             [font, logo, announcement, schemas, inbox, p12, timestamp_trust].into_iter().flatten()
         {
+            require_plain_path(&path.to_string_lossy())?;
             *path = data.join(&path).components().collect();
         }
         for place in &mut backup.destinations {
+            require_plain_path(place)?;
             *place = locate(&data, place);
         }
         Ok(Self { data, ..config })
@@ -284,6 +286,21 @@ impl Config {
     pub fn link(&self, path: &str) -> Result<String> {
         Ok(format!("{}{path}", self.site()?.origin().ascii_serialization()))
     }
+}
+
+/// Between double quotes, TOML reads the `\t` and `\n` of `D:\tailieu\nhan` as a tab and a line break.
+fn require_plain_path(path: &str) -> Result<()> {
+    let has_drive = path.get(1..3) == Some(":\\") && !cfg!(windows);
+    let cause = match path.contains(char::is_control) {
+        true => {
+            "has a backslash that was read as a tab or a line break: write it with forward slashes, or between single quotes"
+        }
+        false if has_drive => {
+            "is a Windows path, which this system does not have: name the folder where that drive is mounted"
+        }
+        false => return Ok(()),
+    };
+    Err(Error::Failed(format!("in {FILE_NAME}, the path {path:?} {cause}")))
 }
 
 fn text_in(data: &Path) -> Result<String> {

@@ -5,7 +5,7 @@ use diesel::migration::MigrationSource;
 use diesel::sqlite::Sqlite;
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
-use super::{AnyConnection, Tx, tables};
+use super::{AnyConnection, Tx, backfill, tables};
 use crate::infra::error::{During, Error, Result};
 
 /// Both folders have the same versions.
@@ -54,5 +54,6 @@ pub fn apply(tx: &mut Tx, versions: &[String]) -> Result<()> {
         AnyConnection::Postgres(conn) => run(conn, POSTGRES, versions),
         AnyConnection::Sqlite(conn) => run(conn, SQLITE, versions),
     }
-    .during("migrate the database")
+    .during("migrate the database")?;
+    backfill::after(tx, versions)
 }

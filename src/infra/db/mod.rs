@@ -3,6 +3,7 @@
 //! Both databases have one write lock. That makes every check-then-write safe, keeps the audit
 //! chain linear and numbers free of gaps, and makes commit order the order of the change log.
 
+mod backfill;
 pub mod calendar;
 pub mod counters;
 pub mod dump;

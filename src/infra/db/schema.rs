@@ -135,6 +135,11 @@ diesel::table! {
         shown_revision -> BigInt,
         withdrawn_at -> Nullable<BigInt>,
         updated_at -> BigInt,
+        kind -> Text,
+        path -> Text,
+        position -> Text,
+        code_key -> Nullable<Text>,
+        loose -> Bool,
     }
 }
 
@@ -503,6 +508,69 @@ diesel::table! {
         failures -> Integer,
         locked_until -> BigInt,
         seen_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    placements (record_id) {
+        record_id -> Text,
+        parent_id -> Text,
+        code -> Text,
+    }
+}
+
+diesel::table! {
+    redirects (record_id) {
+        record_id -> Text,
+        target_id -> Text,
+        by_staff -> Bool,
+    }
+}
+
+diesel::table! {
+    dropped_records (record_id) {
+        record_id -> Text,
+        fonds_id -> Text,
+        title_key -> Text,
+    }
+}
+
+diesel::table! {
+    doubts (old_id, new_id) {
+        old_id -> Text,
+        new_id -> Text,
+    }
+}
+
+diesel::table! {
+    finding_aids (package_id) {
+        package_id -> Text,
+        fonds_id -> Text,
+        name -> Nullable<Text>,
+        wording -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    outdated_packages (package_id) {
+        package_id -> Text,
+    }
+}
+
+diesel::table! {
+    name_variants (variant_key) {
+        variant_key -> Text,
+        facet -> Text,
+        variant -> Text,
+        name -> Text,
+    }
+}
+
+diesel::table! {
+    column_headers (spelling) {
+        spelling -> Text,
+        header -> Text,
+        meaning -> Text,
     }
 }
 

@@ -23,6 +23,9 @@ pub fn readers(
     let is_named = users::login
         .eq(&login)
         .or(users::phone.eq(&login))
+        // Release 0.1.0 stored `84987654321` as it was typed.
+        .or(users::phone
+            .eq(login.strip_prefix('0').map_or(login.clone(), |rest| format!("84{rest}"))))
         .or(users::number.eq(login.to_uppercase()))
         .or(users::folded_name.like(format!("%{}%", words.join("%"))));
     let found = users::table

@@ -152,9 +152,21 @@ pub fn get(tx: &mut Tx, id: UserId) -> Result<User> {
 /// Finds an account by its e-mail address, its number or, if it has no address, its telephone.
 pub fn find_by_login(tx: &mut Tx, typed: &str) -> Result<Option<User>> {
     let login = normal_login(typed);
-    let user =
-        users::table.filter(users::login.eq(&login).or(users::number.eq(login.to_uppercase())));
-    Ok(user.select(User::as_select()).first(tx.conn).optional()?)
+    // Release 0.1.0 stored `84987654321` as it was typed, perhaps beside `0987654321`.
+    let as_typed = login
+        .strip_prefix('0')
+        .filter(|_| normal_phone(typed).is_some())
+        .map(|rest| format!("84{rest}"));
+    let logins = users::login
+        .eq_any([Some(login.clone()), as_typed.clone()].into_iter().flatten().collect::<Vec<_>>());
+    let found = users::table.filter(logins.or(users::number.eq(login.to_uppercase())));
+    let found: Vec<(Option<String>, User)> =
+        found.select((users::login, User::as_select())).load(tx.conn)?;
+    let has_country = typed.trim_start().starts_with("84");
+    Ok(found
+        .into_iter()
+        .min_by_key(|(own, _)| (*own == as_typed) != has_country)
+        .map(|(_, user)| user))
 }
 
 /// For the command line, where it is no secret who has an account.
@@ -167,14 +179,17 @@ fn normal_login(typed: &str) -> String {
     normal_phone(typed).unwrap_or_else(|| vietnamese::tidy(typed).to_lowercase())
 }
 
-/// Digits only, with Vietnam's `+84` as `0`.
+/// Digits only, with Vietnam's `+84`, `0084` or `84` as `0`.
 fn normal_phone(typed: &str) -> Option<String> {
     let compact: String = vietnamese::tidy(typed)
         .chars()
         .filter(|c| !matches!(c, ' ' | '.' | '-' | '(' | ')'))
         .collect();
+    // Nine digits that start with 84 are a number of the network 084, typed without its zero.
     let number = compact
         .strip_prefix("+84")
+        .or(compact.strip_prefix("0084"))
+        .or(compact.strip_prefix("84").filter(|rest| matches!(rest.len(), 9..=11)))
         .map_or(compact.clone(), |rest| format!("0{}", rest.trim_start_matches('0')));
     let digits = number.strip_prefix('+').unwrap_or(&number);
     (matches!(digits.len(), 9..=15) && digits.bytes().all(|byte| byte.is_ascii_digit()))

@@ -1,4 +1,4 @@
-//! Invoices. Lines and amount never change: one that no longer holds is voided, and another issued.
+//! Invoices. What one charges never changes: one that no longer holds is voided, and another issued.
 
 use diesel::prelude::*;
 use serde_json::json;

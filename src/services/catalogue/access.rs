@@ -6,9 +6,10 @@ use std::collections::{BTreeMap, HashSet};
 use diesel::dsl::{exists, select};
 use diesel::prelude::*;
 
-use super::{changes, is_visible};
+use super::{changes, is_visible, tree};
 use crate::domain::access::{Access, Level, Mode, Restriction};
 use crate::domain::ids::RecordId;
+use crate::domain::tree::RecordKind;
 use crate::infra::db::schema::{document_links, records};
 use crate::infra::db::{IDS_PER_QUERY, Tx};
 use crate::infra::error::{Error, Result};
@@ -19,19 +20,31 @@ use crate::infra::error::{Error, Result};
 pub struct AccessRow {
     pub id: RecordId,
     pub level: Level,
+    kind: RecordKind,
+    pub(super) package_id: Option<String>,
     pub(super) fonds_id: RecordId,
     pub(super) parent_id: Option<RecordId>,
     pub(super) described_mode: Option<Mode>,
     pub(super) staff_mode: Option<Mode>,
     withheld: bool,
     pub(super) dropped: bool,
-    linked_access: Option<Access>,
+    pub(super) linked_access: Option<Access>,
     pub access: Access,
 }
 
 impl AccessRow {
     pub fn own(&self) -> Restriction {
         Restriction { mode: self.staff_mode.or(self.described_mode), withheld: self.withheld }
+    }
+
+    pub(super) fn own_by_staff(&self) -> Restriction {
+        Restriction { mode: self.staff_mode, withheld: self.withheld }
+    }
+
+    /// A fonds, or the series of a heading, that packages only name. It shows only while something
+    /// in it does: its name may come from a secret package alone.
+    pub(super) fn is_implied(&self) -> bool {
+        self.package_id.is_none() && (self.level == Level::Fonds || self.kind.is_group())
     }
 
     fn within(&self, inherited: Access) -> Access {
@@ -60,6 +73,27 @@ pub fn lineage(tx: &mut Tx, id: &RecordId) -> Result<Vec<AccessRow>> {
 /// The mildest access that anything under these records can have.
 pub(super) fn bound(lineage: &[AccessRow]) -> Access {
     lineage.iter().fold(Access::Open, |access, standing| standing.within(access))
+}
+
+/// The strictest that these records state.
+pub(crate) fn restriction(lineage: &[AccessRow]) -> Restriction {
+    lineage.iter().map(AccessRow::own).fold(Restriction::NONE, Restriction::and)
+}
+
+/// Restricts a record itself where it would otherwise be milder than `floor`. Returns the records
+/// whose access changed, or `None` if there was no need.
+pub(super) fn keep_at_least(
+    tx: &mut Tx,
+    id: &RecordId,
+    floor: Restriction,
+) -> Result<Option<Vec<RecordId>>> {
+    if !floor.restricts() {
+        return Ok(None);
+    }
+    let now = restriction(&lineage(tx, id)?);
+    let mode = floor.mode.filter(|mode| Some(*mode) > now.mode.max(Some(Mode::Open)));
+    let withheld = (floor.withheld && !now.withheld).then_some(true);
+    (mode.is_some() || withheld.is_some()).then(|| restrict(tx, id, mode, withheld)).transpose()
 }
 
 /// Stores what staff decided, and carries it down. Returns the records whose access changed.
@@ -115,17 +149,16 @@ pub(crate) fn hidden_in_package_of(tx: &mut Tx, id: &RecordId) -> Result<HashSet
 /// Whether the access of a record, or with `inside` of something visible in it, has changed after a revision.
 pub(crate) fn has_changed(tx: &mut Tx, id: &RecordId, inside: bool, after: i64) -> Result<bool> {
     let later = records::table.filter(records::access_revision.gt(after));
-    let within = later
-        .filter(is_visible())
-        .filter(records::fonds_id.eq(id).or(records::parent_id.eq(id).assume_not_null()));
+    let within =
+        later.filter(is_visible()).filter(tree::lies_in(&tree::node(tx, id)?.inner_path()));
     Ok(select(exists(later.filter(records::id.eq(id)))).get_result(tx.conn)?
         || (inside && select(exists(within)).get_result(tx.conn)?))
 }
 
-/// Opens what is conditional within a fonds or a dossier. What is hidden is left as it is, since
+/// Opens what is conditional within a record, at any depth. What is hidden is left as it is, since
 /// whoever asks for this cannot see it.
 pub fn open_inside(tx: &mut Tx, id: &RecordId) -> Result<usize> {
-    let inside = records::fonds_id.eq(id).or(records::parent_id.eq(id).assume_not_null());
+    let inside = tree::lies_in(&tree::node(tx, id)?.inner_path());
     let described =
         records::staff_mode.is_null().and(records::described_mode.eq(Mode::Conditional));
     let conditional = records::table
@@ -140,7 +173,7 @@ pub(super) fn carry_down(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
     let lineage = lineage(tx, id)?;
     let (record, above) = lineage.split_first().ok_or_else(Error::not_found)?;
     let mut changed: BTreeMap<Access, Vec<RecordId>> = BTreeMap::new();
-    let mut unvisited = vec![(record.clone(), bound(above))];
+    let (mut unvisited, mut implied) = (vec![(record.clone(), bound(above))], Vec::new());
     while let Some((standing, inherited)) = unvisited.pop() {
         let access = standing.within(inherited);
         if standing.level != Level::Document {
@@ -149,7 +182,9 @@ pub(super) fn carry_down(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
                 .select(AccessRow::as_select());
             unvisited.extend(children.load(tx.conn)?.into_iter().map(|child| (child, access)));
         }
-        if access != standing.access && standing.level != Level::Fonds {
+        if standing.is_implied() {
+            implied.push((standing, access));
+        } else if access != standing.access {
             changed.entry(access).or_default().push(standing.id);
         }
     }
@@ -157,7 +192,10 @@ pub(super) fn carry_down(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
     for (access, ids) in &changed {
         write(tx, ids, *access, revision)?;
     }
-    refresh_fonds(tx, &record.fonds_id, revision)?;
+    for (standing, access) in implied.iter().rev() {
+        show_if_filled(tx, standing, *access)?;
+    }
+    refresh_implied(tx, above)?;
     let mut all = Vec::new();
     for (access, ids) in changed {
         for link in links_to(tx, &ids)? {
@@ -180,14 +218,29 @@ pub(super) fn follow(
     carry_down(tx, link)
 }
 
-/// A fonds shows only while something in it does: its name may come from a secret package alone.
-pub(super) fn refresh_fonds(tx: &mut Tx, id: &RecordId, revision: i64) -> Result<()> {
-    let fonds = lineage(tx, id)?;
-    let children = records::table.filter(records::parent_id.eq(id)).filter(is_visible());
+/// Shows or hides the implied records at and above this one.
+pub(super) fn refresh_upwards(tx: &mut Tx, id: &RecordId) -> Result<()> {
+    let lineage = lineage(tx, id)?;
+    refresh_implied(tx, &lineage)
+}
+
+fn refresh_implied(tx: &mut Tx, mut lineage: &[AccessRow]) -> Result<()> {
+    while let Some((standing, above)) = lineage.split_first() {
+        if standing.is_implied() {
+            show_if_filled(tx, standing, bound(lineage))?;
+        }
+        lineage = above;
+    }
+    Ok(())
+}
+
+fn show_if_filled(tx: &mut Tx, standing: &AccessRow, access: Access) -> Result<()> {
+    let children = records::table.filter(records::parent_id.eq(&standing.id)).filter(is_visible());
     let access =
-        if select(exists(children)).get_result(tx.conn)? { bound(&fonds) } else { Access::Hidden };
-    if fonds.iter().any(|standing| standing.access != access) {
-        write(tx, std::slice::from_ref(id), access, revision)?;
+        if select(exists(children)).get_result(tx.conn)? { access } else { Access::Hidden };
+    if standing.access != access {
+        let revision = changes::next_revision(tx)?;
+        write(tx, std::slice::from_ref(&standing.id), access, revision)?;
     }
     Ok(())
 }

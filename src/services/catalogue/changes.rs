@@ -25,6 +25,13 @@ pub(super) fn next_revision(tx: &mut Tx) -> Result<i64> {
     Ok(revision)
 }
 
+/// Has a record indexed again.
+pub(super) fn touch(tx: &mut Tx, id: &RecordId) -> Result<()> {
+    let revision = next_revision(tx)?;
+    diesel::update(records::table.find(id)).set(records::revision.eq(revision)).execute(tx.conn)?;
+    Ok(())
+}
+
 /// Whether one of these records was changed after a revision.
 pub(crate) fn touched_since(tx: &mut Tx, ids: &[RecordId], revision: i64) -> Result<bool> {
     for some in ids.chunks(crate::infra::db::IDS_PER_QUERY) {

@@ -15,7 +15,7 @@ const OTHER_TYPE: &str = "32";
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Citation {
     pub citation: String,
-    /// It follows from the archival code, so it outlives a re-import or a new database.
+    /// It leads to this record whatever becomes of its code or its place.
     pub permalink: String,
 }
 
@@ -36,7 +36,10 @@ pub fn of(config: &Config, details: &Details, language: Language) -> Result<Cita
         described.date(),
     ];
     let fonds = details.ancestors.first().map(|fonds| bare(&fonds.title));
-    let code = language.named("citation", record.level).with("code", &record.code).to_string();
+    let code = language
+        .named("citation", if record.kind.is_group() { "series" } else { record.level.as_str() })
+        .with("code", &record.code)
+        .to_string();
     let sentence = |parts: &[Option<String>]| {
         let parts = parts.iter().flatten().filter(|part| !part.is_empty());
         parts.map(String::as_str).collect::<Vec<_>>().join(", ")

@@ -80,6 +80,7 @@ impl Content {
 /// For a document that has none yet. Only scans of text are queued for OCR.
 pub(super) fn add(tx: &mut Tx, id: &RecordId, content: &Content, is_text: bool) -> Result<()> {
     for file in &content.files {
+        let file = File { record_id: id.clone(), ..file.clone() };
         diesel::insert_into(files::table).values(file).execute(tx.conn)?;
     }
     content

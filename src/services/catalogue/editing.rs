@@ -9,12 +9,13 @@ use serde_json::json;
 use super::Record;
 use super::corrections::{self, Wording};
 use crate::domain::access::Level;
-use crate::domain::description::{FIELDS, Kind, MAX_VALUE_CHARS, Medium};
-use crate::domain::ids::RecordId;
+use crate::domain::description::{Description, FIELDS, Kind, MAX_VALUE_CHARS, Medium, is_prose};
+use crate::domain::ids::{RecordId, UserId};
 use crate::domain::people::Role;
 use crate::domain::vietnamese::tidy_lines;
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
+use crate::infra::db::Tx;
 use crate::infra::error::{Error, Result};
 use crate::infra::i18n::Language;
 use crate::infra::optimistic_lock::{self, Seen};
@@ -38,17 +39,24 @@ pub struct Correction {
 /// The fields that are usual for such a record, and any other that it has.
 pub fn fields(record: &Record) -> impl Iterator<Item = (&'static str, Kind)> {
     let usual = match (record.level, record.medium) {
-        (Level::Fonds, _) => "fondsState startDate endDate extent history arrangement language",
+        (Level::Fonds, _) => {
+            "fondsState startDate endDate organName extent history custody arrangement language person place"
+        }
+        _ if record.kind.is_group() => {
+            "startDate endDate organName extent arrangement language keyword person place"
+        }
         (Level::Dossier, _) => {
-            "startDate endDate language keyword maintenance format paperFileCode"
+            "startDate endDate language keyword person place maintenance format paperFileCode"
         }
         (_, Some(Medium::Photograph)) => {
-            "typePic eventName photographer photoPlace photoTime colour"
+            "typePic eventName photographer photoPlace photoTime colour person"
         }
         (_, Some(Medium::Recording)) => {
-            "typeMedia eventName recorder recordPlace recordDate language"
+            "typeMedia eventName recorder recordPlace recordDate language person"
         }
-        _ => "typeName codeNumber codeNotation issuedDate organName language keyword autograph",
+        _ => {
+            "typeName codeNumber codeNotation issuedDate organName signer language keyword person place autograph"
+        }
     };
     let is_offered = move |name: &str| {
         name == "description"
@@ -76,10 +84,10 @@ pub fn in_words(record: &Record, name: &str, kind: Kind, language: Language) -> 
         Kind::Coded(list) => language.label(list, value),
         _ => value,
     });
-    values.collect::<Vec<_>>().join("; ")
+    values.collect::<Vec<_>>().join(if is_prose(name) { "\n" } else { "; " })
 }
 
-fn corrected(record: &Record, correction: &Correction) -> Result<Wording> {
+pub(super) fn corrected(record: &Record, correction: &Correction) -> Result<Wording> {
     let (mut checks, mut description) = (Checks::default(), record.description.clone());
     let title = correction.title.as_ref().filter(|title| **title != record.title);
     let title = title
@@ -94,11 +102,26 @@ fn corrected(record: &Record, correction: &Correction) -> Result<Wording> {
         {
             continue;
         }
-        let typed = checks.paragraph(name, typed, MAX_VALUE_CHARS as u16).unwrap_or_default();
-        description.set(name, "");
-        checks.ensure(description.enter(name, &typed), name, "record_date");
+        enter(&mut checks, &mut description, name, typed);
     }
     checks.finish().map(|()| Wording { title, description })
+}
+
+/// For a record that is yet to be made.
+pub(super) fn check_fields(correction: &Correction) -> Result<()> {
+    let mut checks = Checks::default();
+    for (name, typed) in
+        FIELDS.iter().filter_map(|(name, _)| Some((*name, correction.fields.get(*name)?)))
+    {
+        enter(&mut checks, &mut Description::default(), name, typed);
+    }
+    checks.finish()
+}
+
+fn enter(checks: &mut Checks, description: &mut Description, name: &'static str, typed: &str) {
+    let typed = checks.paragraph(name, typed, MAX_VALUE_CHARS as u16).unwrap_or_default();
+    description.set(name, "");
+    checks.ensure(description.enter(name, &typed), name, "record_date");
 }
 
 pub fn correct(
@@ -128,28 +151,38 @@ pub(crate) fn correct_as_seen(
     archive.db.write(|tx| {
         let record = catalogue::find(tx, id)?;
         seen.require(|| Ok(version(&record)))?;
-        let new = corrected(&record, correction)?;
-        let mut changes = BTreeMap::new();
-        for (name, _) in FIELDS {
-            let [from, to] = [&record.description, &new.description].map(|it| it.all(name));
-            changes.extend((from != to).then(|| (*name, json!({ "from": from, "to": to }))));
-        }
-        changes.extend(
-            (record.title != new.title)
-                .then(|| ("title", json!({ "from": record.title, "to": new.title }))),
-        );
-        if !changes.is_empty() {
-            corrections::correct(tx, &record, &new)?;
-        }
-        if let Some(rare) =
-            correction.rare.filter(|rare| *rare != record.rare && record.level != Level::Fonds)
-        {
-            corrections::mark_rare(tx, &record, rare)?;
-            changes.insert("rare", json!({ "from": record.rare, "to": rare }));
-        }
-        if !changes.is_empty() {
-            audit::record(tx, Some(user.id), "described", Subject::Record(id), json!(changes))?;
-        }
+        correct_in(tx, Some(user.id), &record, correction)?;
         catalogue::find(tx, id)
     })
+}
+
+pub(super) fn correct_in(
+    tx: &mut Tx,
+    user: Option<UserId>,
+    record: &Record,
+    correction: &Correction,
+) -> Result<()> {
+    let new = corrected(record, correction)?;
+    let mut changes = BTreeMap::new();
+    for (name, _) in FIELDS {
+        let [from, to] = [&record.description, &new.description].map(|it| it.all(name));
+        changes.extend((from != to).then(|| (*name, json!({ "from": from, "to": to }))));
+    }
+    changes.extend(
+        (record.title != new.title)
+            .then(|| ("title", json!({ "from": record.title, "to": new.title }))),
+    );
+    if !changes.is_empty() {
+        corrections::correct(tx, record, &new)?;
+    }
+    if let Some(rare) =
+        correction.rare.filter(|rare| *rare != record.rare && record.level != Level::Fonds)
+    {
+        corrections::mark_rare(tx, record, rare)?;
+        changes.insert("rare", json!({ "from": record.rare, "to": rare }));
+    }
+    if !changes.is_empty() {
+        audit::record(tx, user, "described", Subject::Record(&record.id), json!(changes))?;
+    }
+    Ok(())
 }

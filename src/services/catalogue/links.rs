@@ -8,6 +8,7 @@ use diesel::prelude::*;
 use super::access;
 use super::content::{self, Content};
 use super::import_changes::Written;
+use super::replace::Held;
 use crate::domain::access::{Access, Level};
 use crate::domain::ids::RecordId;
 use crate::formats::package::{Finding, Link, Package};
@@ -16,6 +17,14 @@ use crate::infra::db::{IDS_PER_QUERY, Tx};
 use crate::infra::error::Result;
 
 pub(super) fn set(tx: &mut Tx, id: &RecordId, link: Option<&Link>) -> Result<()> {
+    let held = document_links::table
+        .find(id)
+        .select((document_links::wanted, document_links::package_uuid));
+    if held.first(tx.conn).optional()?
+        == link.map(|it| (it.document.to_uppercase(), it.package.clone()))
+    {
+        return Ok(());
+    }
     diesel::delete(document_links::table.find(id)).execute(tx.conn)?;
     let Some(link) = link else { return Ok(()) };
     diesel::insert_into(document_links::table)
@@ -31,12 +40,21 @@ pub(super) fn set(tx: &mut Tx, id: &RecordId, link: Option<&Link>) -> Result<()>
 /// By its code, or else by a `docId` that is its alone. An AIP links within its fonds, and
 /// no link leads to another.
 fn target(tx: &mut Tx, link: &RecordId) -> Result<Option<(RecordId, Access)>> {
-    let row = document_links::table
-        .find(link)
-        .select((document_links::wanted, document_links::package_uuid));
-    let (wanted, uuid): (String, Option<String>) = row.first(tx.conn)?;
+    let row = document_links::table.find(link).select((
+        document_links::wanted,
+        document_links::package_uuid,
+        document_links::target_id,
+    ));
+    let (wanted, uuid, known): (String, Option<String>, Option<RecordId>) = row.first(tx.conn)?;
+    // A link stays with the document that it has found, whatever code that has now.
+    if let Some(known) = known {
+        let row = records::table.find(known).filter(records::dropped.eq(false));
+        if let Some(found) = row.select((records::id, records::access)).first(tx.conn).optional()? {
+            return Ok(Some(found));
+        }
+    }
     let fonds: RecordId = records::table.find(link).select(records::fonds_id).first(tx.conn)?;
-    let by_code = RecordId::of_code(&wanted);
+    let by_code = super::codes::id_of(tx, &wanted)?;
     let mut found: Vec<(RecordId, Access, RecordId, Option<String>)> = records::table
         .filter(records::id.eq(&by_code).or(records::identifier.eq(&wanted).assume_not_null()))
         .filter(records::level.eq(Level::Document).and(records::dropped.eq(false)))
@@ -59,7 +77,12 @@ fn target(tx: &mut Tx, link: &RecordId) -> Result<Option<(RecordId, Access)>> {
 }
 
 /// Connects the package's own links, and those that wait for its documents or led to them.
-pub(super) fn resolve(tx: &mut Tx, package: &Package, written: &mut Written) -> Result<()> {
+pub(super) fn resolve(
+    tx: &mut Tx,
+    package: &Package,
+    held: &Held,
+    written: &mut Written,
+) -> Result<()> {
     let documents = package.documents.iter().map(|document| &document.described);
     let names = documents.flat_map(|it| [Some(it.code.as_str()), it.description.get("docId")]);
     let names: Vec<String> = names.flatten().map(str::to_uppercase).collect();
@@ -70,8 +93,10 @@ pub(super) fn resolve(tx: &mut Tx, package: &Package, written: &mut Written) -> 
         links.extend(waiting.select(document_links::record_id).load::<RecordId>(tx.conn)?);
     }
     for document in &package.documents {
-        let (id, code) = (RecordId::of_code(&document.described.code), &document.described.code);
-        let Some(link) = &document.link else { continue };
+        let (id, code) = (held.id(&document.described), &document.described.code);
+        let Some(link) = document.link.as_ref().filter(|_| !held.leaves_alone(&id)) else {
+            continue;
+        };
         if target(tx, &id)?.is_none() {
             written
                 .warnings

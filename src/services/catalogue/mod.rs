@@ -1,20 +1,30 @@
-//! Fonds, dossiers and documents. Every query for an output goes through [`is_visible`], so a
+//! The tree of fonds, series, dossiers and documents. Every query for an output goes through [`is_visible`], so a
 //! hidden record is never loaded in the first place.
 
 pub mod access;
+pub(crate) mod arranging;
 pub mod browse;
+pub(crate) mod bulk;
 pub mod changes;
 pub mod citation;
+pub(crate) mod codes;
 pub mod content;
 pub mod corrections;
+pub(crate) mod doubts;
 pub mod editing;
+pub(crate) mod flat_series;
+mod groups;
 pub mod harvest;
 pub(crate) mod import_changes;
 pub mod insert;
 pub mod links;
+pub(crate) mod merging;
+mod new_record;
+pub(crate) mod redirects;
 pub mod replace;
 pub mod restrictions;
 pub mod topics;
+pub(crate) mod tree;
 
 use std::collections::{HashMap, HashSet};
 
@@ -23,9 +33,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::domain::access::{Access, Level};
-use crate::domain::description::{Description, Medium};
+use crate::domain::description::{Description, LINKS, Medium};
 use crate::domain::fees::Extent;
-use crate::domain::ids::RecordId;
+use crate::domain::ids::{ID_DIGITS, RecordId};
+use crate::domain::tree::RecordKind;
 use crate::infra::db::schema::records;
 use crate::infra::db::{IDS_PER_QUERY, Tx};
 use crate::infra::error::{Error, Result};
@@ -35,6 +46,7 @@ use crate::infra::error::{Error, Result};
 pub struct Record {
     pub id: RecordId,
     pub level: Level,
+    pub kind: RecordKind,
     pub code: String,
     pub title: String,
     pub access: Access,
@@ -55,6 +67,12 @@ pub struct Record {
     #[serde(rename = "fields", serialize_with = "public_fields")]
     #[schemars(with = "HashMap<String, Vec<String>>")]
     pub description: Description,
+    #[serde(skip)]
+    pub(crate) path: String,
+    #[serde(skip)]
+    pub(crate) position: String,
+    #[serde(skip)]
+    loose: bool,
 }
 
 fn public_fields<S: serde::Serializer>(
@@ -65,9 +83,25 @@ fn public_fields<S: serde::Serializer>(
 }
 
 impl Record {
-    /// `None` for a document that stands alone in its fonds.
+    /// `None` for a document that stands alone in its fonds or its series.
     pub fn dossier_id(&self) -> Option<&RecordId> {
-        self.parent_id.as_ref().filter(|parent| **parent != self.fonds_id)
+        self.parent_id.as_ref().filter(|parent| **parent != self.fonds_id && !self.loose)
+    }
+
+    /// From the fonds down.
+    pub(crate) fn ancestor_ids(&self) -> Vec<RecordId> {
+        ids_in(&self.path)
+    }
+
+    /// The path of what lies directly in it.
+    pub(crate) fn inner_path(&self) -> String {
+        format!("{}{}", self.path, self.id)
+    }
+
+    /// Each as an address and a title. They may lead to the content, so only an open record has any.
+    pub(crate) fn links(&self) -> impl Iterator<Item = (&str, &str)> {
+        let links = self.description.all(LINKS).iter().filter(|_| self.access.shows_text());
+        links.map(|link| link.split_once(' ').unwrap_or((link, "")))
     }
 
     pub fn extent(&self) -> Extent<'_> {
@@ -84,6 +118,14 @@ impl Record {
     }
 }
 
+/// The ids that a path is made of.
+fn ids_in(path: &str) -> Vec<RecordId> {
+    path.as_bytes()
+        .chunks(ID_DIGITS)
+        .map(|id| RecordId(String::from_utf8_lossy(id).into_owned()))
+        .collect()
+}
+
 #[diesel::dsl::auto_type]
 pub fn is_visible() -> _ {
     let hidden: Access = Access::Hidden;
@@ -93,6 +135,14 @@ pub fn is_visible() -> _ {
 pub fn find(tx: &mut Tx, id: &RecordId) -> Result<Record> {
     let record = records::table.find(id).filter(is_visible()).select(Record::as_select());
     record.first(tx.conn).optional()?.ok_or_else(Error::not_found)
+}
+
+/// The record, or the one that has taken its place.
+pub(crate) fn follow(tx: &mut Tx, id: &RecordId) -> Result<Record> {
+    match find_all(tx, [id])?.remove(id) {
+        Some(record) => Ok(record),
+        None => redirects::successor(tx, id)?.ok_or_else(Error::not_found),
+    }
 }
 
 /// Those of the records that are visible.
@@ -114,14 +164,15 @@ pub fn find_all<'a>(
     Ok(found)
 }
 
-/// Those of the documents that are rare, or lie in a rare dossier.
+/// Those of the documents that are rare, or lie in a rare dossier or series.
 pub fn rare_among<'a>(
     tx: &mut Tx,
     documents: impl Iterator<Item = &'a Record> + Clone,
 ) -> Result<HashSet<RecordId>> {
-    let dossiers = find_all(tx, documents.clone().filter_map(Record::dossier_id))?;
+    let above: HashSet<RecordId> = documents.clone().flat_map(Record::ancestor_ids).collect();
+    let above = find_all(tx, &above)?;
     let in_rare = |record: &Record| {
-        record.dossier_id().and_then(|id| dossiers.get(id)).is_some_and(|it| it.rare)
+        record.ancestor_ids().iter().any(|id| above.get(id).is_some_and(|it| it.rare))
     };
     Ok(documents
         .filter(|record| record.rare || in_rare(record))

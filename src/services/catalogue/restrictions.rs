@@ -54,9 +54,8 @@ pub fn lately_withdrawn(tx: &mut Tx, user: &User) -> Result<Vec<String>> {
     user.require(&[Role::Archivist, Role::Authority])?;
     let mut codes = Vec::new();
     for code in access::lately_withheld(tx, MOST_LISTED)? {
-        codes.extend(
-            may_know(user, &access::lineage(tx, &RecordId::of_code(&code))?).then_some(code),
-        );
+        let id = super::codes::id_of(tx, &code)?;
+        codes.extend(may_know(user, &access::lineage(tx, &id)?).then_some(code));
     }
     Ok(codes)
 }
@@ -74,13 +73,14 @@ pub(crate) fn change_as_seen(
 ) -> Result<Outcome> {
     user.require(&[Role::Archivist, Role::Authority])?;
     let mut checks = Checks::default();
-    let id = RecordId::of_code(&checks.required_line("code", &change.code, 200));
+    let code = checks.required_line("code", &change.code, 200);
     checks.ensure(change.mode.is_some() || change.withheld.is_some(), "mode", "no_change");
     let reason = checks.paragraph("reason", &change.reason, 1000);
     let reason = checks.required("reason", reason);
     checks.finish()?;
 
     archive.db.write(|tx| {
+        let id = super::codes::id_of(tx, &code)?;
         let lineage = access::lineage(tx, &id)?;
         let before = lineage.first().filter(|_| may_know(user, &lineage));
         let before = before.ok_or_else(|| Error::refused(Kind::NotFound, "no_such_code"))?.own();

@@ -151,11 +151,15 @@ pub fn select(
     selection: &Selection,
 ) -> Result<()> {
     archivist.require(&[Role::Archivist])?;
-    let ids = |codes: &[String]| -> Vec<(RecordId, String)> {
+    let ids = |tx: &mut Tx, codes: &[String]| -> Result<Vec<(RecordId, String)>> {
         let codes = codes.iter().map(|code| vietnamese::tidy(code)).filter(|code| !code.is_empty());
-        codes.map(|code| (RecordId::of_code(&code), code)).collect()
+        codes
+            .take(MOST_RECORDS + 1)
+            .map(|code| Ok((super::codes::id_of(tx, &code)?, code)))
+            .collect()
     };
-    let (added, removed) = (ids(&selection.add), ids(&selection.remove));
+    let (added, removed) =
+        archive.db.read(|tx| Ok((ids(tx, &selection.add)?, ids(tx, &selection.remove)?)))?;
     let too_many = || Error::refused(Kind::Invalid, "topic_full").with("limit", MOST_RECORDS);
     if added.len().max(removed.len()) > MOST_RECORDS {
         return Err(too_many());

@@ -1,20 +1,23 @@
-//! The transaction that makes a package known.
+//! The transaction that makes packages known.
 
 use diesel::prelude::*;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
+use super::entry::Entry;
 use super::inspect::Inspected;
-use super::{Options, Status, Stop};
+use super::report::Scope;
+use super::{Options, Status};
 use crate::domain::vietnamese;
 use crate::formats::package::{Finding, Package, file_name};
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
-use crate::infra::db::schema::packages;
+use crate::infra::db::schema::{outdated_packages, packages};
 use crate::infra::error::Result;
-use crate::services::catalogue::insert;
-use crate::services::catalogue::replace::{self, Held};
+use crate::services::catalogue::import_changes::Written;
+use crate::services::catalogue::replace::{self, Held, Incoming, List, placing};
+use crate::services::catalogue::{access, insert, merging};
 use crate::services::copies::outdated;
 use crate::services::requests::settle;
 
@@ -40,58 +43,113 @@ pub fn digest(package: &Package, hashes: &[Vec<String>]) -> Result<String> {
     Ok(hex::encode(hash.finalize()))
 }
 
-pub fn is_held(tx: &mut Tx, digest: &str) -> Result<bool> {
-    Ok(packages::table.filter(packages::digest.eq(digest)).count().get_result::<i64>(tx.conn)? > 0)
+/// A package that an earlier release read in part is taken again, though it is the same.
+pub fn is_held(tx: &mut Tx, id: &str, digest: &str) -> Result<bool> {
+    let same = packages::table.filter(packages::digest.eq(digest));
+    Ok(same.count().get_result::<i64>(tx.conn)? > 0
+        && outdated_packages::table.find(id).count().get_result::<i64>(tx.conn)? == 0)
 }
 
-pub struct Commit<'a> {
-    pub package: &'a Package,
+/// The name under which the archive remembers where a package came from.
+pub fn source(path: &str) -> String {
+    vietnamese::tidy(file_name(path.trim_end_matches('/')))
+}
+
+/// What a package's files came to. They are in storage.
+pub(super) struct Ready {
     /// Of each document's files.
-    pub hashes: &'a [Vec<String>],
-    pub digest: &'a str,
+    pub hashes: Vec<Vec<String>>,
+    pub digest: String,
+    pub inspected: Vec<Inspected>,
+}
+
+pub(super) struct Commit<'a> {
     pub path: &'a str,
+    pub list: &'a List,
     pub options: &'a Options,
 }
 
 impl Commit<'_> {
-    pub fn held(&self, tx: &mut Tx) -> Result<Result<Held, Finding>> {
-        replace::held(tx, self.package, self.hashes, self.options.replace)
-    }
-
-    /// The status, and whether an earlier version is replaced.
-    pub(super) fn run(
+    /// Whether it would be refused, before time is spent on its files.
+    pub fn try_out(
         &self,
-        archive: &Archive,
-        inspected: Vec<Inspected>,
-        warnings: &mut Vec<Finding>,
-    ) -> Result<(Status, bool), Stop> {
-        let work = |tx: &mut Tx| {
-            // Another import may have come in between.
-            if is_held(tx, self.digest)? {
-                return Ok(Ok((Status::Unchanged, false)));
-            }
-            match self.held(tx)? {
-                Err(conflict) => Ok(Err(conflict)),
-                Ok(held) => {
-                    warnings.extend(self.write(tx, &held, inspected)?);
-                    Ok(Ok((Status::Imported, held.is_replaced())))
-                }
-            }
-        };
-        Ok(if self.options.dry_run { archive.db.rehearse(work) } else { archive.db.write(work) }??)
+        tx: &mut Tx,
+        package: &Package,
+        hashes: &[Vec<String>],
+    ) -> Result<Result<(), Finding>> {
+        let plans =
+            replace::plan(tx, &[Incoming { package, hashes }], self.list, self.options.replace)?;
+        Ok(plans.into_iter().try_for_each(|plan| plan.map(drop)))
     }
 
-    fn write(&self, tx: &mut Tx, held: &Held, inspected: Vec<Inspected>) -> Result<Vec<Finding>> {
+    /// Gives each entry its outcome.
+    pub fn run(&self, archive: &Archive, all: Vec<(&mut Entry, Ready)>) -> Result<()> {
+        match () {
+            () if all.is_empty() => Ok(()),
+            () if self.options.dry_run => archive.db.rehearse(|tx| self.write(tx, all)),
+            () => archive.db.write(|tx| self.write(tx, all)),
+        }
+    }
+
+    fn write(&self, tx: &mut Tx, all: Vec<(&mut Entry, Ready)>) -> Result<()> {
+        let mut changed = Vec::new();
+        for (entry, ready) in all {
+            // Another import may have come in between.
+            match is_held(tx, &entry.package.id, &ready.digest)? {
+                true => entry.outcome = Some(Ok((Status::Unchanged, false))),
+                false => changed.push((entry, ready)),
+            }
+        }
+        let incoming: Vec<Incoming> = changed
+            .iter()
+            .map(|(entry, ready)| Incoming { package: &entry.package, hashes: &ready.hashes })
+            .collect();
+        let (plans, mut accepted) =
+            (replace::plan(tx, &incoming, self.list, self.options.replace)?, Vec::new());
+        for ((entry, ready), plan) in changed.into_iter().zip(plans) {
+            match plan {
+                Ok(held) => accepted.push((entry, ready, held)),
+                Err(conflict) => entry.outcome = Some(Err(conflict)),
+            }
+        }
         // What is left of these is no longer the package that came.
-        for id in held.packages() {
+        for id in accepted.iter().flat_map(|(.., held)| held.packages()) {
             diesel::update(packages::table.find(id))
                 .set(packages::digest.eq(""))
                 .execute(tx.conn)?;
         }
-        let (id, source) =
-            (&self.package.id, vietnamese::tidy(file_name(self.path.trim_end_matches('/'))));
+        let mut begun = Vec::new();
+        for (entry, ready, held) in &mut accepted {
+            self.note(tx, &entry.package, ready, held)?;
+            let contents = ready.inspected.drain(..).map(Inspected::into_content);
+            begun.push(insert::records(tx, &entry.package, held, contents)?);
+        }
+        let mut finished = Vec::new();
+        for ((entry, _, held), written) in accepted.iter().zip(begun) {
+            finished.push(insert::finish(tx, &entry.package, held, written)?);
+        }
+        follow_up(tx, &finished)?;
+        for ((entry, _, held), written) in accepted.into_iter().zip(finished) {
+            if entry.package.is_finding_aid() {
+                placing::name_finding_aid(tx, &entry.package, entry.own_name.as_deref())?;
+            }
+            let mut scope =
+                Scope::of(&entry.package, held.ids().clone(), held.gone().cloned().collect());
+            if self.options.dry_run {
+                scope.closed = access::hidden_among(tx, &scope.records)?.into_iter().collect();
+            }
+            entry.warnings.extend(written.warnings);
+            (entry.outcome, entry.scope) =
+                (Some(Ok((Status::Imported, held.is_replaced()))), Some(scope));
+        }
+        Ok(())
+    }
+
+    /// Enters a package in the list of packages and in the audit trail.
+    fn note(&self, tx: &mut Tx, package: &Package, ready: &Ready, held: &Held) -> Result<()> {
+        let (id, source) = (&package.id, source(self.path));
         let row = (
-            packages::digest.eq(self.digest),
+            packages::digest.eq(&ready.digest),
             packages::source.eq(&source),
             packages::imported_at.eq(tx.now),
         );
@@ -100,24 +158,28 @@ impl Commit<'_> {
                 .values((packages::id.eq(id), row))
                 .execute(tx.conn)?;
         }
-        let written = insert::package(
-            tx,
-            self.package,
-            held,
-            inspected.into_iter().map(Inspected::into_content),
-        )?;
-        settle::void_authority(tx, &written.others)?;
-        for (id, former) in &written.former_files {
-            outdated::bar(tx, id, former, None)?;
-        }
-        settle::settle_for_records(tx, &written.changed)?;
         let mut detail =
-            json!({ "documents": self.hashes.len(), "digest": self.digest, "source": source });
+            json!({ "documents": ready.hashes.len(), "digest": ready.digest, "source": source });
         if let Some(detail) = detail.as_object_mut().filter(|_| held.is_replaced()) {
             detail.insert("replaces".into(), json!(held.packages()));
             detail.insert("former_files".into(), json!(held.former_files()));
         }
-        audit::record(tx, self.options.user, "imported", Subject::Package(id), detail)?;
-        Ok(written.warnings)
+        audit::record(tx, self.options.user, "imported", Subject::Package(id), detail)
     }
+}
+
+/// Brings requests and copies into line with what was written.
+fn follow_up(tx: &mut Tx, all: &[Written]) -> Result<()> {
+    let mut changed = Vec::new();
+    for written in all {
+        settle::void_authority(tx, &written.others)?;
+        for (id, former) in &written.former_files {
+            outdated::bar(tx, id, former, None)?;
+        }
+        changed.extend_from_slice(&written.changed);
+    }
+    for (gone, twin) in all.iter().flat_map(|it| &it.twins) {
+        changed.extend(merging::merge(tx, gone, twin, false)?);
+    }
+    settle::settle_for_records(tx, &changed)
 }

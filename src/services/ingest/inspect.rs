@@ -23,13 +23,14 @@ const MAX_WORDS_BYTES: u64 = 64 << 20;
 pub struct Inspected {
     content: Content,
     /// The text of a large package would not fit in memory.
-    text: TempPath,
+    text: Option<TempPath>,
     pub warnings: Vec<Finding>,
 }
 
 impl Inspected {
     pub fn into_content(self) -> Result<Content> {
-        let bytes = std::fs::read(&self.text).during("read a scratch file")?;
+        let Some(text) = &self.text else { return Ok(self.content) };
+        let bytes = std::fs::read(text).during("read a scratch file")?;
         Ok(Content {
             text: postcard::from_bytes(&bytes).during("read a scratch file")?,
             ..self.content
@@ -95,11 +96,14 @@ pub fn inspect(
             fault,
         });
     }
+    if layers.is_empty() {
+        return Ok(Inspected { content, text: None, warnings: inspector.warnings });
+    }
     let mut text = tempfile::NamedTempFile::new_in(scratch).during("make a scratch file")?;
     let bytes =
         postcard::to_stdvec(&(1_i32..).zip(layers).collect::<Vec<_>>()).during("keep a text")?;
     std::io::Write::write_all(&mut text, &bytes).during("write a scratch file")?;
-    Ok(Inspected { content, text: text.into_temp_path(), warnings: inspector.warnings })
+    Ok(Inspected { content, text: Some(text.into_temp_path()), warnings: inspector.warnings })
 }
 
 impl Inspector<'_> {

@@ -3,8 +3,12 @@
 //! Files are checked and measured in a scratch folder. Only then are they stored, and only then
 //! does one transaction make them known. A crash in between leaves files that no record names.
 
+mod bulk;
+pub(crate) mod columns;
 mod commit;
 pub mod deliveries;
+mod entry;
+mod grouping;
 mod inspect;
 pub mod ocr;
 pub mod pack;
@@ -17,17 +21,19 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use self::commit::Commit;
+use self::commit::{Commit, Ready};
+use self::entry::Entry;
 pub use self::report::{Report, Status};
 pub use self::sources::discover;
-use self::sources::{Found, Sources};
+use self::sources::{Content, Found, Sources};
 use self::staging::Staged;
 use crate::domain::access::Mode;
 use crate::domain::ids::UserId;
-use crate::formats::package::{Container, Finding, Package};
+use crate::formats::package::{Container, Document, Finding, Package, Reading, file_name};
 use crate::infra::archive::Archive;
 use crate::infra::error::{During, Error, Result};
 use crate::infra::storage::Key;
+use crate::services::catalogue::replace::List;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -95,10 +101,21 @@ impl<'a> Importer<'a> {
                 sandbox: &archive.import_sandbox,
                 scratch: scratch.path(),
                 files: files.as_deref(),
+                headers: &archive.db.read(columns::load)?,
             };
-            sources.read(path, &mut |found: Found| {
-                let (start, share) = found.share;
-                reports.push(self.report(&shown, found, &|part| progress(start + share * part)));
+            sources.read(path, &mut |Found { content, container, share: (start, share) }| {
+                let progress = |part| progress(start + share * part);
+                let taken = match content {
+                    Content::Packages(readings) => {
+                        self.take_all(container, readings.collect(), &shown, &progress)
+                    }
+                    Content::Corrections(name, table) => {
+                        bulk::apply(archive, &self.options, (&shown, name), table)
+                    }
+                };
+                reports.extend(taken.unwrap_or_else(|error| {
+                    vec![Report::refused(&shown, vec![Stop::from(error).into_finding(&shown)])]
+                }));
             })
         });
         reports.extend(
@@ -107,62 +124,105 @@ impl<'a> Importer<'a> {
         reports
     }
 
-    fn report(&mut self, path: &str, found: Found, progress: Progress) -> Report<Finding> {
-        let mut warnings = found.reading.warnings;
-        let report = match found.reading.package {
-            Err(errors) => Report::refused(path, errors),
-            Ok(mut package) => {
-                let taken =
-                    self.take_in(found.container, &mut package, path, progress, &mut warnings);
-                let mut report =
-                    Report::of(path, &package, taken.map_err(|stop| stop.into_finding(path)));
-                report::name_owners(&package, &mut warnings);
-                report::name_owners(&package, &mut report.errors);
-                report
-            }
+    /// The packages of one file, which may pass records to each other. A report for each, in order.
+    fn take_all(
+        &mut self,
+        container: &Container,
+        readings: Vec<Reading>,
+        path: &str,
+        progress: Progress,
+    ) -> Result<Vec<Report<Finding>>> {
+        let (archive, total) = (self.archive, readings.len() as f32);
+        let (mut entries, mut reports) =
+            archive.db.read(|tx| entry::place_all(tx, readings, path, self.options.replace))?;
+        let ids = || entries.iter().map(|it| it.package.id.clone()).collect();
+        let list = match entries.iter().any(|it| it.package.is_from_list()) {
+            true => archive.db.read(|tx| List::survey(tx, &commit::source(path), ids))?,
+            false => List::default(),
         };
-        Report { warnings, ..report }
+        let groups = grouping::of(archive, container, &entries, &list, self.options.replace)?;
+        let mut waiting: HashMap<usize, Entry> = entries.drain(..).enumerate().collect();
+        for group in groups {
+            let mut group: Vec<Entry> = group.iter().filter_map(|at| waiting.remove(at)).collect();
+            let (start, share) = (reports.len() as f32 / total, group.len() as f32 / total);
+            progress(start);
+            if let Err(error) = self.take_in(container, &mut group, (path, &list), &|part| {
+                progress(start + share * part)
+            }) {
+                let failure = Stop::from(error).into_finding(path);
+                group.iter_mut().for_each(|it| it.fail(&failure));
+            }
+            archive.db.read(|tx| group.iter_mut().try_for_each(|it| it.look_up_ids(tx)))?;
+            reports.extend(group.into_iter().map(|it| (it.number, it.into_report(path))));
+        }
+        reports.sort_by_key(|(number, _)| *number);
+        Ok(reports.into_iter().map(|(_, report)| report).collect())
     }
 
-    /// The status, and whether an earlier version is replaced.
+    /// Gives each entry its outcome. Those that are not refused are written in one transaction.
     fn take_in(
         &mut self,
         container: &Container,
-        package: &mut Package,
-        path: &str,
+        group: &mut [Entry],
+        (path, list): (&str, &List),
         progress: Progress,
-        warnings: &mut Vec<Finding>,
-    ) -> Result<(Status, bool), Stop> {
-        let (archive, scratch, total) =
-            (self.archive, self.archive.scratch()?, package.documents.len() as f32);
-        let mut staged = Vec::new();
+    ) -> Result<()> {
+        let (scratch, count, is_alone) =
+            (self.archive.scratch()?, group.len() as f32, group.len() == 1);
+        let (commit, mut ready) =
+            (Commit { path, list, options: &self.options.clone() }, Vec::new());
+        for (at, entry) in group.iter_mut().enumerate() {
+            let progress = |part| progress((at as f32 + part) / count);
+            match self.prepare(container, entry, (&commit, is_alone), scratch.path(), &progress) {
+                Ok(Some(files)) => ready.push((entry, files)),
+                Ok(None) => entry.outcome = Some(Ok((Status::Unchanged, false))),
+                Err(stop) => entry.outcome = Some(Err(stop.into_finding(path))),
+            }
+        }
+        commit.run(self.archive, ready)
+    }
+
+    /// Checks, measures and stores a package's files. `None` if the archive holds it as it is.
+    fn prepare(
+        &mut self,
+        container: &Container,
+        entry: &mut Entry,
+        (commit, is_alone): (&Commit, bool),
+        scratch: &Path,
+        progress: Progress,
+    ) -> Result<Option<Ready>, Stop> {
+        let (archive, Entry { package, warnings, .. }) = (self.archive, entry);
+        let (mut staged, total) = (Vec::new(), package.documents.len() as f32);
         for document in &package.documents {
             progress(0.3 * staged.len() as f32 / total);
-            staged.push(staging::stage(archive, container, document, scratch.path(), warnings)?);
+            staged.push(staging::stage(archive, container, document, scratch, warnings)?);
         }
         let hashes: Vec<Vec<String>> =
             staged.iter().map(|files| files.iter().map(|it| it.sha256.clone()).collect()).collect();
         // Before blank modes are filled: that depends on how the import was run.
         let digest = commit::digest(package, &hashes)?;
-        if archive.db.read(|tx| commit::is_held(tx, &digest))? {
-            return Ok((Status::Unchanged, false));
+        if archive.db.read(|tx| commit::is_held(tx, &package.id, &digest))? {
+            return Ok(None);
         }
         package.fill_blank_modes(self.options.blank_mode, warnings);
         let package = &*package;
-        self.claim(package, path)?;
-        let commit =
-            Commit { package, hashes: &hashes, digest: &digest, path, options: &self.options };
-        archive.db.read(|tx| commit.held(tx))??;
-
+        self.claim(package, commit.path)?;
         let documents: Vec<_> = package.documents.iter().zip(&staged).collect();
-        let inspected = self.in_parallel(
-            &documents,
-            &|part| progress(0.3 + 0.6 * part),
-            |(document, files)| {
-                let is_secret = package.mode_of(document) == Some(Mode::Secret);
-                inspect::inspect(archive, document, is_secret, files, scratch.path())
-            },
-        )?;
+        let inspect = |(document, files): &(&Document, &Vec<Staged>)| {
+            let is_secret = package.mode_of(document) == Some(Mode::Secret);
+            inspect::inspect(archive, document, is_secret, files, scratch)
+        };
+        if staged.iter().all(Vec::is_empty) {
+            return Ok(Some(Ready {
+                hashes,
+                digest,
+                inspected: documents.iter().map(inspect).collect::<Result<_>>()?,
+            }));
+        } else if is_alone {
+            archive.db.read(|tx| commit.try_out(tx, package, &hashes))??;
+        }
+        let inspected =
+            self.in_parallel(&documents, &|part| progress(0.3 + 0.6 * part), inspect)?;
         warnings.extend(inspected.iter().flat_map(|it| it.warnings.clone()));
         if !self.options.dry_run {
             let mut seen = HashSet::new();
@@ -172,12 +232,14 @@ impl<'a> Importer<'a> {
                 archive.storage.take_file(&Key::original(&file.sha256), &file.path)
             })?;
         }
-        commit.run(archive, inspected, warnings)
+        Ok(Some(Ready { hashes, digest, inspected }))
     }
 
     fn claim(&mut self, package: &Package, path: &str) -> Result<(), Finding> {
-        for top in package.tops().filter(|_| self.options.dry_run && !self.options.replace) {
-            let own = || (package.id.clone(), crate::formats::package::file_name(path).to_owned());
+        // The volumes of a fonds get codes of their own when they are written.
+        let may_clash = self.options.dry_run && !self.options.replace && !package.is_finding_aid();
+        for top in package.tops().filter(|_| may_clash) {
+            let own = || (package.id.clone(), file_name(path).to_owned());
             let (id, source) = self.claimed.entry(top.code.to_uppercase()).or_insert_with(own);
             if *id != package.id {
                 return Err(Finding::new("code_taken", &top.code).with("source", source));

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::sources::{Found, Sources};
+use super::sources::{self, Found, Sources};
 use super::{Report, Status, Stop, staging};
 use crate::domain::access::Mode;
 use crate::domain::description::Description;
@@ -22,7 +22,17 @@ pub struct Packer<'a> {
 
 /// An AIP cannot say "withheld", so what the sheet hides is packed as secret.
 fn as_packed(record: &Described) -> Description {
-    let mut description = record.description.clone();
+    let mut description = record.stored_description();
+    // The circular has no element for these.
+    for (name, label) in [("signer", "Người ký"), ("person", "Nhân vật"), ("place", "Địa danh")]
+    {
+        record
+            .description
+            .all(name)
+            .iter()
+            .for_each(|it| description.add("description", &format!("{label}: {it}")));
+        description.set(name, "");
+    }
     if record.is_withheld() {
         description.set("mode", Mode::Secret.code());
     }
@@ -35,16 +45,29 @@ impl Packer<'_> {
         let shown = sheet.display().to_string();
         std::fs::create_dir_all(self.out).during(format_args!("create {}", self.out.display()))?;
         let (scratch, mut taken) = (self.scratch()?, HashSet::new());
-        let sources = Sources { sandbox: self.sandbox, scratch: scratch.path(), files: self.files };
-        let mut visit = |Found { reading, container, .. }: Found| {
-            let report = match reading.package {
-                Err(errors) => Report::refused(&shown, errors),
-                Ok(package) => match self.write(container, &package, &mut taken) {
-                    Ok(path) => Report::of(&path, &package, Ok((Status::Imported, false))),
-                    Err(stop) => Report::of(&shown, &package, Err(stop.into_finding(&shown))),
-                },
+        let sources = Sources {
+            sandbox: self.sandbox,
+            scratch: scratch.path(),
+            files: self.files,
+            headers: &Default::default(),
+        };
+        let mut visit = |Found { content, container, .. }: Found| {
+            let sources::Content::Packages(readings) = content else {
+                return tell(Report::refused(&shown, vec![Finding::new("not_packable", &shown)]));
             };
-            tell(Report { warnings: reading.warnings, ..report });
+            for reading in readings {
+                let report = match reading.package {
+                    Err(errors) => Report::refused(&shown, errors),
+                    Ok(package) if package.is_finding_aid() => {
+                        Report::refused(&shown, vec![Finding::new("not_packable", &shown)])
+                    }
+                    Ok(package) => match self.write(container, &package, &mut taken) {
+                        Ok(path) => Report::of(&path, &package, Ok((Status::Imported, false))),
+                        Err(stop) => Report::of(&shown, &package, Err(stop.into_finding(&shown))),
+                    },
+                };
+                tell(Report { warnings: reading.warnings, ..report });
+            }
         };
         let read = match package::is_sheet(&shown) {
             true => sources.read(sheet, &mut visit),

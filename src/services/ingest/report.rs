@@ -1,6 +1,6 @@
 //! What became of a package.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::domain::access::Mode;
 use crate::domain::ids::RecordId;
 use crate::domain::named_enum;
-use crate::formats::package::{Described, Document, Finding, Package};
+use crate::formats::package::{Finding, Package};
 use crate::infra::error::{Error, Result};
 use crate::infra::i18n::Language;
 
@@ -27,6 +27,9 @@ pub struct Report<T = String> {
     pub path: String,
     /// Of its first dossier or document.
     pub code: Option<String>,
+    /// The id of that record, once it is imported.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub record: Option<RecordId>,
     /// Never that of a secret record.
     pub title: Option<String>,
     pub status: Status,
@@ -50,29 +53,59 @@ pub struct Scope {
     pub(super) records: Vec<RecordId>,
     /// Those that the package itself makes secret or withholds.
     pub(super) closed: Vec<RecordId>,
+    /// By the id that its code would give, each record's id where that is another.
+    #[serde(default, skip_serializing_if = "HashMap::is_empty")]
+    ids: HashMap<RecordId, RecordId>,
+    /// The other records of its earlier version.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) earlier: Vec<RecordId>,
 }
 
 /// The value by which a finding about a file names that file's record.
 pub(super) const OWNER: &str = "record";
 
 impl Scope {
-    fn of(package: &Package) -> Self {
-        let id = |it: &Described| RecordId::of_code(&it.code);
-        let is_closed = |it: &Described| it.mode == Some(Mode::Secret) || it.is_withheld();
-        let in_closed = |document: &&Document| {
-            document.dossier.and_then(|at| package.dossiers.get(at)).is_some_and(is_closed)
-        };
-        let inside = package.documents.iter().filter(in_closed).map(|it| &it.described);
-        Self {
+    pub(super) fn of(
+        package: &Package,
+        ids: HashMap<RecordId, RecordId>,
+        mut earlier: Vec<RecordId>,
+    ) -> Self {
+        let mut scope = Self {
             fonds: RecordId::of_code(&package.fonds.code),
-            records: package.records().map(id).collect(),
-            closed: package.records().filter(|it| is_closed(it)).chain(inside).map(id).collect(),
+            records: Vec::new(),
+            closed: Vec::new(),
+            ids,
+            earlier: Vec::new(),
+        };
+        for (record, _, parent) in package.outline() {
+            let id = scope.id(&record.code);
+            let is_closed = package
+                .above(parent)
+                .chain([record])
+                .any(|it| it.mode == Some(Mode::Secret) || it.is_withheld());
+            scope.closed.extend(is_closed.then(|| id.clone()));
+            scope.records.push(id);
         }
+        let own: HashSet<&RecordId> =
+            scope.records.iter().filter(|_| !earlier.is_empty()).collect();
+        earlier.retain(|id| !own.contains(id));
+        Self { earlier, ..scope }
+    }
+
+    pub(super) fn of_record(id: RecordId, code: &str) -> Self {
+        let ids = HashMap::from([(RecordId::of_code(code), id.clone())]);
+        Self { fonds: id.clone(), records: vec![id], closed: Vec::new(), ids, earlier: Vec::new() }
+    }
+
+    /// Of the record that had this code when the report was made.
+    pub(super) fn id(&self, code: &str) -> RecordId {
+        let id = RecordId::of_code(code);
+        self.ids.get(&id).cloned().unwrap_or(id)
     }
 }
 
 /// Notes whose file each finding is about. Of a file that several documents share, none is named.
-pub(super) fn name_owners(package: &Package, findings: &mut [Finding]) {
+pub(super) fn name_owners(package: &Package, scope: &Scope, findings: &mut [Finding]) {
     let mut owners = HashMap::new();
     for document in &package.documents {
         for file in &document.files {
@@ -84,7 +117,7 @@ pub(super) fn name_owners(package: &Package, findings: &mut [Finding]) {
     }
     for finding in findings {
         let owner = owners.get(finding.place.name.as_str()).copied().flatten();
-        finding.values.extend(owner.map(|code| (OWNER.to_owned(), RecordId::of_code(code).0)));
+        finding.values.extend(owner.map(|code| (OWNER.to_owned(), scope.id(code).0)));
     }
 }
 
@@ -94,6 +127,7 @@ impl Report<Finding> {
         Self {
             path,
             code: None,
+            record: None,
             title: None,
             status,
             replaces: false,
@@ -112,7 +146,7 @@ impl Report<Finding> {
     ) -> Self {
         let (mut report, top) = (Self::refused(path, Vec::new()), package.tops().next());
         report.code = top.map(|top| top.code.clone());
-        report.scope = Some(Scope::of(package));
+
         report.title = top
             .filter(|top| top.mode != Some(Mode::Secret) && !top.is_withheld())
             .map(|top| top.title.clone());
@@ -138,13 +172,24 @@ impl Report<Finding> {
 
     pub fn worded(self, language: Language) -> Report {
         let Self {
-            path, code, title, status, replaces, documents, modes, warnings, errors, ..
+            path,
+            code,
+            record,
+            title,
+            status,
+            replaces,
+            documents,
+            modes,
+            warnings,
+            errors,
+            ..
         } = self;
         let [warnings, errors] =
             [warnings, errors].map(|all| all.iter().map(|it| language.finding(it)).collect());
         Report {
             path,
             code,
+            record,
             title,
             status,
             replaces,
@@ -174,7 +219,7 @@ impl Report {
     pub fn text(&self, language: Language, outcome: &str) -> String {
         let code = self.code.as_ref().map(|code| format!(" [{code}]")).unwrap_or_default();
         let mut text = format!("{}{code}: {}", self.path, language.named("outcome", outcome));
-        if self.status != Status::Refused {
+        if self.documents > 0 {
             text += &format!(". {}", language.text("delivery-documents").count(self.documents));
         }
         for (label, findings) in

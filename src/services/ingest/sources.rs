@@ -3,20 +3,30 @@
 use std::path::{Path, PathBuf};
 
 use super::Stop;
-use crate::formats::package::sheet::{self, Spreadsheet, Table};
+use crate::formats::package::sheet::headers::Headers;
+use crate::formats::package::sheet::{self, Spreadsheet, Table, atom};
 use crate::formats::package::{self, Container, Finding, Form, Reading, file_name};
 use crate::infra::error::During;
 use crate::infra::sandbox::Sandbox;
+use crate::services::catalogue::bulk;
 
 pub struct Sources<'a> {
     pub sandbox: &'a Sandbox,
     pub scratch: &'a Path,
     /// Where a spreadsheet's files are, if not beside it.
     pub files: Option<&'a Path>,
+    pub(super) headers: &'a Headers,
 }
 
-pub struct Found<'a> {
-    pub reading: Reading,
+pub enum Content<'a> {
+    /// At least one.
+    Packages(&'a mut dyn Iterator<Item = Reading>),
+    /// A sheet of records that the portal exported, with its file's name.
+    Corrections(&'a str, &'a Table),
+}
+
+pub struct Found<'a, 'b> {
+    pub content: Content<'b>,
     /// Holds its files.
     pub container: &'a Container,
     /// Where it starts within the whole path, and how much of that it is.
@@ -92,24 +102,25 @@ impl Sources<'_> {
 
         for (index, form) in forms.iter().enumerate() {
             let (around, count) = (container.around(form.path()), forms.len() as f32);
-            let mut visit = |reading, container: &Container, at: usize, of: usize| {
-                let share = 1.0 / count / of as f32;
-                visit(Found {
-                    reading,
-                    container,
-                    share: (index as f32 / count + at as f32 * share, share),
-                });
+            let share = (index as f32 / count, 1.0 / count);
+            let mut visit = |content: Content, container: &Container| {
+                visit(Found { content, container, share })
             };
             let Form::Sheet(sheet) = form else {
-                visit(package::read(&around, form), &around, 0, 1);
+                visit(
+                    Content::Packages(&mut std::iter::once(package::read(&around, form))),
+                    &around,
+                );
                 continue;
             };
             let (name, loose) = (file_name(sheet), self.files.or(is_loose.then_some(folder)));
             // Beside other deliveries, a sheet has only the files of its own folder.
             let files = if forms.len() == 1 { &container } else { &around };
-            let read = self.spreadsheet(&around, name, is_loose.then_some(folder));
-            match read.and_then(|it| read_dossiers(&it, name, files, loose, &mut visit)) {
-                Err(Stop::Refused(error)) => visit(error.into(), &around, 0, 1),
+            let read = self.all_tables(&around, name, is_loose.then_some(folder));
+            match read.and_then(|it| self.read_tables(it, name, files, loose, &mut visit)) {
+                Err(Stop::Refused(error)) => {
+                    visit(Content::Packages(&mut std::iter::once(error.into())), &around)
+                }
                 other => other?,
             }
         }
@@ -130,12 +141,12 @@ impl Sources<'_> {
     }
 
     /// With its other half, if it is one of two CSV files. That lies in `around`, or in `folder`.
-    fn spreadsheet(
+    fn all_tables(
         &self,
         around: &Container,
         name: &str,
         folder: Option<&Path>,
-    ) -> Result<Spreadsheet, Stop> {
+    ) -> Result<Vec<Table>, Stop> {
         let mut tables = self.tables(around, name)?;
         for other in around.paths().filter(|other| sheet::are_halves(name, other)) {
             tables.extend(self.tables(around, other)?);
@@ -146,23 +157,53 @@ impl Sources<'_> {
                 tables.extend(self.tables(&other, &other.name)?);
             }
         }
-        Ok(Spreadsheet::new(name, tables)?)
+        Ok(tables)
+    }
+
+    /// The files that they name are in `loose`, or else in the container.
+    fn read_tables(
+        &self,
+        tables: Vec<Table>,
+        name: &str,
+        container: &Container,
+        loose: Option<&Path>,
+        visit: &mut dyn FnMut(Content, &Container),
+    ) -> Result<(), Stop> {
+        sheet::require_size(name, &tables)?;
+        let (mut lists, mut has_others) = (Vec::new(), false);
+        for table in tables {
+            if bulk::header_row(&table).is_some() {
+                visit(Content::Corrections(name, &table), container);
+            } else if atom::is_its_table(&table) {
+                visit_all(name, atom::read(name, &table)?.into_iter(), container, visit)?;
+            } else {
+                lists.extend((!table.rows.is_empty()).then_some(table));
+                continue;
+            }
+            has_others = true;
+        }
+        if lists.is_empty() && has_others {
+            return Ok(());
+        }
+        let spreadsheet = Spreadsheet::with_headers(name, lists, self.headers)?;
+        let listed = loose
+            .filter(|_| spreadsheet.names_files())
+            .map(Container::of_loose_files)
+            .transpose()?;
+        let files = listed.as_ref().unwrap_or(container);
+        visit_all(name, spreadsheet.readings(files), files, visit)
     }
 }
 
-/// Their files are in `loose`, or else in the container.
-fn read_dossiers(
-    spreadsheet: &Spreadsheet,
+fn visit_all(
     name: &str,
-    container: &Container,
-    loose: Option<&Path>,
-    visit: &mut dyn FnMut(Reading, &Container, usize, usize),
+    mut readings: impl ExactSizeIterator<Item = Reading>,
+    files: &Container,
+    visit: &mut dyn FnMut(Content, &Container),
 ) -> Result<(), Stop> {
-    let listed =
-        loose.filter(|_| spreadsheet.names_files()).map(Container::of_loose_files).transpose()?;
-    let files = listed.as_ref().unwrap_or(container);
-    let readings = spreadsheet.readings(files);
-    let count = readings.len();
-    readings.enumerate().for_each(|(at, reading)| visit(reading, files, at, count));
-    if count == 0 { Err(Finding::new("no_rows", name).into()) } else { Ok(()) }
+    if readings.len() == 0 {
+        return Err(Finding::new("no_rows", name).into());
+    }
+    visit(Content::Packages(&mut readings), files);
+    Ok(())
 }

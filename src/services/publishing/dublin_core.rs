@@ -4,7 +4,7 @@
 
 use crate::domain::access::Level;
 use crate::domain::codes::{DOCUMENT_TYPE, LANGUAGE};
-use crate::domain::description::{CREATORS, Medium};
+use crate::domain::description::{CREATORS, Medium, PLACES};
 use crate::domain::named_enum;
 use crate::infra::config::Config;
 use crate::infra::error::Result;
@@ -70,6 +70,8 @@ impl DublinCore {
         let fields = |names: &[&str]| {
             names.iter().flat_map(|name| described.all(name)).cloned().collect::<Vec<_>>()
         };
+        let names =
+            |fields: &[&str]| described.names(fields).map(str::to_owned).collect::<Vec<_>>();
         let link = |id| config.link(&format!("/records/{id}"));
         let keywords = described.all("keyword").iter().flat_map(|it| it.split([';', ',']));
         let date = described.period().map(|(first, last)| {
@@ -86,17 +88,17 @@ impl DublinCore {
             .map(|family| Vietnamese.named(family, record.access).to_string());
         let values = |element| -> Result<Vec<String>> {
             Ok(match element {
-                Element::Title => vec![record.title.clone()],
-                Element::Creator => fields(CREATORS),
+                Element::Title => [vec![record.title.clone()], fields(&["otherTitle"])].concat(),
+                Element::Creator => names(CREATORS),
                 Element::Subject => keywords
                     .clone()
                     .map(|it| it.trim().to_owned())
                     .chain(fields(&["eventName"]))
+                    .chain(names(&["person"]))
                     .collect(),
                 Element::Description => fields(&["description", "history", "arrangement"]),
                 Element::Publisher => vec![config.name.clone()],
-                // The circular's descriptions name nobody but the creator.
-                Element::Contributor => Vec::new(),
+                Element::Contributor => names(&["signer"]),
                 Element::Date => date.iter().cloned().collect(),
                 Element::Type => {
                     [dcmi_type(record)].into_iter().chain(kind).map(str::to_owned).collect()
@@ -113,8 +115,11 @@ impl DublinCore {
                     .collect(),
                 Element::Source => fields(&["paperFileCode", "archivesNumber"]),
                 Element::Language => languages.clone().map(str::to_owned).collect(),
-                Element::Relation => record.parent_id.iter().map(link).collect::<Result<_>>()?,
-                Element::Coverage => fields(&["photoPlace", "recordPlace"]),
+                Element::Relation => {
+                    let elsewhere = record.links().map(|(address, _)| Ok(address.to_owned()));
+                    record.parent_id.iter().map(link).chain(elsewhere).collect::<Result<_>>()?
+                }
+                Element::Coverage => names(PLACES),
                 Element::Rights => {
                     [access.join(". ")].into_iter().chain(fields(&["terms"])).collect()
                 }

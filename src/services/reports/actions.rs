@@ -32,7 +32,8 @@ impl Group {
             }
             Self::Holdings => {
                 "imported delivery_uploaded delivery_confirmed delivery_discarded described access_changed
-                topic_saved topic_changed topic_deleted abbreviations_changed"
+                topic_saved topic_changed topic_deleted abbreviations_changed
+                 record_created record_arranged record_merged doubt_decided column_mapped variants_changed"
             }
             Self::Accounts => {
                 "registered registration_replaced email_confirmed account_decided account_added reset_asked

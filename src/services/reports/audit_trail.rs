@@ -96,7 +96,7 @@ fn query(tx: &mut Tx, user: &User, filter: &Filter) -> Result<Query> {
         return Ok(rows.filter(audit::subject.eq(Subject::User(account.id).key())));
     }
     // The authority reaches a hidden record by its code, as when it changes the record's access.
-    let id = RecordId::of_code(typed);
+    let id = catalogue::codes::id_of(tx, typed)?;
     if user.role != Role::Authority && catalogue::find_all(tx, [&id])?.is_empty() {
         return Err(Error::invalid_field("subject", "unknown"));
     }

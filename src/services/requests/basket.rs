@@ -31,11 +31,8 @@ impl Basket {
         let entries = basket_entries::table
             .inner_join(records::table)
             .filter(basket_entries::owner.eq(&self.0));
-        Ok(entries
-            .filter(is_visible())
-            .order(records::code)
-            .select(Record::as_select())
-            .load(tx.conn)?)
+        let mut all = entries.filter(is_visible()).select(Record::as_select()).load(tx.conn)?;
+        catalogue::tree::sort(tx, &mut all).map(|()| all)
     }
 
     pub fn ids(&self, tx: &mut Tx) -> Result<Vec<RecordId>> {
@@ -47,10 +44,11 @@ impl Basket {
 
     pub fn add(&self, archive: &Archive, id: &RecordId) -> Result<()> {
         archive.db.write(|tx| {
-            if !catalogue::find(tx, id)?.can_be_requested() {
+            let record = catalogue::follow(tx, id)?;
+            if !record.can_be_requested() {
                 return Err(Error::refused(Kind::Invalid, "fonds_not_requestable"));
             }
-            self.put(tx, id)?;
+            self.put(tx, &record.id)?;
             if self.ids(tx)?.len() as i64 > MAX_ENTRIES {
                 return Err(Error::refused(Kind::Invalid, "basket_full").with("limit", MAX_ENTRIES));
             }

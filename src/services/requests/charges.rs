@@ -2,11 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use diesel::prelude::*;
+
 use super::order::Service;
 use super::{Item, Request, RequestKind};
 use crate::domain::fees::{Charge, Unit};
-use crate::domain::ids::RecordId;
-use crate::services::billing::invoices::Invoice;
+use crate::domain::ids::{ItemId, RecordId, RequestId};
+use crate::infra::db::Tx;
+use crate::infra::db::schema::{invoices as bills, items};
+use crate::infra::error::Result;
+use crate::services::billing::invoices::{self, Invoice, InvoiceState};
 use crate::services::billing::ledger::{self, Account, LedgerEntry};
 
 /// A charge without its quantity.
@@ -54,4 +59,42 @@ impl Paid {
         let quantity = charge.quantity - self.0.get(&key(charge)).copied().unwrap_or(0);
         (quantity > 0).then(|| Charge { quantity, ..charge.clone() })
     }
+}
+
+/// What was paid for a record counts for the one that it is merged into, except in a request that
+/// has paid for both. It is called before the items move.
+pub(crate) fn follow_merger(
+    tx: &mut Tx,
+    (source, target): (&RecordId, &RecordId),
+    is_document: bool,
+) -> Result<()> {
+    let requests: Vec<RequestId> = if is_document {
+        items::table.filter(items::record_id.eq(source)).select(items::request_id).load(tx.conn)?
+    } else {
+        let naming = bills::table.filter(bills::lines.like(format!("%{source}%")));
+        naming.select(bills::request_id).distinct().load(tx.conn)?
+    };
+    for request in requests {
+        let issued = invoices::of_request(tx, request)?;
+        let paid = issued.iter().filter(|it| it.state == InvoiceState::Paid);
+        if paid.flat_map(|it| &it.lines.0).any(|it| it.charge.record == *target) {
+            continue;
+        }
+        for invoice in issued {
+            let lines = serde_json::to_string(&invoice.lines.0)?.replace(&source.0, &target.0);
+            diesel::update(bills::table.find(invoice.id))
+                .set(bills::lines.eq(lines))
+                .execute(tx.conn)?;
+        }
+        let own = items::table.filter(items::request_id.eq(request));
+        for (item, opened_for) in
+            own.select((items::id, items::opened_for)).load::<(ItemId, Option<String>)>(tx.conn)?
+        {
+            let opened_for = opened_for.map(|it| it.replace(&source.0, &target.0));
+            diesel::update(items::table.find(item))
+                .set(items::opened_for.eq(opened_for))
+                .execute(tx.conn)?;
+        }
+    }
+    Ok(())
 }

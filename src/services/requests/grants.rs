@@ -23,7 +23,7 @@ pub struct Grant {
     pub title: String,
     pub expires_at: Moment,
     #[serde(skip)]
-    dossier: Option<RecordId>,
+    above: Vec<RecordId>,
     /// False if it was opened because another request had the document open.
     #[serde(skip)]
     is_charged: bool,
@@ -59,7 +59,7 @@ impl Grants {
             request,
             expires_at: item.expires_at.unwrap_or(tx.now),
             is_charged: item.opened_for().is_none_or(|charges| !charges.is_empty()),
-            dossier: item.record.dossier_id().cloned(),
+            above: item.record.ancestor_ids().into_iter().skip(1).collect(),
             record: item.record.id,
             title: item.record.title,
         });
@@ -70,11 +70,11 @@ impl Grants {
         self.0.get(document)
     }
 
-    /// Of these documents, and of the documents in these dossiers.
+    /// Of these documents, and of the documents in these dossiers and series.
     pub fn within<'a>(self, records: impl IntoIterator<Item = &'a Record>) -> Vec<Grant> {
         let ids: Vec<&RecordId> = records.into_iter().map(|record| &record.id).collect();
         let is_within =
-            |grant: &Grant| grant.dossier.iter().chain([&grant.record]).any(|id| ids.contains(&id));
+            |grant: &Grant| grant.above.iter().chain([&grant.record]).any(|id| ids.contains(&id));
         let mut grants: Vec<Grant> = self.0.into_values().filter(is_within).collect();
         grants.sort_by(|a, b| (&a.request, &a.title).cmp(&(&b.request, &b.title)));
         grants

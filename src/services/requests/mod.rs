@@ -2,7 +2,7 @@
 
 pub mod attachments;
 pub mod basket;
-mod charges;
+pub(crate) mod charges;
 pub mod decide;
 pub mod desk;
 pub mod expire;

@@ -20,13 +20,13 @@ use crate::domain::{codes, inquiry};
 use crate::formats::banking::memo;
 use crate::infra::archive::Archive;
 use crate::infra::db::schema::{items, requests};
-use crate::infra::db::{Paging, Tx, calendar, counters};
+use crate::infra::db::{Tx, calendar, counters};
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::validate::Checks;
 use crate::services::accounts::throttle::{self, Limit};
 use crate::services::accounts::{self, User};
 use crate::services::billing::tariffs::{self, Tariff};
-use crate::services::catalogue::{self, Record, browse};
+use crate::services::catalogue::{self, Record, browse, tree};
 use crate::services::notifications::News;
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -70,7 +70,7 @@ pub struct Summary {
     pub due_at: Moment,
 }
 
-/// A dossier stands for its documents, and a document named twice counts once.
+/// A dossier or a series stands for its documents, and a document named twice counts once.
 pub(crate) fn documents_of(
     archive: &Archive,
     tx: &mut Tx,
@@ -84,13 +84,10 @@ pub(crate) fn documents_of(
         if seen.contains(id) {
             continue;
         }
-        let record = catalogue::find(tx, id)?;
+        let record = catalogue::follow(tx, id)?;
         let inside = match record.level {
             Level::Fonds => return Err(Error::refused(Kind::Invalid, "fonds_not_requestable")),
-            Level::Dossier => {
-                browse::children(tx, id, Paging { page: 1, per_page: u32::from(limit) + 1 })?
-                    .entries
-            }
+            Level::Dossier => browse::inside(tx, &record, true, i64::from(limit) + 1)?,
             Level::Document => vec![record],
         };
         documents.extend(inside.into_iter().filter(|document| seen.insert(document.id.clone())));
@@ -99,7 +96,7 @@ pub(crate) fn documents_of(
             return Err(too_many());
         }
     }
-    documents.sort_by(|a, b| a.code.cmp(&b.code));
+    tree::sort(tx, &mut documents)?;
     Ok(documents)
 }
 

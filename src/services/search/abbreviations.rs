@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use diesel::prelude::*;
 use serde_json::json;
 
+use super::names::Names;
 use crate::domain::people::Role;
 use crate::domain::vietnamese::{folded_words, tidy};
 use crate::infra::archive::Archive;
@@ -42,6 +43,17 @@ impl Abbreviations {
             [(short.clone(), long.clone()), (long, short)]
         };
         Ok(Self(entries(tx)?.into_iter().flat_map(both_ways).collect()))
+    }
+
+    /// A name and its variants find each other too.
+    pub(super) fn with_variants(mut self, names: &Names) -> Self {
+        for name in names.all() {
+            let own = folded_words(&name.name);
+            for other in name.variants().map(|it| folded_words(it)).filter(|it| *it != own) {
+                self.0.extend([(own.clone(), other.clone()), (other, own.clone())]);
+            }
+        }
+        self
     }
 
     pub fn others(&self, words: &[String]) -> Vec<Vec<String>> {

@@ -15,7 +15,7 @@ use crate::domain::ids::RecordId;
 use crate::infra::archive::Archive;
 use crate::infra::error::{During, Error, Kind, Result};
 use crate::services::catalogue::changes::{self, Cursor};
-use crate::services::catalogue::content;
+use crate::services::catalogue::{content, tree};
 
 const WRITER_MEMORY: usize = 60_000_000;
 /// Every token of a search is looked up in every segment, so there should be few.
@@ -183,11 +183,13 @@ fn read_batch(
     archive.db.read(|tx| {
         let batch = changes::after(tx, &checkpoint.cursor, BATCH)?;
         let is_last = (batch.len() as i64) < BATCH;
+        let keys = tree::order_keys(tx, batch.iter().filter_map(|it| it.record.as_ref()))?;
         for changes::Change { cursor, opened, record } in batch {
             writer.delete_term(Term::from_field_text(FIELDS.id, &cursor.1.0));
             if let Some(record) = record {
-                writer.add_document(schema::entry(
+                writer.add_document(schema::ordered_entry(
                     &record,
+                    keys.get(&record.id).map_or("", String::as_str),
                     opened,
                     &content::public_text(tx, &record, 1..=record.pages)?,
                 ))?;

@@ -9,6 +9,8 @@ mod facets;
 mod highlight;
 pub mod in_document;
 mod index;
+pub(crate) mod listing;
+pub(crate) mod names;
 mod parse;
 mod query;
 pub mod saved;
@@ -23,10 +25,11 @@ use serde::Serialize;
 
 use self::abbreviations::Abbreviations;
 pub use self::engine::Match;
-use self::engine::{Facets, IndexEntry, Plan, Public, tokens};
+use self::engine::{Facets, IndexEntry, MOST_VALUES, Plan, Public, tokens};
 pub use self::facets::{Bar, Facet, FacetCount};
 pub use self::highlight::{Piece, Snippet};
 pub use self::index::Index;
+use self::names::Names;
 pub use self::query::{Part, Search, Sort};
 use self::snippet_limits::Viewer;
 use crate::domain::ids::RecordId;
@@ -34,7 +37,7 @@ use crate::domain::vietnamese;
 use crate::infra::archive::Archive;
 use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::Result;
-use crate::services::catalogue::{self, Record, changes, content, topics};
+use crate::services::catalogue::{self, Record, changes, codes, content, topics};
 
 const MOST_PAGES: usize = 50;
 const MOST_SNIPPETS: usize = 2;
@@ -65,10 +68,43 @@ pub struct Hit {
 /// One search's view of the index, and what the database says about it.
 struct Context<'a> {
     index: Public<'a>,
+    /// With ids for its codes, and with every spelling of its names.
+    search: Search,
+    names: Names,
     abbreviations: Abbreviations,
     topic: Option<Vec<RecordId>>,
     /// Of the catalogue, as far as the index has read it.
     revision: i64,
+}
+
+fn resolved(tx: &mut Tx, search: &Search, names: &Names) -> Result<Search> {
+    let mut search = search.clone();
+    search.dossier =
+        search.dossier.map(|it| codes::id_or_code(tx, &it).map(|id| id.0)).transpose()?;
+    for (facet, values) in &mut search.filters {
+        let mut all = Vec::new();
+        for value in values.lines() {
+            match facet {
+                Facet::Fonds => all.push(codes::id_or_code(tx, value)?.0),
+                _ => {
+                    let name = names.of(*facet, value);
+                    all.extend(name.variants().chain([&name.name]).cloned());
+                }
+            }
+        }
+        *values = all.join("\n");
+    }
+    Ok(search)
+}
+
+fn label_fonds(tx: &mut Tx, facets: &mut Facets) -> Result<()> {
+    let fonds = facets.entry(Facet::Fonds).or_default();
+    let ids: Vec<RecordId> = fonds.iter().map(|facet| RecordId(facet.value.clone())).collect();
+    let mut named = catalogue::find_all(tx, &ids)?;
+    for (facet, id) in fonds.iter_mut().zip(&ids) {
+        facet.label = named.remove(id).map(|fonds| fonds.title);
+    }
+    Ok(())
 }
 
 fn in_context<T>(
@@ -79,9 +115,12 @@ fn in_context<T>(
 ) -> Result<T> {
     let snapshot = index.snapshot()?;
     archive.db.read(|tx| {
+        let names = Names::load(tx)?;
         let context = Context {
+            search: resolved(tx, search, &names)?,
             index: snapshot.engine.public(&changes::closed_since(tx, snapshot.revision)?)?,
-            abbreviations: Abbreviations::load(tx)?,
+            abbreviations: Abbreviations::load(tx)?.with_variants(&names),
+            names,
             topic: search.topic.map(|topic| topics::record_ids(tx, topic)).transpose()?,
             revision: snapshot.revision,
         };
@@ -120,8 +159,13 @@ pub(crate) fn search_as(
     viewer: Option<Viewer>,
 ) -> Result<Results> {
     in_context(archive, index, search, |tx, context| {
-        let plan = Plan::new(search, &context.abbreviations);
-        let mut found = context.index.find(&plan, context.topic.as_deref(), paging)?;
+        let plan = Plan::new(&context.search, &context.abbreviations);
+        let mut found = context.index.find_named(
+            &plan,
+            context.topic.as_deref(),
+            paging,
+            (&context.names, MOST_VALUES),
+        )?;
         let (title_runs, text_runs) = (plan.title_runs(), plan.text_runs());
         let mut hits = Vec::new();
         for (record, entry) in with_records(tx, found.entries)? {
@@ -139,17 +183,16 @@ pub(crate) fn search_as(
             });
         }
 
-        let fonds = found.facets.entry(Facet::Fonds).or_default();
-        let ids: Vec<RecordId> = fonds.iter().map(|facet| RecordId(facet.value.clone())).collect();
-        let mut named = catalogue::find_all(tx, &ids)?;
-        for (facet, id) in fonds.iter_mut().zip(&ids) {
-            facet.label = named.remove(id).map(|fonds| fonds.title);
-        }
+        label_fonds(tx, &mut found.facets)?;
         let falls_short = found.total == 0 || found.matched == Match::Some;
         Ok(Results {
             total: found.total as i64,
             matched: found.matched,
-            did_you_mean: if falls_short { did_you_mean(tx, context, search)? } else { None },
+            did_you_mean: if falls_short {
+                did_you_mean(tx, context, &context.search)?
+            } else {
+                None
+            },
             hits,
             facets: found.facets,
             years: found.years,
@@ -165,7 +208,7 @@ pub fn records(
     most: u32,
 ) -> Result<Listing<Record>> {
     in_context(archive, index, search, |tx, context| {
-        let plan = Plan::new(search, &context.abbreviations);
+        let plan = Plan::new(&context.search, &context.abbreviations);
         let found = context.index.find(&plan, context.topic.as_deref(), Paging::first(most))?;
         let entries =
             with_records(tx, found.entries)?.into_iter().map(|(record, _)| record).collect();
@@ -236,7 +279,7 @@ pub fn suggest(archive: &Archive, index: &Index, search: &Search) -> Result<Vec<
         return Ok(Vec::new());
     };
     in_context(archive, index, search, |tx, context| {
-        let plan = Plan::new(search, &context.abbreviations).of_descriptions();
+        let plan = Plan::new(&context.search, &context.abbreviations).of_descriptions();
         let unfinished = vietnamese::fold(last);
         let is_wanted = plan.main.typed.words.last() == vietnamese::folded_words(last).first();
         let unfinished = is_wanted.then_some(unfinished.as_str());

@@ -7,6 +7,9 @@ use crate::domain::ids::TopicId;
 use crate::domain::named_enum;
 use crate::infra::error::{Error, Result};
 
+/// Of one facet in one search.
+const MOST_VALUES: usize = 100;
+
 named_enum! {
     /// A field of the advanced form.
     Part {
@@ -19,7 +22,7 @@ named_enum! {
 }
 
 named_enum! {
-    /// Ties go by code, and undated records come last in both orders of date.
+    /// "code" is the order of the catalogue, which also breaks ties. Undated records come last in both orders of date.
     Sort {
         Relevance = "relevance",
         Newest = "newest",
@@ -32,7 +35,8 @@ named_enum! {
 pub struct Search {
     pub text: String,
     pub parts: BTreeMap<Part, String>,
-    /// A fonds is named by its id or its code, and so is a dossier.
+    /// A facet has one value on each line, of which a record must have any. A fonds is named by its id
+    /// or its code, and so is the dossier or series to search in.
     pub filters: BTreeMap<Facet, String>,
     pub dossier: Option<String>,
     pub topic: Option<TopicId>,
@@ -77,18 +81,28 @@ impl Search {
             _ => match (Part::parse(name), Facet::parse(name)) {
                 (Some(part), _) => drop(self.parts.insert(part, value)),
                 (_, Some(facet)) if !facet.can_have(&value) => return None,
-                (_, Some(facet)) => drop(self.filters.insert(facet, value)),
+                (_, Some(facet)) => self.allow(facet, &value)?,
                 (None, None) => {}
             },
         }
         Some(())
     }
 
+    /// `None` when the facet has too many values.
+    pub(crate) fn allow(&mut self, facet: Facet, value: &str) -> Option<()> {
+        let (value, held) =
+            (value.replace(['\n', '\r'], " "), self.filters.entry(facet).or_default());
+        if !held.lines().any(|it| it == value) {
+            held.extend([if held.is_empty() { "" } else { "\n" }, &value]);
+        }
+        (held.lines().count() <= MOST_VALUES).then_some(())
+    }
+
     pub fn has_words(&self) -> bool {
         !self.text.trim().is_empty() || !self.parts.is_empty()
     }
 
-    /// Without words there is no relevance, and the order is that of the codes.
+    /// Without words there is no relevance, and the order is that of the catalogue.
     pub fn order(&self) -> Sort {
         match self.sort.unwrap_or(Sort::Relevance) {
             Sort::Relevance if !self.has_words() => Sort::Code,
@@ -99,7 +113,10 @@ impl Search {
     /// What decides which records are found, in a fixed order. Without `sort` and `since`.
     pub fn conditions(&self) -> Vec<(&'static str, String)> {
         let parts = self.parts.iter().map(|(part, value)| (part.as_str(), value.clone()));
-        let filters = self.filters.iter().map(|(facet, value)| (facet.as_str(), value.clone()));
+        let filters = self
+            .filters
+            .iter()
+            .flat_map(|(facet, all)| all.lines().map(|it| (facet.as_str(), it.to_owned())));
         let others = [
             ("dossier", self.dossier.clone()),
             ("topic", self.topic.map(String::from)),

@@ -100,7 +100,7 @@ pub fn announce_new_matches(archive: &Archive, index: &Index) -> Result<()> {
     for saved in behind {
         let search = Search { since: Some(saved.revision), ..Search::parse(&saved.query)? };
         let (has_news, revision) = in_context(archive, index, &search, |_, context| {
-            Ok((context.best(&search)?.is_some(), context.revision))
+            Ok((context.best(&context.search)?.is_some(), context.revision))
         })?;
         archive.db.write(|tx| {
             // Another node may have been here, or the search may be gone.

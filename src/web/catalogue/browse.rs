@@ -9,17 +9,22 @@ use crate::domain::ids::{RecordId, TopicId};
 use crate::domain::people::Role;
 use crate::infra::db::{Listing, Paging};
 use crate::infra::error::{Error, Result};
+use crate::services::catalogue::Record;
 use crate::services::catalogue::browse::{self, Details, Fonds};
 use crate::services::catalogue::citation::{self, Citation};
 use crate::services::catalogue::editing::{self, in_words};
 use crate::services::catalogue::topics::{self, Topic};
 use crate::services::publishing::dublin_core::DublinCore;
 use crate::services::requests::grants::Grant;
+use crate::services::search::Facet;
 use crate::web::http::call::Call;
 use crate::web::http::caller::Anyone;
 use crate::web::http::page::Page;
 use crate::web::http::path::Path;
-use crate::web::http::reply::{Json, Reply};
+use crate::web::http::reply::{Json, Reply, escape};
+
+/// On each side of a record.
+const NEIGHBOURS: i64 = 3;
 
 #[derive(Template)]
 #[template(path = "catalogue/home.html")]
@@ -68,6 +73,12 @@ struct RecordPage<'a> {
     /// Those of the topics that have this record.
     among: Vec<TopicId>,
     grants: Vec<Grant>,
+    /// The nearest siblings before it, and after it.
+    before: Vec<Record>,
+    after: Vec<Record>,
+    /// The page of its parent's contents on which it stands.
+    parents_page: i64,
+    documents: i64,
 }
 
 impl RecordPage<'_> {
@@ -78,6 +89,46 @@ impl RecordPage<'_> {
         public
             .map(|(name, kind, _)| (name, in_words(record, name, kind, self.page.language)))
             .collect()
+    }
+
+    /// Those in a field that holds names, each with the address of its page.
+    fn names(&self, field: &str) -> Vec<(String, String)> {
+        let Some(facet) = Facet::of_field(field) else { return Vec::new() };
+        let linked =
+            |name: &str| (name.to_owned(), format!("/names/{facet}?name={}", escape(name)));
+        self.details.record.description.names(&[field]).map(linked).collect()
+    }
+
+    /// Only an address of the web becomes a link.
+    fn is_web(&self, address: &str) -> bool {
+        url::Url::parse(address).is_ok_and(|it| ["http", "https"].contains(&it.scheme()))
+    }
+
+    /// `fonds`, `series` or `dossier`.
+    fn holder(&self) -> &'static str {
+        let record = &self.details.record;
+        if record.kind.is_group() { "series" } else { record.level.as_str() }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+#[schemars(inline)]
+pub struct Link {
+    address: String,
+    title: String,
+}
+
+/// In the API, the field `series` has the titles of the series that a record stands in.
+fn name_series(Details { record, ancestors, .. }: &mut Details) {
+    let titles: Vec<&str> = ancestors
+        .iter()
+        .skip(1)
+        .map(|it| it.title.as_str())
+        .chain(record.description.get("series"))
+        .collect();
+    if record.level != Level::Document || ancestors.last().is_some_and(|it| it.kind.is_group()) {
+        let series = titles.join(" › ");
+        record.description.set("series", &series);
     }
 }
 
@@ -91,6 +142,13 @@ pub struct CitedRecord {
     /// To send back with a correction.
     version: String,
     grants: Vec<Grant>,
+    /// Its siblings, in the order of the catalogue.
+    previous: Option<RecordId>,
+    next: Option<RecordId>,
+    /// How many lie in it, at any depth.
+    documents: i64,
+    /// To digital objects elsewhere. Only an open record has any.
+    links: Vec<Link>,
 }
 
 pub fn record(
@@ -100,9 +158,26 @@ pub fn record(
     paging: Paging,
 ) -> Result<Reply<Json<CitedRecord>>> {
     let config = &call.archive().config;
-    let details = call.read(|tx| browse::details(tx, &id, paging))?;
+    let (mut details, [before, after], documents) = call.read(|tx| {
+        let details = browse::details(tx, &id, paging)?;
+        let around = browse::neighbours(tx, &details.record, NEIGHBOURS)?;
+        let documents = browse::count_documents(tx, &details.record)?;
+        Ok((details, around, documents))
+    })?;
+    let version = editing::version(&details.record);
+    if call.is_api {
+        name_series(&mut details);
+    }
+    let link = |(address, title): (&str, &str)| Link {
+        address: address.to_owned(),
+        title: title.to_owned(),
+    };
     let record = CitedRecord {
-        version: editing::version(&details.record),
+        version,
+        documents,
+        previous: before.last().map(|it| it.id.clone()),
+        next: after.first().map(|it| it.id.clone()),
+        links: details.record.links().map(link).collect(),
         grants: call.grants([&details.record])?,
         citation: citation::of(config, &details, call.language)?,
         details,
@@ -116,6 +191,10 @@ pub fn record(
         let metadata = DublinCore::of(config, &details.record)?;
         Reply::html(&RecordPage {
             page: Page::new(call)?,
+            parents_page: call.read(|tx| browse::rank(tx, &details.record))? / paging.limit() + 1,
+            before,
+            after,
+            documents,
             grants,
             details,
             cited,

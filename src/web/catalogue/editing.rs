@@ -3,12 +3,13 @@
 use askama::Template;
 
 use crate::domain::access::Level;
-use crate::domain::description::{FIELDS, Kind, PROSE};
+use crate::domain::description::{FIELDS, Kind};
 use crate::domain::ids::RecordId;
 use crate::infra::error::Result;
 use crate::infra::optimistic_lock::Seen;
 use crate::services::catalogue::editing::{self, Correction};
 use crate::services::catalogue::{self, Record};
+use crate::services::search::Facet;
 use crate::web::http::call::Call;
 use crate::web::http::caller::Archivist;
 use crate::web::http::fields::Fields;
@@ -25,6 +26,10 @@ struct Describe<'a> {
 }
 
 impl Describe<'_> {
+    fn takes_names(&self, field: &str) -> bool {
+        Facet::of_field(field).is_some()
+    }
+
     fn fields(&self) -> Vec<(&'static str, Kind, String)> {
         let fields = editing::fields(&self.record);
         fields

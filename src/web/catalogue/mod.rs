@@ -1,6 +1,8 @@
 //! The catalogue: browsing it, its topics, and how staff change records.
 
+pub(crate) mod arranging;
 pub mod browse;
+pub(crate) mod doubts;
 pub mod editing;
 pub mod restrictions;
 pub mod topics;

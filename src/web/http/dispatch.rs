@@ -6,7 +6,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Instant;
 
-use actix_web::http::Method;
+use actix_web::http::{Method, StatusCode};
 use actix_web::{HttpRequest, HttpResponse, web};
 use tracing::Instrument;
 
@@ -21,11 +21,13 @@ use super::reply::{Reply, escape};
 use super::route::Route;
 use super::{body, page};
 use crate::app::App;
+use crate::domain::ids::RecordId;
 use crate::domain::time::DAY;
 use crate::infra::error::{Error, Kind, Outage, Result};
 use crate::infra::i18n::Language;
 use crate::infra::secrets::random_token;
 use crate::services::accounts::sessions::{self, Session, SessionKind};
+use crate::services::catalogue::redirects;
 
 /// The target of the line that is logged for each request.
 pub const REQUEST_LOG: &str = "phongdoc::http";
@@ -211,9 +213,21 @@ fn unserved(fallback: &ErrorReply, error: &Error) -> Reply {
     fallback.reply(error)
 }
 
+/// An address with the id of a record that another has replaced leads to that one.
+fn handle(call: &Call, route: Route) -> Result<Reply> {
+    let (outcome, id) = ((route.handler)(call), RecordId::parse(call.path.get("id")));
+    let is_unknown = outcome.as_ref().is_err_and(|error| error.kind() == Some(Kind::NotFound));
+    let Some(id) = id.filter(|_| is_unknown && !call.is_post) else { return outcome };
+    match call.read(|tx| redirects::successor(tx, &id))?.filter(|_| call.address.contains(&id.0)) {
+        Some(successor) => Ok(Reply::redirect(call.address.replacen(&id.0, &successor.id.0, 1))
+            .status(StatusCode::MOVED_PERMANENTLY)),
+        None => outcome,
+    }
+}
+
 fn answer_api(call: &Call, route: Result<Route>) -> Reply {
     route
-        .and_then(|route| (route.handler)(call))
+        .and_then(|route| handle(call, route))
         .unwrap_or_else(|error| unserved(&ErrorReply::of(call), &error))
 }
 
@@ -226,7 +240,7 @@ fn answer_page(call: &mut Call, route: Result<Route>) -> Reply {
             Ok(route)
         }
     });
-    let error = match checked.and_then(|route| (route.handler)(call)) {
+    let error = match checked.and_then(|route| handle(call, route)) {
         Ok(reply) => return reply,
         Err(error) => error,
     };

@@ -12,6 +12,7 @@ use crate::domain::codes::{self, CodeList};
 use crate::domain::ids::{RecordId, UserId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
+use crate::domain::tree::RecordKind;
 use crate::infra::config::Config;
 use crate::infra::db::Paging;
 use crate::infra::error::{ClientError, Result};
@@ -89,13 +90,24 @@ impl<'a> Page<'a> {
         list.0.iter().map(|entry| (entry.code, self.language.label(list, entry.code))).collect()
     }
 
+    /// The label of a field. Some are worded otherwise for what is more than one document.
+    pub(crate) fn field(&self, record: &Record, name: &str) -> Text {
+        let is_whole = record.kind != RecordKind::Document
+            && (name != "description" || record.kind != RecordKind::Dossier);
+        Some(self.named("whole-field", name))
+            .filter(|it| is_whole && it.exists())
+            .unwrap_or_else(|| self.named("field", name))
+    }
+
     /// A record in one line: its kind, number, date, issuer and extent.
     pub fn outline(&self, record: &Record) -> String {
         let described = &record.description;
         let kind = match (described.get("typeName"), record.medium) {
             (Some(kind), _) => self.language.label(codes::DOCUMENT_TYPE, kind).to_owned(),
-            (None, Some(medium)) => self.named("medium", medium).to_string(),
-            (None, None) => self.named("level", record.level).to_string(),
+            (None, Some(medium)) if record.kind == RecordKind::Document => {
+                self.named("medium", medium).to_string()
+            }
+            (None, _) => self.named("record-kind", record.kind).to_string(),
         };
         let facts = [
             Some(
@@ -174,7 +186,8 @@ impl<'a> Page<'a> {
     }
 
     pub fn dossier_in_basket(&self, record: &Record) -> bool {
-        record.dossier_id().is_some_and(|dossier| self.basket.contains(dossier))
+        !self.basket.is_empty()
+            && record.ancestor_ids().iter().any(|above| self.basket.contains(above))
     }
 
     /// This page's address, to come back to. What a form posts to cannot be opened again.
@@ -230,7 +243,8 @@ impl<'a> Page<'a> {
 
     /// The labels and texts of a form that came too late, so that nothing typed is lost.
     pub fn unsaved(&self) -> Vec<(Text, &str)> {
-        const TYPED: [&str; 9] = [
+        const TYPED: [&str; 10] = [
+            "variants",
             "title",
             "summary",
             "reason",

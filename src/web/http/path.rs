@@ -13,6 +13,7 @@ use crate::domain::ids::{
 };
 use crate::infra::error::{Error, Result};
 use crate::infra::i18n::Language;
+use crate::services::search::Facet;
 
 pub trait Parameter: Sized {
     const NAME: &'static str;
@@ -101,5 +102,14 @@ impl Parameter for PageNumber {
 
     fn parse(text: &str) -> Option<Self> {
         text.parse().ok().map(Self)
+    }
+}
+
+impl Parameter for Facet {
+    const NAME: &'static str = "facet";
+    const SCHEMA: Schema = schema_of::<Self>;
+
+    fn parse(text: &str) -> Option<Self> {
+        Self::parse(text)
     }
 }

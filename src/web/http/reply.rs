@@ -68,6 +68,7 @@ files! {
     Png: [media::PNG],
     Pdf: [media::PDF],
     Xml: ["text/xml"],
+    Workbook: [spreadsheet::XLSX],
     Manifest: ["application/ld+json"],
     ReportFile: ["application/json", spreadsheet::XLSX, media::PDF],
     ResultsFile: ["text/csv", spreadsheet::XLSX, "application/x-research-info-systems"],

@@ -11,6 +11,7 @@ use crate::infra::error::{Error, Result};
 use crate::infra::optimistic_lock::Seen;
 use crate::services::accounts::{issue, personal_data};
 use crate::services::billing::payments::overview;
+use crate::services::catalogue::{doubts, flat_series};
 use crate::services::requests::desk::{self, Only, Queue, QueueRow};
 use crate::web::http::call::Call;
 use crate::web::http::caller::{Archivist, DeskStaff};
@@ -24,6 +25,7 @@ pub struct Tabs {
     pub queues: Vec<(Queue, i64)>,
     pub accounts: Option<i64>,
     pub payments: usize,
+    pub(crate) catalogue: usize,
     pub current: Option<Queue>,
 }
 
@@ -41,12 +43,20 @@ pub fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
         let queues =
             Queue::of(user.role).iter().map(|queue| Ok((*queue, desk::count(tx, user, *queue)?)));
         let queues = queues.collect::<Result<_>>()?;
+        let catalogue = doubts::count(tx, user)?;
         if user.role != Role::Archivist {
-            return Ok(Tabs { queues, accounts: None, payments: 0, current });
+            return Ok(Tabs { queues, catalogue, accounts: None, payments: 0, current });
         }
         let petitions = personal_data::waiting(call.archive(), tx, user)?.len() as i64;
         let accounts = issue::waiting(tx, user, Paging::first(0))?.total + petitions;
-        Ok(Tabs { queues, accounts: Some(accounts), payments: overview::count(tx)?, current })
+        let catalogue = catalogue + flat_series::outdated(tx)?.len();
+        Ok(Tabs {
+            queues,
+            catalogue,
+            accounts: Some(accounts),
+            payments: overview::count(tx)?,
+            current,
+        })
     })
 }
 

@@ -1,6 +1,8 @@
 //! Search: results, saved searches and the list of abbreviations.
 
 pub mod abbreviations;
+pub(crate) mod facets;
+pub(crate) mod names;
 pub mod results;
 pub mod saved;
 

@@ -19,9 +19,10 @@ use crate::web::http::reply::{Json, Reply};
 const VALUES_SHOWN: usize = 5;
 
 /// One condition of a search, in words.
-struct Chip {
-    name: &'static str,
-    label: String,
+pub(super) struct Chip {
+    pub name: &'static str,
+    pub value: String,
+    pub label: String,
 }
 
 struct Choice {
@@ -39,24 +40,24 @@ struct ResultsPage<'a> {
     chips: Vec<Chip>,
 }
 
-fn value_in_words(page: &Page, facet: Facet, value: &str) -> String {
+pub(super) fn value_in_words(page: &Page, facet: Facet, value: &str) -> String {
     match facet {
         Facet::Level | Facet::Medium | Facet::Access | Facet::Digitised => {
             page.named(facet.as_str(), value).to_string()
         }
         Facet::Type => page.language.label(codes::DOCUMENT_TYPE, value).to_owned(),
         Facet::Language => page.language.label(codes::LANGUAGE, value).to_owned(),
-        Facet::Fonds | Facet::Issuer => value.to_owned(),
+        Facet::Fonds | Facet::Issuer | Facet::Person | Facet::Place => value.to_owned(),
     }
 }
 
 /// A hidden record or topic is named as an unknown one is: by what the address says.
-fn chips(tx: &mut Tx, page: &Page, search: &Search) -> Result<Vec<Chip>> {
+pub(super) fn chips(tx: &mut Tx, page: &Page, search: &Search) -> Result<Vec<Chip>> {
     let mut chips = Vec::new();
     for (name, value) in search.conditions().into_iter().filter(|(name, _)| *name != "q") {
         let named = match (name, Facet::parse(name)) {
             ("fonds" | "dossier", _) => {
-                let ids = [RecordId(value.clone()), RecordId::of_code(&value)];
+                let ids = [catalogue::codes::id_or_code(tx, &value)?];
                 catalogue::find_all(tx, &ids)?.into_values().next().map(|record| record.title)
             }
             ("topic", _) => {
@@ -67,29 +68,50 @@ fn chips(tx: &mut Tx, page: &Page, search: &Search) -> Result<Vec<Chip>> {
         };
         chips.push(Chip {
             name,
-            label: format!("{}: {}", page.named("facet", name), named.unwrap_or(value)),
+            label: format!("{}: {}", page.named("facet", name), named.as_ref().unwrap_or(&value)),
+            value,
         });
     }
-    chips.extend(
-        search.since.map(|_| Chip { name: "since", label: page.t("facet-since").to_string() }),
-    );
+    chips.extend(search.since.map(|since| Chip {
+        name: "since",
+        value: since.to_string(),
+        label: page.t("facet-since").to_string(),
+    }));
     Ok(chips)
 }
 
 impl ResultsPage<'_> {
-    /// The facets that would narrow the result.
+    /// This search without one of its conditions.
+    fn without(&self, chip: &Chip) -> String {
+        let kept = self
+            .kept("")
+            .into_iter()
+            .filter(|(name, value)| (*name, value) != (chip.name, &chip.value));
+        format!(
+            "/search?{}",
+            url::form_urlencoded::Serializer::new(String::new()).extend_pairs(kept).finish()
+        )
+    }
+
+    /// The facets that would narrow the result. One that does so already offers only more values.
     fn facets(&self) -> Vec<(Facet, Vec<Choice>)> {
         let (page, total) = (&self.page, self.results.total);
         let open = self.results.facets.iter().filter(|(facet, values)| {
-            !self.search.filters.contains_key(facet)
-                && values.iter().any(|it| i64::from(it.count) < total)
+            self.search.filters.contains_key(facet)
+                || values.iter().any(|it| i64::from(it.count) < total)
         });
         let choices = open.map(|(facet, values)| {
-            let choices = values.iter().map(|it| Choice {
-                label: it.label.clone().unwrap_or_else(|| value_in_words(page, *facet, &it.value)),
-                count: page.language.number(it.count.into()),
-                link: page.with(facet.as_str(), &it.value),
-            });
+            let choices =
+                values.iter().filter(|_| !self.search.filters.contains_key(facet)).map(|it| {
+                    Choice {
+                        label: it
+                            .label
+                            .clone()
+                            .unwrap_or_else(|| value_in_words(page, *facet, &it.value)),
+                        count: page.language.number(it.count.into()),
+                        link: page.with(facet.as_str(), &it.value),
+                    }
+                });
             (*facet, choices.collect())
         });
         choices.collect()
@@ -201,6 +223,14 @@ impl Advanced<'_> {
 pub fn advanced(call: &Call, _: Anyone, search: Search) -> Result<Reply> {
     let page = Page::new(call)?;
     let mut others = call.read(|tx| chips(tx, &page, &search))?;
-    others.retain(|chip| ["fonds", "dossier", "topic", "issuer"].contains(&chip.name));
+    // A list shows the first value of its facet.
+    let is_further = |chip: &Chip| {
+        Advanced::LISTS.iter().any(|it| it.as_str() == chip.name)
+            && page.query.get(chip.name) != chip.value
+    };
+    others.retain(|chip| {
+        ["fonds", "dossier", "topic", "issuer", "person", "place"].contains(&chip.name)
+            || is_further(chip)
+    });
     Reply::html(&Advanced { page, others })
 }

@@ -34,6 +34,8 @@ fn wrong_usage_is_2_and_refused_input_is_1() {
         ("smpt_url = 'x'", "smpt_url"),
         ("demo = true", "real archive"),
         ("base_url = 'x.example'", "base_url"),
+        (r#"inbox = "D:\tailieu\nhan""#, "backslash"),
+        (r"inbox = 'D:\tailieu'", "Windows path"),
     ] {
         std::fs::write(&settings, format!("{line}\n{good}")).unwrap();
         operator.fails(&["sweep"], 1, said);

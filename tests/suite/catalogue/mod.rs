@@ -1,6 +1,10 @@
 //! Who sees a record, and how staff change records.
 
 mod access;
+mod arranging;
+mod bulk;
 mod corrections;
 mod editing;
+mod identity;
 mod topics;
+mod tree;

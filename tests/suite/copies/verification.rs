@@ -28,6 +28,14 @@ fn a_copy_is_valid_until_its_last_second_unless_it_is_revoked() {
         json!(["valid", "r***", OPEN])
     );
     by_code(&portal, "0000-0000-0000").refused(404, "unknown_copy");
+    for end in ["/", "?utm_source=zalo"] {
+        portal.anonymous().get(&format!("/verify/{code}{end}")).is(200);
+        for typed in [format!("{}/verify/{code}{end}", portal.url), format!("Mã: {code}")] {
+            let answer =
+                portal.anonymous().upload("/api/v1/verify", &[("verification_code", &typed)], &[]);
+            assert_eq!(answer.is(200).json()["status"], "valid");
+        }
+    }
 
     let revoke = |reason: &str| {
         portal

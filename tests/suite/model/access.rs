@@ -99,6 +99,10 @@ pub fn look_for(world: &mut World, changed: usize) {
         world.get("", &format!("/api/v1/search?q={COMMON_WORD}&per_page=100")).is(200).json();
     for hit in list(&found["hits"]) {
         let at = world.record_with_id(text(&hit["id"])).unwrap();
+        let code = &world.records[at].code;
+        let is_same =
+            hit["code"] == *code && (at == 0 || text(&hit["title"]).contains(&marker(TITLE, at)));
+        world.require("identity", is_same, || format!("the id of {code} leads to {hit}"));
         let is_open = hit["access"] == "open";
         world.require("access", !is_open || world.access(at) == Mode::Open, || {
             format!("{} is open", world.records[at].code)
@@ -137,7 +141,8 @@ fn address(world: &World, route: &str, who: &str, dice: &mut Dice) -> String {
     let fill = |slot: &str, dice: &mut Dice| match slot {
         "{code}" => order.map_or("none", |it| &it.code).to_owned(),
         "{id}" if route.ends_with("ead.xml") => id("P1"),
-        "{id}" => id(&world.records[record].code),
+        "{id}" => world.records[record].id.clone(),
+        "{facet}" => dice.any(&["fonds", "place"]).to_owned(),
         "{invoice}" => dice
             .random
             .choice(list(&view["invoices"]))

@@ -15,6 +15,8 @@ pub struct Item {
     pub counted_pages: Option<i64>,
     /// As they stood when it was last opened.
     pub paid_pages: Option<i64>,
+    /// The dossier that it lay in when it was first opened for a fee.
+    pub paid_in: Option<usize>,
     pub is_delivered: bool,
     /// Its reader could read it by another request when it opened.
     pub is_covered: bool,
@@ -141,7 +143,8 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
         }
         _ => json!({ "kind": "copy", "copy_type": kind }),
     };
-    (body["purpose"], body["records"]) = (json!("01"), codes.iter().map(|it| id(it)).collect());
+    (body["purpose"], body["records"]) =
+        (json!("01"), chosen.iter().map(|at| world.records[*at].id.clone()).collect());
     body["priority"] = json!(dice.any(&["", "", "", "", "", "", "01", "07"]));
     let view = world.post(reader, "/requests", body).is(201).json();
     let item = |it: &Value| Item {
@@ -150,6 +153,7 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
         approval: None,
         counted_pages: None,
         paid_pages: None,
+        paid_in: None,
         is_delivered: false,
         is_covered: false,
         was_active: false,
@@ -403,7 +407,7 @@ pub fn open_form(world: &mut World, dice: &mut Dice) -> Option<String> {
         Form { record: None, claim: Some((at, order.view["priority"].clone())), path, fields }
     } else {
         let at = dice.pick(world.visible(|it| it.is_document))?;
-        let own = id(&world.records[at].code);
+        let own = &world.records[at].id;
         let (path, record) = (
             format!("/desk/records/{own}"),
             world.get("", &format!("/api/v1/records/{own}")).json(),

@@ -21,8 +21,13 @@ impl Mode {
 }
 
 pub struct Record {
+    pub id: String,
     pub code: String,
+    /// The code that its package last gave it.
+    delivered_as: String,
     pub parent: Option<usize>,
+    /// Of a dossier, the documents that its package lists, wherever staff have put them.
+    listed: Vec<usize>,
     pub is_document: bool,
     described: Option<Mode>,
     by_staff: Option<Mode>,
@@ -62,7 +67,7 @@ impl World {
     }
 
     pub fn record_with_id(&self, wanted: &str) -> Option<usize> {
-        self.records.iter().position(|it| id(&it.code) == wanted)
+        self.records.iter().position(|it| it.id == wanted)
     }
 
     pub fn visible(&self, test: impl Fn(&Record) -> bool) -> Vec<(usize, usize)> {
@@ -71,10 +76,13 @@ impl World {
     }
 
     fn add(&mut self, code: String, parent: Option<usize>, described: Option<Mode>) -> usize {
-        let is_document = code.len() > 8;
+        let is_document = code.is_empty();
         self.records.push(Record {
+            id: id(&code),
+            delivered_as: String::new(),
             code,
             parent,
+            listed: Vec::new(),
             is_document,
             described,
             by_staff: None,
@@ -86,8 +94,23 @@ impl World {
     }
 
     fn add_document(&mut self, dossier: usize, described: Option<Mode>) -> usize {
-        let place = self.records.iter().filter(|it| it.parent == Some(dossier)).count() + 1;
-        self.add(format!("{}.{place:07}", self.records[dossier].code), Some(dossier), described)
+        let at = self.add(String::new(), Some(dossier), described);
+        self.records[dossier].listed.push(at);
+        at
+    }
+
+    fn package_of(&self, at: usize) -> usize {
+        self.records.iter().position(|it| it.listed.contains(&at)).unwrap()
+    }
+
+    /// What was conditional stays so in its new place.
+    fn put_into(&mut self, at: usize, dossier: usize) {
+        let before = self.access(at);
+        self.records[at].parent = Some(dossier);
+        if self.access(at) < before {
+            self.records[at].by_staff = Some(before);
+        }
+        self.changed_records.push(at);
     }
 
     fn scan_anew(&mut self, at: usize, pages: usize) {
@@ -114,7 +137,7 @@ impl World {
             Doc::of_file(&title(at), &format!("{}.pdf", marker(FILE, at)), pdf)
                 .with("issuedDate", &marker(TITLE, at))
         };
-        let inside = (0..self.records.len()).filter(|at| self.records[*at].parent == Some(dossier));
+        let inside = self.records[dossier].listed.iter().copied();
         let documents: Vec<Doc> = inside.map(|at| document(at).with("mode", mode(at))).collect();
         Pack::dossier(&self.records[dossier].code, &title(dossier), mode(dossier), &documents)
     }
@@ -141,6 +164,17 @@ impl World {
             self.run_jobs(&["take_delivery"]);
         } else {
             assert_eq!(self.portal.import_with(&path, Options::default())[0].errors, [""; 0]);
+        }
+        for (at, place) in self.records[dossier].listed.clone().into_iter().zip(1..) {
+            let code = format!("{}.{place:07}", self.records[dossier].code);
+            let record = &mut self.records[at];
+            if record.delivered_as.is_empty() {
+                record.id = self.portal.id(&code);
+            }
+            if record.delivered_as != code {
+                (record.code, record.delivered_as) = (code.clone(), code);
+            }
+            self.changed_records.extend((record.parent != Some(dossier)).then_some(at));
         }
         self.changed_records.push(dossier);
     }
@@ -178,7 +212,7 @@ pub fn correct_package(world: &mut World, dice: &mut Dice) -> Option<String> {
         .pick(documents.clone().filter(is_asked).map(|at| (at, at)))
         .filter(|_| !dice.one_in(4));
     let at = asked.or(dice.pick(documents.map(|at| (at, at))))?;
-    let (dossier, record) = (world.records[at].parent?, &mut world.records[at]);
+    let (dossier, record) = (world.package_of(at), &mut world.records[at]);
     let what = match (record.scan, dice.random.u8(..4)) {
         (_, 0) if record.described < Some(Mode::Conditional) => {
             record.described = Some(Mode::Conditional);
@@ -269,11 +303,53 @@ pub fn edit_title(world: &mut World, dice: &mut Dice) -> Option<String> {
     let opened = world.forms.iter().filter_map(|form| form.record).map(|at| (at, at));
     let at = dice.pick(opened).or(dice.pick(world.visible(|it| it.is_document)))?;
     let (code, title) = (&world.records[at].code, format!("{COMMON_WORD} {}", marker(TITLE, at)));
-    let answer =
-        world.post("archivist2", &format!("/desk/records/{}", id(code)), json!({ "title": title }));
+    let answer = world.post(
+        "archivist2",
+        &format!("/desk/records/{}", world.records[at].id),
+        json!({ "title": title }),
+    );
     if answer.status == 200 && text(&answer.json()["title"]) == title {
         world.removed_names.insert(marker(NAME, at));
         world.changed_records.push(at);
     }
     Some(format!("a name is taken out of the title of {code}: {}", answer.status))
+}
+
+/// The codes of those after it shift.
+pub fn insert_row(world: &mut World, dice: &mut Dice) -> Option<String> {
+    let dossiers = (0..world.records.len()).filter(|at| !world.records[*at].listed.is_empty());
+    let dossier = dice.pick(dossiers.map(|at| (at, at)))?;
+    let at = world.add_document(dossier, None);
+    world.scan_anew(at, 1);
+    world.records[dossier].listed.rotate_right(1);
+    world.deliver(dossier, dice.random.bool());
+    Some(format!("a corrected package has {} in front", world.records[at].code))
+}
+
+/// By staff, who may also give it a new code, or by two corrected packages.
+pub fn move_document(world: &mut World, dice: &mut Dice) -> Option<String> {
+    let asked = |at: usize| world.orders.iter().flat_map(|it| &it.items).any(|it| it.record == at);
+    let documents = world.visible(|it| it.is_document);
+    let at =
+        dice.pick(documents.iter().copied().filter(|it| asked(it.0))).or(dice.pick(documents))?;
+    let (record, package) = (&world.records[at], world.package_of(at));
+    let others = world.visible(|it| !it.listed.is_empty()).into_iter();
+    let dossier = dice.pick(others.filter(|it| Some(it.0) != record.parent))?;
+    let (code, target) = (record.code.clone(), world.records[dossier].code.clone());
+    let can_be_listed =
+        record.scan.is_some() && package != dossier && world.records[package].listed.len() > 1;
+    if can_be_listed && dice.random.bool() {
+        world.records[package].listed.retain(|it| *it != at);
+        world.deliver(package, false);
+        world.records[dossier].listed.insert(0, at);
+        world.put_into(at, dossier);
+        world.deliver(dossier, dice.random.bool());
+        return Some(format!("corrected packages move {code} to {target}"));
+    }
+    let new = if dice.random.bool() { format!("M{}", dice.seed) } else { code.clone() };
+    let path = format!("/desk/records/{}/place", record.id);
+    world.post("archivist", &path, json!({ "parent": target, "code": new })).is(200);
+    world.put_into(at, dossier);
+    world.records[at].code.clone_from(&new);
+    Some(format!("an archivist moves {code} to {target} as {new}"))
 }

@@ -20,6 +20,8 @@ type Action = fn(&mut World, &mut Dice) -> Option<String>;
 /// Each with its weight.
 const ACTIONS: &[(&str, u32, Action)] = &[
     ("correct a package", 5, holdings::correct_package),
+    ("insert a row", 1, holdings::insert_row),
+    ("move a document", 3, holdings::move_document),
     ("change access", 9, holdings::change_access),
     ("edit a title", 1, holdings::edit_title),
     ("open a form", 2, casework::open_form),

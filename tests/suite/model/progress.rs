@@ -134,7 +134,8 @@ fn refresh(world: &mut World, at: usize, view: Value) {
         let shares_fee = order.items.iter().any(|it| {
             let needs_it = !readable.contains(&it.record) || (it.was_active && !it.is_covered);
             it.id != own.id
-                && world.records[it.record].parent == world.records[own.record].parent
+                && it.paid_in.or(world.records[it.record].parent)
+                    == own.paid_in.or(world.records[own.record].parent)
                 && it.approval.is_some()
                 && needs_it
         });
@@ -143,6 +144,10 @@ fn refresh(world: &mut World, at: usize, view: Value) {
             item.is_covered =
                 order.kind == "read" && readable.contains(&item.record) && !shares_fee;
             (item.was_active, item.paid_pages) = (true, item.counted_pages);
+            let dossier = world.records[item.record]
+                .parent
+                .filter(|_| !item.is_covered && shown["on_site"] == false);
+            item.paid_in = item.paid_in.or(dossier);
         }
         item.is_delivered |= shown["state"] == "served";
         let is_plain = ["pending", "referred", "approved", "active", "ready", "served", "expired"]
@@ -168,7 +173,7 @@ fn price(world: &World, order: &Order, counts: impl Fn(&Item) -> bool) -> i64 {
         let awaited = item.counted_pages.filter(|_| order.shown(item)["state"] == "approved");
         let pages = item.paid_pages.max(awaited).unwrap_or(record.most_pages as i64);
         let (key, amount) = match order.kind {
-            "read" => (record.parent, PER_DOSSIER),
+            "read" => (item.paid_in.or(record.parent), PER_DOSSIER),
             "information" => (None, PER_INFORMATION),
             "paper" => (Some(item.record), pages * PER_PAPER_PAGE),
             "plain" => (Some(item.record), pages * PER_PAGE),
@@ -218,7 +223,12 @@ fn check_item(
     );
     let address = |rest: &str| format!("/api/v1{}", order.path(rest));
     let reads = || {
-        world.get(order.reader, &address(&format!("/records/{}/search?q=a", id(code)))).status
+        world
+            .get(
+                order.reader,
+                &address(&format!("/records/{}/search?q=a", world.records[item.record].id)),
+            )
+            .status
             == 200
     };
     let made = || world.get(order.reader, &address("/files")).json();

@@ -6,5 +6,6 @@ mod engine;
 mod facets;
 pub mod in_document;
 mod keywords;
+mod names;
 mod saved;
 mod snippet_limits;

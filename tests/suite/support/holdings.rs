@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use phongdoc::infra::db::schema::requests;
 use phongdoc::services::billing::tariffs;
 
-use super::{Answer, Doc, Pack, Portal, Value, column, files, id, json};
+use super::{Answer, Doc, Pack, Portal, Value, column, files, json};
 
 pub const DOSSIER: &str = "P1.01";
 /// Two pages.
@@ -52,7 +52,7 @@ impl Portal {
     }
 
     pub fn try_ask(&self, who: &str, codes: &[&str]) -> Answer {
-        let records: Vec<String> = codes.iter().map(|code| id(code)).collect();
+        let records: Vec<String> = codes.iter().map(|code| self.id(code)).collect();
         self.api(who).post("/api/v1/requests", json!({ "kind": "read", "purpose": "01", "purpose_text": "Tra cứu", "records": records }))
     }
 
@@ -130,7 +130,7 @@ impl<'a> Case<'a> {
 
     pub fn item(&self, code: &str) -> String {
         let items = self.items.as_array().unwrap();
-        items.iter().find(|item| item["record"] == id(code)).unwrap()["id"]
+        items.iter().find(|item| item["record"] == self.portal.id(code)).unwrap()["id"]
             .as_str()
             .unwrap()
             .to_owned()
@@ -166,7 +166,7 @@ impl<'a> Case<'a> {
         self.portal.api(&self.owner).get(&format!(
             "{}/records/{}/pages/{page}",
             self.path,
-            id(code)
+            self.portal.id(code)
         ))
     }
 

@@ -3,6 +3,7 @@
 mod client;
 pub mod copies;
 pub mod files;
+pub mod finding_aids;
 pub mod gateway;
 mod holdings;
 pub mod money;

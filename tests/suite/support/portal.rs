@@ -1,5 +1,6 @@
 //! A portal for one test. No background work runs unless the test asks for it.
 
+use phongdoc::domain::access::Mode;
 use std::collections::HashMap;
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,7 @@ use phongdoc::domain::time::Moment;
 use phongdoc::infra::archive::Archive;
 use phongdoc::infra::clock::Clock;
 use phongdoc::infra::config::{Config, ProgramNames, StaffRules};
-use phongdoc::infra::db::schema::audit;
+use phongdoc::infra::db::schema::{audit, records};
 use phongdoc::infra::i18n::Language;
 use phongdoc::infra::queue::JobKind;
 use phongdoc::infra::secrets;
@@ -231,16 +232,52 @@ impl Portal {
         path
     }
 
+    /// Of the record that has this code now, hidden or not.
+    pub fn id(&self, code: &str) -> String {
+        let own = records::table.filter(records::code.eq(code).and(records::dropped.eq(false)));
+        let found =
+            self.archive().db.read(|tx| Ok(own.select(records::id).first(tx.conn).optional()?));
+        found.unwrap().unwrap_or_else(|| super::id(code))
+    }
+
+    /// Of a file that has to be taken whole.
+    #[track_caller]
+    pub fn import_file(&self, name: &str, bytes: impl AsRef<[u8]>) -> Vec<Report> {
+        let options = Options { blank_mode: Some(Mode::Open), ..Options::default() };
+        let reports = self.import_with(&self.write(name, bytes), options);
+        assert!(reports.iter().all(|it| it.errors.is_empty()), "{reports:#?}");
+        reports
+    }
+
+    /// The titles of what is visible in a record, each with its own contents in brackets.
+    pub fn tree(&self, code: &str) -> String {
+        let record =
+            self.anonymous().get(&format!("/api/v1/records/{}?per_page=100", self.id(code))).json();
+        let branch = |it: &Value| match (it["title"].as_str().unwrap(), it["level"] == "document") {
+            (title, true) => title.to_owned(),
+            (title, false) => format!("{title} [{}]", self.tree(it["code"].as_str().unwrap())),
+        };
+        let children = record["children"]["entries"].as_array().into_iter().flatten();
+        children.map(branch).collect::<Vec<_>>().join(", ")
+    }
+
+    /// What an archivist posts below `/api/v1/desk`.
+    pub fn at_desk(&self, path: &str, body: Value) -> super::Answer {
+        let answer = self.api("archivist").post(&format!("/api/v1/desk/{path}"), body);
+        self.catch_up();
+        answer
+    }
+
     /// As the public gets it: a problem document for a hidden one.
     pub fn record(&self, code: &str) -> Value {
-        self.anonymous().get(&format!("/api/v1/records/{}", super::id(code))).json()
+        self.anonymous().get(&format!("/api/v1/records/{}", self.id(code))).json()
     }
 
     pub fn access(&self, code: &str) -> String {
         self.record(code)["access"].as_str().unwrap_or("hidden").to_owned()
     }
 
-    /// Every visible record, in the order of their codes.
+    /// Every visible record, in the order of the catalogue.
     pub fn catalogue(&self) -> Vec<Value> {
         let hits = &self.search_by("sort=code&per_page=100")["hits"];
         super::column(hits, "code").iter().map(|code| self.record(code)).collect()

@@ -103,7 +103,16 @@ const GUARDS: &[(&str, &[&str])] = &[
             "GET /admin/outbox",
         ],
     ),
-    (ALL, &["POST /basket", "GET /verify", "POST /verify", "GET /verify/{copy}"]),
+    (
+        ALL,
+        &[
+            "POST /basket",
+            "GET /verify",
+            "POST /verify",
+            "GET /verify/{copy}",
+            "GET /verify/{copy}/",
+        ],
+    ),
     (ALL, &["POST /api/v1/estimates", "POST /api/v1/verify", "GET /api/v1/verify/{copy}"]),
     ("VT", &["POST /verify/{copy}/revocation", "POST /api/v1/verify/{copy}/revocation"]),
     ("OVT", &["GET /api/v1/requests/{code}/files"]),
@@ -179,7 +188,7 @@ const GUARDS: &[(&str, &[&str])] = &[
         ],
     ),
     (ALL, &["POST /login/code", "GET /api/v1/payments/vnpay"]),
-    ("V", &["GET /desk/new-reader", "GET /api/v1/desk/petitions"]),
+    ("V", &["GET /desk/new-reader", "GET /desk/new-record", "GET /api/v1/desk/petitions"]),
     // No account opens these: they take a key, a signature, a demo or a provider.
     (
         "",
@@ -351,6 +360,21 @@ const PAGES_AND_API: &[(&str, &[&str])] = &[
     ),
     ("VTD", &["GET /reports", "GET /reports/table"]),
     ("TD", &["GET /audit", "GET /audit/export"]),
+    (
+        "V",
+        &[
+            "POST /desk/records",
+            "GET /desk/records/{id}/place",
+            "POST /desk/records/{id}/place",
+            "POST /desk/records/{id}/merger",
+            "GET /desk/records/{id}/sheet.xlsx",
+            "GET /desk/columns",
+            "POST /desk/columns",
+            "POST /names/{facet}",
+        ],
+    ),
+    ("VT", &["GET /desk/catalogue", "POST /desk/doubts"]),
+    (ALL, &["GET /search/facets/{facet}", "GET /names/{facet}"]),
 ];
 
 fn guards() -> impl Iterator<Item = (&'static str, String, &'static str)> {
@@ -406,6 +430,9 @@ fn every_route_lets_through_exactly_those_it_should() {
     inquiry.approve(&[ALONE]);
     inquiry.pay(inquiry.due()).is(200);
     portal.check();
+    portal
+        .at_desk(&format!("records/{}", id(OPEN)), json!({ "fields": { "place": "Hue" } }))
+        .is(200);
     let copy_code = copy.code_of_first_file();
     let confirmation = json!({ "token": register(&portal, "unissued"), "password": PASSWORD });
     let unissued =
@@ -464,6 +491,7 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{fonds}", &id("P1")),
             ("{petition}", "1"),
             ("{session}", "spare"),
+            ("{facet}", "place?name=Hue"),
         ] {
             path = path.replace(slot, value);
         }

@@ -38,7 +38,8 @@ pub fn read(record: Node) -> Option<Unit> {
             "description" | "abstract" => {
                 unit.note("description", &crate::domain::vietnamese::tidy(text))
             }
-            "subject" | "coverage" | "spatial" => unit.note("keyword", text),
+            "subject" | "coverage" => unit.note("keyword", text),
+            "spatial" => unit.note("place", text),
             "language" => unit.note("language", text),
             "extent" => unit.note("extent", text),
             "type" => unit.classify(text),

@@ -3,6 +3,8 @@
 use roxmltree::Node;
 
 use crate::domain::access::Mode;
+use crate::domain::description::NOTES;
+use crate::domain::tree::RecordKind;
 use crate::domain::vietnamese::tidy;
 use crate::formats::package::unit::Unit;
 use crate::formats::package::xml::Element;
@@ -18,21 +20,54 @@ fn is_internal(node: &Node) -> bool {
     node.attr("audience").is_some_and(|it| it.eq_ignore_ascii_case("internal"))
 }
 
-/// The words of an element, without its heading and what is meant for staff alone.
-fn words(node: Node) -> String {
-    let mut text = String::new();
-    for child in node.children().filter(|it| !it.is("head") && !is_internal(it)) {
-        match child.text().filter(|_| child.is_text()) {
-            Some(own) => text += &own.replace(['\n', '\r'], " "),
-            None if ["p", "item", "chronitem"].iter().any(|it| child.is(it)) => {
-                text += &(words(child) + "\n")
+/// Each of these stands on a line of its own.
+const LINES: [&str; 12] = [
+    "p",
+    "head",
+    "item",
+    "chronitem",
+    "defitem",
+    "row",
+    "indexentry",
+    "bibref",
+    "archref",
+    "addressline",
+    "lb",
+    "listhead",
+];
+
+fn address<'a>(node: Node<'a, '_>) -> Option<&'a str> {
+    node.attr("href")
+}
+
+fn write_words(node: Node, has_heading: bool, text: &mut String) {
+    let is_mixed =
+        node.children().any(|it| it.is_text() && it.text().is_some_and(|it| !it.trim().is_empty()));
+    for child in node.children().filter(|it| (has_heading || !it.is("head")) && !is_internal(it)) {
+        if child.is_text() {
+            text.push_str(&child.text().unwrap_or_default().replace(['\n', '\r'], " "));
+        } else if child.is_element() {
+            let is_line = LINES.iter().any(|it| child.is(it)) && (!is_mixed || child.is("lb"));
+            let is_apart =
+                !is_mixed || (!child.is("emph") && text.ends_with(char::is_alphanumeric));
+            match () {
+                () if is_line && !text.trim_end_matches(' ').ends_with('\n') => text.push('\n'),
+                () if is_apart => text.push(' '),
+                () => {}
             }
-            None if ["emph", "title", "ref", "extref"].iter().any(|it| child.is(it)) => {
-                text += &words(child)
+            write_words(child, true, text);
+            if let Some(address) = address(child).filter(|it| !child.content().contains(it)) {
+                text.push_str(&format!(" ({address})"));
             }
-            None => text += &format!(" {} ", words(child)),
+            text.extend(is_line.then_some('\n'));
         }
     }
+}
+
+/// The words of an element, without its own heading and what is meant for staff alone.
+fn words(node: Node) -> String {
+    let mut text = String::new();
+    write_words(node, false, &mut text);
     text
 }
 
@@ -43,83 +78,169 @@ pub fn restriction(node: Node) -> Option<Mode> {
     body.max().or_else(|| super::mode_of(&node.content()))
 }
 
-fn date(unit: &mut Unit, node: Node) {
-    let standard = |it: Node| it.attr("standarddate").map_or(words(it), str::to_owned);
-    let ends = ["datesingle", "fromdate", "todate"].map(|name| node.all(name).next().map(standard));
-    unit.date(&match (node.attr("normal"), ends) {
-        (Some(normal), _) => normal.to_owned(),
-        (_, [_, Some(first), Some(last)]) => format!("{first}/{last}"),
-        (_, ends) => ends.into_iter().flatten().next().unwrap_or_else(|| tidy(&words(node))),
-    });
+/// EAD3's `datesingle` and `daterange`, also in a `dateset`.
+fn structured_dates(unit: &mut Unit, node: Node) {
+    for date in node.descendants().filter(|it| it.is("datesingle") || it.is("daterange")) {
+        let ends: Vec<Node> = match date.is("daterange") {
+            true => date.children().filter(Node::is_element).collect(),
+            false => vec![date],
+        };
+        let worded: Vec<String> =
+            ends.iter().map(|it| tidy(&words(*it))).filter(|it| !it.is_empty()).collect();
+        let normal: Vec<&str> = ends.iter().filter_map(|it| it.attr("standarddate")).collect();
+        unit.dated(&worded.join("-"), &normal.join("/"));
+    }
 }
+
+/// EAD3 gives a name in parts.
+fn name(node: Node) -> String {
+    let parts: Vec<String> =
+        node.children().filter(|it| it.is("part")).map(|it| tidy(&words(it))).collect();
+    let own = if parts.is_empty() { tidy(&words(node)) } else { parts.join(", ") };
+    if own.is_empty() { node.attr("normal").unwrap_or_default().to_owned() } else { own }
+}
+
+/// The field for an element that names a person, a body or a place.
+fn name_field(node: &Node) -> Option<&'static str> {
+    match node.local_name().as_str() {
+        "persname" | "corpname" | "famname" | "name" => Some("person"),
+        "geogname" => Some("place"),
+        _ => None,
+    }
+}
+
+/// The dates and the names that are marked within a title.
+fn take_title(unit: &mut Unit, node: Node) {
+    match unit.title {
+        None => unit.name(&words(node)),
+        Some(_) => unit.note("otherTitle", &words(node)),
+    }
+    let is_public =
+        |it: &Node| !it.ancestors().take_while(|it| *it != node).any(|it| is_internal(&it));
+    for inner in node.descendants().filter(is_public) {
+        if inner.is("unitdate") || inner.is("date") {
+            unit.dated(&tidy(&words(inner)), inner.attr("normal").unwrap_or_default());
+        } else if let Some(field) = name_field(&inner) {
+            unit.note(field, &name(inner));
+        }
+    }
+}
+
+fn take_link(unit: &mut Unit, node: Node, parent: Node) {
+    unit.hrefs.extend(address(node).map(str::to_owned));
+    if is_internal(&node) || is_internal(&parent) {
+        unit.mode = unit.mode.max(Some(Mode::Conditional));
+        return unit.left_out.push(INTERNAL.into());
+    }
+    let title = node.attr("title").or(node.attr("linktitle")).unwrap_or_default();
+    let about = tidy(&words(node));
+    match address(node) {
+        Some(address) => unit.link(
+            address,
+            if about.contains(title) { about.clone() } else { format!("{title} {about}") }.as_str(),
+        ),
+        None => unit.note("generalNote", &format!("{title} {about}")),
+    }
+}
+
+fn take_languages(unit: &mut Unit, node: Node) {
+    let language = |it: Node| {
+        let own = Some(tidy(&words(it))).filter(|name| !name.is_empty());
+        own.or(it.attr("langcode").map(str::to_owned))
+    };
+    let named: Vec<String> = node.all("language").filter_map(language).collect();
+    let whole = tidy(&words(node));
+    // "In French, with some Chinese" says more than its languages.
+    let has_more =
+        whole.split(' ').count() > named.iter().map(|it| it.split(' ').count()).sum::<usize>();
+    match named.is_empty() {
+        true if whole.split(' ').count() <= 4 => unit.note("language", &whole),
+        _ => {
+            unit.note("language", &named.join(";"));
+            unit.note("generalNote", if has_more { &whole } else { "" });
+        }
+    }
+}
+
+/// The field that keeps the words of an element as they are.
+fn note_field(element: &str) -> Option<&'static str> {
+    Some(match element {
+        "abstract" | "scopecontent" | "note" | "didnote" => "description",
+        "bioghist" => "history",
+        "arrangement" | "organization" => "arrangement",
+        "accessrestrict" | "userestrict" | "legalstatus" => "terms",
+        "physdesc" | "physdescstructured" => "extent",
+        "physloc" => "location",
+        "materialspec" => "material",
+        "repository" => "repository",
+        "relations" => "related",
+        "p" | "list" | "table" | "chronlist" | "blockquote" | "daodesc" | "descriptivenote" => {
+            "generalNote"
+        }
+        _ => NOTES.iter().find(|(_, own)| *own == element)?.0,
+    })
+}
+
+const INTERNAL: &str = "audience=\"internal\"";
 
 fn take(unit: &mut Unit, parent: Node) {
     for node in parent.children().filter(Node::is_element) {
-        match node.local_name().as_str() {
+        let element = node.local_name();
+        match element.as_str() {
             _ if is_component(&node) => {
                 let mut part = component(node);
-                part.mode = part.mode.max(
-                    (is_internal(&node)
-                        || parent
-                            .ancestors()
-                            .take_while(|it| it.is("dsc"))
-                            .any(|it| is_internal(&it)))
-                    .then_some(Mode::Secret),
-                );
+                let mut groups = parent.ancestors().take_while(|it| it.is("dsc"));
+                let is_secret = is_internal(&node) || groups.any(|it| is_internal(&it));
+                part.mode = part.mode.max(is_secret.then_some(Mode::Secret));
                 unit.children.push(part);
             }
             "dsc" | "daoset" | "daogrp" => take(unit, node),
-            "dao" | "daoloc" => {
-                unit.hrefs.extend(node.attr("href").map(str::to_owned));
-                let is_closed = is_internal(&node) || is_internal(&parent);
-                unit.mode = unit.mode.max(is_closed.then_some(Mode::Conditional));
+            "dao" | "daoloc" => take_link(unit, node, parent),
+            // Labels, and the plumbing of a group of links.
+            "head" | "thead" | "arc" | "resource" | "runner" => {}
+            _ if is_internal(&node)
+                || (is_internal(&parent) && !is_component(&parent) && !parent.is("archdesc")) =>
+            {
+                unit.left_out.push(INTERNAL.into());
             }
-            "accessrestrict" => {
-                unit.note(
-                    "terms",
-                    &Some(node).filter(|it| !is_internal(it)).map(words).unwrap_or_default(),
-                );
+            "did" | "descgrp" | "controlaccess" | "physdescset" | "admininfo" | "add" => {
+                take(unit, node)
             }
-            _ if is_internal(&node) => {}
-            "did" | "descgrp" | "controlaccess" => take(unit, node),
-            "unittitle" => unit.name(&words(node)),
+            "unittitle" => take_title(unit, node),
+            "unitid" if unit.identifier.is_some() => unit.note("otherId", &words(node)),
             "unitid" => unit.identify(&words(node)),
-            "unitdate" | "unitdatestructured" => date(unit, node),
-            "origination" => unit.note("organName", &words(node)),
-            "physdesc" | "physdescstructured" => unit.note("extent", &words(node)),
-            "container" => unit.note(
-                "inforSign",
-                &format!(
-                    "{} {}",
-                    node.attr("type").or(node.attr("localtype")).unwrap_or_default(),
-                    words(node)
-                ),
-            ),
-            "langmaterial" => {
-                let named: Vec<String> = node
-                    .all("language")
-                    .map(|it| {
-                        Some(words(it))
-                            .filter(|name| !name.trim().is_empty())
-                            .or(it.attr("langcode").map(str::to_owned))
-                            .unwrap_or_default()
-                    })
+            "unitdate" => unit.dated(&tidy(&words(node)), node.attr("normal").unwrap_or_default()),
+            "unitdatestructured" => structured_dates(unit, node),
+            "origination" => {
+                let named: Vec<Node> = node
+                    .children()
+                    .filter(|it| name_field(it).is_some() && !is_internal(it))
                     .collect();
-                unit.note(
-                    "language",
-                    &if named.is_empty() { words(node) } else { named.join(";") },
-                );
+                match &named[..] {
+                    [] => unit.note("organName", &words(node)),
+                    named => named.iter().for_each(|it| unit.note("organName", &name(*it))),
+                }
             }
-            "abstract" | "scopecontent" | "note" | "didnote" => {
-                unit.note("description", &words(node))
+            "container" => {
+                let kind = node.attr("type").or(node.attr("localtype")).unwrap_or_default();
+                unit.note("inforSign", &format!("{kind} {}", words(node)));
             }
-            "bioghist" | "custodhist" => unit.note("history", &words(node)),
-            "arrangement" => unit.note("arrangement", &words(node)),
-            "userestrict" => unit.note("terms", &words(node)),
-            "subject" | "persname" | "corpname" | "famname" | "geogname" | "genreform" => {
-                unit.note("keyword", &words(node))
+            "langmaterial" => take_languages(unit, node),
+            "subject" | "genreform" | "function" | "occupation" | "title" => {
+                unit.note("keyword", &name(node))
             }
-            _ => {}
+            _ => match (name_field(&node), note_field(&element)) {
+                (Some(field), _) => unit.note(field, &name(node)),
+                (_, Some(field)) => {
+                    // Only its heading tells what a general note is about.
+                    let mut text = String::new();
+                    write_words(node, element == "odd", &mut text);
+                    unit.note(field, &text);
+                    let internal = node.descendants().filter(is_internal);
+                    unit.left_out.extend(internal.map(|_| INTERNAL.to_owned()));
+                }
+                _ => unit.left_out.push(format!("<{element}>")),
+            },
         }
     }
 }
@@ -145,9 +266,11 @@ fn take_restrictions(unit: &mut Unit, parent: Node) {
 }
 
 fn component(node: Node) -> Unit {
-    let level = node.attr("level").unwrap_or_default();
+    let level = node.attr("level").filter(|it| *it != "otherlevel").or(node.attr("otherlevel"));
+    let kind = level.and_then(RecordKind::recognise);
+    let source_id = node.attr("id").filter(|it| it.len() <= 200).map(str::to_owned);
     let mut unit =
-        Unit { is_fonds: ["fonds", "collection", "recordgrp"].contains(&level), ..Unit::default() };
+        Unit { is_fonds: kind == Some(RecordKind::Fonds), kind, source_id, ..Unit::default() };
     take(&mut unit, node);
     take_restrictions(&mut unit, node);
     unit
@@ -164,6 +287,12 @@ pub fn read(root: Node) -> Option<Unit> {
     if unit.children.is_empty() || unit.description.get("organName").is_none() {
         unit.name(&in_header("titleproper"));
     }
-    ["eadid", "recordid"].into_iter().for_each(|name| unit.identify(&in_header(name)));
+    let own = ["eadid", "recordid"]
+        .into_iter()
+        .map(|name| tidy(&in_header(name)))
+        .find(|it| !it.is_empty());
+    unit.identify(own.as_deref().unwrap_or_default());
+    unit.source_id = own;
+    unit.left_out.extend(root.child("frontmatter").map(|_| "<frontmatter>".to_owned()));
     Some(unit)
 }

@@ -49,7 +49,14 @@ pub fn mods(record: Node) -> Unit {
             "language" => unit.note("language", &joined(node.all("languageTerm"), ";")),
             "physicaldescription" => unit.note("extent", &joined(node.all("extent"), "; ")),
             "abstract" | "note" => unit.note("description", &text),
-            "subject" => unit.note("keyword", &joined(node.children(), ", ")),
+            "subject" => {
+                let field = match node.first_element_child().map(|it| it.local_name()).as_deref() {
+                    Some("name") => "person",
+                    Some("geographic") => "place",
+                    _ => "keyword",
+                };
+                unit.note(field, &joined(node.children(), ", "));
+            }
             "typeofresource" => unit.classify(&text),
             "accesscondition" => {
                 unit.restrict(node.attr("href").filter(|_| text.is_empty()).unwrap_or(&text))
@@ -90,7 +97,9 @@ pub fn marc(record: Node) -> Unit {
             "500" | "520" => unit.note("description", &of("ab")),
             "540" => unit.note("terms", &of("a")),
             "545" => unit.note("history", &of("ab")),
-            "600" | "610" | "650" | "651" | "653" => unit.note("keyword", &of("axyz")),
+            "600" | "610" => unit.note("person", &of("axyz")),
+            "651" => unit.note("place", &of("axyz")),
+            "650" | "653" => unit.note("keyword", &of("axyz")),
             _ => {}
         }
     }

@@ -21,6 +21,8 @@ pub fn read(node: Node) -> Entities {
     let mut unit = match root.local_name().as_str() {
         // These describe a creator, and no records.
         "eac-cpf" | "eac" => return Some(Vec::new()),
+        // Archivematica names its AIP and each folder by a PREMIS object, which describes nothing.
+        "object" if first("objectIdentifier").is_some() => return Some(Vec::new()),
         "ead" | "archdesc" | "c" => return Some(vec![(None, ead::read(root)?)]),
         "mods" | "modscollection" => library::first_of(root.all("mods").map(library::mods))?,
         "record" | "collection" if first("datafield").is_some() => {

@@ -1,15 +1,18 @@
-//! Reads METS packages from outside the circular: E-ARK, the Czech and Slovak SIPs, and plain METS.
+//! Reads METS packages from outside the circular: E-ARK, the Czech and Slovak SIPs,
+//! Archivematica's AIPs, and plain METS.
 //! A restriction that cannot be placed applies to the whole package.
 
+mod archivematica;
 mod pages;
 mod structure;
 
 use std::collections::{HashMap, HashSet};
 
 use self::structure::Structure;
+use super::arrange::{Origin, arrange};
 use super::descriptions::{self, Entities};
 use super::mets::{self, CONTENT_FOLDERS, Mets};
-use super::unit::{self, Origin, Unit};
+use super::unit::Unit;
 use super::{Container, ContentFile, Finding, Package, Role, describe, has_extension, xml};
 use crate::domain::access::Mode;
 
@@ -22,6 +25,9 @@ pub fn read(
     root: Mets,
     warnings: &mut Vec<Finding>,
 ) -> Result<Package, Finding> {
+    if archivematica::is_its_package(&root) {
+        return archivematica::read(container, root, warnings);
+    }
     let representations = root.representations(container, warnings)?;
     let (path, objid, creator) = (root.path.clone(), root.objid.clone(), root.creator.clone());
     let is_slovak = path.eq_ignore_ascii_case(SLOVAK_METS);
@@ -61,7 +67,7 @@ pub fn read(
     let made = || tree.title.as_deref().map(describe::code_of_name).filter(|code| !code.is_empty());
     let id = objid.filter(|id| id != SWORD_OBJID).or_else(|| tree.identifier.clone()).or_else(made);
     let id = id.ok_or_else(|| Finding::new("no_objid", &path))?;
-    unit::arrange(tree, Origin::Package { id, creator }, &path, warnings)
+    arrange(tree, Origin::Package { id, creator }, &path, warnings)
 }
 
 fn is_xml(container: &Container, path: &str) -> bool {

@@ -1,20 +1,23 @@
 //! Finds a sheet's headers, and tells the dossier's columns from the document's.
 
-use super::headers::{self, Header, Side};
-use super::{Table, dates, modes};
+use std::collections::BTreeMap;
+
+use super::headers::{self, Header, Headers, Side};
+use super::{Table, modes};
 use crate::domain::access::Mode;
-use crate::domain::vietnamese::{fold, tidy};
+use crate::domain::vietnamese::tidy;
 use crate::formats::package::{Cell, Finding, Place};
 
 pub const ROWS_BEFORE_HEADERS: usize = 30;
 /// These say which dossier a row is in, and do not describe it.
-const REFERENCES: [&str; 6] = ["fonds", "fondsCode", "inventory", "box", "number", "arcFileCode"];
+const REFERENCES: [&str; 7] =
+    ["fonds", "fondsCode", "fondsNumber", "inventory", "box", "number", "arcFileCode"];
 /// A row that fills none of these is no document.
 pub const OF_A_DOCUMENT: [&str; 6] =
     ["subject", "file", "codeNumber", "typeName", "arcDocCode", "organName"];
-const TOTALS: [&str; 5] = ["tong", "tong cong", "tong so", "cong", "total"];
+
 /// Several columns may add to these.
-const REPEATABLE: [&str; 4] = ["description", "mode", "keyword", "inforSign"];
+const REPEATABLE: [&str; 6] = ["description", "mode", "keyword", "inforSign", "person", "place"];
 
 #[derive(Clone, Copy)]
 pub struct Column {
@@ -24,12 +27,24 @@ pub struct Column {
     pub name: &'static str,
 }
 
+/// What stands above a group of rows.
+#[derive(Clone, Default)]
+pub struct Section {
+    pub mode: Option<Mode>,
+    /// From the top down, each after its place among the headings and a space.
+    pub headings: Vec<String>,
+    /// By key, what is said of the dossier in place of a column.
+    pub labels: BTreeMap<&'static str, String>,
+}
+
 pub struct Sheet {
     pub(super) file: String,
     pub(super) table: Table,
     pub(super) header_row: usize,
     /// From each of these rows on, what the headings above say.
-    pub(super) sections: Vec<(usize, Option<Mode>)>,
+    pub(super) sections: Vec<(usize, Section)>,
+    /// The rows below the headers that describe records, in order.
+    pub(super) body: Vec<usize>,
     pub columns: Vec<Column>,
     pub has_dossiers: bool,
     pub has_documents: bool,
@@ -48,24 +63,24 @@ pub fn letters(index: usize) -> String {
 }
 
 /// A header such as `Ngày` is completed by the one that spans the row above it.
-fn header(table: &Table, row: usize, column: usize) -> Option<Header> {
+fn header(known: &Headers, table: &Table, row: usize, column: usize) -> Option<Header> {
     let own = table.cell(row, column);
     let above = |column| row.checked_sub(1).map_or("", |row| table.cell(row, column));
     let completed = || {
         let spanning = (0..=column).rev().take(3).map(above).find(|it| !it.is_empty())?;
         let words: Vec<&str> = spanning.split_whitespace().collect();
-        headers::find(&format!("{own} {}", words.get(words.len().checked_sub(2)?..)?.join(" ")))
+        known.find(&format!("{own} {}", words.get(words.len().checked_sub(2)?..)?.join(" ")))
     };
     match own {
-        "" => headers::find(above(column)),
-        _ => headers::find(own).or_else(completed),
+        "" => known.find(above(column)),
+        _ => known.find(own).or_else(completed),
     }
 }
 
-fn headers_of(table: &Table, row: usize) -> Vec<(usize, Header)> {
+fn headers_of(known: &Headers, table: &Table, row: usize) -> Vec<(usize, Header)> {
     let width = table.rows.iter().take(row + 1).skip(row.saturating_sub(1)).map(Vec::len).max();
     (0..width.unwrap_or(0))
-        .filter_map(|column| Some((column, header(table, row, column)?)))
+        .filter_map(|column| Some((column, header(known, table, row, column)?)))
         .collect()
 }
 
@@ -92,7 +107,13 @@ fn sides(found: &[(usize, Header)], has_dossiers: bool, has_documents: bool) -> 
             Side::Either => is_in_block,
             side => side == Side::Dossier,
         };
-        let key = if !is_dossiers && header.key == "title" { "subject" } else { header.key };
+        let has = |key| found.iter().any(|(_, it)| it.key == key);
+        let key = match header.key {
+            "title" if !is_dossiers => "subject",
+            "fondsNumber" if !has("fonds") => "fonds",
+            "fondsNumber" if !has("fondsCode") => "fondsCode",
+            key => key,
+        };
         Column {
             index,
             side: if is_dossiers { Side::Dossier } else { Side::Document },
@@ -103,31 +124,18 @@ fn sides(found: &[(usize, Header)], has_dossiers: bool, has_documents: bool) -> 
     found.iter().filter(|(_, header)| header.key != "ignored").map(column).collect()
 }
 
-/// Programs export the whole number 2010 as `2010.0` or `2,010`.
-fn unformat(key: &str, cell: &mut Box<str>) {
-    let is_count = key.contains('.')
-        || ["position", "totalDoc", "numberOfPaper", "numberOfPage"].contains(&key);
-    let is_number = ["inventory", "box", "number", "codeNumber", "leaf", "mode"].contains(&key);
-    let bare = cell.strip_suffix(".0").unwrap_or(cell);
-    let marks = |letter: char| is_count && ['.', ',', ' '].contains(&letter);
-    let groups: Vec<&str> = bare.split(marks).collect();
-    let is_whole = groups.iter().all(|it| it.parse::<u64>().is_ok())
-        && groups.iter().skip(1).all(|it| it.len() == 3);
-    if (is_count || is_number || dates::is_date(key)) && is_whole {
-        *cell = groups.concat().into();
-    }
-}
-
 impl Sheet {
     /// `None` for a sheet that holds something else.
     pub fn new(
         file: &str,
         table: Table,
+        known: &Headers,
         warnings: &mut Vec<Finding>,
     ) -> Result<Option<Self>, Finding> {
         let candidates = (0..table.rows.len().min(ROWS_BEFORE_HEADERS)).rev();
-        let best =
-            candidates.map(|row| (row, headers_of(&table, row))).max_by_key(|(_, it)| it.len());
+        let best = candidates
+            .map(|row| (row, headers_of(known, &table, row)))
+            .max_by_key(|(_, it)| it.len());
         let Some((header_row, found)) = best
             .filter(|(_, found)| found.iter().filter(|(_, it)| it.key != "ignored").count() >= 2)
         else {
@@ -147,27 +155,17 @@ impl Sheet {
             table,
             header_row,
             sections: Vec::new(),
+            body: Vec::new(),
             columns,
             has_dossiers,
             has_documents,
         };
+        sheet.mark_unsaved();
         sheet.spell_out_dittos();
+        sheet.read_layout(warnings);
         sheet.check_columns(&found, warnings)?;
         sheet.leave_out_hidden_columns(warnings);
-        sheet.read_headings(sheet.first_trailer(), warnings);
-        for column in &sheet.columns {
-            let cells = sheet.table.rows.iter_mut().skip(header_row + 1);
-            cells
-                .filter_map(|row| row.get_mut(column.index))
-                .for_each(|cell| unformat(column.key, cell));
-        }
-        for column in sheet.columns.clone().into_iter().filter(|column| dates::is_date(column.key))
-        {
-            let cells = sheet.table.rows.iter_mut().skip(header_row + 1);
-            if dates::put_days_first(cells.filter_map(|row| row.get_mut(column.index)).collect()) {
-                warnings.push(Finding::new("month_first", sheet.place(header_row, column.index)));
-            }
-        }
+        sheet.mend_cells(warnings)?;
         Ok(Some(sheet))
     }
 
@@ -184,24 +182,42 @@ impl Sheet {
                 return Err(Finding::new("same_header", place).with("other", letters(twin.index)));
             }
         }
-        for index in (0..self.width()).filter(|index| !found.iter().any(|(it, _)| it == index)) {
-            if self.rows().any(|row| !self.table.cell(row.index, index).is_empty()) {
+        // Staff may have a column left out, but not the restrictions in it.
+        let is_set_aside = |index: usize| {
+            found.iter().any(|(it, header)| {
+                *it == index && header.key == "ignored" && header.name.is_empty()
+            })
+        };
+        for index in (0..self.width())
+            .filter(|index| !found.iter().any(|(it, _)| it == index) || is_set_aside(*index))
+        {
+            if self.rows().any(|row| !self.table.cell(row.index, index).is_empty())
+                || self.has_unsaved_in(index)
+            {
                 // Ignored, a column on access would leave its records to their dossier's mode.
                 let place = self.place(self.header_row, index);
-                if modes::is_about_access(self.table.cell(self.header_row, index))
+                if (modes::is_about_access(self.table.cell(self.header_row, index))
+                    && !is_set_aside(index))
                     || self
                         .rows()
                         .any(|row| modes::is_restriction(self.table.cell(row.index, index)))
                 {
                     return Err(Finding::new("unknown_access_column", place));
                 }
-                warnings.push(Finding::new("unknown_column", place));
+                warnings.push(match is_set_aside(index) {
+                    true => Finding::new("column_set_aside", place),
+                    false => Finding::new("unknown_column", place),
+                });
             }
         }
         Ok(())
     }
 
-    fn width(&self) -> usize {
+    fn has_unsaved_in(&self, column: usize) -> bool {
+        self.table.hidden.unsaved.iter().any(|(row, own)| *own == column && *row > self.header_row)
+    }
+
+    pub(super) fn width(&self) -> usize {
         let own = self.table.rows.get(self.header_row).map_or(0, Vec::len);
         self.columns.last().map_or(own, |last| own.max(last.index + 1))
     }
@@ -215,37 +231,13 @@ impl Sheet {
         Place { name: self.file.clone(), cell: Some(cell.into()) }
     }
 
-    /// Of the totals and signatures below the table.
-    pub fn first_trailer(&self) -> usize {
-        let is_trailer = |row: &Row| {
-            let is_placed = ["file", "position"].iter().any(|key| !row.document(key).is_empty());
-            let is_total = row
-                .cells()
-                .next()
-                .is_some_and(|(_, cell)| TOTALS.contains(&fold(&tidy(cell)).trim_end_matches(':')));
-            is_total || (self.columns.len() >= 8 && !is_placed && row.cells().count() <= 2)
-        };
-        self.rows().rev().take_while(is_trailer).last().map_or(usize::MAX, |row| row.index)
+    /// Those that describe records.
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> {
+        self.body.iter().map(|index| Row { sheet: self, index: *index })
     }
 
-    /// Without empty rows, repeated headers, and the row that numbers the columns.
-    pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> {
-        let rows =
-            (self.header_row + 1..self.table.rows.len()).map(|index| Row { sheet: self, index });
-        rows.filter(|row| {
-            let is_header = |(column, cell): (&Column, &str)| {
-                cell == self.table.cell(self.header_row, column.index)
-            };
-            let numbers = || {
-                row.cells()
-                    .map(|(_, cell)| cell.trim_matches(['(', ')', '-']).parse::<usize>().ok())
-            };
-            let is_numbering = row.index == self.header_row + 1
-                && numbers().count() == self.columns.len()
-                && numbers().all(|it| it.is_some())
-                && numbers().is_sorted();
-            !row.cells().all(is_header) && !is_numbering
-        })
+    pub(super) fn column(&self, side: Side, key: &str) -> Option<usize> {
+        self.columns.iter().find(|it| it.side == side && it.key == key).map(|it| it.index)
     }
 }
 
@@ -269,7 +261,16 @@ impl<'a> Row<'a> {
     }
 
     pub fn dossier(self, key: &str) -> &'a str {
-        self.get(Side::Dossier, key)
+        match self.get(Side::Dossier, key) {
+            "" => self.section().and_then(|it| it.labels.get(key)).map_or("", String::as_str),
+            cell => cell,
+        }
+    }
+
+    pub fn section(self) -> Option<&'a Section> {
+        let sections = &self.sheet.sections;
+        let next = sections.partition_point(|(first, _)| *first <= self.index);
+        sections.get(next.checked_sub(1)?).map(|(_, section)| section)
     }
 
     pub fn document(self, key: &str) -> &'a str {

@@ -15,7 +15,15 @@ pub fn is_date(key: &str) -> bool {
     field(key).is_some()
 }
 
-/// Excel in English saves `3/25/2010`. A column is turned round if that alone makes sense of it.
+/// Typed into a cell for dates, 1975 becomes Excel's day 1975, which is 28 May 1905. This is the
+/// year for such a day.
+pub fn typed_year(iso: &str) -> Option<i32> {
+    let days =
+        (iso.parse::<jiff::civil::Date>().ok()? - jiff::civil::date(1899, 12, 30)).get_days();
+    (1800..=2100).contains(&days).then_some(days)
+}
+
+/// Excel in English saves `3/25/2010`. The cells are turned round if that alone makes sense of them.
 pub fn put_days_first(cells: Vec<&mut Box<str>>) -> bool {
     let turned = |cell: &str| {
         let [month, day, year] = cell.splitn(3, '/').collect::<Vec<_>>().try_into().ok()?;

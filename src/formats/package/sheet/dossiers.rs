@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::columns::{OF_A_DOCUMENT, Row, Sheet};
 use super::headers::Side;
 use super::scans::{Scans, name_parts};
-use crate::domain::vietnamese::fold;
+use crate::domain::vietnamese::{self, fold};
 use crate::formats::package::{Finding, Fonds, Place};
 
 /// What tells one dossier from another. The first four stay in force until a row changes them.
@@ -32,6 +32,17 @@ fn key(cell: &str) -> String {
         .map_or_else(|_| fold(&crate::domain::vietnamese::tidy(cell)), |number| number.to_string())
 }
 
+/// A fonds's years, as `1945-1976` or `1976-nay`, often follow its name.
+pub(crate) fn is_period(text: &str) -> bool {
+    let is_year =
+        |it: &str| it.len() == 4 && it.parse().is_ok_and(|year: u16| (1400..2100).contains(&year));
+    let (first, last) = text.split_once(['-', '–', '—']).unwrap_or((text, ""));
+    is_year(first)
+        && (is_year(last)
+            || ["", "nay", "?", "...", "…"].contains(&last)
+            || (last.len() == 2 && last.parse::<u8>().is_ok()))
+}
+
 fn padded(cell: &str) -> String {
     cell.parse::<u64>()
         .map_or_else(|_| cell.split_whitespace().collect(), |number| format!("{number:02}"))
@@ -40,9 +51,18 @@ fn padded(cell: &str) -> String {
 impl<'a> Dossier<'a> {
     fn agrees_with(&self, identity: [&str; 7]) -> bool {
         let mut pairs = self.identity.iter().zip(identity);
+        let [fonds, ..] = self.identity;
+        let [other_fonds, ..] = identity;
         pairs.all(|(own, other)| {
             own.is_empty() || other.is_empty() || *own == other || key(own) == key(other)
-        })
+        }) && (fonds == other_fonds || !vietnamese::differ_in_accents(fonds, other_fonds))
+    }
+
+    fn names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let [.., code, number, title] = self.identity;
+        [code, number, title, self.named.unwrap_or_default()]
+            .into_iter()
+            .filter(|it| !it.is_empty())
     }
 
     pub fn place(&self) -> Place {
@@ -54,8 +74,8 @@ impl<'a> Dossier<'a> {
         let [cell, code, ..] = self.identity;
         let is_code =
             |text: &str| !text.contains(' ') && text.contains(|it: char| it.is_ascii_digit());
-        let bracketed =
-            cell.strip_suffix(')').and_then(|it| it.rsplit_once('(')).filter(|(_, it)| is_code(it));
+        let bracketed = cell.strip_suffix(')').and_then(|it| it.rsplit_once('('));
+        let bracketed = bracketed.filter(|(_, it)| is_code(it) && !is_period(it));
         let (name, own) = bracketed.unwrap_or(if is_code(cell) { ("", cell) } else { (cell, "") });
         let filled =
             |text: &str| Some(crate::domain::vietnamese::tidy(text)).filter(|it| !it.is_empty());
@@ -86,13 +106,15 @@ impl<'a> Dossier<'a> {
 #[derive(Default)]
 struct Gatherer<'a> {
     dossiers: Vec<Dossier<'a>>,
-    /// By code, number and title.
-    known: HashMap<String, Vec<usize>>,
+    /// By code, number or title, together with the place and the value of each part of their identity.
+    /// Numbers may start anew in each box, so a number alone could stand for thousands.
+    known: HashMap<(String, usize, String), Vec<usize>>,
     last: Option<usize>,
 }
 
 impl<'a> Gatherer<'a> {
-    fn start(&mut self, row: Row<'a>, mut identity: [&'a str; 7], error: Option<Finding>) -> usize {
+    /// With the first four cells of the dossier before it, where it has none.
+    fn carried(&self, mut identity: [&'a str; 7]) -> [&'a str; 7] {
         let before = self.last.and_then(|last| self.dossiers.get(last)).map(|it| it.identity);
         let is_same_fonds = identity.iter().take(2).all(|cell| cell.is_empty());
         let carried = identity
@@ -101,6 +123,30 @@ impl<'a> Gatherer<'a> {
             .take(4)
             .skip(if is_same_fonds { 0 } else { 2 });
         carried.filter(|(own, _)| own.is_empty()).for_each(|(own, before)| *own = before);
+        identity
+    }
+
+    /// The dossiers of a name that may agree with an identity, by the part of it that leaves the fewest.
+    fn candidates(&self, name: &str, identity: [&str; 7]) -> impl Iterator<Item = usize> {
+        let name = key(name);
+        let having = |part: usize, value: String| {
+            self.known.get(&(name.clone(), part, value)).map_or(&[][..], Vec::as_slice)
+        };
+        let stated = identity.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
+        let narrowed =
+            stated.map(|(part, cell)| [having(part, key(cell)), having(part, String::new())]);
+        let all = [having(IDENTITY.len(), String::new()), &[]];
+        narrowed
+            .chain([all])
+            .min_by_key(|[one, other]| one.len() + other.len())
+            .into_iter()
+            .flatten()
+            .flatten()
+            .copied()
+    }
+
+    fn start(&mut self, row: Row<'a>, identity: [&'a str; 7], error: Option<Finding>) -> usize {
+        let identity = self.carried(identity);
         let errors = error.into_iter().collect();
         self.dossiers.push(Dossier {
             first: row,
@@ -116,16 +162,32 @@ impl<'a> Gatherer<'a> {
 
     /// The dossier of a row. `is_listed`: another sheet has all the dossiers.
     fn dossier_of(&mut self, row: Row<'a>, named: Option<&str>, is_listed: bool) -> usize {
-        let identity = IDENTITY.map(|key| row.dossier(key));
+        let mut identity = IDENTITY.map(|key| row.dossier(key));
+        if !is_listed && !row.dossier("title").is_empty() && row.dossier("arcFileCode").is_empty() {
+            identity = self.carried(identity);
+        }
         let own = NAMES.into_iter().map(|key| row.dossier(key)).find(|cell| !cell.is_empty());
         let fits =
             |index: &usize| self.dossiers.get(*index).is_some_and(|it| it.agrees_with(identity));
         let goes_on = self.last.filter(fits).filter(|_| row.sheet.has_dossiers || named.is_none());
-        let candidates = own.or(named).and_then(|name| self.known.get(&key(name)));
-        let fitting: Vec<usize> = match (self.last.filter(fits), candidates) {
-            (Some(last), Some(all)) if all.contains(&last) => return last,
-            _ => candidates.into_iter().flatten().copied().filter(fits).collect(),
+        let is_named = |last: &usize| {
+            let Some((dossier, name)) = self.dossiers.get(*last).zip(own.or(named)) else {
+                return false;
+            };
+            dossier.names().any(|it| it == name || key(it) == key(name))
         };
+        if let Some(last) = self.last.filter(fits).filter(is_named) {
+            return last;
+        }
+        let mut fitting: Vec<usize> = own
+            .or(named)
+            .into_iter()
+            .flat_map(|name| self.candidates(name, identity))
+            .filter(fits)
+            .take(3)
+            .collect();
+        fitting.sort_unstable();
+        fitting.dedup();
         let place = || row.place(Side::Dossier, &NAMES);
         let error = match (own, &fitting[..], goes_on) {
             (_, [only], _) => return *only,
@@ -156,7 +218,7 @@ impl<'a> Gatherer<'a> {
         {
             *own = row.dossier(key);
         }
-        let [.., code, number, title] = dossier.identity;
+        let [.., code, _, _] = dossier.identity;
         match (dossier.named, named) {
             (Some(own), Some(other)) if code.is_empty() && key(own) != key(other) => {
                 dossier.errors.push(
@@ -168,15 +230,15 @@ impl<'a> Gatherer<'a> {
             _ => dossier.named = dossier.named.or(named),
         }
         if dossier.rows.is_empty() || dossier.documents.is_empty() {
-            for name in [code, number, title, named.unwrap_or_default()]
-                .into_iter()
-                .filter(|it| !it.is_empty())
-            {
-                let known = self.known.entry(key(name)).or_default();
-                known.extend((known.last() != Some(&index)).then_some(index));
+            for name in dossier.names().map(key) {
+                for (part, cell) in dossier.identity.into_iter().chain([""]).enumerate() {
+                    let known = self.known.entry((name.clone(), part, key(cell))).or_default();
+                    known.extend((known.last() != Some(&index)).then_some(index));
+                }
             }
         }
         dossier.rows.push(row);
+        dossier.errors.extend(row.spoilt_cell());
         dossier.errors.extend(row.overflow().map(|place| Finding::new("slipped_row", place)));
         match files {
             Ok(files) if OF_A_DOCUMENT.iter().any(|key| !row.document(key).is_empty()) => {
@@ -194,8 +256,16 @@ fn refuse_doubles(dossiers: &mut [Dossier]) {
     let (mut codes, mut files, mut errors) = (HashMap::new(), HashMap::new(), Vec::new());
     for (index, dossier) in dossiers.iter().enumerate() {
         let code = dossier.code().unwrap_or_default();
-        if let Some((other, row)) =
-            codes.insert(code.to_uppercase(), (index, dossier.first)).filter(|_| !code.is_empty())
+        // Two such names give one code here, and the catalogue then parts them.
+        let is_of_other_fonds = |other: usize| {
+            let names = dossiers
+                .get(other)
+                .map(|it| [it.identity, dossier.identity].map(|[name, ..]| name));
+            names.is_some_and(|[one, other]| vietnamese::differ_in_accents(one, other))
+        };
+        if let Some((other, row)) = codes
+            .insert(code.to_uppercase(), (index, dossier.first))
+            .filter(|(other, _)| !code.is_empty() && !is_of_other_fonds(*other))
         {
             let error = Finding::new("same_dossier_code", dossier.place())
                 .with("code", &code)
@@ -237,26 +307,14 @@ fn refuse_doubles(dossiers: &mut [Dossier]) {
     }
 }
 
-pub fn gather<'a>(
-    sheets: &'a [Sheet],
-    scans: &Scans<'a>,
-    warnings: &mut Vec<Finding>,
-) -> Vec<Dossier<'a>> {
+pub fn gather<'a>(sheets: &'a [Sheet], scans: &Scans<'a>) -> Vec<Dossier<'a>> {
     let mut sheets: Vec<&Sheet> = sheets.iter().collect();
     sheets.sort_by_key(|sheet| sheet.has_documents);
     let has_list = sheets.iter().any(|sheet| !sheet.has_documents);
     let mut gatherer = Gatherer::default();
     for sheet in sheets {
         gatherer.last = None;
-        let end = sheet.first_trailer();
-        for row in sheet.rows().filter(|row| !row.is_restricting_heading()) {
-            match row.cells().next().filter(|_| row.index >= end) {
-                Some((column, _)) => {
-                    warnings.push(Finding::new("skipped_row", row.place_of(column)))
-                }
-                None => gatherer.add(row, scans, has_list && !sheet.has_dossiers),
-            }
-        }
+        sheet.rows().for_each(|row| gatherer.add(row, scans, has_list && !sheet.has_dossiers));
     }
     refuse_doubles(&mut gatherer.dossiers);
     gatherer.dossiers

@@ -56,6 +56,60 @@ static KNOWN: LazyLock<HashMap<String, Header>> = LazyLock::new(|| {
     known
 });
 
+/// A column that staff can say an unknown header stands for.
+pub(crate) struct Choice {
+    pub id: String,
+    /// Its usual header. Empty for a column that is left out.
+    pub header: &'static str,
+}
+
+impl Header {
+    fn id(&self) -> String {
+        format!("{:?}.{}", self.side, self.key).to_lowercase()
+    }
+
+    fn usual(&self) -> &'static str {
+        let names = [self.in_template].into_iter().chain(self.name.split(';'));
+        names.map(str::trim).find(|it| !it.is_empty()).unwrap_or_default()
+    }
+}
+
+pub(crate) fn choices() -> impl Iterator<Item = Choice> {
+    all()
+        .map(|it| Choice { id: it.id(), header: if it.key == "ignored" { "" } else { it.usual() } })
+}
+
+/// The known headers, and those that staff have explained.
+#[derive(Default)]
+pub(crate) struct Headers(HashMap<String, Header>);
+
+impl Headers {
+    /// Of headers, each with the id of a [`Choice`].
+    pub fn with(explained: impl IntoIterator<Item = (String, String)>) -> Self {
+        let own = explained.into_iter().filter_map(|(header, id)| {
+            let meant = all().find(|it| it.id() == id)?;
+            // Only its header tells a column of grades from one of modes.
+            let is_grade = meant.key == "mode" && header.to_lowercase().ends_with("mật");
+            let name = match () {
+                () if meant.key == "ignored" => "",
+                () if is_grade => "Mật",
+                () => meant.usual(),
+            };
+            Some((spelling(&header), Header { name, ..meant }))
+        });
+        Self(own.collect())
+    }
+
+    pub(super) fn find(&self, header: &str) -> Option<Header> {
+        find(header).or_else(|| self.0.get(&spelling(header)).copied())
+    }
+}
+
+/// What is the same for two spellings of a header that staff explain.
+pub(crate) fn spelling(header: &str) -> String {
+    vietnamese::folded_words(header).concat()
+}
+
 pub fn find(header: &str) -> Option<Header> {
     Some(header)
         .filter(|it| it.len() < LONGEST_HEADER)

@@ -1,9 +1,9 @@
-//! The rows and columns that a workbook hides and the comments on its cells, which calamine does not tell.
+//! What a workbook holds beside the text of its cells, and how that is read from an xlsx file.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::{BufReader, Cursor, Read};
 
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
 use serde::{Deserialize, Serialize};
 
 use crate::formats::media::FileError;
@@ -17,8 +17,14 @@ pub type Attributes = HashMap<String, String>;
 pub struct Hidden {
     pub is_sheet: bool,
     /// In order.
-    rows: Vec<(usize, usize)>,
-    columns: Vec<(usize, usize)>,
+    pub(super) rows: Vec<(usize, usize)>,
+    pub(super) columns: Vec<(usize, usize)>,
+    /// Each of these is a row and a column: of a formula whose result the file lacks,
+    pub(super) unsaved: Vec<(usize, usize)>,
+    /// of a date that may be a year typed into a cell for dates,
+    pub(super) typed_years: Vec<(usize, usize)>,
+    /// and of the first few cells that lie far outside any table.
+    pub(super) strays: Vec<(usize, usize)>,
     /// By row: each with its column.
     comments: BTreeMap<usize, Vec<(usize, String)>>,
 }
@@ -33,13 +39,30 @@ impl Hidden {
         self.comments.get(&row).into_iter().flatten().map(|(column, text)| (*column, text.as_str()))
     }
 
+    pub(super) fn add_comment(&mut self, row: usize, column: usize, text: String) {
+        self.comments.entry(row).or_default().push((column, text));
+    }
+
+    /// Like a comment, it is not kept but may state a restriction.
+    pub(super) fn add_stray(&mut self, row: usize, column: usize, text: &str) {
+        self.strays.extend((self.strays.len() < 20).then_some((row, column)));
+        if super::modes::in_remark(text).is_some() {
+            self.add_comment(row, column, text.to_owned());
+        }
+    }
+
     pub fn has_column(&self, column: usize) -> bool {
         self.columns.iter().any(|(first, last)| (*first..=*last).contains(&column))
     }
 }
 
+pub fn attributes(element: &BytesStart) -> Attributes {
+    let all = element.attributes().flatten();
+    all.map(|it| (it.key.local_name().as_ref().to_owned(), it.value.into_owned())).collect()
+}
+
 /// Visits the elements of these local names in one part of a workbook.
-pub fn each_element(
+fn each_element(
     zip: &mut Zip,
     part: &str,
     names: &[&str],
@@ -61,13 +84,7 @@ pub fn each_element(
             _ => continue,
         };
         if let Some(name) = names.iter().find(|it| **it == element.local_name().as_ref()) {
-            let attributes = element.attributes().flatten();
-            visit(
-                name,
-                attributes
-                    .map(|it| (it.key.local_name().as_ref().to_owned(), it.value.into_owned()))
-                    .collect(),
-            );
+            visit(name, attributes(&element));
         }
     }
 }
@@ -143,81 +160,9 @@ fn read_comments(zip: &mut Zip, sheet: &str, hidden: &mut Hidden) -> Result<(), 
                 .filter_map(|it| it.text())
                 .collect();
             if let Some((row, column)) = comment.attribute("ref").and_then(position) {
-                hidden.comments.entry(row).or_default().push((column, text));
+                hidden.add_comment(row, column, text);
             }
         }
     }
     Ok(())
-}
-
-pub fn of_ods(bytes: &[u8]) -> Result<Vec<Hidden>, FileError> {
-    let mut zip = Zip::new(Cursor::new(bytes)).map_err(FileError::damaged)?;
-    let (mut sheets, mut row, mut column) = (Vec::<Hidden>::new(), 0_usize, 0_usize);
-    each_element(&mut zip, "content.xml", &["table", "table-row", "table-column"], |name, it| {
-        let (next, repeated, ranges) = match (name, sheets.last_mut()) {
-            ("table-row", Some(sheet)) => (&mut row, "number-rows-repeated", &mut sheet.rows),
-            ("table-column", Some(sheet)) => {
-                (&mut column, "number-columns-repeated", &mut sheet.columns)
-            }
-            _ => {
-                (row, column) = (0, 0);
-                return sheets.push(Hidden::default());
-            }
-        };
-        let first = *next;
-        *next = first.saturating_add(number(&it, repeated).unwrap_or(1).max(1));
-        ranges.extend(
-            it.get("visibility").is_some_and(|it| it != "visible").then_some((first, *next - 1)),
-        );
-    })?;
-    Ok(sheets)
-}
-
-/// The records of a BIFF stream from an offset to the end of its sheet: each a kind and its data.
-fn records(stream: &[u8], start: usize) -> impl Iterator<Item = (usize, &[u8])> {
-    const BEGIN: usize = 0x0809;
-    const END: usize = 0x000a;
-    let (mut rest, mut depth) = (stream.get(start..).unwrap_or_default(), 0_usize);
-    std::iter::from_fn(move || {
-        let (kind, length) = (word(rest, 0)?, word(rest, 2)?);
-        let data = rest.get(4..4 + length)?;
-        rest = rest.get(4 + length..)?;
-        // A chart within a sheet begins and ends too.
-        depth = (depth + usize::from(kind == BEGIN)).saturating_sub(usize::from(kind == END));
-        (depth > 0).then_some((kind, data))
-    })
-}
-
-fn word(data: &[u8], at: usize) -> Option<usize> {
-    Some(u16::from_le_bytes(*data.get(at..)?.first_chunk()?).into())
-}
-
-/// By [MS-XLS]: `BoundSheet8` gives each sheet's offset, and `Row` and `ColInfo` have a flag each.
-pub fn of_xls(bytes: &[u8]) -> Result<Vec<Hidden>, FileError> {
-    const BOUND_SHEET: usize = 0x0085;
-    const ROW: usize = 0x0208;
-    const COLUMNS: usize = 0x007d;
-    let (mut file, mut stream) = (cfb::CompoundFile::open(Cursor::new(bytes))?, Vec::new());
-    let name = if file.is_stream("Workbook") { "Workbook" } else { "Book" };
-    file.open_stream(name)?.read_to_end(&mut stream)?;
-    let offsets = records(&stream, 0).filter(|(kind, _)| *kind == BOUND_SHEET);
-    let offsets = offsets.filter_map(|(_, data)| Some(word(data, 0)? | word(data, 2)? << 16));
-    let sheet = |offset| {
-        let mut hidden = Hidden::default();
-        for (kind, data) in records(&stream, offset) {
-            let has_flag = |at, flag| word(data, at).is_some_and(|flags| flags & flag != 0);
-            match kind {
-                ROW if has_flag(12, 0x20) => {
-                    hidden.rows.extend(word(data, 0).map(|row| (row, row)))
-                }
-                COLUMNS if has_flag(8, 0x01) => {
-                    hidden.columns.extend(word(data, 0).zip(word(data, 2)))
-                }
-                _ => {}
-            }
-        }
-        hidden.rows.sort_unstable();
-        hidden
-    };
-    Ok(offsets.map(sheet).collect())
 }

@@ -1,6 +1,9 @@
 //! The tables of a web page or of an Excel 2003 XML file, which some programs export as `.xls`.
 
+use calamine::Dimensions;
 use html5gum::{StartTag, Token, Tokenizer};
+
+use super::hidden::Hidden;
 
 /// No real cell spans more.
 const WIDEST: usize = 200;
@@ -11,8 +14,14 @@ pub fn is_markup(text: &str) -> bool {
 }
 
 #[derive(Default)]
-struct Grid {
-    rows: Vec<Vec<Box<str>>>,
+pub struct Grid {
+    pub rows: Vec<Vec<Box<str>>>,
+    pub merges: Vec<Dimensions>,
+    pub hidden: Hidden,
+    /// Of the open row, and of the open table or sheet.
+    is_hidden: [bool; 2],
+    /// How many columns have been declared.
+    declared: usize,
     row: Vec<Box<str>>,
     text: String,
     /// The columns and the rows that the open cell spans.
@@ -21,7 +30,29 @@ struct Grid {
     covered: Vec<usize>,
 }
 
+fn attribute(tag: &StartTag<()>, name: &str) -> Option<String> {
+    let value = tag.attributes.iter().find(|(it, _)| it.as_slice() == name.as_bytes())?.1;
+    Some(String::from_utf8_lossy(value.as_slice()).to_lowercase().replace(' ', ""))
+}
+
+fn number(tag: &StartTag<()>, name: &str) -> Option<usize> {
+    attribute(tag, name)?.parse::<usize>().ok().map(|it| it.min(WIDEST))
+}
+
+fn is_hidden(tag: &StartTag<()>) -> bool {
+    attribute(tag, "style").is_some_and(|it| it.contains("display:none"))
+        || attribute(tag, "hidden").is_some()
+        || number(tag, "ss:hidden") == Some(1)
+}
+
 impl Grid {
+    fn declare_column(&mut self, tag: &StartTag<()>) {
+        let first = number(tag, "ss:index").map_or(self.declared, |it| it.saturating_sub(1));
+        self.declared = first
+            + number(tag, "span").or(number(tag, "ss:span").map(|it| it + 1)).unwrap_or(1).max(1);
+        self.hidden.columns.extend(is_hidden(tag).then_some((first, self.declared - 1)));
+    }
+
     /// Text outside any cell is a cell too: the account may be named above the table.
     fn end_cell(&mut self) {
         let text = std::mem::take(&mut self.text);
@@ -36,6 +67,10 @@ impl Grid {
         let (first, end) =
             (self.row.len(), (self.row.len() + columns).min(WIDEST).max(self.row.len() + 1));
         self.row.push(text.trim().into());
+        let (top, left) = (self.rows.len() as u32, first as u32);
+        self.merges.extend(
+            (rows > 1).then(|| Dimensions::new((top, left), (top + rows as u32 - 1, left))),
+        );
         self.row.resize(end, "".into());
         self.covered.resize(self.covered.len().max(end), 0);
         self.covered.iter_mut().take(end).skip(first).for_each(|covered| *covered = rows);
@@ -44,6 +79,8 @@ impl Grid {
     fn end_row(&mut self) {
         self.end_cell();
         if !self.row.is_empty() {
+            let at = self.rows.len();
+            self.hidden.rows.extend(self.is_hidden.contains(&true).then_some((at, at)));
             self.rows.push(std::mem::take(&mut self.row));
             self.covered.iter_mut().for_each(|rows| *rows = rows.saturating_sub(1));
         }
@@ -51,14 +88,7 @@ impl Grid {
 
     fn begin_cell(&mut self, tag: &StartTag<()>) {
         self.end_cell();
-        let number = |name: &str| {
-            let value = tag.attributes.iter().find(|(it, _)| it.as_slice() == name.as_bytes())?.1;
-            String::from_utf8_lossy(value.as_slice())
-                .trim()
-                .parse::<usize>()
-                .ok()
-                .map(|it| it.min(WIDEST))
-        };
+        let number = |name: &str| number(tag, name);
         if let Some(index) = number("ss:index").filter(|index| *index > self.row.len()) {
             self.row.resize(index - 1, "".into());
         }
@@ -69,7 +99,7 @@ impl Grid {
 }
 
 /// At most one row more than `most`.
-pub fn rows(text: &str, most: usize) -> Vec<Vec<Box<str>>> {
+pub fn read(text: &str, most: usize) -> Grid {
     const UNSHOWN: [&[u8]; 5] = [b"style", b"script", b"title", b"xml", b"documentproperties"];
     let (mut grid, mut is_shown) = (Grid::default(), true);
     for token in Tokenizer::new(text).flatten() {
@@ -85,7 +115,13 @@ pub fn rows(text: &str, most: usize) -> Vec<Vec<Box<str>>> {
         match (name, &token) {
             (b"td" | b"th" | b"cell", Token::StartTag(tag)) => grid.begin_cell(tag),
             (b"td" | b"th" | b"cell", _) => grid.end_cell(),
-            (b"tr" | b"row" | b"table", _) => grid.end_row(),
+            (b"col" | b"column", Token::StartTag(tag)) => grid.declare_column(tag),
+            (b"tr" | b"row" | b"table", _) => {
+                grid.end_row();
+                let [row, table] = &mut grid.is_hidden;
+                *(if name == b"table" { table } else { row }) =
+                    matches!(&token, Token::StartTag(tag) if is_hidden(tag));
+            }
             (b"br" | b"p" | b"div", _) if grid.cell.is_some() => grid.text.push(' '),
             (b"br" | b"p" | b"div" | b"h1" | b"h2" | b"h3", _) => grid.end_row(),
             (name, token) if UNSHOWN.contains(&name) => {
@@ -98,5 +134,5 @@ pub fn rows(text: &str, most: usize) -> Vec<Vec<Box<str>>> {
         }
     }
     grid.end_row();
-    grid.rows
+    grid
 }

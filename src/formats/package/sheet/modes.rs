@@ -2,6 +2,7 @@
 //! of rows.
 
 use super::headers;
+use crate::domain::access::Mode;
 use crate::domain::restriction::{self, Field, Stated};
 use crate::domain::vietnamese::{fold, folded_words};
 
@@ -16,6 +17,11 @@ pub fn in_remark(cell: &str) -> Option<Stated> {
 pub fn is_restriction(cell: &str) -> bool {
     cell.split_whitespace().count() <= 5
         && in_remark(cell).is_some_and(|stated| !stated.is_doubtful)
+}
+
+/// Whether a heading says only who may see the rows below it.
+pub fn is_statement(cell: &str) -> bool {
+    is_restriction(cell) || restriction::read(cell, Field::Access).mode == Some(Mode::Open)
 }
 
 /// A text outside the table, unless it only explains the modes that there are.

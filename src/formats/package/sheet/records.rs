@@ -1,5 +1,5 @@
-//! Makes a package of one dossier's rows, with the elements that the circular has and no others, so
-//! that it comes back the same from an AIP.
+//! Makes a package of one dossier's rows, in the elements of the circular, so that it comes back
+//! the same from an AIP.
 
 use std::collections::HashMap;
 
@@ -11,16 +11,26 @@ use super::dossiers::Dossier;
 use super::headers::Side;
 use super::scans::name_parts;
 use crate::domain::access::Mode;
+use crate::domain::dates::RecordDate;
 use crate::domain::description::{Description, FIELDS};
 use crate::domain::restriction::{self, Field, Stated};
+use crate::domain::tree::natural_key;
+use crate::formats::package::Place;
 use crate::formats::package::describe::{self, Codes, Parent};
+use crate::formats::package::outline::{HEADINGS, NUMBER};
 use crate::formats::package::{
     Checksum, ContentFile, Described, Document, Finding, Package, WITHHELD,
 };
 
 /// Columns without an element of their own, and how a note words them.
-const NOTED: [(&str, &str); 3] =
-    [("leaf", "Tờ số"), ("kind", "Loại tài liệu"), ("creator", "Đơn vị hình thành")];
+const NOTED: [(&str, &str); 6] = [
+    ("compiler", "Người lập hồ sơ"),
+    ("term", "Nhiệm kỳ"),
+    ("fondsNumber", "Phông số"),
+    ("leaf", "Tờ số"),
+    ("kind", "Loại tài liệu"),
+    ("creator", "Đơn vị hình thành"),
+];
 const DIGITISED: &str = "02";
 
 /// Adds the cells of one side. Of a dossier's rows the first that fills a column counts, but every
@@ -46,6 +56,7 @@ fn take(
             (_, Some(_), _) => {}
             (.., Some((_, label))) => own
                 .add("description", &format!("{label}: {}", crate::domain::vietnamese::tidy(cell))),
+            ("period", ..) => take_period(&mut own, &dates::whole(cell), place, warnings)?,
             ("mode", ..) => {
                 let Stated { mode, is_doubtful } = stated_mode(column, cell);
                 warnings.extend(is_doubtful.then(|| match mode {
@@ -70,6 +81,22 @@ fn take(
         }
     }
     own.all("mode").iter().for_each(|mode| description.add("mode", mode));
+    Ok(())
+}
+
+/// `02/01/2020 - 28/12/2020` is a start and an end date. Any other wording is kept whole.
+fn take_period(
+    description: &mut Description,
+    cell: &str,
+    place: impl Fn() -> Place,
+    warnings: &mut Vec<Finding>,
+) -> Result<(), Finding> {
+    let mut halves =
+        [" - ", "–", "-", "đến", "\n"].into_iter().filter_map(|mark| cell.split_once(mark));
+    match halves.find_map(|(first, last)| RecordDate::parse(first).zip(RecordDate::parse(last))) {
+        Some(period) => description.widen(period),
+        None => describe::enter(description, "startDate", cell, place, warnings)?,
+    }
     Ok(())
 }
 
@@ -161,6 +188,22 @@ fn top(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Described, Find
         "arcFileCode",
         &dossier.code().ok_or_else(|| Finding::new("no_dossier_code", dossier.place()))?,
     );
+    if description.get("title").is_none() {
+        description.enter("title", dossier.first.dossier("title"));
+    }
+    let headings = dossier.first.section().into_iter().flat_map(|it| &it.headings);
+    headings.for_each(|heading| description.add(HEADINGS, heading));
+    if dossier.first.sheet.column(Side::Dossier, "number").is_none()
+        && !dossier.first.dossier("number").is_empty()
+    {
+        description.add(NUMBER, &dossier.shelf().join("."));
+    }
+    let of = |row: &Row| row.section().map(|it| it.headings.last().cloned());
+    if let Some((row, _)) = dossier.documents.iter().find(|(row, _)| {
+        std::ptr::eq(row.sheet, dossier.first.sheet) && of(row) != of(&dossier.first)
+    }) {
+        warnings.push(Finding::new("heading_in_dossier", row.place(Side::Document, &["subject"])));
+    }
     if description.get("paperFileCode").is_none() {
         description.add("paperFileCode", &dossier.shelf().join("-"));
     }
@@ -238,7 +281,7 @@ fn stand_in(dossier: &Dossier, top: &Described) -> Document {
 }
 
 /// It follows from the code, so that a corrected sheet, and an AIP made of it, replace the dossier.
-fn id(fonds: &str, code: &str) -> String {
+pub(crate) fn id(fonds: &str, code: &str) -> String {
     let hash = Sha256::digest(code.to_uppercase());
     let uuid = uuid::Builder::from_custom_bytes(hash.first_chunk().copied().unwrap_or_default())
         .into_uuid();
@@ -287,7 +330,7 @@ fn assemble(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Package, V
         return Err(errors);
     }
     documents.extend(documents.is_empty().then(|| stand_in(dossier, &top)));
-    documents.sort_by(|one, other| one.described.code.cmp(&other.described.code));
+    documents.sort_by_cached_key(|it| natural_key(&it.described.code));
     Ok(Package {
         id: id(&fonds.code, &top.code),
         has_unique_id: false,

@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, WINDOWS_1258};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{MAX_ROWS, Table, columns, headers, html};
+use super::{MAX_ROWS, Table, columns, headers, html, merged};
 use crate::domain::vietnamese::legacy;
 use crate::formats::package::{Cell, Finding, Place, stem};
 
@@ -44,22 +44,37 @@ fn rows(text: &str, separator: u8, most: usize) -> Vec<Vec<Box<str>>> {
     let mut builder = csv::ReaderBuilder::new();
     let mut reader =
         builder.delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    let (mut rows, mut record, mut start) = (Vec::new(), csv::StringRecord::new(), 0);
-    while rows.len() <= most && reader.read_record(&mut record).unwrap_or(false) {
-        let skipped = text.bytes().skip(start).take_while(|byte| *byte == b'\n').take(most);
+    let (mut rows, mut record, mut start, mut filled) =
+        (Vec::new(), csv::StringRecord::new(), 0, 0);
+    while filled <= most && reader.read_record(&mut record).unwrap_or(false) {
+        let skipped = text
+            .bytes()
+            .skip(start)
+            .take_while(|byte| *byte == b'\n')
+            .take(MAX_ROWS.saturating_sub(rows.len()));
         rows.extend(skipped.map(|_| Vec::new()));
         // `="01"` is how a leading zero is kept from Excel.
         let bare = |cell: &str| {
             cell.strip_prefix("=\"").and_then(|it| it.strip_suffix('"')).unwrap_or(cell).into()
         };
-        rows.push(record.iter().map(bare).collect());
+        let is_filled = record.iter().any(|cell| !cell.trim().is_empty());
+        if is_filled || rows.len() < MAX_ROWS {
+            rows.push(record.iter().filter(|_| is_filled).map(bare).collect());
+        }
+        filled += usize::from(is_filled);
         start = reader.position().byte() as usize;
     }
     rows
 }
 
 pub fn table(file: &str, bytes: &[u8]) -> Result<Table, Finding> {
-    table_by(file, bytes, |cell| headers::find(cell).is_some())
+    let text = decode(file, bytes)?;
+    if !html::is_markup(&text) {
+        return table_by(file, bytes, |cell| headers::find(cell).is_some());
+    }
+    let mut grid = html::read(&text, MAX_ROWS);
+    merged::fill(&mut grid.rows, &grid.merges);
+    Ok(Table { hidden: grid.hidden, ..Table::new(stem(file), grid.rows) })
 }
 
 pub(crate) fn text_or_html_table(
@@ -69,19 +84,21 @@ pub(crate) fn text_or_html_table(
 ) -> Result<Table, Finding> {
     let text = decode(file, bytes)?;
     if html::is_markup(&text) {
-        Ok(Table::new(stem(file), html::rows(&text, MAX_ROWS)))
+        Ok(Table::new(stem(file), html::read(&text, MAX_ROWS).rows))
     } else {
         table_by(file, bytes, is_header)
     }
 }
 
-/// The separator is the one that gives the most known headers in a row.
+/// The separator is the one that gives the most known headers in a row, or else the most cells.
 pub fn table_by(file: &str, bytes: &[u8], is_header: fn(&str) -> bool) -> Result<Table, Finding> {
     let text = decode(file, bytes)?.replace("\r\n", "\n").replace('\r', "\n");
     let sample = text.get(..text.floor_char_boundary(SAMPLE_BYTES)).unwrap_or(&text);
     let known = |separator: &u8| {
         let table = Table::new("", rows(sample, *separator, columns::ROWS_BEFORE_HEADERS));
-        table.rows.iter().map(|row| row.iter().filter(|it| is_header(it)).count()).max()
+        let known =
+            table.rows.iter().map(|row| row.iter().filter(|it| is_header(it)).count()).max();
+        (known, table.rows.iter().map(Vec::len).sum::<usize>())
     };
     let separator = SEPARATORS.into_iter().max_by_key(known).unwrap_or(b',');
     let table = Table::new(stem(file), rows(&text, separator, MAX_ROWS));

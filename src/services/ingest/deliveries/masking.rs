@@ -9,8 +9,9 @@ use crate::domain::ids::RecordId;
 use crate::formats::package::{self, Finding};
 use crate::infra::db::Tx;
 use crate::infra::error::Result;
+use crate::services::catalogue::replace::FORMER;
 use crate::services::catalogue::{self, access};
-use crate::services::ingest::report::OWNER;
+use crate::services::ingest::report::{OWNER, Scope};
 use crate::services::ingest::{Report, Status};
 
 const MASK: &str = "…";
@@ -49,8 +50,12 @@ fn is_closed(lineage: &[access::AccessRow]) -> bool {
     lineage.iter().any(|it| Access::Open.narrowed_by(it.own()) == Access::Hidden)
 }
 
+fn id_in(scope: Option<&Scope>, code: &str) -> RecordId {
+    scope.map_or_else(|| RecordId::of_code(code), |it| it.id(code))
+}
+
 fn closed(tx: &mut Tx, report: &Report<Finding>, state: State) -> Result<Closed> {
-    let top = report.code.as_deref().map(RecordId::of_code);
+    let top = report.code.as_deref().map(|code| id_in(report.scope.as_ref(), code));
     let is_stored = state == State::Done && report.status != Status::Refused;
     let mut closed = Closed {
         has_unnamed: report.warnings.iter().any(|it| it.code == "refused_secret"),
@@ -61,6 +66,10 @@ fn closed(tx: &mut Tx, report: &Report<Finding>, state: State) -> Result<Closed>
             closed.records = access::hidden_among(tx, &scope.records)?;
             if !is_stored {
                 closed.records.extend(scope.closed.iter().cloned());
+                // Which of its records is a hidden one under a new code is not known.
+                let mut lacked = access::hidden_among(tx, &scope.earlier)?;
+                lacked.extend(closed.records.iter().cloned());
+                closed.has_unnamed |= report.status == Status::Refused && !lacked.is_empty();
                 if is_closed(&access::lineage(tx, &scope.fonds)?) {
                     closed.records.extend(scope.records.iter().cloned());
                 }
@@ -79,18 +88,27 @@ fn closed(tx: &mut Tx, report: &Report<Finding>, state: State) -> Result<Closed>
     Ok(closed)
 }
 
-fn is_shown(tx: &mut Tx, finding: &Finding, closed: &Closed, is_unsure: bool) -> Result<bool> {
+fn is_shown(
+    tx: &mut Tx,
+    finding: &Finding,
+    scope: Option<&Scope>,
+    closed: &Closed,
+    is_unsure: bool,
+) -> Result<bool> {
     if let Some((_, owner)) = finding.values.iter().find(|(name, _)| name == OWNER) {
-        return Ok(!closed.records.contains(&RecordId(owner.clone())));
+        return Ok(!closed.has_unnamed && !closed.records.contains(&RecordId(owner.clone())));
     }
-    let named = RecordId::of_code(&finding.place.name);
+    let former =
+        finding.values.iter().find(|(name, _)| name == FORMER).map(|(_, id)| RecordId(id.clone()));
+    let is_gone = former.is_some() || finding.code == "dropped";
+    let named = former.unwrap_or_else(|| id_in(scope, &finding.place.name));
     let lineage = access::lineage(tx, &named)?;
     // A record that a correction dropped is named, unless it was hidden for another reason too.
     let is_restricted = is_closed(&lineage);
     Ok(match lineage.first() {
-        _ if closed.records.contains(&named) && finding.code != "dropped" => false,
+        _ if closed.records.contains(&named) && !is_gone => false,
         Some(record) if finding.code != "code_taken" || closed.records.is_empty() => {
-            !is_restricted && (record.access != Access::Hidden || finding.code == "dropped")
+            !is_restricted && (record.access != Access::Hidden || is_gone)
         }
         _ => {
             closed.records.is_empty()
@@ -111,7 +129,7 @@ pub fn apply(
 ) -> Result<()> {
     let (closed, is_unsure) = (closed(tx, report, state)?, report.code.is_none() && !is_uploader);
     for finding in report.warnings.iter_mut().chain(&mut report.errors) {
-        if is_shown(tx, finding, &closed, is_unsure)? {
+        if is_shown(tx, finding, report.scope.as_ref(), &closed, is_unsure)? {
             continue;
         }
         if finding.place.cell.is_none() || closed.is_whole {
@@ -121,16 +139,16 @@ pub fn apply(
             finding.values.iter_mut().filter(|(name, _)| !HARMLESS.contains(&name.as_str()));
         quoted.for_each(|(_, value)| *value = MASK.to_owned());
     }
+    report.record = None;
     if closed.is_whole {
         (report.path, report.code, report.title) = (unshown.to_owned(), None, None);
     } else if let Some(code) =
         report.code.as_ref().filter(|_| state == State::Done && report.status != Status::Refused)
     {
         // Staff may have taken a name out of the title since.
-        report.title = catalogue::find_all(tx, [&RecordId::of_code(code)])?
-            .into_values()
-            .next()
-            .map(|it| it.title);
+        let found = catalogue::find_all(tx, [&id_in(report.scope.as_ref(), code)])?;
+        (report.record, report.title) =
+            found.into_iter().next().map(|(id, it)| (id, it.title)).unzip();
     }
     Ok(())
 }

@@ -13,6 +13,7 @@ use serde_json::json;
 
 pub(super) use self::job::import_all;
 pub use self::job::work_on;
+use super::columns::{self, Mapping};
 use super::{Options, Report, Status};
 use crate::domain::access::Mode;
 use crate::domain::ids::{DeliveryId, UserId};
@@ -88,6 +89,8 @@ pub struct Details {
     #[serde(flatten)]
     pub delivery: Delivery,
     pub packages: Vec<Report>,
+    /// The headers of the columns that are not known.
+    pub unknown_headers: Vec<String>,
 }
 
 impl Details {
@@ -173,7 +176,18 @@ pub fn details(tx: &mut Tx, user: &User, id: DeliveryId, language: Language) -> 
         masking::apply(tx, report, delivery.state, is_uploader, &unshown)?;
     }
     reports.sort_by_key(|report| (report.errors.is_empty(), report.warnings.is_empty()));
-    Ok(Details { delivery, packages: reports.into_iter().map(|it| it.worded(language)).collect() })
+    let findings = reports.iter().flat_map(|it| it.errors.iter().chain(&it.warnings));
+    let unknown = findings
+        .filter(|it| ["unknown_column", "unknown_access_column"].contains(&it.code.as_str()));
+    let headers = unknown.filter_map(|it| {
+        Some(it.place.cell.as_ref()?.column.strip_suffix(')')?.split_once(" (")?.1.to_owned())
+    });
+    let unknown_headers = headers.collect::<std::collections::BTreeSet<_>>().into_iter().collect();
+    Ok(Details {
+        delivery,
+        unknown_headers,
+        packages: reports.into_iter().map(|it| it.worded(language)).collect(),
+    })
 }
 
 fn insert(
@@ -266,7 +280,26 @@ fn is_outdated(tx: &mut Tx, delivery: &Delivery) -> Result<bool> {
         .into_iter()
         .filter(|it| it.status != Status::Refused)
         .filter_map(|it| it.scope);
-    changes::touched_since(tx, &scopes.flat_map(|it| it.records).collect::<Vec<_>>(), revision)
+    changes::touched_since(
+        tx,
+        &scopes.flat_map(|it| [it.records, it.earlier].concat()).collect::<Vec<_>>(),
+        revision,
+    )
+}
+
+fn check_again(tx: &mut Tx, id: DeliveryId) -> Result<()> {
+    let again = (deliveries::state.eq(State::Checking), deliveries::percent.eq(0));
+    diesel::update(deliveries::table.find(id)).set(again).execute(tx.conn)?;
+    queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)
+}
+
+/// Remembers what a header means. What waits for confirmation is checked again with that.
+pub(crate) fn map_column(archive: &Archive, user: &User, mapping: &Mapping) -> Result<()> {
+    columns::save(archive, user, mapping, |tx| {
+        let waiting =
+            deliveries::table.filter(deliveries::state.eq(State::Checked)).select(deliveries::id);
+        waiting.load(tx.conn)?.into_iter().try_for_each(|id| check_again(tx, id))
+    })
 }
 
 /// Imports what was checked, or discards it. What has become outdated is checked again instead.
@@ -276,9 +309,7 @@ pub fn decide(archive: &Archive, user: &User, id: DeliveryId, confirms: bool) ->
         let delivery = get(tx, id)?;
         let (state, action) = match (delivery.state, confirms) {
             (State::Checked, true) if is_outdated(tx, &delivery)? => {
-                let again = (deliveries::state.eq(State::Checking), deliveries::percent.eq(0));
-                diesel::update(deliveries::table.find(id)).set(again).execute(tx.conn)?;
-                queue::add(tx, JobKind::TakeDelivery, id.0, tx.now)?;
+                check_again(tx, id)?;
                 return Ok(Err(Error::refused(Kind::Conflict, "delivery_outdated")));
             }
             (State::Checked, true) => (State::Importing, "delivery_confirmed"),

@@ -150,7 +150,10 @@ impl Arguments {
         Ok(Selection {
             from: self.get("from").and_then(span).map_or(Moment(0), |[first, _]| first),
             until: self.get("until").and_then(span).map_or(Moment(i64::MAX), |[_, last]| last),
-            set: self.get("set").map(|id| RecordId(id.to_owned())),
+            set: self
+                .get("set")
+                .and_then(|spec| spec.rsplit(':').next())
+                .map(|id| RecordId(id.to_owned())),
             after: RecordId(String::new()),
         })
     }

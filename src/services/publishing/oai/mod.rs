@@ -1,6 +1,8 @@
-//! OAI-PMH 2.0, with a set for each fonds.
+//! OAI-PMH 2.0, with a set for each fonds and, within it, for each series.
 
 mod arguments;
+
+use std::collections::HashSet;
 
 use askama::Template;
 
@@ -30,7 +32,8 @@ enum Body {
     Error(Condition),
     Identity,
     Formats,
-    Sets(Vec<Record>),
+    /// Each with its setSpec.
+    Sets(Vec<(String, Record)>),
     /// An empty token closes a list that had several parts.
     Items(Verb, Vec<Item>, Option<String>),
 }
@@ -55,6 +58,16 @@ impl Response<'_> {
             .find(|it| crate::infra::mail::is_address(it))
             .unwrap_or("not-set@example.invalid")
     }
+}
+
+/// A setSpec has the ids of the fonds and of the series down to its own.
+fn with_specs(groups: Vec<Record>) -> Vec<(String, Record)> {
+    let known: HashSet<RecordId> = groups.iter().map(|it| it.id.clone()).collect();
+    let spec = |group: &Record| {
+        let above = group.ancestor_ids().into_iter().filter(|id| known.contains(id));
+        above.chain([group.id.clone()]).map(|id| id.0).collect::<Vec<_>>().join(":")
+    };
+    groups.into_iter().map(|it| (spec(&it), it)).collect()
 }
 
 fn items(config: &Config, tx: &mut Tx, verb: Verb, headers: Vec<Header>) -> Result<Vec<Item>> {
@@ -98,11 +111,11 @@ fn body(config: &Config, tx: &mut Tx, scheme: &str, arguments: &Arguments) -> Re
         Verb::Identify => Body::Identity,
         Verb::ListMetadataFormats => Body::Formats,
         Verb::ListSets if arguments.token().is_some() => Body::Error(BAD_TOKEN),
-        Verb::ListSets => match browse::all_fonds(tx)? {
+        Verb::ListSets => match browse::all_groups(tx)? {
             fonds if fonds.is_empty() => {
                 Body::Error(Condition("noSetHierarchy", "There is no fonds yet."))
             }
-            fonds => Body::Sets(fonds),
+            groups => Body::Sets(with_specs(groups)),
         },
         Verb::GetRecord if arguments.get("metadataPrefix") != Some(PREFIX) => {
             Body::Error(OTHER_FORMAT)

@@ -134,9 +134,8 @@ pub fn add_source(archive: &Archive, archivist: &User, code: &str, source: &str)
         let inquiry =
             request.inquiry()?.ok_or_else(|| Error::refused(Kind::Conflict, "not_information"))?;
         let level = if inquiry.form == Form::Statistics { Level::Fonds } else { Level::Document };
-        let found = catalogue::find_all(tx, [&RecordId::of_code(source.trim())])?
-            .into_values()
-            .find(|it| it.level == level);
+        let id = catalogue::codes::id_of(tx, source.trim())?;
+        let found = catalogue::find_all(tx, [&id])?.into_values().find(|it| it.level == level);
         let (record, held) =
             (found.ok_or_else(|| Error::invalid_field("source", "unknown"))?, request.items(tx)?);
         use ItemState::{Cancelled, Expired, Lapsed};

@@ -16,7 +16,7 @@ use crate::infra::db::Tx;
 use crate::infra::db::schema::{items, records, requests};
 use crate::infra::error::Result;
 use crate::infra::i18n::Language;
-use crate::services::catalogue::{Record, is_visible};
+use crate::services::catalogue::{Record, browse, is_visible};
 
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Chart {
@@ -37,8 +37,12 @@ pub fn of(tx: &mut Tx, fonds: &[&Record], language: Language) -> Result<Vec<Char
     let key =
         (records::fonds_id, records::level, records::access, records::medium, records::digitised);
     let columns = (key.0, key.1, key.2, key.3, key.4, count_star());
-    let groups: Vec<Group> =
-        records::table.filter(within()).group_by(key).select(columns).load(tx.conn)?;
+    let groups: Vec<Group> = records::table
+        .filter(within())
+        .filter(browse::is_counted())
+        .group_by(key)
+        .select(columns)
+        .load(tx.conn)?;
     let opened =
         items::table.inner_join(records::table).inner_join(requests::table).filter(within());
     let opened = opened

@@ -1,7 +1,7 @@
 //! Counts the facets of the hits, and puts them in order.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use tantivy::{DocAddress, DocId};
 
@@ -12,9 +12,11 @@ use super::segment::View;
 use crate::infra::db::Paging;
 use crate::infra::error::Result;
 use crate::services::search::facets::{self, Bar, Facet, FacetCount};
+use crate::services::search::names::Names;
 use crate::services::search::query::{Search, Sort};
 
-const MOST_VALUES: usize = 20;
+/// Of each facet, unless all are asked for.
+pub const MOST_VALUES: usize = 20;
 
 pub type Facets = BTreeMap<Facet, Vec<FacetCount>>;
 
@@ -22,7 +24,8 @@ pub fn count(
     views: &[View],
     hits: &[Bits],
     known: &Classes,
-    search: &Search,
+    (search, names): (&Search, &Names),
+    most: usize,
 ) -> (Facets, Vec<Bar>) {
     let mut by_class = vec![0_u32; known.classes.len()];
     for (view, hits) in views.iter().zip(hits) {
@@ -36,23 +39,41 @@ pub fn count(
         });
     }
 
-    let (mut by_value, mut spans) = (vec![0_u32; known.values.len()], Vec::new());
+    // The spellings of a name are counted under the first of them that the index knows.
+    let (mut leaders, mut headings) = (HashMap::new(), HashMap::new());
+    for name in names.all() {
+        let values: Vec<u32> = name.keys().filter_map(|key| known.value_of(key)).collect();
+        leaders.extend(values.iter().filter_map(|it| Some((*it, *values.first()?))));
+        headings.extend(values.first().map(|first| (*first, &name.name)));
+    }
+    let (mut by_value, mut spans, mut own) =
+        (vec![0_u32; known.values.len()], Vec::new(), Vec::new());
     for (class, count) in known.classes.iter().zip(by_class).filter(|(_, count)| *count > 0) {
         match class {
-            Class::Years(span) => spans.extend(span.map(|span| (span, count))),
-            Class::Values(values) => values.iter().for_each(|value| {
-                by_value.get_mut(*value as usize).into_iter().for_each(|it| *it += count);
-            }),
+            Class::Years(runs) => spans.push((runs.as_slice(), count)),
+            Class::Values(values) => {
+                own.clone_from(values);
+                if !leaders.is_empty() {
+                    own.iter_mut().for_each(|it| *it = *leaders.get(it).unwrap_or(it));
+                    own.sort_unstable();
+                    own.dedup();
+                }
+                for value in &own {
+                    by_value.get_mut(*value as usize).into_iter().for_each(|it| *it += count);
+                }
+            }
         }
     }
     let mut counted: BTreeMap<Facet, Vec<(Reverse<u32>, &String)>> =
         Facet::ALL.iter().map(|facet| (*facet, Vec::new())).collect();
-    for ((facet, value), count) in known.values.iter().zip(by_value).filter(|(_, count)| *count > 0)
+    for (((facet, value), number), count) in
+        known.values.iter().zip(0..).zip(by_value).filter(|(_, count)| *count > 0)
     {
+        let value = headings.get(&number).copied().unwrap_or(value);
         counted.entry(*facet).or_default().push((Reverse(count), value));
     }
     let facets = counted.into_iter().map(|(facet, mut values)| {
-        keep_least(&mut values, MOST_VALUES);
+        keep_least(&mut values, most);
         values.sort_unstable();
         let entry = |(Reverse(count), value): (_, &String)| FacetCount {
             value: value.clone(),
@@ -80,7 +101,7 @@ pub fn page(
     {
         let columns = &view.segment.columns;
         let date = |doc: DocId| columns.dates.get(doc as usize).copied().unwrap_or(0);
-        let rank = |doc| columns.code_rank(doc);
+        let rank = |doc| columns.order.rank(doc);
         let first = match sort {
             Sort::Code => hits.least(wanted, rank, |_| 0),
             // No date is 0, which these two turn into the greatest key.
@@ -93,7 +114,9 @@ pub fn page(
             }
         };
         let address = |doc| DocAddress::new(index as u32, doc);
-        best.extend(first.into_iter().map(|(key, _, doc)| (key, columns.code(doc), address(doc))));
+        best.extend(
+            first.into_iter().map(|(key, _, doc)| (key, columns.order.of(doc), address(doc))),
+        );
     }
     keep_least(&mut best, wanted);
     best.sort_unstable();

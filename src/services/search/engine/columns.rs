@@ -1,5 +1,5 @@
 //! What sorting and counting read for every hit, unpacked into memory once for each segment: about
-//! 60 bytes a record.
+//! 100 bytes a record.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -7,14 +7,14 @@ use std::ops::Range;
 use tantivy::columnar::StrColumn;
 use tantivy::{DocId, SegmentReader};
 
-use super::schema::{CODE, DATE, FACET_COLUMNS, FIELDS, YEARS};
+use super::schema::{CODE, DATE, FACET_COLUMNS, FIELDS, ORDER, YEARS};
 use crate::infra::error::{During, Error, Result};
 use crate::services::search::facets::Facet;
 
-/// What entries are counted by: a span of years, or a combination of facet values.
+/// What entries are counted by: runs of years, or a combination of facet values.
 #[derive(Clone)]
 pub enum Class {
-    Years(Option<(u16, u16)>),
+    Years(Vec<(u16, u16)>),
     Values(Vec<u32>),
 }
 
@@ -25,7 +25,7 @@ pub struct Classes {
     /// Each in the first spelling that was met.
     pub values: Vec<(Facet, String)>,
     by_cell: HashMap<String, u32>,
-    by_years: HashMap<u64, u32>,
+    by_years: HashMap<Vec<u64>, u32>,
     by_key: HashMap<String, u32>,
 }
 
@@ -53,13 +53,28 @@ impl Classes {
         })
     }
 
-    fn of_years(&mut self, years: u64) -> u32 {
-        *self.by_years.entry(years).or_insert_with(|| {
-            let span = ((years / 10_000) as u16, (years % 10_000) as u16);
-            self.classes.push(Class::Years((years > 0).then_some(span)));
-            self.classes.len() as u32 - 1
-        })
+    fn of_years(&mut self, runs: &[u64]) -> u32 {
+        if let Some(known) = self.by_years.get(runs) {
+            return *known;
+        }
+        let number = self.classes.len() as u32;
+        self.classes.push(Class::Years(
+            runs.iter().map(|run| ((run / 10_000) as u16, (run % 10_000) as u16)).collect(),
+        ));
+        self.by_years.insert(runs.to_vec(), number);
+        number
     }
+
+    pub(super) fn value_of(&self, key: &str) -> Option<u32> {
+        self.by_key.get(key).copied()
+    }
+}
+
+/// A text for each entry, and the order of those texts.
+pub struct Sorted {
+    ranks: Vec<u32>,
+    texts: String,
+    spans: Vec<Range<u32>>,
 }
 
 /// The vectors that have an element for each entry are in the order of the entries.
@@ -67,10 +82,8 @@ pub struct Columns {
     /// The class of the years first, then one for each column of facets.
     pub classes: Vec<[u32; 4]>,
     pub dates: Vec<u32>,
-    /// The place of each entry's code among the segment's codes.
-    pub code_ranks: Vec<u32>,
-    codes: String,
-    code_spans: Vec<Range<u32>>,
+    pub codes: Sorted,
+    pub order: Sorted,
     /// How many entries have words in each of [`Fields::everything`](super::schema::Fields::everything).
     pub filled: Vec<u64>,
 }
@@ -90,8 +103,12 @@ impl Columns {
     pub fn load(reader: &SegmentReader, known: &mut Classes) -> Result<Self> {
         let docs = || 0..reader.max_doc();
         let (dates, years) = (reader.fast_fields().u64(DATE)?, reader.fast_fields().u64(YEARS)?);
-        let mut classes: Vec<[u32; 4]> =
-            docs().map(|doc| [known.of_years(years.first(doc).unwrap_or(0)); 4]).collect();
+        let (mut classes, mut runs) = (Vec::with_capacity(docs().len()), Vec::new());
+        for doc in docs() {
+            runs.clear();
+            runs.extend(years.values_for_doc(doc));
+            classes.push([known.of_years(&runs); 4]);
+        }
         for ((name, _), slot) in FACET_COLUMNS.into_iter().zip(1..) {
             let mut numbers = Vec::new();
             let column = strings(reader, name, |cell| numbers.push(known.of_cell(cell)))?;
@@ -102,43 +119,50 @@ impl Columns {
             }
         }
 
-        let (mut codes, mut code_spans) = (String::new(), Vec::new());
-        let column = strings(reader, CODE, |code| {
-            code_spans.push(codes.len() as u32..(codes.len() + code.len()) as u32);
-            codes.push_str(code);
-        })?;
-        codes.shrink_to_fit();
         let filled = FIELDS.everything().into_iter().map(|field| {
             let lengths = reader.get_fieldnorms_reader(field)?;
             Ok(docs().filter(|doc| lengths.fieldnorm_id(*doc) > 0).count() as u64)
         });
         Ok(Self {
             dates: docs().map(|doc| dates.first(doc).unwrap_or(0) as u32).collect(),
-            code_ranks: docs().map(|doc| column.ords().first(doc).unwrap_or(0) as u32).collect(),
             filled: filled.collect::<Result<_>>()?,
+            codes: Sorted::load(reader, CODE)?,
+            order: Sorted::load(reader, ORDER)?,
             classes,
-            codes,
-            code_spans,
         })
+    }
+}
+
+impl Sorted {
+    fn load(reader: &SegmentReader, name: &str) -> Result<Self> {
+        let (mut texts, mut spans) = (String::new(), Vec::new());
+        let column = strings(reader, name, |text| {
+            spans.push(texts.len() as u32..(texts.len() + text.len()) as u32);
+            texts.push_str(text);
+        })?;
+        texts.shrink_to_fit();
+        let ranks = (0..reader.max_doc()).map(|doc| column.ords().first(doc).unwrap_or(0) as u32);
+        Ok(Self { ranks: ranks.collect(), texts, spans })
     }
 
     fn text(&self, span: &Range<u32>) -> &str {
-        self.codes.get(span.start as usize..span.end as usize).unwrap_or_default()
+        self.texts.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
 
-    pub fn code_rank(&self, doc: DocId) -> u32 {
-        self.code_ranks.get(doc as usize).copied().unwrap_or_default()
+    /// The place of an entry's text among those of its segment.
+    pub fn rank(&self, doc: DocId) -> u32 {
+        self.ranks.get(doc as usize).copied().unwrap_or_default()
     }
 
-    pub fn code(&self, doc: DocId) -> &str {
-        self.code_spans.get(self.code_rank(doc) as usize).map_or("", |span| self.text(span))
+    pub fn of(&self, doc: DocId) -> &str {
+        self.spans.get(self.rank(doc) as usize).map_or("", |span| self.text(span))
     }
 
-    /// The ranks of the codes that start so.
-    pub fn codes_from(&self, start: &str) -> Range<u32> {
-        let first = self.code_spans.partition_point(|span| self.text(span) < start);
+    /// The ranks of the texts that start so.
+    pub fn starting(&self, start: &str) -> Range<u32> {
+        let first = self.spans.partition_point(|span| self.text(span) < start);
         let end = self
-            .code_spans
+            .spans
             .partition_point(|span| self.text(span) < start || self.text(span).starts_with(start));
         first as u32..end as u32
     }

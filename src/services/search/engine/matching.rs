@@ -26,7 +26,7 @@ pub fn candidates(
     let id_or_code = |name: &str| [name.to_owned(), RecordId::of_code(name).0];
     let mut among = view.visible.clone().into_owned();
     if let Some(ids) = topic {
-        let above = ids.iter().flat_map(|id| [tokens::parent_key(&id.0), Facet::Fonds.key(&id.0)]);
+        let above = ids.iter().map(|id| tokens::parent_key(&id.0));
         let within = view.having_any(&keys, above, &among)?;
         among = view.having_any(&[FIELDS.id], ids.iter().map(|id| &id.0), &among)?;
         among.add(&within);
@@ -37,10 +37,12 @@ pub fn candidates(
     }
     for (facet, value) in &search.filters {
         among = match facet {
-            Facet::Fonds => {
-                view.having_any(&keys, id_or_code(value).map(|id| facet.key(&id)), &among)?
-            }
-            _ => view.having(&keys, &facet.key(value), &among)?,
+            Facet::Fonds => view.having_any(
+                &keys,
+                value.lines().flat_map(id_or_code).map(|id| facet.key(&id)),
+                &among,
+            )?,
+            _ => view.having_any(&keys, value.lines().map(|it| facet.key(it)), &among)?,
         };
     }
     for clause in &plan.parts {
@@ -58,8 +60,7 @@ fn within_years(view: &View, search: &Search, classes: &Classes, among: Bits) ->
         return among;
     }
     let (from, to) = (search.from.unwrap_or(0), search.to.unwrap_or(u16::MAX));
-    let passes =
-        |class| matches!(class, &Class::Years(Some((first, last))) if first <= to && last >= from);
+    let passes = |class: &Class| matches!(class, Class::Years(runs) if runs.iter().any(|(first, last)| *first <= to && *last >= from));
     let passing: Vec<bool> = classes.classes.iter().map(passes).collect();
     among.filtered(|doc| {
         let row = view.segment.columns.classes.get(doc as usize);
@@ -163,9 +164,9 @@ fn with_all(view: &View, clause: &Clause, among: &Bits) -> Result<Bits> {
 /// Codes and numbers are also found by their start, wherever that breaks off.
 fn add_by_start(view: &View, clause: &Clause, among: &Bits, found: &mut Bits) -> Result<()> {
     let columns = &view.segment.columns;
-    let codes = columns.codes_from(&clause.folded);
+    let codes = columns.codes.starting(&clause.folded);
     if clause.fields.contains(&FIELDS.code) && !codes.is_empty() {
-        found.add(&among.filtered(|doc| codes.contains(&columns.code_rank(doc))));
+        found.add(&among.filtered(|doc| codes.contains(&columns.codes.rank(doc))));
     }
     if clause.fields.contains(&FIELDS.number) && clause.typed.words.len() > 1 {
         let start = tokens::number_key(&clause.typed.words);

@@ -22,12 +22,14 @@ use tantivy::{DocAddress, Searcher, TantivyDocument};
 
 use self::bits::Bits;
 pub use self::collect::Facets;
+pub(super) use self::collect::MOST_VALUES;
 use self::columns::{Classes, Columns};
 pub use self::plan::Plan;
 use self::ranking::{Ranker, Worth};
 use self::schema::FIELDS;
 use self::segment::{Segment, View};
 use super::facets::Bar;
+use super::names::Names;
 use super::query::Sort;
 use crate::domain::access::Access;
 use crate::domain::ids::RecordId;
@@ -126,6 +128,17 @@ impl Public<'_> {
 
     /// `topic` has the records of the search's topic, if it names one.
     pub fn find(&self, plan: &Plan, topic: Option<&[RecordId]>, paging: Paging) -> Result<Found> {
+        self.find_named(plan, topic, paging, (&Names::default(), MOST_VALUES))
+    }
+
+    /// Counts the variants of a name as that name, and gives so many values of each facet.
+    pub(super) fn find_named(
+        &self,
+        plan: &Plan,
+        topic: Option<&[RecordId]>,
+        paging: Paging,
+        (names, most): (&Names, usize),
+    ) -> Result<Found> {
         let ranker = Ranker::new(plan, &self.engine.segments, &self.engine.worths)?;
         let among = self.candidates(plan, topic)?;
         let (mut hits, mut matched) = (self.matches(plan, Match::All, &among)?, Match::All);
@@ -148,7 +161,8 @@ impl Public<'_> {
 
         let (total, addresses) =
             (total(&hits), addresses.map_or_else(|| page(&hits, sort, paging), Ok)?);
-        let (facets, years) = collect::count(&self.views, &hits, &self.engine.classes, plan.search);
+        let (facets, years) =
+            collect::count(&self.views, &hits, &self.engine.classes, (plan.search, names), most);
         Ok(Found { total, matched, entries: self.entries(addresses)?, facets, years })
     }
 

@@ -101,7 +101,7 @@ impl<'a> Ranker<'a> {
         if !for_best.is_empty() {
             let (mut best, mut so_far) = (hits.blank(), scores.iter());
             let key = |_| !so_far.next().map_or(0, |score| score.to_bits());
-            let rank = |doc| view.segment.columns.code_rank(doc);
+            let rank = |doc| view.segment.columns.order.rank(doc);
             hits.least(SHORTLIST, rank, key).into_iter().for_each(|(.., doc)| best.insert(doc));
             let mut more = sums(view, index, for_best, &best, &best.numbered())?.into_iter();
             change(&mut scores, &numbered, &best, |score| score + more.next().unwrap_or_default());
@@ -140,12 +140,12 @@ impl<'a> Ranker<'a> {
             change(scores, numbered, &numbers, |score| score + WHOLE_NUMBER);
             let titles = view.having(&[FIELDS.keys], &clause.title_key, hits)?;
             change(scores, numbered, &titles, |score| score + WHOLE_TITLE);
-            let codes = columns.codes_from(&clause.folded);
+            let codes = columns.codes.starting(&clause.folded);
             if !codes.is_empty() {
                 let is_named = |doc| {
-                    codes.contains(&columns.code_rank(doc)) && clause.names(columns.code(doc))
+                    codes.contains(&columns.codes.rank(doc)) && clause.names(columns.codes.of(doc))
                 };
-                // All alike, so that they stand in the order of their codes.
+                // All alike, so that they stand in the order of the catalogue.
                 change(scores, numbered, &hits.filtered(is_named), |_| NAMED_BY_CODE);
             }
         }

@@ -9,24 +9,27 @@ use tantivy::schema::{
 
 use super::tokens::{self, PAGE_BREAK, TOKENIZER};
 use crate::domain::description::Kind;
+use crate::domain::tree::natural_key;
 use crate::domain::vietnamese;
 use crate::services::catalogue::Record;
 use crate::services::search::facets::Facet;
 
 /// Raise it with any change to fields or tokens: an index of another version is built anew.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
 
 pub const CODE: &str = "code";
+/// A key that sorts as the catalogue does.
+pub(super) const ORDER: &str = "order";
 /// The first day as `YYYYMMDD`, with zeros for what is not known.
 pub const DATE: &str = "date";
 pub const OPENED: &str = "opened";
-/// The first and the last year, as `YYYYYYYY`.
+/// The first and the last year of each run, as `YYYYYYYY`.
 pub const YEARS: &str = "years";
 /// Facets with few values share a column, so that counting a hit takes one step for all of them.
 /// A cell has one `facet=value` on each line.
 pub const FACET_COLUMNS: [(&str, &[Facet]); 3] = [
     ("fonds", &[Facet::Fonds]),
-    ("issuers", &[Facet::Issuer]),
+    ("issuers", &[Facet::Issuer, Facet::Person, Facet::Place]),
     (
         "kinds",
         &[
@@ -43,7 +46,7 @@ pub const FACET_COLUMNS: [(&str, &[Facet]); 3] = [
 pub struct Fields {
     pub schema: Schema,
     pub id: Field,
-    /// Whole values: facets, the parent, the title and the number.
+    /// Whole values: facets, the records above, the title and the number.
     pub keys: Field,
     pub title: Field,
     pub number: Field,
@@ -53,6 +56,7 @@ pub struct Fields {
     pub notes: Field,
     pub text: Field,
     code_column: Field,
+    order: Field,
     date: Field,
     opened: Field,
     years: Field,
@@ -78,6 +82,7 @@ pub static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         notes: builder.add_text_field("notes", words.clone()),
         text: builder.add_text_field("text", words),
         code_column: builder.add_text_field(CODE, FAST),
+        order: builder.add_text_field(ORDER, FAST),
         date: builder.add_u64_field(DATE, FAST),
         opened: builder.add_i64_field(OPENED, FAST),
         years: builder.add_u64_field(YEARS, FAST),
@@ -96,8 +101,19 @@ impl Fields {
     }
 }
 
+/// Without the positions of the records above it, it is put in order by its code.
 pub fn entry(record: &Record, opened: i64, pages: &[(i32, String)]) -> TantivyDocument {
+    ordered_entry(record, &natural_key(&record.code), opened, pages)
+}
+
+pub(crate) fn ordered_entry(
+    record: &Record,
+    order: &str,
+    opened: i64,
+    pages: &[(i32, String)],
+) -> TantivyDocument {
     let mut entry = TantivyDocument::new();
+    entry.add_text(FIELDS.order, order);
     entry.add_text(FIELDS.id, &record.id.0);
     entry.add_i64(FIELDS.opened, opened);
     add_description(&mut entry, record);
@@ -118,7 +134,7 @@ fn add_description(entry: &mut TantivyDocument, record: &Record) {
     entry.add_text(FIELDS.code, &record.code);
     entry.add_text(FIELDS.title, &record.title);
     entry.add_text(FIELDS.keys, tokens::title_key(&record.title));
-    if let Some(parent) = &record.parent_id {
+    for parent in record.ancestor_ids() {
         entry.add_text(FIELDS.keys, tokens::parent_key(&parent.0));
     }
     if let Some(number) = record.description.reference() {
@@ -153,11 +169,12 @@ fn add_facets(entry: &mut TantivyDocument, record: &Record) {
         }
         entry.add_text(field, cell);
     }
-    let (date, years) = record.description.period().map_or((0, 0), |(first, last)| {
+    let date = record.description.period().map_or(0, |(first, _)| {
         let [month, day] = [first.month, first.day].map(|part| part.unwrap_or(0) as u64);
-        let (first, last) = (first.year as u64, last.year as u64);
-        (first * 10_000 + month * 100 + day, first * 10_000 + last)
+        first.year as u64 * 10_000 + month * 100 + day
     });
     entry.add_u64(FIELDS.date, date);
-    entry.add_u64(FIELDS.years, years);
+    for (first, last) in record.description.years() {
+        entry.add_u64(FIELDS.years, first as u64 * 10_000 + last as u64);
+    }
 }

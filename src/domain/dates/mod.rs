@@ -1,6 +1,12 @@
 //! Dates of records, which are often known only to the month or the year.
 
+mod reigns;
+mod tokens;
+mod wording;
+
 use std::fmt;
+
+pub(crate) use self::wording::Dating;
 
 const IN_WORDS: [&str; 3] = ["ngay", "thang", "nam"];
 
@@ -13,7 +19,7 @@ pub struct RecordDate {
 
 impl RecordDate {
     /// Reads `DD/MM/YYYY`, `MM/YYYY`, `YYYY` and their ISO forms, with `/`, `-` or `.` between,
-    /// and `ngày 5 tháng 3 năm 2010`.
+    /// and `ngày 5 tháng 3 năm 2010`. A time may follow, and nothing else.
     pub fn parse(text: &str) -> Option<Self> {
         let words = super::vietnamese::fold(text);
         let mut parts: Vec<&str> =
@@ -21,7 +27,9 @@ impl RecordDate {
         if parts.first().is_some_and(|word| IN_WORDS.contains(word)) {
             parts.retain(|word| !IN_WORDS.contains(word));
         } else {
-            parts = text.trim().split(['T', ' ']).next()?.split(['/', '-', '.']).collect();
+            let (date, time) = text.trim().split_once(['T', ' ']).unwrap_or((text.trim(), ""));
+            is_time(time).then_some(())?;
+            parts = date.split(['/', '-', '.']).collect();
         }
         if parts.first()?.len() != 4 {
             parts.reverse();
@@ -35,14 +43,25 @@ impl RecordDate {
         jiff::civil::Date::new(date.year, date.month.unwrap_or(1), date.day.unwrap_or(1)).ok()?;
         (date.year > 0).then_some(date)
     }
-}
 
-impl RecordDate {
+    pub(crate) fn of_year(year: i16) -> Self {
+        Self { year, month: None, day: None }
+    }
+
     /// `2010-03-05`, `2010-03` or `2010`.
     pub fn iso(self) -> String {
         let parts = [self.month, self.day].into_iter().flatten();
         parts.fold(format!("{:04}", self.year), |text, part| format!("{text}-{part:02}"))
     }
+}
+
+/// Blank, or a time of day such as `08:00:00+07:00` or `8:00 AM`.
+fn is_time(text: &str) -> bool {
+    let (text, is_part) =
+        (text.trim(), |it: char| it.is_ascii_digit() || ":.+-ZAPMSCH ".contains(it));
+    let has_hour = text.split_once(':').is_some_and(|(hour, _)| hour.parse::<u8>().is_ok());
+    text.is_empty()
+        || (has_hour && text.to_uppercase().chars().all(is_part) && !text.contains(" - "))
 }
 
 impl fmt::Display for RecordDate {
@@ -78,6 +97,8 @@ mod tests {
             ("2010", Some("2010")),
             ("31/02/2010", None),
             ("05/03/10", None),
+            ("1954 - 1975", None),
+            ("1954 (?)", None),
             ("", None),
         ] {
             assert_eq!(
