@@ -1,7 +1,7 @@
 //! The list of abbreviations, which archivists edit. An abbreviation finds its words, and the words
 //! find the abbreviation.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use diesel::prelude::*;
 use serde_json::json;
@@ -21,9 +21,9 @@ use crate::services::accounts::User;
 const MOST_ENTRIES: usize = 500;
 const MOST_WORDS: usize = 16;
 
-/// Each entry in both directions, folded.
+/// Groups of runs of words that mean the same, folded.
 #[derive(Debug, Default)]
-pub struct Abbreviations(Vec<(Vec<String>, Vec<String>)>);
+pub struct Abbreviations(Vec<Vec<Vec<String>>>);
 
 /// A run of typed words, and other runs that mean the same.
 pub struct Unit {
@@ -38,35 +38,31 @@ fn entries(tx: &mut Tx) -> Result<Vec<(String, String)>> {
 
 impl Abbreviations {
     pub fn load(tx: &mut Tx) -> Result<Self> {
-        let both_ways = |(short, long): (String, String)| {
-            let (short, long) = (folded_words(&short), folded_words(&long));
-            [(short.clone(), long.clone()), (long, short)]
-        };
-        Ok(Self(entries(tx)?.into_iter().flat_map(both_ways).collect()))
+        let group =
+            |(short, long): (String, String)| vec![folded_words(&short), folded_words(&long)];
+        Ok(Self(entries(tx)?.into_iter().map(group).collect()))
     }
 
-    /// A name and its variants find each other too.
+    /// The spellings of a name find each other too.
     pub(super) fn with_variants(mut self, names: &Names) -> Self {
         for name in names.all() {
-            let own = folded_words(&name.name);
-            for other in name.variants().map(|it| folded_words(it)).filter(|it| *it != own) {
-                self.0.extend([(own.clone(), other.clone()), (other, own.clone())]);
-            }
+            let spellings = name.variants().chain([&name.name]).map(|it| folded_words(it));
+            self.0.push(spellings.collect::<BTreeSet<_>>().into_iter().collect());
         }
         self
     }
 
     pub fn others(&self, words: &[String]) -> Vec<Vec<String>> {
-        self.0.iter().filter(|(from, _)| from == words).map(|(_, to)| to.clone()).collect()
+        let groups = self.0.iter().filter(|group| group.iter().any(|it| it == words));
+        groups.flatten().filter(|it| *it != words).cloned().collect()
     }
 
     /// Parts the words into units, each the longest that the list knows.
     pub fn units(&self, mut words: &[String]) -> Vec<Unit> {
         let mut units = Vec::new();
         while !words.is_empty() {
-            let known = self.0.iter().filter(|(from, _)| words.starts_with(from));
-            let (unit, rest) =
-                words.split_at(known.map(|(from, _)| from.len()).fold(1, usize::max));
+            let known = self.0.iter().flatten().filter(|run| words.starts_with(run));
+            let (unit, rest) = words.split_at(known.map(Vec::len).fold(1, usize::max));
             units.push(Unit { words: unit.to_vec(), others: self.others(unit) });
             words = rest;
         }

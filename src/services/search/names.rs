@@ -24,6 +24,7 @@ use crate::services::accounts::User;
 const MOST_IN_ALL: i64 = 5000;
 const MOST_OF_ONE: usize = 30;
 const LONGEST: u16 = 200;
+const LONGEST_LIST: u16 = 8000;
 
 #[derive(Clone)]
 pub struct Name {
@@ -89,6 +90,7 @@ pub struct Variants {
     #[schemars(length(min = 1, max = LONGEST))]
     pub name: String,
     /// One on each line. They take the place of those that it had.
+    #[schemars(length(max = LONGEST_LIST))]
     pub variants: String,
 }
 
@@ -103,12 +105,9 @@ pub(crate) fn save(
     user.require(&[Role::Archivist])?;
     let mut checks = Checks::default();
     let name = checks.required_line("name", &form.name, LONGEST);
-    let typed: Vec<String> = form
-        .variants
-        .lines()
-        .take(1000)
-        .filter_map(|it| checks.line("variants", it, LONGEST))
-        .collect();
+    let list = checks.paragraph("variants", &form.variants, LONGEST_LIST).unwrap_or_default();
+    let typed: Vec<String> =
+        list.lines().filter_map(|it| checks.line("variants", it, LONGEST)).collect();
     let spellings =
         typed.into_iter().chain([name.clone()]).filter(|it| !folded_words(it).is_empty());
     let spellings: BTreeMap<String, String> = spellings.map(|it| (facet.key(&it), it)).collect();

@@ -30,7 +30,8 @@ fn a_fonds_is_described_and_every_change_is_audited() {
     ];
     let refused = browser.form(&path, &form).is(422).text();
     assert!(
-        refused.contains("Thời gian bắt đầu: hãy ghi theo dạng") && refused.contains("zzlichsu")
+        refused.contains("Thời gian bắt đầu: không nhận ra thời gian này")
+            && refused.contains("zzlichsu")
     );
     form[3].1 = "9/1945";
     browser.form(&path, &form).is(303);

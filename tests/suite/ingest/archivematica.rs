@@ -49,7 +49,7 @@ fn an_aip_gives_its_originals_in_their_folders_and_names_what_is_left_out() {
     let portal = Portal::new();
     let warnings = portal.import_file("le.tar", aip("").tar())[0].warnings.concat();
     assert!(
-        warnings.contains("logs/ is left out") && warnings.contains("submissionDocumentation"),
+        warnings.contains("logs/ is left out") && warnings.contains("submissiondocumentation"),
         "{warnings}"
     );
     assert_eq!(portal.tree("NGUON-KHAC"), "Lễ thông xe [dien van, thu [moi]]");

@@ -77,7 +77,7 @@ fn what_is_no_package_is_refused_by_name() {
         ("empty.zip", &[][..], "it is not a ZIP file"),
         ("cut.zip", &whole[..whole.len() / 2], "it is not a ZIP file"),
         ("cut.tar", &tar[..700], "it is not a ZIP file or a tar, or it is cut short"),
-        ("sheet.csv", b"a,b", "no sheet has known headers"),
+        ("sheet.csv", b"a,b", "no sheet has a row of headers"),
         ("sheet.xlsx", &whole, "it cannot be read"),
         ("other.xml", b"<a/>", "it holds no METS file"),
     ] {
@@ -122,7 +122,7 @@ fn faults_of_bookkeeping_are_warnings() {
     let warnings = portal.import(&pack).warnings.join("\n");
     for said in [
         "<totalDoc> is 9",
-        "\"mùa thu\", which is no date",
+        "“mùa thu” is not understood",
         "taken as P.1.0000001",
         "has no title",
         "ghi chú.txt: METS does not list",

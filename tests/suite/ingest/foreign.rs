@@ -130,11 +130,14 @@ fn a_finding_aid_of_any_depth_describes_its_fonds_and_can_be_requested_from() {
         "dossier Hành chính: open 0",
         "dossier Làng xã: open 0",
         "dossier Hương ước: open 0",
-        "document Làng Tây: conditional 0",
         "document Làng Đông: open 0",
+        "document Làng Tây: conditional 0",
     ];
     assert_eq!(portal.outline(), expected);
-    assert_eq!(portal.record("RST.D.1")["fields"]["series"], json!(["Hành chính › Làng xã"]));
+    assert_eq!(
+        column(&portal.record("RST.D.1")["ancestors"], "title")[1..],
+        ["Hành chính", "Làng xã"]
+    );
     assert_eq!(portal.search("zzgiaukin zznoibo")["total"], 0);
     assert_eq!(portal.grant("RST.D.1.1").states(), ["active"]);
     assert_eq!(portal.import_path(&path).status, Status::Unchanged);

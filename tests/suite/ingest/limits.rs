@@ -93,7 +93,7 @@ fn a_workbook_that_claims_a_vast_sheet_fails_alone() {
     let (portal, mut book) = (Portal::new(), rust_xlsxwriter::Workbook::new());
     book.add_worksheet().write(0, 0, "a").unwrap().write(1_048_575, 16_383, "b").unwrap();
     let errors = portal.import_path(&portal.write("a.xlsx", book.save_to_buffer().unwrap())).errors;
-    assert!(errors[0].starts_with("a.xlsx: it cannot be read"), "{errors:?}");
+    assert!(errors[0].starts_with("a.xlsx: no sheet has a row of headers"), "{errors:?}");
     let long = format!("Mã hồ sơ,Tiêu đề hồ sơ\n{}", "1,a\n".repeat(300_001));
     assert!(
         portal.import_path(&portal.write("a.csv", long)).errors[0]

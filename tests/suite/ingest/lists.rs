@@ -84,8 +84,13 @@ fn lost_letters_and_formulas_without_a_result_are_refused_with_the_cure() {
         sheet.set_formula_result_default(result).write(1, 1, Formula::new("\"Tập \"&1")).unwrap();
         book.save_to_buffer().unwrap()
     };
-    let unsaved = errors(&portal, "c.xlsx", with_formula(""));
-    assert!(unsaved.contains("row 2, column B") && unsaved.contains("save it again"), "{unsaved}");
+    for placeholder in ["", "0"] {
+        let unsaved = errors(&portal, "c.xlsx", with_formula(placeholder));
+        assert!(
+            unsaved.contains("row 2, column B") && unsaved.contains("save it again"),
+            "{unsaved}"
+        );
+    }
     portal.import_file("c.xlsx", with_formula("Tập 1"));
     assert_eq!(portal.record("C")["title"], "Tập 1");
 }

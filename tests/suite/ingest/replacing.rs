@@ -72,7 +72,7 @@ fn a_correction_never_opens_what_must_stay_closed() {
             vec![one(""), two("")],
             Some("secret"),
             vec![new(), one(""), two("")],
-            vec!["hidden", "hidden", "open"],
+            vec!["open", "hidden", "open"],
         ),
         (vec![one("02"), two("")], None, vec![two(""), one("")], vec!["open", "conditional"]),
     ] {
@@ -177,5 +177,10 @@ fn the_authoritys_approval_does_not_pass_to_another_document_under_the_same_code
     portal.import(&dossier(&[Doc::new("Một", "02", "quét lại")]));
     case.peek(ONE).is(200);
     portal.import(&dossier(&[Doc::new("Khác", "02", "khác")]));
+    case.peek(ONE).is(404);
+    // Nor when staff say that it is the same record.
+    portal
+        .at_desk("doubts", json!({ "old": id(ONE), "new": portal.id(ONE), "same": true }))
+        .is(204);
     case.peek(ONE).refused(403, "access_suspended");
 }

@@ -123,7 +123,9 @@ fn no_export_has_a_hidden_record_or_any_page_text_even_while_the_index_lags() {
     assert_eq!(fetch(&portal, "/search/export?q=zzcodieukien&format=ris").body, b"");
     assert_eq!(in_xml(&fetch(&portal, &part).text(), "loc", None).len(), 10);
     portal.set_mode("P2.01", "secret");
-    for (code, file) in [(SECRET, "dc.xml"), ("P2", "ead.xml"), (DOSSIER, "ead.xml")] {
+    for (code, file) in
+        [(SECRET, "dc.xml"), ("P2", "ead.xml"), ("P2.01", "ead.xml"), (OPEN, "ead.xml")]
+    {
         let [hidden, unknown] = [code, "none"].map(|it| {
             portal.anonymous().get(&format!("/api/v1/records/{}/{file}", id(it))).is(404).body
         });

@@ -64,13 +64,15 @@ fn years_ranges_and_undated_records_have_one_order() {
 #[test]
 fn every_count_is_what_narrowing_to_it_finds() {
     let portal = portal();
+    let names = json!({ "fields": { "person": "Lê Văn Thử", "place": "Huế; Vinh" } });
+    portal.at_desk(&format!("records/{}", id("P.1.0000002")), names).is(200);
     let all = portal.search("");
     assert_eq!(
         all["facets"]["issuer"],
         json!([{ "value": "Xã Tân Thành", "count": 2 }, { "value": "Xã Tân Thạnh", "count": 1 }])
     );
     let facets = all["facets"].as_object().unwrap();
-    assert_eq!(facets.len(), 8);
+    assert_eq!(facets.len(), 10);
     for (facet, values) in facets {
         assert_ne!(values, &json!([]), "{facet}");
         for value in values.as_array().unwrap() {
@@ -128,7 +130,7 @@ fn a_hidden_dossier_in_the_address_is_shown_like_an_unknown_one() {
         let shown =
             |code| portal.anonymous().get(&format!("/{page}?dossier={code}")).is(200).text();
         assert_eq!(shown("Q.1").replace("Q.1", "Z.9").replace("Q%2E1", "Z%2E9"), shown("Z.9"));
-        assert!(shown("P.1").contains("Hồ sơ: Tập"));
+        assert!(shown("P.1").contains("nhóm hồ sơ: Tập"));
     }
 }
 

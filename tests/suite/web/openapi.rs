@@ -123,6 +123,7 @@ fn the_schemas_have_the_limits_of_length_that_the_portal_enforces() {
             ("{code}", paid.code.as_str()),
             ("{id}", &id(OPEN)),
             ("{copy}", &copy),
+            ("{facet}", "place"),
             ("{user}", other["id"].as_str().unwrap()),
         ];
         let path =

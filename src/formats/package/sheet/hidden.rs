@@ -16,6 +16,8 @@ pub type Attributes = HashMap<String, String>;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Hidden {
     pub is_sheet: bool,
+    /// A program that cannot calculate wrote it, and asks for its formulas to be calculated on opening.
+    pub(super) is_uncalculated: bool,
     /// In order.
     pub(super) rows: Vec<(usize, usize)>,
     pub(super) columns: Vec<(usize, usize)>,
@@ -100,11 +102,15 @@ pub fn of_xlsx(bytes: &[u8]) -> Result<Vec<Hidden>, FileError> {
     each_element(&mut zip, "xl/_rels/workbook.xml.rels", &["Relationship"], |_, mut it| {
         targets.insert(it.remove("Id"), it.remove("Target").unwrap_or_default());
     })?;
-    each_element(&mut zip, "xl/workbook.xml", &["sheet"], |_, mut it| ids.push(it.remove("id")))?;
+    let mut is_uncalculated = false;
+    each_element(&mut zip, "xl/workbook.xml", &["sheet", "calcPr"], |name, mut it| match name {
+        "sheet" => ids.push(it.remove("id")),
+        _ => is_uncalculated = it.get("fullCalcOnLoad").is_some_and(|it| it == "1" || it == "true"),
+    })?;
     let mut sheets = Vec::new();
     for target in ids.iter().map(|id| targets.get(id).map_or("", String::as_str)) {
         let part = format!("xl/{}", target.trim_start_matches('/').trim_start_matches("xl/"));
-        let (mut hidden, mut row) = (Hidden::default(), 0);
+        let (mut hidden, mut row) = (Hidden { is_uncalculated, ..Hidden::default() }, 0);
         each_element(&mut zip, &part, &["row", "col"], |name, it| {
             let is_flat = ["ht", "width"]
                 .iter()

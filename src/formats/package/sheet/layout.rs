@@ -1,6 +1,7 @@
 //! Reads a sheet as a person does: which rows are records, which are headings above them, and which
 //! are totals and signatures.
 
+use super::cells::UNSAVED;
 use super::columns::{Row, Section, Sheet};
 use super::headers::{self, Side};
 use super::modes;
@@ -142,6 +143,11 @@ impl Sheet {
         if self.repeats_headers(row) {
             *is_closing = false;
             return Line::Nothing;
+        }
+        if cells.iter().any(|(_, cell)| *cell == UNSAVED)
+            && !cells.first().is_some_and(|it| phrases::is_total(it.1))
+        {
+            return Line::Record;
         }
         let is_total = cells.first().is_some_and(|(_, first)| phrases::is_total(first));
         if is_total && row.document("file").is_empty() {

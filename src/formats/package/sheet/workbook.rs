@@ -41,7 +41,10 @@ fn read_xlsx(
     // Programs that only write workbooks leave it to Excel to work out their formulas.
     let mut cells = book.worksheet_cells_reader(name)?;
     while let Some(cell) = cells.next_cell_with_formula()?.filter(|_| !grid.is_full()) {
-        let is_unsaved = cell.formula.is_some() && cell.value == DataRef::Empty;
+        let is_placeholder =
+            || ["", "0"].contains(&Data::from(cell.value.clone()).to_string().as_str());
+        let is_unsaved = cell.formula.is_some()
+            && (cell.value == DataRef::Empty || (grid.hidden.is_uncalculated && is_placeholder()));
         grid.hidden
             .unsaved
             .extend(is_unsaved.then_some((cell.pos.0 as usize, cell.pos.1 as usize)));

@@ -190,14 +190,12 @@ impl Held {
             return Ok(floor);
         };
         let has_moved = tree::node(tx, &id)?.parent_id != before.row.standing.parent_id;
-        let is_unsaid = is_top
-            && before.delivered.description.get("mode").is_some()
+        let is_unsaid = before.delivered.description.get("mode").is_some()
             && new.description.get("mode").is_none();
-        let secret = Restriction {
-            mode: before.restriction.mode.filter(|mode| *mode == Mode::Secret),
-            withheld: false,
-        };
-        Ok(floor.and(if has_moved || is_unsaid { before.restriction } else { secret }))
+        let secret = before.restriction.mode.filter(|mode| *mode == Mode::Secret);
+        let own = before.row.standing.own().mode.filter(|_| is_unsaid);
+        let least = Restriction { mode: secret.max(own), withheld: false };
+        Ok(floor.and(if has_moved || (is_top && is_unsaid) { before.restriction } else { least }))
     }
 
     /// The series of a heading that is left empty leads to where its dossiers went.
