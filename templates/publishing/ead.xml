@@ -17,7 +17,7 @@ level="{{ self.level(record) }}"{% if record.kind == RecordKind::Inventory %} ot
   {%- for name in record.description.all("repository") %}<repository>{{ name }}</repository>
   {%- else %}{% if record.id == fonds.id %}<repository>{{ config.name }}</repository>{% endif %}{% endfor %}
   {%- for (address, title) in record.links() %}
-  <dao xlink:type="simple" xlink:href="{{ address }}"{% if !title.is_empty() %} xlink:title="{{ title }}"{% endif %}/>
+  <dao xlink:type="simple" xlink:href="{{ address }}">{% if !title.is_empty() %}<daodesc><p>{{ title }}</p></daodesc>{% endif %}</dao>
   {%- endfor %}
 </did>
 {%- for (element, text) in self.notes(record) %}

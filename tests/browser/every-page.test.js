@@ -16,7 +16,8 @@ const AFTER_PAYING = ["/demo/vnpay", "/payments/vnpay"];
 const SAMPLES = { "/requests/{code}": 9, "/records/{id}": 4, "/desk": 5 };
 
 const routes = [...readFileSync("src/web/routes.rs", "utf8").matchAll(/\b(?:page|both) GET "([^"]+)"/g)].map(([, path]) => path);
-const pages = routes.filter((path) => !NO_PAGE.test(path) && !AFTER_PAYING.includes(path));
+const isAlias = (path) => routes.some((other) => path === `${other}/`);
+const pages = routes.filter((path) => !NO_PAGE.test(path) && !AFTER_PAYING.includes(path) && !isAlias(path));
 const routeOf = (address) => routes.find((route) => new RegExp(`^${route.replace(/\{\w+\}/g, "[^/]+")}$`).test(address.split("?")[0]));
 
 /** Gives each desk something to show. Returns addresses that no link leads to first, by role. */

@@ -26,7 +26,7 @@ for (const [screen, options] of Object.entries(SCREENS)) {
     await look(page, screen, "40-upload");
     await press(page, "Tải lên và kiểm tra");
     await sees(page, "dòng 4, cột F (Tên tệp): không tìm thấy tệp thieu.pdf");
-    await sees(page, "“mùa lũ” không phải ngày tháng");
+    await sees(page, "không nhận ra thời gian “mùa lũ”");
     await look(page, screen, "41-checked");
     await press(page, "Xác nhận nhập");
     await sees(page, "Đã xong");

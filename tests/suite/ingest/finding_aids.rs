@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use phongdoc::services::ingest::Status;
 use roxmltree::{Document, Node, ParsingOptions};
+use serde_json::json;
 
 use super::corpus::{corpus, validate};
 use crate::support::finding_aids::*;
@@ -127,6 +128,9 @@ fn real_finding_aids_keep_their_tree_dates_and_notes_and_export_as_valid_ead() {
         portal.import_file(name, text);
         let fonds =
             column(&portal.anonymous().get("/api/v1/fonds").json()["entries"], "id").remove(0);
+        // Only an open record shows its links.
+        let code = &portal.anonymous().get(&format!("/api/v1/records/{fonds}")).json()["code"];
+        portal.at_desk("access", json!({ "code": code, "mode": "open", "inside": true, "reason": "thử" })).is(200);
         let export = exported(&portal, &fonds);
         portal.write("out.xml", &export);
         validate(portal.folder.path(), "ead2002.xsd", "out.xml");
