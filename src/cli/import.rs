@@ -54,7 +54,7 @@ fn outcome(statuses: &[Status]) -> Result<()> {
     match statuses.iter().filter(|status| **status == Status::Refused).count() {
         0 => Ok(()),
         refused => Err(Error::Failed(format!(
-            "packages refused: {refused} of {}; nothing of them was kept",
+            "packages refused: {refused} of {}; nothing of a refused package is kept",
             statuses.len()
         ))),
     }

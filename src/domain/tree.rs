@@ -8,6 +8,11 @@ use super::{named_enum, vietnamese};
 pub(crate) const MAX_DEPTH: usize = 100;
 pub(crate) const MAX_CODE_CHARS: usize = 200;
 
+/// Whether a code only counts a document's place in its dossier.
+pub(crate) fn is_by_position(code: &str) -> bool {
+    code.rsplit(['.', '_']).next().is_some_and(|last| last.len() == 7 && last.starts_with('0'))
+}
+
 named_enum! {
     /// The level of description. Whatever holds other records has the `level` "dossier".
     RecordKind {

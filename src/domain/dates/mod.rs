@@ -28,7 +28,8 @@ impl RecordDate {
             parts.retain(|word| !IN_WORDS.contains(word));
         } else {
             let (date, time) = text.trim().split_once(['T', ' ']).unwrap_or((text.trim(), ""));
-            is_time(time).then_some(())?;
+            // `3-5/1975` is a span of months.
+            (is_time(time) && !(date.contains('/') && date.contains('-'))).then_some(())?;
             parts = date.split(['/', '-', '.']).collect();
         }
         if parts.first()?.len() != 4 {

@@ -22,15 +22,15 @@ const ERAS: [(&[&str], i16, i16); 14] = [
 
 /// One to nine: in Vietnamese, in Sino-Vietnamese and in Hán characters.
 const UNITS: [&str; 9] = [
-    "mot nhat nguyen dau 一 元",
-    "hai nhi 二",
-    "ba tam 三",
-    "bon tu 四",
-    "lam nham ngu 五",
-    "sau luc 六",
-    "bay that 七",
-    "bat 八",
-    "chin cuu 九",
+    "mot nhat nguyen dau 一 壹 元",
+    "hai nhi 二 貳",
+    "ba tam 三 參 叁",
+    "bon tu 四 肆",
+    "lam nham ngu 五 伍",
+    "sau luc 六 陸",
+    "bay that 七 柒",
+    "bat 八 捌",
+    "chin cuu 九 玖",
 ];
 
 const STEMS: &str = "giap at binh dinh mau ky canh tan nham quy";
@@ -52,7 +52,7 @@ fn number(tokens: &[Token], is_vietnamese: bool) -> Option<(i16, usize)> {
         };
         match unit {
             Some(unit) if units.is_none() => units = Some(unit),
-            None if tens == 0 && token.is("muoi thap 十") => tens = units.take().unwrap_or(1),
+            None if tens == 0 && token.is("muoi thap 十 拾") => tens = units.take().unwrap_or(1),
             None if length == 0 && token.is("廿") => tens = 2,
             _ => break,
         }

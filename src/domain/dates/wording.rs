@@ -10,7 +10,10 @@ use super::{RecordDate, reigns};
 const MOST_TOKENS: usize = 400;
 const YEARS: std::ops::RangeInclusive<u32> = 1000..=2199;
 /// A year of two digits up to this one is taken for 20xx.
-const LAST_SHORT_YEAR: i16 = 30;
+const LAST_SHORT_YEAR: i16 = 29;
+/// Only the year that is named is searchable.
+const OPEN_ENDED: &[&str] =
+    &["truoc", "before", "after", "avant", "apres", "present", "ve sau", "tro di"];
 
 const UNDATED: &[&str] = &[
     "khong ngay",
@@ -86,6 +89,8 @@ fn spell_out(token: Token) -> Vec<Token> {
 fn period(tokens: &[Token], is_guess: &mut bool) -> Option<(i16, i16, usize)> {
     let is_blank = |it: &Token| it.is("x xx u uu") || it.is_mark("-?._");
     let century = |count: i8| (i16::from(count) * 100 - 99, i16::from(count) * 100);
+    let range_end =
+        |at: usize| tokens.get(at).filter(|it| it.starts_range()).and(tokens.get(at + 1));
     let following = |phrases: &[&str]| {
         let rest = phrases.iter().find_map(|phrase| after(tokens, phrase))?;
         Some((rest.first()?, tokens.len() - rest.len() + 1))
@@ -101,13 +106,21 @@ fn period(tokens: &[Token], is_guess: &mut bool) -> Option<(i16, i16, usize)> {
             return None;
         }
         *is_guess |= short.is_some();
-        return Some((first, first + 9, length));
+        return Some(match range_end(length).and_then(Token::small).filter(|it| it % 10 == 0) {
+            Some(last) if first / 100 * 100 + i16::from(last) > first => {
+                (first, first / 100 * 100 + i16::from(last) + 9, length + 2)
+            }
+            _ => (first, first + 9, length),
+        });
     }
     let (first, last, length) = match tokens {
         [word, ..] if word.is("the tk") => {
             let (next, length) = following(&["the ky", "the ki", "tk"])?;
             let (first, last) = century(next.ordinal()?);
-            (first, last, length)
+            match range_end(length).and_then(Token::ordinal).map(century) {
+                Some((_, end)) if end > last => (first, end, length + 2),
+                _ => (first, last, length),
+            }
         }
         [an, count, ..] if an.is("an") => {
             let count = i16::from(count.ordinal().filter(|it| *it <= 14)?);
@@ -138,12 +151,14 @@ fn period(tokens: &[Token], is_guess: &mut bool) -> Option<(i16, i16, usize)> {
 
 /// `1954-75`. `2010-11` is also November, which lies within the same years.
 fn short_span(tokens: &[Token], is_guess: &mut bool) -> Option<(i16, i16, usize)> {
-    let [start, Token::Mark('-'), Token::Number(end, 2), rest @ ..] = tokens else { return None };
+    let [start, Token::Mark(mark @ ('-' | '/')), Token::Number(end, 2), rest @ ..] = tokens else {
+        return None;
+    };
     let first = year(start)?;
     let last = first / 100 * 100 + *end as i16;
     let goes_on = rest.first().is_some_and(|it| it.is_mark("-/") || matches!(it, Token::Word(_)))
         || matches!(rest, [Token::Mark('.'), Token::Number(..), ..]);
-    if goes_on || last <= first || (*end <= 12 && last != first + 1) {
+    if goes_on || last <= first || (*end <= 12 && (last != first + 1 || *mark == '/')) {
         return None;
     }
     *is_guess |= *end <= 12;
@@ -271,11 +286,50 @@ fn is_late_in_lunar_year(tokens: &[Token]) -> bool {
     in_words || matches!(day(tokens), Day::Known(RecordDate { month: Some(11 | 12), .. }))
 }
 
+/// `12-III-1965`, and the French `7bre` for September.
+fn spell_out_months(tokens: &mut Vec<Token>) {
+    let mut at = 0;
+    while let Some(rest @ [_, ..]) = tokens.get(at..) {
+        match rest {
+            [Token::Number(month @ 7..=10, _), end, ..] if end.is("bre") => {
+                let name = ["sep", "oct", "nov", "dec"]
+                    .get(*month as usize - 7)
+                    .copied()
+                    .unwrap_or_default();
+                tokens.splice(at..at + 2, [Token::Word(name.into())]);
+            }
+            [day, Token::Mark(one), month @ Token::Word(_), Token::Mark(two), ..]
+                if day.small().is_some() && one == two =>
+            {
+                let month = month
+                    .ordinal()
+                    .filter(|it| *it <= 12)
+                    .map_or(month.clone(), |it| Token::Number(it as u32, 2));
+                tokens.splice(at + 2..at + 3, [month]);
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+}
+
 impl Dating {
     pub fn read(text: &str) -> Self {
         let mut tokens: Vec<Token> =
             tokens::of(text).into_iter().take(MOST_TOKENS).flat_map(spell_out).collect();
         let mut dating = Self::default();
+        spell_out_months(&mut tokens);
+        // The end of a span may have its year in two digits.
+        if let [.., mark, day, Token::Mark('/'), month, Token::Mark('/'), Token::Number(_, 2)] =
+            &tokens[..]
+            && mark.starts_range()
+            && day.small().is_some()
+            && month.small().is_some()
+            && tokens.iter().any(|it| year(it).is_some())
+        {
+            lengthen_years(&mut tokens);
+            dating.is_guess = true;
+        }
         let mut found = points(&tokens, &mut dating.is_guess);
         if found.is_empty() {
             lengthen_years(&mut tokens);
@@ -287,13 +341,16 @@ impl Dating {
         dating.is_undated =
             tokens::has(&tokens, UNDATED) || ["s d", "n d", "sd", "nd", "knt"].iter().any(is_short);
         dating.join(&tokens, &found);
+        dating.is_guess |= !found.is_empty()
+            && (tokens::has(&tokens, OPEN_ENDED) || tokens.last().is_some_and(|it| it.is("nay")));
         let is_plain = |point: &Point| point.at.len() == 1 && point.first == point.last;
         let is_reign =
             (0..tokens.len()).any(|at| reigns::at(&tokens, at).is_some_and(|it| !it.is_whole));
         if is_reign || tokens::has(&tokens, LUNAR) {
             let late = dating.spans.last_mut().filter(|_| is_late_in_lunar_year(&tokens));
             late.into_iter().for_each(|(_, last)| last.year += 1);
-        } else if found.iter().all(is_plain) {
+        } else if found.iter().all(is_plain) && !tokens::has(&tokens, &["thang dau", "thang cuoi"])
+        {
             dating.find_days(&tokens, &found);
         }
         dating
@@ -382,6 +439,13 @@ mod tests {
             triều Khải Định = 1916/1925
             20/12/1953 âm lịch | tháng chạp năm 1953 = 1953/1954
             1791-an III = 1791/1795
+            3-5/1975 | 6 tháng đầu năm 1975 | trước 1975 = 1975
+            thế kỷ XIX-XX = 1801/2000
+            thập niên 60-70 = 1960/1979
+            1965/66 = 1965/1966
+            15/12/1975-20/1/76 = 1975-12-15/1976-01-20
+            12-IX-1888 | 12 7bre 1888 = 1888-09-12
+            嗣德貳拾年 = 1867
             19 janvier-8 juin 1791 = 1791
             Không ngày tháng | năm Ất Dậu | 12345 | tập 2 =";
         for line in cases.lines().skip(1) {
@@ -399,7 +463,10 @@ mod tests {
             (dating.is_understood(), dating.is_guess)
         };
         assert_eq!(["s.d.", "không rõ", "1954-75"].map(flags), [(true, false); 3]);
-        assert_eq!(["5/3/85", "2010-11", "thập niên 60"].map(flags), [(true, true); 3]);
+        assert_eq!(
+            ["5/3/85", "2010-11", "thập niên 60", "1954 đến nay"].map(flags),
+            [(true, true); 4]
+        );
         assert_eq!(["31/02/2010", "hôm qua"].map(flags), [(false, false); 2]);
     }
 

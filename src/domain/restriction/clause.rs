@@ -2,7 +2,7 @@
 
 use super::vocabulary::{
     COMPOUND_HEADS, COMPOUNDS, FOREIGN_DECLASSIFIED, FOREIGN_GRADES, FOREIGN_NEGATIONS, IN_PART,
-    LEAD, NO_GRADE, NOT_YET, OPEN, PAPERS, PRIVATE, QUALIFIERS, RESTRICTED, TRAIL, UNSURE,
+    LEAD, NO_GRADE, NOT_YET, ONLY_IF, OPEN, PAPERS, PRIVATE, QUALIFIERS, RESTRICTED, TRAIL, UNSURE,
 };
 use crate::domain::vietnamese::fold;
 
@@ -99,7 +99,7 @@ impl Clause<'_> {
         match grades.chain(foreign).chain(limits).max() {
             _ if self.is(OPEN) => Says::Open,
             Some(says) => says,
-            None if self.is("nội bộ") => Says::Conditional,
+            None if self.is("nội bộ") || self.starts(ONLY_IF).is_some() => Says::Conditional,
             None if self.is(NO_GRADE) => Says::NoGrade,
             None if self.is(FOREIGN_DECLASSIFIED) => Says::Declassified,
             None => Says::Unknown,

@@ -25,6 +25,12 @@ const SIGNS: &[&str] = &[
     "điều kiện",
     "dieu kien",
     "khai",
+    "công bố",
+    "cong bo",
+    "sử dụng",
+    "su dung",
+    "hcsd",
+    "communicable",
     "phổ biến",
     "pho bien",
     "phục vụ",
@@ -226,7 +232,7 @@ mod tests {
             field,
             Some(Mode::Conditional),
             false,
-            "Hạn chế sử dụng | Tài liệu hạn chế khai thác đến 2030 | Bản sao, lưu hành nội bộ | Không phổ biến | Sử dụng có điều kiện | Cấm khai thác | Không được tiếp cận | Không cho độc giả đọc | Nội bộ | Có thông tin bí mật đời tư | Confidential | Closed until 2044",
+            "Chưa được phép khai thác | Không công bố | Hạn chế SD | HCSD | Chỉ phục vụ khi có ý kiến | Non communicable | Hạn chế sử dụng | Tài liệu hạn chế khai thác đến 2030 | Bản sao, lưu hành nội bộ | Không phổ biến | Sử dụng có điều kiện | Cấm khai thác | Không được tiếp cận | Không cho độc giả đọc | Nội bộ | Có thông tin bí mật đời tư | Confidential | Closed until 2044",
         );
         assert_all(
             field,

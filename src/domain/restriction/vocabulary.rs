@@ -12,8 +12,12 @@ pub const RESTRICTED: &str = "hạn chế, có điều kiện, không công khai
     không được phổ biến, cấm phổ biến, không phục vụ, chưa phục vụ, không cho khai thác, không được khai thác, \
     không khai thác, cấm khai thác, không được tiếp cận, không cho tiếp cận, cấm tiếp cận, không cho đọc, \
     không được đọc, không cho độc giả đọc, không cho độc giả, tài liệu nội bộ, tl nội bộ, \
-    lưu hành nội bộ, sử dụng nội bộ, conditional, restricted, confidential, confidentiel, confidentielle, closed until, \
+    chưa được phép khai thác, không được phép khai thác, chưa được khai thác, chưa cho khai thác, không công bố, \
+    chưa công bố, không được công bố, không được sử dụng rộng rãi, không sử dụng rộng rãi, hcsd, non communicable, \
+    incommunicable, lưu hành nội bộ, sử dụng nội bộ, conditional, restricted, confidential, confidentiel, confidentielle, closed until, \
     closed to researchers, not for publication, internal use only, diffusion restreinte";
+/// A condition follows these.
+pub const ONLY_IF: &str = "chỉ phục vụ khi, chỉ khai thác khi, chỉ được khai thác khi, chỉ được sử dụng khi, chỉ cho khai thác khi";
 /// The grades of state secrecy in English, French, Czech and Slovak.
 pub const FOREIGN_GRADES: &str =
     "secret, classified, tajné, důvěrné, dôverné, vyhrazené, vyhradené";
@@ -35,7 +39,7 @@ pub const LEAD: &str = "tài, liệu, văn, bản, hồ, sơ, công, báo, cáo,
     một, số, các, những, đã, được, bị, còn, phải, vẫn, đang, chỉ, top, très, highly, strictly, marked, stamped, access, is, are, \
     document, documents, file, files, record, records, material, this, these, the, contains, for";
 /// What may follow it there.
-pub const TRAIL: &str = "sử dụng, khai thác, tiếp cận, phổ biến, phục vụ, sao chụp, tài liệu, hồ sơ, thông tin, độc giả, rộng rãi, \
+pub const TRAIL: &str = "sử dụng, sd, khai thác, tiếp cận, phổ biến, phục vụ, sao chụp, tài liệu, hồ sơ, thông tin, độc giả, rộng rãi, \
     người đọc, khẩn, hỏa tốc, hoả tốc, chưa giải, access, material, documents, files, défense, défence";
 /// After one of these, anything may follow.
 pub const QUALIFIERS: &str =

@@ -180,7 +180,10 @@ impl Mets {
 
     fn from_root(path: &str, root: Node) -> Self {
         let part = |name| root.children().filter(move |node| node.is(name));
-        let current = || part("dmdSec").filter(|it| it.attr("STATUS") != Some("SUPERSEDED"));
+        let is_past = |status: &str| {
+            ["superseded", "deleted"].iter().any(|it| status.to_lowercase().contains(it))
+        };
+        let current = || part("dmdSec").filter(|it| !it.attr("STATUS").is_some_and(is_past));
         let target = |section: Node| section.child("mdRef").map(|it| reference(section, it, it));
         let wrapped = current().filter_map(|section| {
             let (id, wrap) = (section.attr("ID").unwrap_or_default(), section.child("mdWrap")?);

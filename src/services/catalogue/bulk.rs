@@ -147,6 +147,8 @@ struct Sheet<'a> {
     header_row: usize,
     columns: BTreeMap<&'static str, usize>,
     user: Option<UserId>,
+    /// The records by the codes that their rows give them, in upper case.
+    ids: HashMap<String, RecordId>,
 }
 
 impl Sheet<'_> {
@@ -233,8 +235,11 @@ impl Sheet<'_> {
         };
         let kind = self.kind(row)?.filter(|_| changed.contains(&"kind"));
         editing::corrected(record, &correction)?;
+        // A parent is named by the code in its own row, whether or not it has got that code.
+        let meant =
+            super::find_all(tx, self.ids.get(&text("parent").to_uppercase()))?.into_values().next();
         let arrangement = Arrangement {
-            parent: text("parent"),
+            parent: meant.map_or_else(|| text("parent"), |it| it.code),
             code: text("code"),
             kind,
             ..Arrangement::default()
@@ -323,7 +328,8 @@ pub(crate) fn apply(
     table: &Table,
 ) -> Result<(Vec<Outcome>, Vec<Finding>)> {
     let header_row = header_row(table).ok_or_else(Error::not_found)?;
-    let mut sheet = Sheet { file, table, header_row, columns: BTreeMap::new(), user };
+    let mut sheet =
+        Sheet { file, table, header_row, columns: BTreeMap::new(), user, ids: HashMap::new() };
     let mut left_out = Vec::new();
     for (index, header) in table
         .rows
@@ -337,6 +343,10 @@ pub(crate) fn apply(
             Some(key) => drop(sheet.columns.insert(key, index)),
             None => left_out.push(Finding::new("bulk_column", sheet.place(header_row, index))),
         }
+    }
+    for row in header_row + 1..table.rows.len() {
+        let (code, id) = (sheet.get(row, "code").to_uppercase(), sheet.get(row, ID).to_owned());
+        sheet.ids.extend((!id.is_empty() && !code.is_empty()).then_some((code, RecordId(id))));
     }
     let (mut waiting, mut outcomes): (Vec<usize>, _) =
         ((header_row + 1..table.rows.len()).collect(), BTreeMap::new());

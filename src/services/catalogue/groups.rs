@@ -4,9 +4,9 @@ use diesel::prelude::*;
 
 use super::corrections::{self, Wording};
 use super::new_record::{NewRecord, Parent};
-use super::redirects;
 use super::tree::{self, Node};
-use crate::domain::access::Level;
+use super::{access, redirects};
+use crate::domain::access::{Level, Restriction};
 use crate::domain::description::Description;
 use crate::domain::ids::RecordId;
 use crate::domain::tree::{RecordKind, natural_key};
@@ -98,7 +98,7 @@ pub(super) fn series(
     package: &Package,
     dossier: &Described,
     fonds: &Parent,
-    revision: i64,
+    (revision, floor): (i64, &mut Restriction),
 ) -> Result<Parent> {
     let (mut parent, mut code) = (fonds.clone(), package.fonds.code.clone());
     for (rank, title) in dossier.headings() {
@@ -130,6 +130,7 @@ pub(super) fn series(
             continue;
         };
         let is_own = id == named;
+        *floor = floor.and(if is_own { Restriction::NONE } else { merged_restriction(tx, &code)? });
         if is_own {
             redirects::remove(tx, &id)?;
             corrections::retitle(tx, &id, title)?;
@@ -141,4 +142,13 @@ pub(super) fn series(
         parent = Parent::of(tx, node)?;
     }
     Ok(parent)
+}
+
+/// What was set on a fonds or a series before staff merged it still holds for all that comes for it.
+pub(super) fn merged_restriction(tx: &mut Tx, code: &str) -> Result<Restriction> {
+    let id = RecordId::of_code(code);
+    match redirects::merged(tx, id.clone())? == id {
+        true => Ok(Restriction::NONE),
+        false => Ok(access::restriction(&access::lineage(tx, &id)?)),
+    }
 }

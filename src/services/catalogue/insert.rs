@@ -1,5 +1,6 @@
 //! Writes the records of a package: new ones, and those that it corrects.
 
+use crate::domain::tree::is_by_position;
 use diesel::prelude::*;
 
 use super::content::{self, Content};
@@ -44,11 +45,12 @@ pub(crate) fn records(
     let revision = changes::next_revision(tx)?;
     let mut writer = Writer { package, held, revision, written: Written::default() };
     let fonds = groups::fonds(tx, package, revision, &mut writer.written.warnings)?;
+    let mut floor = groups::merged_restriction(tx, &package.fonds.code)?;
     let mut dossiers: Vec<Parent> = Vec::new();
     for dossier in &package.dossiers {
         let parent = match dossier.parent().and_then(|index| dossiers.get(index)) {
             Some(parent) => parent.clone(),
-            None => groups::series(tx, package, dossier, &fonds, revision)?,
+            None => groups::series(tx, package, dossier, &fonds, (revision, &mut floor))?,
         };
         dossiers.push(writer.record(tx, dossier, (&parent, dossier.parent().is_none()), None)?);
     }
@@ -68,6 +70,9 @@ pub(crate) fn records(
         if document.link.is_some() || held.has(&id) {
             links::set(tx, &id, document.link.as_ref())?;
         }
+    }
+    for id in writer.written.roots.iter().filter(|id| !held.has(id) && !held.is_stand_by(id)) {
+        writer.written.changed.extend(access::keep_at_least(tx, id, floor)?.into_iter().flatten());
     }
     Ok(writer.written)
 }
@@ -178,7 +183,16 @@ impl Writer<'_> {
                 {
                     self.written.warnings.push(Finding::new("place_overruled", &described.code));
                 }
-                (keeps_place, *delivered_as == described.code && !self.held.needs_code_of(id))
+                // A row that only shifts within its dossier has not been given a new code.
+                let is_recoded = self.held.code(id) != Some(delivered_as);
+                let has_shifted = keeps_place
+                    && is_recoded
+                    && [delivered_as, &described.code].iter().all(|it| is_by_position(it));
+                (
+                    keeps_place,
+                    (*delivered_as == described.code || has_shifted)
+                        && !self.held.needs_code_of(id),
+                )
             }
             None => (false, false),
         };

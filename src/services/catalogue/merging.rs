@@ -8,8 +8,9 @@ use diesel::prelude::*;
 use super::tree::{self, Node};
 use super::{Record, access, browse, content, corrections, redirects};
 use crate::domain::access::{Access, Level};
-use crate::domain::ids::{RecordId, RequestId, TopicId};
+use crate::domain::ids::{ItemId, RecordId, RequestId, TopicId};
 use crate::domain::tree::title_key;
+use crate::domain::workflow::ItemState;
 use crate::infra::db::schema::{
     basket_entries, document_links, doubts, dropped_records, items, records, topic_records,
 };
@@ -17,6 +18,41 @@ use crate::infra::db::{Paging, Tx};
 use crate::infra::error::Result;
 use crate::services::copies::outdated;
 use crate::services::requests::{charges, settle};
+
+/// A document's title, date and number, and the hashes of its files.
+type Likeness = (String, Vec<String>);
+
+/// Where a request has both records, the item that has come further gets the one that stays.
+fn prefer_items(tx: &mut Tx, source: &Node, target: &RecordId) -> Result<()> {
+    let rank = |state| match state {
+        ItemState::Active | ItemState::Ready => 4,
+        ItemState::Served | ItemState::Expired => 3,
+        ItemState::Approved => 2,
+        ItemState::Pending | ItemState::Referred => 1,
+        _ => 0,
+    };
+    let own = items::table.filter(items::record_id.eq(&source.id)).select((
+        items::id,
+        items::request_id,
+        items::state,
+    ));
+    for (item, request, state) in own.load::<(ItemId, RequestId, ItemState)>(tx.conn)? {
+        let twin =
+            items::table.filter(items::request_id.eq(request)).filter(items::record_id.eq(target));
+        let twin: Option<(ItemId, ItemState)> =
+            twin.select((items::id, items::state)).first(tx.conn).optional()?;
+        let Some((twin, _)) = twin.filter(|(_, other)| rank(state) > rank(*other)) else {
+            continue;
+        };
+        // By way of the fonds, since no request may have a record twice.
+        for (item, record) in [(twin, &source.fonds_id), (item, target), (twin, &source.id)] {
+            diesel::update(items::table.find(item))
+                .set(items::record_id.eq(record))
+                .execute(tx.conn)?;
+        }
+    }
+    Ok(())
+}
 
 /// An entry that the target has already stays behind.
 fn move_entries(tx: &mut Tx, source: &RecordId, target: &RecordId) -> Result<()> {
@@ -69,10 +105,7 @@ fn merge_documents(tx: &mut Tx, source: &RecordId, target: &RecordId) -> Result<
 }
 
 /// The visible documents of a dossier that nothing else in it resembles, by title and files.
-fn distinct(
-    tx: &mut Tx,
-    dossier: &Record,
-) -> Result<HashMap<(String, Vec<String>), Option<RecordId>>> {
+fn distinct(tx: &mut Tx, dossier: &Record) -> Result<HashMap<Likeness, Option<RecordId>>> {
     let mut found = HashMap::new();
     for record in browse::children(tx, &dossier.id, Paging::first(u32::MAX))?
         .entries
@@ -137,6 +170,7 @@ pub(crate) fn merge(
         diesel::update(records::table.find(target)).set(records::rare.eq(true)).execute(tx.conn)?;
     }
     charges::follow_merger(tx, (source, target), from.level == Level::Document)?;
+    prefer_items(tx, &from, target)?;
     move_entries(tx, source, target)?;
     diesel::update(records::table.find(source)).set(records::dropped.eq(true)).execute(tx.conn)?;
     diesel::delete(dropped_records::table.find(source)).execute(tx.conn)?;

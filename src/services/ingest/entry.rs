@@ -75,6 +75,7 @@ impl Entry {
             warnings.extend(names.get(&code).and_then(|first| placing::part_fonds(package, first)));
         }
         if package.is_finding_aid() {
+            warnings.extend(placing::part_finding_aid(tx, package)?);
             warnings.extend(placing::find_finding_aid(tx, package, takes_over)?);
         } else {
             match placing::find_dossier(tx, package)? {

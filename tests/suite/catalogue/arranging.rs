@@ -128,3 +128,20 @@ fn the_forms_work_without_scripts() {
     browser.form(&path, &form).is(409);
     assert_eq!(portal.record(DOSSIER)["parent"], id("P1.K"));
 }
+
+#[test]
+fn a_paid_document_stays_readable_when_it_is_merged_into_its_refused_double() {
+    let portal = Portal::stocked();
+    let case = portal.ask(&[OPEN, OPEN_TOO]);
+    let refusal =
+        json!({ "item": case.view()["items"][1]["id"], "decision": "refuse", "reason": "Trùng" });
+    portal
+        .api("archivist")
+        .post(&format!("{}/decisions", case.path), json!({ "decisions": [refusal] }))
+        .is(200);
+    case.approve(&[OPEN]);
+    case.pay(DOSSIER_FEE).is(200);
+    merge(&portal, OPEN, OPEN_TOO).is(200);
+    case.peek(OPEN_TOO).is(200);
+    assert_eq!(case.view()["refund_due"], 0);
+}

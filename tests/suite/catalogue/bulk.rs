@@ -82,3 +82,13 @@ fn a_row_is_refused_by_itself_and_never_undoes_a_later_change() {
     assert_eq!(portal.tree(DOSSIER), "Đã sửa, Báo cáo tiến độ, Danh sách");
     assert_eq!(portal.record(DOSSIER)["title"], "Đã sửa");
 }
+
+#[test]
+fn documents_stay_in_their_dossier_when_its_new_code_is_refused() {
+    let portal = Portal::stocked();
+    let (mut sheet, before) = (Sheet::of(&portal, DOSSIER), portal.tree(DOSSIER));
+    sheet.set(OPEN, "parent", "P2.01");
+    sheet.set(DOSSIER, "code", "P2.01");
+    let reports = portal.import_with(&portal.write("a.csv", sheet.csv()), Options::default());
+    assert_eq!((reports[0].status, portal.tree(DOSSIER)), (Status::Refused, before));
+}

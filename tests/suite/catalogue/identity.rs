@@ -190,3 +190,39 @@ fn what_may_be_a_secret_record_stays_hidden_and_only_the_authority_decides() {
         .at_desk("doubts", json!({ "old": doubt["old"]["id"], "new": doubt["new"]["id"] }))
         .is(422);
 }
+
+#[test]
+fn a_request_for_a_whole_dossier_outlives_the_listing_of_its_documents() {
+    let portal = Portal::new();
+    let list = |rows: &str| {
+        portal.import_file("a.csv", format!("Mã phông,Hồ sơ số,Tiêu đề hồ sơ,Trích yếu\n{rows}"))
+    };
+    list("P,1,Đất đai,");
+    let case = portal.ask(&["P.01"]);
+    for rows in ["P,1,Đất đai,Đơn\n,,,Sổ", "P,1,Đất đai,Đơn\n,,,Sổ\n,,,Thư"] {
+        list(rows);
+        assert_eq!(case.states(), ["pending"]);
+    }
+    assert_eq!(portal.tree("P.01"), "Đất đai, Đơn, Sổ, Thư");
+}
+
+#[test]
+fn a_link_stays_with_its_description_when_scans_were_swapped_and_never_passes_to_another_paper() {
+    let portal = Portal::new();
+    let deliver = |rows: [(&str, &str); 3]| {
+        portal.import(&Pack::dossier(
+            "P.1",
+            "Tập",
+            "01",
+            &rows.map(|(title, text)| Doc::new(title, "", text)),
+        ));
+    };
+    deliver([("Báo cáo năm 1960", "a"), ("Báo cáo năm 1961", "b"), ("Quyết định", "c")]);
+    deliver([
+        ("Báo cáo năm 1960", "b"),
+        ("Báo cáo năm 1961", "a"),
+        ("Tờ trình xin quyết định", "d"),
+    ]);
+    assert_eq!(behind(&portal, &id("P.1.0000001"))[1], "Báo cáo năm 1960");
+    assert_eq!(doubts(&portal, "archivist")[0]["old"]["id"], id("P.1.0000003"));
+}

@@ -6,5 +6,6 @@ mod bulk;
 mod corrections;
 mod editing;
 mod identity;
+mod lasting_restrictions;
 mod topics;
 mod tree;

@@ -7,6 +7,10 @@ use crate::support::*;
 const UUID: &str = "5f0c1e52-8a3b-4d71-9c26-7be4a0d913f8";
 
 fn aip(rights: &str) -> Pack {
+    described_aip(rights, "")
+}
+
+fn described_aip(rights: &str, earlier: &str) -> Pack {
     let file = |id, group, path| {
         format!(r#"<file ID="{id}" GROUPID="{group}"><FLocat xlink:href="objects/{path}"/></file>"#)
     };
@@ -16,13 +20,13 @@ fn aip(rights: &str) -> Pack {
         r#"<mets xmlns="http://www.loc.gov/METS/" xmlns:xlink="http://www.w3.org/1999/xlink">
 <dmdSec ID="d1"><mdWrap MDTYPE="PREMIS:OBJECT"><xmlData><object xmlns="http://www.loc.gov/premis/v3">
 <objectIdentifier><objectIdentifierValue>{UUID}</objectIdentifierValue></objectIdentifier></object></xmlData></mdWrap></dmdSec>
-<dmdSec ID="d2"><mdWrap MDTYPE="DC"><xmlData><dublincore xmlns="http://purl.org/dc/terms/">
-<title>Lễ thông xe</title></dublincore></xmlData></mdWrap></dmdSec>
+{earlier}<dmdSec ID="d2"><mdWrap MDTYPE="DC"><xmlData><dublincore xmlns="http://purl.org/dc/terms/">
+<title>Lễ thông xe</title><source>zznguon</source><audience>a</audience></dublincore></xmlData></mdWrap></dmdSec>
 <amdSec ID="a1">{rights}</amdSec>
 <fileSec><fileGrp USE="original">{}{}</fileGrp><fileGrp USE="preservation">{}</fileGrp>
 <fileGrp USE="submissionDocumentation">{}</fileGrp></fileSec>
 <structMap TYPE="physical"><div TYPE="Directory" LABEL="le-{UUID}" DMDID="d1">
-<div TYPE="Directory" LABEL="objects" DMDID="d2">{}{}<div TYPE="Directory" LABEL="thu">{}</div>
+<div TYPE="Directory" LABEL="objects" DMDID="d0 d2">{}{}<div TYPE="Directory" LABEL="thu">{}</div>
 <div TYPE="Directory" LABEL="submissionDocumentation">{}</div></div></div></structMap></mets>"#,
         file("f1", "g1", "dien van.pdf"),
         file("f2", "g2", "thu/moi.pdf"),
@@ -68,4 +72,14 @@ fn a_premis_restriction_is_obeyed() {
     portal.import_file("le.tar", aip(rights).tar());
     assert_eq!(portal.search("zzdienvan")["total"], 0);
     assert_eq!(portal.search("moi")["hits"][0]["access"], "conditional");
+}
+
+#[test]
+fn only_the_current_description_is_read_and_what_it_leaves_out_is_named() {
+    let old = r#"<dmdSec ID="d0" STATUS="original-superseded"><mdWrap MDTYPE="DC"><xmlData>
+        <dublincore xmlns="http://purl.org/dc/terms/"><title>zzcu</title></dublincore></xmlData></mdWrap></dmdSec>"#;
+    let portal = Portal::new();
+    let reports = portal.import_file("le.tar", described_aip("", old).tar());
+    assert!(reports[0].warnings.concat().contains("dc:audience is left out"));
+    assert_eq!(["zzcu", "zznguon"].map(|it| portal.search(it)["total"].clone()), [0, 1]);
 }

@@ -65,6 +65,25 @@ fn a_fonds_has_several_finding_aids_and_each_is_corrected_by_itself() {
 }
 
 #[test]
+fn unlike_fonds_with_one_code_stay_apart_or_are_reported() {
+    let portal = Portal::new();
+    let aid = |name: &str, title: &str, keeper: &str| {
+        let head = format!("{title}</unittitle><repository>{keeper}</repository>");
+        let closed = component("file", "9", "Kín", r#"<accessrestrict type="closed"/>"#);
+        let aid =
+            finding_aid(name, &(component("file", name, name, "") + &closed.replace("Kín", title)));
+        portal.import_file("a.xml", aid.replace("Ty Công chánh</unittitle>", &head))[0]
+            .warnings
+            .concat()
+    };
+    aid("Q1", "Tòa sứ", "Kho 1");
+    assert_eq!(portal.access("F.9"), "conditional");
+    assert!(aid("Q2", "Bệnh viện", "Kho 2").contains("gets the code F-"));
+    assert_eq!(portal.tree("F"), "Q1, Tòa sứ");
+    assert!(aid("Q3", "Bưu điện", "Kho 1").contains("has another name"));
+}
+
+#[test]
 fn a_code_that_would_be_too_long_is_shortened() {
     let portal = Portal::new();
     let deep = (0..60).fold(component("item", "", "zzsau", ""), |inner, _| {
@@ -124,13 +143,18 @@ fn real_finding_aids_keep_their_tree_dates_and_notes_and_export_as_valid_ead() {
             .unwrap_or_else(|_| encoding_rs::WINDOWS_1252.decode(&bytes).0.into());
         // What is meant for staff would be hidden, and could not be counted.
         let text = text.replace("audience=\"internal\"", "");
-        let text = &text[text.find("<?xml").map_or(0, |_| text.find("?>").unwrap() + 2)..];
+        let text = text.split_at(text.find("<?xml").map_or(0, |_| text.find("?>").unwrap() + 2)).1;
         portal.import_file(name, text);
         let fonds =
             column(&portal.anonymous().get("/api/v1/fonds").json()["entries"], "id").remove(0);
         // Only an open record shows its links.
         let code = &portal.anonymous().get(&format!("/api/v1/records/{fonds}")).json()["code"];
-        portal.at_desk("access", json!({ "code": code, "mode": "open", "inside": true, "reason": "thử" })).is(200);
+        portal
+            .at_desk(
+                "access",
+                json!({ "code": code, "mode": "open", "inside": true, "reason": "thử" }),
+            )
+            .is(200);
         let export = exported(&portal, &fonds);
         portal.write("out.xml", &export);
         validate(portal.folder.path(), "ead2002.xsd", "out.xml");
@@ -168,7 +192,9 @@ fn real_finding_aids_keep_their_tree_dates_and_notes_and_export_as_valid_ead() {
                     }
                     _ => true,
                 };
-                lost.extend((!is_kept).then(|| format!("{name}: {}", &text[node.range()])));
+                lost.extend(
+                    (!is_kept).then(|| format!("{name}: {}", text.get(node.range()).unwrap())),
+                );
             }
         }
         println!(

@@ -204,3 +204,85 @@ fn staff_map_an_unknown_column_once() {
             .contains("about access")
     );
 }
+
+#[test]
+fn a_secret_heading_covers_its_subheadings_and_a_title_may_run_on() {
+    let portal = Portal::new();
+    let list = "Mã phông|Hồ sơ số|Tiêu đề hồ sơ
+P|1|Kế hoạch khu vực
+||ven biển (Tối mật)
+P|2|Thi đua
+||của ngành
+||TÀI LIỆU MẬT
+||NĂM 1980
+P|3|Phòng thủ
+||vùng núi
+||Năm 1981
+P|4|Cơ sở
+||CÔNG KHAI
+P|5|Lễ hội";
+    assert!(portal.import_file("a.xlsx", xlsx(list))[0].warnings.concat().contains("is joined"));
+    assert_eq!(portal.tree("P"), "Thi đua của ngành [Thi đua của ngành], Lễ hội [Lễ hội]");
+}
+
+#[test]
+fn the_lists_of_different_offices_and_years_stay_apart() {
+    let portal = Portal::new();
+    for head in [
+        "SỞ Y TẾ\nMỤC LỤC HỒ SƠ",
+        "SỞ MUỐI\nVĂN PHÒNG\nMỤC LỤC HỒ SƠ",
+        "KHO 1\nMỤC LỤC HỒ SƠ\nPHÔNG TY RỪNG",
+    ] {
+        let list = format!("{head}\nNgười chỉnh lý: A\nHộp số|Hồ sơ số|Tiêu đề hồ sơ\n1|1|Báo cáo");
+        assert!(
+            portal.import_file("a.xlsx", xlsx(&list))[0]
+                .warnings
+                .concat()
+                .contains("above the table is left out")
+        );
+    }
+    assert_eq!(fonds(&portal), ["SỞ MUỐI - VĂN PHÒNG", "SỞ Y TẾ", "TY RỪNG"]);
+    let years =
+        "Mã phông|Hồ sơ số|Tiêu đề hồ sơ|Số tờ/Số trang\nNăm 2018\nQ|1|Thu|7\nNăm 2019\nQ|1|Chi|8";
+    portal.import_file("b.xlsx", xlsx(years));
+    let fields = &portal.record("Q.2019.01")["fields"];
+    assert_eq!(json!([fields["startDate"], fields["extent"]]), json!([["2019"], ["8 tờ"]]));
+}
+
+#[test]
+fn a_table_within_a_cell_stays_in_that_cell() {
+    let portal = Portal::new();
+    let page = "<table><tr><td><table><tr><td>Mã hồ sơ<td>Tiêu đề hồ sơ<td>Độ mật
+        <tr><td>A<td>Án<td><table><tr><td>Mật</td></tr></table></td></tr><tr><td>B<td>Lễ<td></table></table>";
+    portal.import_file("a.xls", page);
+    assert_eq!(["A", "B"].map(|it| portal.access(it)), ["hidden", "open"]);
+}
+
+#[test]
+#[ignore = "needs LibreOffice"]
+fn a_grade_in_a_comment_or_a_printed_header_counts_in_every_kind_of_workbook() {
+    for (header, expected) in
+        [("&CTrang &P", ["hidden", "open"]), ("&R&\"Arial,Bold\"&12TỐI MẬT", ["hidden"; 2])]
+    {
+        let mut book = Workbook::new();
+        let sheet = book.add_worksheet().set_header(header);
+        sheet
+            .write_row_matrix(0, 0, [["Mã hồ sơ", "Tiêu đề hồ sơ"], ["A", "Án"], ["B", "Lễ"]])
+            .unwrap();
+        sheet.insert_note(1, 1, &rust_xlsxwriter::Note::new("Tối mật")).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        book.save(folder.path().join("a.xlsx")).unwrap();
+        for format in ["xlsx", "xls", "ods"] {
+            let profile =
+                format!("-env:UserInstallation=file://{}/profile", folder.path().display());
+            outside::run(
+                folder.path(),
+                &format!("soffice {profile} --headless --convert-to {format} --outdir out a.xlsx"),
+            );
+            let (portal, name) = (Portal::new(), format!("a.{format}"));
+            portal
+                .import_file(&name, std::fs::read(folder.path().join("out").join(&name)).unwrap());
+            assert_eq!(["A", "B"].map(|it| portal.access(it)), expected, "{format}");
+        }
+    }
+}

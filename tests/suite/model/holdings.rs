@@ -171,9 +171,11 @@ impl World {
             if record.delivered_as.is_empty() {
                 record.id = self.portal.id(&code);
             }
-            if record.delivered_as != code {
-                (record.code, record.delivered_as) = (code.clone(), code);
+            let has_shifted = record.delivered_as.split('.').take(2).eq(code.split('.').take(2));
+            if record.code == record.delivered_as || !has_shifted {
+                record.code.clone_from(&code);
             }
+            record.delivered_as = code;
             self.changed_records.extend((record.parent != Some(dossier)).then_some(at));
         }
         self.changed_records.push(dossier);

@@ -44,6 +44,17 @@ pub fn read(record: Node) -> Option<Unit> {
             "extent" => unit.note("extent", text),
             "type" => unit.classify(text),
             "rights" | "accessrights" => unit.restrict(text),
+            "alternative" => unit.note("otherTitle", text),
+            "source" => unit.note("originals", text),
+            "provenance" => unit.note("custody", text),
+            "relation" | "ispartof" | "haspart" | "references" => unit.note("related", text),
+            "format" | "medium" => unit.note("physicalNote", text),
+            "temporal" => unit.note("keyword", text),
+            _ if node.tag_name().namespace().is_some_and(|it| it.contains("purl.org/dc/"))
+                && !text.is_empty() =>
+            {
+                unit.left_out.push(format!("dc:{name}"));
+            }
             _ => {}
         }
     }

@@ -1,5 +1,6 @@
 //! EAD 2002 and EAD3.
 
+use crate::domain::restriction::{self, Field};
 use roxmltree::Node;
 
 use crate::domain::access::Mode;
@@ -56,6 +57,7 @@ fn write_words(node: Node, has_heading: bool, text: &mut String) {
                 () => {}
             }
             write_words(child, true, text);
+            text.extend(child.attr("unit").map(|unit| format!(" {unit}")));
             if let Some(address) = address(child).filter(|it| !child.content().contains(it)) {
                 text.push_str(&format!(" ({address})"));
             }
@@ -75,7 +77,10 @@ fn words(node: Node) -> String {
 pub fn restriction(node: Node) -> Option<Mode> {
     let body =
         node.children().filter(|it| !it.is("head")).filter_map(|it| super::mode_of(&it.content()));
-    body.max().or_else(|| super::mode_of(&node.content()))
+    let marked = node.attr("type").or(node.attr("localtype")).and_then(|it| {
+        restriction::read(it, Field::Other).mode.or((it == "closed").then_some(Mode::Conditional))
+    });
+    body.max().or_else(|| super::mode_of(&node.content())).max(marked)
 }
 
 /// EAD3's `datesingle` and `daterange`, also in a `dateset`.
@@ -87,7 +92,14 @@ fn structured_dates(unit: &mut Unit, node: Node) {
         };
         let worded: Vec<String> =
             ends.iter().map(|it| tidy(&words(*it))).filter(|it| !it.is_empty()).collect();
-        let normal: Vec<&str> = ends.iter().filter_map(|it| it.attr("standarddate")).collect();
+        let normal: Vec<&str> = ends
+            .iter()
+            .flat_map(|it| match it.attr("standarddate") {
+                Some(date) => [Some(date), None],
+                None => [it.attr("notbefore"), it.attr("notafter")],
+            })
+            .flatten()
+            .collect();
         unit.dated(&worded.join("-"), &normal.join("/"));
     }
 }

@@ -1,5 +1,6 @@
 //! Mends cells that a spreadsheet program has changed, and finds those that it has spoilt.
 
+use super::phrases::Numbering;
 use std::collections::HashSet;
 
 use super::columns::{Column, Row, Sheet};
@@ -52,6 +53,36 @@ fn spoilt_words(cell: &str) -> usize {
 }
 
 impl Sheet {
+    /// Typists run a long title on into the next row, where it stands alone and starts in lower case.
+    pub(super) fn join_continued_titles(&mut self, warnings: &mut Vec<Finding>) {
+        let mut record = None;
+        for row in self.header_row + 1..self.table.rows.len() {
+            let (table, cells) = (&self.table, self.table.filled(row).collect::<Vec<_>>());
+            let joined = match (&cells[..], record) {
+                ([(index, text)], Some(above))
+                    if ["title", "subject"].contains(&self.key_at(*index)) =>
+                {
+                    let goes_on = text.starts_with(char::is_lowercase)
+                        && table.cell(above, *index).starts_with(char::is_uppercase)
+                        && Numbering::of(text).0 == Numbering::None
+                        && !modes::is_ditto(text)
+                        && table.hidden.has_row(row) == table.hidden.has_row(above)
+                        && table.hidden.comments(row).next().is_none();
+                    goes_on
+                        .then(|| (above, *index, format!("{} {text}", table.cell(above, *index))))
+                }
+                _ => None,
+            };
+            let Some((above, index, title)) = joined else {
+                record = (cells.len() > 1).then_some(row);
+                continue;
+            };
+            warnings.push(Finding::new("row_joined", self.place(row, index)));
+            self.table.set(above, index, &title);
+            self.table.set(row, index, "");
+        }
+    }
+
     /// A ditto mark repeats the cell above it as if that were written out.
     pub(super) fn spell_out_dittos(&mut self) {
         let own: HashSet<usize> = self

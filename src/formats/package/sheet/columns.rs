@@ -161,6 +161,7 @@ impl Sheet {
             has_documents,
         };
         sheet.mark_unsaved();
+        sheet.join_continued_titles(warnings);
         sheet.spell_out_dittos();
         sheet.read_layout(warnings);
         sheet.check_columns(&found, warnings)?;

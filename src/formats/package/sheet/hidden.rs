@@ -12,12 +12,19 @@ type Zip<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
 /// By local name.
 pub type Attributes = HashMap<String, String>;
 
+const MARGINS: [&str; 6] =
+    ["oddHeader", "oddFooter", "evenHeader", "evenFooter", "firstHeader", "firstFooter"];
+/// The text of any of these is visited as an element and an attribute of this name.
+const MARGIN: &str = "margin";
+
 /// Ranges from 0, each with its first and its last.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Hidden {
     pub is_sheet: bool,
     /// A program that cannot calculate wrote it, and asks for its formulas to be calculated on opening.
     pub(super) is_uncalculated: bool,
+    /// What is printed at the head and the foot of each page.
+    pub(super) margins: Vec<String>,
     /// In order.
     pub(super) rows: Vec<(usize, usize)>,
     pub(super) columns: Vec<(usize, usize)>,
@@ -32,6 +39,20 @@ pub struct Hidden {
 }
 
 impl Hidden {
+    /// Excel's codes for places, fonts and colours start with `&` (ECMA-376 part 1, 18.3.1.39).
+    pub(super) fn add_margin(&mut self, coded: &str) {
+        for (at, part) in coded.split('&').enumerate() {
+            let text = match part.chars().next() {
+                _ if at == 0 => Some(part),
+                Some('"') => part.rsplit('"').next(),
+                Some('0'..='9') => Some(part.trim_start_matches(|it: char| it.is_ascii_digit())),
+                Some('K') => part.get(7..),
+                _ => part.get(1..),
+            };
+            self.margins.extend(text.map(str::trim).filter(|it| !it.is_empty()).map(str::to_owned));
+        }
+    }
+
     pub fn has_row(&self, row: usize) -> bool {
         let next = self.rows.partition_point(|(_, last)| *last < row);
         self.is_sheet || self.rows.get(next).is_some_and(|(first, _)| *first <= row)
@@ -81,6 +102,15 @@ fn each_element(
     loop {
         buffer.clear();
         let element = match reader.read_event_into(&mut buffer).map_err(FileError::damaged)? {
+            Event::Start(element) if MARGINS.contains(&element.local_name().as_ref()) => {
+                let raw = reader
+                    .read_text_into(element.name(), &mut Vec::new())
+                    .map(|it| it.xml10_content().into_owned());
+                let raw = raw.map_err(FileError::damaged)?;
+                let text = quick_xml::escape::unescape(&raw).map_err(FileError::damaged)?;
+                visit(MARGIN, HashMap::from([(MARGIN.to_owned(), text.into_owned())]));
+                continue;
+            }
             Event::Start(element) | Event::Empty(element) => element,
             Event::Eof => return Ok(()),
             _ => continue,
@@ -117,7 +147,9 @@ pub fn of_xlsx(bytes: &[u8]) -> Result<Vec<Hidden>, FileError> {
                 .any(|size| it.get(*size).is_some_and(|it| it.parse() == Ok(0.0)));
             let is_hidden = is_flat || it.get("hidden").is_some_and(|it| it == "1" || it == "true");
             let from_one = |name| number(&it, name).map(|it| it.saturating_sub(1));
-            if name == "row" {
+            if let Some(text) = it.get(MARGIN) {
+                hidden.add_margin(text);
+            } else if name == "row" {
                 let at = from_one("r").unwrap_or(row);
                 hidden.rows.extend(is_hidden.then_some((at, at)));
                 row = at.saturating_add(1);

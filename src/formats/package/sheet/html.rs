@@ -22,6 +22,10 @@ pub struct Grid {
     is_hidden: [bool; 2],
     /// How many columns have been declared.
     declared: usize,
+    /// The table that is being read has its headers, so it is no frame around another one.
+    has_headers: bool,
+    /// How many tables are open within the current cell.
+    inner: usize,
     row: Vec<Box<str>>,
     text: String,
     /// The columns and the rows that the open cell spans.
@@ -81,6 +85,8 @@ impl Grid {
         if !self.row.is_empty() {
             let at = self.rows.len();
             self.hidden.rows.extend(self.is_hidden.contains(&true).then_some((at, at)));
+            self.has_headers = self.has_headers
+                || self.row.iter().filter(|it| super::headers::find(it).is_some()).count() > 1;
             self.rows.push(std::mem::take(&mut self.row));
             self.covered.iter_mut().for_each(|rows| *rows = rows.saturating_sub(1));
         }
@@ -113,11 +119,17 @@ pub fn read(text: &str, most: usize) -> Grid {
             _ => continue,
         };
         match (name, &token) {
+            (b"table", Token::StartTag(_)) if grid.has_headers && grid.cell.is_some() => {
+                grid.inner += 1
+            }
+            (b"table", _) if grid.inner > 0 => grid.inner -= 1,
+            (b"td" | b"th" | b"tr" | b"col", _) if grid.inner > 0 => grid.text.push('\n'),
             (b"td" | b"th" | b"cell", Token::StartTag(tag)) => grid.begin_cell(tag),
             (b"td" | b"th" | b"cell", _) => grid.end_cell(),
             (b"col" | b"column", Token::StartTag(tag)) => grid.declare_column(tag),
             (b"tr" | b"row" | b"table", _) => {
                 grid.end_row();
+                grid.has_headers &= name != b"table";
                 let [row, table] = &mut grid.is_hidden;
                 *(if name == b"table" { table } else { row }) =
                     matches!(&token, Token::StartTag(tag) if is_hidden(tag));

@@ -36,17 +36,20 @@ enum Line {
 /// A heading whose rows have not ended.
 struct Open {
     numbering: Numbering,
+    /// Among headings without a number: 0 in capitals or about access, 2 for a year, otherwise 1.
+    rank: u8,
+    has_rows: bool,
     mode: Option<Mode>,
     /// `None` for one that names no group of records.
     series: Option<String>,
 }
 
 impl Sheet {
-    fn key_at(&self, index: usize) -> &'static str {
+    pub(super) fn key_at(&self, index: usize) -> &'static str {
         self.columns.iter().find(|it| it.index == index).map_or("", |it| it.key)
     }
 
-    fn is_form(&self) -> bool {
+    pub(super) fn is_form(&self) -> bool {
         self.columns.iter().any(|it| OF_THE_FORMS.contains(&it.name))
     }
 
@@ -195,7 +198,8 @@ impl Sheet {
         }
     }
 
-    /// A stamp or a title above the table, the sheet's name, and a note below the table restrict all of it.
+    /// A stamp or a title above the table, the sheet's name, its printed header or footer, and a note
+    /// below the table restrict all of it.
     fn whole_mode(&self, trailers: &[usize], warnings: &mut Vec<Finding>) -> Option<Mode> {
         let (table, mut whole) = (&self.table, None);
         let is_header = |row: usize, cell: &str| {
@@ -211,7 +215,9 @@ impl Sheet {
         // The sheet of a CSV file is named after the file.
         let name =
             (table.name != stem(&self.file)).then_some((self.header_row, 0, table.name.as_str()));
-        for (row, index, cell) in cells.filter(|(row, _, cell)| !is_header(*row, cell)).chain(name)
+        let margins = table.hidden.margins.iter().map(|it| (self.header_row, 0, it.as_str()));
+        for (row, index, cell) in
+            cells.filter(|(row, _, cell)| !is_header(*row, cell)).chain(name).chain(margins)
         {
             if let Some(stated) = modes::in_heading(cell).filter(|it| it.mode > whole) {
                 warnings.push(
@@ -221,60 +227,6 @@ impl Sheet {
             }
         }
         whole
-    }
-
-    /// What the lines above the headers say of all rows, where no column says it. The decree's forms
-    /// name their office above their title, and number their dossiers anew each year.
-    fn preamble(&self, warnings: &mut Vec<Finding>) -> Section {
-        let (mut section, mut office, mut has_title) = (Section::default(), None, false);
-        for row in (0..self.header_row)
-            .filter(|row| self.table.hidden.is_sheet || !self.table.hidden.has_row(*row))
-        {
-            let cells: Vec<(usize, &str)> = self.table.filled(row).collect();
-            let whole = cells.iter().map(|it| it.1).collect::<Vec<_>>().join(" ");
-            let split = Some(whole.as_str())
-                .filter(|_| matches!(cells[..], [(_, label), _] if label.ends_with(':')));
-            for (index, line) in cells
-                .iter()
-                .flat_map(|(index, cell)| cell.lines().map(move |it| (*index, it)))
-                .chain(split.map(|it| (0, it)))
-            {
-                has_title |= phrases::is_list_title(line);
-                section.labels.extend(phrases::labels(line));
-                section.labels.extend(
-                    phrases::year(line).filter(|_| self.is_form()).map(|year| ("inventory", year)),
-                );
-                if !has_title
-                    && self.is_form()
-                    && phrases::may_name_office(line)
-                    && modes::in_heading(line).is_none()
-                {
-                    office = Some((row, index, line.to_owned()));
-                }
-            }
-        }
-        let has_fonds =
-            ["fonds", "fondsCode"].iter().any(|key| self.column(Side::Dossier, key).is_some());
-        if let Some((row, index, name)) =
-            office.filter(|_| has_title && !has_fonds && !section.labels.contains_key("fonds"))
-        {
-            warnings.push(
-                Finding::new("fonds_from_heading", self.place(row, index)).with("text", &name),
-            );
-            section.labels.insert("fonds", name);
-        }
-        let names_dossiers = ["number", "arcFileCode", "title"]
-            .iter()
-            .any(|key| self.column(Side::Dossier, key).is_some());
-        section.labels.retain(|key, _| match *key {
-            "fonds" => !has_fonds,
-            // The codes of other lists were always made without these.
-            "inventory" | "box" => {
-                self.column(Side::Dossier, key).is_none() && (self.is_form() || !names_dossiers)
-            }
-            _ => !names_dossiers,
-        });
-        section
     }
 
     /// A heading holds for the rows down to the next that is numbered like it, or like one above it.
@@ -290,12 +242,26 @@ impl Sheet {
         warnings.extend(mode.map(|_| {
             Finding::new("section_restricted", self.place(row, index)).with("text", text)
         }));
-        open.truncate(open.iter().position(|it| it.numbering == numbering).unwrap_or(DEEPEST));
-        let is_series = !self.table.hidden.has_row(row)
-            && (numbering != Numbering::None || !modes::is_statement(text));
+        let is_statement = modes::is_statement(text);
+        let own_rank = match () {
+            () if numbering != Numbering::None || is_statement => 0,
+            () if phrases::year(text).is_some() => 2,
+            () => u8::from(text != text.to_uppercase()),
+        };
+        // A restriction with no row of its own is meant for the headings below it.
+        let is_outer = |it: &Open| {
+            numbering == Numbering::None
+                && !is_statement
+                && !it.has_rows
+                && it.mode > Some(Mode::Open)
+        };
+        let ends = |it: &Open| it.numbering == numbering && it.rank >= own_rank && !is_outer(it);
+        open.truncate(open.iter().position(ends).unwrap_or(DEEPEST));
+        let is_series =
+            !self.table.hidden.has_row(row) && (numbering != Numbering::None || !is_statement);
         let rank = self.sections.len();
         // Such a line could also be a dossier whose number was forgotten.
-        let is_doubtful = is_series && numbering == Numbering::None && text != text.to_uppercase();
+        let is_doubtful = is_series && own_rank == 1;
         warnings.extend(
             is_doubtful.then(|| {
                 Finding::new("taken_as_heading", self.place(row, index)).with("text", text)
@@ -303,6 +269,8 @@ impl Sheet {
         );
         open.push(Open {
             numbering,
+            rank: own_rank,
+            has_rows: false,
             mode,
             series: is_series.then(|| format!("{rank} {}", text.replace('\n', " "))),
         });
@@ -338,6 +306,9 @@ impl Sheet {
             match line {
                 Line::Heading(index, text) => {
                     self.open_heading(&mut open, (row, index), &text, warnings);
+                    if self.is_form() && self.column(Side::Dossier, "inventory").is_none() {
+                        section.labels.extend(phrases::year(&text).map(|year| ("inventory", year)));
+                    }
                     section.mode = open.iter().map(|it| it.mode).fold(whole, Option::max);
                     section.headings = open.iter().filter_map(|it| it.series.clone()).collect();
                 }
@@ -363,6 +334,7 @@ impl Sheet {
                     {
                         self.table.set(row, index, &value);
                     }
+                    open.last_mut().into_iter().for_each(|it| it.has_rows = true);
                     self.body.push(row);
                     continue;
                 }

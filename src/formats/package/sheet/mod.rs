@@ -18,6 +18,7 @@ mod merged;
 mod modes;
 mod ods;
 mod phrases;
+mod preamble;
 mod records;
 mod remarks;
 mod scans;

@@ -168,6 +168,10 @@ impl Reader {
 
 pub fn read(bytes: &[u8]) -> Result<Vec<Table>, FileError> {
     let mut zip = zip::ZipArchive::new(Cursor::new(bytes)).map_err(FileError::damaged)?;
+    let mut styles = String::new();
+    if let Ok(mut part) = zip.by_name("styles.xml") {
+        std::io::Read::read_to_string(&mut part, &mut styles)?;
+    }
     let content = BufReader::new(zip.by_name(CONTENT).map_err(FileError::damaged)?);
     let (mut xml, mut buffer, mut reader) =
         (quick_xml::Reader::from_reader(content), Vec::new(), Reader::default());
@@ -188,8 +192,25 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Table>, FileError> {
             Event::Eof if reader.tables.is_empty() => {
                 return Err(FileError::damaged("it holds no sheet"));
             }
-            Event::Eof => return Ok(reader.tables),
+            Event::Eof => {
+                let margins = margins(&styles);
+                reader.tables.iter_mut().for_each(|it| it.hidden.margins.clone_from(&margins));
+                return Ok(reader.tables);
+            }
             _ => {}
         }
     }
+}
+
+/// The printed headers and footers of all sheets.
+fn margins(styles: &str) -> Vec<String> {
+    let Ok(styles) = roxmltree::Document::parse(styles) else { return Vec::new() };
+    let lines = styles.descendants().filter(|it| {
+        it.has_tag_name("p") && it.ancestors().any(|it| it.has_tag_name("master-page"))
+    });
+    lines
+        .map(|line| {
+            line.descendants().filter(|it| it.is_text()).filter_map(|it| it.text()).collect()
+        })
+        .collect()
 }

@@ -1,6 +1,7 @@
 //! Makes a package of one dossier's rows, in the elements of the circular, so that it comes back
 //! the same from an AIP.
 
+use crate::domain::dates::Dating;
 use std::collections::HashMap;
 
 use sha2::{Digest, Sha256};
@@ -211,6 +212,23 @@ fn top(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Described, Find
         && dossier.documents.iter().any(|(_, files)| !files.is_empty())
     {
         description.add("confidenceLevel", DIGITISED);
+    }
+    // Beside a list of documents, a count could betray a hidden one.
+    let leaves = description.get("numberOfPaper").filter(|_| dossier.documents.is_empty());
+    let extent =
+        leaves.map(|it| if it.parse::<u32>().is_ok() { format!("{it} tờ") } else { it.to_owned() });
+    description.add("extent", &extent.unwrap_or_default());
+    // A form states the year of all its dossiers.
+    let year = dossier.first.section().and_then(|it| it.labels.get("inventory"));
+    if description.date().is_none()
+        && dossier.first.sheet.is_form()
+        && !dossier.first.sheet.has_documents
+    {
+        description.add(
+            "startDate",
+            year.filter(|it| it.len() == 4 && Dating::read(it).is_understood())
+                .map_or("", String::as_str),
+        );
     }
     add_modes(dossier, &mut description, warnings);
     description.add("mode", remarked_mode(dossier, warnings).map_or("", Mode::code));

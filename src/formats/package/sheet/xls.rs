@@ -12,6 +12,12 @@ const BOUND_SHEET: usize = 0x0085;
 const FORMAT: usize = 0x041e;
 const STYLE: usize = 0x00e0;
 const ROW: usize = 0x0208;
+const MARGINS: [usize; 2] = [0x0014, 0x0015];
+/// A comment is an object, whose text follows it; a note says which cell has it.
+const OBJECT: usize = 0x005d;
+const TEXT_OBJECT: usize = 0x01b6;
+const CONTINUE: usize = 0x003c;
+const NOTE: usize = 0x001c;
 const COLUMNS: usize = 0x007d;
 /// `Number`, `RK` and `Formula` start with a row, a column and a style.
 const ONE_NUMBER: [usize; 3] = [0x0203, 0x027e, 0x0006];
@@ -41,15 +47,22 @@ fn word(data: &[u8], at: usize) -> Option<usize> {
     Some(u16::from_le_bytes(*data.get(at..)?.first_chunk()?).into())
 }
 
+/// A byte that says whether letters take one byte or two, and the letters.
+fn text(data: &[u8]) -> String {
+    match data.split_first() {
+        Some((flags, letters)) if flags & 1 == 0 => {
+            letters.iter().copied().map(char::from).collect()
+        }
+        Some((_, letters)) => {
+            encoding_rs::UTF_16LE.decode_without_bom_handling(letters).0.into_owned()
+        }
+        None => String::new(),
+    }
+}
+
 /// A format's number is followed by its length, a flag for UTF-16, and its code.
 fn format(data: &[u8]) -> Option<(usize, Shown)> {
-    let (flags, letters) = data.get(4..)?.split_first()?;
-    let step = if flags & 1 == 0 { 1 } else { 2 };
-    let ascii = letters.chunks(step).map(|it| match it {
-        [low] | [low, 0] => char::from(*low),
-        _ => ' ',
-    });
-    Some((word(data, 0)?, Shown::of_format(&ascii.collect::<String>())))
+    Some((word(data, 0)?, Shown::of_format(&text(data.get(4..)?))))
 }
 
 /// For each sheet, in order.
@@ -67,6 +80,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(Hidden, Formats)>, FileError> {
         global(STYLE).map(|data| formats.get(&word(data, 2)?)).collect();
     let sheet = |offset| {
         let (mut hidden, mut shown) = (Hidden::default(), Formats::new());
+        let (mut object, mut texts, mut before) = (None, HashMap::new(), 0);
         for (kind, data) in records(&stream, offset) {
             let has_flag = |at, flag| word(data, at).is_some_and(|flags| flags & flag != 0);
             let cell = |nth: usize| {
@@ -74,7 +88,20 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(Hidden, Formats)>, FileError> {
                     styles.get(word(data, 4 + 6 * nth)?)?.filter(|it| **it != Shown::Whole)?;
                 Some(((word(data, 0)?, word(data, 2)? + nth), *style))
             };
+            let follows_text_object = std::mem::replace(&mut before, kind) == TEXT_OBJECT;
             match kind {
+                OBJECT => object = word(data, 6),
+                CONTINUE if follows_text_object => drop(texts.insert(object, text(data))),
+                NOTE => {
+                    if let Some(((row, column), text)) =
+                        word(data, 0).zip(word(data, 2)).zip(texts.remove(&word(data, 6)))
+                    {
+                        hidden.add_comment(row, column, text);
+                    }
+                }
+                _ if MARGINS.contains(&kind) => {
+                    hidden.add_margin(&text(data.get(2..).unwrap_or_default()))
+                }
                 ROW if has_flag(12, 0x20) => {
                     hidden.rows.extend(word(data, 0).map(|row| (row, row)))
                 }

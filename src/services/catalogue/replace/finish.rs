@@ -9,10 +9,11 @@ use super::former::{self, Former};
 use crate::domain::access::{Level, Mode, Restriction};
 use crate::domain::ids::RecordId;
 use crate::domain::tree::title_key;
+use crate::domain::workflow::ItemState;
 use crate::formats::package::{Described, Finding, Package, WITHHELD};
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{
-    doubts, dropped_records, outdated_packages, packages, records, redirects as redirected,
+    doubts, dropped_records, items, outdated_packages, packages, records, redirects as redirected,
 };
 use crate::infra::error::Result;
 use crate::services::catalogue::import_changes::Written;
@@ -20,6 +21,8 @@ use crate::services::catalogue::{access, codes, redirects, tree};
 
 /// The value by which a finding names a record whose code may be another's by now.
 pub(crate) const FORMER: &str = "former";
+/// Ends the code of a document that stands for its whole dossier, beside other documents.
+const WHOLE: &str = ".0000000";
 
 /// A document that moved between two packages, of which the one that gains it came first.
 fn twin(tx: &mut Tx, gone: &Former) -> Result<Option<RecordId>> {
@@ -39,6 +42,28 @@ fn twin(tx: &mut Tx, gone: &Former) -> Result<Option<RecordId>> {
 }
 
 impl Held {
+    /// What stood for a whole dossier stays beside its documents, while a request for it is unfinished.
+    fn keep_for_request(&self, tx: &mut Tx, gone: &Former, package: &Package) -> Result<bool> {
+        let is_whole =
+            self.is_stand_in(gone) || (gone.hashes.is_empty() && gone.row.code.ends_with(WHOLE));
+        let Some(dossier) = gone.delivered_parent().filter(|it| is_whole && self.has(it)) else {
+            return Ok(false);
+        };
+        let unfinished =
+            [ItemState::Pending, ItemState::Referred].into_iter().chain(ItemState::RUNNING);
+        let asked = items::table
+            .filter(items::record_id.eq(gone.id()))
+            .filter(items::state.eq_any(unfinished));
+        if asked.count().get_result::<i64>(tx.conn)? == 0 {
+            return Ok(false);
+        }
+        let code: String = records::table.find(dossier).select(records::code).first(tx.conn)?;
+        codes::set(tx, gone.id(), &format!("{code}{WHOLE}"))?;
+        let kept = (records::package_id.eq(&package.id), records::position.eq("."));
+        diesel::update(records::table.find(gone.id())).set(kept).execute(tx.conn)?;
+        Ok(true)
+    }
+
     /// Whether it has neither the title nor a file that it had.
     fn is_another(&self, before: &Former, new: &Described) -> bool {
         let own = self.hashes.get(before.id()).map_or(&[][..], Vec::as_slice);
@@ -112,9 +137,15 @@ impl Held {
             && parent.is_some_and(|it| it.delivered.title == before.delivered.title)
     }
 
-    fn drop_gone(&self, tx: &mut Tx, written: &mut Written) -> Result<()> {
+    fn drop_gone(&self, tx: &mut Tx, package: &Package, written: &mut Written) -> Result<()> {
         for gone in &self.gone {
             let id = gone.id();
+            if self.keep_for_request(tx, gone, package)? {
+                written
+                    .warnings
+                    .push(Finding::new("request_kept", &gone.row.code).with(FORMER, id));
+                continue;
+            }
             diesel::update(records::table.find(id))
                 .set(records::dropped.eq(true))
                 .execute(tx.conn)?;
@@ -199,7 +230,7 @@ impl Held {
     }
 
     /// The series of a heading that is left empty leads to where its dossiers went.
-    fn leave_parents(&self, tx: &mut Tx) -> Result<()> {
+    fn leave_parents(&self, tx: &mut Tx, written: &mut Written) -> Result<()> {
         let all = self.records.values().chain(&self.gone);
         let mut left: HashSet<&RecordId> = HashSet::new();
         for (before, parent) in all.filter_map(|it| Some((it, it.row.standing.parent_id.as_ref()?)))
@@ -217,6 +248,19 @@ impl Held {
                     .filter(records::dropped.eq(false));
                 if !diesel::select(diesel::dsl::exists(inside)).get_result(tx.conn)? {
                     redirects::add(tx, parent, &now, false)?;
+                }
+                // A heading that was reworded.
+                let made = records::table
+                    .find(&now)
+                    .filter(records::package_id.is_null())
+                    .filter(records::level.ne(Level::Fonds));
+                let made =
+                    made.filter(records::opened_revision.ge(tx.first_revision.unwrap_or(i64::MAX)));
+                if let (Some(old), 1) = (lineage.first(), made.count().get_result::<i64>(tx.conn)?)
+                {
+                    written
+                        .changed
+                        .extend(access::keep_at_least(tx, &now, old.own())?.into_iter().flatten());
                 }
             }
             access::refresh_upwards(tx, parent)?;
@@ -246,7 +290,7 @@ impl Held {
             diesel::delete(outdated_packages::table.find(&package.id)).execute(tx.conn)?;
         }
         self.keep_retained(tx, package, written)?;
-        self.drop_gone(tx, written)?;
+        self.drop_gone(tx, package, written)?;
         for (old, new, code) in &self.doubts {
             let row = (doubts::old_id.eq(old), doubts::new_id.eq(new));
             diesel::insert_into(doubts::table).values(row).execute(tx.conn)?;
@@ -270,7 +314,14 @@ impl Held {
         for (new, _, parent) in package.outline() {
             let id = self.id(new);
             let floor = match self.unwritten.get(&id) {
-                Some(Some(other)) => self.floors.get(other).map(|floor| (other, *floor)),
+                Some(Some(other)) => {
+                    let is_merged = *other != id && self.hashes.contains_key(&id);
+                    written.warnings.extend(
+                        is_merged
+                            .then(|| Finding::new("merged_earlier", &new.code).with(FORMER, &id)),
+                    );
+                    self.floors.get(other).map(|floor| (other, *floor))
+                }
                 Some(None) => None,
                 None => Some((&id, self.floor(tx, new, parent.is_none())?)),
             };
@@ -281,7 +332,7 @@ impl Held {
                 written.warnings.push(Finding::new("restriction_kept", &new.code));
             }
         }
-        self.leave_parents(tx)?;
+        self.leave_parents(tx, written)?;
         written
             .changed
             .extend(self.records.keys().chain(self.gone.iter().map(Former::id)).cloned());

@@ -4,7 +4,11 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use super::traits::{Standing, Traits};
+use super::traits::{self, Standing, Traits};
+
+const MOST_COMPARED: usize = 200;
+/// For one earlier record.
+const MOST_DOUBTS: usize = 20;
 
 pub(super) struct Pairs {
     /// For each new record, the earlier one that it is.
@@ -21,6 +25,14 @@ enum Rule {
     Unique,
     /// In their order, if both sides have equally many.
     InOrder,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Sign<'a> {
+    File(u64),
+    Title(u64),
+    Code(&'a str),
+    Word(&'a str),
 }
 
 struct Matcher<'a> {
@@ -150,33 +162,49 @@ impl Matcher<'_> {
         found.collect::<Vec<_>>().into_iter().for_each(|(old, new)| self.join(old, new));
     }
 
-    /// One doubt for each earlier record at most.
+    /// The new records that an earlier one may be: by the best sign that any of them shares with it.
     fn doubts(&self) -> Vec<(usize, usize)> {
-        let (mut titles, mut files, mut codes) = (HashMap::new(), HashMap::new(), HashMap::new());
-        for (at, own) in
-            single(self.new, &self.pairs.of_new).rev().filter(|(_, it)| !it.is_stand_in)
-        {
-            titles.insert((own.is_document, own.title), (at, own));
-            files.extend(known(own.file).map(|file| ((own.is_document, file), at)));
-            codes.insert((own.is_document, &own.code), at);
+        let mut having: HashMap<Sign, Vec<(usize, &Traits)>> = HashMap::new();
+        for (at, own) in single(self.new, &self.pairs.of_new).filter(|(_, it)| !it.is_stand_in) {
+            let words = own.telling_words().into_iter().map(|it| Sign::Word(it));
+            let signs = [Sign::File(own.file), Sign::Title(own.title), Sign::Code(&own.code)];
+            signs
+                .into_iter()
+                .chain(words)
+                .for_each(|sign| having.entry(sign).or_default().push((at, own)));
         }
-        let doubt = |(at, old): (usize, &Traits)| {
-            let titled = titles.get(&(old.is_document, old.title));
-            let new = match old.standing {
-                Standing::Live => files
-                    .get(&(old.is_document, old.file))
-                    .or(titled.map(|(at, _)| at))
-                    .or(codes.get(&(old.is_document, &old.code))),
-                _ => titled
-                    .filter(|(_, new)| new.facts == old.facts && !old.has_other_file_than(new))
-                    .map(|(at, _)| at),
+        let mut doubts = Vec::new();
+        for (at, old) in single(self.old, &self.pairs.of_old).filter(|(_, it)| !it.is_stand_in) {
+            let with = |sign| having.get(&sign).map_or(&[][..], Vec::as_slice);
+            let take = |all: &[(usize, &Traits)], fits: &dyn Fn(&Traits) -> bool| -> Vec<usize> {
+                all.iter()
+                    .take(MOST_COMPARED)
+                    .filter(|it| fits(it.1))
+                    .map(|it| it.0)
+                    .take(MOST_DOUBTS)
+                    .collect()
             };
-            Some((at, *new?))
-        };
-        single(self.old, &self.pairs.of_old)
-            .filter(|(_, it)| !it.is_stand_in)
-            .filter_map(doubt)
-            .collect()
+            let titled = with(Sign::Title(old.title));
+            let found = if old.standing == Standing::Live {
+                let worded = old.telling_words().into_iter().map(|it| with(Sign::Word(it)));
+                let rarest = worded
+                    .filter(|it| !it.is_empty())
+                    .min_by_key(|it| it.len())
+                    .unwrap_or_default();
+                let steps: [&dyn Fn() -> Vec<usize>; 5] = [
+                    &|| take(with(Sign::File(old.file)), &|_| old.file != 0),
+                    &|| take(titled, &|new| new.facts == old.facts),
+                    &|| take(titled, &|_| true),
+                    &|| take(rarest, &|new| old.resembles(new)),
+                    &|| take(with(Sign::Code(&old.code)), &|_| true),
+                ];
+                steps.iter().map(|step| step()).find(|it| !it.is_empty()).unwrap_or_default()
+            } else {
+                take(titled, &|new| new.facts == old.facts && !old.has_other_file_than(new))
+            };
+            doubts.extend(found.into_iter().map(|new| (at, new)));
+        }
+        doubts
     }
 }
 
@@ -186,7 +214,8 @@ fn is_corrected(old: &Traits, new: &Traits) -> bool {
     old.standing == Standing::Live
         && match old.is_document {
             false => old.is_vouched_for || new.is_vouched_for || old.resembles(new),
-            true if old.extends(new) => true,
+            true if old.extends(new) && !old.has_other_file_than(new) => true,
+            true if new.words.starts_with(&old.words) || old.words.starts_with(&new.words) => true,
             true => {
                 old.resembles(new)
                     && (has_same_number || (new.has_own_code && !old.has_other_file_than(new)))
@@ -236,6 +265,13 @@ pub(super) fn pair(old: &[Traits], new: &[Traits]) -> Pairs {
     );
 
     // The title has changed.
+    matcher.by(
+        Unique,
+        |it| Some((it.place, traits::hash(&it.telling_words()), it.facts)),
+        |old, new| {
+            is_near(old, new) && old.telling_words().len() > 1 && !old.has_other_file_than(new)
+        },
+    );
     let is_lasting = matcher.has_lasting_sources();
     matcher.by(
         Unique,

@@ -4,6 +4,7 @@
 //! Records are never deleted, since requests name them: one that the package no longer has is hidden.
 
 mod finish;
+mod floors;
 mod former;
 mod list;
 mod matching;
@@ -66,6 +67,11 @@ pub fn held(
 }
 
 impl Held {
+    /// The record is held, and stands for one of the package's.
+    pub(super) fn is_stand_by(&self, id: &RecordId) -> bool {
+        self.unwritten.values().flatten().any(|it| it == id)
+    }
+
     pub(super) fn id(&self, described: &Described) -> RecordId {
         let id = RecordId::of_code(&described.code);
         self.ids.get(&id).cloned().unwrap_or(id)

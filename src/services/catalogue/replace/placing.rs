@@ -88,8 +88,8 @@ pub(crate) fn find_dossier(
     })
 }
 
-/// Whether more than half of the documents of an earlier finding aid are in this one. With
-/// `by_code`, each must have its code too.
+/// Whether more than half of the documents of an earlier finding aid are in this one. Where both have
+/// names, and these differ, the documents must have their codes too, or else three quarters be there.
 fn continues(tx: &mut Tx, package: &Package, earlier: &str, by_code: bool) -> Result<bool> {
     let documents = package.documents.iter().map(|it| &it.described);
     let new: Vec<Traits> =
@@ -97,7 +97,7 @@ fn continues(tx: &mut Tx, package: &Package, earlier: &str, by_code: bool) -> Re
     let codes: HashMap<&String, &Traits> = new.iter().map(|it| (&it.code, it)).collect();
     let described: HashSet<(u64, u64)> =
         new.iter().flat_map(|it| [(it.title, it.facts), (it.title, 0)]).collect();
-    let (mut count, mut shared) = (0, 0);
+    let (mut count, mut shared, mut repeated) = (0, 0, HashSet::new());
     for row in former::of_package(tx, earlier)?
         .iter()
         .filter(|it| it.standing.level == Level::Document && !it.standing.dropped)
@@ -116,8 +116,9 @@ fn continues(tx: &mut Tx, package: &Package, earlier: &str, by_code: bool) -> Re
             }
         };
         (count, shared) = (count + 1, shared + usize::from(is_there));
+        repeated.extend(Some((old.title, old.facts)).filter(|it| described.contains(it)));
     }
-    Ok(2 * shared > count)
+    Ok(2 * shared > count || (repeated.len() > 1 && 4 * repeated.len() > 3 * count))
 }
 
 /// Tells a corrected finding aid from another volume of its fonds, and keeps that one's codes apart.
@@ -142,10 +143,7 @@ pub(crate) fn find_finding_aid(
         held.iter().find(|(_, other)| name.is_some() && *other == name).map(|(id, _)| id.clone());
     for (id, other) in &held {
         let are_named = name.is_some() && other.is_some();
-        if same.is_none()
-            && (!are_named || sharing.contains(id))
-            && continues(tx, package, id, are_named)?
-        {
+        if same.is_none() && continues(tx, package, id, are_named)? {
             same = Some(id.clone());
         }
     }
@@ -177,4 +175,46 @@ pub(crate) fn name_finding_aid(tx: &mut Tx, package: &Package, name: Option<&str
         .set(finding_aids::name.eq(name))
         .execute(tx.conn)?;
     Ok(())
+}
+
+/// Finding aids of two repositories or creators may give unlike fonds one code. The later fonds gets
+/// a code of its own; where only the names differ, staff are told.
+pub(crate) fn part_finding_aid(tx: &mut Tx, package: &mut Package) -> Result<Option<Finding>> {
+    let (id, own) =
+        (RecordId::of_code(&package.fonds.code), package.finding_aid_name().map(str::to_owned));
+    let held =
+        finding_aids::table.filter(finding_aids::fonds_id.eq(&id)).select(finding_aids::name);
+    let held: Vec<Option<String>> = held.load(tx.conn)?;
+    let Some((name, new)) = package.fonds.name.clone().zip(package.fonds.description.as_ref())
+    else {
+        return Ok(None);
+    };
+    if held.is_empty() || held.contains(&own) {
+        return Ok(None);
+    }
+    let first = corrections::delivered(tx, &id)?;
+    if Traits::of("", &name, new, None).resembles(&Traits::of(
+        "",
+        &first.title,
+        &first.description,
+        None,
+    )) {
+        return Ok(None);
+    }
+    let differs = |field: &&str| {
+        first.description.get(field).is_some()
+            && new
+                .get(field)
+                .is_some_and(|it| first.description.all(field).iter().all(|other| other != it))
+    };
+    if !["repository", "organName"].iter().any(differs) {
+        return Ok(Some(
+            Finding::new("fonds_joined", &package.fonds.code).with("text", first.title),
+        ));
+    }
+    let mark: String = RecordId::of_code(&name).0.to_uppercase().chars().take(4).collect();
+    let (old, code) = (package.fonds.code.clone(), format!("{}-{mark}", package.fonds.code));
+    package.recode(&old, &code);
+    (package.id, package.fonds.code) = (finding_aid_id(&code, own.as_deref()), code.clone());
+    Ok(Some(Finding::new("fonds_parted", name).with("code", code)))
 }

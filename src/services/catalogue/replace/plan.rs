@@ -1,5 +1,6 @@
 //! Works out, for packages that come together, what becomes of each record. It writes nothing.
 
+use super::floors::{self, Twins};
 use std::collections::{HashMap, HashSet};
 
 use diesel::prelude::*;
@@ -38,6 +39,7 @@ struct Met {
     lookalike: Option<Former>,
     /// Its fonds's code belongs to a record of another level.
     has_no_fonds: bool,
+    twins: Twins,
 }
 
 struct New<'a> {
@@ -87,6 +89,7 @@ fn meet(
         strays: loader.complete(tx, strays)?,
         lookalike: loader.complete(tx, lookalike)?.pop(),
         has_no_fonds: level.is_some_and(|it| it != Level::Fonds),
+        twins: Twins::load(tx, package, (&fonds, &files), loader)?,
         bearers,
     })
 }
@@ -105,6 +108,36 @@ struct Meeting<'a> {
 }
 
 impl<'a> Meeting<'a> {
+    /// A new record is as restricted as its twin. What staff have moved or merged no longer inherits
+    /// from the records that its source has above it, so it gets their new restrictions directly.
+    fn note_floors(&self, all: &[(Incoming, &Met)], plans: &mut [Held]) {
+        let mut tightened: Vec<Restriction> = Vec::new();
+        for (at, ((new, id), own)) in
+            self.new.iter().zip(&self.ids).zip(&self.new_traits).enumerate()
+        {
+            let former = self.former_of(at);
+            let above =
+                own.parent.and_then(|it| tightened.get(it)).copied().unwrap_or(Restriction::NONE);
+            let floor = above.and(floors::tightened(new.described, former));
+            tightened.push(floor);
+            let Some((held, (_, met))) = plans.get_mut(new.package).zip(all.get(new.package))
+            else {
+                continue;
+            };
+            let is_in_merged = own
+                .parent
+                .and_then(|it| self.former_of(it))
+                .is_some_and(|it| it.redirect.is_some());
+            match (former, held.stand_by(id).cloned()) {
+                (_, Some(target)) if own.is_document => held.raise(&target, floor),
+                (None, _) => held.raise(id, met.twins.floor(new.described, new.hashes.first())),
+                (Some(former), None) if former.placement.is_some() => held.raise(id, above),
+                _ => {}
+            }
+            held.raise(id, if is_in_merged { above } else { Restriction::NONE });
+        }
+    }
+
     fn of(all: &[(Incoming<'a>, &'a Met)]) -> Self {
         let own = all
             .iter()
@@ -250,15 +283,6 @@ impl<'a> Meeting<'a> {
                         .first::<bool>(tx.conn)? =>
                 {
                     held.unwritten.insert(id.clone(), Some(target.clone()));
-                    let is_stricter =
-                        own.is_document && described.mode > former.row.standing.described_mode;
-                    held.raise(
-                        target,
-                        Restriction {
-                            mode: described.mode.filter(|_| is_stricter),
-                            withheld: false,
-                        },
-                    );
                 }
                 _ if !own.is_document
                     && described.title == described.code
@@ -315,9 +339,10 @@ impl<'a> Meeting<'a> {
             let Some(held) = package.and_then(|it| plans.get_mut(it)) else { continue };
             // A stand-in gives way to its dossier's documents, and a document may have become a dossier.
             let regrown = by_code.get(&own.code).copied().filter(|at| {
-                self.new_traits
-                    .get(*at)
-                    .is_some_and(|it| it.title == own.title && it.is_document != own.is_document)
+                self.new_traits.get(*at).is_some_and(|it| {
+                    it.is_document != own.is_document
+                        && (it.title == own.title || own.resembles(it))
+                })
             });
             if let Some(successor) =
                 parent.filter(|_| own.is_stand_in).or(regrown).and_then(|at| self.ids.get(at))
@@ -333,11 +358,23 @@ impl<'a> Meeting<'a> {
             else {
                 continue;
             };
-            plans
-                .get_mut(new.package)
-                .into_iter()
-                .for_each(|held| held.doubt(former, id, new.described));
+            let Some(held) = plans.get_mut(new.package) else { continue };
+            match held.hashes.contains_key(id) == (former.row.standing.level == Level::Document) {
+                true => held.doubt(former, id, new.described),
+                // Records of two levels cannot be merged.
+                false => held.raise(id, former.restriction),
+            }
         }
+    }
+
+    /// A record with another code is like it.
+    fn may_have_moved(&self, former: &Former) -> bool {
+        let (own, doubts) =
+            (self.index.get(former.id()).copied().unwrap_or_default(), &self.pairs.doubts);
+        let from = doubts.iter().skip(doubts.partition_point(|(old, _)| *old < own));
+        let mut alike =
+            from.take_while(|(old, _)| *old == own).filter_map(|(_, new)| self.new.get(*new));
+        alike.any(|new| new.described.code != former.delivered_code())
     }
 
     /// A correction shares a file or a title with what it corrects, or else takes the place of what
@@ -351,6 +388,7 @@ impl<'a> Meeting<'a> {
         let tops = held.gone.iter().filter(|it| {
             is_own(it)
                 && it.delivered_parent().is_none_or(|parent| !self.index.contains_key(parent))
+                && !self.may_have_moved(it)
         });
         let has_lost = || met.own.iter().any(|it| is_own(&it) && !it.row.standing.dropped);
         keeps_any
@@ -455,6 +493,7 @@ fn attempt(
     let mut plans: Vec<Held> = all.iter().map(|_| Held::default()).collect();
     meeting.note_new(tx, &mut plans)?;
     meeting.note_old(&mut plans);
+    meeting.note_floors(all, &mut plans);
     let (mut outcomes, mut claimed) = (Vec::new(), HashMap::new());
     for (at, ((incoming, met), mut held)) in all.iter().zip(plans).enumerate() {
         let (package, top) = (incoming.package, incoming.package.tops().next());

@@ -1,5 +1,6 @@
 //! What an earlier record and a new one are compared by.
 
+use crate::domain::tree::is_by_position;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::domain::description::Description;
@@ -66,10 +67,10 @@ impl Traits {
             (description.period(), description.reference().map(|it| folded_words(&it)));
         let dates = period.map(|(first, last)| (first.iso(), last.iso()));
         let fields = description.public().filter(|(name, ..)| !INCIDENTAL.contains(name));
-        let last_part = code.rsplit(['.', '_']).next().unwrap_or(code);
+
         Self {
             code: code.to_uppercase(),
-            has_own_code: !(last_part.len() == 7 && last_part.starts_with('0')),
+            has_own_code: !is_by_position(code),
             title: hash(&words),
             facts: if dates.is_some() || number.is_some() { hash(&(dates, &number)) } else { 0 },
             number: number.as_ref().map_or(0, hash),
@@ -90,12 +91,18 @@ impl Traits {
         self.words.iter().filter(|it| it.contains(|it: char| it.is_ascii_digit())).collect()
     }
 
-    /// The same for `Văn bản 2` and `Văn bản 3`.
+    /// The same for `Văn bản 2` and `Văn bản 3`, but not for two years.
     pub fn title_without_numbers(&self) -> u64 {
-        hash(&self.words.iter().filter(|it| it.parse::<u32>().is_err()).collect::<Vec<_>>())
+        hash(
+            &self
+                .words
+                .iter()
+                .filter(|it| !it.parse::<u32>().is_ok_and(|number| !(1800..2100).contains(&number)))
+                .collect::<Vec<_>>(),
+        )
     }
 
-    fn telling_words(&self) -> Vec<&String> {
+    pub fn telling_words(&self) -> Vec<&String> {
         self.words.iter().filter(|it| !COMMON_WORDS.contains(&it.as_str())).collect()
     }
 
