@@ -210,7 +210,14 @@ impl Sheet<'_> {
         let held: Vec<Cells> =
             Language::ALL.iter().map(|language| cells(record, &parent, *language)).collect();
         let is_held = |key: &str| {
-            held.iter().any(|it| it.get(key).map_or("", String::as_str) == self.get(row, key))
+            let meant =
+                self.ids.get(&self.get(row, key).to_uppercase()).filter(|_| key == "parent");
+            match meant {
+                Some(_) => meant == record.parent_id.as_ref(),
+                None => held
+                    .iter()
+                    .any(|it| it.get(key).map_or("", String::as_str) == self.get(row, key)),
+            }
         };
         let changed: Vec<&'static str> = self
             .columns
