@@ -7,7 +7,7 @@ FROM debian:bookworm-slim
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends \
         ca-certificates curl tini \
-        espeak-ng ffmpeg libreoffice-calc-nogui libreoffice-writer-nogui tesseract-ocr tesseract-ocr-vie \
+        espeak-ng ffmpeg libreoffice-calc-nogui libreoffice-impress-nogui libreoffice-writer-nogui tesseract-ocr tesseract-ocr-vie \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --home-dir /data --no-create-home --shell /usr/sbin/nologin phongdoc \
     && install --directory --owner phongdoc --group phongdoc --mode 700 /data /backups

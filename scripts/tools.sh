@@ -9,7 +9,7 @@ declare -A debian_packages=(
   [pdftotext]=poppler-utils [qpdf]=qpdf [xmllint]=libxml2-utils [softhsm2-util]=softhsm2 [pkcs11-tool]=opensc
   [ffmpeg]=ffmpeg [espeak-ng]=espeak-ng [soffice]=libreoffice-writer-nogui [tesseract]=tesseract-ocr
   [/usr/sbin/clamd]=clamav-daemon [zbarimg]=zbar-tools [oathtool]=oathtool
-  [javac]=default-jdk-headless [zip]=zip [unzip]=unzip [make]=make [perl]=perl
+  [javac]=default-jdk-headless [zip]=zip [unzip]=unzip [make]=make [perl]=perl [pk12util]=libnss3-tools [vips]=libvips-tools [tiffcp]=libtiff-tools
 )
 
 postgres_programs() {
@@ -43,6 +43,8 @@ install_tools() {
   done
   tesseract --list-langs 2>/dev/null | grep -x vie >/dev/null || missing+=(tesseract-ocr-vie)
   [[ -e /usr/lib/libreoffice/program/libsclo.so ]] || ! command -v apt-get >/dev/null || missing+=(libreoffice-calc-nogui)
+  [[ -e /usr/lib/libreoffice/program/libsdlo.so && -e /usr/lib/libreoffice/share/registry/impress.xcd ]] || ! command -v apt-get >/dev/null || missing+=(libreoffice-impress-nogui)
+  [[ -e /usr/share/java/jaxb-runtime.jar ]] || missing+=(libjaxb-java)
   compgen -G '/usr/share/java/lucene-core-8.*' >/dev/null || missing+=(liblucene8-java)
   if ((${#missing[@]})); then install_debian "${missing[@]}"; fi
 

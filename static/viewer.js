@@ -6,6 +6,10 @@ const ZOOM = { least: 0.4, most: 5, step: 1.25 };
 /** A page is first shown as wide as the window allows, up to this many pixels. */
 const READING_WIDTH = 960;
 const SWIPE = 60;
+/** Few enough that those asked for after the next move do not queue behind them. */
+const TILES_AT_ONCE = 4;
+/** A page is enlarged until one of its pixels is this many of the window's. */
+const MOST_ENLARGED = 2;
 
 const element = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
 const stage = element("stage");
@@ -15,12 +19,26 @@ const image = /** @type {HTMLImageElement} */ (element("image"));
 const pageField = /** @type {HTMLInputElement} */ (element("jump").querySelector("input"));
 const pages = Number(stage.dataset.pages);
 const boxes = element("boxes");
+const tiles = element("tiles");
 const words = new URLSearchParams(location.search).get("q")?.trim() ?? "";
 const found = [.../** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("#found a"))];
 
 const view = { page: Number(stage.dataset.page), zoom: 1, turns: 0, large: false };
 /** @type {Map<string, {page: number, address: Promise<string>}>} */
 const held = new Map();
+
+/** @typedef {{width: number, height: number, maxWidth: number, tiles: {width: number, scaleFactors: number[]}[]}} Service */
+/** The page's IIIF image service, once it has been zoomed into, and the tiles that it shows or waits for. */
+const deep = {
+  /** @type {Service | null} */
+  service: null,
+  isAsked: false,
+  /** @type {Map<string, HTMLImageElement>} */
+  shown: new Map(),
+  /** @type {HTMLImageElement[]} */
+  waiting: [],
+  loading: 0,
+};
 
 /** @returns {Promise<string>} the address of the page's image in memory */
 function fetchPage(/** @type {number} */ page, large = false) {
@@ -56,12 +74,96 @@ function layOut() {
   const scale = (room * view.zoom) / across;
   sheet.style.width = `${across * scale}px`;
   sheet.style.height = `${down * scale}px`;
-  for (const { style } of [image, boxes]) {
+  for (const { style } of [image, tiles, boxes]) {
     style.width = `${image.naturalWidth * scale}px`;
     style.height = `${image.naturalHeight * scale}px`;
     style.transform = `translate(-50%, -50%) rotate(${view.turns * 90}deg)`;
   }
+  if (view.zoom > 1) askForService();
   if (view.zoom > 1 && scale * devicePixelRatio > 1.15 && !view.large) sharpen();
+  requestAnimationFrame(showTiles);
+}
+
+async function askForService() {
+  if (deep.isAsked) return;
+  const { page } = view;
+  deep.isAsked = true;
+  const service = await fetch(`${stage.dataset.base}/${page}/iiif/info.json`)
+    .then((reply) => (reply.ok ? reply.json() : null))
+    .catch(() => null);
+  if (page !== view.page) return;
+  deep.service = service;
+  showTiles();
+}
+
+/** @returns {number[][]} the span of the page that is in the window, across and down, from 0 to 1 */
+function visibleSpans() {
+  const [all, seen] = [sheet.getBoundingClientRect(), stage.getBoundingClientRect()];
+  let across = [seen.left, seen.right].map((x) => (x - all.left) / all.width);
+  let down = [seen.top, seen.bottom].map((y) => (y - all.top) / all.height);
+  for (let turn = 0; turn < view.turns; turn++) [across, down] = [down, across.map((it) => 1 - it).reverse()];
+  return [across, down];
+}
+
+function tileOf(/** @type {Service} */ { width, height }, /** @type {string} */ path, /** @type {number[]} */ [x, y, across, down, factor]) {
+  const tile = new Image();
+  const percent = (/** @type {number} */ part, /** @type {number} */ whole) => `${(100 * part) / whole}%`;
+  Object.assign(tile, { alt: "", hidden: true });
+  Object.assign(tile.style, { left: percent(x, width), top: percent(y, height), width: percent(across, width), height: percent(down, height) });
+  Object.assign(tile.dataset, { path, area: [x / width, y / height, (x + across) / width, (y + down) / height].join(), factor });
+  return tile;
+}
+
+/** Lays the tiles that the window needs over the whole page, which shows until they come. */
+function showTiles() {
+  const { service } = deep;
+  // The large image has all that most pages have.
+  if (!service || Math.max(service.width, service.height) <= 1.2 * service.maxWidth) return;
+  const drawn = parseFloat(image.style.width) * devicePixelRatio;
+  const { width: size, scaleFactors } = service.tiles[0];
+  const factor = scaleFactors.findLast((it) => service.width / it >= drawn * 0.9) ?? 1;
+  const isNeeded = service.width / factor > 1.2 * image.naturalWidth;
+  const [across, down] = visibleSpans();
+  for (const [path, tile] of deep.shown) {
+    const [left, top, right, bottom] = String(tile.dataset.area).split(",").map(Number);
+    const isSeen = right > across[0] && left < across[1] && bottom > down[0] && top < down[1];
+    const isUseful = tile.hidden ? Number(tile.dataset.factor) === factor : Number(tile.dataset.factor) >= factor;
+    if (!(isNeeded && isSeen && isUseful) && deep.shown.delete(path)) tile.remove();
+  }
+  const side = size * factor;
+  const starts = (/** @type {number[]} */ [from, to], /** @type {number} */ length) =>
+    Array.from({ length: isNeeded ? Math.ceil(length / side) : 0 }, (_, n) => n * side).filter((at) => at + side > from * length && at < to * length);
+  for (const [x, y] of starts(down, service.height).flatMap((y) => starts(across, service.width).map((x) => [x, y]))) {
+    const [width, height] = [Math.min(side, service.width - x), Math.min(side, service.height - y)];
+    const path = `${view.page}/iiif/${x},${y},${width},${height}/${Math.ceil(width / factor)},${Math.ceil(height / factor)}/0/default.jpg`;
+    if (deep.shown.has(path)) continue;
+    const tile = tileOf(service, path, [x, y, width, height, factor]);
+    deep.shown.set(path, tile);
+    deep.waiting.push(tile);
+    tiles.append(tile);
+  }
+  loadTiles();
+}
+
+function loadTiles() {
+  deep.waiting = deep.waiting.filter((tile) => tile.isConnected);
+  for (const tile of deep.waiting.splice(0, TILES_AT_ONCE - deep.loading)) {
+    deep.loading++;
+    tile.src = `${stage.dataset.base}/${tile.dataset.path}`;
+    tile.decode().then(
+      () => (tile.hidden = false),
+      // The next move asks for it again.
+      () => deep.shown.get(String(tile.dataset.path)) === tile && deep.shown.delete(String(tile.dataset.path)) && tile.remove(),
+    ).finally(() => {
+      deep.loading--;
+      loadTiles();
+    });
+  }
+}
+
+function mostZoom() {
+  const enlarged = deep.service ? (MOST_ENLARGED * deep.service.width) / parseFloat(image.style.width) : 0;
+  return Math.max(ZOOM.most, enlarged * view.zoom);
 }
 
 async function sharpen() {
@@ -103,6 +205,8 @@ function markPage() {
 async function show(/** @type {number} */ page) {
   if (!Number.isInteger(page) || page < 1 || page > pages) return markPage();
   view.page = page;
+  Object.assign(deep, { service: null, isAsked: false, shown: new Map() });
+  tiles.replaceChildren();
   history.replaceState(null, "", `?${new URLSearchParams(words ? { q: words, page: String(page) } : { page: String(page) })}`);
   markPage();
   stage.ariaBusy = "true";
@@ -127,7 +231,7 @@ function turn(/** @type {number} */ by) {
 /** Keeps the point under the fingers, or else the middle of the window, in place. */
 function zoomTo(/** @type {number} */ zoom, x = stage.offsetLeft + stage.clientWidth / 2, y = innerHeight / 2) {
   const before = sheet.getBoundingClientRect();
-  view.zoom = Math.min(Math.max(zoom, ZOOM.least), ZOOM.most);
+  view.zoom = Math.min(Math.max(zoom, ZOOM.least), mostZoom());
   layOut();
   const after = sheet.getBoundingClientRect();
   stage.scrollLeft += after.left + ((x - before.left) / before.width) * after.width - x;
@@ -200,6 +304,28 @@ function listenToTouch() {
   stage.addEventListener("dblclick", (event) => zoomTo(view.zoom > 1 ? 1 : 2, event.clientX, event.clientY));
 }
 
+function listenToMouse() {
+  stage.addEventListener("scroll", showTiles);
+  stage.addEventListener("wheel", (event) => {
+    // A touchpad's pinch comes as the wheel with Ctrl.
+    if (!event.ctrlKey) return;
+    event.preventDefault();
+    zoomTo(view.zoom * ZOOM.step ** Math.max(-1, Math.min(1, -event.deltaY / 50)), event.clientX, event.clientY);
+  }, { passive: false });
+  sheet.addEventListener("pointermove", (event) => {
+    if (event.pointerType === "mouse" && event.buttons === 1) stage.scrollBy(-event.movementX, -event.movementY);
+  });
+}
+
+function listenToTones() {
+  const tones = /** @type {HTMLFormElement} */ (element("tones"));
+  element("adjust").hidden = false;
+  tones.addEventListener("input", () => {
+    sheet.style.filter = [...new FormData(tones)].map(([name, value]) => `${name}(${value})`).join(" ");
+  });
+  tones.addEventListener("reset", () => (sheet.style.filter = ""));
+}
+
 function listenToThumbnails() {
   const isNarrow = () => matchMedia("(width < 48rem)").matches;
   const watcher = new IntersectionObserver((entries) => {
@@ -243,6 +369,8 @@ new ResizeObserver(layOut).observe(stage);
 document.body.classList.add("scripted");
 listenToKeys();
 listenToTouch();
+listenToMouse();
+listenToTones();
 listenToThumbnails();
 markPage();
 stage.focus();

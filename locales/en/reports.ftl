@@ -202,3 +202,7 @@ action-record_merged = Merged records
 action-doubt_decided = Decided a doubtful match
 action-column_mapped = Mapped a column
 action-variants_changed = Changed the variants of a name
+action-copy_held = Held a copy for checking
+action-copy_accepted = Found a copy faithful
+action-copy_declined = Declined to certify a copy
+action-file_reread = Read a file again

@@ -202,3 +202,7 @@ action-record_merged = Gộp mục mô tả
 action-doubt_decided = Quyết định trường hợp chưa rõ
 action-column_mapped = Gán ý nghĩa cho tên cột
 action-variants_changed = Sửa các tên khác
+action-copy_held = Giữ bản sao lại để đối chiếu
+action-copy_accepted = Xác nhận bản sao đúng với bản gốc
+action-copy_declined = Không chứng thực bản sao
+action-file_reread = Đọc lại tệp tài liệu

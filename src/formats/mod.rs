@@ -5,6 +5,7 @@ pub mod fonts;
 pub mod hashing;
 pub mod http_client;
 pub mod media;
+pub(crate) mod old_fonts;
 pub mod package;
 pub mod pdf;
 pub mod qr;

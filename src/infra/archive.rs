@@ -1,11 +1,10 @@
 //! The parts of one archive that every use case works with.
 
-use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::path::PathBuf;
 
 use diesel::prelude::*;
 
-use crate::formats::signing::{Authority, Key, Signer, SigningError, Token, Trust};
+use crate::formats::signing::{Signer, SigningError};
 use crate::infra::cache::Cache;
 use crate::infra::clock::Clock;
 use crate::infra::config::{Config, Signing};
@@ -19,6 +18,7 @@ use crate::infra::programs::Programs;
 use crate::infra::rate_limit::Pace;
 use crate::infra::sandbox::Sandbox;
 use crate::infra::secrets::Keys;
+use crate::infra::signers::{self, Seal, Signers};
 use crate::infra::storage::{self, Storage};
 
 const IS_DEMO: &str = "demo";
@@ -37,8 +37,7 @@ pub struct Archive {
     pub pace: Pace,
     pub marked_pages: Cache,
     pub presence: Presence,
-    /// Opened when it is first needed, and only once: a token locks itself after a few wrong PINs.
-    signer: OnceLock<Result<Signer, SigningError>>,
+    signers: Signers,
 }
 
 impl Archive {
@@ -65,7 +64,7 @@ impl Archive {
             sandbox,
             mailer: Mailer::new(&config)?,
             programs: Programs::find(&config.programs),
-            signer: OnceLock::new(),
+            signers: Signers::default(),
             pace: Pace::default(),
             marked_pages: Cache::default(),
             presence,
@@ -78,12 +77,11 @@ impl Archive {
 
     /// The archive's key, if it can sign now.
     pub fn signer(&self) -> Result<&Signer, SigningError> {
-        let signer = self
-            .signer
-            .get_or_init(|| open_signer(&self.config.signing))
-            .as_ref()
-            .map_err(SigningError::clone)?;
-        signer.check_validity(self.db.now()).map(|()| signer)
+        self.signers.current(&self.config.signing, self.db.now())
+    }
+
+    pub(crate) fn seal(&self) -> Result<Seal<'_>, SigningError> {
+        Ok(Seal { signer: self.signer()?, settings: &self.config.signing, now: self.db.now() })
     }
 
     /// Refuses a storage that has none of the archive's files, as a disk that is not mounted or a
@@ -139,27 +137,5 @@ pub fn check_belonging(tx: &mut Tx, config: &Config, keys: &Keys) -> Result<()> 
 }
 
 pub fn open_signer(settings: &Signing) -> Result<Signer, SigningError> {
-    let read = |path: &Path| {
-        std::fs::read(path)
-            .map_err(|cause| SigningError(format!("cannot read {}: {cause}", path.display())))
-    };
-    let password = settings.password.clone().unwrap_or_default();
-    let key = match (&settings.p12, settings.module.clone()) {
-        (Some(path), _) => Key::from_pkcs12(&read(path)?, &password)?,
-        (None, Some(module)) => Key::from_token(Token {
-            module,
-            label: settings.token.clone(),
-            key: settings.key.clone(),
-            pin: password,
-        })?,
-        (None, None) => {
-            return Err(SigningError("neither signing.p12 nor signing.module is set".into()));
-        }
-    };
-    let trust =
-        settings.timestamp_trust.as_deref().map(|path| Trust::parse(&read(path)?)).transpose()?;
-    Ok(Signer {
-        key,
-        authority: settings.timestamp_url.clone().map(|url| Authority { url, trust }),
-    })
+    signers::open(settings, Clock::default().now())
 }

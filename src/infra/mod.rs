@@ -18,5 +18,6 @@ pub mod queue;
 pub mod rate_limit;
 pub mod sandbox;
 pub mod secrets;
+pub(crate) mod signers;
 pub mod storage;
 pub mod validate;

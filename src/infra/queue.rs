@@ -41,6 +41,10 @@ named_enum! {
         RepairFile = "repair_file",
         /// The subject is an attempt to pay.
         QueryVnpay = "query_vnpay",
+        /// Tries the ordered pages. The subject is a request.
+        TryFiles = "try_files",
+        /// Reads again the files that could not be read. It has no subject.
+        RetryFiles = "retry_files",
     }
 }
 

@@ -19,6 +19,7 @@ mod reports;
 mod requests;
 mod routes;
 mod search;
+mod zoom;
 
 use std::net::TcpListener;
 use std::sync::{Arc, mpsc};

@@ -88,8 +88,6 @@ pub fn sitemap_part(call: &Call, _: Anyone, Path(part): Path<SitemapPart>) -> Re
     Ok(Reply::bytes(XML, sitemap::part(call.archive(), &part)?))
 }
 
-/// A manifest from the API names the API's images, and one from the pages the viewer's, so that
-/// the token or the cookie that fetched it also fetches them.
 pub fn manifest(
     call: &Call,
     user: SignedIn,
@@ -100,12 +98,12 @@ pub fn manifest(
     let (code, id, config) = (code.trim().to_uppercase(), &target.record, &call.archive().config);
     let prefix = if call.is_api { "/api/v1" } else { "" };
     let address = format!("{prefix}/requests/{code}/records/{id}");
-    let pages = if call.is_api {
-        format!("{address}/pages")
-    } else {
-        format!("/requests/{code}/read/{id}")
-    };
     let address = config.link(&format!("{address}/manifest"))?;
-    let manifest = iiif::manifest(call.archive(), &target, &address, &config.link(&pages)?)?;
+    let manifest = iiif::manifest(
+        call.archive(),
+        &target,
+        &address,
+        &super::zoom::pages_address(call, &target)?,
+    )?;
     Ok(Reply::bytes(iiif::MEDIA_TYPE, manifest.to_string()))
 }

@@ -8,7 +8,7 @@ use super::accounts::{
 use super::app::{help, probes, status};
 use super::billing::{gateways, invoices, mock_payments, payments, tariffs};
 use super::catalogue::{arranging, browse, doubts, editing, restrictions, topics};
-use super::copies::{files, verification};
+use super::copies::{files, flaws, verification};
 use super::http::assets;
 use super::http::call::Call;
 use super::http::caller::Anyone;
@@ -18,6 +18,7 @@ use super::requests::{attachments, basket, decisions, desk, follow_up, informati
 use super::search::{abbreviations, facets, names, results, saved};
 use super::{
     calendar, columns, ingest, notifications, openapi, preservation, publishing, reading, reports,
+    zoom,
 };
 use crate::infra::error::Result;
 
@@ -234,10 +235,18 @@ pub fn routes() -> Vec<Route> {
         page GET "/requests/{code}/preview/{id}" => reading::preview_viewer, draws;
         page GET "/requests/{code}/preview/{id}/{n}" => reading::preview_page, draws;
         page GET "/requests/{code}/preview/{id}/{n}/boxes" => reading::preview_boxes, draws;
+        page GET "/requests/{code}/read/{id}/{n}/iiif/info.json" => zoom::info::<false>, draws;
+        page GET "/requests/{code}/read/{id}/{n}/iiif/{region}/{scale}/0/default.jpg" => zoom::image::<false>, draws;
+        page GET "/requests/{code}/preview/{id}/{n}/iiif/info.json" => zoom::info::<true>, draws;
+        page GET "/requests/{code}/preview/{id}/{n}/iiif/{region}/{scale}/0/default.jpg" => zoom::image::<true>, draws;
         page GET "/requests/{code}/play/{id}" => reading::recording;
         api GET "/requests/{code}/records/{id}/pages/{n}" => reading::page, draws, "A watermarked page";
         api GET "/requests/{code}/records/{id}/pages/{n}/boxes" => reading::boxes, draws,
             "Where words stand on a page";
+        api GET "/requests/{code}/records/{id}/pages/{n}/iiif/info.json" => zoom::info::<false>, draws,
+            "A page's IIIF image service";
+        api GET "/requests/{code}/records/{id}/pages/{n}/iiif/{region}/{scale}/0/default.jpg" => zoom::image::<false>, draws,
+            "A watermarked tile of a page";
         api GET "/requests/{code}/records/{id}/preview/{n}" => reading::preview_page, draws,
             "A page, for whoever decides it";
         api GET "/requests/{code}/records/{id}/search" => reading::find, "The pages that have some words";
@@ -249,6 +258,10 @@ pub fn routes() -> Vec<Route> {
         page POST "/requests/{code}/converted/{id}" => files::convert, draws, form(view::show);
         api POST "/requests/{code}/records/{id}/converted" => files::convert, draws,
             "A record converted to paper";
+        api GET "/requests/{code}/flaws" => flaws::list, "The pages that cannot be shown or copied faithfully";
+        both GET "/requests/{code}/records/{id}/held-copy" => flaws::draft, draws, "The draft of a copy that may be wrong";
+        both POST "/requests/{code}/records/{id}/held-copy" => flaws::decide, form(view::show),
+            "Accept or decline a copy that may be wrong";
         page GET "/verify" => verification::form;
         both POST "/verify" => verification::submit, form(verification::form), "Verify a file";
         both GET "/verify/{copy}" => verification::show, form(verification::form), "Verify a copy by its code";

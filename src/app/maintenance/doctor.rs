@@ -5,6 +5,7 @@ use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use crate::domain::named_enum;
+use crate::formats::signing::{self, Basis, Trust};
 use crate::formats::{media, pdf};
 use crate::infra::antivirus;
 use crate::infra::archive::{check_belonging, open_signer, require_database};
@@ -18,6 +19,7 @@ use crate::infra::mail::Mailer;
 use crate::infra::programs::{Program, Programs};
 use crate::infra::sandbox::Sandbox;
 use crate::infra::secrets::{self, Keys};
+use crate::infra::signers::Seal;
 use crate::infra::storage::{Key, S3, Storage};
 use crate::services::accounts::{directory, oidc};
 use crate::services::copies::readiness;
@@ -267,16 +269,27 @@ fn mail(config: &Config) -> Result<Trial> {
 
 fn signing(config: &Config) -> Result<Trial> {
     if !config.signing.is_set() {
-        return short("no certified copy can be ordered", "Set signing.p12 or signing.module.");
+        return short(
+            "no certified copy can be ordered",
+            "Set signing.p12, signing.module or signing.remote.",
+        );
     }
     let (signer, now) = (open_signer(&config.signing)?, Clock::default().now());
     signer.check_validity(now)?;
-    signer.sign(&[0; 32], Some(now))?;
+    let (signature, evidence) =
+        Seal { signer: &signer, settings: &config.signing, now }.sign(&[0; 32], Some(now))?;
+    let top = Trust(signer.chain().pop().into_iter().collect());
+    signing::check_on(&signature, &[0; 32], Basis { trust: Some(&top), evidence: &evidence, now })?;
     let timestamps = if signer.authority.is_some() { " with a timestamp" } else { "" };
     let finding =
         format!("it signs{timestamps}; the certificate ends on {}", signer.valid_until().date());
     if now.plus(readiness::WARNING) >= signer.valid_until() {
         short(finding, "Renew the certificate.")
+    } else if let Some(issuer) = signer.missing_issuer() {
+        let finding = format!(
+            "{finding}; copies lack the certificate of {issuer}, so a recipient may be unable to verify them"
+        );
+        short(finding, "Set signing.chain to the certificates of the authorities above the key.")
     } else {
         good(finding)
     }
@@ -300,7 +313,9 @@ fn optional(config: &Config, programs: &Programs, program: Program) -> Result<Tr
             "copies of sound are not announced by a voice",
             "Install espeak-ng, or set `announcement`.",
         ),
-        Program::Office => ("office files have no pages", "Install LibreOffice Writer and Calc."),
+        Program::Office => {
+            ("office files have no pages", "Install LibreOffice Writer, Calc and Impress.")
+        }
         Program::Ocr => {
             ("scans are not searchable", "Install Tesseract with Vietnamese (tesseract-ocr-vie).")
         }

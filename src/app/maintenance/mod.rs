@@ -7,7 +7,7 @@ mod upgrade_fixes;
 use std::sync::mpsc::{self, RecvTimeoutError};
 
 use crate::domain::ids::{
-    AttemptId, DamageId, DeliveryId, ItemId, JobId, NoticeId, PageId, RoundId,
+    AttemptId, DamageId, DeliveryId, ItemId, JobId, NoticeId, PageId, RequestId, RoundId,
 };
 use crate::domain::people::Role;
 use crate::infra::archive::Archive;
@@ -19,7 +19,7 @@ use crate::services::accounts::{
     User, administration, known_devices, links, registration, sessions, throttle,
 };
 use crate::services::billing::payments;
-use crate::services::ingest::{deliveries, ocr};
+use crate::services::ingest::{deliveries, ocr, retries};
 use crate::services::notifications::mailbox;
 use crate::services::preservation::{fixity, repair, schedule};
 use crate::services::requests::{attachments, basket, expire, reminders};
@@ -45,6 +45,8 @@ fn run_job(archive: &Archive, job: &Job, go_on: &dyn Fn() -> bool) -> Result<Opt
         JobKind::MakeCopies => copies::make::for_round(archive, RoundId(subject), is_first_try)?,
         JobKind::ReadPage => ocr::read_page(archive, PageId(subject))?,
         JobKind::TakeDelivery => deliveries::work_on(archive, DeliveryId(subject))?,
+        JobKind::TryFiles => copies::examine::try_request(archive, RequestId(subject))?,
+        JobKind::RetryFiles => retries::run(archive, go_on)?,
         JobKind::RepairFile => repair::one(archive, DamageId(subject))?,
         JobKind::DeleteReadingCopy => {
             return reading::pages::delete(archive, ItemId(subject)).map(Some);
@@ -117,6 +119,7 @@ pub fn sweep(archive: &Archive) -> Result<Swept> {
     reminders::send_due(archive)?;
     attachments::delete_erased(archive)?;
     copies::readiness::warn_of_ending_key(archive)?;
+    retries::plan(archive)?;
     archive.storage.prune_local_copies();
     Ok(Swept { periods_ended, deletions })
 }

@@ -55,16 +55,17 @@ fn vni_accent(c: char) -> Option<&'static str> {
     })
 }
 
+const VNI_LETTERS: [(char, char); 7] =
+    [('ô', 'ơ'), ('ö', 'ư'), ('ñ', 'đ'), ('æ', 'ỉ'), ('ó', 'ĩ'), ('ò', 'ị'), ('î', 'ỵ')];
+
 fn from_vni(line: &str) -> String {
-    const LETTERS: [(char, char); 7] =
-        [('ô', 'ơ'), ('ö', 'ư'), ('ñ', 'đ'), ('æ', 'ỉ'), ('ó', 'ĩ'), ('ò', 'ị'), ('î', 'ỵ')];
     let mut text = String::new();
     for c in line.chars() {
         let small = c.to_lowercase().next().unwrap_or(c);
         let follows_vowel = text.ends_with(|last| "aeouyơưAEOUYƠƯ".contains(last));
         match (
             vni_accent(small).filter(|_| follows_vowel),
-            LETTERS.iter().find(|(old, _)| *old == small),
+            VNI_LETTERS.iter().find(|(old, _)| *old == small),
         ) {
             (Some(accent), _) => text.push_str(accent),
             (None, Some((_, letter))) if c == small => text.push(*letter),
@@ -75,8 +76,83 @@ fn from_vni(line: &str) -> String {
     text.nfc().collect()
 }
 
+/// The encoding of an old font, which its name tells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OldFont {
+    /// TCVN3 had no room for accented capitals, so each font has a twin that draws only capitals.
+    Tcvn3 {
+        is_capitals: bool,
+    },
+    Vni,
+}
+
+/// Without quotes, and without the tag of a PDF's subset.
+fn bare(name: &str) -> &str {
+    name.rsplit('+').next().unwrap_or(name).trim_matches(['\'', '"', ' '])
+}
+
+impl OldFont {
+    /// `.VnTime`, `.VnArialH,Bold`, `VNI-Times`. PDF producers may drop the dot and the hyphen.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = bare(name);
+        let starts =
+            |start: &str| name.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start));
+        let continues = |start| {
+            name.strip_prefix(start).is_some_and(|it: &str| it.starts_with(char::is_uppercase))
+        };
+        if starts("VNI-") || starts("VNI ") || continues("VNI") {
+            return Some(Self::Vni);
+        }
+        let family = name.split([',', '-', ';']).next()?;
+        let styles = ["Italic", "Oblique", "Bold", "Normal", "Regular"];
+        let family = styles
+            .iter()
+            .fold(family, |it, style| it.trim_end().trim_end_matches(style))
+            .trim_end();
+        let is_capitals =
+            family.ends_with('H') || (family.ends_with('h') && !family.ends_with("th"));
+        (starts(".Vn") || continues("Vn")).then_some(Self::Tcvn3 { is_capitals })
+    }
+
+    /// Whether a font is of another old Vietnamese encoding (Vietware, VPS, BK HCM, VISCII).
+    pub fn is_unknown(name: &str) -> bool {
+        let name = bare(name);
+        let families = [
+            "VNtime",
+            "VNTime",
+            "VNArial",
+            "VNarial",
+            "VNswitzerland",
+            "SVNtimes",
+            "VPS",
+            "BK HCM",
+            "VI Times",
+            "VISCII",
+        ];
+        Self::named(name).is_none() && families.iter().any(|it| name.starts_with(it))
+    }
+
+    /// What the font draws for a character of Windows-1252. A VNI accent gives combining marks.
+    pub fn draws(self, c: char) -> String {
+        let small = c.to_lowercase().next().unwrap_or(c);
+        match self {
+            Self::Tcvn3 { is_capitals: true } => from_tcvn3(&c.to_string()).to_uppercase(),
+            Self::Tcvn3 { .. } => from_tcvn3(&c.to_string()),
+            Self::Vni => vni_accent(small).map_or_else(|| from_vni(&c.to_string()), str::to_owned),
+        }
+    }
+
+    /// Whether this is one of the fonts without serifs.
+    pub fn is_sans(name: &str) -> bool {
+        let name = name.to_lowercase();
+        ["arial", "helve", "avant", "avo", "swiss", "univers", "sans", "tahoma", "verdana"]
+            .iter()
+            .any(|it| name.contains(it))
+    }
+}
+
 /// Letters that only Unicode has: such a line is right as it is, like a signature's on an old page.
-fn is_unicode(line: &str) -> bool {
+pub(crate) fn is_unicode(line: &str) -> bool {
     line.chars().any(|c| matches!(c, 'ă' | 'Ă' | 'đ' | 'Đ' | 'ơ' | 'Ơ' | 'ư' | 'Ư' | 'ĩ' | 'ũ' | '\u{300}'..='\u{36f}' | '\u{1ea0}'..='\u{1ef9}'))
 }
 
@@ -146,6 +222,27 @@ mod tests {
     fn a_line_in_unicode_on_an_old_page_is_left_alone() {
         let page = "Người ký: Văn phòng Chính phủ\nQuü b¶o l·nh tÝn dông";
         assert_eq!(to_unicode(page), "Người ký: Văn phòng Chính phủ\nQuỹ bảo lãnh tín dụng");
+    }
+
+    #[test]
+    fn a_font_is_known_by_its_name() {
+        let tcvn3 = |is_capitals| Some(OldFont::Tcvn3 { is_capitals });
+        for (name, font) in [
+            ("'.VnTime'", tcvn3(false)),
+            ("VnTime,Bold", tcvn3(false)),
+            (".VnHelvetIns", tcvn3(false)),
+            (".VnTimeH", tcvn3(true)),
+            ("ABCDEF+.vnarialh", tcvn3(true)),
+            (".VnArial NarrowH", tcvn3(true)),
+            ("VnTimeHBoldItalic", tcvn3(true)),
+            ("VNI-Times", Some(OldFont::Vni)),
+            ("VNIHelve", Some(OldFont::Vni)),
+            ("Verdana", None),
+            ("vnr10", None),
+            ("VNtimes new roman", None),
+        ] {
+            assert_eq!(OldFont::named(name), font, "{name}");
+        }
     }
 
     #[test]

@@ -58,6 +58,14 @@ impl<'a> Font<'a> {
         self.letters.map(letter)?.to_u32().try_into().ok()
     }
 
+    /// Each letter by the name of its glyph.
+    pub fn letters_by_name(&self) -> impl Iterator<Item = (String, char)> {
+        let names = self.file.glyph_names();
+        self.letters.mappings().filter_map(move |(letter, glyph)| {
+            Some((names.get(glyph)?.as_str().to_owned(), char::from_u32(letter)?))
+        })
+    }
+
     /// A damaged font may list a letter, and have no outline or width for it.
     pub fn can_draw(&self, letter: char) -> bool {
         let is_sound = |glyph| self.advance(glyph) > 0.0 && !self.contours(glyph).is_empty();

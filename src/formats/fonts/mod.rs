@@ -1,7 +1,9 @@
 //! Liberation Serif and Sans: the metrics of Times New Roman and Arial, with every Vietnamese letter.
 
+mod cmap;
 mod font;
 
+pub(crate) use self::cmap::to_unicode;
 pub(crate) use self::font::{Font, Segment};
 
 macro_rules! face {
@@ -19,6 +21,16 @@ pub enum Style {
 }
 
 impl Style {
+    /// As a font's name states it.
+    pub(crate) fn named(name: &str) -> Self {
+        match (name.contains("Bold"), name.contains("Italic") || name.contains("Oblique")) {
+            (false, false) => Self::Regular,
+            (true, false) => Self::Bold,
+            (false, true) => Self::Italic,
+            (true, true) => Self::BoldItalic,
+        }
+    }
+
     pub fn serif(self) -> &'static [u8] {
         match self {
             Self::Regular => face!("serif-regular"),

@@ -11,13 +11,23 @@ use ::tiff::tags::{ResolutionUnit, Tag};
 use image::{DynamicImage, ImageFormat, RgbImage};
 use serde::{Deserialize, Serialize};
 
-use super::{FileError, GIF, JPEG, TIFF, picture, tiff, watermark};
+use super::{FileError, JPEG, JPEG_2000, PNG, TIFF, raster, watermark};
 use crate::domain::copies::{COPY_MARK, file_marker};
 use crate::domain::time::Moment;
 use crate::formats::fonts::{Font, Style};
 
 /// The long side of A4, which a picture is taken to have when it states no believable resolution.
 const A4_POINTS: f64 = 842.0;
+
+/// How many times larger than on A4 the marks are on a page with this long side, in points.
+pub(crate) fn mark_scale(long_side: f64) -> f64 {
+    (long_side / A4_POINTS).round().max(1.0)
+}
+
+/// Art. 40.1 keeps the original's format. No crate writes JPEG 2000, and PNG loses nothing of it.
+pub(crate) fn type_of_copy(media_type: &str) -> &str {
+    if media_type == JPEG_2000 { PNG } else { media_type }
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Source {
@@ -62,30 +72,16 @@ pub struct Picture {
 
 impl Picture {
     pub fn open(source: &Source, index: usize) -> Result<Self, FileError> {
-        let (decoded, dots_per_inch, jpeg) = match source.media_type.as_str() {
-            TIFF => tiff::decode_with_resolution(&source.path, index)
-                .map(|(image, dots)| (image, dots, None))?,
-            JPEG => {
-                let bytes = std::fs::read(&source.path)?;
-                (
-                    picture::decode(&source.path)?,
-                    jfif_resolution(&bytes),
-                    picture::is_plain_jpeg(&bytes).then_some(bytes),
-                )
-            }
-            _ => (picture::decode(&source.path)?, None, None),
-        };
-        let long_side = f64::from(decoded.width().max(decoded.height()));
+        let raster::Raster { pixels, dots_per_inch, .. } =
+            raster::decode(&source.path, &source.media_type, index)?;
+        let jpeg = (source.media_type == JPEG).then(|| std::fs::read(&source.path)).transpose()?;
+        let long_side = f64::from(pixels.width().max(pixels.height()));
         // Cameras and screens write 72 or 96, which says nothing of a size on paper.
-        let stated = dots_per_inch.filter(|dots| *dots >= 100.0).map(|dots| dots / 72.0);
+        let stated = dots_per_inch.filter(|dots| *dots >= 99.5).map(|dots| dots / 72.0);
         let pixels_per_point = stated
             .filter(|scale| (200.0..14_000.0).contains(&(long_side / scale)))
             .unwrap_or(long_side / A4_POINTS);
-        let pixels = match decoded.color() {
-            colour if colour.has_color() || colour.has_alpha() => picture::on_white(decoded).into(),
-            _ => decoded.into_luma8().into(),
-        };
-        Ok(Self { pixels, pixels_per_point, jpeg })
+        Ok(Self { pixels, pixels_per_point, jpeg: jpeg.filter(|it| raster::is_plain_jpeg(it)) })
     }
 
     /// The picture between two white strips that hold the marks, so that they hide nothing.
@@ -94,7 +90,9 @@ impl Picture {
         let font = Font::parse(&font)
             .map_err(|cause| FileError(format!("the font cannot be used: {cause}")))?;
         // The rasteriser's size is the line's height, which is 1.107 em in Times New Roman.
-        let point = (self.pixels_per_point as f32).max(1.3);
+        let long_side =
+            f64::from(self.pixels.width().max(self.pixels.height())) / self.pixels_per_point;
+        let point = ((self.pixels_per_point * mark_scale(long_side)) as f32).max(1.3);
         let (width, strip) = (self.pixels.width(), (28.0 * point) as u32);
         let line = |text: &str, size: f32| {
             watermark::lettering(&font, text, size * point * 1.107, width as f32 * 0.96)
@@ -123,15 +121,6 @@ impl Picture {
             );
         }
         Ok(page)
-    }
-}
-
-fn jfif_resolution(jpeg: &[u8]) -> Option<f64> {
-    match jpeg.get(6..16)? {
-        [b'J', b'F', b'I', b'F', 0, _, _, 1, high, low] => {
-            Some(u16::from_be_bytes([*high, *low]).into())
-        }
-        _ => None,
     }
 }
 
@@ -164,7 +153,10 @@ pub fn write_picture(source: &Source, stamp: &Stamp, out: &Path) -> Result<(), F
                 .map_err(FileError::damaged)?;
         }
         other => page
-            .write_to(&mut file, if other == GIF { ImageFormat::Gif } else { ImageFormat::Png })
+            .write_to(
+                &mut file,
+                ImageFormat::from_mime_type(type_of_copy(other)).unwrap_or(ImageFormat::Png),
+            )
             .map_err(FileError::damaged)?,
     }
     Ok(file.flush()?)

@@ -2,12 +2,16 @@
 //! functions here that open one.
 
 mod copy;
+mod flaws;
 mod pdf;
+mod pdf_damage;
 mod pdf_scan;
 mod pdf_text;
 mod picture;
+pub(crate) mod pyramid;
+mod raster;
 mod recording;
-mod tiff;
+mod repair;
 mod tiles;
 mod watermark;
 
@@ -18,8 +22,12 @@ use image::DynamicImage;
 use serde::{Deserialize, Serialize};
 
 pub use self::copy::{Picture, Source, Stamp, write_picture};
+pub(crate) use self::copy::{mark_scale, type_of_copy};
+pub(crate) use self::flaws::{Flaw, FlawKind};
+pub(crate) use self::pdf::UNKNOWN_FONT;
 pub use self::pdf::draw_first as draw_pdf;
 pub use self::pdf_text::{Layer, PlacedWord};
+pub(crate) use self::repair::repair;
 pub use self::tiles::is_whole_jpeg;
 pub use self::watermark::Watermark;
 use crate::domain::named_enum;
@@ -29,6 +37,13 @@ pub const JPEG: &str = "image/jpeg";
 pub const PNG: &str = "image/png";
 pub const GIF: &str = "image/gif";
 pub const TIFF: &str = "image/tiff";
+pub(crate) const JPEG_2000: &str = "image/jp2";
+pub(crate) const BMP: &str = "image/bmp";
+pub(crate) const WEBP: &str = "image/webp";
+const PICTURES: [&str; 7] = [JPEG, PNG, GIF, TIFF, JPEG_2000, BMP, WEBP];
+
+/// Raised when files come to be read differently, so that what was made of them is made again.
+pub(crate) const READER_VERSION: u32 = 2;
 
 const MAX_PAGES: usize = 20_000;
 /// An A0 sheet scanned at 300 dpi has 140 million.
@@ -55,7 +70,7 @@ named_enum! {
 
 impl Size {
     /// Pixels of the longer side. An A4 page comes to 150 dpi, or to 300 when large.
-    fn long_side(self) -> u32 {
+    pub(crate) fn long_side(self) -> u32 {
         match self {
             Self::Thumbnail => 240,
             Self::Normal => 1754,
@@ -72,14 +87,24 @@ pub struct Extent {
 
 /// The media type that the first bytes of a file show, whatever its name says.
 pub fn sniff(head: &[u8]) -> &'static str {
-    const BIG_TIFF: [&[u8]; 2] = [b"II+\0", b"MM\0+"];
+    const TIFFS: [&[u8]; 4] = [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"];
+    const JPEG_2000S: [&[u8]; 2] = [b"\0\0\0\x0cjP  ", b"\xff\x4f\xff\x51"];
+    let starts = |magics: &[&[u8]]| magics.iter().any(|magic| head.starts_with(magic));
     match infer::get(head) {
+        // `infer` takes a TIFF for a camera's raw file by any one of that format's two letters.
+        _ if starts(&TIFFS) && head.get(8..11) != Some(b"CR\x02") => TIFF,
+        _ if starts(&JPEG_2000S) => JPEG_2000,
         Some(kind) => kind.mime_type(),
-        None if BIG_TIFF.iter().any(|magic| head.starts_with(magic)) => TIFF,
         // Readers accept a PDF whose header stands anywhere in the first kilobyte.
         None if head.windows(5).take(1024).any(|window| window == b"%PDF-") => PDF,
         None => "application/octet-stream",
     }
+}
+
+/// With the longer side that a page of normal size may have.
+pub(crate) fn normal_shape(size: [u32; 2]) -> [u32; 2] {
+    let scale = (Size::Normal.long_side() as f32 + 0.5) / size[0].max(size[1]) as f32;
+    size.map(|side| ((side as f32 * scale) as u32).max(1))
 }
 
 pub fn is_recording(media_type: &str) -> bool {
@@ -96,8 +121,10 @@ impl Opener {
     pub fn measure(&mut self, path: &Path, media_type: &str) -> Result<Extent, FileError> {
         let pages = match media_type {
             PDF => self.pdfs.open(path)?.pages().len(),
-            TIFF => tiff::count_pages(path)?,
-            JPEG | PNG | GIF => picture::decode(path).map(|_| 1)?,
+            // Decoding the first page tells whether the encoding can be read.
+            other if PICTURES.contains(&other) => {
+                raster::decode(path, other, 0).and_then(|_| raster::sizes(path, other))?.len()
+            }
             other if is_recording(other) => {
                 return Ok(Extent { pages: 0, seconds: recording::seconds(path, media_type)? });
             }
@@ -120,6 +147,11 @@ impl Opener {
         }
     }
 
+    /// Whether the headers of a picture file promise that all its pages can be decoded.
+    pub(crate) fn has_sound_headers(path: &Path, media_type: &str) -> Result<bool, FileError> {
+        raster::has_unsupported_page(path, media_type).map(|it| !it)
+    }
+
     /// The text of some pages of a PDF, counted from 0.
     pub fn text(&mut self, path: &Path, pages: Range<usize>) -> Result<Vec<Layer>, FileError> {
         let pages = self.pdfs.open(path)?.pages().iter().take(pages.end).skip(pages.start);
@@ -138,22 +170,45 @@ impl Opener {
         media_type: &str,
         pages: usize,
     ) -> Result<Vec<[u32; 2]>, FileError> {
-        let shape = |index: usize| {
-            let (width, height) = if media_type == PDF {
-                let page = self.pdfs.open(path)?.pages().get(index);
-                page.ok_or_else(|| FileError::damaged("a page is missing"))?.render_dimensions()
-            } else {
-                let picture = if media_type == TIFF {
-                    tiff::decode(path, index)
-                } else {
-                    picture::decode(path)
-                }?;
-                (picture.width() as f32, picture.height() as f32)
-            };
-            let scale = (Size::Normal.long_side() as f32 + 0.5) / width.max(height);
-            Ok([width, height].map(|side| ((side * scale) as u32).max(1)))
+        let sizes = self.full_sizes(path, media_type)?;
+        let sizes = sizes.get(..pages).ok_or_else(|| FileError::damaged("a page is missing"))?;
+        Ok(sizes.iter().copied().map(normal_shape).collect())
+    }
+
+    /// Width and height of each page at the original's resolution.
+    pub(crate) fn full_sizes(
+        &mut self,
+        path: &Path,
+        media_type: &str,
+    ) -> Result<Vec<[u32; 2]>, FileError> {
+        Ok(match media_type {
+            PDF => self
+                .pdfs
+                .open(path)?
+                .pages()
+                .iter()
+                .map(|it| pdf::size_at(it, pdf::full_side(it)))
+                .collect(),
+            _ => raster::sizes(path, media_type)?
+                .into_iter()
+                .map(|it| picture::fitted(it, u32::MAX))
+                .collect(),
+        })
+    }
+
+    /// Writes the [`pyramid`] of a page.
+    pub(crate) fn draw_tiles(
+        &mut self,
+        path: &Path,
+        media_type: &str,
+        page: usize,
+        out: &Path,
+    ) -> Result<(), FileError> {
+        let long_side = match media_type {
+            PDF => pdf::full_side(self.pdfs.open(path)?.page(page)?),
+            _ => u32::MAX,
         };
-        (0..pages).map(shape).collect()
+        pyramid::write(self.picture(path, media_type, page, long_side)?.0, out)
     }
 
     /// The page, and whether all of it could be drawn.
@@ -162,13 +217,13 @@ impl Opener {
         path: &Path,
         media_type: &str,
         page: usize,
-        size: Size,
+        long_side: u32,
     ) -> Result<(DynamicImage, bool), FileError> {
-        Ok(match media_type {
-            PDF => self.pdfs.open(path)?.draw(page, size.long_side())?,
-            TIFF => (picture::fit(tiff::decode(path, page)?, size.long_side())?, true),
-            _ => (picture::fit(picture::decode(path)?, size.long_side())?, true),
-        })
+        if media_type == PDF {
+            return self.pdfs.open(path)?.draw(page, long_side);
+        }
+        let found = raster::decode(path, media_type, page)?;
+        Ok((picture::fit(found.pixels, long_side)?, found.is_complete))
     }
 
     pub fn draw_for_ocr(
@@ -178,7 +233,7 @@ impl Opener {
         page: usize,
         out: &Path,
     ) -> Result<(), FileError> {
-        let (image, _) = self.picture(path, media_type, page, Size::Large)?;
+        let (image, _) = self.picture(path, media_type, page, Size::Large.long_side())?;
         Ok(std::fs::write(out, picture::encode(&image.into_rgb8())?)?)
     }
 
@@ -190,7 +245,7 @@ impl Opener {
         page: usize,
         size: Size,
     ) -> Result<Vec<u8>, FileError> {
-        let (image, complete) = self.picture(path, media_type, page, size)?;
+        let (image, complete) = self.picture(path, media_type, page, size.long_side())?;
         let jpeg = tiles::encode(&image)?;
         if complete { Ok(jpeg) } else { watermark::note_incomplete(&jpeg) }
     }

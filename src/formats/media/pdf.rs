@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use hayro::hayro_interpret::font::{FontData, FontQuery};
 use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
-use hayro::hayro_syntax::object::{self, Array, Dict, Name};
+use hayro::hayro_syntax::object::Stream;
 use hayro::hayro_syntax::page::Page;
 use hayro::hayro_syntax::{LoadPdfError, Pdf};
 use hayro::vello_cpu::color::palette::css::WHITE;
@@ -15,13 +15,21 @@ use hayro::vello_cpu::peniko::ImageAlphaType;
 use hayro::{PixmapSettings, RenderCache, RenderSettings};
 use image::{DynamicImage, RgbImage, RgbaImage};
 
-use super::{FileError, pdf_scan};
+use super::repair::{self, survey};
+use super::{FileError, Size, pdf_scan};
 use crate::formats::fonts::Style;
 
 /// A PDF is parsed in memory.
 const MAX_BYTES: u64 = 1 << 30;
 /// The renderer's cache only grows.
 const PAGES_PER_CACHE: usize = 32;
+/// The renderer needs four bytes for each.
+const MOST_PIXELS: f32 = 100e6;
+const LONGEST_SIDE: f32 = 30_000.0;
+const FULL_DOTS_PER_INCH: f32 = 300.0;
+
+/// Ends a PDF that was made from an office file with a font whose letters are not known.
+pub(crate) const UNKNOWN_FONT: &[u8] = b"\n%phongdoc: a font of an unknown encoding was replaced\n";
 
 self_cell::self_cell!(
     /// A PDF, with the fonts and glyphs that its pages have needed so far.
@@ -41,19 +49,64 @@ impl Opened {
         self.borrow_owner().pages()
     }
 
+    pub fn page(&self, index: usize) -> Result<&Page<'_>, FileError> {
+        self.pages().get(index).ok_or_else(|| FileError::damaged("a page is missing"))
+    }
+
+    pub fn has_unknown_font(&self) -> bool {
+        self.borrow_owner().data().as_ref().ends_with(UNKNOWN_FONT)
+    }
+
     /// The page, and whether all of it could be drawn.
     pub fn draw(
         &mut self,
         index: usize,
         long_side: u32,
     ) -> Result<(DynamicImage, bool), FileError> {
-        self.with_dependent_mut(|pdf, cache| {
+        let scale = scale_for(self.page(index)?, long_side);
+        self.draw_by(index, scale, true)
+    }
+
+    /// The shortcut for scans may move what it draws by a pixel.
+    pub fn draw_by(
+        &mut self,
+        index: usize,
+        scale: f32,
+        takes_shortcut: bool,
+    ) -> Result<(DynamicImage, bool), FileError> {
+        let has_unknown_font = self.has_unknown_font();
+        let (image, is_complete) = self.with_dependent_mut(|pdf, cache| {
             if index % PAGES_PER_CACHE == PAGES_PER_CACHE - 1 {
                 *cache = RenderCache::new();
             }
-            draw(pdf, cache, index, long_side)
-        })
+            draw(pdf, cache, index, scale, takes_shortcut)
+        })?;
+        Ok((image, is_complete && !has_unknown_font))
     }
+}
+
+fn scale_for(page: &Page, long_side: u32) -> f32 {
+    let (width, height) = page.render_dimensions();
+    (long_side as f32 + 0.5) / width.max(height)
+}
+
+pub fn size_at(page: &Page, long_side: u32) -> [u32; 2] {
+    <[f32; 2]>::from(page.render_dimensions())
+        .map(|side| ((side * scale_for(page, long_side)) as u32).max(1))
+}
+
+/// The long side at which nothing of a page is lost: that of its largest picture, or 300 dpi.
+pub fn full_side(page: &Page) -> u32 {
+    let (width, height) = page.render_dimensions();
+    let unit = page.raw().get::<f32>(b"UserUnit").unwrap_or(1.0);
+    let objects = &page.resources().x_objects;
+    let sides = objects.keys().filter_map(|name| objects.get::<Stream>(name));
+    let sides =
+        sides.flat_map(|it| [&b"Width"[..], b"Height"].map(|key| it.dict().get::<f32>(key)));
+    let wanted =
+        sides.flatten().fold(width.max(height) * unit * FULL_DOTS_PER_INCH / 72.0, f32::max);
+    let most = (MOST_PIXELS * width.max(height) / width.min(height)).sqrt().min(LONGEST_SIDE);
+    (wanted.min(most) as u32).max(Size::Large.long_side())
 }
 
 #[derive(Default)]
@@ -75,7 +128,10 @@ fn load(path: &Path) -> Result<Pdf, FileError> {
     if path.metadata().map_err(FileError::damaged)?.len() > MAX_BYTES {
         return Err(FileError("it is a PDF of more than 1 GiB".into()));
     }
-    parse(std::fs::read(path).map_err(FileError::damaged)?)
+    let pdf = parse(std::fs::read(path).map_err(FileError::damaged)?)?;
+    let repaired =
+        survey::needs_repair(&pdf).then(|| parse(repair::repaired(pdf.data().as_ref())?).ok());
+    Ok(repaired.flatten().filter(|it| it.pages().len() == pdf.pages().len()).unwrap_or(pdf))
 }
 
 pub fn draw_first(bytes: Vec<u8>, long_side: u32) -> Result<RgbImage, FileError> {
@@ -96,12 +152,7 @@ fn substitute(query: &FontQuery) -> Option<(FontData, u32)> {
         FontQuery::Fallback(font) => font.pick_standard_font(),
     };
     let name = standard.postscript_name();
-    let style = match (name.contains("Bold"), name.contains("Italic") || name.contains("Oblique")) {
-        (false, false) => Style::Regular,
-        (true, false) => Style::Bold,
-        (false, true) => Style::Italic,
-        (true, true) => Style::BoldItalic,
-    };
+    let style = Style::named(name);
     let named_times = matches!(query, FontQuery::Fallback(font)
         if font.post_script_name.as_deref().is_some_and(|name| name.contains("Time")));
     Some(match name.split('-').next() {
@@ -116,39 +167,21 @@ pub fn settings() -> InterpreterSettings {
     InterpreterSettings { font_resolver: Arc::new(substitute), ..InterpreterSettings::default() }
 }
 
-/// Typed notes, shapes and filled fields without an appearance of their own, which are not drawn.
-fn has_undrawn_annotations(page: &Page) -> bool {
-    const HIDDEN_FLAGS: u32 = 0b10_0010;
-    let annotations = page.raw().get::<Array>(b"Annots");
-    annotations.iter().flat_map(|all| all.iter::<Dict>()).any(|annotation| {
-        let shows = match annotation.get::<Name>(b"Subtype").as_deref() {
-            Some(b"Widget") => annotation
-                .get::<object::String>(b"V")
-                .is_some_and(|text| !text.as_bytes().is_empty()),
-            Some(b"Link" | b"Popup" | b"Text" | b"FileAttachment") | None => false,
-            Some(_) => true,
-        };
-        shows
-            && !annotation.contains_key(b"AP")
-            && annotation.get::<u32>(b"F").unwrap_or(0) & HIDDEN_FLAGS == 0
-    })
-}
-
 fn draw<'a>(
     pdf: &'a Pdf,
     cache: &RenderCache<'a>,
     index: usize,
-    long_side: u32,
+    scale: f32,
+    takes_shortcut: bool,
 ) -> Result<(DynamicImage, bool), FileError> {
     let page = pdf.pages().get(index).ok_or_else(|| FileError::damaged("a page is missing"))?;
     let (width, height) = page.render_dimensions();
-    let scale = (long_side as f32 + 0.5) / width.max(height);
     if !(width * scale >= 1.0 && height * scale >= 1.0) {
         return Err(FileError::damaged("a page has no area"));
     }
 
     // Rendering returns no error; what it leaves out shows only in its warnings.
-    let complete = Arc::new(AtomicBool::new(!has_undrawn_annotations(page)));
+    let complete = Arc::new(AtomicBool::new(!survey::has_undrawn_annotations(page)));
     let flag = Arc::clone(&complete);
     let warning_sink = Arc::new(move |warning| {
         if matches!(
@@ -160,13 +193,21 @@ fn draw<'a>(
     });
     let settings = InterpreterSettings { warning_sink, ..settings() };
     let size = [width, height].map(|side| (side * scale) as u32);
-    let image = pdf_scan::draw(page, scale, size, &settings).or_else(|| {
-        let on_white = PixmapSettings { x_scale: scale, y_scale: scale, bg_color: WHITE };
-        let pixmap = hayro::render(page, cache, &settings, &RenderSettings::default(), &on_white);
-        let (width, height) = (pixmap.width().into(), pixmap.height().into());
-        RgbaImage::from_raw(width, height, pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied))
+    let image = takes_shortcut
+        .then(|| pdf_scan::draw(page, scale, size, &settings))
+        .flatten()
+        .or_else(|| {
+            let on_white = PixmapSettings { x_scale: scale, y_scale: scale, bg_color: WHITE };
+            let pixmap =
+                hayro::render(page, cache, &settings, &RenderSettings::default(), &on_white);
+            let (width, height) = (pixmap.width().into(), pixmap.height().into());
+            RgbaImage::from_raw(
+                width,
+                height,
+                pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied),
+            )
             .map(Into::into)
-    });
+        });
     Ok((
         image.ok_or_else(|| FileError::damaged("a page has no area"))?,
         complete.load(Ordering::Relaxed),

@@ -80,9 +80,15 @@ pub fn placed_words(page: &Page) -> Vec<PlacedWord> {
     placed.map(word).collect()
 }
 
+/// Whether a visible letter is one that its font does not have.
+pub fn lacks_letters(page: &Page) -> bool {
+    collect(page).lacks_letters
+}
+
 #[derive(Default)]
 struct Collector {
     text: String,
+    lacks_letters: bool,
     /// Of each run of letters between spaces.
     areas: Vec<Rect>,
     /// The area of all pictures.
@@ -117,7 +123,7 @@ impl Collector {
 }
 
 impl Device<'_> for Collector {
-    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, '_>, props: DrawProps<'_>, _: &DrawMode) {
+    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, '_>, props: DrawProps<'_>, mode: &DrawMode) {
         let this_run = run
             .glyphs()
             .first()
@@ -137,6 +143,16 @@ impl Device<'_> for Collector {
             };
             let advance = advance.map_or(LINE_GAP, f64::from);
             let area = space.transform_rect_bbox(Rect::new(0.0, -DESCENT, advance, ASCENT));
+            if let (Glyph::Outline(outline), false) =
+                (&**glyph, matches!(mode, DrawMode::Invisible))
+                && outline.glyph_id().to_u32() == 0
+            {
+                self.lacks_letters |= match glyph.as_unicode() {
+                    Some(BfString::Char(letter)) => !letter.is_whitespace() && !letter.is_control(),
+                    Some(BfString::String(_)) => true,
+                    None => outline.char_code() > 32,
+                };
+            }
             match glyph.as_unicode() {
                 Some(BfString::Char(letter)) => self.push(letter, area),
                 Some(BfString::String(letters)) => {

@@ -1,8 +1,6 @@
-//! JPEG, PNG and GIF in; JPEG out.
+//! Scales pixels, and encodes them as JPEG.
 
-use std::path::Path;
-
-use image::{DynamicImage, GrayImage, ImageDecoder, ImageReader, Rgb, RgbImage};
+use image::{DynamicImage, GrayImage, RgbImage};
 use pic_scale::{
     ImageSize, ImageStore, ImageStoreMut, PicScaleError, Resampling, ResamplingFunction, Scaler,
 };
@@ -21,31 +19,19 @@ pub fn check_size(width: u32, height: u32) -> Result<(), FileError> {
     }
 }
 
-/// The picture, turned the way that its camera meant it.
-pub fn decode(path: &Path) -> Result<DynamicImage, FileError> {
-    let mut reader = ImageReader::open(path)
-        .and_then(ImageReader::with_guessed_format)
-        .map_err(FileError::damaged)?;
-    reader.no_limits();
-    let mut decoder = reader.into_decoder().map_err(FileError::damaged)?;
-    let (width, height) = decoder.dimensions();
-    check_size(width, height)?;
-    let orientation = decoder.orientation().unwrap_or(image::metadata::Orientation::NoTransforms);
-    let mut picture = DynamicImage::from_decoder(decoder).map_err(FileError::damaged)?;
-    picture.apply_orientation(orientation);
-    Ok(picture)
+/// The size at which a picture is shown: its own, but at most `long_side`.
+pub fn fitted(size: [u32; 2], long_side: u32) -> [u32; 2] {
+    let own = size[0].max(size[1]);
+    let scale = f64::from(own.max(SMALLEST_SIDE).min(long_side)) / f64::from(own);
+    size.map(|it| ((f64::from(it) * scale).round() as u32).max(1))
 }
 
-/// Scales to at most `long_side`, on white.
 pub fn fit(picture: DynamicImage, long_side: u32) -> Result<DynamicImage, FileError> {
-    let own = picture.width().max(picture.height());
-    let scale = f64::from(own.max(SMALLEST_SIDE).min(long_side)) / f64::from(own);
-    let [width, height] = [picture.width(), picture.height()]
-        .map(|it| ((f64::from(it) * scale).round() as u32).max(1));
+    let [width, height] = fitted([picture.width(), picture.height()], long_side);
     resize(picture, width, height)
 }
 
-/// The result is grey or RGB.
+/// The picture is opaque. The result is grey or RGB.
 pub fn resize(picture: DynamicImage, width: u32, height: u32) -> Result<DynamicImage, FileError> {
     fn run<const N: usize>(
         plan: &Resampling<u8, N>,
@@ -60,9 +46,9 @@ pub fn resize(picture: DynamicImage, width: u32, height: u32) -> Result<DynamicI
         )?;
         Ok(out)
     }
-    let is_grey = !picture.color().has_color() && !picture.color().has_alpha();
+    let is_grey = !picture.color().has_color();
     let picture: DynamicImage =
-        if is_grey { picture.into_luma8().into() } else { on_white(picture).into() };
+        if is_grey { picture.into_luma8().into() } else { picture.into_rgb8().into() };
     if (picture.width(), picture.height()) == (width, height) {
         return Ok(picture);
     }
@@ -79,27 +65,6 @@ pub fn resize(picture: DynamicImage, width: u32, height: u32) -> Result<DynamicI
         RgbImage::from_raw(width, height, out.map_err(FileError::damaged)?).map(Into::into)
     };
     scaled.ok_or_else(|| FileError::damaged("the picture has no area"))
-}
-
-/// Whether a JPEG is upright and grey or RGB, as a PDF would show it without being told more.
-pub fn is_plain_jpeg(bytes: &[u8]) -> bool {
-    let is_cmyk = bytes.windows(5).take(1 << 17).any(|window| window == b"Adobe");
-    let decoder = image::codecs::jpeg::JpegDecoder::new(std::io::Cursor::new(bytes));
-    !is_cmyk
-        && decoder
-            .and_then(|mut it| it.orientation())
-            .is_ok_and(|it| it == image::metadata::Orientation::NoTransforms)
-}
-
-pub fn on_white(picture: DynamicImage) -> RgbImage {
-    if !picture.color().has_alpha() {
-        return picture.into_rgb8();
-    }
-    let layer = picture.into_rgba8();
-    RgbImage::from_fn(layer.width(), layer.height(), |x, y| {
-        let [red, green, blue, alpha] = layer.get_pixel(x, y).0.map(u16::from);
-        Rgb([red, green, blue].map(|value| (255 - (255 - value) * alpha / 255) as u8))
-    })
 }
 
 pub fn encode(image: &RgbImage) -> Result<Vec<u8>, FileError> {

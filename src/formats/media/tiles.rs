@@ -196,14 +196,30 @@ pub fn encode(image: &DynamicImage) -> Result<Vec<u8>, FileError> {
         let lower = encode_rows(lower, grid, channels)?;
         Ok::<_, FileError>((upper.join().map_err(|_| broken())??, lower))
     })?;
+    join_parts(grid, &[upper, lower])
+}
+
+/// The same for a part of an image, on this thread alone.
+pub fn encode_area(
+    image: &DynamicImage,
+    [left, top, width, height]: [u32; 4],
+) -> Result<Vec<u8>, FileError> {
+    let (grid, channels) =
+        (Grid::new(width as usize, height as usize), usize::from(image.color().channel_count()));
+    let rows = image.as_bytes().chunks(image.width() as usize * channels).skip(top as usize);
+    let columns = left as usize * channels..(left + width) as usize * channels;
+    let lines: Option<Vec<&[u8]>> =
+        rows.take(grid.height).map(|it| it.get(columns.clone())).collect();
+    join_parts(grid, &[encode_rows(&lines.ok_or_else(broken)?, grid, channels)?])
+}
+
+fn join_parts(grid: Grid, parts: &[(Vec<Vec<u8>>, Vec<bool>)]) -> Result<Vec<u8>, FileError> {
     let blank = encode_stack(&vec![u8::MAX; grid.tile_width * UNIT], grid.tile_width, 1)?;
     let blank = Pieces::of(&blank).ok_or_else(broken)?;
-    let mut encoded = tiles_of(upper.0.iter().chain(&lower.0))?.into_iter();
-    let tiles = upper
-        .1
-        .iter()
-        .chain(&lower.1)
-        .map(|has_ink| if *has_ink { encoded.next() } else { blank.tiles.first().copied() });
+    let mut encoded = tiles_of(parts.iter().flat_map(|it| &it.0))?.into_iter();
+    let inked = parts.iter().flat_map(|it| &it.1);
+    let tiles =
+        inked.map(|has_ink| if *has_ink { encoded.next() } else { blank.tiles.first().copied() });
     blank.join(grid.width, grid.height, &tiles.collect::<Option<Vec<_>>>().ok_or_else(broken)?)
 }
 

@@ -51,36 +51,51 @@ impl Watermark {
         Ok(work(&font.map_err(|cause| unusable(&cause))?))
     }
 
-    /// Takes a page as the sandbox draws it.
-    pub fn burn_into(&self, jpeg: &[u8]) -> Result<Vec<u8>, FileError> {
+    fn burn(
+        &self,
+        jpeg: &[u8],
+        paint: impl FnOnce(&Font, u32, u32) -> Vec<Dab>,
+    ) -> Result<Vec<u8>, FileError> {
         self.with_font(|font| {
             // The file may have been damaged since the portal started.
             if !self.reader.chars().filter(char::is_ascii_digit).all(|digit| font.can_draw(digit)) {
                 return Err(FileError("the font cannot be used: it draws no digits".into()));
             }
-            tiles::repaint(jpeg, |width, height| {
-                let (size, widest) = line_for(width, height);
-                // The foot of a page can be cropped off; the diagonals cannot.
-                let across =
-                    slanted(font, &self.reader, fitting(font, &self.reader, size * 2.2, widest));
-                let mut dabs = Vec::new();
-                for part in [0.27, 0.68] {
-                    let middle = (height as f32 * part) as u32;
-                    dabs.extend(across.iter().map(|(x, y, coverage)| Dab {
-                        x: (width / 2).wrapping_add_signed(*x),
-                        y: middle.wrapping_add_signed(*y),
-                        colour: GREY,
-                        opacity: (coverage * 0.24 * 255.0) as u8,
-                    }));
-                }
-                let reader = lettering(font, &self.reader, size * 0.72, widest);
-                let name = lettering(font, &self.archive, size, widest);
-                let foot = height.saturating_sub(reader.height() + (size * 0.5) as u32);
-                dabs.extend(centred(&reader, width, foot));
-                dabs.extend(centred(&name, width, foot.saturating_sub(name.height())));
-                dabs
-            })
+            tiles::repaint(jpeg, |width, height| paint(font, width, height))
         })?
+    }
+
+    /// Takes a page as the sandbox draws it.
+    pub fn burn_into(&self, jpeg: &[u8]) -> Result<Vec<u8>, FileError> {
+        self.burn(jpeg, |font, width, height| {
+            let (size, widest) = line_for(width, height);
+            // The foot of a page can be cropped off; the diagonals cannot.
+            let across =
+                slanted(font, &self.reader, fitting(font, &self.reader, size * 2.2, widest));
+            let middles = [0.27, 0.68].map(|part| [width / 2, (height as f32 * part) as u32]);
+            let mut dabs: Vec<Dab> =
+                middles.into_iter().flat_map(|it| faint(&across, it)).collect();
+            let reader = lettering(font, &self.reader, size * 0.72, widest);
+            let name = lettering(font, &self.archive, size, widest);
+            let foot = height.saturating_sub(reader.height() + (size * 0.5) as u32);
+            dabs.extend(centred(&reader, width, foot));
+            dabs.extend(centred(&name, width, foot.saturating_sub(name.height())));
+            dabs
+        })
+    }
+
+    /// A tile may be all that someone takes, so each has both lines. They are faint, because they
+    /// recur all over the page.
+    pub(crate) fn burn_into_tile(&self, jpeg: &[u8]) -> Result<Vec<u8>, FileError> {
+        self.burn(jpeg, |font, width, height| {
+            let room = (width as f32 * 1.05).min(height as f32 * 1.6).max(120.0);
+            let lines = [(&self.archive, 26.0, 0.42), (&self.reader, 34.0, 0.58)];
+            let dabs = lines.into_iter().flat_map(|(text, size, part)| {
+                let line = slanted(font, text, fitting(font, text, size, room));
+                faint(&line, [width / 2, (height as f32 * part) as u32]).collect::<Vec<_>>()
+            });
+            dabs.collect()
+        })
     }
 }
 
@@ -187,6 +202,15 @@ fn centred(mask: &GrayImage, width: u32, top: u32) -> impl Iterator<Item = Dab> 
     ground.chain(
         covered.map(move |(x, y, image::Luma([it]))| dab(x, y, INK, (f32::from(*it) * 0.85) as u8)),
     )
+}
+
+fn faint(line: &[(i32, i32, f32)], [across, down]: [u32; 2]) -> impl Iterator<Item = Dab> {
+    line.iter().map(move |(x, y, coverage)| Dab {
+        x: across.wrapping_add_signed(*x),
+        y: down.wrapping_add_signed(*y),
+        colour: GREY,
+        opacity: (coverage * 0.24 * 255.0) as u8,
+    })
 }
 
 /// The covered pixels of a line that rises to the right, from its middle.

@@ -3,14 +3,15 @@
 
 use std::path::Path;
 
-use hayro::kurbo::{Affine, Rect};
+use hayro::kurbo::{Affine, Rect, Vec2};
 use image::RgbImage;
 use lopdf::{Document, Object, ObjectId, dictionary};
 
+use super::archival::{self, About};
 use super::document::{Pages, save};
 use super::lettering::{self, Line};
 use super::page::{self, View};
-use super::{extract, pictures, signature};
+use super::{extract, numbers, pictures, signature};
 use crate::domain::copies::{COPY_MARK, file_marker};
 use crate::formats::media::{self, FileError, Source, Stamp};
 
@@ -19,32 +20,48 @@ const MARK_SIZE: f64 = 10.0;
 /// About what a printer cannot reach.
 const EDGE: f64 = 10.0;
 const STRIP: f64 = 24.0;
+/// What the foot takes, with its edge.
+const FOOT: f64 = STRIP + EDGE;
+const CLEARANCE: f64 = 2.0;
 /// A page lower than this has no margin to speak of, and gets a strip for its foot.
 const SLIP: f64 = 200.0;
 
 /// The wanted pages of a PDF or a picture file, as a PDF with nothing else in it.
 pub fn open(source: &Source, margins: pictures::Margins) -> Result<Pages, FileError> {
+    Ok(open_with_halves(source, margins)?.0)
+}
+
+/// Also gives the pages that had to become pictures.
+fn open_with_halves(
+    source: &Source,
+    margins: pictures::Margins,
+) -> Result<(Pages, Vec<ObjectId>), FileError> {
     if source.media_type != media::PDF {
-        return pictures::as_pages(source, margins);
+        return Ok((pictures::as_pages(source, margins)?, Vec::new()));
     }
     let mut document = Document::load(&source.path)?;
+    media::repair(&mut document);
     let halves = extract::halves(&document, &source.pages);
     let ids = extract::keep_pages(&mut document, &source.pages, source.page_count)?;
-    let mut pages = Pages { document, ids: ids.clone() };
-    ids.into_iter()
-        .zip(halves)
-        .filter(|(_, is_half)| *is_half)
-        .try_for_each(|(page, _)| pages.replace_by_picture(page))?;
-    Ok(pages)
+    let halves: Vec<ObjectId> =
+        ids.iter().zip(halves).filter_map(|(id, is_half)| is_half.then_some(*id)).collect();
+    let mut pages = Pages { document, ids };
+    halves.iter().try_for_each(|page| pages.replace_by_picture(*page))?;
+    Ok((pages, halves))
 }
 
 impl Pages {
     /// Nothing of what lies beyond the page's edge is left in the file.
     fn replace_by_picture(&mut self, page: ObjectId) -> Result<(), FileError> {
         let (view, picture) = (View::of(&self.document, page)?, self.picture(page, 3.0)?);
+        // Device colours would need an output intent, which a PDF/A source need not have.
+        let srgb = dictionary! {
+            "WhitePoint" => numbers([0.9505, 1.0, 1.089]), "Gamma" => numbers([2.2; 3]),
+            "Matrix" => numbers([0.4124, 0.2126, 0.0193, 0.3576, 0.7152, 0.1192, 0.1805, 0.0722, 0.9505]),
+        };
         let about = dictionary! {
             "Type" => "XObject", "Subtype" => "Image", "Width" => picture.width(), "Height" => picture.height(),
-            "BitsPerComponent" => 8, "ColorSpace" => "DeviceRGB",
+            "BitsPerComponent" => 8, "ColorSpace" => vec!["CalRGB".into(), srgb.into()],
         };
         let picture = self.document.add_object(lettering::compressed(about, picture.into_raw()));
         let own = self.document.get_dictionary_mut(page)?;
@@ -105,33 +122,115 @@ impl Pages {
     }
 }
 
-/// The blank place nearest to the top right corner. A digitised original often has its own
-/// signature there (art. 8.2a); when nothing is free, the page grows by a strip.
-fn place_for_mark(
-    pages: &mut Pages,
-    first: ObjectId,
-    mark: Line,
-) -> Result<(View, Rect), FileError> {
-    const CLEARANCE: f64 = 2.0;
-    let (view, picture) = (View::of(&pages.document, first)?, pages.picture(first, 1.0)?);
-    let at = |view: &View, left: f64, down: f64| {
-        let (right, top) = (view.width - 2.0 * EDGE - left, view.height - down);
-        Rect::new(right - mark.width, top - mark.height, right, top)
-    };
-    let steps =
-        |most: f64| (0..=(most / 2.0).clamp(0.0, 60.0) as u16).map(|step| f64::from(step) * 2.0);
-    let mut offsets: Vec<(f64, f64)> = steps(view.width * 0.1)
-        .flat_map(|left| steps(view.height * 0.05).map(move |down| (left, down)))
-        .collect();
-    offsets.sort_by(|a, b| a.0.hypot(a.1).total_cmp(&b.0.hypot(b.1)));
-    let mut places = offsets.into_iter().map(|(left, down)| at(&view, left, EDGE + down));
-    if let Some(free) =
-        places.find(|place| view.is_blank(&picture, place.inflate(CLEARANCE, CLEARANCE)))
-    {
-        return Ok((view, free));
+/// How a page of a copy differs from the source's.
+pub(super) struct Marked {
+    /// With its strips.
+    pub view: View,
+    /// How many times larger than on A4 its marks are.
+    pub scale: f64,
+    /// The heights of the strips that were added.
+    pub above: f64,
+    pub below: f64,
+    pub marks: Vec<Rect>,
+    /// It was turned into a picture, or was one.
+    pub is_picture: bool,
+}
+
+impl Marked {
+    /// A box of the mark's size, so far from the top right corner.
+    fn corner(&self, mark: Line, left: f64, down: f64) -> Rect {
+        let (right, top) = (
+            self.view.width - (2.0 * EDGE + left) * self.scale,
+            self.view.height - down * self.scale,
+        );
+        Rect::new(right - mark.width * self.scale, top - mark.height * self.scale, right, top)
     }
-    let view = page::heighten(&mut pages.document, first, STRIP, 0.0)?;
-    Ok((view, at(&view, 0.0, (STRIP - mark.height) / 2.0)))
+
+    /// The blank place nearest to the top right corner. A digitised original often has its own
+    /// signature there (art. 8.2a).
+    fn free_corner(&self, picture: &RgbImage, mark: Line) -> Option<Rect> {
+        let steps = |most: f64| {
+            (0..=(most / self.scale / 2.0).clamp(0.0, 60.0) as u16)
+                .map(|step| f64::from(step) * 2.0)
+        };
+        let mut offsets: Vec<(f64, f64)> = steps(self.view.width * 0.1)
+            .flat_map(|left| steps(self.view.height * 0.05).map(move |down| (left, down)))
+            .collect();
+        offsets.sort_by(|a, b| a.0.hypot(a.1).total_cmp(&b.0.hypot(b.1)));
+        let mut places =
+            offsets.into_iter().map(|(left, down)| self.corner(mark, left, EDGE + down));
+        places.find(|place| self.view.is_blank(picture, place.inflate(CLEARANCE, CLEARANCE)))
+    }
+
+    /// Where the lines of the foot stand, from the lowest up.
+    fn foot(&self, lines: [Line; 2]) -> [Rect; 2] {
+        let mut bottom = EDGE * self.scale;
+        lines.map(|line| {
+            let place =
+                centred(line, (self.view.width / 2.0, bottom), self.view.width - EDGE, self.scale);
+            bottom = place.y1;
+            place
+        })
+    }
+
+    /// Finds room for the marks. Where the page has none that is blank, it grows by a strip.
+    fn make_room(
+        pages: &mut Pages,
+        page: ObjectId,
+        foot: [Line; 2],
+        mark: Option<Line>,
+        is_pdf: bool,
+    ) -> Result<Self, FileError> {
+        let view = View::of(&pages.document, page)?;
+        let scale = media::mark_scale(view.width.max(view.height));
+
+        let mut own = Self {
+            view,
+            scale,
+            above: FOOT * scale,
+            below: FOOT * scale,
+            marks: Vec::new(),
+            is_picture: !is_pdf,
+        };
+        let mut free = None;
+        if is_pdf {
+            let picture = pages.picture(page, 1.0)?;
+            let is_blank = |place: &Rect| view.is_blank(&picture, place.inflate(0.0, CLEARANCE));
+            if view.height >= SLIP && own.foot(foot).iter().all(is_blank) {
+                own.below = 0.0;
+            }
+            free = mark.and_then(|mark| own.free_corner(&picture, mark));
+            own.above = if mark.is_some() && free.is_none() { STRIP * scale } else { 0.0 };
+        }
+        if own.above + own.below > 0.0 {
+            own.view = page::heighten(&mut pages.document, page, own.above, own.below)?;
+        }
+        own.marks.extend(own.foot(foot));
+        own.marks.extend(mark.map(|mark| match free {
+            Some(place) => place + Vec2::new(0.0, own.below),
+            None => own.corner(mark, 0.0, (own.above / scale - mark.height) / 2.0),
+        }));
+        Ok(own)
+    }
+}
+
+fn centred(line: Line, (middle, bottom): (f64, f64), room: f64, largest: f64) -> Rect {
+    let scale = (room / line.width).clamp(0.01, largest);
+    Rect::from_origin_size(
+        (middle - line.width * scale / 2.0, bottom),
+        (line.width * scale, line.height * scale),
+    )
+}
+
+fn draw_in(
+    document: &mut Document,
+    page: ObjectId,
+    line: Line,
+    place: Rect,
+) -> Result<(), FileError> {
+    let place =
+        Affine::translate(place.origin().to_vec2()) * Affine::scale(place.width() / line.width);
+    page::draw(document, page, line.form, View::of(document, page)?.to_page * place)
 }
 
 /// Draws a line around `middle`, smaller if it would be wider than `room`. Returns its height.
@@ -142,48 +241,50 @@ pub fn centre(
     (middle, bottom): (f64, f64),
     room: f64,
 ) -> Result<f64, FileError> {
-    let scale = (room / line.width).clamp(0.01, 1.0);
-    let place =
-        Affine::translate((middle - line.width * scale / 2.0, bottom)) * Affine::scale(scale);
-    page::draw(document, page, line.form, View::of(document, page)?.to_page * place)?;
-    Ok(line.height * scale)
+    let place = centred(line, (middle, bottom), room, 1.0);
+    draw_in(document, page, line, place).map(|()| place.height())
 }
 
 /// Writes the copy. One that is to be signed shows `BẢN SAO` as its signature's appearance.
 pub fn write(source: &Source, stamp: &Stamp, out: &Path) -> Result<(), FileError> {
-    let mut pages = open(source, pictures::Margins::ForMarks)?;
+    write_marked(source, stamp, out).map(drop)
+}
+
+pub(super) fn write_marked(
+    source: &Source,
+    stamp: &Stamp,
+    out: &Path,
+) -> Result<Vec<Marked>, FileError> {
+    let (mut pages, halves) = open_with_halves(source, pictures::Margins::None)?;
+    let is_pdf = source.media_type == media::PDF;
     let first = *pages.ids.first().ok_or_else(|| FileError("no page was asked for".into()))?;
+    if let (Some(created), false) = (stamp.signed_at, is_pdf) {
+        let about = About { title: COPY_MARK, author: &stamp.archive, created };
+        archival::finish(&mut pages.document, &about, Vec::new())?;
+    }
     let texts =
         [(COPY_MARK, MARK_SIZE), (stamp.archive.as_str(), 9.0), (stamp.verification.as_str(), 6.5)];
     let [mark, name, verification] = lettering::lines(&mut pages.document, &stamp.font()?, texts)?;
-    for page in &pages.ids {
-        if View::of(&pages.document, *page)?.height < SLIP {
-            page::heighten(&mut pages.document, *page, 0.0, STRIP + EDGE)?;
+    let (foot, mut all) = ([verification, name], Vec::new());
+    for page in pages.ids.clone() {
+        let marked =
+            Marked::make_room(&mut pages, page, foot, (page == first).then_some(mark), is_pdf)?;
+        for (line, place) in foot.into_iter().zip(&marked.marks) {
+            draw_in(&mut pages.document, page, line, *place)?;
         }
+        all.push(Marked { is_picture: marked.is_picture || halves.contains(&page), ..marked });
     }
-    let (view, place) = place_for_mark(&mut pages, first, mark)?;
-
-    let Pages { mut document, ids } = pages;
-    for page in ids {
-        let width = View::of(&document, page)?.width;
-        let below = centre(&mut document, page, verification, (width / 2.0, EDGE), width - EDGE)?;
-        centre(&mut document, page, name, (width / 2.0, EDGE + below), width - EDGE)?;
-    }
+    let corner = all.first().and_then(|it| Some((it.view, *it.marks.last()?)));
+    let (view, place) = corner.ok_or_else(|| FileError("no page was asked for".into()))?;
+    let mut document = pages.document;
     document.catalog_mut()?.set("Phongdoc", Object::string_literal(file_marker(&stamp.code)));
     match stamp.signed_at {
         Some(time) => signature::save_with_room(
             document,
             &signature::Field { page: first, view, place, mark, time },
             out,
-        ),
-        None => {
-            page::draw(
-                &mut document,
-                first,
-                mark.form,
-                view.to_page * Affine::translate(place.origin().to_vec2()),
-            )?;
-            save(document, out)
-        }
+        )?,
+        None => draw_in(&mut document, first, mark, place).and_then(|()| save(document, out))?,
     }
+    Ok(all)
 }

@@ -18,8 +18,9 @@ pub fn save(mut document: Document, out: &Path) -> Result<(), FileError> {
     let new = Object::String(random, lopdf::StringFormat::Hexadecimal);
     let first =
         document.trailer.get(b"ID").and_then(Object::as_array).ok().and_then(|ids| ids.first());
-    let first =
-        first.filter(|id| id.as_str().is_ok_and(|id| !id.is_empty())).unwrap_or(&new).clone();
+    let first = first.and_then(|id| id.as_str().ok()).filter(|id| !id.is_empty());
+    let first = first
+        .map_or(new.clone(), |id| Object::String(id.to_vec(), lopdf::StringFormat::Hexadecimal));
     document.trailer.set("ID", vec![first, new]);
     document.reference_table.cross_reference_type = lopdf::xref::XrefType::CrossReferenceTable;
     let mut file = std::io::BufWriter::with_capacity(1 << 20, std::fs::File::create(out)?);

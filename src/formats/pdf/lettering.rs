@@ -9,7 +9,7 @@ use subsetter::GlyphRemapper;
 
 use super::numbers;
 use super::page::corners;
-use crate::formats::fonts::Font;
+use crate::formats::fonts::{Font, to_unicode};
 use crate::formats::hashing;
 use crate::formats::media::FileError;
 
@@ -127,27 +127,9 @@ fn embed(
     let font = dictionary! {
         "Type" => "Font", "Subtype" => "Type0", "BaseFont" => name, "Encoding" => "Identity-H",
         "DescendantFonts" => vec![document.add_object(descendant).into()],
-        "ToUnicode" => document.add_object(compressed(Dictionary::new(), to_unicode(letters).into_bytes())),
+        "ToUnicode" => document.add_object(compressed(Dictionary::new(), to_unicode(2, letters).into_bytes())),
     };
     Ok(document.add_object(font))
-}
-
-fn to_unicode(letters: &BTreeMap<u16, char>) -> String {
-    let entry = |(code, letter): (&u16, &char)| {
-        let units: String =
-            letter.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("{unit:04X}")).collect();
-        format!("<{code:04X}> <{units}>\n")
-    };
-    let entries: Vec<String> = letters.iter().map(entry).collect();
-    let blocks: String = entries
-        .chunks(100)
-        .map(|block| format!("{} beginbfchar\n{}endbfchar\n", block.len(), block.concat()))
-        .collect();
-    format!(
-        "/CIDInit /ProcSet findresource begin\n12 dict begin\nbegincmap\n\
-         /CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def\n/CMapName /Adobe-Identity-UCS def\n/CMapType 2 def\n\
-         1 begincodespacerange\n<0000> <FFFF>\nendcodespacerange\n{blocks}endcmap\nCMapName currentdict /CMap defineresource pop\nend\nend\n"
-    )
 }
 
 /// A glyph as PDF path operators, `left` of the font's units along the line. Under so wide a

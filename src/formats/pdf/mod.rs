@@ -1,11 +1,12 @@
 //! Writes PDFs: copies of documents, certificates, and the room for a signature.
 //!
-//! `copy` and `converted` parse untrusted files, so only the sandbox calls them.
+//! `copy`, `comparison` and `converted` parse untrusted files, so only the sandbox calls them.
 
 pub mod answer;
 mod archival;
 pub mod bill;
 pub mod certificate;
+pub(crate) mod comparison;
 pub mod converted;
 pub mod copy;
 pub(crate) mod document;
@@ -13,6 +14,7 @@ mod extract;
 mod issued;
 pub mod layout;
 mod lettering;
+pub(crate) mod long_term;
 pub mod minutes;
 mod page;
 pub mod pictures;

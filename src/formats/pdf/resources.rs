@@ -36,10 +36,26 @@ pub fn page_content(document: &Document, page: ObjectId) -> Result<Vec<u8>, File
         .join(&b'\n'))
 }
 
-/// lopdf decodes a stream only if its filters are written out in the stream itself.
+/// Meant for pictures within a page's content, but some producers use them for streams.
+const ABBREVIATIONS: [(&str, &str); 7] = [
+    ("AHx", "ASCIIHexDecode"),
+    ("A85", "ASCII85Decode"),
+    ("LZW", "LZWDecode"),
+    ("Fl", "FlateDecode"),
+    ("RL", "RunLengthDecode"),
+    ("CCF", "CCITTFaxDecode"),
+    ("DCT", "DCTDecode"),
+];
+
+/// lopdf decodes a stream only if its filters are written out, in full, in the stream itself.
 pub fn inline_filters(document: &mut Document) {
-    let direct =
-        |value: &Object| document.dereference(value).map_or(Object::Null, |(_, it)| it.clone());
+    let direct = |value: &Object| {
+        let value = document.dereference(value).map_or(Object::Null, |(_, it)| it.clone());
+        let full = ABBREVIATIONS
+            .iter()
+            .find(|(short, _)| value.as_name().is_ok_and(|it| it == short.as_bytes()));
+        full.map_or(value, |(_, full)| Object::from(*full))
+    };
     let mut changes = Vec::new();
     for (id, stream) in
         document.objects.iter().filter_map(|(id, it)| Some((*id, it.as_stream().ok()?)))

@@ -1,5 +1,6 @@
 //! A PAdES signature in a PDF. The file is written once, with room for the signature, which is then
-//! filled in place. It has one revision, so no unsigned version of a copy lies within it.
+//! filled in place. The signature is in the first revision, so no unsigned version of a copy lies
+//! within it.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -19,11 +20,11 @@ use crate::formats::media::FileError;
 use crate::formats::signing::{ALTERED, Sha256};
 
 /// Enough for a chain and a timestamp, and within PDF/A-2's limit on a string.
-const ROOM: usize = 20_000;
+pub(super) const ROOM: usize = 20_000;
 const UNKNOWN: i64 = 1_999_999_999;
 const BYTE_RANGE: &[u8] = b"/ByteRange";
 /// The signature is the last object; only the cross-reference table follows it.
-const TAIL: u64 = 32 << 20;
+pub(super) const TAIL: u64 = 32 << 20;
 const PRINTED_AND_LOCKED: i64 = 0b1000_0100;
 
 pub(super) struct Field {
@@ -39,13 +40,20 @@ pub(super) fn save_with_room(
     field: &Field,
     out: &Path,
 ) -> Result<(), FileError> {
+    if let Ok(Object::Dictionary(about)) = document.trailer.get(b"Info").cloned() {
+        let about = document.add_object(about);
+        document.trailer.set("Info", about);
+    }
     let [a, b, c, d, ..] = field.view.to_page.as_coeffs().map(|value| value as f32);
     document
         .get_object_mut(field.mark.form)?
         .as_stream_mut()?
         .dict
         .set("Matrix", numbers([a, b, c, d, 0.0, 0.0]));
-    let (widget, value) = (document.new_object_id(), document.new_object_id());
+    // These four come last, in this order: see `long_term`.
+    let store = document.add_object(dictionary! { "Type" => "DSS" });
+    let [form, widget, value] = [(); 3].map(|()| document.new_object_id());
+    document.set_object(form, dictionary! { "Fields" => vec![widget.into()], "SigFlags" => 3 });
     document.set_object(widget, dictionary! {
         "Type" => "Annot", "Subtype" => "Widget", "FT" => "Sig", "T" => Object::string_literal("BanSao"), "V" => value,
         "F" => PRINTED_AND_LOCKED, "P" => field.page, "Rect" => corners(field.view.to_page.transform_rect_bbox(field.place)),
@@ -60,9 +68,8 @@ pub(super) fn save_with_room(
     let others =
         page.remove(b"Annots").and_then(|it| it.as_array().ok().cloned()).unwrap_or_default();
     page.set("Annots", [others, vec![widget.into()]].concat());
-    document
-        .catalog_mut()?
-        .set("AcroForm", dictionary! { "Fields" => vec![widget.into()], "SigFlags" => 3 });
+    document.catalog_mut()?.set("AcroForm", form);
+    document.catalog_mut()?.set("DSS", store);
     super::document::save(document, out)
 }
 
@@ -78,13 +85,13 @@ struct Layout {
 }
 
 impl Layout {
-    fn find(file: &mut File) -> io::Result<Option<Self>> {
-        let length = file.metadata()?.len();
+    /// Within the file's first `length` bytes.
+    fn find(file: &mut File, length: u64) -> io::Result<Option<Self>> {
         // Most files need only the short look.
         for tail in [1 << 20, TAIL] {
             let start = file.seek(SeekFrom::Start(length.saturating_sub(tail)))?;
             let mut bytes = Vec::new();
-            file.read_to_end(&mut bytes)?;
+            Read::take(&mut *file, length - start).read_to_end(&mut bytes)?;
             if let Some(found) = Self::within(&bytes, start, length) {
                 return Ok(Some(found));
             }
@@ -93,7 +100,7 @@ impl Layout {
     }
 
     fn within(tail: &[u8], start: u64, length: u64) -> Option<Self> {
-        let key = tail.windows(BYTE_RANGE.len()).rposition(|window| window == BYTE_RANGE)?;
+        let key = memchr::memmem::rfind(tail, BYTE_RANGE)?;
         let next = |wanted: u8, from: usize| {
             Some(from + tail.get(from..)?.iter().position(|byte| *byte == wanted)?)
         };
@@ -135,7 +142,8 @@ pub fn fill<E: std::fmt::Display>(
     sign: impl FnOnce(&Sha256) -> Result<Vec<u8>, E>,
 ) -> Result<(), FileError> {
     let mut file = File::options().read(true).write(true).open(path)?;
-    let layout = Layout::find(&mut file)?
+    let length = file.metadata()?.len();
+    let layout = Layout::find(&mut file, length)?
         .ok_or_else(|| FileError("the file has no room for a signature".into()))?;
     let width = (layout.range.end - layout.range.start) as usize;
     file.seek(SeekFrom::Start(layout.range.start))?;
@@ -150,11 +158,16 @@ pub fn fill<E: std::fmt::Display>(
     Ok(file.write_all(digits.as_bytes())?)
 }
 
-/// The signature of a file, and the digest that it must be of. The file is not parsed as a PDF:
-/// the signature has to cover every byte but its own.
+/// The last signature of a file, and the digest that it must be of. The file is not parsed as a
+/// PDF: the signature has to cover every byte but its own.
 pub fn read(path: &Path) -> Result<(Vec<u8>, Sha256), FileError> {
+    read_within(path, path.metadata()?.len())
+}
+
+/// The same for the file's first `length` bytes.
+pub(super) fn read_within(path: &Path, length: u64) -> Result<(Vec<u8>, Sha256), FileError> {
     let mut file = File::open(path)?;
-    let layout = Layout::find(&mut file)?
+    let layout = Layout::find(&mut file, length)?
         .ok_or_else(|| FileError("it has no signature of a certified copy".into()))?;
     if layout.stated != layout.whole() {
         return Err(FileError(

@@ -6,12 +6,14 @@ use aws_lc_rs::digest;
 use aws_lc_rs::signature::{self as algorithms, UnparsedPublicKey, VerificationAlgorithm};
 use const_oid::ObjectIdentifier as Oid;
 use const_oid::db::rfc5912 as oid;
+use der::asn1::UintRef;
 use der::{Decode, Encode};
 use rustls_pki_types::pem::PemObject;
 use rustls_pki_types::{CertificateDer, UnixTime};
 use x509_cert::Certificate;
-use x509_cert::ext::pkix::KeyUsage;
+use x509_cert::ext::pkix::{BasicConstraints, KeyUsage};
 
+use super::ber::Node;
 use super::{SigningError, ensure, flaw};
 use crate::domain::time::Moment;
 
@@ -80,12 +82,26 @@ impl Family {
     }
 
     pub fn verifies(&self, signer: &Certificate, message: &[u8], signature: &[u8]) -> bool {
-        let key = signer.tbs_certificate().subject_public_key_info().subject_public_key.raw_bytes();
+        let key = public_key(signer);
         let verifier = kind(signer).ok().and_then(|kind| self.verifiers.get(kind as usize));
         verifier.is_some_and(|verifier| {
             UnparsedPublicKey::new(*verifier, key).verify(message, signature).is_ok()
         })
     }
+}
+
+pub fn public_key(certificate: &Certificate) -> &[u8] {
+    certificate.tbs_certificate().subject_public_key_info().subject_public_key.raw_bytes()
+}
+
+pub fn system_time() -> Moment {
+    Moment(UnixTime::now().as_secs().cast_signed())
+}
+
+/// PKCS#11 and some services give the two numbers of ECDSA side by side; CMS wants a DER sequence.
+pub fn ecdsa_sequence(pair: &[u8]) -> der::Result<Vec<u8>> {
+    let (r, s) = pair.split_at(pair.len() / 2);
+    [UintRef::new(r)?, UintRef::new(s)?].to_der()
 }
 
 pub fn kind(certificate: &Certificate) -> Result<Kind, SigningError> {
@@ -122,15 +138,110 @@ pub fn check_usage(certificate: &Certificate) -> Result<(), SigningError> {
     )
 }
 
+/// An authority's signature on a certificate or on news of revocation. National roots still use
+/// SHA-1 for these. It makes no chain trusted: [`Trust::check`] has its own list of algorithms.
+pub fn is_signed_by(
+    authority: &Certificate,
+    algorithm: Oid,
+    message: &[u8],
+    signature: &[u8],
+) -> bool {
+    let verifiers: &[&algorithms::RsaParameters] = match algorithm {
+        oid::SHA_1_WITH_RSA_ENCRYPTION => {
+            &[&algorithms::RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY]
+        }
+        oid::ID_RSASSA_PSS => &[
+            &algorithms::RSA_PSS_2048_8192_SHA256,
+            &algorithms::RSA_PSS_2048_8192_SHA384,
+            &algorithms::RSA_PSS_2048_8192_SHA512,
+        ],
+        _ => {
+            return Family::of(algorithm)
+                .is_ok_and(|it| it.verifies(authority, message, signature));
+        }
+    };
+    verifiers.iter().any(|it| {
+        UnparsedPublicKey::new(*it, public_key(authority)).verify(message, signature).is_ok()
+    })
+}
+
 pub fn is_issued_by(certificate: &Certificate, issuer: &Certificate) -> bool {
     let (body, algorithm) = (certificate.tbs_certificate(), certificate.signature_algorithm());
     let signed = || {
-        let family = Family::of(algorithm.oid).ok()?;
-        Some(family.verifies(issuer, &body.to_der().ok()?, certificate.signature().as_bytes()?))
+        Some(is_signed_by(
+            issuer,
+            algorithm.oid,
+            &body.to_der().ok()?,
+            certificate.signature().as_bytes()?,
+        ))
     };
     body.issuer() == issuer.tbs_certificate().subject()
         && body.signature() == algorithm
         && signed() == Some(true)
+}
+
+/// Tokens may give an authority's certificate the id of the key below it.
+pub fn is_authority(certificate: &Certificate) -> bool {
+    let constraints = certificate.tbs_certificate().get_extension::<BasicConstraints>();
+    constraints.is_ok_and(|it| it.is_some_and(|(_, it)| it.ca))
+}
+
+pub fn is_root(certificate: &Certificate) -> bool {
+    certificate.tbs_certificate().issuer() == certificate.tbs_certificate().subject()
+}
+
+/// Its issuer, that one's issuer and so on, as far as `others` has them. Of an authority that has
+/// renewed its certificate, the one that ends last is taken.
+pub fn chain_above(certificate: &Certificate, others: &[Certificate]) -> Vec<Certificate> {
+    let mut chain: Vec<Certificate> = Vec::new();
+    loop {
+        let last = chain.last().unwrap_or(certificate);
+        let issuers = others
+            .iter()
+            .filter(|it| !is_root(last) && !chain.contains(it) && is_issued_by(last, it));
+        let Some(issuer) = issuers.max_by_key(|it| (is_root(it), validity(it).1)) else {
+            return chain;
+        };
+        chain.push(issuer.clone());
+    }
+}
+
+/// For each subject, the certificate to sign with: of those that are valid `now`, the one that ends
+/// last. If none is valid, it is the one that ends last of all, so that the error can give its dates.
+pub fn best<T>(
+    mut all: Vec<(Certificate, T)>,
+    now: Moment,
+) -> Result<Vec<(Certificate, T)>, SigningError> {
+    if let Some((first, _)) =
+        all.first().filter(|_| all.iter().all(|it| check_usage(&it.0).is_err()))
+    {
+        check_usage(first)?;
+    }
+    all.retain(|it| check_usage(&it.0).is_ok());
+    all.sort_by_key(|it| std::cmp::Reverse(validity(&it.0).1));
+    let is_valid = |it: &(Certificate, T)| (validity(&it.0).0..=validity(&it.0).1).contains(&now);
+    if all.iter().any(is_valid) {
+        all.retain(is_valid);
+    } else {
+        all.truncate(1);
+    }
+    let mut seen = std::collections::HashSet::new();
+    all.retain(|it| seen.insert(it.0.tbs_certificate().subject().to_string()));
+    Ok(all)
+}
+
+/// The certificates in one value of DER: itself, or those of a PKCS#7 bundle.
+fn unpack(der: &[u8]) -> Option<Vec<Certificate>> {
+    let bundle = || {
+        let node = Node::parse(der)?;
+        node.at(&[1, 0])?
+            .numbered(0)?
+            .parts
+            .iter()
+            .map(|it| Certificate::from_der(it.raw).ok())
+            .collect()
+    };
+    Certificate::from_der(der).ok().map(|one| vec![one]).or_else(bundle)
 }
 
 /// The certificates that someone has chosen to trust.
@@ -147,15 +258,18 @@ impl webpki::ExtendedKeyUsageValidator for AnyPurpose {
 }
 
 impl Trust {
-    /// Reads PEM certificates, or one in DER.
+    /// Reads certificates or PKCS#7 bundles, in PEM or DER.
     pub fn parse(bytes: &[u8]) -> Result<Self, SigningError> {
         let (text, ..) = encoding_rs::UTF_8.decode(bytes);
         let lines: String = text.lines().flat_map(|line| [line.trim(), "\n"]).collect();
-        let found = CertificateDer::pem_slice_iter(lines.as_bytes())
-            .map(|der| Certificate::from_der(&der.ok()?).ok());
-        let found = found.collect::<Option<Vec<_>>>().filter(|found| !found.is_empty());
-        let found = found.or_else(|| Certificate::from_der(bytes).ok().map(|one| vec![one]));
-        found.map(Self).ok_or_else(|| SigningError("it holds no readable certificate".into()))
+        let lines = lines.replace(" PKCS7-----", " CERTIFICATE-----");
+        let found = CertificateDer::pem_slice_iter(lines.as_bytes()).map(|der| unpack(&der.ok()?));
+        let found =
+            found.collect::<Option<Vec<_>>>().map(|it| it.concat()).filter(|it| !it.is_empty());
+        found
+            .or_else(|| unpack(bytes))
+            .map(Self)
+            .ok_or_else(|| SigningError("it holds no readable certificate".into()))
     }
 
     /// Looks for a chain that was valid at `time`. Revocation lists are not consulted.

@@ -130,7 +130,16 @@ fn is_accounted_for(certificate: &Certificate, all: &[Certificate], trust: &Trus
     let body = certificate.tbs_certificate();
     let is_trusted = |it: &Certificate| trust.0.iter().any(|root| is_issued_by(it, root));
     let issuer_is_here = all.iter().any(|it| it.tbs_certificate().subject() == body.issuer());
-    is_trusted(certificate)
+    // A root's own signature proves nothing, so one in an algorithm that is not known here is no fault.
+    let algorithm = certificate.signature_algorithm();
+    let is_unjudged_root = certificates::is_root(certificate)
+        && body.signature() == algorithm
+        && Family::of(algorithm.oid).is_err()
+        && algorithm.oid != const_oid::db::rfc5912::SHA_1_WITH_RSA_ENCRYPTION
+        && all.iter().any(|below| is_issued_by(below, certificate));
+    trust.0.contains(certificate)
+        || is_unjudged_root
+        || is_trusted(certificate)
         || all.iter().any(|issuer| is_issued_by(certificate, issuer))
         || (!issuer_is_here
             && all.iter().any(|below| is_issued_by(below, certificate) && !is_trusted(below)))

@@ -10,12 +10,13 @@ use const_oid::db::rfc5280::ID_KP_TIME_STAMPING;
 use const_oid::db::rfc5912::RSA_ENCRYPTION;
 use der::asn1::{OctetString, Uint};
 use der::{Any, Decode, Encode, Sequence, Tag, Tagged};
+use sha2::Digest;
 use x509_cert::ext::pkix::ExtendedKeyUsage;
 use x509_cert::spki::AlgorithmIdentifierOwned;
 
 use super::certificates::{Family, SHA256, Trust};
 use super::signed_data::{self, Sound};
-use super::{SigningError, ensure, flaw};
+use super::{Sha256, SigningError, ensure, flaw};
 use crate::domain::time::Moment;
 
 /// The unsigned attribute that carries a token.
@@ -67,12 +68,16 @@ impl Stamp {
 impl Authority {
     /// A checked token for this signature.
     pub(super) fn stamp(&self, signature: &[u8]) -> Result<ContentInfo, SigningError> {
+        self.stamp_digest(&sha2::Sha256::digest(signature).into())
+    }
+
+    pub(super) fn stamp_digest(&self, digest: &Sha256) -> Result<ContentInfo, SigningError> {
         let nonce = Uint::new(
             &getrandom::u64().map_err(|cause| SigningError(cause.to_string()))?.to_be_bytes(),
         )?;
         let imprint = Imprint {
             algorithm: AlgorithmIdentifierOwned { oid: SHA256.digest, parameters: None },
-            digest: OctetString::new(digest::digest(SHA256.hash, signature).as_ref())?,
+            digest: OctetString::new(digest.to_vec())?,
         };
         let request =
             Request { version: 1, imprint, nonce: nonce.clone(), wants_certificate: true };
@@ -92,7 +97,7 @@ impl Authority {
                     .ok_or_else(|| SigningError("it refused the request".into()))?,
             )?;
             let stamp =
-                check(&token.to_der()?, signature, &self.trust.clone().unwrap_or_default())?;
+                check_digest(&token.to_der()?, digest, &self.trust.clone().unwrap_or_default())?;
             ensure(stamp.nonce.as_ref() == Some(&nonce), "its reply is to another request")?;
             self.trust.iter().try_for_each(|trust| stamp.check_trust(trust)).map(|()| token)
         };
@@ -136,7 +141,25 @@ fn content(signed: &SignedData) -> Result<OctetString, SigningError> {
     }
 }
 
+/// Authorities may add parts of a second, which the DER crate's own time type does not take.
+pub fn moment(digits: &[u8]) -> Option<Moment> {
+    let time = jiff::civil::DateTime::strptime("%Y%m%d%H%M%S", digits.get(..14)?).ok()?;
+    Some(Moment(jiff::tz::Offset::UTC.to_timestamp(time).ok()?.as_second()))
+}
+
 pub fn check(token: &[u8], signature: &[u8], trust: &Trust) -> Result<Stamp, SigningError> {
+    check_with(token, trust, |family| digest::digest(family.hash, signature).as_ref().to_vec())
+}
+
+pub fn check_digest(token: &[u8], digest: &Sha256, trust: &Trust) -> Result<Stamp, SigningError> {
+    check_with(token, trust, |_| digest.to_vec())
+}
+
+fn check_with(
+    token: &[u8],
+    trust: &Trust,
+    expected: impl FnOnce(&Family) -> Vec<u8>,
+) -> Result<Stamp, SigningError> {
     let sound = signed_data::sound(token, trust, |signed, family| {
         Ok(digest::digest(family.hash, content(signed)?.as_bytes()).as_ref().to_vec())
     })?;
@@ -151,21 +174,11 @@ pub fn check(token: &[u8], signature: &[u8], trust: &Trust) -> Result<Stamp, Sig
         return flaw("the timestamp is incomplete");
     };
     let imprint: Imprint = imprint.decode_as()?;
-    let expected = digest::digest(Family::of(imprint.algorithm.oid)?.hash, signature);
-    ensure(
-        imprint.digest.as_bytes() == expected.as_ref(),
-        "the timestamp is of another signature",
-    )?;
-    // Authorities may add parts of a second, which the DER crate's own time type does not take.
-    let seconds = time
-        .value()
-        .get(..14)
-        .and_then(|digits| jiff::civil::DateTime::strptime("%Y%m%d%H%M%S", digits).ok());
-    let time = seconds.and_then(|time| jiff::tz::Offset::UTC.to_timestamp(time).ok());
+    let expected = expected(Family::of(imprint.algorithm.oid)?);
+    ensure(imprint.digest.as_bytes() == expected, "the timestamp is of another signature")?;
     Ok(Stamp {
-        time: Moment(
-            time.ok_or_else(|| SigningError("the timestamp has no time".into()))?.as_second(),
-        ),
+        time: moment(time.value())
+            .ok_or_else(|| SigningError("the timestamp has no time".into()))?,
         nonce: optional
             .iter()
             .find(|field| field.tag() == Tag::Integer)
@@ -173,4 +186,37 @@ pub fn check(token: &[u8], signature: &[u8], trust: &Trust) -> Result<Stamp, Sig
             .transpose()?,
         sound,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::ber::Node;
+    use super::*;
+
+    #[test]
+    #[ignore = "needs PHONGDOC_CORPUS"]
+    fn the_governments_own_timestamps_in_the_corpus_are_sound() {
+        let corpus = std::path::PathBuf::from(std::env::var_os("PHONGDOC_CORPUS").unwrap());
+        let pdf = lopdf::Document::load(corpus.join("pdf/signed-23-times.pdf")).unwrap();
+        let mut sound = 0;
+        for holder in pdf.objects.values().filter_map(|it| it.as_dict().ok()) {
+            let holder = holder.get(b"V").and_then(lopdf::Object::as_dict).unwrap_or(holder);
+            let Ok(signature) = holder.get(b"Contents").and_then(lopdf::Object::as_str) else {
+                continue;
+            };
+            let Some(signed) = Node::parse(signature) else { continue };
+            let info = signed.at(&[1, 0]).unwrap().parts.last().unwrap().at(&[0]).unwrap();
+            let Some(token) = info.numbered(1).and_then(|it| it.at(&[0, 1, 0])) else { continue };
+            let token =
+                explicit(&ContentInfo::from_der(token.raw).unwrap()).unwrap().to_der().unwrap();
+            let imprint = Node::parse(&token).unwrap().at(&[1, 0, 2, 1]).unwrap().bytes();
+            let imprint = Node::parse(&imprint).unwrap().at(&[2, 1]).unwrap().bytes();
+            match check_with(&token, &Trust::default(), |_| imprint) {
+                Ok(_) => sound += 1,
+                // The portal asks for SHA-256; these signers asked for SHA-1.
+                Err(cause) => assert!(cause.0.contains("1.3.14.3.2.26"), "{cause}"),
+            }
+        }
+        assert!(sound > 0);
+    }
 }

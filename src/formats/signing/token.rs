@@ -8,20 +8,28 @@ use cryptoki::error::{Error, RvError};
 use cryptoki::mechanism::Mechanism;
 use cryptoki::object::{Attribute, AttributeType, ObjectClass, ObjectHandle};
 use cryptoki::session::{Session, UserType};
+use cryptoki::slot::Slot;
 use cryptoki::types::AuthPin;
-use der::asn1::UintRef;
-use der::{Decode, Encode};
+use der::Decode;
 use sha2::Digest;
 use x509_cert::Certificate;
 
-use super::SigningError;
-use super::certificates::{Kind, is_issued_by};
+use super::certificates::{self, Kind};
+use super::{PIN_REFUSED, SigningError, flaw};
+use crate::domain::time::Moment;
+
+/// What RSA signs before a SHA-256 digest (RFC 8017, 9.2).
+const DIGEST_INFO: &[u8] =
+    b"\x30\x31\x30\x0d\x06\x09\x60\x86\x48\x01\x65\x03\x04\x02\x01\x05\x00\x04\x20";
+
+/// Held while a library is used: a token takes one login at a time.
+static IN_USE: Mutex<()> = Mutex::new(());
 
 pub struct Token {
     /// The vendor's library.
     pub module: PathBuf,
     pub label: String,
-    /// The label of the key, when the token holds several.
+    /// When the token holds several keys: the key's label, or `id:` and its id in hexadecimal.
     pub key: Option<String>,
     pub pin: String,
 }
@@ -29,9 +37,7 @@ pub struct Token {
 pub(super) struct Opened {
     library: Pkcs11,
     token: Token,
-    /// Held while signing: a token takes one login at a time. True once the PIN has been refused,
-    /// because a token locks itself after a few more tries.
-    pin_refused: Mutex<bool>,
+    key_id: Vec<u8>,
 }
 
 impl From<Error> for SigningError {
@@ -52,87 +58,141 @@ fn bytes(
 }
 
 impl Token {
-    /// Also gives the key's certificate, and those of its authorities that the token holds.
-    pub(super) fn open(self) -> Result<(Opened, Certificate, Vec<Certificate>), SigningError> {
-        let library = Pkcs11::new(&self.module).map_err(|cause| {
-            SigningError(format!("cannot load {}: {cause}", self.module.display()))
-        })?;
-        match library.initialize(CInitializeArgs::new(CInitializeFlags::OS_LOCKING_OK)) {
-            Ok(()) | Err(Error::Pkcs11(RvError::CryptokiAlreadyInitialized, _)) => {}
-            Err(cause) => return Err(cause.into()),
-        }
-        let opened = Opened { library, token: self, pin_refused: Mutex::new(false) };
-        let (mut own, mut others) = (None, Vec::new());
-        opened.with_key(|session, key| {
-            let key_id = bytes(session, key, AttributeType::Id)?;
-            for object in session.find_objects(&[Attribute::Class(ObjectClass::CERTIFICATE)])? {
-                let certificate =
-                    Certificate::from_der(&bytes(session, object, AttributeType::Value)?)?;
-                if own.is_none() && bytes(session, object, AttributeType::Id)? == key_id {
-                    own = Some(certificate);
-                } else {
-                    others.push(certificate);
-                }
+    fn slot(&self, library: &Pkcs11) -> Result<Slot, SigningError> {
+        let is_ours =
+            |slot: &_| library.get_token_info(*slot).is_ok_and(|info| info.label() == self.label);
+        let slot = library.get_slots_with_token()?.into_iter().find(is_ours);
+        slot.ok_or_else(|| SigningError(format!("no token is labelled {:?}", self.label)))
+    }
+
+    fn load(&self) -> Result<Pkcs11, SigningError> {
+        let _alone = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+        let start = || {
+            let library = Pkcs11::new(&self.module).map_err(|cause| {
+                SigningError(format!("cannot load {}: {cause}", self.module.display()))
+            })?;
+            match library.initialize(CInitializeArgs::new(CInitializeFlags::OS_LOCKING_OK)) {
+                Ok(()) => Ok((library, true)),
+                Err(Error::Pkcs11(RvError::CryptokiAlreadyInitialized, _)) => Ok((library, false)),
+                Err(cause) => Err(SigningError::from(cause)),
             }
-            Ok(())
-        })?;
-        let own = own.ok_or_else(|| {
-            SigningError("the token holds no certificate with the key's id".into())
-        })?;
-        let mut chain: Vec<Certificate> = Vec::new();
-        while let Some(place) =
-            others.iter().position(|issuer| is_issued_by(chain.last().unwrap_or(&own), issuer))
-        {
-            chain.push(others.swap_remove(place));
+        };
+        // Some libraries look for tokens only when they start. No session is open meanwhile.
+        let (library, is_first) = match start()? {
+            (running, false) => running
+                .finalize()
+                .map_err(SigningError::from)
+                .and_then(|()| start())
+                .map(|it| (it.0, false))?,
+            fresh => fresh,
+        };
+        match self.slot(&library) {
+            Err(absent) if is_first => {
+                library.finalize().map_err(SigningError::from).and(Err(absent))
+            }
+            found => found.map(|_| library),
         }
-        Ok((opened, own, chain))
+    }
+
+    fn wanted_keys(&self) -> Result<Vec<Attribute>, SigningError> {
+        let named = self.key.as_deref().map(|key| match key.strip_prefix("id:") {
+            Some(digits) => hex::decode(digits.replace([':', ' '], "")).map(Attribute::Id),
+            None => Ok(Attribute::Label(key.into())),
+        });
+        let named = named
+            .transpose()
+            .map_err(|_| SigningError("the id in signing.key is not hexadecimal".into()))?;
+        Ok([Attribute::Class(ObjectClass::PRIVATE_KEY)].into_iter().chain(named).collect())
+    }
+
+    /// Also gives the key's certificate, and all others that the token holds. After a renewal it
+    /// holds the old certificate too, and perhaps the old key.
+    pub(super) fn open(
+        self,
+        now: Moment,
+    ) -> Result<(Opened, Certificate, Vec<Certificate>), SigningError> {
+        let mut opened = Opened { library: self.load()?, token: self, key_id: Vec::new() };
+        let (key_ids, all) = opened.in_session(|session| {
+            let keys = session.find_objects(&opened.token.wanted_keys()?)?.into_iter();
+            let key_ids = keys
+                .map(|it| bytes(session, it, AttributeType::Id))
+                .collect::<Result<Vec<_>, _>>()?;
+            let mut all = Vec::new();
+            for object in session.find_objects(&[Attribute::Class(ObjectClass::CERTIFICATE)])? {
+                let (value, id) = (
+                    bytes(session, object, AttributeType::Value)?,
+                    bytes(session, object, AttributeType::Id)?,
+                );
+                all.extend(Certificate::from_der(&value).map(|it| (it, id)));
+            }
+            Ok((key_ids, all))
+        })?;
+        let mut own: Vec<_> = all.iter().filter(|(_, id)| key_ids.contains(id)).cloned().collect();
+        if own.iter().any(|it| !certificates::is_authority(&it.0)) {
+            own.retain(|it| !certificates::is_authority(&it.0));
+        }
+        let certificate = match certificates::best(own, now)?.as_slice() {
+            [] if key_ids.is_empty() => return flaw("the token has no such key"),
+            [] => return flaw("the token holds no certificate with the key's id"),
+            [(certificate, id)] => {
+                opened.key_id.clone_from(id);
+                certificate.clone()
+            }
+            several => {
+                let names = several.iter().map(|(it, id)| {
+                    format!("\"id:{}\" for {}", hex::encode(id), certificates::common_name(it))
+                });
+                return flaw(format!(
+                    "the token has several keys; set signing.key to {}",
+                    names.collect::<Vec<_>>().join(", or ")
+                ));
+            }
+        };
+        Ok((opened, certificate, all.into_iter().map(|it| it.0).collect()))
     }
 }
 
 impl Opened {
     /// A new session each time, so that a token that was taken out and put back works again.
-    fn with_key<T>(
+    fn in_session<T>(
         &self,
-        work: impl FnOnce(&Session, ObjectHandle) -> Result<T, SigningError>,
+        work: impl FnOnce(&Session) -> Result<T, SigningError>,
     ) -> Result<T, SigningError> {
-        let mut pin_refused = self.pin_refused.lock().unwrap_or_else(PoisonError::into_inner);
-        let Token { label, key, pin, .. } = &self.token;
-        let is_ours =
-            |slot: &_| self.library.get_token_info(*slot).is_ok_and(|info| info.label() == label);
-        let slot = self.library.get_slots_with_token()?.into_iter().find(is_ours);
-        let session = self.library.open_ro_session(
-            slot.ok_or_else(|| SigningError(format!("no token is labelled {label:?}")))?,
-        )?;
-        match (!*pin_refused)
-            .then(|| session.login(UserType::User, Some(&AuthPin::from(pin.as_str()))))
-        {
-            Some(Ok(()) | Err(Error::Pkcs11(RvError::UserAlreadyLoggedIn, _))) => {}
-            None | Some(Err(Error::Pkcs11(RvError::PinIncorrect, _))) => {
-                *pin_refused = true;
-                return Err(SigningError("the token refused the PIN".into()));
-            }
-            Some(Err(cause)) => return Err(cause.into()),
-        }
-        let mut wanted = vec![Attribute::Class(ObjectClass::PRIVATE_KEY)];
-        wanted.extend(key.as_ref().map(|label| Attribute::Label(label.clone().into_bytes())));
-        match session.find_objects(&wanted)?[..] {
-            [key] => work(&session, key),
-            ref found => Err(SigningError(format!(
-                "the token has {} such keys; name one with signing.key",
-                found.len()
-            ))),
+        use RvError::{
+            PinExpired, PinIncorrect, PinInvalid, PinLenRange, PinLocked, UserAlreadyLoggedIn,
+        };
+        let _alone = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+
+        let session = self.library.open_ro_session(self.token.slot(&self.library)?)?;
+        match session.login(UserType::User, Some(&AuthPin::from(self.token.pin.as_str()))) {
+            Ok(()) | Err(Error::Pkcs11(UserAlreadyLoggedIn, _)) => work(&session),
+            Err(Error::Pkcs11(
+                PinIncorrect | PinInvalid | PinLenRange | PinLocked | PinExpired,
+                _,
+            )) => flaw(format!("the token {PIN_REFUSED}")),
+            Err(cause) => Err(cause.into()),
         }
     }
 
     pub fn sign(&self, kind: Kind, message: &[u8]) -> Result<Vec<u8>, SigningError> {
-        self.with_key(|session, key| {
-            if kind == Kind::Rsa {
-                return Ok(session.sign(&Mechanism::Sha256RsaPkcs, key, message)?);
+        self.in_session(|session| {
+            let wanted =
+                [self.token.wanted_keys()?, vec![Attribute::Id(self.key_id.clone())]].concat();
+            let Some(key) = session.find_objects(&wanted)?.pop() else {
+                return flaw("the key is no longer on the token");
+            };
+            let digest = sha2::Sha256::digest(message);
+            if kind != Kind::Rsa {
+                return Ok(certificates::ecdsa_sequence(&session.sign(
+                    &Mechanism::Ecdsa,
+                    key,
+                    &digest,
+                )?)?);
             }
-            // PKCS#11 gives the two numbers side by side; CMS wants them as a DER sequence.
-            let pair = session.sign(&Mechanism::Ecdsa, key, &sha2::Sha256::digest(message))?;
-            let (r, s) = pair.split_at(pair.len() / 2);
-            Ok([UintRef::new(r)?, UintRef::new(s)?].to_der()?)
+            // Many smart cards cannot hash.
+            let hashed_here =
+                |_| session.sign(&Mechanism::RsaPkcs, key, &[DIGEST_INFO, &digest].concat());
+            Ok(session.sign(&Mechanism::Sha256RsaPkcs, key, message).or_else(hashed_here)?)
         })
     }
 }

@@ -9,8 +9,8 @@ use std::{env, fs, io};
 use serde::Deserialize;
 
 pub use self::sections::{
-    Bank, Limits, Oidc, Payments, Preservation, ProgramNames, RequestLimits, Signing, StaffRules,
-    Vnpay,
+    Bank, Limits, Oidc, Payments, Preservation, ProgramNames, RemoteSigning, RequestLimits,
+    SignatureLevel, Signing, StaffRules, Vnpay,
 };
 use crate::domain::vietnamese;
 use crate::formats::http_client;
@@ -125,9 +125,10 @@ impl Config {
         }
         let data = std::path::absolute(data).during("locate the data folder")?;
         let Self { font, logo, announcement, schemas, inbox, signing, backup, .. } = &mut config;
-        let Signing { p12, timestamp_trust, .. } = signing;
-        for path in
-            [font, logo, announcement, schemas, inbox, p12, timestamp_trust].into_iter().flatten()
+        let Signing { p12, timestamp_trust, chain, .. } = signing;
+        for path in [font, logo, announcement, schemas, inbox, p12, timestamp_trust, chain]
+            .into_iter()
+            .flatten()
         {
             require_plain_path(&path.to_string_lossy())?;
             *path = data.join(&path).components().collect();
@@ -142,7 +143,7 @@ impl Config {
     /// The files and folders that the settings name, and that the archive needs.
     pub fn named_files(&self) -> impl Iterator<Item = &Path> {
         let Self { font, logo, announcement, schemas, signing, .. } = self;
-        [font, logo, announcement, schemas, &signing.p12, &signing.timestamp_trust]
+        [font, logo, announcement, schemas, &signing.p12, &signing.timestamp_trust, &signing.chain]
             .into_iter()
             .filter_map(Option::as_deref)
     }
@@ -184,6 +185,10 @@ impl Config {
         for (variable, secret) in [
             ("PHONGDOC_SEPAY_KEY", config.bank.as_mut().map(|it| &mut it.sepay_key)),
             ("PHONGDOC_VNPAY_SECRET", config.vnpay.as_mut().map(|it| &mut it.secret)),
+            (
+                "PHONGDOC_SIGNING_SECRET",
+                config.signing.remote.as_mut().map(|it| &mut it.client_secret),
+            ),
             ("PHONGDOC_OIDC_SECRET", config.oidc.as_mut().map(|it| &mut it.client_secret)),
         ] {
             let given = env::var(variable).ok().filter(|value| !value.is_empty());
@@ -230,6 +235,24 @@ impl Config {
                 "bank.sepay_key must have at least 16 characters",
             )?;
         }
+        let Signing { level, timestamp_url, revocation_urls, remote, .. } = &self.signing;
+        ensure(
+            level.is_none() || (timestamp_url.is_some() && !revocation_urls.is_empty()),
+            "signing.level needs signing.timestamp_url and signing.revocation_urls",
+        )?;
+        ensure(
+            revocation_urls.iter().all(|it| {
+                url::Url::parse(it).is_ok_and(|it| ["http", "https"].contains(&it.scheme()))
+            }),
+            "signing.revocation_urls must start with http:// or https://",
+        )?;
+        ensure(
+            remote
+                .iter()
+                .flat_map(|it| [&it.url, &it.token_url])
+                .all(|it| http_client::is_private_line(it)),
+            "signing.remote.url and signing.remote.token_url must start with https://",
+        )?;
         let Payments { memo_prefix, vnpay_query_url, .. } = &self.payments;
         // With a space and an invoice's number, it must fit the 25 characters of a VietQR memo.
         ensure(

@@ -101,18 +101,45 @@ pub struct Signing {
     pub p12: Option<PathBuf>,
     /// Of the PKCS#12 file, or the token's PIN.
     pub password: Option<String>,
-    /// A PKCS#11 library, with the labels of the token and, if it has several, of the key.
+    /// A PKCS#11 library, the token's label and, if it has several keys, the key's label or id.
     pub module: Option<PathBuf>,
     pub token: String,
     pub key: Option<String>,
     pub timestamp_url: Option<String>,
     /// Certificates that the timestamp authority's must lead to.
     pub timestamp_trust: Option<PathBuf>,
+    /// Certificates of the authorities above the key, where the key comes without them.
+    pub chain: Option<PathBuf>,
+    /// The addresses that may be asked whether a certificate is revoked.
+    pub revocation_urls: Vec<String>,
+    pub level: Option<SignatureLevel>,
+    pub remote: Option<RemoteSigning>,
+}
+
+/// The levels of PAdES that keep a signature verifiable after its certificates have ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum SignatureLevel {
+    #[serde(rename = "B-LT")]
+    LongTerm,
+    #[serde(rename = "B-LTA")]
+    Archival,
+}
+
+/// A service that follows the Cloud Signature Consortium's API.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RemoteSigning {
+    pub url: String,
+    pub token_url: String,
+    pub client_id: String,
+    #[serde(default)]
+    pub client_secret: String,
+    pub credential: String,
 }
 
 impl Signing {
     pub fn is_set(&self) -> bool {
-        self.p12.is_some() || self.module.is_some()
+        self.p12.is_some() || self.module.is_some() || self.remote.is_some()
     }
 }
 

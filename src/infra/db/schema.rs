@@ -574,6 +574,26 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    file_trials (item_id) {
+        item_id -> BigInt,
+        sources -> Text,
+        fault -> Nullable<Text>,
+        flaws -> Text,
+        held -> Bool,
+        accepted -> Bool,
+    }
+}
+
+diesel::table! {
+    file_retries (sha256) {
+        sha256 -> Text,
+        abilities -> Text,
+        tries -> Integer,
+        tried_at -> BigInt,
+    }
+}
+
 diesel::joinable!(basket_entries -> records (record_id));
 diesel::joinable!(files -> records (record_id));
 diesel::joinable!(items -> records (record_id));
@@ -585,6 +605,8 @@ diesel::joinable!(topic_records -> records (record_id));
 
 diesel::allow_tables_to_appear_in_same_query!(
     basket_entries,
+    file_retries,
+    file_trials,
     files,
     items,
     made_files,

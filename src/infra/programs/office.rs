@@ -1,14 +1,18 @@
 //! Office files as PDFs, through LibreOffice.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 use super::{Programs, run};
 use crate::formats::fonts::Style;
-use crate::formats::media::FileError;
+use crate::formats::media::{self, FileError};
+use crate::formats::old_fonts;
 
 const LIMIT: Duration = Duration::from_secs(300);
+/// The XML of a document in old fonts is rewritten in memory.
+const MAX_XML_BYTES: u64 = 256 << 20;
 
 /// Extension and media type. Their first bytes say only "ZIP" or "compound file".
 const KINDS: [(&str, &str); 10] = [
@@ -71,18 +75,41 @@ impl Programs {
         )?;
         let profile = url::Url::from_file_path(&profile)
             .map_err(|()| FileError("the scratch folder has no absolute path".into()))?;
-        let mut command = Command::new(program);
-        command.arg(format!("-env:UserInstallation={profile}")).args([
-            "--headless",
-            "--norestore",
-            "--convert-to",
-            "pdf",
-            &input,
-        ]);
-        run(&mut command, scratch, LIMIT)?;
-        // It exits with 0 whether or not it could read the file.
-        Some(scratch.join("source.pdf"))
-            .filter(|pdf| pdf.is_file())
-            .ok_or_else(|| FileError("LibreOffice cannot read it".into()))
+        let convert = |input: &str, to: &str| {
+            let mut command = Command::new(program);
+            command.arg(format!("-env:UserInstallation={profile}"));
+            run(
+                command.args(["--headless", "--norestore", "--convert-to", to, input]),
+                scratch,
+                LIMIT,
+            )?;
+            // It exits with 0 whether or not it could read the file.
+            let made = Some(scratch.join(format!("source.{to}"))).filter(|it| it.is_file());
+            made.ok_or_else(|| FileError("LibreOffice cannot read it".into()))
+        };
+        if !old_fonts::may_be_in(source)? {
+            return convert(&input, "pdf");
+        }
+        let flat = match extension {
+            "xls" | "xlsx" | "ods" => "fods",
+            "ppt" | "pptx" | "odp" => "fodp",
+            _ => "fodt",
+        };
+        let path = convert(&input, flat)?;
+        if path.metadata()?.len() > MAX_XML_BYTES {
+            return Err(FileError("it is too large to be converted from its old fonts".into()));
+        }
+        let rewritten =
+            old_fonts::rewrite(&std::fs::read_to_string(&path)?).map_err(FileError::damaged)?;
+        let pdf = match rewritten.xml {
+            Some(xml) => std::fs::write(&path, xml)
+                .map_err(FileError::from)
+                .and_then(|()| convert(&format!("source.{flat}"), "pdf"))?,
+            None => convert(&input, "pdf")?,
+        };
+        if rewritten.has_unknown_font {
+            std::fs::File::options().append(true).open(&pdf)?.write_all(media::UNKNOWN_FONT)?;
+        }
+        Ok(pdf)
     }
 }

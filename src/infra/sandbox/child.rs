@@ -4,7 +4,7 @@ use std::io;
 use std::sync::mpsc;
 
 use super::protocol::{self, Task};
-use crate::formats::media::{self, Opener};
+use crate::formats::media::{self, FileError, Opener};
 use crate::formats::package::sheet::workbook;
 use crate::formats::pdf;
 
@@ -48,6 +48,21 @@ pub fn run() -> io::Result<()> {
             }
             Task::Convert { source, block, out } => {
                 protocol::send(&mut output, &pdf::converted::write(&source, &block, &out))
+            }
+            Task::CopyChecked { source, stamp, out } => {
+                protocol::send(&mut output, &pdf::comparison::write_checked(&source, &stamp, &out))
+            }
+            Task::Examine { source } => {
+                protocol::send(&mut output, &Ok::<_, FileError>(files.examine(&source)))
+            }
+            Task::SoundHeaders { path, media_type } => {
+                protocol::send(&mut output, &Opener::has_sound_headers(&path, &media_type))
+            }
+            Task::FullSizes { path, media_type } => {
+                protocol::send(&mut output, &files.full_sizes(&path, &media_type))
+            }
+            Task::DrawTiles { path, media_type, index, out } => {
+                protocol::send(&mut output, &files.draw_tiles(&path, &media_type, index, &out))
             }
             Task::Tables { path, out } => protocol::send(&mut output, &workbook::read(&path, &out)),
             Task::TryDrawing { path } => protocol::send(&mut output, &files.try_drawing(&path)),

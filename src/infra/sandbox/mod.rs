@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 
 use self::process::Process;
 use self::protocol::Task;
-use crate::formats::media::{Extent, FileError, Layer, PlacedWord, Size, Source, Stamp};
+use crate::formats::media::{Extent, FileError, Flaw, Layer, PlacedWord, Size, Source, Stamp};
 use crate::formats::package::sheet::Table;
 use crate::formats::pdf::converted::Attestation;
 use crate::infra::error::{During, Error, Outage, Result, tells_of_full_disk};
@@ -129,6 +129,33 @@ impl Sandbox {
 
     pub fn copy_as_pdf(&self, source: Source, stamp: Stamp, out: &Path) -> Outcome<()> {
         self.run(&Task::CopyAsPdf { source, stamp, out: out.to_owned() })
+    }
+
+    /// Also compares the copy with its source.
+    pub(crate) fn copy_checked(
+        &self,
+        source: Source,
+        stamp: Stamp,
+        out: &Path,
+    ) -> Outcome<Vec<Flaw>> {
+        self.run(&Task::CopyChecked { source, stamp, out: out.to_owned() })
+    }
+
+    pub(crate) fn examine(&self, source: Source) -> Outcome<Vec<Flaw>> {
+        self.run(&Task::Examine { source })
+    }
+
+    pub(crate) fn has_sound_headers(&self, path: &Path, media_type: &str) -> Outcome<bool> {
+        self.run(&Task::SoundHeaders { path: path.to_owned(), media_type: media_type.to_owned() })
+    }
+
+    pub(crate) fn full_sizes(&self, path: PathBuf, media_type: String) -> Outcome<Vec<[u32; 2]>> {
+        self.run(&Task::FullSizes { path, media_type })
+    }
+
+    pub(crate) fn draw_tiles(&self, page: Page, out: &Path) -> Outcome<()> {
+        let Page { path, media_type, index } = page;
+        self.run(&Task::DrawTiles { path, media_type, index, out: out.to_owned() })
     }
 
     pub fn copy_as_picture(&self, source: Source, stamp: Stamp, out: &Path) -> Outcome<()> {

@@ -26,18 +26,24 @@ pub enum Task {
     PlacedWords { path: PathBuf, index: usize },
     DrawForOcr { path: PathBuf, media_type: String, index: usize, out: PathBuf },
     Draw { path: PathBuf, media_type: String, index: usize, size: Size },
+    CopyChecked { source: Source, stamp: Stamp, out: PathBuf },
+    Examine { source: Source },
+    SoundHeaders { path: PathBuf, media_type: String },
+    FullSizes { path: PathBuf, media_type: String },
+    DrawTiles { path: PathBuf, media_type: String, index: usize, out: PathBuf },
 }
 
 impl Task {
-    /// How many times the usual limit it may take: these write whole documents.
+    /// How many times the usual limit it may take.
     pub fn patience(&self) -> u32 {
-        if matches!(
-            self,
-            Self::CopyAsPdf { .. } | Self::CopyAsPicture { .. } | Self::Convert { .. }
-        ) {
-            10
-        } else {
-            1
+        match self {
+            Self::CopyAsPdf { source, .. }
+            | Self::CopyAsPicture { source, .. }
+            | Self::Convert { source, .. }
+            | Self::CopyChecked { source, .. }
+            | Self::Examine { source } => 10 + source.pages.len() as u32 / 20,
+            Self::DrawTiles { .. } => 5,
+            _ => 1,
         }
     }
 }

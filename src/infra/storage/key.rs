@@ -41,6 +41,11 @@ impl Key {
 
     /// An office file as a PDF.
     pub fn rendition(sha256: &str) -> Self {
+        Self::by_hash("derived/renditions/unicode", sha256)
+    }
+
+    /// The same, as release 0.1.0 made it: with the old fonts' text garbled.
+    pub(crate) fn first_rendition(sha256: &str) -> Self {
         Self::by_hash("derived/renditions", sha256)
     }
 

@@ -8,9 +8,10 @@ use serde::Serialize;
 
 use super::{Record, changes, is_visible};
 use crate::domain::access::Access;
+use crate::domain::description::Medium;
 use crate::domain::ids::{PageId, RecordId};
 use crate::domain::people::Role;
-use crate::formats::media::{Layer, PlacedWord};
+use crate::formats::media::{Extent, Layer, PlacedWord};
 use crate::infra::db::schema::{files, page_texts, records};
 use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::Result;
@@ -117,6 +118,47 @@ pub(super) fn replace(
         ))
         .execute(tx.conn)?;
     add(tx, id, &content, is_text).map(|()| held.into_iter().map(|(hash, _)| hash).collect())
+}
+
+/// Gives one of a document's files what a new reading found in it. The other files keep their text.
+pub(crate) fn renew_file(
+    tx: &mut Tx,
+    file: &File,
+    media_type: &str,
+    extent: Extent,
+    layers: &[Layer],
+) -> Result<()> {
+    let (id, pages) = (&file.record_id, extent.pages as i32);
+    let earlier =
+        files::table.filter(files::record_id.eq(id).and(files::position.lt(file.position)));
+    let before: i32 = earlier.select(files::pages).load::<i32>(tx.conn)?.into_iter().sum();
+    let (texts, page) = (page_texts::table.filter(page_texts::record_id.eq(id)), page_texts::page);
+    diesel::delete(texts.filter(page.between(before + 1, before + file.pages))).execute(tx.conn)?;
+    // In two steps, so that no two pages ever share a number.
+    diesel::update(texts.filter(page.gt(before)))
+        .set(page.eq((page + pages - file.pages) * -1))
+        .execute(tx.conn)?;
+    diesel::update(texts.filter(page.lt(0))).set(page.eq(page * -1)).execute(tx.conn)?;
+    let read =
+        (files::pages.eq(pages), files::media_type.eq(media_type), files::fault.eq(None::<String>));
+    diesel::update(files::table.find((id, file.position))).set(read).execute(tx.conn)?;
+
+    let (record, revision) = (records::table.find(id), changes::next_revision(tx)?);
+    let (medium, seconds): (Option<Medium>, i64) =
+        record.select((records::medium, records::seconds)).first(tx.conn)?;
+    diesel::update(record)
+        .set((
+            records::pages.eq(records::pages + pages - file.pages),
+            records::seconds.eq(if file.position == 0 { extent.seconds } else { seconds }),
+            records::updated_at.eq(tx.now),
+            records::revision.eq(revision),
+        ))
+        .execute(tx.conn)?;
+    let is_text = medium.is_none_or(|it| it == Medium::Text);
+    layers
+        .iter()
+        .zip(before + 1..)
+        .try_for_each(|(it, page)| add_page(tx, id, page, &it.text, it.is_scan && is_text))
 }
 
 /// A document's content, as that of another. Its scans are read again.

@@ -9,10 +9,10 @@ use super::run::{KeptFile, Output, Run, Task};
 use crate::domain::access::{Access, Mode};
 use crate::domain::codes;
 use crate::domain::description::{Description, Medium};
+use crate::formats::media;
 use crate::formats::package::seal;
 use crate::formats::package::writer::{CERTIFICATE, Content, Document, Kind, Outgoing, free_name};
 use crate::formats::pdf::certificate::{Attachment, Certificate};
-use crate::formats::{media, pdf};
 use crate::infra::error::{During, Result};
 use crate::infra::i18n::Language::Vietnamese;
 use crate::services::preservation::originals;
@@ -22,7 +22,7 @@ const MAX_EMBEDDED_BYTES: i64 = 100_000_000;
 
 /// The entries of each task, in order.
 pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<KeptFile>>> {
-    let (config, request, signer) = (&run.archive.config, &run.request, run.archive.signer()?);
+    let (config, request, signer) = (&run.archive.config, &run.request, run.archive.seal()?);
     let (mut taken, mut documents, mut certificates) = (HashSet::new(), Vec::new(), Vec::new());
     for task in tasks {
         let mut files = Vec::new();
@@ -38,7 +38,7 @@ pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<KeptFil
         }
         let path = scratch.join(&task.code);
         write_certificate(run, task, &files, &path)?;
-        pdf::signature::fill(&path, |digest| signer.sign(digest, None))?;
+        signer.sign_pdf(&path)?;
         let name = free_name(&format!("{}{CERTIFICATE}", task.item.record.code), &mut taken);
         certificates.push(run.keep(
             Output { path: path.clone(), name: name.clone(), media_type: media::PDF.into() },
@@ -76,7 +76,8 @@ pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<KeptFil
     };
     let path = scratch.join("package.zip");
     package.write(&path).during("write the DIP")?;
-    seal::seal(&path, |digest| signer.sign(digest, Some(run.now))).during("seal the DIP")?;
+    seal::seal(&path, |digest| signer.sign(digest, Some(run.now)).map(|it| it.0))
+        .during("seal the DIP")?;
     let name = format!("{}_DIP_{}.zip", request.code, tasks.first().map_or("", |task| &task.code));
     let package =
         run.keep(Output { path, name, media_type: "application/zip".into() }, Purpose::Download)?;

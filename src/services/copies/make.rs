@@ -6,9 +6,10 @@ use std::path::Path;
 use diesel::prelude::*;
 
 use super::files::{Purpose, Stock};
+use super::render::Rendered;
 use super::run::{KeptFile, Run, Task};
 use super::verification::Copy;
-use super::{dip, render};
+use super::{dip, examine, render};
 use crate::domain::copies::{CopyType, USUAL_DAYS_OF_USE, verification_code};
 use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::people::Role;
@@ -16,22 +17,47 @@ use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{copies, made_files};
 use crate::infra::error::{During, Error, Result};
+use crate::infra::queue::{self, JobKind};
 use crate::services::accounts::{self};
 use crate::services::catalogue::content::{self};
 use crate::services::notifications::News;
 use crate::services::requests::Request;
+use crate::services::requests::trials::{self, Trial};
 
 impl Run<'_> {
-    fn make_one(&self, task: &Task, scratch: &Path) -> Result<Vec<KeptFile>> {
+    fn make_one(&self, task: &Task, scratch: &Path) -> Result<Result<Vec<KeptFile>, Trial>> {
         let purpose = match self.request.copy_type {
             None => Purpose::Play,
             Some(CopyType::Paper) => Purpose::Print,
             Some(_) => Purpose::Download,
         };
-        render::item(self, task, scratch)?
-            .into_iter()
-            .map(|output| self.keep(output, purpose))
-            .collect()
+        Ok(match render::item(self, task, scratch)? {
+            Rendered::Files(all) => {
+                Ok(all.into_iter().map(|it| self.keep(it, purpose)).collect::<Result<_>>()?)
+            }
+            Rendered::Held(trial) => Err(trial),
+        })
+    }
+
+    /// Unless the files have changed meanwhile, or an archivist has just accepted the same flaws.
+    fn hold(&self, tx: &mut Tx, held: &[(&Task, Trial)]) -> Result<()> {
+        let mut ids = Vec::new();
+        for (Task { item, .. }, trial) in held {
+            let is_known = Trial::of(tx, item)?.is_some_and(|it| {
+                it.version() == trial.version() && (it.held || (it.accepted && it.fault.is_none()))
+            });
+            if trials::sources(item, &content::files(tx, &item.record)?) != trial.sources {
+                queue::add(tx, JobKind::MakeCopies, self.round.0, tx.now)?;
+            } else if !is_known {
+                trial.save(tx)?;
+                ids.push(item.id);
+            }
+        }
+        if ids.is_empty() {
+            return Ok(());
+        }
+        self.request.log(tx, None, "copy_held", &ids)?;
+        self.request.tell_desk(tx, News::CopyHeld)
     }
 
     fn enter(&self, tx: &mut Tx, task: &Task, entries: &[KeptFile]) -> Result<()> {
@@ -87,6 +113,7 @@ impl Run<'_> {
         }
         made.iter().try_for_each(|(task, entries)| self.enter(tx, task, entries))?;
         let ids: Vec<ItemId> = made.iter().map(|(task, _)| task.item.id).collect();
+        trials::forget_faults(tx, &ids)?;
         self.request.log(tx, None, "copied", &ids)?;
         if self.request.copy_type == Some(CopyType::Paper) {
             Ok(())
@@ -134,7 +161,7 @@ fn plan<'a>(archive: &'a Archive, tx: &mut Tx, round: RoundId) -> Result<(Run<'a
 /// One document that fails holds up no other, except within a DIP.
 pub fn for_round(archive: &Archive, round: RoundId, is_first_try: bool) -> Result<()> {
     let (run, tasks) = archive.db.read(|tx| plan(archive, tx, round))?;
-    let (mut made, mut errors) = (Vec::new(), Vec::new());
+    let (mut made, mut held, mut errors) = (Vec::new(), Vec::new(), Vec::new());
     if run.request.copy_type == Some(CopyType::Dip) && !tasks.is_empty() {
         match dip::make(&run, &tasks, archive.scratch()?.path()) {
             Ok(entries) => made.extend(tasks.iter().zip(entries)),
@@ -143,8 +170,17 @@ pub fn for_round(archive: &Archive, round: RoundId, is_first_try: bool) -> Resul
     } else {
         for task in &tasks {
             match run.make_one(task, archive.scratch()?.path()) {
-                Ok(entries) => made.push((task, entries)),
-                Err(error) => errors.push(format!("item {}: {error}", task.item.id)),
+                Ok(Ok(entries)) => made.push((task, entries)),
+                Ok(Err(trial)) => held.push((task, trial)),
+                Err(error) => {
+                    errors.push(format!("item {}: {error}", task.item.id));
+                    // If the file is at fault, an archivist can then decline the copy.
+                    let is_digital = task.item.copy_type.is_some() && !task.item.is_paper();
+                    let trial = (is_first_try && is_digital)
+                        .then(|| examine::trial_of(archive, &task.item, &task.files));
+                    let faulty = trial.transpose()?.flatten().filter(|it| it.fault.is_some());
+                    held.extend(faulty.map(|it| (task, Trial { held: true, ..it })));
+                }
             }
         }
     }
@@ -157,6 +193,7 @@ pub fn for_round(archive: &Archive, round: RoundId, is_first_try: bool) -> Resul
                 &run.request.news(News::CopyFailed, &[]),
             )?;
         }
+        run.hold(tx, &held)?;
         run.enter_all(tx, made)
     })?;
     errors.truncate(5);

@@ -2,7 +2,9 @@
 //! kept in a register by which anyone can verify them.
 
 mod dip;
+pub(crate) mod examine;
 pub mod files;
+pub(crate) mod held;
 pub mod make;
 pub mod offline;
 pub(crate) mod outdated;

@@ -6,28 +6,54 @@ use std::path::Path;
 
 use crate::domain::time::Moment;
 use crate::formats::package::seal;
-use crate::formats::signing::{self, Sha256, Signature, Trust};
+use crate::formats::signing::{self, Basis, Evidence, Sha256, Signature, Timestamp, Trust};
 use crate::formats::{hashing, pdf};
 use crate::infra::error::{During, Error, Result};
 use crate::infra::i18n::Language;
 
 const MAX_SIGNATURE_BYTES: u64 = 1 << 20;
 
+pub(crate) struct Verified {
+    pub name: String,
+    pub signature: Signature,
+    /// There is evidence that the signer's certificate was not revoked.
+    pub is_unrevoked: bool,
+    pub document_stamp: Option<Timestamp>,
+}
+
 /// Each thing that is signed, with its signature.
 pub fn verify(path: &Path, trust: Option<&Trust>, now: Moment) -> Result<Vec<(String, Signature)>> {
+    let all = verify_on(path, Basis { trust, evidence: &Evidence::default(), now })?;
+    Ok(all.into_iter().map(|it| (it.name, it.signature)).collect())
+}
+
+/// A PDF's own evidence counts along with what is given.
+pub(crate) fn verify_on(path: &Path, basis: Basis) -> Result<Vec<Verified>> {
     let is_detached =
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("p7s"));
     let path = &if is_detached { path.with_extension("") } else { path.to_owned() };
     let name = path.file_name().unwrap_or_default().display().to_string();
     let failed =
         |name: &str, cause: &dyn std::fmt::Display| Error::Failed(format!("{name}: {cause}"));
-    let check = |name: &str, (der, digest): (Vec<u8>, Sha256)| {
-        signing::check(&der, &digest, trust, now)
-            .map(|found| (name.to_owned(), found))
-            .map_err(|cause| failed(name, &cause))
+    let check = |name: &str, (der, digest): (Vec<u8>, Sha256), basis: Basis| {
+        let (signature, is_unrevoked) =
+            signing::check_on(&der, &digest, basis).map_err(|cause| failed(name, &cause))?;
+        Ok::<_, Error>(Verified {
+            name: name.to_owned(),
+            signature,
+            is_unrevoked,
+            document_stamp: None,
+        })
     };
-    let check_pdf = |name: &str, path: &Path| {
-        check(name, pdf::signature::read(path).map_err(|cause| failed(name, &cause))?)
+    let check_pdf = |name: &str, path: &Path| -> Result<(Verified, Evidence)> {
+        let mut signed = pdf::long_term::read(path).map_err(|cause| failed(name, &cause))?;
+        signed.evidence.lists.extend_from_slice(&basis.evidence.lists);
+        let basis = Basis { evidence: &signed.evidence, ..basis };
+        let stamp = signed
+            .document_stamp
+            .map(|(token, digest)| basis.check_document_stamp(&token, &digest));
+        let document_stamp = stamp.transpose().map_err(|cause| failed(name, &cause))?;
+        Ok((Verified { document_stamp, ..check(name, signed.signature, basis)? }, signed.evidence))
     };
 
     let beside = path.with_added_extension("p7s");
@@ -35,10 +61,11 @@ pub fn verify(path: &Path, trust: Option<&Trust>, now: Moment) -> Result<Vec<(St
         return Ok(vec![check(
             &name,
             (head(&beside, MAX_SIGNATURE_BYTES)?, hashing::hash_file(path)?.0),
+            basis,
         )?]);
     }
     match head(path, 4)?.as_slice() {
-        b"%PDF" => Ok(vec![check_pdf(&name, path)?]),
+        b"%PDF" => Ok(vec![check_pdf(&name, path)?.0]),
         b"PK\x03\x04" => {
             let scratch = tempfile::tempdir().during("make a scratch folder")?;
             // The contents come first, because they can say which file was changed.
@@ -49,13 +76,24 @@ pub fn verify(path: &Path, trust: Option<&Trust>, now: Moment) -> Result<Vec<(St
                 failed(&name, &"the package has no seal: it is not a DIP that phongdoc made, or it was changed or packed again")
             })?;
             let inner = certificates.iter().map(|(name, path)| check_pdf(name, path));
-            let all: Vec<(String, Signature)> =
-                [check(&name, seal)].into_iter().chain(inner).collect::<Result<_>>()?;
-            match all.iter().find(|(_, it)| {
-                all.first().is_some_and(|(_, seal)| seal.certificate != it.certificate)
+            let (mut all, mut evidence): (Vec<Verified>, Vec<Evidence>) =
+                inner.collect::<Result<_>>()?;
+            // The seal has no room for evidence, and was made along with the certificates.
+            let last = evidence.pop();
+            all.insert(
+                0,
+                check(
+                    &name,
+                    seal,
+                    Basis { evidence: last.as_ref().unwrap_or(basis.evidence), ..basis },
+                )?,
+            );
+            match all.iter().find(|it| {
+                all.first()
+                    .is_some_and(|seal| seal.signature.certificate != it.signature.certificate)
             }) {
-                Some((other, _)) => {
-                    Err(failed(other, &"it was not signed by the signer of the package"))
+                Some(other) => {
+                    Err(failed(&other.name, &"it was not signed by the signer of the package"))
                 }
                 None => Ok(all),
             }

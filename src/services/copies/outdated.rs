@@ -17,7 +17,7 @@ use crate::infra::queue::{self, JobKind};
 use crate::services::accounts;
 use crate::services::catalogue::content;
 use crate::services::notifications::News;
-use crate::services::requests::{Request, refunds_due, settle};
+use crate::services::requests::{Request, refunds_due, settle, trials};
 
 struct Made {
     file: FileId,
@@ -40,8 +40,12 @@ pub fn bar(
     issued_before: Option<Moment>,
 ) -> Result<()> {
     type Row = (RequestId, FileId, ItemId, RoundId, Option<String>, ItemState, Option<Moment>);
+    let present = content::hashes(tx, record)?;
+    if present != former {
+        trials::renew(tx, record)?;
+    }
     // Files that are only added spoil nothing that was made before.
-    if content::hashes(tx, record)?.starts_with(former) {
+    if present.starts_with(former) {
         return Ok(());
     }
     let rows: Vec<Row> = items::table

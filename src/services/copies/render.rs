@@ -6,9 +6,9 @@ use std::path::Path;
 use super::run::{Output, Run, Task};
 use super::verification::DETACHED_SIGNATURE;
 use crate::domain::copies::{CopyType, file_marker};
-use crate::formats::media::{self, Source, Stamp};
+use crate::formats::hashing;
+use crate::formats::media::{self, Flaw, Source, Stamp};
 use crate::formats::package::writer::free_name;
-use crate::formats::{hashing, pdf};
 use crate::infra::archive::Archive;
 use crate::infra::error::{During, Result};
 use crate::infra::programs::recordings::Wanted;
@@ -16,6 +16,7 @@ use crate::services::catalogue::content::File;
 use crate::services::preservation::originals;
 use crate::services::reading;
 use crate::services::requests::Item;
+use crate::services::requests::trials::{Flaws, Trial};
 
 /// Each file that holds ordered pages, with their indexes in it.
 pub fn ordered_parts<'a>(item: &Item, files: &'a [File]) -> Vec<(&'a File, Vec<usize>)> {
@@ -50,15 +51,30 @@ pub fn source(archive: &Archive, file: &File, pages: Vec<usize>) -> Result<Sourc
     Ok(Source { path, media_type, pages, page_count: file.pages as usize })
 }
 
+/// Adds the flaws of one of a document's files.
+pub fn note(all: &mut Flaws, files: &[File], file: &File, found: &[Flaw]) {
+    let before: i32 =
+        files.iter().take_while(|it| it.position < file.position).map(|it| it.pages).sum();
+    for flaw in found {
+        all.entry(flaw.kind).or_default().insert(before + 1 + flaw.page as i32);
+    }
+}
+
+pub enum Rendered {
+    Files(Vec<Output>),
+    /// It is not signed, because it may be wrong and nobody has accepted that.
+    Held(Trial),
+}
+
 fn name(item: &Item, file: &File, extension: &str) -> String {
     let attachment =
         if file.position > 0 { format!("_kem-{}", file.position) } else { String::new() };
     free_name(&format!("{}{attachment}_ban-sao.{extension}", item.record.code), &mut HashSet::new())
 }
 
-pub fn item(run: &Run, task: &Task, scratch: &Path) -> Result<Vec<Output>> {
+pub fn item(run: &Run, task: &Task, scratch: &Path) -> Result<Rendered> {
     let (stamp, item) = (run.stamp(&task.code)?, &task.item);
-    let mut outputs = Vec::new();
+    let (mut outputs, mut flaws) = (Vec::new(), Flaws::new());
     if let Some(file) = task.files.first().filter(|_| item.record.seconds > 0 && !item.is_paper()) {
         outputs.extend(from_sound_original(run.archive, file, || {
             recording(run, item, file, &stamp, scratch)
@@ -72,15 +88,20 @@ pub fn item(run: &Run, task: &Task, scratch: &Path) -> Result<Vec<Output>> {
             let source = source(archive, file, pages)?;
             if item.copy_type == Some(CopyType::Plain) && source.media_type != media::PDF {
                 archive.sandbox.copy_as_picture(source, stamp.clone(), &path)??;
-                return Ok(file.media_type.as_str());
+                return Ok(media::type_of_copy(&file.media_type));
             }
-            archive.sandbox.copy_as_pdf(source, stamp.clone(), &path)??;
+            match stamp.signed_at {
+                Some(_) => note(
+                    &mut flaws,
+                    &task.files,
+                    file,
+                    &archive.sandbox.copy_checked(source, stamp.clone(), &path)??,
+                ),
+                None => archive.sandbox.copy_as_pdf(source, stamp.clone(), &path)??,
+            }
             Ok(media::PDF)
         })?;
-        if stamp.signed_at.is_some() {
-            let signer = archive.signer()?;
-            pdf::signature::fill(&path, |digest| signer.sign(digest, None))?;
-        }
+
         let extension = media_type.rsplit('/').next().unwrap_or_default().replace("jpeg", "jpg");
         outputs.push(Output {
             path,
@@ -88,7 +109,20 @@ pub fn item(run: &Run, task: &Task, scratch: &Path) -> Result<Vec<Output>> {
             media_type: media_type.to_owned(),
         });
     }
-    Ok(outputs)
+    if !flaws.is_empty() {
+        let (found, known) = (
+            Trial::new(item, &task.files, Ok(&flaws))?,
+            run.archive.db.read(|tx| Trial::of(tx, item))?,
+        );
+        if !known.is_some_and(|it| it.accepted && it.version() == found.version()) {
+            return Ok(Rendered::Held(Trial { held: true, ..found }));
+        }
+    }
+    for pdf in outputs.iter().filter(|it| stamp.signed_at.is_some() && it.media_type == media::PDF)
+    {
+        run.archive.seal()?.sign_pdf(&pdf.path)?;
+    }
+    Ok(Rendered::Files(outputs))
 }
 
 fn recording(
@@ -123,7 +157,7 @@ fn recording(
     if stamp.signed_at.is_some() {
         let (path, signature) = (
             scratch.join("signature"),
-            run.archive.signer()?.sign(&hashing::hash_file(&made.path)?.0, stamp.signed_at)?,
+            run.archive.seal()?.sign(&hashing::hash_file(&made.path)?.0, stamp.signed_at)?.0,
         );
         std::fs::write(&path, signature).during("write a signature")?;
         outputs.push(Output {

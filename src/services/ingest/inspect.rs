@@ -106,6 +106,18 @@ pub fn inspect(
     Ok(Inspected { content, text: Some(text.into_temp_path()), warnings: inspector.warnings })
 }
 
+/// The pages or the playing time of one file, and the text of each page.
+pub(super) fn read_alone(
+    archive: &Archive,
+    staged: &Staged,
+    is_secret: bool,
+    scratch: &Path,
+) -> Outcome<(Extent, Vec<Layer>)> {
+    let (mut inspector, mut layers) =
+        (Inspector { archive, scratch, is_secret, warnings: Vec::new() }, Vec::new());
+    Ok(inspector.read("", staged, &mut layers)?.map(|extent| (extent, layers)))
+}
+
 impl Inspector<'_> {
     fn workspace(&self) -> Result<tempfile::TempDir> {
         tempfile::tempdir_in(self.scratch).during("make a scratch folder")
@@ -129,6 +141,11 @@ impl Inspector<'_> {
             measured = seconds.map_or(measured, |seconds| Ok(Extent { pages: 0, seconds }));
         }
         let pages = measured.as_ref().map_or(0, |extent| extent.pages);
+        if pages > 1
+            && !self.archive.import_sandbox.has_sound_headers(&staged.path, kind)?.unwrap_or(false)
+        {
+            self.warnings.push(Finding::new("partly_shown", name));
+        }
         layers.extend((0..pages).map(|_| Layer { text: String::new(), is_scan: true }));
         Ok(measured)
     }

@@ -13,6 +13,7 @@ mod inspect;
 pub mod ocr;
 pub mod pack;
 mod report;
+pub(crate) mod retries;
 mod sources;
 mod staging;
 pub mod watched_folder;

@@ -1,6 +1,6 @@
 //! Copies a document's files out of their package, and checks them.
 
-use std::io::{Read, Seek};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::Stop;
@@ -18,6 +18,14 @@ pub struct Staged {
     pub media_type: &'static str,
 }
 
+pub(super) fn media_type(name: &str, path: &Path) -> Result<&'static str> {
+    let mut head = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|it| it.take(8192).read_to_end(&mut head))
+        .during("read a scratch file")?;
+    Ok(office::media_type(name, &head).unwrap_or_else(|| media::sniff(&head)))
+}
+
 pub(super) fn copy(
     container: &Container,
     file: &ContentFile,
@@ -25,14 +33,10 @@ pub(super) fn copy(
 ) -> Result<Staged, Stop> {
     let mut copy = tempfile::NamedTempFile::new_in(scratch).during("make a scratch file")?;
     let copied = container.copy(&file.path, file.checksum.as_ref(), &mut copy)?;
-    let mut head = Vec::new();
-    copy.rewind()
-        .and_then(|()| (&copy).take(8192).read_to_end(&mut head))
-        .during("read a scratch file")?;
     // The sandbox remembers an open PDF by its path, so one path must mean one content.
     let path = scratch.join(&copied.sha256);
     copy.persist(&path).during("keep a scratch file")?;
-    let media_type = office::media_type(file.name(), &head).unwrap_or_else(|| media::sniff(&head));
+    let media_type = media_type(file.name(), &path)?;
     Ok(Staged { path, sha256: copied.sha256, size: copied.size, media_type })
 }
 

@@ -136,6 +136,7 @@ named_enum! {
         PaymentSuspect = "payment_suspect",
         RefundDue = "refund_due",
         CopyBarred = "copy_barred",
+        CopyHeld = "copy_held",
         /// The source of a copy that has left the archive was corrected.
         SourceChanged = "source_changed",
         /// Staff have changed how the reader signs in.
@@ -150,7 +151,14 @@ impl News {
     /// Its notice lists neither documents nor fees.
     pub fn is_brief(self) -> bool {
         self >= Self::Message
-            || matches!(self, Self::Waiting | Self::Referred | Self::ProofAdded | Self::CopyFailed)
+            || matches!(
+                self,
+                Self::Waiting
+                    | Self::Referred
+                    | Self::ProofAdded
+                    | Self::CopyFailed
+                    | Self::CopyHeld
+            )
     }
 }
 

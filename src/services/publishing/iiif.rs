@@ -1,18 +1,34 @@
-//! A IIIF Presentation 3 manifest over the marked pages that a reader may see now.
+//! A IIIF Presentation 3 manifest over the marked pages that a reader may see now, and the Image
+//! API 3 service of each.
 
 use serde_json::{Value, json};
 
 use super::dublin_core::{DublinCore, Element};
-use crate::formats::media;
+use crate::formats::media::pyramid::{Pyramid, TILE};
+use crate::formats::media::{self, Size};
 use crate::infra::archive::Archive;
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::i18n::Language;
 use crate::services::catalogue::content;
-use crate::services::preservation::originals;
+
 use crate::services::reading::{self, Target};
 
 pub const MEDIA_TYPE: &str =
     r#"application/ld+json;profile="http://iiif.io/api/presentation/3/context.json""#;
+
+pub(crate) const IMAGE_MEDIA_TYPE: &str =
+    r#"application/ld+json;profile="http://iiif.io/api/image/3/context.json""#;
+
+/// Level 0: the tiles that it lists, and the whole page at the size `max`.
+pub(crate) fn image_service(page: &str, pyramid: Pyramid) -> Value {
+    let ([width, height], most) = (pyramid.size, Size::Large.long_side());
+    json!({
+        "@context": "http://iiif.io/api/image/3/context.json", "id": format!("{page}/iiif"), "type": "ImageService3",
+        "protocol": "http://iiif.io/api/image", "profile": "level0",
+        "width": width, "height": height, "maxWidth": most, "maxHeight": most,
+        "tiles": [{ "width": TILE, "height": TILE, "scaleFactors": pyramid.factors().collect::<Vec<_>>() }],
+    })
+}
 
 fn in_both_languages(key: &str) -> Value {
     Language::ALL
@@ -26,17 +42,20 @@ pub fn manifest(archive: &Archive, target: &Target, address: &str, pages: &str) 
     let (_, item) = reading::admit(archive, target)?;
     let (record, mut shapes) = (&item.record, Vec::new());
     for file in archive.db.read(|tx| content::files(tx, record))?.iter().filter(|it| it.pages > 0) {
-        let (path, media_type) = originals::as_pages(archive, file)?;
-        let found = archive.sandbox.shapes(path, media_type, file.pages as usize)?;
-        shapes.extend(found.map_err(|_| Error::refused(Kind::Invalid, "page_unreadable"))?);
+        shapes
+            .extend(reading::tiles::pyramids(archive, file)?.into_iter().take(file.pages as usize));
     }
     if shapes.is_empty() {
         return Err(Error::refused(Kind::NotFound, "no_pages"));
     }
-    let canvas = |([width, height], number): ([u32; 2], u32)| {
+    let canvas = |(pyramid, number): (Pyramid, u32)| {
+        let [width, height] = media::normal_shape(pyramid.size);
         let id = format!("{address}/canvas/{number}");
         let image = |query: &str| json!({ "id": format!("{pages}/{number}{query}"), "type": "Image", "format": media::JPEG });
-        let painting = json!({ "id": format!("{id}/image"), "type": "Annotation", "motivation": "painting", "target": id, "body": image("") });
+        let mut body = image("");
+        let service = json!([image_service(&format!("{pages}/{number}"), pyramid)]);
+        body.as_object_mut().map(|it| it.insert("service".into(), service));
+        let painting = json!({ "id": format!("{id}/image"), "type": "Annotation", "motivation": "painting", "target": id, "body": body });
         json!({
             "id": id, "type": "Canvas", "label": { "none": [number.to_string()] }, "width": width, "height": height,
             "thumbnail": [image("?size=thumbnail")],

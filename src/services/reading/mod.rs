@@ -1,6 +1,7 @@
 //! Who may see a document's pages: a reader with a running grant, and staff who are deciding (art. 37).
 
 pub mod pages;
+pub(crate) mod tiles;
 
 use serde_json::{Value, json};
 
@@ -18,7 +19,7 @@ use crate::infra::storage::Key;
 use crate::services::accounts::User;
 use crate::services::catalogue::content::{self, File};
 use crate::services::preservation::{originals, quarantine};
-use crate::services::requests::{Item, Request, RequestKind};
+use crate::services::requests::{Item, Request, RequestKind, trials};
 
 /// Turning pages is recorded as one sitting for this long.
 const SITTING: i64 = HOUR;
@@ -78,7 +79,13 @@ fn permit(item: &Item, party: Party, ground: ViewPurpose) -> Result<()> {
 fn authorise(tx: &mut Tx, target: &Target) -> Result<(Request, Party, Item)> {
     let (request, party) = Request::open(tx, target.user, target.request)?;
     let item = request.item_for(tx, &target.record)?;
-    permit(&item, party, target.ground)?;
+    // To compare a doubtful copy with its source.
+    if !(target.ground == ViewPurpose::Preview
+        && party == Party::Archivist
+        && trials::is_held(tx, &item)?)
+    {
+        permit(&item, party, target.ground)?;
+    }
     Ok((request, party, item))
 }
 

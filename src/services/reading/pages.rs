@@ -8,7 +8,7 @@ use super::{Target, ViewPurpose, admit, locate, reader_line};
 use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::workflow::ItemState;
 use crate::formats::hashing::sha256_hex;
-use crate::formats::media::{self, Size, Watermark};
+use crate::formats::media::{self, FileError, Size, Watermark};
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
 use crate::infra::config::Config;
@@ -39,7 +39,8 @@ fn unmarked(
     size: Size,
     keeps: bool,
 ) -> Outcome<Vec<u8>> {
-    let key = Key::pages(&file.sha256).file(&format!("{index}-{size}.jpg"));
+    let key =
+        Key::pages(&file.sha256).file(&format!("{index}-{size}-{}.jpg", media::READER_VERSION));
     if let Some(kept) = archive.storage.get(&key)?.filter(|jpeg| media::is_whole_jpeg(jpeg)) {
         return Ok(Ok(kept));
     }
@@ -53,13 +54,25 @@ fn unmarked(
     Ok(drawn)
 }
 
+/// `cost` is in thumbnails.
+pub(super) fn admit_pace(archive: &Archive, target: &Target, cost: u32) -> Result<()> {
+    let allowance = u32::from(archive.config.limits.pages_per_minute) * THUMBNAILS_PER_PAGE;
+    archive.pace.admit(target.user.id, archive.db.now(), cost, allowance)
+}
+
+pub(super) fn unreadable(archive: &Archive, file: &File, number: i32, fault: &FileError) -> Error {
+    tracing::error!(record = %file.record_id, page = number, %fault, "a page cannot be drawn");
+    // It may be the stored file that has changed.
+    originals::check(archive, file)
+        .err()
+        .unwrap_or(Error::refused(Kind::Invalid, "page_unreadable"))
+}
+
 /// One page, from 1, as a JPEG.
 pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Result<Vec<u8>> {
     let (request, item) = admit(archive, target)?;
     let (file, index) = locate(archive, &item, number)?;
-    let cost = if size == Size::Thumbnail { 1 } else { THUMBNAILS_PER_PAGE };
-    let allowance = u32::from(archive.config.limits.pages_per_minute) * THUMBNAILS_PER_PAGE;
-    archive.pace.admit(target.user.id, archive.db.now(), cost, allowance)?;
+    admit_pace(archive, target, if size == Size::Thumbnail { 1 } else { THUMBNAILS_PER_PAGE })?;
 
     // A preview has no end date on which it would be deleted, so it is not kept.
     let keeps = target.ground == ViewPurpose::Read;
@@ -68,12 +81,9 @@ pub fn page(archive: &Archive, target: &Target, number: i32, size: Size) -> Resu
         let key = format!("{} {}", marks.reader, sha256_hex(&page));
         archive.marked_pages.get_or(key, || marks.burn_into(&page))
     };
-    unmarked(archive, &file, index, size, keeps)?.and_then(mark).map_err(|fault| {
-        tracing::error!(record = %item.record.id, page = number, %fault, "a page cannot be drawn");
-        // It may be the stored file that has changed.
-        let unreadable = Error::refused(Kind::Invalid, "page_unreadable");
-        originals::check(archive, &file).err().unwrap_or(unreadable)
-    })
+    unmarked(archive, &file, index, size, keeps)?
+        .and_then(mark)
+        .map_err(|fault| unreadable(archive, &file, number, &fault))
 }
 
 /// The job that follows an approval, so that the first pages are there when the payment lands.

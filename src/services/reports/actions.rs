@@ -23,7 +23,8 @@ impl Group {
             Self::Requests => {
                 "submitted proof_added priority_accepted priority_rejected donated claimed released message_sent
                 letter_recorded approved refused referred opened copied revoked ready served cancelled ended
-                source_added draft_edited answered claim_changed login_changed copy_barred"
+                source_added draft_edited answered claim_changed login_changed copy_barred
+                copy_held copy_accepted copy_declined"
             }
             Self::Money => {
                 "invoiced voided paid money_received money_unmatched money_assigned money_returned money_dismissed
@@ -33,7 +34,8 @@ impl Group {
             Self::Holdings => {
                 "imported delivery_uploaded delivery_confirmed delivery_discarded described access_changed
                 topic_saved topic_changed topic_deleted abbreviations_changed
-                 record_created record_arranged record_merged doubt_decided column_mapped variants_changed"
+                 record_created record_arranged record_merged doubt_decided column_mapped variants_changed
+                file_reread"
             }
             Self::Accounts => {
                 "registered registration_replaced email_confirmed account_decided account_added reset_asked

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Item, Request, RequestKind, settle};
+use super::{Item, Request, RequestKind, settle, trials};
 use crate::domain::copies::{MAX_DAYS_OF_USE, USUAL_DAYS_OF_USE};
 use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::named_enum;
@@ -21,6 +21,7 @@ use crate::infra::validate::Checks;
 use crate::services::accounts::{self, User};
 use crate::services::billing::tariffs;
 use crate::services::catalogue;
+use crate::services::copies::examine;
 use crate::services::notifications::News;
 use serde::Serialize;
 
@@ -77,6 +78,19 @@ pub struct Round {
     pub days_of_use: Option<i64>,
 }
 
+impl Round {
+    /// See [`examine::before_approval`].
+    pub(super) fn try_files(&self, archive: &Archive, user: &User, code: &str) -> Result<()> {
+        let approved = self.decisions.iter().filter(|it| it.decision == ItemVerdict::Approve);
+        examine::before_approval(
+            archive,
+            user,
+            &[code],
+            Some(&approved.map(|it| it.item).collect::<Vec<_>>()),
+        )
+    }
+}
+
 /// A decision that the authority gave on paper.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct OfficialLetter {
@@ -97,6 +111,7 @@ pub(crate) fn decide_as_seen(
     round: &Round,
     seen: &Seen,
 ) -> Result<()> {
+    round.try_files(archive, user, code)?;
     archive.db.write(|tx| {
         let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
         seen.require(|| request.version(tx))?;
@@ -117,6 +132,12 @@ pub(crate) fn approve_all_as_seen(
     seen: impl Fn(&str) -> Seen,
 ) -> Result<usize> {
     user.require(DECIDERS)?;
+    examine::before_approval(
+        archive,
+        user,
+        &codes.iter().map(String::as_str).collect::<Vec<_>>(),
+        None,
+    )?;
     archive.db.write(|tx| {
         let mut approved = 0;
         for code in codes {
@@ -176,6 +197,9 @@ pub(super) fn apply(
     let mut picked = request.pick(tx, &ids)?;
     for (item, decision) in picked.iter_mut().zip(&round.decisions) {
         item.advance(tx, decision.decision.action(), party)?;
+        if decision.decision == ItemVerdict::Approve {
+            trials::require_possible(tx, item)?;
+        }
     }
 
     let mut checks = Checks::default();

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Request, RequestKind, messages};
+use super::{Request, RequestKind, messages, trials};
 use crate::domain::access::Access;
 use crate::domain::copies::CopyType;
 use crate::domain::ids::{ItemId, RequestId, RoundId, UserId};
@@ -32,6 +32,8 @@ named_enum! {
         Unpaid = "unpaid",
         OnSite = "on_site",
         Drafting = "drafting",
+        /// Certified copies that may be wrong.
+        Checking = "checking",
     }
 }
 
@@ -179,6 +181,7 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         .load(tx.conn)?;
 
     let void = if queue == Queue::Drafting { void_results(tx)? } else { BTreeSet::new() };
+    let held = if queue == Queue::Checking { trials::all_held(tx)? } else { Vec::new() };
     let mut tallies = BTreeMap::new();
     for (
         (request, kind, claimed_by),
@@ -193,7 +196,9 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         let is_suspended = state.is_suspended(access, by_authority);
         let awaits_result = kind == RequestKind::Information
             && (expires_at.is_none() || round.is_some_and(|it| void.contains(&it)));
-        if Queue::holding(state, is_suspended, on_site, awaits_result) != Some(queue) {
+        let checking =
+            (state == ItemState::Active && held.contains(&item)).then_some(Queue::Checking);
+        if Queue::holding(state, is_suspended, on_site, awaits_result).or(checking) != Some(queue) {
             continue;
         }
         let due_at = expires_at.unwrap_or(decide_by);

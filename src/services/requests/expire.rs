@@ -3,7 +3,7 @@
 
 use diesel::prelude::*;
 
-use super::{Request, refunds_due, settle};
+use super::{Item, Request, refunds_due, settle};
 use crate::domain::ids::{FileId, ItemId, RequestId};
 use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party};
@@ -29,6 +29,16 @@ pub fn end_due_periods(archive: &Archive) -> Result<usize> {
             .load(tx.conn)?)
     })?;
     due.into_iter().map(|id| archive.db.write(|tx| end_in(tx, id))).sum()
+}
+
+/// Ends an item's period if it still runs, and has the item decided again.
+pub(crate) fn reopen(tx: &mut Tx, item: &mut Item) -> Result<()> {
+    if item.state == ItemState::Active {
+        item.advance(tx, Action::End, Party::Portal)?;
+    }
+    item.advance(tx, Action::Reopen, Party::Portal)?;
+    let undecided = (items::expires_at.eq(None::<Moment>), items::by_authority.eq(false));
+    Ok(diesel::update(items::table.find(item.id)).set(undecided).execute(tx.conn).map(drop)?)
 }
 
 fn end_in(tx: &mut Tx, id: RequestId) -> Result<usize> {
@@ -64,9 +74,7 @@ fn end_in(tx: &mut Tx, id: RequestId) -> Result<usize> {
             continue;
         }
         // The law gives no longer period, so it takes a new approval. What was paid still counts.
-        item.advance(tx, Action::Reopen, Party::Portal)?;
-        let undecided = (items::expires_at.eq(None::<Moment>), items::by_authority.eq(false));
-        diesel::update(items::table.find(item.id)).set(undecided).execute(tx.conn)?;
+        reopen(tx, &mut item)?;
         unmade.push(item.id);
     }
     settle::settle(tx, &request)?;

@@ -17,6 +17,7 @@ pub(crate) mod refunds_due;
 pub mod reminders;
 pub mod settle;
 pub mod submit;
+pub(crate) mod trials;
 pub mod view;
 
 use std::collections::BTreeSet;

@@ -38,6 +38,8 @@ pub(crate) fn record_as_seen(
     form: &NewLetter,
     seen: &Seen,
 ) -> Result<()> {
+    archivist.require(&[Role::Archivist])?;
+    form.round.try_files(archive, archivist, code)?;
     let decide = |tx: &mut Tx| {
         let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
         seen.require(|| request.version(tx))?;

@@ -12,6 +12,7 @@ use super::grants::Grants;
 use super::order::{Order, Service, Wanted};
 use super::{Request, RequestKind};
 use crate::domain::access::{Access, Level};
+use crate::domain::copies::CopyType;
 use crate::domain::ids::{ItemId, RecordId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
@@ -22,6 +23,7 @@ use crate::infra::archive::Archive;
 use crate::infra::db::schema::{items, requests};
 use crate::infra::db::{Tx, calendar, counters};
 use crate::infra::error::{Error, Kind, Result};
+use crate::infra::queue::{self, JobKind};
 use crate::infra::validate::Checks;
 use crate::services::accounts::throttle::{self, Limit};
 use crate::services::accounts::{self, User};
@@ -219,6 +221,10 @@ pub fn submit(
     attachments::check_uploads(&mut checks, proofs, 0);
     checks.finish()?;
 
+    if form.order.copy_type.is_some_and(CopyType::is_signed) {
+        // Opening the key may take a while, which must not be under the write lock.
+        archive.signer().ok();
+    }
     let basket = Basket::of_user(sender.id);
     let choose = |tx: &mut Tx| {
         let picked = basket.ids(tx)?;
@@ -288,6 +294,9 @@ pub fn submit(
             );
         }
         attachments::record_uploads(tx, &request, &attached, false)?;
+        if form.kind != RequestKind::Information && documents.iter().any(|it| it.record.pages > 0) {
+            queue::add(tx, JobKind::TryFiles, request.id.0, tx.now)?;
+        }
         form.records
             .chunks(crate::infra::db::IDS_PER_QUERY)
             .try_for_each(|some| basket.take_out(tx, some))?;

@@ -75,7 +75,7 @@ macro_rules! texts {
 }
 
 texts!(RequestCode = "code", InvoiceNumber = "invoice", CopyCode = "copy", SessionId = "session");
-texts!(AssetName = "name", SitemapPart = "part");
+texts!(AssetName = "name", SitemapPart = "part", Region = "region", Scale = "scale");
 
 impl Parameter for RecordId {
     const NAME: &'static str = "id";

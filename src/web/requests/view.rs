@@ -16,6 +16,7 @@ use crate::services::billing::invoices::InvoiceState;
 use crate::services::billing::printouts::Payable;
 use crate::services::copies::files::{self, Files};
 use crate::services::requests::attachments;
+use crate::services::requests::trials::{self, FlawedItem};
 use crate::services::requests::view::{self, Dossier, ItemView, RequestView, Status};
 use crate::web::http::call::Call;
 use crate::web::http::caller::SignedIn;
@@ -105,6 +106,7 @@ struct ForReader<'a> {
     request: &'a RequestView,
     stacks: Vec<Stack<'a>>,
     made: Files,
+    flawed: Vec<FlawedItem>,
 }
 
 #[derive(Template)]
@@ -114,6 +116,7 @@ struct ForStaff<'a> {
     request: &'a RequestView,
     stacks: Vec<Stack<'a>>,
     made: Files,
+    flawed: Vec<FlawedItem>,
 }
 
 /// A request whose reader has the identity number, if the caller may see that.
@@ -141,11 +144,12 @@ pub fn show(
     }
     let (request, made) =
         call.read(|tx| Ok((view::show(tx, &user, &code)?, files::list(tx, &user, &code)?)))?;
+    let flawed = call.read(|tx| trials::list(tx, &user, &code))?;
     let request = &request.with_memo_prefix(&call.archive().config);
     let (page, stacks) = (Page::new(call)?, stacks(&request.items));
     let reply = match request.party {
-        Party::Owner => Reply::html(&ForReader { page, request, stacks, made }),
-        _ => Reply::html(&ForStaff { page, request, stacks, made }),
+        Party::Owner => Reply::html(&ForReader { page, request, stacks, made, flawed }),
+        _ => Reply::html(&ForStaff { page, request, stacks, made, flawed }),
     };
     reply.map(Reply::cast)
 }

@@ -2,6 +2,11 @@
 
 mod contents;
 mod corpus;
+mod doubtful;
+mod fidelity;
+mod keys;
+mod long_term;
+mod old_fonts;
 mod orders;
 mod paper;
 mod pdfa;

@@ -10,17 +10,17 @@ use crate::support::copies::*;
 use crate::support::outside::*;
 use crate::support::*;
 
-const SOFTHSM: &str = "/usr/lib/softhsm/libsofthsm2.so";
-const P256: &str = "ec -pkeyopt ec_paramgen_curve:P-256";
+pub const SOFTHSM: &str = "/usr/lib/softhsm/libsofthsm2.so";
+pub const P256: &str = "ec -pkeyopt ec_paramgen_curve:P-256";
 
 /// The certificates begin today, so the portal's clock is set to today too.
-fn portal_with(signing: Signing) -> Portal {
+pub fn portal_with(signing: Signing) -> Portal {
     let portal = Portal::configured(|config| config.signing = signing);
     portal.clock.set(phongdoc::infra::clock::Clock::default().now());
     portal.stock()
 }
 
-fn pkcs12(folder: &Path, options: &str) -> Signing {
+pub fn pkcs12(folder: &Path, options: &str) -> Signing {
     run(
         folder,
         &format!(
@@ -35,7 +35,7 @@ fn pkcs12(folder: &Path, options: &str) -> Signing {
 }
 
 /// pyHanko's reports on a certified copy and on a DIP's certificate.
-fn judge(portal: &Portal, folder: &Path) -> [String; 2] {
+pub fn judge(portal: &Portal, folder: &Path) -> [String; 2] {
     let (copy, dip) =
         (portal.copy("certified", &[OPEN]).first_file(), portal.copy("dip", &[OPEN]).first_file());
     portal

@@ -153,6 +153,8 @@ fn address(world: &World, route: &str, who: &str, dice: &mut Dice) -> String {
         "{delivery}" => dice.random.usize(1..=world.deliveries).to_string(),
         "{user}" => dice.random.usize(1..=2).to_string(),
         "{tag}" => "vi".to_owned(),
+        "{region}" => "full".to_owned(),
+        "{scale}" => "max".to_owned(),
         "{part}" => dice.any(&["r", "0", "a"]).to_owned(),
         other if other.starts_with('{') => "1".to_owned(),
         plain => plain.to_owned(),

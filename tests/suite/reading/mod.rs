@@ -2,3 +2,4 @@
 
 mod expiry;
 pub mod viewer;
+mod zoom;

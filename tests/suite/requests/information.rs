@@ -65,6 +65,14 @@ fn quoted(draft: &Value) -> Vec<String> {
         .collect()
 }
 
+pub fn a_result() -> Vec<u8> {
+    let portal = archive();
+    let case = opened(&portal, json!({ "form": "extracts" }));
+    draft(&case);
+    answer(&case);
+    case.first_file()
+}
+
 /// The words of the PDF.
 fn answer(case: &Case) -> String {
     case.post("archivist", "result", json!({})).is(200);

@@ -1,6 +1,6 @@
 //! Requests, from the basket to the decision.
 
 mod desk;
-mod information;
+pub mod information;
 mod submission;
 mod workflow;

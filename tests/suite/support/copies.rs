@@ -13,7 +13,7 @@ use phongdoc::infra::config::Config;
 use phongdoc::infra::queue::JobKind;
 use sha2::Digest;
 
-use super::{Answer, Case, Portal, Value, column, id, json};
+use super::{Answer, Case, Doc, Pack, Portal, Value, column, id, json};
 
 pub static KEY: LazyLock<TestKey> =
     LazyLock::new(|| test_key::generate("khoa", [2020, 2040]).unwrap());
@@ -27,6 +27,14 @@ pub fn use_key(config: &mut Config, key: &TestKey) {
 impl Portal {
     pub fn with_key() -> Self {
         Self::configured(|config| use_key(config, &KEY))
+    }
+
+    /// Imports a file as an open document. Gives its code, and the import's warnings.
+    pub fn hold_file(&self, name: &str, bytes: Vec<u8>) -> (String, Vec<String>) {
+        let code = format!("P.{}", sha256(&bytes).split_at(8).0.to_uppercase());
+        let report =
+            self.import(&Pack::alone(&code, Doc::of_file(name, name, bytes).with("mode", "01")));
+        (format!("{code}.0000001"), report.warnings)
     }
 
     pub fn try_order(&self, order: Value, codes: &[&str]) -> Answer {

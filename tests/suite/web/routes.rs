@@ -170,6 +170,42 @@ const GUARDS: &[(&str, &[&str])] = &[
     (
         "V",
         &[
+            "GET /requests/{code}/preview/{id}/{n}/iiif/info.json",
+            "GET /requests/{code}/preview/{id}/{n}/iiif/{region}/{scale}/0/default.jpg",
+        ],
+    ),
+    (
+        "O",
+        &[
+            "GET /requests/{code}/read/{id}/{n}/iiif/info.json",
+            "GET /requests/{code}/read/{id}/{n}/iiif/{region}/{scale}/0/default.jpg",
+        ],
+    ),
+    (
+        "O",
+        &[
+            "GET /api/v1/requests/{code}/records/{id}/pages/{n}/iiif/info.json",
+            "GET /api/v1/requests/{code}/records/{id}/pages/{n}/iiif/{region}/{scale}/0/default.jpg",
+        ],
+    ),
+    ("OVT", &["GET /api/v1/requests/{code}/flaws"]),
+    (
+        "V",
+        &[
+            "GET /requests/{code}/records/{id}/held-copy",
+            "POST /requests/{code}/records/{id}/held-copy",
+        ],
+    ),
+    (
+        "V",
+        &[
+            "GET /api/v1/requests/{code}/records/{id}/held-copy",
+            "POST /api/v1/requests/{code}/records/{id}/held-copy",
+        ],
+    ),
+    (
+        "V",
+        &[
             "GET /desk/deliveries",
             "POST /desk/deliveries",
             "GET /desk/deliveries/{delivery}",
@@ -488,6 +524,8 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{attempt}", "1"),
             ("{run}", "1"),
             ("{part}", "r"),
+            ("{region}", "0,0,512,512"),
+            ("{scale}", "512,"),
             ("{fonds}", &id("P1")),
             ("{petition}", "1"),
             ("{session}", "spare"),
@@ -535,7 +573,10 @@ fn every_route_lets_through_exactly_those_it_should() {
             // Signing in with a wrong password is a 401 too, but of the route and not of a guard.
             let signing_in = method == "POST" && matches!(route, "/login" | "/api/v1/session");
             // A text has no recording, which only those who get through are told.
-            let is_player = route.contains("/play/") || route.ends_with("/recording");
+            // Nor has it a copy that is held.
+            let lacks_it = route.contains("/play/")
+                || route.ends_with("/recording")
+                || route.ends_with("/held-copy");
             let stopped =
                 sent_to_sign_in || ([401, 403, 404].contains(&answer.status) && !signing_in);
             assert_eq!(
@@ -549,7 +590,7 @@ fn every_route_lets_through_exactly_those_it_should() {
                 stopped
                     || method != "GET"
                     || answer.status < 400
-                    || (is_player && answer.status == 409),
+                    || (lacks_it && answer.status == 409),
                 "{letter} on {route}: {}",
                 answer.status
             );

@@ -195,6 +195,22 @@ impl Numbering {
     }
 }
 
+/// Many offices have a unit of such a name, so the line above it belongs to the name.
+pub fn is_part_of_office(text: &str) -> bool {
+    ["van phong", "phong", "ban", "to", "doi", "bo phan", "khoa", "thanh tra"]
+        .iter()
+        .any(|it| starts_with(&plain(text), it))
+}
+
+/// A line above the table that says more than a title or a letterhead does.
+pub fn is_remark(text: &str) -> bool {
+    let is_letterhead = ["doc lap", "cong hoa", "kem theo", "ban hanh"]
+        .iter()
+        .any(|it| starts_with(&plain(text), it));
+    let is_sentence = text != text.to_uppercase() && text.split(' ').count() >= 8;
+    (text.contains(": ") || is_sentence) && !is_letterhead && !is_list_title(text)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -221,20 +237,4 @@ mod tests {
             [("number", "12".into()), ("title", "Tập lưu".into())]
         );
     }
-}
-
-/// Many offices have a unit of such a name, so the line above it belongs to the name.
-pub fn is_part_of_office(text: &str) -> bool {
-    ["van phong", "phong", "ban", "to", "doi", "bo phan", "khoa", "thanh tra"]
-        .iter()
-        .any(|it| starts_with(&plain(text), it))
-}
-
-/// A line above the table that says more than a title or a letterhead does.
-pub fn is_remark(text: &str) -> bool {
-    let is_letterhead = ["doc lap", "cong hoa", "kem theo", "ban hanh"]
-        .iter()
-        .any(|it| starts_with(&plain(text), it));
-    let is_sentence = text != text.to_uppercase() && text.split(' ').count() >= 8;
-    (text.contains(": ") || is_sentence) && !is_letterhead && !is_list_title(text)
 }

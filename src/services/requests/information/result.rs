@@ -12,7 +12,7 @@ use crate::domain::inquiry::{Form, ListField};
 use crate::domain::time::{MAX_READING_DAYS, Moment};
 use crate::formats::hashing::sha256_hex;
 use crate::formats::media::{self, Stamp};
-use crate::formats::pdf;
+
 use crate::formats::pdf::answer::{Answer, Block};
 use crate::formats::spreadsheet::{Cell, Table, XLSX};
 use crate::infra::archive::Archive;
@@ -129,7 +129,7 @@ impl Issue<'_> {
     fn write_pdf(&self, out: &Path) -> Result<Vec<u8>> {
         let (Draft { request, inquiry, language, charts, .. }, config) =
             (self.draft, &self.archive.config);
-        let signer = self.archive.signer().ok();
+        let signer = self.archive.seal().ok();
         if signer.is_none() && inquiry.form.quotes() {
             return Err(Error::refused(Kind::Conflict, "cannot_certify"));
         }
@@ -156,7 +156,7 @@ impl Issue<'_> {
             code: self.code.clone(),
             verification: language.text("result-verify").with("link", &link).to_string(),
             font: config.font.clone(),
-            signed_at: signer.map(|_| self.now),
+            signed_at: signer.as_ref().map(|_| self.now),
         };
         let answer = Answer {
             stamp: &stamp,
@@ -171,9 +171,7 @@ impl Issue<'_> {
             signed: self.say("result-signed"),
         };
         answer.write(&|value| language.number(value), out)?;
-        signer
-            .iter()
-            .try_for_each(|signer| pdf::signature::fill(out, |digest| signer.sign(digest, None)))?;
+        signer.iter().try_for_each(|signer| signer.sign_pdf(out))?;
         std::fs::read(out).during("read the result")
     }
 
