@@ -40,7 +40,7 @@ fn certified_copy() {
         seconds(|| drop(run(portal.folder.path(), &format!("qpdf scan.pdf out-{run_number}.pdf"))))
     };
     let (ours, theirs): (Vec<f64>, Vec<f64>) =
-        (0..sized(7, 1)).map(|number| (make(&portal, "certified"), qpdf(number))).unzip();
+        (0..sized(3, 1)).map(|number| (make(&portal, "certified"), qpdf(number))).unzip();
     let (ours, theirs) = (median(ours), median(theirs));
     println!(
         "{pages} scanned pages, {} MB: certified copy {ours:.2} s, qpdf {theirs:.2} s, ratio {:.2}",
