@@ -9,7 +9,7 @@ import { SCREENS, look, usePortal } from "./support.js";
 
 const portal = usePortal();
 const VIEWS = [["vi", "phone"], ["en", "desktop"], ...(process.env.PHONGDOC_TEST_EVERY_VIEW ? [["vi", "desktop"], ["en", "phone"]] : [])];
-const NO_PAGE = /^\/(api\/|static|oai|robots|sitemap|language|healthz|readyz|metrics|login\/oidc)|\.\w+$|\{(n|file|proof)\}|\/(export|manifest|report|table|play\/\{id\}|\{invoice\}\/vnpay)$/;
+const NO_PAGE = /^\/(api\/|static|oai|robots|sitemap|language|healthz|readyz|metrics|login\/oidc)|\.\w+$|\{(n|file|proof)\}|\/(export|held-copy|manifest|report|table|play\/\{id\}|\{invoice\}\/vnpay)$/;
 /** The payment tests come to these by paying. */
 const AFTER_PAYING = ["/demo/vnpay", "/payments/vnpay"];
 /** How many pages of one route are looked at, where its pages differ. */

@@ -36,7 +36,7 @@ for (const [screen, options] of Object.entries(SCREENS)) {
     await sees(page, "Biểu đo tháng ba");
     await follow(page, `Trạm thủy văn ${screen}`);
     await follow(page, "Sửa thông tin mô tả");
-    await page.getByLabel(/^Lịch sử/).fill("Trạm được lập năm 1962.");
+    await page.getByLabel("Lịch sử đơn vị hình thành phông").fill("Trạm được lập năm 1962.");
     await page.getByLabel("Loại phông").fill("Phông đóng");
     await look(page, screen, "43-describe");
     await press(page, "Lưu");
