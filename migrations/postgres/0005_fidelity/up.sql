@@ -11,6 +11,9 @@ CREATE TABLE file_trials (
     held BOOLEAN NOT NULL,
     accepted BOOLEAN NOT NULL
 );
+CREATE INDEX held_trials ON file_trials (held);
+
+CREATE INDEX faulty_files ON files (sha256) WHERE fault IS NOT NULL;
 
 -- Files that could not be read, and how often they were tried again with these abilities.
 CREATE TABLE file_retries (

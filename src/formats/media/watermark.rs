@@ -74,7 +74,7 @@ impl Watermark {
                 slanted(font, &self.reader, fitting(font, &self.reader, size * 2.2, widest));
             let middles = [0.27, 0.68].map(|part| [width / 2, (height as f32 * part) as u32]);
             let mut dabs: Vec<Dab> =
-                middles.into_iter().flat_map(|it| faint(&across, it)).collect();
+                middles.into_iter().flat_map(|it| faint(&across, it, GREY)).collect();
             let reader = lettering(font, &self.reader, size * 0.72, widest);
             let name = lettering(font, &self.archive, size, widest);
             let foot = height.saturating_sub(reader.height() + (size * 0.5) as u32);
@@ -92,7 +92,11 @@ impl Watermark {
             let lines = [(&self.archive, 26.0, 0.42), (&self.reader, 34.0, 0.58)];
             let dabs = lines.into_iter().flat_map(|(text, size, part)| {
                 let line = slanted(font, text, fitting(font, text, size, room));
-                faint(&line, [width / 2, (height as f32 * part) as u32]).collect::<Vec<_>>()
+                // The white one shows where the page itself is grey.
+                let [x, y] = [width / 2, (height as f32 * part) as u32];
+                faint(&line, [x + 2, y + 2], PAPER)
+                    .chain(faint(&line, [x, y], GREY))
+                    .collect::<Vec<_>>()
             });
             dabs.collect()
         })
@@ -204,11 +208,15 @@ fn centred(mask: &GrayImage, width: u32, top: u32) -> impl Iterator<Item = Dab> 
     )
 }
 
-fn faint(line: &[(i32, i32, f32)], [across, down]: [u32; 2]) -> impl Iterator<Item = Dab> {
+fn faint(
+    line: &[(i32, i32, f32)],
+    [across, down]: [u32; 2],
+    colour: [u8; 3],
+) -> impl Iterator<Item = Dab> {
     line.iter().map(move |(x, y, coverage)| Dab {
         x: across.wrapping_add_signed(*x),
         y: down.wrapping_add_signed(*y),
-        colour: GREY,
+        colour,
         opacity: (coverage * 0.24 * 255.0) as u8,
     })
 }
@@ -233,6 +241,21 @@ fn slanted(font: &Font, text: &str, size: f32) -> Vec<(i32, i32, f32)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_tile_is_visibly_marked_whatever_its_shade() {
+        let marks =
+            Watermark { archive: "Lưu trữ".into(), reader: "DG000001".into(), font: None };
+        for shade in [0, 128, 255] {
+            let tile = tiles::encode(&GrayImage::from_pixel(512, 512, image::Luma([shade])).into());
+            let marked =
+                image::load_from_memory(&marks.burn_into_tile(&tile.unwrap()).unwrap()).unwrap();
+            assert!(
+                marked.into_luma8().iter().filter(|it| it.abs_diff(shade) > 18).count() > 300,
+                "{shade}"
+            );
+        }
+    }
 
     #[test]
     fn a_damaged_font_is_refused_and_never_gives_an_unmarked_page() {
