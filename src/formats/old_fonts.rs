@@ -166,9 +166,13 @@ fn syllables(text: &str) -> usize {
 /// gives most syllables, and the text itself if none gives more. LibreOffice has made a hyphen of
 /// TCVN3's `ư` in these.
 fn best_reading(text: &str, fonts: &[OldFont], is_certain: bool) -> String {
-    let readings = fonts
-        .iter()
-        .flat_map(|font| [convert(*font, text), convert(*font, &text.replace('-', "\u{ad}"))]);
+    let word = |font: OldFont, word: &str| {
+        let mended = convert(font, &word.replace('-', "\u{ad}"));
+        let is_one_word = mended.trim_end().chars().all(char::is_alphabetic);
+        if is_one_word && syllables(&mended) == 1 { mended } else { convert(font, word) }
+    };
+    let readings =
+        fonts.iter().map(|font| text.split_inclusive(' ').map(|it| word(*font, it)).collect());
     let all = (!is_certain).then(|| text.to_owned()).into_iter().chain(readings);
     all.min_by_key(|it| std::cmp::Reverse(syllables(it))).unwrap_or_default()
 }
