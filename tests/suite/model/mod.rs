@@ -124,11 +124,16 @@ fn shorten(mut failure: Failure) -> Failure {
 
 #[test]
 fn no_sequence_of_ordinary_steps_shows_a_record_or_loses_money() {
-    let seeds = setting("SEEDS").unwrap_or("0..3".into());
+    let seeds = setting("SEEDS").unwrap_or("0..12".into());
+    let is_usual = setting("SEEDS").or(setting("STEPS")).is_none();
     let (first, end) = seeds.split_once("..").expect("seeds are written as 0..300");
     let count = setting("STEPS").map_or(200, |it| it.parse().unwrap());
     let (mut taken, mut failures) = (std::collections::BTreeSet::new(), Vec::new());
     for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
+        // Three seeds, and more only until every action has been taken.
+        if is_usual && seed >= 3 && taken.len() == ACTIONS.len() {
+            break;
+        }
         match run(&steps(seed, count)).map_err(shorten) {
             Ok(names) => {
                 println!("seed {seed} passed: {} steps did something", names.len());
@@ -142,7 +147,7 @@ fn no_sequence_of_ordinary_steps_shows_a_record_or_loses_money() {
         }
     }
     assert!(failures.is_empty(), "repeat one as PHONGDOC_MODEL_SEEDS=7..8; failed: {failures:?}");
-    if setting("SEEDS").or(setting("STEPS")).is_none() {
+    if is_usual {
         let idle: Vec<_> = ACTIONS.iter().map(|it| it.0).filter(|it| !taken.contains(it)).collect();
         assert_eq!(idle, [""; 0], "no seed came to these actions");
     }

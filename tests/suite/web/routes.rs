@@ -539,10 +539,12 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("decision", "refuse"),
             ("amount", "1"),
             ("accepted", "true"),
+            ("faithful", "true"),
             ("language", "vi"),
         ];
         let body = match route.rsplit('/').next().unwrap() {
             "cancellation" => json!({ "items": [] }),
+            "held-copy" => json!({ "faithful": true }),
             _ => json!({
                 "token": token, "password": "", "current_password": "", "email": "", "language": "vi", "kind": "read", "records": [],
                 "decisions": [], "decision": "refuse", "method": "counter", "amount": 1, "accepted": true, "items": [], "requests": [],
