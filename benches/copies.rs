@@ -30,7 +30,7 @@ fn make(portal: &Portal, kind: &str) -> f64 {
 
 fn certified_copy() {
     let (portal, pages) = (Portal::with_key(), sized(500, 2));
-    let pdf = scanned_pdf(pages, "");
+    let pdf = scanned_pdf(pages, "Trang");
     portal.save("scan.pdf", &pdf);
     portal.import(&Pack::alone(
         "P1.L1",
