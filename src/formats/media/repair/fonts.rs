@@ -108,7 +108,13 @@ fn stand_in(document: &mut Document, font: &Dictionary) -> Option<Dictionary> {
         };
         (!meant.is_control()).then(|| Letter { code, text, base, width: width(code) })
     };
-    let letters: Vec<Letter> = (0..=255).filter_map(letter).collect();
+    // A font that states its widths has no other codes.
+    let is_defined = |code: &u8| {
+        widths.is_none_or(Vec::is_empty)
+            || width(*code).is_some()
+            || names.contains_key(&(*code).into())
+    };
+    let letters: Vec<Letter> = (0..=255).filter(is_defined).filter_map(letter).collect();
     let style = Style::named(&name);
     let face =
         Font::parse(if OldFont::is_sans(&name) { style.sans() } else { style.serif() }).ok()?;
