@@ -91,3 +91,11 @@ fn every_command_and_every_setting_is_in_its_reference() {
         }
     }
 }
+
+#[test]
+fn the_docker_image_has_libreoffice_for_texts_sheets_and_slides() {
+    let recipe = read("Dockerfile");
+    for part in ["writer", "calc", "impress"] {
+        assert!(recipe.contains(&format!("libreoffice-{part}-nogui")), "{part}");
+    }
+}
