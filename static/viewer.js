@@ -195,6 +195,7 @@ async function boxWords(/** @type {number} */ page) {
 function markPage() {
   found.forEach((link) => (link.ariaCurrent = Number(link.dataset.page) === view.page ? "page" : null));
   pageField.value = String(view.page);
+  document.querySelector("#bookmark [name=page]")?.setAttribute("value", String(view.page));
   element("previous").ariaDisabled = String(view.page === 1);
   element("next").ariaDisabled = String(view.page === pages);
   thumbnails.querySelector("[aria-current]")?.removeAttribute("aria-current");
@@ -205,6 +206,7 @@ function markPage() {
 async function show(/** @type {number} */ page) {
   if (!Number.isInteger(page) || page < 1 || page > pages) return markPage();
   view.page = page;
+  document.getElementById("done")?.remove();
   Object.assign(deep, { service: null, isAsked: false, shown: new Map() });
   tiles.replaceChildren();
   history.replaceState(null, "", `?${new URLSearchParams(words ? { q: words, page: String(page) } : { page: String(page) })}`);
@@ -279,7 +281,8 @@ const overflows = () => stage.scrollWidth > stage.clientWidth + 1;
 function listenToKeys() {
   document.addEventListener("keydown", (event) => {
     const scrolls = event.key.startsWith("Arrow") && overflows();
-    if (event.target instanceof HTMLInputElement || event.ctrlKey || event.metaKey || event.altKey || scrolls || !keys[event.key]) return;
+    const isTyping = event.target instanceof HTMLInputElement || event.target instanceof HTMLTextAreaElement;
+    if (isTyping || event.ctrlKey || event.metaKey || event.altKey || scrolls || !keys[event.key]) return;
     event.preventDefault();
     keys[event.key]();
   });

@@ -23,9 +23,10 @@ fn jobs(app: &App, kinds: &[JobKind], go_on: impl Fn() -> bool) -> Result<()> {
 }
 
 /// Each duty runs at start, which makes up for downtime, and then after each pause in milliseconds.
-const DUTIES: [(&str, u64, Duty); 15] = [
+const DUTIES: [(&str, u64, Duty); 16] = [
     ("index", 400, |app, _| app.index.catch_up(&app.archive)),
     ("mail", 700, |app, go_on| jobs(app, &[JobKind::SendMail], go_on)),
+    ("sms", 2000, |app, go_on| jobs(app, &[JobKind::SendSms], go_on)),
     ("pages", 500, |app, go_on| jobs(app, &[JobKind::DrawPages], go_on)),
     ("copies", 500, |app, go_on| jobs(app, &[JobKind::MakeCopies], go_on)),
     ("trials", 500, |app, go_on| jobs(app, &[JobKind::TryFiles], go_on)),

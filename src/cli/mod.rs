@@ -167,6 +167,7 @@ fn open_with_files(data: &Path) -> Result<Archive> {
 
 fn init(data: &Path, name: &str, code: &str, example_tariff: bool) -> Result<()> {
     Config::create(data, name, code, false)?;
+    Config::add_deadlines(data)?;
     let archive = open(data).inspect_err(|_| {
         // So that `init` can be run again once the database or the bucket answers.
         std::fs::remove_file(data.join(config::FILE_NAME)).ok();

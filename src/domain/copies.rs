@@ -6,6 +6,8 @@ use super::named_enum;
 
 /// Art. 40.4.
 pub const COPY_MARK: &str = "BẢN SAO";
+/// Stands on each page of a redacted copy.
+pub(crate) const PARTIAL_COPY: &str = "BẢN SAO ĐÃ CHE MỘT PHẦN NỘI DUNG";
 pub const MAX_COPIES: i32 = 50;
 /// How long a copy may be used, unless staff say otherwise, and at most.
 pub const USUAL_DAYS_OF_USE: i64 = 180;

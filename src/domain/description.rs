@@ -86,6 +86,7 @@ pub const FIELDS: &[(&str, Kind)] = &[
     ("totalDoc", Kind::Internal),
     ("numberOfPaper", Kind::Internal),
     ("numberOfPage", Kind::Internal),
+    ("opensOn", Kind::Internal),
     (LINKS, Kind::Internal),
     ("otherTitle", Kind::Text),
     ("typeName", Kind::Coded(codes::DOCUMENT_TYPE)),

@@ -50,7 +50,7 @@ pub struct Charge {
 }
 
 impl Charge {
-    fn new(record: &RecordId, unit: Unit, quantity: i64) -> Self {
+    pub(crate) fn new(record: &RecordId, unit: Unit, quantity: i64) -> Self {
         Self { record: record.clone(), unit, quantity, rare: false }
     }
 

@@ -9,6 +9,8 @@ pub mod fees;
 pub mod ids;
 pub mod inquiry;
 pub mod people;
+pub(crate) mod personal;
+pub(crate) mod redaction;
 pub(crate) mod restriction;
 mod stored;
 pub mod time;

@@ -107,7 +107,7 @@ impl Moment {
 pub struct Calendar(pub BTreeMap<Moment, bool>);
 
 impl Calendar {
-    fn is_working(&self, day: Moment) -> bool {
+    pub(crate) fn is_working(&self, day: Moment) -> bool {
         let is_weekday = || !matches!(day.local().weekday(), Weekday::Saturday | Weekday::Sunday);
         self.0.get(&day.start_of_day()).copied().unwrap_or_else(is_weekday)
     }

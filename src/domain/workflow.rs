@@ -137,6 +137,15 @@ impl ItemState {
         }
     }
 
+    /// What a running item becomes when staff end it before its time.
+    pub(crate) fn revoked(self) -> Option<Self> {
+        match self {
+            Self::Approved => Some(Self::Lapsed),
+            Self::Active | Self::Ready => Some(Self::Expired),
+            _ => None,
+        }
+    }
+
     /// Paid for or free, now or earlier.
     pub const OPENED: [Self; 4] = [Self::Active, Self::Ready, Self::Served, Self::Expired];
     /// Approved, and not yet at an end.

@@ -9,5 +9,6 @@ pub(crate) mod old_fonts;
 pub mod package;
 pub mod pdf;
 pub mod qr;
+pub(crate) mod redaction;
 pub mod signing;
 pub mod spreadsheet;

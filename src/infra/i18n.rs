@@ -45,6 +45,10 @@ macro_rules! bundle {
                     include_str!(concat!("../../locales/", $tag, "/staff.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/help.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/upkeep.ftl")),
+                    include_str!(concat!("../../locales/", $tag, "/visits.ftl")),
+                    include_str!(concat!("../../locales/", $tag, "/grants.ftl")),
+                    include_str!(concat!("../../locales/", $tag, "/openings.ftl")),
+                    include_str!(concat!("../../locales/", $tag, "/redaction.ftl")),
                 ],
             )
         })

@@ -19,5 +19,6 @@ pub mod rate_limit;
 pub mod sandbox;
 pub mod secrets;
 pub(crate) mod signers;
+pub(crate) mod sms;
 pub mod storage;
 pub mod validate;

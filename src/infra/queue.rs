@@ -45,6 +45,8 @@ named_enum! {
         TryFiles = "try_files",
         /// Reads again the files that could not be read. It has no subject.
         RetryFiles = "retry_files",
+        /// The subject is a notice.
+        SendSms = "send_sms",
     }
 }
 

@@ -11,6 +11,8 @@ pub mod notifications;
 pub mod preservation;
 pub mod publishing;
 pub mod reading;
+pub(crate) mod redaction;
 pub mod reports;
 pub mod requests;
 pub mod search;
+pub(crate) mod visits;

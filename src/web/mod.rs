@@ -4,6 +4,7 @@
 mod accounts;
 mod app;
 mod billing;
+mod bookmarks;
 mod calendar;
 mod catalogue;
 mod columns;
@@ -13,12 +14,15 @@ mod ingest;
 mod notifications;
 mod openapi;
 mod preservation;
+mod published;
 mod publishing;
 mod reading;
+mod redaction;
 mod reports;
 mod requests;
 mod routes;
 mod search;
+mod visits;
 mod zoom;
 
 use std::net::TcpListener;

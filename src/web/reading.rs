@@ -3,13 +3,15 @@
 
 use askama::Template;
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::domain::ids::RecordId;
 use crate::formats::media::{self, Size};
 use crate::infra::error::{Error, Kind, Result};
+use crate::services::catalogue::Record;
 use crate::services::copies::files::{self, MadeFile};
+use crate::services::reading::audience::Audience;
 use crate::services::reading::{self, Opened, Target, ViewPurpose};
 use crate::services::search::Match;
 use crate::services::search::in_document::{self, Pages};
@@ -23,15 +25,47 @@ use crate::web::http::reply::{AnyFile, Jpeg, Json, Reply};
 
 #[derive(Template)]
 #[template(path = "requests/viewer.html")]
-struct Viewer<'a> {
+pub(super) struct Viewer<'a> {
     page: Page<'a>,
-    opened: Opened,
-    /// The address of any document of this request, less its id.
+    record: &'a Record,
+    /// `None` for a published document.
+    opened: Option<&'a Opened>,
+    /// The address of any document's pages, less its id.
     base: String,
     number: i32,
     /// When words are looked for.
     found: Option<Pages>,
     boxes: Vec<[f32; 4]>,
+}
+
+impl Viewer<'_> {
+    /// `admit` is called only if words are looked for.
+    pub(super) fn reply(
+        call: &Call,
+        (record, opened): (&Record, Option<&Opened>),
+        base: String,
+        place: &Place,
+        admit: impl FnOnce() -> Result<Audience>,
+    ) -> Result<Reply> {
+        let (archive, words) = (call.archive(), place.q.trim());
+        let audience = (!words.is_empty()).then(admit).transpose()?;
+        let found =
+            audience.as_ref().map(|it| in_document::pages_for(archive, it, words)).transpose()?;
+        let first_found = found.as_ref().and_then(|found| found.pages.first().copied());
+        let number = place.page.or(first_found).unwrap_or(1);
+        if !(1..=record.pages).contains(&number) {
+            return Err(Error::not_found());
+        }
+        let boxes =
+            first_found.and(audience).map(|it| in_document::boxes_for(archive, &it, number, words));
+        let boxes = boxes.transpose()?.unwrap_or_default();
+        Reply::html(&Viewer { page: Page::new(call)?, record, opened, base, number, found, boxes })
+    }
+
+    /// Staff who are deciding make no bookmarks.
+    fn takes_notes(&self) -> bool {
+        self.page.can_ask() && !self.base.ends_with("/preview")
+    }
 }
 
 #[derive(Template)]
@@ -56,19 +90,47 @@ fn show(call: &Call, target: &Target, place: &Place) -> Result<Reply> {
         let (_, file) = call.read(|tx| files::playable(tx, target))?;
         return Reply::html(&Player { page: Page::new(call)?, opened, file });
     }
-    let words = place.q.trim();
-    let found = (!words.is_empty())
-        .then(|| in_document::pages(call.archive(), target, words))
-        .transpose()?;
-    let first_found = found.as_ref().and_then(|found| found.pages.first().copied());
-    let number = place.page.or(first_found).unwrap_or(1);
-    if !(1..=opened.item.record.pages).contains(&number) {
-        return Err(Error::not_found());
-    }
     let base = format!("/requests/{}/{}", opened.request.code, target.ground);
-    let boxes = first_found.map(|_| in_document::boxes(call.archive(), target, number, words));
-    let boxes = boxes.transpose()?.unwrap_or_default();
-    Reply::html(&Viewer { page: Page::new(call)?, opened, base, number, found, boxes })
+    let admit = || Audience::of(call.archive(), target);
+    Viewer::reply(call, (&opened.item.record, Some(&opened)), base, place, admit)
+}
+
+#[derive(Template)]
+#[template(path = "requests/text.html")]
+struct TextViewer<'a> {
+    page: Page<'a>,
+    opened: Opened,
+    number: i32,
+    text: String,
+}
+
+pub fn text_viewer(
+    call: &Call,
+    user: SignedIn,
+    Path(code): Path<RequestCode>,
+    Path(record): Path<RecordId>,
+    Query(place): Query<Place>,
+) -> Result<Reply> {
+    let target = Target { user: &user, ground: ViewPurpose::Read, request: &code, record };
+    let number = place.page.unwrap_or(1);
+    let (opened, text) = reading::text(call.archive(), &target, number)?;
+    Reply::html(&TextViewer { page: Page::new(call)?, opened, number, text })
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct PageText {
+    text: String,
+}
+
+pub fn text(
+    call: &Call,
+    user: SignedIn,
+    Path(code): Path<RequestCode>,
+    Path(record): Path<RecordId>,
+    Path(PageNumber(number)): Path<PageNumber>,
+) -> Result<Reply<Json<PageText>>> {
+    let target = Target { user: &user, ground: ViewPurpose::Read, request: &code, record };
+    Reply::json(&PageText { text: reading::text(call.archive(), &target, number)?.1 })
 }
 
 pub fn viewer(
@@ -95,7 +157,7 @@ pub fn preview_viewer(
 
 #[derive(Deserialize, JsonSchema)]
 pub struct ImageSize {
-    size: Option<Size>,
+    pub(super) size: Option<Size>,
 }
 
 fn image(call: &Call, target: &Target, number: i32, size: Option<Size>) -> Result<Reply<Jpeg>> {

@@ -7,18 +7,18 @@ use super::accounts::{
 };
 use super::app::{help, probes, status};
 use super::billing::{gateways, invoices, mock_payments, payments, tariffs};
-use super::catalogue::{arranging, browse, doubts, editing, restrictions, topics};
+use super::catalogue::{arranging, browse, doubts, editing, openings, restrictions, topics};
 use super::copies::{files, flaws, verification};
 use super::http::assets;
 use super::http::call::Call;
 use super::http::caller::Anyone;
 use super::http::reply::{Json, Reply};
 use super::http::route::{Handler, Route};
-use super::requests::{attachments, basket, decisions, desk, follow_up, information, view};
+use super::requests::{attachments, basket, decisions, desk, follow_up, grants, information, view};
 use super::search::{abbreviations, facets, names, results, saved};
 use super::{
-    calendar, columns, ingest, notifications, openapi, preservation, publishing, reading, reports,
-    zoom,
+    bookmarks, calendar, columns, ingest, notifications, openapi, preservation, published,
+    publishing, reading, redaction, reports, visits, zoom,
 };
 use crate::infra::error::Result;
 
@@ -119,14 +119,30 @@ pub fn routes() -> Vec<Route> {
         both POST "/desk/doubts" => doubts::decide, form(doubts::list), "Decide whether two records are the same";
         page GET "/desk/access" => restrictions::form;
         both POST "/desk/access" => restrictions::change, form(restrictions::form), "Change a record's access";
+        both GET "/desk/openings" => openings::overview,
+            "What opens soon, what waits for a review, and the standing approvals";
+        both POST "/desk/standing-approvals" => openings::set_standing, form(openings::overview),
+            "Give or end a standing approval for a fonds";
         both GET "/topics" => topics::list, "The topics";
         both POST "/topics" => topics::add, form(topics::list), "Make a topic";
         both GET "/topics/{topic}" => topics::show, "A topic and its records";
         page POST "/topics/{topic}" => topics::reword, form(topics::show);
         api PUT "/topics/{topic}" => topics::reword, "Reword a topic";
         both POST "/topics/{topic}/records" => topics::select, form(topics::show), "Change a topic's records";
+        both POST "/topics/{topic}/captions" => topics::caption, form(topics::show), "Caption a record of a topic";
         page POST "/topics/{topic}/deletion" => topics::delete;
         api DELETE "/topics/{topic}" => topics::delete, "Delete a topic";
+
+        // Redaction
+        both GET "/desk/records/{id}/redactions" => redaction::editor, draws,
+            "A document's redactions, and suggestions for one page";
+        both POST "/desk/records/{id}/redactions" => redaction::add, draws, form(redaction::editor),
+            "Close pages, or cover parts of them";
+        both POST "/desk/records/{id}/redactions/{redaction}/removal" => redaction::lift, form(redaction::editor),
+            "Lift a redaction";
+        both POST "/desk/records/{id}/redaction-review" => redaction::end_review, draws, form(redaction::editor),
+            "Confirm the redactions of a replaced file";
+        both GET "/desk/records/{id}/original/{n}" => redaction::original, draws, "A whole page, for whoever redacts it";
 
         // Search
         both GET "/search" => results::results, "Search the catalogue";
@@ -162,6 +178,7 @@ pub fn routes() -> Vec<Route> {
         page POST "/basket" => basket::page;
         page POST "/basket/add" => basket::add;
         page POST "/basket/remove" => basket::remove;
+        both POST "/basket/results" => basket::add_results, "Pick all that a search finds";
         api GET "/basket" => basket::show, "What one has picked";
         api PUT "/basket/{id}" => basket::put, "Pick a record";
         api DELETE "/basket/{id}" => basket::delete, "Put a record back";
@@ -175,6 +192,10 @@ pub fn routes() -> Vec<Route> {
         both POST "/requests/{code}/messages" => follow_up::write, form(view::show), "Write to the other side";
         both POST "/requests/{code}/hand-overs" => follow_up::hand_over, form(view::show),
             "Record what was handed over";
+        both POST "/requests/{code}/revocation" => grants::revoke, form(view::show), "End running grants";
+        both POST "/requests/{code}/renewal" => grants::renew, form(view::show), "Ask for more time to read";
+        both POST "/requests/{code}/return" => grants::send_back, form(view::show), "Send a request back to its reader";
+        both POST "/requests/{code}/amendment" => grants::amend, form(view::show), "Mend a request that was sent back";
         both POST "/requests/{code}/proofs" => attachments::attach, form(view::show), "Add attachments";
         both GET "/requests/{code}/proofs/{proof}" => attachments::download, "An attachment";
         both POST "/requests/{code}/priority" => attachments::judge_claim, form(view::show),
@@ -200,6 +221,15 @@ pub fn routes() -> Vec<Route> {
             "Approve a draft";
         both GET "/admin/calendar" => calendar::show, "Days off and extra working days";
         both POST "/admin/calendar" => calendar::change, form(calendar::show), "Change the calendar";
+
+        // Visits
+        api GET "/requests/{code}/visits" => visits::list, "Booked visits, and the free seats";
+        both POST "/requests/{code}/visits" => visits::book, form(view::show), "Book a visit";
+        both POST "/requests/{code}/visits/{visit}/cancellation" => visits::cancel, form(view::show), "Cancel a visit";
+        both GET "/desk/visits" => visits::overview, "The coming visits, and what is off its shelf";
+        both GET "/desk/visits/{visit}/slip.pdf" => visits::call_slip, "A call slip to print";
+        both POST "/desk/visits/{visit}/loans" => visits::take_out, form(visits::overview), "Hand a dossier to its reader";
+        both POST "/desk/loans/{loan}/return" => visits::bring_back, form(visits::overview), "Put a dossier back";
 
         // Billing
         api GET "/tariffs" => tariffs::list, "The tariffs";
@@ -251,6 +281,21 @@ pub fn routes() -> Vec<Route> {
             "A page, for whoever decides it";
         api GET "/requests/{code}/records/{id}/search" => reading::find, "The pages that have some words";
         api GET "/requests/{code}/records/{id}/recording" => reading::recording, "A watermarked recording";
+        page GET "/requests/{code}/text/{id}" => reading::text_viewer;
+        api GET "/requests/{code}/records/{id}/pages/{n}/text" => reading::text, "A page's text, where that is granted";
+        both GET "/bookmarks" => bookmarks::list, "One's bookmarks and notes";
+        both POST "/bookmarks" => bookmarks::add, form(bookmarks::list), "Bookmark a page";
+        both GET "/bookmarks/export" => bookmarks::export, "One's bookmarks with their citations, as a file";
+        both POST "/bookmarks/{bookmark}" => bookmarks::reword, form(bookmarks::list), "Change a note";
+        both POST "/bookmarks/{bookmark}/deletion" => bookmarks::delete, "Delete a bookmark";
+
+        // Published documents
+        page GET "/records/{id}/view" => published::viewer, draws;
+        page GET "/iiif/{id}/manifest" => published::manifest, anonymous, draws;
+        page GET "/iiif/{id}/{n}" => published::page, anonymous, draws;
+        page GET "/iiif/{id}/{n}/boxes" => published::boxes, anonymous, draws;
+        page GET "/iiif/{id}/{n}/iiif/info.json" => published::info, anonymous, draws;
+        page GET "/iiif/{id}/{n}/iiif/{region}/{scale}/0/default.jpg" => published::image, anonymous, draws;
 
         // Copies
         api GET "/requests/{code}/files" => files::list, "The copies or the result";
@@ -258,6 +303,8 @@ pub fn routes() -> Vec<Route> {
         page POST "/requests/{code}/converted/{id}" => files::convert, draws, form(view::show);
         api POST "/requests/{code}/records/{id}/converted" => files::convert, draws,
             "A record converted to paper";
+        both POST "/desk/records/{id}/converted" => files::convert_unordered, draws, form(browse::record),
+            "A record converted to paper, without an order";
         api GET "/requests/{code}/flaws" => flaws::list, "The pages that cannot be shown or copied faithfully";
         both GET "/requests/{code}/records/{id}/held-copy" => flaws::draft, draws, "The draft of a copy that may be wrong";
         both POST "/requests/{code}/records/{id}/held-copy" => flaws::decide, form(view::show),

@@ -5,6 +5,7 @@ use crate::formats::media::{self, Size};
 use crate::infra::error::{Error, Result};
 use crate::services::accounts::User;
 use crate::services::publishing::iiif;
+use crate::services::reading::audience::Audience;
 use crate::services::reading::tiles::{self, Tile};
 use crate::services::reading::{self, Target, ViewPurpose};
 use crate::web::http::call::Call;
@@ -29,7 +30,7 @@ pub fn info<const PREVIEW: bool>(
     Path(PageNumber(number)): Path<PageNumber>,
 ) -> Result<Reply<Manifest>> {
     let target = target(PREVIEW, &user, &code, record);
-    let pyramid = tiles::describe(call.archive(), &target, number)?;
+    let pyramid = tiles::describe(call.archive(), &Audience::of(call.archive(), &target)?, number)?;
     let page = format!("{}/{number}", pages_address(call, &target)?);
     Ok(Reply::bytes(iiif::IMAGE_MEDIA_TYPE, iiif::image_service(&page, pyramid).to_string()))
 }
@@ -65,12 +66,23 @@ pub fn image<const PREVIEW: bool>(
     Path(region): Path<Region>,
     Path(scale): Path<Scale>,
 ) -> Result<Reply<Jpeg>> {
-    let (archive, target) = (call.archive(), target(PREVIEW, &user, &code, record));
-    let jpeg = match (&*region, &*scale, parse(&region, &scale)) {
-        ("full", "max", _) => reading::pages::page(archive, &target, number, Size::Large)?,
-        (.., Some(tile)) => tiles::tile(archive, &target, number, &tile)?,
-        // Whoever may not see the page is told that first.
-        _ => return reading::admit(archive, &target).and(Err(Error::bad_parameter("region"))),
+    let audience = Audience::of(call.archive(), &target(PREVIEW, &user, &code, record))?;
+    part(call, &audience, number, &region, &scale)
+}
+
+pub(super) fn part(
+    call: &Call,
+    audience: &Audience,
+    number: i32,
+    region: &str,
+    scale: &str,
+) -> Result<Reply<Jpeg>> {
+    let jpeg = match (region, scale, parse(region, scale)) {
+        ("full", "max", _) => {
+            reading::pages::page_for(call.archive(), audience, number, Size::Large)?
+        }
+        (.., Some(tile)) => tiles::tile(call.archive(), audience, number, &tile)?,
+        _ => return Err(Error::bad_parameter("region")),
     };
     Ok(Reply::bytes(media::JPEG, jpeg))
 }

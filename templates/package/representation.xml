@@ -42,6 +42,18 @@
         </div>
         {%- endfor %}
       </div>
+      {%- let attached = self.attached() %}
+      {%- if !attached.is_empty() %}
+      <div ID="uuid-{{ self::uuid() }}" LABEL="AttachmentFile">
+        {%- for (main, files) in attached %}
+        <div ID="uuid-{{ self::uuid() }}" LABEL="ID-{{ main.id }}">
+          {%- for file in files %}
+          <fptr FILEID="ID-{{ file.id }}"/>
+          {%- endfor %}
+        </div>
+        {%- endfor %}
+      </div>
+      {%- endif %}
       <div ID="uuid-{{ self::uuid() }}" LABEL="Data"><fptr FILEID="uuid-{{ data_group }}"/></div>
     </div>
   </structMap>

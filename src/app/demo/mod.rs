@@ -33,6 +33,9 @@ contact_email = \"phongdoc@demo.example\"
 /// Anyone may try the desk without an authenticator, and come back weeks later.
 const EASY_STAFF_RULES: &str = "[staff]\nsecond_factor = false\nstrong_passwords = false\nlock_after = 0\nidle_minutes = 0\ndormant_days = 0\n";
 
+/// Whoever runs the demo sits in its reading room.
+const READING_ROOM: &str = "[reading_room]\naddresses = [\"127.0.0.1\", \"::1\"]\n";
+
 /// `keys/test-authority.pem` is what to trust when verifying the demo's copies.
 fn add_settings(data: &Path) -> Result<()> {
     let (password, year) =
@@ -45,7 +48,7 @@ fn add_settings(data: &Path) -> Result<()> {
     secrets::write_private(
         &path,
         format!(
-            "{CONTACTS}{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n\n{EASY_STAFF_RULES}\n{}",
+            "{CONTACTS}{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n\n{EASY_STAFF_RULES}\n{READING_ROOM}\n{}",
             mock_payments::settings()?
         ),
     )
@@ -55,6 +58,7 @@ fn add_settings(data: &Path) -> Result<()> {
 pub fn prepare(data: &Path, program: PathBuf, tell: &dyn Fn(&str)) -> Result<Vec<String>> {
     if !data.join(config::FILE_NAME).exists() {
         Config::create(data, NAME, CODE, true)?;
+        Config::add_deadlines(data)?;
         add_settings(data)?;
     }
     let config = Config::load(data)?;

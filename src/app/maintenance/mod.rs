@@ -19,10 +19,11 @@ use crate::services::accounts::{
     User, administration, known_devices, links, registration, sessions, throttle,
 };
 use crate::services::billing::payments;
+use crate::services::catalogue::restrictions;
 use crate::services::ingest::{deliveries, ocr, retries};
-use crate::services::notifications::mailbox;
+use crate::services::notifications::{mailbox, sms};
 use crate::services::preservation::{fixity, repair, schedule};
-use crate::services::requests::{attachments, basket, expire, reminders};
+use crate::services::requests::{attachments, basket, expire, reminders, standing};
 use crate::services::{copies, reading};
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -45,7 +46,11 @@ fn run_job(archive: &Archive, job: &Job, go_on: &dyn Fn() -> bool) -> Result<Opt
         JobKind::MakeCopies => copies::make::for_round(archive, RoundId(subject), is_first_try)?,
         JobKind::ReadPage => ocr::read_page(archive, PageId(subject))?,
         JobKind::TakeDelivery => deliveries::work_on(archive, DeliveryId(subject))?,
-        JobKind::TryFiles => copies::examine::try_request(archive, RequestId(subject))?,
+        JobKind::TryFiles => {
+            copies::examine::try_request(archive, RequestId(subject))?;
+            standing::apply(archive, RequestId(subject))?;
+        }
+        JobKind::SendSms => sms::deliver(archive, NoticeId(subject))?,
         JobKind::RetryFiles => retries::run(archive, go_on)?,
         JobKind::RepairFile => repair::one(archive, DamageId(subject))?,
         JobKind::DeleteReadingCopy => {
@@ -104,6 +109,7 @@ pub fn run_jobs(archive: &Archive, kinds: &[JobKind], go_on: impl Fn() -> bool) 
 /// Does all expiry and deletion that is due, however long ago it fell due.
 pub fn sweep(archive: &Archive) -> Result<Swept> {
     upgrade_fixes::run_once(archive)?;
+    restrictions::open_due(archive)?;
     let periods_ended = expire::end_due_periods(archive)?;
     let deletions =
         run_jobs(archive, &[JobKind::DeleteReadingCopy, JobKind::DeleteCopies], || true)?;

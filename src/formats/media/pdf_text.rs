@@ -1,5 +1,7 @@
 //! The text of a PDF page, invisible OCR layers included, in the order in which it is drawn.
 
+use std::path::Path;
+
 use hayro::hayro_interpret::font::{Glyph, GlyphRun};
 use hayro::hayro_interpret::hayro_cmap::BfString;
 use hayro::hayro_interpret::{
@@ -10,6 +12,7 @@ use hayro::hayro_syntax::page::Page;
 use hayro::kurbo::{Affine, BezPath, Point, Rect};
 use serde::{Deserialize, Serialize};
 
+use super::{FileError, Opener};
 use crate::domain::vietnamese;
 
 /// Glyph space has 1000 units to the em.
@@ -70,7 +73,23 @@ pub fn extract(page: &Page) -> Layer {
 }
 
 pub fn placed_words(page: &Page) -> Vec<PlacedWord> {
-    let found = collect(page);
+    place(collect(page))
+}
+
+impl Opener {
+    /// The words of a PDF's page, and whether they may only be a text layer with a scan.
+    pub(crate) fn text_layer(
+        &mut self,
+        path: &Path,
+        page: usize,
+    ) -> Result<(Vec<PlacedWord>, bool), FileError> {
+        let found = collect(self.pdfs.open(path)?.page(page)?);
+        let is_layer = found.has_invisible || found.pictured > SCANNED_PART;
+        Ok((place(found), is_layer))
+    }
+}
+
+fn place(found: Collector) -> Vec<PlacedWord> {
     // Converting old text changes letters, but none of the spaces.
     let text = vietnamese::legacy::to_unicode(&found.text);
     let placed = text.split_whitespace().zip(found.areas).filter(|(_, area)| area.is_finite());
@@ -89,6 +108,7 @@ pub fn lacks_letters(page: &Page) -> bool {
 struct Collector {
     text: String,
     lacks_letters: bool,
+    has_invisible: bool,
     /// Of each run of letters between spaces.
     areas: Vec<Rect>,
     /// The area of all pictures.
@@ -134,6 +154,7 @@ impl Device<'_> for Collector {
         {
             return;
         }
+        self.has_invisible |= matches!(mode, DrawMode::Invisible);
         for glyph in run.glyphs() {
             let space = props.transform * glyph.transform();
             self.separate(space * Point::ZERO);

@@ -75,13 +75,23 @@ impl Watermark {
             let middles = [0.27, 0.68].map(|part| [width / 2, (height as f32 * part) as u32]);
             let mut dabs: Vec<Dab> =
                 middles.into_iter().flat_map(|it| faint(&across, it, GREY)).collect();
-            let reader = lettering(font, &self.reader, size * 0.72, widest);
-            let name = lettering(font, &self.archive, size, widest);
-            let foot = height.saturating_sub(reader.height() + (size * 0.5) as u32);
-            dabs.extend(centred(&reader, width, foot));
-            dabs.extend(centred(&name, width, foot.saturating_sub(name.height())));
+            dabs.extend(self.foot(font, width, height));
             dabs
         })
+    }
+
+    /// For a page that anyone may see.
+    pub(crate) fn burn_foot_into(&self, jpeg: &[u8]) -> Result<Vec<u8>, FileError> {
+        self.burn(jpeg, |font, width, height| self.foot(font, width, height))
+    }
+
+    fn foot(&self, font: &Font, width: u32, height: u32) -> Vec<Dab> {
+        let (size, widest) = line_for(width, height);
+        let reader = lettering(font, &self.reader, size * 0.72, widest);
+        let name = lettering(font, &self.archive, size, widest);
+        let foot = height.saturating_sub(reader.height() + (size * 0.5) as u32);
+        let above = centred(&name, width, foot.saturating_sub(name.height()));
+        centred(&reader, width, foot).chain(above).collect()
     }
 
     /// A tile may be all that someone takes, so each has both lines. They are faint, because they

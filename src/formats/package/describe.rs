@@ -8,6 +8,7 @@ use crate::domain::access::Mode;
 use crate::domain::dates::Dating;
 use crate::domain::description::{Description, FIELDS, Kind, MAX_VALUE_CHARS, Medium};
 use crate::domain::restriction::{self, Field, Stated};
+use crate::domain::time::Moment;
 use crate::domain::tree::MAX_CODE_CHARS;
 use crate::domain::{codes, vietnamese};
 
@@ -75,6 +76,14 @@ pub fn enter(
         return Err(Finding::new("many_values", place())
             .with("name", name)
             .with("limit", MAX_VALUES));
+    }
+    if name == "opensOn" && !text.trim().is_empty() {
+        // A day that is misread would open a record too soon, so only a whole date counts.
+        match Moment::of_day(&vietnamese::tidy(text)).filter(|_| !Dating::read(text).is_guess) {
+            Some(day) => description.set(name, &day.date()),
+            None => warnings.push(Finding::new("no_opening_date", place()).with("text", text)),
+        }
+        return Ok(());
     }
     let is_understood = description.enter(name, text);
     if FIELDS.iter().any(|(it, kind)| *it == name && matches!(kind, Kind::Date)) {

@@ -3,7 +3,7 @@
 //! `copy`, `comparison` and `converted` parse untrusted files, so only the sandbox calls them.
 
 pub mod answer;
-mod archival;
+pub(crate) mod archival;
 pub mod bill;
 pub mod certificate;
 pub(crate) mod comparison;

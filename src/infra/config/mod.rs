@@ -9,8 +9,8 @@ use std::{env, fs, io};
 use serde::Deserialize;
 
 pub use self::sections::{
-    Bank, Limits, Oidc, Payments, Preservation, ProgramNames, RemoteSigning, RequestLimits,
-    SignatureLevel, Signing, StaffRules, Vnpay,
+    Bank, Deadlines, Desk, Limits, Oidc, Payments, Preservation, ProgramNames, ReadingRoom,
+    RemoteSigning, RequestLimits, SignatureLevel, Signing, Sms, StaffRules, Vnpay,
 };
 use crate::domain::vietnamese;
 use crate::formats::http_client;
@@ -78,11 +78,25 @@ pub struct Config {
     pub limits: Limits,
     #[serde(default)]
     pub backup: Preservation,
+    #[serde(default)]
+    pub deadlines: Deadlines,
+    #[serde(default)]
+    pub desk: Desk,
+    #[serde(default)]
+    pub reading_room: ReadingRoom,
+    pub sms: Option<Sms>,
     #[serde(skip)]
     pub data: PathBuf,
 }
 
 const COMMENTED_SETTINGS: &str = include_str!("../../../templates/settings.toml");
+
+const NEW_DEADLINES: &str = "
+# Working days in which a request is decided: to read, for copies, and with conditional records.
+deadlines.reading = 1
+deadlines.copies = 2
+deadlines.conditional = 7
+";
 
 impl Config {
     /// Writes the settings and keys of a new archive. An existing one is never overwritten.
@@ -104,6 +118,16 @@ impl Config {
         secrets::write_private(&path, &text)
     }
 
+    /// Adds the deadlines of today's procedure to new settings. They stand before any section, so
+    /// that settings and sections can still be appended.
+    pub(crate) fn add_deadlines(data: &Path) -> Result<()> {
+        let added = format!("{NEW_DEADLINES}{COMMENTED_SETTINGS}");
+        secrets::write_private(
+            &data.join(FILE_NAME),
+            text_in(data)?.replace(COMMENTED_SETTINGS, &added),
+        )
+    }
+
     /// Reads the settings file alone.
     pub fn read(data: &Path) -> Result<Self> {
         if data.join(RESTORING).exists() {
@@ -114,8 +138,16 @@ impl Config {
     }
 
     pub fn read_unfinished(data: &Path) -> Result<Self> {
-        let mut config: Self = toml::from_str(&text_in(data)?)
-            .during(format_args!("read {}", data.join(FILE_NAME).display()))?;
+        let (text, reading) = (text_in(data)?, format!("read {}", data.join(FILE_NAME).display()));
+        let mut config: Self = toml::from_str(&text).during(&reading)?;
+        // The deadlines under [requests] count wherever they are set.
+        let table: toml::Table = toml::from_str(&text).during(&reading)?;
+        let is_set = |name: &str| table.get("requests").is_some_and(|it| it.get(name).is_some());
+        let Deadlines { reading, copies, conditional, .. } = &mut config.deadlines;
+        if is_set("working_days") {
+            (*reading, *copies) = (None, None);
+        }
+        *conditional = conditional.filter(|_| !is_set("working_days_conditional"));
         config.name = vietnamese::tidy(&config.name);
         for line in [&mut config.counter, &mut config.address, &mut config.contact_phone] {
             *line = line.as_deref().map(vietnamese::tidy).filter(|line| !line.is_empty());
@@ -189,6 +221,7 @@ impl Config {
                 "PHONGDOC_SIGNING_SECRET",
                 config.signing.remote.as_mut().map(|it| &mut it.client_secret),
             ),
+            ("PHONGDOC_SMS_SECRET", config.sms.as_mut().map(|it| &mut it.secret)),
             ("PHONGDOC_OIDC_SECRET", config.oidc.as_mut().map(|it| &mut it.client_secret)),
         ] {
             let given = env::var(variable).ok().filter(|value| !value.is_empty());
@@ -270,6 +303,13 @@ impl Config {
                 "vnpay.url must start with https://",
             )?;
             ensure(!secret.is_empty(), "set vnpay.secret or PHONGDOC_VNPAY_SECRET")?;
+        }
+        if let Some(Sms { url, body, .. }) = &self.sms {
+            ensure(http_client::is_private_line(url), "sms.url must start with https://")?;
+            ensure(
+                ["{phone", "{text"].iter().all(|it| url.contains(it) || body.contains(it)),
+                "sms.url or sms.body must have {phone} and {text}",
+            )?;
         }
         ensure(
             self.oidc.as_ref().is_none_or(|it| http_client::is_private_line(&it.issuer)),

@@ -1,5 +1,7 @@
 //! The sections of the settings file, and their defaults.
 
+use std::collections::BTreeMap;
+use std::net::IpAddr;
 use std::path::PathBuf;
 
 use serde::Deserialize;
@@ -193,4 +195,112 @@ impl Default for Preservation {
     fn default() -> Self {
         Self { destinations: Vec::new(), hour: 1, keep_days: 90, check_days: 90 }
     }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Deadlines {
+    /// Working days to decide a request. Without them, those of [`RequestLimits`] hold.
+    pub reading: Option<u8>,
+    pub copies: Option<u8>,
+    pub conditional: Option<u8>,
+    /// Working days to answer a request about personal data.
+    pub data_answer: u8,
+    /// Days to carry it out.
+    pub data_correction: u8,
+    pub data_erasure: u8,
+}
+
+impl Default for Deadlines {
+    fn default() -> Self {
+        Self {
+            reading: None,
+            copies: None,
+            conditional: None,
+            data_answer: 2,
+            data_correction: 10,
+            data_erasure: 20,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Desk {
+    /// The result of a request for information is approved by someone who did not edit it.
+    pub second_approver: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ReadingRoom {
+    /// Of its computers.
+    pub addresses: Vec<AddressRange>,
+    /// How many readers can book one half of a day; 0 for no booking.
+    pub seats: u16,
+}
+
+impl Default for ReadingRoom {
+    fn default() -> Self {
+        Self { addresses: Vec::new(), seats: 10 }
+    }
+}
+
+/// One address, or a network as `10.1.0.0/24`.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub struct AddressRange {
+    first: IpAddr,
+    host_bits: u32,
+}
+
+fn as_number(address: IpAddr) -> u128 {
+    match address {
+        IpAddr::V4(address) => address.to_ipv6_mapped().to_bits(),
+        IpAddr::V6(address) => address.to_bits(),
+    }
+}
+
+impl AddressRange {
+    pub(crate) fn contains(self, address: IpAddr) -> bool {
+        let network = |it| as_number(it).checked_shr(self.host_bits).unwrap_or(0);
+        network(self.first) == network(address)
+    }
+}
+
+impl TryFrom<String> for AddressRange {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let (first, prefix) = text.split_once('/').map_or((&*text, None), |it| (it.0, Some(it.1)));
+        let read = || {
+            let first: IpAddr = first.trim().parse().ok()?;
+            let bits: u32 = if first.is_ipv4() { 32 } else { 128 };
+            let prefix = prefix.map_or(Some(bits), |it| it.trim().parse().ok())?;
+            Some(Self { first, host_bits: bits.checked_sub(prefix)? })
+        };
+        read().ok_or_else(|| {
+            format!("{text:?} is neither an address nor a network such as 10.1.0.0/24")
+        })
+    }
+}
+
+/// An HTTP gateway. `{phone}`, `{phone84}`, `{text}`, `{id}` and `{secret}` are filled in.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sms {
+    pub url: String,
+    /// JSON if it starts with a brace and a quote, and otherwise a form. Without it, the call is a GET.
+    #[serde(default)]
+    pub body: String,
+    #[serde(default)]
+    pub headers: BTreeMap<String, String>,
+    #[serde(default)]
+    pub secret: String,
+    /// What a reply has when the message was taken, for gateways that refuse with status 200.
+    #[serde(default)]
+    pub success: String,
+    /// With them a message holds 70 letters instead of 160.
+    #[serde(default)]
+    pub accents: bool,
 }

@@ -250,6 +250,13 @@ diesel::table! {
         entered_by -> Nullable<BigInt>,
         claimed_by -> Nullable<BigInt>,
         inquiry -> Nullable<Text>,
+        returned_for -> Nullable<Text>,
+        renews_id -> Nullable<BigInt>,
+        certified -> Bool,
+        research_topic -> Nullable<Text>,
+        from_year -> Nullable<Integer>,
+        to_year -> Nullable<Integer>,
+        narrowed -> Bool,
     }
 }
 
@@ -299,6 +306,10 @@ diesel::table! {
         donated -> Bool,
         opened_for -> Nullable<Text>,
         blocked -> Bool,
+        on_premises -> Bool,
+        page_text -> Bool,
+        revoked -> Bool,
+        overlap -> Integer,
     }
 }
 
@@ -594,6 +605,110 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    redactions (id) {
+        id -> BigInt,
+        sha256 -> Text,
+        page -> Integer,
+        kind -> Text,
+        area -> Text,
+        request_id -> Nullable<BigInt>,
+        record_id -> Nullable<Text>,
+        reason -> Text,
+        by_authority -> Bool,
+        created_at -> BigInt,
+        revision -> BigInt,
+    }
+}
+
+diesel::table! {
+    page_words (sha256, page) {
+        sha256 -> Text,
+        page -> Integer,
+        words -> Text,
+    }
+}
+
+diesel::table! {
+    redacted_copies (code) {
+        code -> Text,
+    }
+}
+
+diesel::table! {
+    openings (record_id) {
+        record_id -> Text,
+        opens_on -> Nullable<BigInt>,
+        described_on -> Nullable<BigInt>,
+        state -> Text,
+    }
+}
+
+diesel::table! {
+    publications (record_id) {
+        record_id -> Text,
+        published_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    captions (topic_id, record_id) {
+        topic_id -> BigInt,
+        record_id -> Text,
+        page -> Integer,
+        caption -> Text,
+    }
+}
+
+diesel::table! {
+    standing_approvals (fonds_id) {
+        fonds_id -> Text,
+        given_by -> BigInt,
+        after_request -> BigInt,
+    }
+}
+
+diesel::table! {
+    inquiry_records (request_id, record_id) {
+        request_id -> BigInt,
+        record_id -> Text,
+    }
+}
+
+diesel::table! {
+    visits (id) {
+        id -> BigInt,
+        request_id -> BigInt,
+        day -> BigInt,
+        half -> Text,
+        cancelled -> Bool,
+    }
+}
+
+diesel::table! {
+    loans (id) {
+        id -> BigInt,
+        record_id -> Text,
+        visit_id -> BigInt,
+        out_at -> BigInt,
+        back_at -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    bookmarks (id) {
+        id -> BigInt,
+        user_id -> BigInt,
+        record_id -> Text,
+        page -> Integer,
+        note -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::joinable!(bookmarks -> records (record_id));
+diesel::joinable!(visits -> requests (request_id));
+diesel::joinable!(openings -> records (record_id));
 diesel::joinable!(basket_entries -> records (record_id));
 diesel::joinable!(files -> records (record_id));
 diesel::joinable!(items -> records (record_id));
@@ -605,6 +720,13 @@ diesel::joinable!(topic_records -> records (record_id));
 
 diesel::allow_tables_to_appear_in_same_query!(
     basket_entries,
+    bookmarks,
+    inquiry_records,
+    loans,
+    visits,
+    openings,
+    publications,
+    redactions,
     file_retries,
     file_trials,
     files,

@@ -64,6 +64,10 @@ pub fn run() -> io::Result<()> {
             Task::DrawTiles { path, media_type, index, out } => {
                 protocol::send(&mut output, &files.draw_tiles(&path, &media_type, index, &out))
             }
+            Task::Redact(redaction) => protocol::send(&mut output, &redaction.write(&mut files)),
+            Task::TextLayer { path, index } => {
+                protocol::send(&mut output, &files.text_layer(&path, index))
+            }
             Task::Tables { path, out } => protocol::send(&mut output, &workbook::read(&path, &out)),
             Task::TryDrawing { path } => protocol::send(&mut output, &files.try_drawing(&path)),
             Task::Shapes { path, media_type, pages } => {

@@ -17,6 +17,7 @@ use self::protocol::Task;
 use crate::formats::media::{Extent, FileError, Flaw, Layer, PlacedWord, Size, Source, Stamp};
 use crate::formats::package::sheet::Table;
 use crate::formats::pdf::converted::Attestation;
+use crate::formats::redaction::Redaction;
 use crate::infra::error::{During, Error, Outage, Result, tells_of_full_disk};
 
 const TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -156,6 +157,14 @@ impl Sandbox {
     pub(crate) fn draw_tiles(&self, page: Page, out: &Path) -> Outcome<()> {
         let Page { path, media_type, index } = page;
         self.run(&Task::DrawTiles { path, media_type, index, out: out.to_owned() })
+    }
+
+    pub(crate) fn redact(&self, redaction: Redaction) -> Outcome<Vec<Flaw>> {
+        self.run(&Task::Redact(redaction))
+    }
+
+    pub(crate) fn text_layer(&self, path: &Path, index: usize) -> Outcome<(Vec<PlacedWord>, bool)> {
+        self.run(&Task::TextLayer { path: path.to_owned(), index })
     }
 
     pub fn copy_as_picture(&self, source: Source, stamp: Stamp, out: &Path) -> Outcome<()> {

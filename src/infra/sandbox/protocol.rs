@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::media::{Size, Source, Stamp};
 use crate::formats::pdf::converted::Attestation;
+use crate::formats::redaction::Redaction;
 
 /// The child's first message, which tells a process that cannot start from a file that kills it.
 pub const READY: &str = concat!("phongdoc ", env!("CARGO_PKG_VERSION"));
@@ -31,6 +32,8 @@ pub enum Task {
     SoundHeaders { path: PathBuf, media_type: String },
     FullSizes { path: PathBuf, media_type: String },
     DrawTiles { path: PathBuf, media_type: String, index: usize, out: PathBuf },
+    Redact(Redaction),
+    TextLayer { path: PathBuf, index: usize },
 }
 
 impl Task {
@@ -41,6 +44,7 @@ impl Task {
             | Self::CopyAsPicture { source, .. }
             | Self::Convert { source, .. }
             | Self::CopyChecked { source, .. }
+            | Self::Redact(Redaction { source, .. })
             | Self::Examine { source } => 10 + source.pages.len() as u32 / 20,
             Self::DrawTiles { .. } => 5,
             _ => 1,

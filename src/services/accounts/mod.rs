@@ -66,6 +66,11 @@ pub struct User {
     pub locked_until: Option<Moment>,
     #[serde(skip)]
     pub seen_at: Option<Moment>,
+    /// They are calling from the reading room. False when loaded; the server sets it for each call.
+    #[serde(skip)]
+    #[diesel(select_expression = users::id.is_null())]
+    #[diesel(select_expression_type = diesel::dsl::IsNull<users::id>)]
+    pub(crate) is_on_premises: bool,
 }
 
 /// An account with its identity number, for someone who may see that.

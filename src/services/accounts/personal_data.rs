@@ -19,7 +19,7 @@ use crate::infra::audit::{self, Subject};
 use crate::infra::db::schema::{
     self, items, messages, petitions, proofs, requests, saved_searches, users,
 };
-use crate::infra::db::{Paging, Tx};
+use crate::infra::db::{Paging, Tx, calendar};
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::optimistic_lock::Seen;
 use crate::infra::secrets::Sealed;
@@ -28,6 +28,7 @@ use crate::services::accounts;
 use crate::services::billing::{ledger, vnpay_attempts};
 use crate::services::catalogue::is_visible;
 use crate::services::notifications::{AccountNews, NotificationKind, mailbox};
+use crate::services::reading::bookmarks;
 use crate::services::requests::basket::Basket;
 use crate::services::requests::{refunds_due, view};
 use crate::services::search::saved;
@@ -39,6 +40,9 @@ pub struct DataRequest {
     pub user: User,
     /// `None` asks for erasure.
     pub correction: Option<Identity>,
+    /// When the archive should have answered it, and carried it out.
+    pub(crate) answer_by: Moment,
+    pub(crate) due_at: Moment,
 }
 
 type Row = (PetitionId, UserId, Option<Sealed>, Moment);
@@ -49,8 +53,19 @@ fn open(
     (id, user, sealed, created_at): Row,
 ) -> Result<DataRequest> {
     let text = sealed.map(|sealed| archive.keys.reveal(&sealed)).transpose()?;
-    let correction = text.map(|text| serde_json::from_str(&text)).transpose()?;
-    Ok(DataRequest { id, created_at, user: accounts::get(tx, user)?, correction })
+    let correction: Option<Identity> = text.map(|text| serde_json::from_str(&text)).transpose()?;
+    let limits = archive.config.deadlines;
+    let days = if correction.is_some() { limits.data_correction } else { limits.data_erasure };
+    let answer_by = calendar::load(tx)?.due(created_at, limits.data_answer);
+    let due_at = created_at.end_of_day_after(days.into());
+    Ok(DataRequest {
+        id,
+        created_at,
+        answer_by,
+        due_at,
+        user: accounts::get(tx, user)?,
+        correction,
+    })
 }
 
 pub fn own_petition(archive: &Archive, tx: &mut Tx, user: &User) -> Result<Option<DataRequest>> {
@@ -226,7 +241,12 @@ fn erase(tx: &mut Tx, user: &User) -> Result<()> {
     diesel::update(live()).set(items::state.eq(Cancelled)).execute(tx.conn)?;
 
     diesel::update(own())
-        .set((requests::purpose_text.eq(""), requests::address.eq(None::<String>)))
+        .set((
+            requests::purpose_text.eq(""),
+            requests::address.eq(None::<String>),
+            requests::research_topic.eq(None::<String>),
+            requests::returned_for.eq(None::<String>),
+        ))
         .execute(tx.conn)?;
     let attached =
         proofs::table.filter(proofs::request_id.eq_any(&ids)).filter(proofs::for_staff.eq(false));
@@ -236,6 +256,7 @@ fn erase(tx: &mut Tx, user: &User) -> Result<()> {
         .execute(tx.conn)?;
     diesel::delete(schema::drafts::table.filter(schema::drafts::request_id.eq_any(&ids)))
         .execute(tx.conn)?;
+    bookmarks::clear(tx, user.id)?;
     Basket::of_user(user.id).clear(tx)?;
     profile::blank(tx, user.id, if ids.is_empty() { "—" } else { &user.name }, AccountState::Erased)
 }
@@ -259,6 +280,7 @@ pub fn export(archive: &Archive, user: &User) -> Result<Value> {
             "requests": view::own(tx, user, all)?.entries,
             "basket": Basket::of_user(user.id).records(tx)?,
             "saved_searches": saved::of_user(tx, user)?,
+            "bookmarks": bookmarks::of_user(tx, &archive.config, user, user.language, all)?.entries,
             "notices": letters,
             "sessions": sessions,
             "activity": deeds,

@@ -10,7 +10,7 @@ use super::{changes, is_visible, tree};
 use crate::domain::access::{Access, Level, Mode, Restriction};
 use crate::domain::ids::RecordId;
 use crate::domain::tree::RecordKind;
-use crate::infra::db::schema::{document_links, records};
+use crate::infra::db::schema::{document_links, publications, records};
 use crate::infra::db::{IDS_PER_QUERY, Tx};
 use crate::infra::error::{Error, Result};
 
@@ -136,6 +136,12 @@ pub(crate) fn hidden_among(tx: &mut Tx, ids: &[RecordId]) -> Result<HashSet<Reco
     Ok(hidden)
 }
 
+/// Also hidden ones: whoever hands out the paper must know that there are any.
+pub(crate) fn restricted_children(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
+    let inside = records::table.filter(records::parent_id.eq(id).and(records::dropped.eq(false)));
+    Ok(inside.filter(records::access.ne(Access::Open)).select(records::id).load(tx.conn)?)
+}
+
 pub(crate) fn hidden_in_package_of(tx: &mut Tx, id: &RecordId) -> Result<HashSet<RecordId>> {
     let package: Option<Option<String>> =
         records::table.find(id).select(records::package_id).first(tx.conn).optional()?;
@@ -249,6 +255,10 @@ fn write(tx: &mut Tx, ids: &[RecordId], access: Access, revision: i64) -> Result
     let stricter: Vec<Access> = Access::ALL.iter().copied().filter(|it| *it > access).collect();
     for some in ids.chunks(IDS_PER_QUERY) {
         let these = records::table.filter(records::id.eq_any(some));
+        if access != Access::Open {
+            let published = publications::table.filter(publications::record_id.eq_any(some));
+            diesel::delete(published).execute(tx.conn)?;
+        }
         if access == Access::Hidden {
             // What was visible only within this transaction was never public.
             let earlier = records::shown_revision.lt(tx.first_revision.unwrap_or(revision));

@@ -6,13 +6,13 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Record, changes, is_visible};
+use super::{Record, changes, is_visible, page_text, redactions};
 use crate::domain::access::Access;
 use crate::domain::description::Medium;
 use crate::domain::ids::{PageId, RecordId};
 use crate::domain::people::Role;
 use crate::formats::media::{Extent, Layer, PlacedWord};
-use crate::infra::db::schema::{files, page_texts, records};
+use crate::infra::db::schema::{files, page_texts, publications, records};
 use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::Result;
 use crate::infra::queue::{self, JobKind};
@@ -106,6 +106,8 @@ pub(super) fn replace(
         content.text.clear();
     } else {
         diesel::delete(page_texts::table.filter(page_texts::record_id.eq(id))).execute(tx.conn)?;
+        // The authority published what it had seen.
+        diesel::delete(publications::table.find(id)).execute(tx.conn)?;
     }
     let revision = changes::next_revision(tx)?;
     diesel::update(records::table.find(id))
@@ -117,7 +119,9 @@ pub(super) fn replace(
             records::revision.eq(revision),
         ))
         .execute(tx.conn)?;
-    add(tx, id, &content, is_text).map(|()| held.into_iter().map(|(hash, _)| hash).collect())
+    add(tx, id, &content, is_text)?;
+    let former: Vec<String> = held.into_iter().map(|(hash, _)| hash).collect();
+    redactions::carry_over(tx, id, &former).map(|()| former)
 }
 
 /// Gives one of a document's files what a new reading found in it. The other files keep their text.
@@ -154,6 +158,10 @@ pub(crate) fn renew_file(
             records::revision.eq(revision),
         ))
         .execute(tx.conn)?;
+    redactions::require_review(tx, &file.sha256)?;
+    if pages != file.pages {
+        diesel::delete(publications::table.find(id)).execute(tx.conn)?;
+    }
     let is_text = medium.is_none_or(|it| it == Medium::Text);
     layers
         .iter()
@@ -209,32 +217,22 @@ pub fn public_text(
     }
 }
 
-/// Each page's number, its own text, and what OCR read on it.
+/// Each page's number, its own text, and what OCR read on it, less what is withheld from everyone.
 pub fn layers(
     tx: &mut Tx,
     record: &Record,
     pages: RangeInclusive<i32>,
 ) -> Result<Vec<(i32, String, Option<String>)>> {
-    Ok(page_texts::table
-        .filter(page_texts::record_id.eq(&record.id))
-        .filter(page_texts::page.between(pages.start(), pages.end()))
-        .order(page_texts::page)
-        .select((page_texts::page, page_texts::text, page_texts::ocr_text))
-        .load(tx.conn)?)
+    page_text::layers(tx, record, pages, None)
 }
 
-/// The pages' own text and what OCR read on them, whatever the record's access.
+/// The same in one text, whatever the record's access.
 pub fn text(
     tx: &mut Tx,
     record: &Record,
     pages: RangeInclusive<i32>,
 ) -> Result<Vec<(i32, String)>> {
-    let rows = layers(tx, record, pages)?;
-    let joined = rows.into_iter().map(|(page, own, read)| match read {
-        Some(read) => (page, format!("{own}\n{read}")),
-        None => (page, own),
-    });
-    Ok(joined.filter(|(_, text)| !text.trim().is_empty()).collect())
+    layers(tx, record, pages).map(page_text::joined)
 }
 
 /// A scan that still waits for OCR: its record, hidden or not, its file, and its index in the file.
@@ -273,14 +271,9 @@ pub fn store_recognised(tx: &mut Tx, id: PageId, text: &str, words: &[PlacedWord
     Ok(())
 }
 
-/// Where OCR saw each word of a page.
+/// Where OCR saw each word of a page, redacted or not.
 pub fn recognised_words(tx: &mut Tx, record: &Record, page: i32) -> Result<Vec<PlacedWord>> {
-    let row = page_texts::table
-        .filter(page_texts::record_id.eq(&record.id))
-        .filter(page_texts::page.eq(page));
-    let json: Option<Option<String>> =
-        row.select(page_texts::ocr_words).first(tx.conn).optional()?;
-    Ok(json.flatten().map(|json| serde_json::from_str(&json)).transpose()?.unwrap_or_default())
+    page_text::recognised(tx, record, page)
 }
 
 #[derive(Debug, Queryable, Serialize, JsonSchema)]

@@ -8,10 +8,11 @@ use super::corrections::{self, Wording};
 use super::import_changes::Written;
 use super::new_record::{NewRecord, Parent, identifier};
 use super::replace::Held;
-use super::{access, changes, codes, groups, links, tree};
+use super::{access, changes, codes, groups, links, openings, tree};
 use crate::domain::access::{Access, Level};
 use crate::domain::description::Medium;
 use crate::domain::ids::RecordId;
+use crate::domain::time::Moment;
 use crate::formats::package::{Described, Finding, Package};
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{placements, records};
@@ -117,6 +118,7 @@ impl Writer<'_> {
             false => parent.clone(),
         };
         let is_text = body.as_ref().is_some_and(|(medium, _)| *medium == Medium::Text);
+        let opens_on = described.description.get(openings::FIELD).and_then(Moment::of_day);
         if !self.held.has(&id) {
             let new = NewRecord {
                 id: id.clone(),
@@ -128,6 +130,7 @@ impl Writer<'_> {
                 body: body.as_ref().map(|(medium, content)| (*medium, content)),
             };
             let made = new.insert(tx, Some(parent), self.revision)?;
+            opens_on.map(|day| openings::deliver(tx, &id, Some(day), false)).transpose()?;
             body.map(|(_, content)| content::add(tx, &id, &content, is_text)).transpose()?;
             return Ok(made);
         }
@@ -141,6 +144,7 @@ impl Writer<'_> {
                 records::linked_access.eq(None::<Access>),
             ))
             .execute(tx.conn)?;
+        openings::deliver(tx, &id, opens_on, false)?;
         let node = self.place(tx, &id, described, &parent.node)?;
         let delivered =
             Wording { title: described.title.clone(), description: described.stored_description() };

@@ -6,13 +6,14 @@ use std::collections::HashMap;
 use diesel::prelude::*;
 
 use super::tree::{self, Node};
-use super::{Record, access, browse, content, corrections, redirects};
+use super::{Record, access, browse, content, corrections, openings, redirects};
 use crate::domain::access::{Access, Level};
 use crate::domain::ids::{ItemId, RecordId, RequestId, TopicId};
 use crate::domain::tree::title_key;
 use crate::domain::workflow::ItemState;
 use crate::infra::db::schema::{
-    basket_entries, document_links, doubts, dropped_records, items, records, topic_records,
+    basket_entries, bookmarks, captions, document_links, doubts, dropped_records, items, loans,
+    records, topic_records,
 };
 use crate::infra::db::{Paging, Tx};
 use crate::infra::error::Result;
@@ -69,6 +70,17 @@ fn move_entries(tx: &mut Tx, source: &RecordId, target: &RecordId) -> Result<()>
     let listing: Vec<TopicId> = listing.load(tx.conn)?;
     diesel::delete(own.filter(topic_records::topic_id.eq_any(listing))).execute(tx.conn)?;
     diesel::update(own).set(topic_records::record_id.eq(target)).execute(tx.conn)?;
+
+    let captioned =
+        captions::table.filter(captions::record_id.eq(target)).select(captions::topic_id);
+    let captioned: Vec<TopicId> = captioned.load(tx.conn)?;
+    let own = captions::table
+        .filter(captions::record_id.eq(source).and(captions::topic_id.ne_all(captioned)));
+    diesel::update(own).set(captions::record_id.eq(target)).execute(tx.conn)?;
+    let own = bookmarks::table.filter(bookmarks::record_id.eq(source));
+    diesel::update(own).set(bookmarks::record_id.eq(target)).execute(tx.conn)?;
+    let own = loans::table.filter(loans::record_id.eq(source));
+    diesel::update(own).set(loans::record_id.eq(target)).execute(tx.conn)?;
 
     let owners = basket_entries::table
         .filter(basket_entries::record_id.eq(target))
@@ -161,6 +173,7 @@ pub(crate) fn merge(
     let (from, to) = (tree::node(tx, source)?, tree::node(tx, target)?);
     let (access, is_rare): (Access, bool) =
         records::table.find(source).select((records::access, records::rare)).first(tx.conn)?;
+    openings::merge(tx, source, target)?;
     let mut changed = match from.level {
         Level::Document => merge_documents(tx, source, target)?,
         _ => merge_holders(tx, &from, &to)?,

@@ -20,6 +20,10 @@ pub mod insert;
 pub mod links;
 pub(crate) mod merging;
 mod new_record;
+pub(crate) mod openings;
+pub(crate) mod page_text;
+pub(crate) mod publication;
+pub(crate) mod redactions;
 pub(crate) mod redirects;
 pub mod replace;
 pub mod restrictions;
@@ -37,7 +41,7 @@ use crate::domain::description::{Description, LINKS, Medium};
 use crate::domain::fees::Extent;
 use crate::domain::ids::{ID_DIGITS, RecordId};
 use crate::domain::tree::RecordKind;
-use crate::infra::db::schema::records;
+use crate::infra::db::schema::{publications, records};
 use crate::infra::db::{IDS_PER_QUERY, Tx};
 use crate::infra::error::{Error, Result};
 
@@ -63,6 +67,9 @@ pub struct Record {
     pub digitised: bool,
     /// Tài liệu quý, hiếm.
     pub rare: bool,
+    /// Of a document: anyone may see its pages.
+    #[diesel(select_expression = is_published())]
+    pub published: bool,
     #[diesel(deserialize_as = String)]
     #[serde(rename = "fields", serialize_with = "public_fields")]
     #[schemars(with = "HashMap<String, Vec<String>>")]
@@ -130,6 +137,11 @@ fn ids_in(path: &str) -> Vec<RecordId> {
 pub fn is_visible() -> _ {
     let hidden: Access = Access::Hidden;
     records::access.ne(hidden)
+}
+
+#[diesel::dsl::auto_type]
+fn is_published() -> _ {
+    diesel::dsl::exists(publications::table.filter(publications::record_id.eq(records::id)))
 }
 
 pub fn find(tx: &mut Tx, id: &RecordId) -> Result<Record> {

@@ -1,39 +1,58 @@
-//! Staff change a record's access mode or withhold its description, with a reason. A record is
-//! named by its code, because a hidden one cannot be found in any other way.
+//! Staff change a record's access mode, withhold its description, give the day on which it opens, or
+//! publish it, each with a reason. A record is named by its code, because a hidden one cannot be found in any other way.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::access::{self, AccessRow};
+use super::openings::{self, OpeningState};
+use super::publication;
 use crate::domain::access::{Access, Mode};
 use crate::domain::ids::RecordId;
 use crate::domain::people::Role;
+use crate::domain::time::Moment;
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::optimistic_lock::{self, Seen};
 use crate::infra::validate::Checks;
-use crate::services::accounts::User;
+use crate::services::accounts::{self, User};
+use crate::services::notifications::NotificationKind;
 use crate::services::requests::settle;
 
 const MOST_LISTED: i64 = 100;
+/// In one transaction, so that no payment waits long.
+const OPENED_AT_ONCE: i64 = 50;
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
-#[schemars(!default, extend("anyOf" = [{ "required": ["mode"] }, { "required": ["withheld"] }]))]
+#[schemars(!default)]
 pub struct AccessChange {
     #[schemars(length(min = 1, max = 200))]
     pub code: String,
     /// What is left out stays as it is.
     pub mode: Option<Mode>,
     pub withheld: Option<bool>,
-    /// With the mode "open": also opens what is conditional inside.
+    /// With the mode "open" or a day of opening: the same for what is conditional inside.
     #[serde(default)]
     pub inside: bool,
     #[schemars(length(min = 1, max = 1000))]
     pub reason: String,
+}
+
+/// The rest of the same form. What is left out stays as it is.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Release {
+    /// The day on which it opens, as 2030-01-01 or 01/01/2030, or `never`. A change of mode without
+    /// a day takes an earlier day away.
+    pub opens_on: String,
+    /// Takes the day away, as `never` does.
+    pub never_opens: bool,
+    /// By the authority: of a document, or of the open documents that a record holds.
+    pub published: Option<bool>,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -61,7 +80,7 @@ pub fn lately_withdrawn(tx: &mut Tx, user: &User) -> Result<Vec<String>> {
 }
 
 pub fn change(archive: &Archive, user: &User, change: &AccessChange) -> Result<Outcome> {
-    change_as_seen(archive, user, change, &Seen::default())
+    change_as_seen(archive, user, change, &Release::default(), &Seen::default())
 }
 
 /// The version is the catalogue's revision, since the form does not know which code will be typed.
@@ -69,12 +88,18 @@ pub(crate) fn change_as_seen(
     archive: &Archive,
     user: &User,
     change: &AccessChange,
+    release: &Release,
     seen: &Seen,
 ) -> Result<Outcome> {
     user.require(&[Role::Archivist, Role::Authority])?;
     let mut checks = Checks::default();
     let code = checks.required_line("code", &change.code, 200);
-    checks.ensure(change.mode.is_some() || change.withheld.is_some(), "mode", "no_change");
+    let never = release.never_opens || release.opens_on.trim() == "never";
+    let day = checks.day("opens_on", if never { "" } else { &release.opens_on });
+    let restricts = change.mode.is_some() || change.withheld.is_some();
+    let has_day = never || !release.opens_on.trim().is_empty();
+    checks.ensure(restricts || has_day || release.published.is_some(), "mode", "no_change");
+    release.published.map(|_| user.require(&[Role::Authority])).transpose()?;
     let reason = checks.paragraph("reason", &change.reason, 1000);
     let reason = checks.required("reason", reason);
     checks.finish()?;
@@ -86,23 +111,88 @@ pub(crate) fn change_as_seen(
         let before = before.ok_or_else(|| Error::refused(Kind::NotFound, "no_such_code"))?.own();
 
         let opens_inside = change.inside && change.mode == Some(Mode::Open);
+        let looks_inside =
+            opens_inside || (change.inside && has_day) || release.published == Some(true);
         if seen.is_given()
-            && access::has_changed(tx, &id, opens_inside, seen.0.parse().unwrap_or(-1))?
+            && access::has_changed(tx, &id, looks_inside, seen.0.parse().unwrap_or(-1))?
         {
             return Err(optimistic_lock::stale());
         }
         let opened = if opens_inside { access::open_inside(tx, &id)? } else { 0 };
         let changed = access::restrict(tx, &id, change.mode, change.withheld)?;
         settle::settle_for_records(tx, &changed)?;
+        let mut dated = Vec::new();
+        if has_day || change.mode.is_some() {
+            dated = date(tx, &id, day, change.inside && has_day)?;
+        }
         let detail = json!({
             "from": { "mode": before.mode, "withheld": before.withheld },
             "to": { "mode": change.mode, "withheld": change.withheld },
             "opened_inside": opened,
+            "opens_on": day.map(Moment::date),
             "reason": reason,
         });
-        audit::record(tx, Some(user.id), "access_changed", Subject::Record(&id), detail)?;
+        if restricts || has_day {
+            audit::record(tx, Some(user.id), "access_changed", Subject::Record(&id), detail)?;
+        }
+        if day.is_some_and(|day| day <= tx.now) {
+            open_on_their_day(tx, &dated)?;
+        }
+        if let Some(is_published) = release.published {
+            let detail =
+                json!({ "documents": publication::set(tx, &id, is_published)?, "reason": reason });
+            let action = if is_published { "published" } else { "unpublished" };
+            audit::record(tx, Some(user.id), action, Subject::Record(&id), detail)?;
+        }
         let access =
             access::lineage(tx, &id)?.first().map_or(Access::Hidden, |standing| standing.access);
         Ok(Outcome { id: id.clone(), access })
     })
+}
+
+/// Gives a record its day, or takes it away. Returns the records that this was done to.
+fn date(tx: &mut Tx, id: &RecordId, day: Option<Moment>, inside: bool) -> Result<Vec<RecordId>> {
+    let mut ids = if inside { openings::conditional_inside(tx, id)? } else { Vec::new() };
+    let own = access::lineage(tx, id)?.first().and_then(|it| it.own().mode);
+    if day.is_none() || own > Some(Mode::Open) {
+        ids.push(id.clone());
+    }
+    if ids.is_empty() {
+        return Err(Error::invalid_field("opens_on", "not_restricted"));
+    }
+    ids.iter().try_for_each(|id| openings::set(tx, id, day)).map(|()| ids)
+}
+
+/// What is secret, or lies in something secret, stays as it is until the authority decides.
+fn open_on_their_day(tx: &mut Tx, ids: &[RecordId]) -> Result<()> {
+    let (mut changed, mut has_secret) = (Vec::new(), false);
+    for id in ids {
+        let lineage = access::lineage(tx, id)?;
+        let own = lineage.first().and_then(|it| it.own().mode);
+        if access::restriction(&lineage).mode == Some(Mode::Secret) {
+            has_secret = true;
+            openings::note(tx, id, OpeningState::Review)?;
+        } else if own == Some(Mode::Conditional) {
+            let detail = json!({ "opens_on": openings::day_of(tx, id)?.map(Moment::date) });
+            changed.extend(access::restrict(tx, id, Some(Mode::Open), None)?);
+            openings::note(tx, id, OpeningState::Opened)?;
+            audit::record(tx, None, "opened_by_date", Subject::Record(id), detail)?;
+        } else {
+            openings::set(tx, id, None)?;
+        }
+    }
+    if has_secret {
+        accounts::notify_role(tx, Role::Authority, None, &NotificationKind::SecretsDue)?;
+    }
+    settle::settle_for_records(tx, &changed)
+}
+
+/// For the sweep.
+pub(crate) fn open_due(archive: &Archive) -> Result<()> {
+    while !archive.db.read(|tx| openings::due(tx, 1))?.is_empty() {
+        archive.db.write(|tx| {
+            openings::due(tx, OPENED_AT_ONCE).and_then(|ids| open_on_their_day(tx, &ids))
+        })?;
+    }
+    Ok(())
 }

@@ -1,6 +1,8 @@
 //! Topics (art. 35.1): lists of records that archivists curate. Like a fonds, a topic is public only
 //! while something in it is.
 
+use std::collections::HashMap;
+
 use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -12,7 +14,7 @@ use crate::domain::people::Role;
 use crate::domain::vietnamese;
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
-use crate::infra::db::schema::{records, topic_records, topics};
+use crate::infra::db::schema::{captions, publications, records, topic_records, topics};
 use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::optimistic_lock::{self, Seen};
@@ -30,6 +32,35 @@ pub struct Topic {
     pub size: i64,
     /// To send back with a new wording.
     pub version: String,
+    /// Its first published document. A topic that has one is shown as an exhibition.
+    pub(crate) cover: Option<Picture>,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Picture {
+    pub record: RecordId,
+    pub page: i32,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(!default)]
+pub(crate) struct Caption {
+    /// The archival code of one of the topic's records.
+    #[schemars(length(min = 1))]
+    pub code: String,
+    #[serde(default)]
+    #[schemars(length(max = 1000))]
+    pub caption: String,
+    /// The page that is shown, if not the first.
+    #[schemars(range(min = 1))]
+    pub page: Option<i32>,
+}
+
+impl Caption {
+    pub fn version(&self) -> String {
+        optimistic_lock::of(&(&self.caption, self.page))
+    }
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -38,6 +69,8 @@ pub struct Details {
     #[serde(flatten)]
     pub topic: Topic,
     pub records: Listing<Record>,
+    /// One for each of those records.
+    pub(crate) captions: Vec<Caption>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -69,9 +102,38 @@ pub fn all(tx: &mut Tx, user: Option<&User>) -> Result<Vec<Topic>> {
         .load(tx.conn)?;
     let rows: Vec<(TopicId, String, String)> =
         topics::table.order(topics::id.desc()).load(tx.conn)?;
+    let published = topic_records::table
+        .inner_join(records::table)
+        .filter(records::id.eq_any(publications::table.select(publications::record_id)));
+    let published = published.order(topic_records::position.desc()).select((
+        topic_records::topic_id,
+        records::id,
+        records::pages,
+    ));
+    let mut covers = HashMap::new();
+    let firsts: HashMap<TopicId, (RecordId, i32)> = published
+        .load::<(TopicId, RecordId, i32)>(tx.conn)?
+        .into_iter()
+        .map(|it| (it.0, (it.1, it.2)))
+        .collect();
+    for (topic, (record, pages)) in firsts {
+        let page = captions::table
+            .find((topic, &record))
+            .select(captions::page)
+            .first(tx.conn)
+            .optional()?;
+        covers.insert(topic, Picture { record, page: page.unwrap_or(1).min(pages) });
+    }
     let topics = rows.into_iter().map(|(id, title, summary)| {
         let size = sizes.iter().find(|(topic, _)| *topic == id).map_or(0, |(_, size)| *size);
-        Topic { version: optimistic_lock::of(&(&title, &summary)), id, title, summary, size }
+        Topic {
+            version: optimistic_lock::of(&(&title, &summary)),
+            cover: covers.remove(&id),
+            id,
+            title,
+            summary,
+            size,
+        }
     });
     let is_curator = user.is_some_and(|user| user.require(&[Role::Archivist]).is_ok());
     Ok(topics.filter(|topic| is_curator || topic.size > 0).collect())
@@ -88,7 +150,60 @@ pub fn details(tx: &mut Tx, user: Option<&User>, id: TopicId, paging: Paging) ->
         topic_records::table.inner_join(records::table).filter(topic_records::topic_id.eq(id));
     let page = listed.filter(is_visible()).order(topic_records::position);
     let page = page.limit(paging.limit()).offset(paging.offset()).select(Record::as_select());
-    Ok(Details { records: Listing { total: topic.size, entries: page.load(tx.conn)? }, topic })
+    let entries: Vec<Record> = page.load(tx.conn)?;
+    let captions = entries.iter().map(|it| caption_of(tx, id, it)).collect::<Result<_>>()?;
+    Ok(Details { records: Listing { total: topic.size, entries }, topic, captions })
+}
+
+/// A caption may tell what a document says, so only an open record shows one.
+fn caption_of(tx: &mut Tx, topic: TopicId, record: &Record) -> Result<Caption> {
+    let row = captions::table.find((topic, &record.id)).select((captions::caption, captions::page));
+    let row: Option<(String, i32)> = row.first(tx.conn).optional()?;
+    let (caption, page) = row.filter(|_| record.access.shows_text()).unzip();
+    let page = Some(page.unwrap_or(1).min(record.pages).max(1));
+    Ok(Caption { code: record.code.clone(), caption: caption.unwrap_or_default(), page })
+}
+
+pub(crate) fn caption(
+    archive: &Archive,
+    archivist: &User,
+    id: TopicId,
+    form: &Caption,
+    seen: &Seen,
+) -> Result<()> {
+    archivist.require(&[Role::Archivist])?;
+    let mut checks = Checks::default();
+    let text = checks.paragraph("caption", &form.caption, 1000).unwrap_or_default();
+    checks.finish()?;
+    archive.db.write(|tx| {
+        let wanted = super::codes::id_of(tx, &vietnamese::tidy(&form.code))?;
+        let record = super::find(tx, &wanted)?;
+        if !having(tx, &record)?.contains(&id) {
+            return Err(Error::not_found());
+        }
+        seen.require(|| Ok(caption_of(tx, id, &record)?.version()))?;
+        let (mut checks, page) = (Checks::default(), form.page.unwrap_or(1));
+        if !(1..=record.pages.max(1)).contains(&page) {
+            checks.fail("page", "range", record.pages.max(1).into());
+        }
+        checks.ensure(record.access.shows_text(), "caption", "not_open");
+        checks.finish()?;
+        diesel::delete(captions::table.find((id, &record.id))).execute(tx.conn)?;
+        let row = (
+            captions::topic_id.eq(id),
+            captions::record_id.eq(&record.id),
+            captions::page.eq(page),
+            captions::caption.eq(text),
+        );
+        diesel::insert_into(captions::table).values(row).execute(tx.conn)?;
+        audit::record(
+            tx,
+            Some(archivist.id),
+            "topic_changed",
+            Subject::Topic(id),
+            json!({ "captioned": record.id }),
+        )
+    })
 }
 
 /// Hidden ones included, which the index does not have.
@@ -203,6 +318,7 @@ pub fn delete(archive: &Archive, archivist: &User, id: TopicId) -> Result<()> {
         let topic = find(tx, Some(archivist), id)?;
         diesel::delete(topic_records::table.filter(topic_records::topic_id.eq(id)))
             .execute(tx.conn)?;
+        diesel::delete(captions::table.filter(captions::topic_id.eq(id))).execute(tx.conn)?;
         diesel::delete(topics::table.find(id)).execute(tx.conn)?;
         audit::record(
             tx,

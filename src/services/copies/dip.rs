@@ -20,6 +20,9 @@ use crate::services::preservation::originals;
 /// Larger originals only lie beside their certificate.
 const MAX_EMBEDDED_BYTES: i64 = 100_000_000;
 
+/// "Khác", in the list of those who pay less.
+const NO_PRIORITY: &str = "10";
+
 /// The entries of each task, in order.
 pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<KeptFile>>> {
     let (config, request, signer) = (&run.archive.config, &run.request, run.archive.seal()?);
@@ -63,8 +66,9 @@ pub fn make(run: &Run, tasks: &[Task], scratch: &Path) -> Result<Vec<Vec<KeptFil
             .priority
             .as_deref()
             .filter(|_| request.priority_accepted == Some(true))
-            .unwrap_or_default(),
+            .unwrap_or(NO_PRIORITY),
     );
+    description.add("researchTopic", request.research_topic.as_deref().unwrap_or_default());
     let package = Outgoing {
         kind: Kind::Dip { request: &request.code, verify_at: &config.link("/verify")? },
         agent_name: &config.name,

@@ -20,6 +20,7 @@ use crate::infra::sandbox::Outcome;
 use crate::services::accounts::User;
 use crate::services::catalogue::content::{self, File};
 use crate::services::notifications::News;
+use crate::services::reading::redacted;
 use crate::services::requests::trials::{self, Flaws, Trial};
 use crate::services::requests::{Item, Request, settle};
 
@@ -41,7 +42,7 @@ pub(super) fn draft_stamp(archive: &Archive) -> Stamp {
 fn try_pages(archive: &Archive, item: &Item, files: &[File]) -> Outcome<Flaws> {
     let (mut flaws, sandbox) = (Flaws::new(), &archive.import_sandbox);
     for (file, pages) in ordered_parts(item, files) {
-        let (source, scratch) = (render::source(archive, file, pages)?, archive.scratch()?);
+        let (source, scratch) = (redacted::whole(archive, file, pages)?, archive.scratch()?);
         let found = match item.copy_type {
             Some(_) => {
                 sandbox.copy_checked(source, draft_stamp(archive), &scratch.path().join("copy"))?

@@ -227,11 +227,12 @@ pub fn playable(tx: &mut Tx, target: &Target) -> Result<(Request, Option<MadeFil
     Ok((opened.request, file))
 }
 
-/// The files to send along with the notice that they are made: all of them, or none if they are large.
+/// The files of these items, or of all, to send along with the notice that they are made: all of them, or none if they are large.
 pub fn for_mail(tx: &mut Tx, request: RequestId, items: &[ItemId]) -> Result<Vec<MadeFile>> {
     let request = Request::get(tx, request)?;
-    let files = Stock::of(tx, &request)?
-        .files(|file| file.purpose == Purpose::Download && items.contains(&file.item));
+    let files = Stock::of(tx, &request)?.files(|file| {
+        file.purpose == Purpose::Download && (items.is_empty() || items.contains(&file.item))
+    });
     let is_small = files.iter().map(|file| file.size).sum::<i64>() <= MAX_ATTACHED_BYTES;
     Ok(if request.delivery == Some(Delivery::Email) && is_small { files } else { Vec::new() })
 }

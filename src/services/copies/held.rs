@@ -13,6 +13,7 @@ use crate::infra::queue::{self, JobKind};
 use crate::services::accounts::User;
 use crate::services::catalogue::content;
 use crate::services::reading;
+use crate::services::reading::redacted::Copied;
 use crate::services::requests::trials::Trial;
 use crate::services::requests::{Item, Request, expire, settle};
 
@@ -52,7 +53,7 @@ pub(crate) fn draft(
     let ((file, pages), scratch) = (part.ok_or_else(Error::not_found)?, archive.scratch()?);
     let out = scratch.path().join("draft");
     archive.sandbox.copy_as_pdf(
-        render::source(archive, file, pages)?,
+        Copied::of(archive, (file, pages), Some(request.id), scratch.path())?.source,
         examine::draft_stamp(archive),
         &out,
     )??;

@@ -15,11 +15,11 @@ use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::people::Role;
 use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
-use crate::infra::db::schema::{copies, made_files};
+use crate::infra::db::schema::{copies, made_files, redacted_copies};
 use crate::infra::error::{During, Error, Result};
 use crate::infra::queue::{self, JobKind};
 use crate::services::accounts::{self};
-use crate::services::catalogue::content::{self};
+use crate::services::catalogue::{content, redactions};
 use crate::services::notifications::News;
 use crate::services::requests::Request;
 use crate::services::requests::trials::{self, Trial};
@@ -32,8 +32,9 @@ impl Run<'_> {
             Some(_) => Purpose::Download,
         };
         Ok(match render::item(self, task, scratch)? {
-            Rendered::Files(all) => {
-                Ok(all.into_iter().map(|it| self.keep(it, purpose)).collect::<Result<_>>()?)
+            Rendered::Files(all, is_partial) => {
+                let keep = |it| Ok(KeptFile { is_partial, ..self.keep(it, purpose)? });
+                Ok(all.into_iter().map(keep).collect::<Result<_>>()?)
             }
             Rendered::Held(trial) => Err(trial),
         })
@@ -75,6 +76,10 @@ impl Run<'_> {
                 revoked_reason: None,
             };
             diesel::insert_into(copies::table).values(&copy).execute(tx.conn)?;
+            if entries.iter().any(|it| it.is_partial) {
+                let row = redacted_copies::code.eq(code);
+                diesel::insert_into(redacted_copies::table).values(row).execute(tx.conn)?;
+            }
         }
         for entry in entries {
             diesel::insert_into(made_files::table)
@@ -101,7 +106,12 @@ impl Run<'_> {
         // A package may have been corrected meanwhile, which has queued this job again.
         let mut current = Vec::new();
         for (task, _) in &made {
-            let hashes = content::hashes(tx, &task.item.record.id)?;
+            let record = &task.item.record.id;
+            if redactions::version(tx, record, Some(self.request.id))? != task.redactions {
+                queue::add(tx, JobKind::MakeCopies, self.round.0, tx.now)?;
+                continue;
+            }
+            let hashes = content::hashes(tx, record)?;
             current.extend(
                 hashes.iter().eq(task.files.iter().map(|it| &it.sha256)).then_some(task.item.id),
             );
@@ -133,7 +143,13 @@ fn plan<'a>(archive: &'a Archive, tx: &mut Tx, round: RoundId) -> Result<(Run<'a
     let request = Request::of_round(tx, round)?;
     let mut tasks = Vec::new();
     for item in Stock::of(tx, &request)?.lacking().filter(|item| item.round_id == Some(round)) {
+        // The end of the review queues this job again.
+        let is_redactable = item.copy_type.is_some_and(|it| it != CopyType::Dip);
+        if is_redactable && redactions::awaits_review(tx, &item.record.id, Some(request.id))? {
+            continue;
+        }
         tasks.push(Task {
+            redactions: redactions::version(tx, &item.record.id, Some(request.id))?,
             files: content::files(tx, &item.record)?,
             item: item.clone(),
             code: new_code()?,

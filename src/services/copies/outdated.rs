@@ -1,7 +1,7 @@
-//! What was made from a file that a corrected package has replaced. That file may have been
-//! another record's, so nothing made from it is handed out again.
+//! What was made from a file that has since been redacted, or replaced by a corrected package. A
+//! replaced file may have been another record's, so nothing made from it is handed out again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use diesel::prelude::*;
 
@@ -17,7 +17,9 @@ use crate::infra::queue::{self, JobKind};
 use crate::services::accounts;
 use crate::services::catalogue::content;
 use crate::services::notifications::News;
-use crate::services::requests::{Request, refunds_due, settle, trials};
+use crate::services::requests::{Request, RequestKind, refunds_due, settle, trials};
+
+const REDACTED: &str = "copy-redacted";
 
 struct Made {
     file: FileId,
@@ -39,7 +41,6 @@ pub fn bar(
     former: &[String],
     issued_before: Option<Moment>,
 ) -> Result<()> {
-    type Row = (RequestId, FileId, ItemId, RoundId, Option<String>, ItemState, Option<Moment>);
     let present = content::hashes(tx, record)?;
     if present != former {
         trials::renew(tx, record)?;
@@ -48,6 +49,44 @@ pub fn bar(
     if present.starts_with(former) {
         return Ok(());
     }
+    for (request, made) in made_of(tx, record, issued_before)? {
+        bar_in(tx, request, made, "copy-source-changed")?;
+    }
+    Ok(())
+}
+
+/// After more of these pages was withheld, in one request or in all. What the reader has downloaded
+/// stays a true copy, and is not revoked.
+pub fn bar_redacted(
+    tx: &mut Tx,
+    record: &RecordId,
+    only: Option<RequestId>,
+    pages: &BTreeSet<i32>,
+) -> Result<()> {
+    for (id, mut made) in made_of(tx, record, None)? {
+        let request = Request::get(tx, id)?;
+        let mut items = request.load_items(tx, Some(record))?.into_iter();
+        // A DIP goes back to the authority, and a recording has no pages to redact.
+        let shows_them = items.any(|it| {
+            it.kind != RequestKind::Read
+                && it.copy_type != Some(CopyType::Dip)
+                && !it.ordered_pages().is_disjoint(pages)
+        });
+        made.retain(|it| it.is_at_hand);
+        if shows_them && !made.is_empty() && only.is_none_or(|it| it == id) {
+            bar_in(tx, id, made, REDACTED)?;
+        }
+    }
+    Ok(())
+}
+
+/// What was made of a record and is still in use, by request.
+fn made_of(
+    tx: &mut Tx,
+    record: &RecordId,
+    issued_before: Option<Moment>,
+) -> Result<BTreeMap<RequestId, Vec<Made>>> {
+    type Row = (RequestId, FileId, ItemId, RoundId, Option<String>, ItemState, Option<Moment>);
     let rows: Vec<Row> = items::table
         .inner_join(made_files::table.on(made_files::item_id.eq(items::id)))
         .filter(items::record_id.eq(record))
@@ -87,10 +126,11 @@ pub fn bar(
             });
         }
     }
-    by_request.into_iter().try_for_each(|(request, made)| bar_in(tx, request, made))
+    Ok(by_request)
 }
 
-fn bar_in(tx: &mut Tx, request: RequestId, mut made: Vec<Made>) -> Result<()> {
+/// `cause` is the message that a revoked copy shows.
+fn bar_in(tx: &mut Tx, request: RequestId, mut made: Vec<Made>, cause: &str) -> Result<()> {
     let request = Request::get(tx, request)?;
     // A list and statistics are made of descriptions alone.
     if request.inquiry()?.is_some_and(|it| !it.form.quotes()) {
@@ -100,13 +140,14 @@ fn bar_in(tx: &mut Tx, request: RequestId, mut made: Vec<Made>) -> Result<()> {
     let Some(item) = made.first().map(|it| it.item) else {
         return request.tell_desk(tx, News::SourceChanged);
     };
-    let reason =
-        accounts::get(tx, request.reader_id)?.language.text("copy-source-changed").to_string();
+    let reason = accounts::get(tx, request.reader_id)?.language.text(cause).to_string();
+    // A result has to be drafted again, and paper that is printed must not leave.
+    let revokes = cause != REDACTED || request.copy_type.is_none_or(|it| it == CopyType::Paper);
     for Made { file, round, code, .. } in &made {
         diesel::insert_into(outdated_files::table)
             .values(outdated_files::file_id.eq(file))
             .execute(tx.conn)?;
-        if let Some(code) = code {
+        if let Some(code) = code.as_ref().filter(|_| revokes) {
             let revoked = (copies::revoked_at.eq(tx.now), copies::revoked_reason.eq(&reason));
             diesel::update(copies::table.find(code)).set(revoked).execute(tx.conn)?;
         }
@@ -117,8 +158,11 @@ fn bar_in(tx: &mut Tx, request: RequestId, mut made: Vec<Made>) -> Result<()> {
     diesel::update(printed).set(items::state.eq(ItemState::Active)).execute(tx.conn)?;
     request.log(tx, None, "copy_barred", &[item])?;
     if made.iter().any(|it| it.code.is_some()) && request.copy_type != Some(CopyType::Paper) {
-        request.tell_reader(tx, News::CopyOutdated, &[])?;
+        let news = if cause == REDACTED { News::CopyRedacted } else { News::CopyOutdated };
+        request.tell_reader(tx, news, &[])?;
     }
-    request.tell_desk(tx, News::CopyBarred)?;
+    if cause != REDACTED || revokes {
+        request.tell_desk(tx, News::CopyBarred)?;
+    }
     settle::settle(tx, &request).map(drop)
 }

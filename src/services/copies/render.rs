@@ -1,13 +1,13 @@
 //! Makes the files of one plain, certified or paper copy, or of a recording's reading copy.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
 use super::run::{Output, Run, Task};
 use super::verification::DETACHED_SIGNATURE;
-use crate::domain::copies::{CopyType, file_marker};
+use crate::domain::copies::{CopyType, PARTIAL_COPY, file_marker};
 use crate::formats::hashing;
-use crate::formats::media::{self, Flaw, Source, Stamp};
+use crate::formats::media::{self, Flaw, Stamp};
 use crate::formats::package::writer::free_name;
 use crate::infra::archive::Archive;
 use crate::infra::error::{During, Result};
@@ -15,13 +15,18 @@ use crate::infra::programs::recordings::Wanted;
 use crate::services::catalogue::content::File;
 use crate::services::preservation::originals;
 use crate::services::reading;
+use crate::services::reading::redacted::Copied;
 use crate::services::requests::Item;
 use crate::services::requests::trials::{Flaws, Trial};
 
 /// Each file that holds ordered pages, with their indexes in it.
 pub fn ordered_parts<'a>(item: &Item, files: &'a [File]) -> Vec<(&'a File, Vec<usize>)> {
-    let (ordered, mut before) = (item.ordered_pages(), 0);
-    let mut parts = Vec::new();
+    parts(&item.ordered_pages(), files)
+}
+
+/// The same, of any pages of a document.
+pub fn parts<'a>(ordered: &BTreeSet<i32>, files: &'a [File]) -> Vec<(&'a File, Vec<usize>)> {
+    let (mut parts, mut before) = (Vec::new(), 0);
     for file in files {
         let pages: Vec<usize> = ordered
             .range(before + 1..before + 1 + file.pages)
@@ -46,11 +51,6 @@ pub fn from_sound_original<T>(
     })
 }
 
-pub fn source(archive: &Archive, file: &File, pages: Vec<usize>) -> Result<Source> {
-    let (path, media_type) = originals::as_pages(archive, file)?;
-    Ok(Source { path, media_type, pages, page_count: file.pages as usize })
-}
-
 /// Adds the flaws of one of a document's files.
 pub fn note(all: &mut Flaws, files: &[File], file: &File, found: &[Flaw]) {
     let before: i32 =
@@ -61,7 +61,8 @@ pub fn note(all: &mut Flaws, files: &[File], file: &File, found: &[Flaw]) {
 }
 
 pub enum Rendered {
-    Files(Vec<Output>),
+    /// With whether parts of them are withheld.
+    Files(Vec<Output>, bool),
     /// It is not signed, because it may be wrong and nobody has accepted that.
     Held(Trial),
 }
@@ -74,7 +75,7 @@ fn name(item: &Item, file: &File, extension: &str) -> String {
 
 pub fn item(run: &Run, task: &Task, scratch: &Path) -> Result<Rendered> {
     let (stamp, item) = (run.stamp(&task.code)?, &task.item);
-    let (mut outputs, mut flaws) = (Vec::new(), Flaws::new());
+    let (mut outputs, mut flaws, mut is_partial) = (Vec::new(), Flaws::new(), false);
     if let Some(file) = task.files.first().filter(|_| item.record.seconds > 0 && !item.is_paper()) {
         outputs.extend(from_sound_original(run.archive, file, || {
             recording(run, item, file, &stamp, scratch)
@@ -85,29 +86,28 @@ pub fn item(run: &Run, task: &Task, scratch: &Path) -> Result<Rendered> {
     {
         let (archive, path) = (run.archive, scratch.join(format!("copy-{}", file.position)));
         let media_type = from_sound_original(archive, file, || {
-            let source = source(archive, file, pages)?;
+            let mut copied = Copied::of(archive, (file, pages), Some(run.request.id), scratch)?;
+            let (source, mut stamp) = (copied.source.clone(), stamp.clone());
+            if copied.is_partial {
+                (is_partial, stamp.verification) =
+                    (true, format!("{PARTIAL_COPY} · {}", stamp.verification));
+            }
             if item.copy_type == Some(CopyType::Plain) && source.media_type != media::PDF {
-                archive.sandbox.copy_as_picture(source, stamp.clone(), &path)??;
-                return Ok(media::type_of_copy(&file.media_type));
+                let media_type = media::type_of_copy(&source.media_type).to_owned();
+                archive.sandbox.copy_as_picture(source, stamp, &path)??;
+                return Ok(media_type);
             }
-            match stamp.signed_at {
-                Some(_) => note(
-                    &mut flaws,
-                    &task.files,
-                    file,
-                    &archive.sandbox.copy_checked(source, stamp.clone(), &path)??,
-                ),
-                None => archive.sandbox.copy_as_pdf(source, stamp.clone(), &path)??,
+            if stamp.signed_at.is_some() {
+                copied.note(archive.sandbox.copy_checked(source, stamp, &path)??);
+                note(&mut flaws, &task.files, file, &copied.flaws);
+            } else {
+                archive.sandbox.copy_as_pdf(source, stamp, &path)??;
             }
-            Ok(media::PDF)
+            Ok(media::PDF.to_owned())
         })?;
 
         let extension = media_type.rsplit('/').next().unwrap_or_default().replace("jpeg", "jpg");
-        outputs.push(Output {
-            path,
-            name: name(item, file, &extension),
-            media_type: media_type.to_owned(),
-        });
+        outputs.push(Output { path, name: name(item, file, &extension), media_type });
     }
     if !flaws.is_empty() {
         let (found, known) = (
@@ -122,7 +122,7 @@ pub fn item(run: &Run, task: &Task, scratch: &Path) -> Result<Rendered> {
     {
         run.archive.seal()?.sign_pdf(&pdf.path)?;
     }
-    Ok(Rendered::Files(outputs))
+    Ok(Rendered::Files(outputs, is_partial))
 }
 
 fn recording(

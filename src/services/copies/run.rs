@@ -28,6 +28,8 @@ pub(super) struct Task {
     pub item: Item,
     pub files: Vec<File>,
     pub code: String,
+    /// The version of its redactions.
+    pub redactions: String,
 }
 
 pub(super) struct Output {
@@ -43,6 +45,8 @@ pub(super) struct KeptFile {
     pub media_type: String,
     pub size: i64,
     pub sha256: String,
+    /// Parts of its pages are withheld.
+    pub is_partial: bool,
 }
 
 impl Run<'_> {
@@ -68,6 +72,6 @@ impl Run<'_> {
         if purpose != Purpose::Inner {
             self.archive.storage.take_file(&Key::made(self.round).file(&sha256), &path)?;
         }
-        Ok(KeptFile { purpose, name, media_type, size: size as i64, sha256 })
+        Ok(KeptFile { purpose, name, media_type, size: size as i64, sha256, is_partial: false })
     }
 }

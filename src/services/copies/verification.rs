@@ -14,7 +14,7 @@ use crate::domain::time::Moment;
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
-use crate::infra::db::schema::{copies, made_files};
+use crate::infra::db::schema::{copies, made_files, redacted_copies};
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::queue::{self, JobKind};
 use crate::infra::validate::Checks;
@@ -82,6 +82,8 @@ pub struct Verification {
     pub document: Option<Document>,
     /// Whether a file was sent, and is byte for byte the one that was issued.
     pub file_matches: bool,
+    /// Parts of its pages are withheld.
+    pub(crate) redacted: bool,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -149,6 +151,7 @@ pub fn verify(tx: &mut Tx, typed: &str, file: Option<&Fingerprint>) -> Result<Ve
     let item = item.filter(|item| item.record.access.shows_text() && !item.is_source());
     Ok(Verification {
         status: if file.is_some() && !file_matches { Status::Changed } else { worst },
+        redacted: redacted_copies::table.find(&copy.code).count().get_result::<i64>(tx.conn)? > 0,
         copy_type: request.copy_type,
         form: request.inquiry()?.map(|it| it.form),
         recipient: mask_name(&copy.recipient),

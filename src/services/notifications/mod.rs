@@ -2,6 +2,7 @@
 //! the words when it is shown or sent.
 
 pub mod mailbox;
+pub(crate) mod sms;
 
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -10,7 +11,7 @@ use crate::domain::ids::{ItemId, NoticeId, RequestId, UserId};
 use crate::domain::named_enum;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
-use crate::infra::db::schema::notices;
+use crate::infra::db::schema::{notices, users};
 use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::Result;
 use crate::infra::queue::{self, JobKind};
@@ -51,6 +52,8 @@ pub enum NotificationKind {
     AddressChanged {
         former: String,
     },
+    /// To the authority: the day of a secret record has come.
+    SecretsDue,
     AccountWaiting,
     AccountIssued,
     AccountRefused {
@@ -128,6 +131,12 @@ named_enum! {
         Donated = "donated",
         /// The result of a request for information.
         Answered = "answered",
+        GrantRevoked = "grant_revoked",
+        /// More of a copy's pages is withheld, and the copy is made again.
+        CopyRedacted = "copy_redacted",
+        Returned = "returned",
+        VisitBooked = "visit_booked",
+        VisitCancelled = "visit_cancelled",
         /// To either side.
         Message = "message",
         /// To staff, like all below.
@@ -227,6 +236,15 @@ pub fn send(tx: &mut Tx, to: Recipient, matter: &NotificationKind) -> Result<()>
         .get_result(tx.conn)?;
     if to.has_email {
         queue::add(tx, JobKind::SendMail, id.0, tx.now)?;
+    } else if in_portal {
+        // Nobody can have messages sent to a number just by registering with it.
+        let issued = users::table
+            .find(to.id)
+            .filter(users::phone.is_not_null().and(users::number.is_not_null()));
+        let is_refusal = matches!(matter, NotificationKind::AccountRefused { .. });
+        if is_refusal || issued.count().get_result::<i64>(tx.conn)? > 0 {
+            queue::add(tx, JobKind::SendSms, id.0, tx.now)?;
+        }
     }
     Ok(())
 }

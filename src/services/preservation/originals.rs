@@ -9,6 +9,7 @@ use crate::infra::error::{Error, Result};
 use crate::infra::programs::office;
 use crate::infra::storage::Key;
 use crate::services::catalogue::content::File;
+use crate::services::catalogue::redactions;
 
 pub fn path(archive: &Archive, file: &File) -> Result<PathBuf> {
     let key = Key::original(&file.sha256);
@@ -32,15 +33,11 @@ pub fn as_pages(archive: &Archive, file: &File) -> Result<(PathBuf, String)> {
     let key = Key::rendition(&file.sha256);
     if archive.storage.local(&key)?.is_none() {
         check(archive, file)?;
-        let scratch = archive.scratch()?;
-        archive.storage.take_file(
-            &key,
-            &archive.programs.office_to_pdf(
-                &path(archive, file)?,
-                &file.media_type,
-                scratch.path(),
-            )?,
-        )?;
+        let (original, scratch) = (path(archive, file)?, archive.scratch()?);
+        let pdf = archive.programs.office_to_pdf(&original, &file.media_type, scratch.path())?;
+        // Another version of the program, or other fonts, may break its lines elsewhere.
+        archive.db.write(|tx| redactions::require_review(tx, &file.sha256))?;
+        archive.storage.take_file(&key, &pdf)?;
     }
     let missing = || Error::Failed(format!("{key} is missing from storage"));
     Ok((archive.storage.local(&key)?.ok_or_else(missing)?, media::PDF.to_owned()))

@@ -1,4 +1,4 @@
-//! A IIIF Presentation 3 manifest over the marked pages that a reader may see now, and the Image
+//! A IIIF Presentation 3 manifest over the marked pages that a reader or a visitor may see now, and the Image
 //! API 3 service of each.
 
 use serde_json::{Value, json};
@@ -10,7 +10,7 @@ use crate::infra::archive::Archive;
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::i18n::Language;
 use crate::services::catalogue::content;
-
+use crate::services::reading::audience::{Audience, Ground, THUMBNAILS_PER_PAGE};
 use crate::services::reading::{self, Target};
 
 pub const MEDIA_TYPE: &str =
@@ -39,8 +39,20 @@ fn in_both_languages(key: &str) -> Value {
 
 /// `pages` is the address of any page, less its number. Each page is checked anew when it is fetched.
 pub fn manifest(archive: &Archive, target: &Target, address: &str, pages: &str) -> Result<Value> {
-    let (_, item) = reading::admit(archive, target)?;
-    let (record, mut shapes) = (&item.record, Vec::new());
+    manifest_for(archive, &Audience::of(archive, target)?, address, pages)
+}
+
+pub(crate) fn manifest_for(
+    archive: &Archive,
+    audience: &Audience,
+    address: &str,
+    pages: &str,
+) -> Result<Value> {
+    let (record, mut shapes) = (&audience.record, Vec::new());
+    let is_public = matches!(audience.ground, Ground::Published(_));
+    if is_public {
+        audience.admit_pace(archive, THUMBNAILS_PER_PAGE)?;
+    }
     for file in archive.db.read(|tx| content::files(tx, record))?.iter().filter(|it| it.pages > 0) {
         shapes
             .extend(reading::tiles::pyramids(archive, file)?.into_iter().take(file.pages as usize));
@@ -77,7 +89,7 @@ pub fn manifest(archive: &Archive, target: &Target, address: &str, pages: &str) 
         "type": "Manifest",
         "label": { "none": [record.title] },
         "metadata": metadata.collect::<Vec<_>>(),
-        "requiredStatement": { "label": in_both_languages("dc-rights"), "value": in_both_languages("iiif-terms") },
+        "requiredStatement": { "label": in_both_languages("dc-rights"), "value": in_both_languages(if is_public { "iiif-public-terms" } else { "iiif-terms" }) },
         "items": shapes.into_iter().zip(1..).map(canvas).collect::<Vec<_>>(),
     }))
 }

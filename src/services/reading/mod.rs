@@ -1,6 +1,9 @@
 //! Who may see a document's pages: a reader with a running grant, and staff who are deciding (art. 37).
 
+pub(crate) mod audience;
+pub(crate) mod bookmarks;
 pub mod pages;
+pub(crate) mod redacted;
 pub(crate) mod tiles;
 
 use serde_json::{Value, json};
@@ -9,16 +12,13 @@ use crate::domain::ids::RecordId;
 use crate::domain::named_enum;
 use crate::domain::time::HOUR;
 use crate::domain::workflow::{ItemState, Party};
-use crate::formats::media::{self, PlacedWord};
+use crate::formats::media::PlacedWord;
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
 use crate::infra::error::{Error, Kind, Result};
-use crate::infra::sandbox::Page;
-use crate::infra::storage::Key;
 use crate::services::accounts::User;
-use crate::services::catalogue::content::{self, File};
-use crate::services::preservation::{originals, quarantine};
+use crate::services::catalogue::{page_text, redactions};
 use crate::services::requests::{Item, Request, RequestKind, trials};
 
 /// Turning pages is recorded as one sitting for this long.
@@ -86,6 +86,9 @@ fn authorise(tx: &mut Tx, target: &Target) -> Result<(Request, Party, Item)> {
     {
         permit(&item, party, target.ground)?;
     }
+    if target.ground == ViewPurpose::Read && item.on_premises && !target.user.is_on_premises {
+        return Err(Error::refused(Kind::Forbidden, "on_premises_only"));
+    }
     Ok((request, party, item))
 }
 
@@ -96,6 +99,9 @@ pub fn open(tx: &mut Tx, target: &Target) -> Result<Opened> {
         |item: &Item| item.record.pages > 0 || (item.plays() && target.ground == ViewPurpose::Read);
     if !has_view(&item) {
         return Err(Error::refused(Kind::NotFound, "no_pages"));
+    }
+    if redactions::awaits_review(tx, &item.record.id, Some(request.id))? {
+        return Err(Error::refused(Kind::Conflict, "redaction_review"));
     }
     let mut others = request.items(tx)?;
     others.retain(|other| has_view(other) && permit(other, party, target.ground).is_ok());
@@ -112,7 +118,16 @@ pub fn record_sitting(
     action: &str,
     detail: &Value,
 ) -> Result<()> {
-    let subject = Subject::Request(request.id);
+    note_sitting(archive, user, Subject::Request(request.id), action, detail)
+}
+
+pub(crate) fn note_sitting(
+    archive: &Archive,
+    user: &User,
+    subject: Subject,
+    action: &str,
+    detail: &Value,
+) -> Result<()> {
     let is_noted = |tx: &mut Tx| {
         Ok(audit::last_time(tx, user.id, action, subject, detail)?
             .is_some_and(|last| tx.now < last.plus(SITTING)))
@@ -137,26 +152,27 @@ pub fn admit(archive: &Archive, target: &Target) -> Result<(Request, Item)> {
     Ok((request, item))
 }
 
-fn locate(archive: &Archive, item: &Item, number: i32) -> Result<(File, usize)> {
-    archive.db.read(|tx| {
-        let (file, index) =
-            content::locate_page(tx, &item.record, number)?.ok_or_else(Error::not_found)?;
-        quarantine::require_sound(tx, &Key::original(&file.sha256)).map(|()| (file, index))
-    })
-}
-
 /// The words of a page, from 1: its own, and those that OCR saw.
 pub fn placed_words(archive: &Archive, target: &Target, number: i32) -> Result<Vec<PlacedWord>> {
-    let (_, item) = admit(archive, target)?;
-    let (file, index) = locate(archive, &item, number)?;
-    let mut words = archive.db.read(|tx| content::recognised_words(tx, &item.record, number))?;
-    let (path, media_type) = originals::as_pages(archive, &file)?;
-    if media_type == media::PDF {
-        words.extend(
-            archive.sandbox.placed_words(Page { path, media_type, index })?.unwrap_or_default(),
-        );
+    audience::Audience::of(archive, target)?.placed_words(archive, number)
+}
+
+/// The text of a page, for a reader who cannot see it and whom staff have granted that.
+pub(crate) fn text(archive: &Archive, target: &Target, number: i32) -> Result<(Opened, String)> {
+    let opened = archive.db.read(|tx| open(tx, target))?;
+    if !opened.item.page_text {
+        return Err(Error::refused(Kind::Forbidden, "no_page_text"));
     }
-    Ok(words)
+    let Opened { request, item: Item { record, .. }, .. } = &opened;
+    if !(1..=record.pages).contains(&number) {
+        return Err(Error::not_found());
+    }
+    audience::Audience::of(archive, target)?.admit_pace(archive, audience::THUMBNAILS_PER_PAGE)?;
+    record_sitting(archive, target.user, request, "text_read", &json!({ "record": record.id }))?;
+    let layers =
+        archive.db.read(|tx| page_text::layers(tx, record, number..=number, Some(request.id)))?;
+    let text = page_text::joined(layers).pop().map(|(_, text)| text.trim().to_owned());
+    Ok((opened, text.unwrap_or_default()))
 }
 
 pub fn reader_line(user: &User, request: &Request) -> String {

@@ -5,17 +5,17 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::{Target, ViewPurpose, admit, locate, pages, reader_line};
+use super::audience::{Audience, Ground, Located};
+use super::redacted;
+use crate::formats::media::FileError;
 use crate::formats::media::pyramid::{self, Pyramid};
-use crate::formats::media::{self, FileError};
 use crate::infra::archive::Archive;
 use crate::infra::error::{During, Error, Kind, Result};
 use crate::infra::queue::{self, JobKind};
-use crate::infra::sandbox::{Outcome, Page};
+use crate::infra::sandbox::Outcome;
 use crate::infra::storage::Key;
 use crate::services::catalogue::content::File;
 use crate::services::preservation::originals;
-use crate::services::requests::Item;
 
 /// The pyramids that this node is drawing. A viewer asks for many tiles of one at once.
 static BEING_DRAWN: (Mutex<BTreeSet<String>>, Condvar) =
@@ -51,35 +51,29 @@ pub(crate) fn pyramids(archive: &Archive, file: &File) -> Result<Vec<Pyramid>> {
 }
 
 /// Of one page, from 1.
-pub(crate) fn describe(archive: &Archive, target: &Target, number: i32) -> Result<Pyramid> {
-    let (file, index) = locate(archive, &admit(archive, target)?.1, number)?;
-    pages::admit_pace(archive, target, 1)?;
+pub(crate) fn describe(archive: &Archive, audience: &Audience, number: i32) -> Result<Pyramid> {
+    let Located { file, index, .. } = audience.locate(archive, number)?;
+    audience.admit_pace(archive, 1)?;
     pyramids(archive, &file)?.get(index).copied().ok_or_else(Error::not_found)
 }
 
 /// It lies with the file's drawn pages, and is deleted with them.
-fn stored(
-    archive: &Archive,
-    target: &Target,
-    item: &Item,
-    file: &File,
-    index: usize,
-) -> Outcome<PathBuf> {
-    let key = Key::pages(&file.sha256).file(&format!("{index}-tiles-{}", media::READER_VERSION));
+fn stored(archive: &Archive, audience: &Audience, page: &Located) -> Outcome<PathBuf> {
+    let key = page.key("tiles", "");
     if let Some(path) = archive.storage.local(&key)? {
         return Ok(Ok(path));
     }
     let _alone = Turn::wait_for(&key);
     if !archive.storage.has(&key)? {
-        if target.ground == ViewPurpose::Preview {
+        if let Ground::Preview(.., item) = audience.ground {
             archive.db.write(|tx| {
-                queue::add(tx, JobKind::DeleteReadingCopy, item.id.0, tx.now.deletion_time())
+                queue::add(tx, JobKind::DeleteReadingCopy, item.0, tx.now.deletion_time())
             })?;
         }
-        let ((path, media_type), scratch) =
-            (originals::as_pages(archive, file)?, archive.scratch()?);
-        let out = scratch.path().join("tiles");
-        if let Err(fault) = archive.sandbox.draw_tiles(Page { path, media_type, index }, &out)? {
+        let scratch = archive.scratch()?;
+        let (out, source) = (scratch.path().join("tiles"), (&page.file, page.index, &page.covers));
+        let draw = |page| archive.sandbox.draw_tiles(page, &out);
+        if let Err(fault) = redacted::with_page(archive, source, None, draw)? {
             return Ok(Err(fault));
         }
         archive.storage.take_file(&key, &out)?;
@@ -100,15 +94,14 @@ pub(crate) struct Tile {
 
 pub(crate) fn tile(
     archive: &Archive,
-    target: &Target,
+    audience: &Audience,
     number: i32,
     wanted: &Tile,
 ) -> Result<Vec<u8>> {
-    let (request, item) = admit(archive, target)?;
-    let (file, index) = locate(archive, &item, number)?;
-    pages::admit_pace(archive, target, 1)?;
-    let unreadable = |fault| pages::unreadable(archive, &file, number, &fault);
-    let path = stored(archive, target, &item, &file, index)?.map_err(unreadable)?;
+    let page = audience.locate(archive, number)?;
+    audience.admit_pace(archive, 1)?;
+    let unreadable = |fault| page.unreadable(archive, &fault);
+    let path = stored(archive, audience, &page)?.map_err(unreadable)?;
     let mut tiles = std::fs::File::open(path).during("open a page's tiles")?;
     let shape = Pyramid::of_file(&mut tiles).during("read a page's tiles")?;
     let region = wanted.region.unwrap_or([0, 0, shape.size[0], shape.size[1]]);
@@ -116,7 +109,5 @@ pub(crate) fn tile(
         .find(region, wanted.width, wanted.height)
         .ok_or_else(|| Error::bad_parameter("region"))?;
     let plain = pyramid::read_tile(&mut tiles, place).during("read a page's tiles")?;
-    pages::marks(&archive.config, reader_line(target.user, &request))
-        .burn_into_tile(&plain)
-        .map_err(unreadable)
+    audience.marks(&archive.config).burn_into_tile(&plain).map_err(unreadable)
 }

@@ -19,12 +19,13 @@ impl Group {
     pub fn actions(self) -> Vec<&'static str> {
         let names = match self {
             Self::SignIns => "signed_in signed_out sign_in_failed locked recovery_code_used sessions_revoked",
-            Self::Seeing => "read preview draft_seen downloaded converted proof_seen",
+            Self::Seeing => "read preview draft_seen downloaded converted proof_seen original_seen text_read taken_out brought_back",
             Self::Requests => {
                 "submitted proof_added priority_accepted priority_rejected donated claimed released message_sent
                 letter_recorded approved refused referred opened copied revoked ready served cancelled ended
                 source_added draft_edited answered claim_changed login_changed copy_barred
-                copy_held copy_accepted copy_declined"
+                copy_held copy_accepted copy_declined approved_standing grant_revoked renewal_asked returned
+                amended visit_booked visit_cancelled"
             }
             Self::Money => {
                 "invoiced voided paid money_received money_unmatched money_assigned money_returned money_dismissed
@@ -35,7 +36,8 @@ impl Group {
                 "imported delivery_uploaded delivery_confirmed delivery_discarded described access_changed
                 topic_saved topic_changed topic_deleted abbreviations_changed
                  record_created record_arranged record_merged doubt_decided column_mapped variants_changed
-                file_reread"
+                file_reread redacted redaction_lifted redactions_reviewed opened_by_date published
+                unpublished standing_given standing_ended"
             }
             Self::Accounts => {
                 "registered registration_replaced email_confirmed account_decided account_added reset_asked

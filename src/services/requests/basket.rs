@@ -11,7 +11,7 @@ use crate::infra::db::schema::{basket_entries, records};
 use crate::infra::error::{Error, Kind, Result};
 use crate::services::catalogue::{self, Record, is_visible};
 
-const MAX_ENTRIES: i64 = 200;
+pub(crate) const MAX_ENTRIES: i64 = 200;
 const VISITOR_BASKET_LIFE: i64 = 30 * DAY;
 
 #[derive(Clone, Debug)]
@@ -43,12 +43,19 @@ impl Basket {
     }
 
     pub fn add(&self, archive: &Archive, id: &RecordId) -> Result<()> {
+        self.add_all(archive, std::slice::from_ref(id))
+    }
+
+    /// All or none.
+    pub(crate) fn add_all(&self, archive: &Archive, ids: &[RecordId]) -> Result<()> {
         archive.db.write(|tx| {
-            let record = catalogue::follow(tx, id)?;
-            if !record.can_be_requested() {
-                return Err(Error::refused(Kind::Invalid, "fonds_not_requestable"));
+            for id in ids {
+                let record = catalogue::follow(tx, id)?;
+                if !record.can_be_requested() {
+                    return Err(Error::refused(Kind::Invalid, "fonds_not_requestable"));
+                }
+                self.put(tx, &record.id)?;
             }
-            self.put(tx, &record.id)?;
             if self.ids(tx)?.len() as i64 > MAX_ENTRIES {
                 return Err(Error::refused(Kind::Invalid, "basket_full").with("limit", MAX_ENTRIES));
             }

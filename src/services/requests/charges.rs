@@ -28,6 +28,7 @@ pub(super) fn of(request: &Request, item: &Item) -> Vec<Charge> {
         copy_type: request.copy_type,
         copies: request.copies,
         delivery: request.delivery,
+        certified: request.certified,
     };
     let pages = item.counted_pages.unwrap_or(item.ordered_pages().len() as i32);
     service.charges(&item.record, pages, item.rare)

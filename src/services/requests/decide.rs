@@ -4,23 +4,24 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::grants::Grants;
 use super::{Item, Request, RequestKind, settle, trials};
 use crate::domain::copies::{MAX_DAYS_OF_USE, USUAL_DAYS_OF_USE};
-use crate::domain::ids::{ItemId, RoundId};
+use crate::domain::ids::{ItemId, RoundId, UserId};
 use crate::domain::named_enum;
 use crate::domain::people::Role;
-use crate::domain::time::{MAX_READING_DAYS, Moment};
+use crate::domain::time::{DAY, MAX_READING_DAYS, Moment};
 use crate::domain::workflow::{Action, Party};
 use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
-use crate::infra::db::schema::{items, rounds};
+use crate::infra::db::schema::{items, requests, rounds};
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::optimistic_lock::Seen;
 use crate::infra::queue::{self, JobKind};
 use crate::infra::validate::Checks;
 use crate::services::accounts::{self, User};
 use crate::services::billing::tariffs;
-use crate::services::catalogue;
+use crate::services::catalogue::{self, redactions};
 use crate::services::copies::examine;
 use crate::services::notifications::News;
 use serde::Serialize;
@@ -91,6 +92,39 @@ impl Round {
     }
 }
 
+/// The rest of a round that approves reading.
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Terms {
+    /// Only from the reading room's addresses.
+    pub on_premises: bool,
+    /// Also the text of each page, for a reader who cannot see it.
+    pub page_text: bool,
+}
+
+impl Terms {
+    pub fn require_possible(self, archive: &Archive) -> Result<()> {
+        let lacks_room = self.on_premises && archive.config.reading_room.addresses.is_empty();
+        if lacks_room { Err(Error::refused(Kind::Conflict, "no_premises")) } else { Ok(()) }
+    }
+}
+
+/// Who decides a round, and how.
+pub(super) struct Decider<'a> {
+    pub user: UserId,
+    pub party: Party,
+    pub letter: Option<&'a OfficialLetter>,
+    pub terms: Terms,
+    /// The portal applies an approval that this person gave in advance.
+    pub is_standing: bool,
+}
+
+impl Decider<'_> {
+    pub fn of(user: UserId, party: Party) -> Self {
+        Self { user, party, letter: None, terms: Terms::default(), is_standing: false }
+    }
+}
+
 /// A decision that the authority gave on paper.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct OfficialLetter {
@@ -101,7 +135,7 @@ pub struct OfficialLetter {
 }
 
 pub fn decide(archive: &Archive, user: &User, code: &str, round: &Round) -> Result<()> {
-    decide_as_seen(archive, user, code, round, &Seen::default())
+    decide_as_seen(archive, user, code, round, Terms::default(), &Seen::default())
 }
 
 pub(crate) fn decide_as_seen(
@@ -109,13 +143,15 @@ pub(crate) fn decide_as_seen(
     user: &User,
     code: &str,
     round: &Round,
+    terms: Terms,
     seen: &Seen,
 ) -> Result<()> {
+    terms.require_possible(archive)?;
     round.try_files(archive, user, code)?;
     archive.db.write(|tx| {
         let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
         seen.require(|| request.version(tx))?;
-        apply(tx, user, &request, party, round, None)
+        apply(tx, &Decider { terms, ..Decider::of(user.id, party) }, &request, round)
     })
 }
 
@@ -144,7 +180,9 @@ pub(crate) fn approve_all_as_seen(
             let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
             seen(code).require(|| request.version(tx))?;
             let items = request.items(tx)?.into_iter();
-            let ready = items.filter(|item| item.check(Action::Approve, party).is_ok());
+            let ready = items.filter(|item| {
+                item.check(Action::Approve, party).is_ok() && !item.needs_whole && !item.on_premises
+            });
             let decisions: Vec<_> = ready
                 .map(|item| ItemDecision {
                     item: item.id,
@@ -157,11 +195,9 @@ pub(crate) fn approve_all_as_seen(
             if !decisions.is_empty() {
                 apply(
                     tx,
-                    user,
+                    &Decider::of(user.id, party),
                     &request,
-                    party,
                     &Round { decisions, days: None, days_of_use: None },
-                    None,
                 )?;
             }
         }
@@ -176,19 +212,25 @@ pub(crate) fn approve_all_as_seen(
 /// Reading is approved for the record as it is on that day: online if it has pages, else at the archive.
 fn is_on_site(item: &Item) -> bool {
     let has_pages_only = item.kind == RequestKind::Read && item.record.seconds == 0;
-    if has_pages_only { item.record.pages == 0 } else { item.on_site }
+    if has_pages_only { item.record.pages == 0 } else { item.on_site && !item.is_source() }
+}
+
+/// How much of a period that starts after `before` lies within one that ends with `last`. It is
+/// rounded in the reader's favour.
+fn overlap_percent(before: Moment, last: Moment, days: i64) -> i32 {
+    let shared = ((last.0 - before.0) / DAY).clamp(0, days);
+    ((shared * 100 + days - 1) / days) as i32
 }
 
 pub(super) fn apply(
     tx: &mut Tx,
-    user: &User,
+    decider: &Decider,
     request: &Request,
-    party: Party,
     round: &Round,
-    letter: Option<&OfficialLetter>,
 ) -> Result<()> {
+    let Decider { user, party, letter, terms, is_standing } = *decider;
     if let Some(holder) =
-        request.claimant(tx)?.filter(|it| party == Party::Archivist && it.id != user.id)
+        request.claimant(tx)?.filter(|it| party == Party::Archivist && it.id != user)
     {
         let refusal = Error::refused(Kind::Conflict, "claimed_by_other");
         return Err(refusal.with("name", holder.name).with("code", &request.code));
@@ -199,6 +241,11 @@ pub(super) fn apply(
         item.advance(tx, decision.decision.action(), party)?;
         if decision.decision == ItemVerdict::Approve {
             trials::require_possible(tx, item)?;
+            if !item.needs_whole
+                && redactions::awaits_review(tx, &item.record.id, Some(request.id))?
+            {
+                return Err(Error::refused(Kind::Conflict, "redaction_review"));
+            }
         }
     }
 
@@ -249,7 +296,7 @@ pub(super) fn apply(
     let round_id: RoundId = diesel::insert_into(rounds::table)
         .values((
             rounds::request_id.eq(request.id),
-            rounds::decided_by.eq(user.id),
+            rounds::decided_by.eq(user),
             rounds::decided_at.eq(tx.now),
             rounds::expires_at.eq(expires_at),
             rounds::days_of_use.eq(days_of_use),
@@ -260,6 +307,11 @@ pub(super) fn apply(
         ))
         .returning(rounds::id)
         .get_result(tx.conn)?;
+    let running = match request.renews_id {
+        Some(_) => Grants::covering(tx, request.reader_id)?,
+        None => Grants::default(),
+    };
+    let is_reading = request.kind == RequestKind::Read;
     for ((decision, reason), item) in round.decisions.iter().zip(reasons).zip(&picked) {
         let row = diesel::update(items::table.find(decision.item));
         if decision.decision == ItemVerdict::Refer {
@@ -275,6 +327,11 @@ pub(super) fn apply(
             items::by_authority.eq(party == Party::Authority),
             items::expires_at.eq(approved.then_some(expires_at)),
             items::on_site.eq(is_on_site(item)),
+            items::on_premises.eq(is_reading && terms.on_premises),
+            items::page_text.eq(is_reading && (terms.page_text || item.page_text)),
+            items::overlap.eq(running.get(&item.record.id).map_or(0, |it| {
+                overlap_percent(expires_at.plus(-days * DAY), it.expires_at, days)
+            })),
         ))
         .execute(tx.conn)?;
         if approved && request.kind == RequestKind::Read {
@@ -297,7 +354,8 @@ pub(super) fn apply(
         let decided: Vec<ItemId> =
             round.decisions.iter().filter(|it| it.decision == *verdict).map(|it| it.item).collect();
         if !decided.is_empty() {
-            request.log(tx, Some(user.id), verdict.past(), &decided)?;
+            let action = if is_standing { "approved_standing" } else { verdict.past() };
+            request.log(tx, (!is_standing).then_some(user), action, &decided)?;
         }
         if !decided.is_empty() && *verdict == ItemVerdict::Refer {
             accounts::notify_role(
@@ -308,6 +366,8 @@ pub(super) fn apply(
             )?;
         }
     }
+    let decided = requests::table.find(request.id);
+    diesel::update(decided).set(requests::returned_for.eq(None::<String>)).execute(tx.conn)?;
     settle::settle(tx, request)?;
     request.tell_reader(tx, News::Decided, &ids)
 }

@@ -34,6 +34,8 @@ named_enum! {
         Drafting = "drafting",
         /// Certified copies that may be wrong.
         Checking = "checking",
+        /// With their readers, to be mended.
+        Returned = "returned",
     }
 }
 
@@ -124,7 +126,8 @@ fn void_results(tx: &mut Tx) -> Result<BTreeSet<RoundId>> {
     let running: Vec<Option<RoundId>> = items::table
         .inner_join(requests::table)
         .filter(requests::kind.eq(RequestKind::Information))
-        .filter(items::state.eq(ItemState::Active).and(items::expires_at.ge(tx.now)))
+        .filter(items::state.eq_any([ItemState::Active, ItemState::Ready]))
+        .filter(items::expires_at.ge(tx.now).or(items::on_site))
         .select(items::round_id)
         .distinct()
         .load(tx.conn)?;
@@ -157,7 +160,7 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         (RequestId, RequestKind, Option<UserId>),
         Moment,
         (ItemId, Option<RoundId>, Option<Moment>),
-        bool,
+        (bool, bool, bool),
         Access,
         ItemState,
         bool,
@@ -173,7 +176,7 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
             (requests::id, requests::kind, requests::claimed_by),
             requests::due_at,
             (items::id, items::round_id, items::expires_at),
-            items::by_authority,
+            (items::by_authority, super::needs_whole(), requests::returned_for.is_not_null()),
             records::access,
             items::state,
             items::on_site,
@@ -187,18 +190,20 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         (request, kind, claimed_by),
         decide_by,
         (item, round, expires_at),
-        by_authority,
+        (by_authority, needs_whole, is_returned),
         access,
         state,
         on_site,
     ) in rows
     {
+        let access = super::access_for(access, needs_whole);
         let is_suspended = state.is_suspended(access, by_authority);
         let awaits_result = kind == RequestKind::Information
-            && (expires_at.is_none() || round.is_some_and(|it| void.contains(&it)));
+            && ((expires_at.is_none() && !on_site) || round.is_some_and(|it| void.contains(&it)));
         let checking =
             (state == ItemState::Active && held.contains(&item)).then_some(Queue::Checking);
-        if Queue::holding(state, is_suspended, on_site, awaits_result).or(checking) != Some(queue) {
+        let holding = Queue::holding(state, is_suspended, on_site, awaits_result).or(checking);
+        if is_returned.then_some(Queue::Returned).or(holding) != Some(queue) {
             continue;
         }
         let due_at = expires_at.unwrap_or(decide_by);
@@ -243,7 +248,8 @@ pub fn list(
 ) -> Result<Listing<QueueRow>> {
     let (mut tallies, now) = (tallies(tx, user, queue)?, tx.now);
     // A paid paper copy waits without end.
-    let is_overdue = |tally: &Tally| queue != Queue::OnSite && now > tally.due_at;
+    let is_overdue =
+        |tally: &Tally| ![Queue::OnSite, Queue::Returned].contains(&queue) && now > tally.due_at;
     tallies.retain(|tally| match only {
         None => true,
         Some(Only::Mine) => tally.claimed_by == Some(user.id),
@@ -270,7 +276,12 @@ pub fn list(
             opinion: first.and_then(|item| item.opinion.clone()),
             version: request.version(tx)?,
             login_changed,
-            is_routine: if queue == Queue::Referred {
+            is_routine: if items
+                .iter()
+                .any(|it| it.state.decider().is_some() && (it.needs_whole || it.on_premises))
+            {
+                false
+            } else if queue == Queue::Referred {
                 !login_changed
             } else {
                 tally.open > 0 && !claim && !lacks_count && !is_colleagues

@@ -4,11 +4,13 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Request, settle};
+use super::{Item, Request, settle};
 use crate::domain::ids::ItemId;
 use crate::domain::people::Role;
 use crate::domain::workflow::{Action, Party};
 use crate::infra::archive::Archive;
+use crate::infra::audit::{self, Subject};
+use crate::infra::db::Tx;
 use crate::infra::db::schema::items;
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::optimistic_lock::Seen;
@@ -52,6 +54,14 @@ pub struct HandOver {
     pub tracking: String,
 }
 
+/// A certified paper copy is the form of annex VI, signed and sealed. One that was printed before
+/// the pages last changed does not count.
+fn is_converted(tx: &mut Tx, request: &Request, item: &Item) -> Result<bool> {
+    let rows = audit::about(tx, Subject::Request(request.id), &["converted", "copy_barred"])?;
+    let last = rows.iter().rfind(|it| it.detail.contains(&item.record.id.0));
+    Ok(last.is_some_and(|it| it.action == "converted"))
+}
+
 /// Art. 32.5, 43: paper copies, and what cannot be read online, are handed over by staff.
 pub fn record_hand_over(
     archive: &Archive,
@@ -82,6 +92,10 @@ pub(crate) fn record_hand_over_as_seen(
         };
         for mut item in request.pick(tx, &hand_over.items)? {
             item.advance(tx, action, party)?;
+            if request.certified && item.record.pages > 0 && !is_converted(tx, &request, &item)? {
+                return Err(Error::refused(Kind::Conflict, "not_certified")
+                    .with("title", &item.record.title));
+            }
             diesel::update(items::table.find(item.id))
                 .set(items::tracking.eq(&tracking))
                 .execute(tx.conn)?;

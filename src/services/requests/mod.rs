@@ -1,5 +1,6 @@
 //! Requests to read records or get copies (art. 35-39), from the basket to the end of their period.
 
+pub(crate) mod amendment;
 pub mod attachments;
 pub mod basket;
 pub(crate) mod charges;
@@ -15,7 +16,10 @@ pub mod official_letters;
 pub mod order;
 pub(crate) mod refunds_due;
 pub mod reminders;
+pub(crate) mod renewal;
+pub(crate) mod revocation;
 pub mod settle;
+pub(crate) mod standing;
 pub mod submit;
 pub(crate) mod trials;
 pub mod view;
@@ -23,13 +27,15 @@ pub mod view;
 use std::collections::BTreeSet;
 
 use diesel::dsl::{exists, select};
+use diesel::expression::SqlLiteral;
 use diesel::prelude::*;
+use diesel::sql_types::Bool;
 use serde_json::json;
 
 use crate::domain::access::Access;
 use crate::domain::copies::{CopyType, Delivery, parse_pages};
 use crate::domain::fees::Charge;
-use crate::domain::ids::{ItemId, RecordId, RequestId, RoundId, UserId};
+use crate::domain::ids::{ItemId, RecordId, RedactionId, RequestId, RoundId, UserId};
 use crate::domain::inquiry::Inquiry;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
@@ -37,7 +43,7 @@ use crate::domain::time::Moment;
 use crate::domain::workflow::{Action, ItemState, Party, TransitionError};
 use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
-use crate::infra::db::schema::{files, items, records, requests, rounds};
+use crate::infra::db::schema::{files, items, records, redactions, requests, rounds};
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::optimistic_lock;
 use crate::services::accounts::{self, User};
@@ -76,6 +82,30 @@ pub struct Request {
     pub entered_by: Option<UserId>,
     pub claimed_by: Option<UserId>,
     inquiry: Option<String>,
+    /// Why staff have sent it back, until its reader has mended it.
+    pub(crate) returned_for: Option<String>,
+    pub(crate) renews_id: Option<RequestId>,
+    /// Of paper copies.
+    pub(crate) certified: bool,
+    pub(crate) research_topic: Option<String>,
+    pub(crate) from_year: Option<i32>,
+    pub(crate) to_year: Option<i32>,
+    narrowed: bool,
+}
+
+/// Whether an item is a DIP of something redacted. A DIP holds the original, which only the
+/// authority can let out whole.
+fn needs_whole() -> SqlLiteral<Bool> {
+    diesel::dsl::sql(
+        "CASE WHEN requests.copy_type = 'dip' THEN EXISTS (SELECT 1 FROM files, redactions
+         WHERE files.record_id = items.record_id AND redactions.sha256 = files.sha256
+         AND (redactions.request_id IS NULL OR redactions.request_id = items.request_id)) ELSE FALSE END",
+    )
+}
+
+/// The access by which an item is decided.
+fn access_for(of_record: Access, needs_whole: bool) -> Access {
+    if needs_whole { of_record.max(Access::Conditional) } else { of_record }
 }
 
 /// One requested document, in the state that it has at this moment.
@@ -100,6 +130,17 @@ pub struct Item {
     opened_for: Option<String>,
     /// Its reader could not use it when this was last looked at within its period.
     blocked: bool,
+    pub(crate) request_id: RequestId,
+    /// It is read only from the reading room's addresses.
+    pub(crate) on_premises: bool,
+    /// Its reader also gets the text of its pages.
+    pub(crate) page_text: bool,
+    /// Staff ended it before its time.
+    pub(crate) revoked: bool,
+    /// Of a renewal: the percentage of its days that are paid for already.
+    overlap: i32,
+    #[diesel(select_expression = needs_whole(), select_expression_type = SqlLiteral<Bool>)]
+    pub(crate) needs_whole: bool,
     #[diesel(select_expression = requests::copy_type)]
     pub copy_type: Option<CopyType>,
     #[diesel(select_expression = requests::kind)]
@@ -109,9 +150,13 @@ pub struct Item {
 }
 
 impl Item {
+    fn access(&self) -> Access {
+        access_for(self.record.access, self.needs_whole)
+    }
+
     /// Approved by an archivist, but made conditional since.
     pub fn is_suspended(&self) -> bool {
-        self.state.is_suspended(self.record.access, self.by_authority)
+        self.state.is_suspended(self.access(), self.by_authority)
     }
 
     pub fn waits_for(&self, party: Party) -> bool {
@@ -119,7 +164,7 @@ impl Item {
     }
 
     pub fn is_granted(&self) -> bool {
-        self.state.grants(self.record.access, self.by_authority)
+        self.state.grants(self.access(), self.by_authority)
     }
 
     pub fn is_source(&self) -> bool {
@@ -175,10 +220,13 @@ impl Item {
     /// The state that an action would lead to, or why it cannot be taken.
     fn check(&self, action: Action, by: Party) -> Result<ItemState> {
         let refuse = |kind, code| Error::refused(kind, code).with("title", &self.record.title);
-        let next = self.state.after(action, by, self.record.access).map_err(|denial| {
+        let next = self.state.after(action, by, self.access()).map_err(|denial| {
             let (kind, code) = match denial {
                 TransitionError::NotYours => (Kind::Forbidden, "not_yours_to_do"),
                 TransitionError::WrongState => (Kind::Conflict, "wrong_state"),
+                TransitionError::NeedsAuthority if self.needs_whole => {
+                    (Kind::Forbidden, "needs_whole")
+                }
                 TransitionError::NeedsAuthority => (Kind::Forbidden, "needs_authority"),
                 TransitionError::NotConditional => (Kind::Conflict, "not_conditional"),
             };
@@ -186,7 +234,9 @@ impl Item {
         })?;
         match action {
             Action::Refer if self.by_authority => Err(refuse(Kind::Conflict, "wrong_state")),
-            Action::Prepare if !self.is_paper() => Err(refuse(Kind::Conflict, "wrong_state")),
+            Action::Prepare if !(self.is_paper() || (self.is_source() && self.on_site)) => {
+                Err(refuse(Kind::Conflict, "wrong_state"))
+            }
             Action::Serve | Action::Prepare if self.is_suspended() => {
                 Err(refuse(Kind::Forbidden, "access_suspended"))
             }
@@ -218,6 +268,24 @@ impl Request {
         Ok(self.inquiry.as_deref().map(serde_json::from_str).transpose()?)
     }
 
+    /// Paper copies, or a result that is printed.
+    pub(crate) fn is_on_paper(&self) -> bool {
+        self.copy_type == Some(CopyType::Paper)
+            || matches!(self.delivery, Some(Delivery::Collection | Delivery::Post))
+    }
+
+    /// As `1975 – 1985`, or blank.
+    fn years(&self) -> String {
+        let [from, to] =
+            [self.from_year, self.to_year].map(|it| it.map_or("…".into(), |it| it.to_string()));
+        self.from_year.or(self.to_year).map_or_else(String::new, |_| format!("{from} – {to}"))
+    }
+
+    /// Its id, if its statistics count only the records that were found for it.
+    fn narrowing(&self) -> Option<RequestId> {
+        self.narrowed.then_some(self.id)
+    }
+
     pub fn of_round(tx: &mut Tx, round: RoundId) -> Result<Self> {
         let id = rounds::table.find(round).select(rounds::request_id).first(tx.conn)?;
         Self::get(tx, id)
@@ -228,8 +296,7 @@ impl Request {
         let waiting = items::table
             .filter(items::round_id.eq(round))
             .filter(items::state.eq_any([ItemState::Active, ItemState::Ready]));
-        Ok(self.copy_type == Some(CopyType::Paper)
-            && select(exists(waiting)).get_result(tx.conn)?)
+        Ok(self.is_on_paper() && select(exists(waiting)).get_result(tx.conn)?)
     }
 
     /// Each round, with the days for which its copies may be used.
@@ -267,7 +334,7 @@ impl Request {
     }
 
     /// Hidden records too, so nothing of these may be shown.
-    fn load_items(&self, tx: &mut Tx, only: Option<&RecordId>) -> Result<Vec<Item>> {
+    pub(crate) fn load_items(&self, tx: &mut Tx, only: Option<&RecordId>) -> Result<Vec<Item>> {
         let rows = items::table
             .inner_join(records::table)
             .inner_join(requests::table)
@@ -299,8 +366,22 @@ impl Request {
         Ok(audit::about(tx, Subject::Request(self.id), &["login_changed"])?.len())
     }
 
+    /// The redactions that hold for its visible items.
+    fn redacted(&self, tx: &mut Tx) -> Result<Vec<(RedactionId, ItemId)>> {
+        let rows = items::table
+            .inner_join(records::table)
+            .inner_join(files::table.on(files::record_id.eq(items::record_id)))
+            .inner_join(redactions::table.on(redactions::sha256.eq(files::sha256)))
+            .filter(items::request_id.eq(self.id).and(is_visible()))
+            .filter(redactions::request_id.is_null().or(redactions::request_id.eq(self.id)));
+        Ok(rows
+            .order((redactions::id, items::id))
+            .select((redactions::id, items::id))
+            .load(tx.conn)?)
+    }
+
     /// Of all that a decision rests on: the claim and its attachments, who holds the request and the
-    /// account, which items wait for whom, and their files.
+    /// account, which items wait for whom, and their files and redactions.
     pub(crate) fn version(&self, tx: &mut Tx) -> Result<String> {
         let waiting: Vec<_> = self
             .items(tx)?
@@ -318,6 +399,7 @@ impl Request {
             .order((items::id, files::position))
             .select(files::sha256)
             .load(tx.conn)?;
+        let redacted = self.redacted(tx)?;
         let attached: Vec<_> = self.proofs(tx, Party::Owner)?.iter().map(|it| it.id).collect();
         let logins = self.login_changes(tx)?;
         let name = accounts::get(tx, self.reader_id)?.name;
@@ -329,6 +411,8 @@ impl Request {
             logins,
             waiting,
             hashes,
+            redacted,
+            (&self.purpose, &self.purpose_text, &self.returned_for),
         )))
     }
 

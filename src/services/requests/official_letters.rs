@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::Request;
 use super::attachments::{self, Upload};
-use super::decide::{self, OfficialLetter, Round};
+use super::decide::{self, Decider, OfficialLetter, Round, Terms};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::domain::workflow::Party;
@@ -28,7 +28,7 @@ pub struct NewLetter<'a> {
 }
 
 pub fn record(archive: &Archive, archivist: &User, code: &str, form: &NewLetter) -> Result<()> {
-    record_as_seen(archive, archivist, code, form, &Seen::default())
+    record_as_seen(archive, archivist, code, form, Terms::default(), &Seen::default())
 }
 
 pub(crate) fn record_as_seen(
@@ -36,8 +36,10 @@ pub(crate) fn record_as_seen(
     archivist: &User,
     code: &str,
     form: &NewLetter,
+    terms: Terms,
     seen: &Seen,
 ) -> Result<()> {
+    terms.require_possible(archive)?;
     archivist.require(&[Role::Archivist])?;
     form.round.try_files(archive, archivist, code)?;
     let decide = |tx: &mut Tx| {
@@ -62,7 +64,9 @@ pub(crate) fn record_as_seen(
             Subject::Request(request.id),
             detail,
         )?;
-        decide::apply(tx, archivist, &request, Party::Authority, &form.round, Some(&letter))?;
+        let decider =
+            Decider { letter: Some(&letter), terms, ..Decider::of(archivist.id, Party::Authority) };
+        decide::apply(tx, &decider, &request, &form.round)?;
         Ok(request)
     };
     archive.db.rehearse(decide)?;

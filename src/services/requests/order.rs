@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use crate::domain::copies::{CopyType, Delivery, MAX_COPIES, parse_pages, write_pages};
 use crate::domain::fees::{Charge, Extent, Unit};
-use crate::domain::ids::RecordId;
+use crate::domain::ids::{RecordId, RequestId};
 use crate::domain::inquiry::Inquiry;
 use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
@@ -33,6 +33,26 @@ pub struct Order {
     pub inquiry: Option<Inquiry>,
 }
 
+/// The rest of an order.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Extras {
+    /// Of paper copies: signed and sealed by the archive.
+    pub certified: bool,
+    #[schemars(length(max = 300))]
+    pub research_topic: String,
+    /// The years that a request for information is about, both included.
+    #[schemars(range(min = 1, max = 9999))]
+    pub from_year: Option<u16>,
+    #[schemars(range(min = 1, max = 9999))]
+    pub to_year: Option<u16>,
+    /// All that its statistics count, if not all of their fonds.
+    #[serde(skip)]
+    pub counted: Option<Vec<RecordId>>,
+    #[serde(skip)]
+    pub renews: Option<RequestId>,
+}
+
 pub(super) struct Wanted {
     pub record: Record,
     pub pages: i32,
@@ -47,22 +67,26 @@ pub(super) struct Service {
     pub copy_type: Option<CopyType>,
     pub copies: i32,
     pub delivery: Option<Delivery>,
+    pub certified: bool,
 }
 
 impl Service {
     pub fn charges(self, record: &Record, pages: i32, is_rare: bool) -> Vec<Charge> {
+        let postage = (self.delivery == Some(Delivery::Post)).then(|| Charge::flat(Unit::Postage));
         if self.is_information {
-            return vec![Charge::flat(Unit::Information)];
+            return [Charge::flat(Unit::Information)].into_iter().chain(postage).collect();
         }
-        let usual: Vec<Charge> = match self.copy_type {
+        let mut usual: Vec<Charge> = match self.copy_type {
             None => record.extent().reading_charge().into_iter().collect(),
             Some(kind) => Extent { pages, ..record.extent() }.copy_charges(kind, self.copies),
         };
+        if self.certified && self.copy_type == Some(CopyType::Paper) {
+            // Each set is signed and sealed.
+            usual.push(Charge::new(&record.id, Unit::Certification, self.copies.into()));
+        }
         let surcharges = usual.iter().filter(|_| is_rare).filter_map(Charge::surcharge).collect();
-        let is_posted =
-            self.copy_type == Some(CopyType::Paper) && self.delivery == Some(Delivery::Post);
-        [usual, surcharges, is_posted.then(|| Charge::flat(Unit::Postage)).into_iter().collect()]
-            .concat()
+        let postage = postage.filter(|_| self.copy_type == Some(CopyType::Paper));
+        [usual, surcharges, postage.into_iter().collect()].concat()
     }
 }
 
@@ -76,10 +100,14 @@ impl Order {
         checks: &mut Checks,
         reader: &User,
     ) -> (Option<Delivery>, Option<String>) {
-        let Some(ways @ [usual, _]) = self.copy_type.map(CopyType::deliveries) else {
-            return (None, None);
+        let ways = match (self.copy_type, &self.inquiry) {
+            (Some(kind), _) => kind.deliveries().to_vec(),
+            // Art. 45.4.
+            (None, Some(_)) => Delivery::ALL.to_vec(),
+            (None, None) => Vec::new(),
         };
-        let delivery = self.delivery.unwrap_or(usual);
+        let Some(usual) = ways.first() else { return (None, None) };
+        let delivery = self.delivery.unwrap_or(*usual);
         checks.ensure(ways.contains(&delivery), "delivery", "delivery");
         checks.ensure(
             delivery != Delivery::Email || reader.email.is_some(),

@@ -36,6 +36,7 @@ fn for_staff(tx: &mut Tx) -> Result<Vec<Reminder>> {
         .inner_join(records::table)
         .inner_join(requests::table)
         .filter(items::state.eq_any([ItemState::Pending, ItemState::Referred]))
+        .filter(requests::returned_for.is_null())
         .filter(requests::due_at.lt(tx.now.plus(DAY - MORNING)))
         .filter(is_visible());
     let rows: Vec<(RequestId, Moment, ItemState)> =

@@ -70,7 +70,9 @@ fn bill(
         .into_iter()
         .partition(|item| item.state == ItemState::Approved && !item.is_suspended());
     let elsewhere = match request.kind {
-        RequestKind::Read if !waiting.is_empty() => Grants::covering(tx, request.reader_id)?,
+        RequestKind::Read if !waiting.is_empty() && request.renews_id.is_none() => {
+            Grants::covering(tx, request.reader_id)?
+        }
         _ => Grants::default(),
     };
     // A fee that another document needs anyway gives the whole period to all that share it.
@@ -99,6 +101,8 @@ fn bill(
             }
             let mut own = charges_now(request, item, &paid);
             let reduction = if item.donated { 100 } else { request.reduction_percent() };
+            // A renewal pays only for the days that it adds.
+            let reduction = 100 - (100 - reduction) * (100 - item.overlap) / 100;
             let mut unpaid: Vec<_> = own
                 .iter()
                 .filter_map(|it| paid.rest(it))

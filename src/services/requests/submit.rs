@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::attachments::{self, Upload};
 use super::basket::Basket;
 use super::grants::Grants;
-use super::order::{Order, Service, Wanted};
-use super::{Request, RequestKind};
+use super::order::{Extras, Order, Service, Wanted};
+use super::{Request, RequestKind, standing};
 use crate::domain::access::{Access, Level};
 use crate::domain::copies::CopyType;
 use crate::domain::ids::{ItemId, RecordId};
@@ -20,7 +20,8 @@ use crate::domain::workflow::ItemState;
 use crate::domain::{codes, inquiry};
 use crate::formats::banking::memo;
 use crate::infra::archive::Archive;
-use crate::infra::db::schema::{items, requests};
+use crate::infra::config::Config;
+use crate::infra::db::schema::{inquiry_records, items, requests};
 use crate::infra::db::{Tx, calendar, counters};
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::queue::{self, JobKind};
@@ -111,11 +112,22 @@ fn ordered(archive: &Archive, tx: &mut Tx, ids: &[RecordId], order: &Order) -> R
     order.apply_to(archive, tx, documents)
 }
 
+/// In which a request is to be decided.
+pub(super) fn working_days(config: &Config, kind: RequestKind, has_conditional: bool) -> u8 {
+    let (days, earlier) = (config.deadlines, config.requests);
+    match kind {
+        RequestKind::Information => inquiry::WORKING_DAYS,
+        _ if has_conditional => days.conditional.unwrap_or(earlier.working_days_conditional),
+        RequestKind::Copy => days.copies.unwrap_or(earlier.working_days),
+        RequestKind::Read => days.reading.unwrap_or(earlier.working_days),
+    }
+}
+
 fn summarise(
     archive: &Archive,
     tx: &mut Tx,
     wanted: &[Wanted],
-    order: &Order,
+    (order, certified): (&Order, bool),
     grants: &Grants,
 ) -> Result<Summary> {
     let tariff = tariffs::in_force(tx)?;
@@ -125,6 +137,7 @@ fn summarise(
         copy_type: order.copy_type,
         copies: order.copies(),
         delivery: order.delivery,
+        certified,
     };
     let rare = catalogue::rare_among(tx, wanted.iter().map(|it| &it.record))?;
     let is_reading = order.copy_type.is_none() && order.inquiry.is_none();
@@ -133,12 +146,12 @@ fn summarise(
         .filter(|it| !is_reading || grants.get(&it.record.id).is_none())
         .flat_map(|it| service.charges(&it.record, it.pages, rare.contains(&it.record.id)));
     let conditional = wanted.iter().filter(|it| it.record.access == Access::Conditional).count();
-    let limits = archive.config.requests;
-    let working_days = match order.inquiry {
-        Some(_) => inquiry::WORKING_DAYS,
-        None if conditional > 0 => limits.working_days_conditional,
-        None => limits.working_days,
+    let kind = match (&order.inquiry, order.copy_type) {
+        (Some(_), _) => RequestKind::Information,
+        (None, Some(_)) => RequestKind::Copy,
+        (None, None) => RequestKind::Read,
     };
+    let working_days = working_days(&archive.config, kind, conditional > 0);
     Ok(Summary {
         documents: wanted.len(),
         conditional,
@@ -158,20 +171,21 @@ fn summarise(
 }
 
 pub fn summary(archive: &Archive, tx: &mut Tx, ids: &[RecordId], order: &Order) -> Result<Summary> {
-    summary_for(archive, tx, ids, order, None)
+    summary_for(archive, tx, ids, (order, false), None)
 }
 
-/// What the reader can read already is left out of the fee.
+/// With the order comes whether paper copies are certified. What the reader can read already is
+/// left out of the fee.
 pub(crate) fn summary_for(
     archive: &Archive,
     tx: &mut Tx,
     ids: &[RecordId],
-    order: &Order,
+    (order, certified): (&Order, bool),
     reader: Option<&User>,
 ) -> Result<Summary> {
     let wanted = ordered(archive, tx, ids, order)?;
     let grants = reader.map(|it| Grants::covering(tx, it.id)).transpose()?.unwrap_or_default();
-    summarise(archive, tx, &wanted, order, &grants)
+    summarise(archive, tx, &wanted, (order, certified), &grants)
 }
 
 /// Where the records of a submission come from.
@@ -200,6 +214,18 @@ pub fn submit(
     source: Source,
     proofs: &[Upload],
 ) -> Result<Request> {
+    submit_with(archive, sender, (form, &Extras::default()), source, proofs, |_, _| Ok(()))
+}
+
+/// `also` runs in the transaction that stores the request.
+pub(crate) fn submit_with(
+    archive: &Archive,
+    sender: &User,
+    (form, extras): (&Submission, &Extras),
+    source: Source,
+    proofs: &[Upload],
+    also: impl FnOnce(&mut Tx, &Request) -> Result<()>,
+) -> Result<Request> {
     let reader = &reader_of(archive, sender, form)?;
     let mut checks = Checks::default();
     let purpose = checks.code("purpose", &form.purpose, codes::PURPOSE);
@@ -218,6 +244,12 @@ pub fn submit(
         "choice",
     );
     let (delivery, address) = form.order.checked_delivery(&mut checks, reader);
+    let topic = checks.line("research_topic", &extras.research_topic, 300);
+    let certified = extras.certified && form.order.copy_type == Some(CopyType::Paper);
+    let is_signed = form.order.copy_type.is_some_and(CopyType::is_signed);
+    checks.ensure(!extras.certified || certified || is_signed, "copy_type", "certified");
+    let years = [extras.from_year, extras.to_year]
+        .map(|it| it.filter(|_| form.order.inquiry.is_some()).map(i32::from));
     attachments::check_uploads(&mut checks, proofs, 0);
     checks.finish()?;
 
@@ -248,10 +280,10 @@ pub fn submit(
         attached = attachments::store_uploads(archive, proofs)?;
     }
 
-    archive.db.write(|tx| {
+    let request = archive.db.write(|tx| {
         let documents = choose(tx)?;
         let Summary { due_at, working_days, .. } =
-            summarise(archive, tx, &documents, &form.order, &Grants::default())?;
+            summarise(archive, tx, &documents, (&form.order, certified), &Grants::default())?;
         let code = counters::next_in_year(tx, memo::REQUEST)?;
         let request: Request = diesel::insert_into(requests::table)
             .values((
@@ -275,34 +307,63 @@ pub fn submit(
                 requests::due_at.eq(due_at),
                 requests::working_days.eq(i32::from(working_days)),
                 requests::entered_by.eq((sender.id != reader.id).then_some(sender.id)),
+                (
+                    requests::certified.eq(certified),
+                    requests::research_topic.eq(topic),
+                    requests::from_year.eq(years[0]),
+                    requests::to_year.eq(years[1]),
+                    requests::narrowed.eq(extras.counted.is_some()),
+                    requests::renews_id.eq(extras.renews),
+                ),
             ))
             .get_result(tx.conn)?;
-        let mut ids: Vec<ItemId> = Vec::new();
-        for document in &documents {
-            let item = (
-                items::request_id.eq(request.id),
-                items::record_id.eq(&document.record.id),
-                items::on_site.eq(document.on_site),
-                items::page_range.eq(&document.page_range),
-                items::state.eq(ItemState::Pending),
-            );
-            ids.push(
-                diesel::insert_into(items::table)
-                    .values(item)
-                    .returning(items::id)
-                    .get_result(tx.conn)?,
-            );
-        }
+        let ids = add_items(tx, &request, &documents)?;
         attachments::record_uploads(tx, &request, &attached, false)?;
-        if form.kind != RequestKind::Information && documents.iter().any(|it| it.record.pages > 0) {
-            queue::add(tx, JobKind::TryFiles, request.id.0, tx.now)?;
-        }
         form.records
             .chunks(crate::infra::db::IDS_PER_QUERY)
             .try_for_each(|some| basket.take_out(tx, some))?;
         request.log(tx, Some(sender.id), "submitted", &ids)?;
+        for record in extras.counted.iter().flatten() {
+            let row =
+                (inquiry_records::request_id.eq(request.id), inquiry_records::record_id.eq(record));
+            diesel::insert_into(inquiry_records::table).values(row).execute(tx.conn)?;
+        }
+        also(tx, &request)?;
         request.tell_reader(tx, News::Received, &ids)?;
         request.tell_desk(tx, News::Waiting)?;
         Ok(request)
-    })
+    })?;
+    // The request is stored, and the job that tries its pages does this too.
+    if let Err(error) = standing::apply_at_once(archive, request.id) {
+        tracing::warn!(%error, "a standing approval is left to the background");
+    }
+    Ok(request)
+}
+
+/// Returns the new items.
+pub(super) fn add_items(
+    tx: &mut Tx,
+    request: &Request,
+    documents: &[Wanted],
+) -> Result<Vec<ItemId>> {
+    let mut ids = Vec::new();
+    for document in documents {
+        let item = (
+            items::request_id.eq(request.id),
+            items::record_id.eq(&document.record.id),
+            items::on_site.eq(document.on_site),
+            items::page_range.eq(&document.page_range),
+            items::state.eq(ItemState::Pending),
+        );
+        ids.push(
+            diesel::insert_into(items::table)
+                .values(item)
+                .returning(items::id)
+                .get_result(tx.conn)?,
+        );
+    }
+    if request.kind != RequestKind::Information && documents.iter().any(|it| it.record.pages > 0) {
+        queue::add(tx, JobKind::TryFiles, request.id.0, tx.now)?;
+    }
+    Ok(ids)
 }

@@ -66,6 +66,10 @@ impl Trial {
         Ok(diesel::insert_into(file_trials::table).values(self).execute(tx.conn).map(drop)?)
     }
 
+    pub fn is_clean(&self) -> bool {
+        self.fault.is_none() && self.flaws == "{}"
+    }
+
     /// Stands for all that an archivist is shown of it.
     pub fn version(&self) -> String {
         sha256_hex(format!("{} {}", self.sources, self.flaws))

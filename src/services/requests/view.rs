@@ -54,6 +54,13 @@ pub const EVENTS: &[&str] = &[
     "served",
     "cancelled",
     "ended",
+    "approved_standing",
+    "grant_revoked",
+    "renewal_asked",
+    "returned",
+    "amended",
+    "visit_booked",
+    "visit_cancelled",
 ];
 
 named_enum! {
@@ -111,6 +118,15 @@ pub struct RequestView {
     pub invoices: Vec<InvoiceView>,
     pub proofs: Vec<Proof>,
     pub timeline: Vec<Event>,
+    /// Why staff have sent it back, until its reader has mended it.
+    pub(crate) returned_for: Option<String>,
+    /// The code of the request that it renews.
+    pub(crate) renews: Option<String>,
+    /// Of paper copies.
+    pub(crate) certified: bool,
+    pub(crate) research_topic: Option<String>,
+    pub(crate) from_year: Option<i32>,
+    pub(crate) to_year: Option<i32>,
     #[serde(skip)]
     pub party: Party,
 }
@@ -152,6 +168,15 @@ pub struct ItemView {
     pub opinion: Option<String>,
     /// What the viewer may do with the item now.
     pub actions: Vec<Action>,
+    /// It is read only from the reading room's addresses.
+    pub(crate) on_premises: bool,
+    pub(crate) page_text: bool,
+    /// Staff ended it before its time.
+    pub(crate) revoked: bool,
+    /// Parts of its pages are withheld.
+    pub(crate) redacted: bool,
+    /// It is a DIP of something redacted, which only the authority approves.
+    pub(crate) needs_whole: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
@@ -183,6 +208,7 @@ impl RequestView {
     /// Names the message `next-<name>`, which tells the reader what happens next.
     pub fn next_step(&self) -> &'static str {
         match self.items.iter().find(|item| item.is_granted()).map(ItemView::stage) {
+            _ if self.status == Status::Waiting && self.returned_for.is_some() => "returned",
             _ if self.status == Status::ToPay && self.left_to_pay() == 0 => "covered",
             _ if self.status == Status::ToPay && self.payment_under_review => "under_review",
             _ if self.status != Status::Readable => self.standing(),
@@ -199,6 +225,11 @@ impl RequestView {
                 format!("{} {}", config.payments.memo_prefix, invoice.memo).trim().to_owned();
         }
         self
+    }
+
+    /// Whether it renews what was limited to the reading room.
+    pub(crate) fn is_on_premises(&self) -> bool {
+        self.items.iter().any(|item| item.on_premises && item.state.decider().is_some())
     }
 
     pub fn has_referred(&self) -> bool {
@@ -219,6 +250,10 @@ impl ItemView {
         matches!(self.state, ItemState::Active | ItemState::Ready) && !self.suspended
     }
 
+    pub(crate) fn is_running(&self) -> bool {
+        ItemState::RUNNING.contains(&self.state)
+    }
+
     pub fn is_readable(&self) -> bool {
         self.is_granted()
             && self.kind == RequestKind::Read
@@ -230,6 +265,11 @@ impl ItemView {
     pub fn stage(&self) -> &'static str {
         match (self.state, self.copy_type) {
             _ if self.suspended => "suspended",
+            _ if self.revoked => "grant_revoked",
+            (ItemState::Active, _) if self.kind == RequestKind::Information && self.on_site => {
+                "printing"
+            }
+            (ItemState::Served, _) if self.kind == RequestKind::Information => "delivered",
             (ItemState::Active, _) if self.kind == RequestKind::Information => {
                 if self.expires_at.is_some() { "answered" } else { "drafting" }
             }
@@ -298,6 +338,12 @@ impl Request {
             timeline: timeline(tx, &self, &items)?,
             fee_may_fall: self.fee_may_fall(),
             inquiry: self.inquiry()?,
+            renews: self.renews_id.map(|id| Request::get(tx, id)).transpose()?.map(|it| it.code),
+            returned_for: self.returned_for,
+            certified: self.certified,
+            research_topic: self.research_topic,
+            from_year: self.from_year,
+            to_year: self.to_year,
             code: self.code,
             kind: self.kind,
             copy_type: self.copy_type,
@@ -344,6 +390,7 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
     let items = request.items(tx)?;
     let dossiers =
         catalogue::find_all(tx, items.iter().filter_map(|item| item.record.dossier_id()))?;
+    let redacted = request.redacted(tx)?;
     let view = |item: Item| {
         let dossier = item.record.dossier_id().and_then(|id| dossiers.get(id));
         ItemView {
@@ -351,6 +398,11 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
                 .map(|dossier| Dossier { id: dossier.id.clone(), title: dossier.title.clone() }),
             suspended: item.is_suspended(),
             shows_pages: item.shows_pages(),
+            on_premises: item.on_premises,
+            page_text: item.page_text,
+            revoked: item.revoked,
+            redacted: redacted.iter().any(|(_, it)| *it == item.id),
+            needs_whole: item.needs_whole,
             actions: Action::ALL
                 .iter()
                 .copied()

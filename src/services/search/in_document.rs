@@ -10,8 +10,9 @@ use crate::domain::vietnamese::folded_words;
 use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
 use crate::infra::error::Result;
-use crate::services::catalogue::content;
-use crate::services::reading::{self, Target};
+use crate::services::catalogue::page_text;
+use crate::services::reading::Target;
+use crate::services::reading::audience::Audience;
 
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Pages {
@@ -71,9 +72,14 @@ impl Wanted {
 }
 
 pub fn pages(archive: &Archive, target: &Target, text: &str) -> Result<Pages> {
-    let record = reading::admit(archive, target)?.1.record;
+    pages_for(archive, &Audience::of(archive, target)?, text)
+}
+
+pub(crate) fn pages_for(archive: &Archive, audience: &Audience, text: &str) -> Result<Pages> {
+    let (record, request) = (&audience.record, audience.request());
     let wanted = archive.db.read(|tx| Wanted::new(tx, text))?;
-    let texts = archive.db.read(|tx| content::text(tx, &record, 1..=record.pages))?;
+    let texts = archive.db.read(|tx| page_text::layers(tx, record, 1..=record.pages, request))?;
+    let texts = page_text::joined(texts);
     let graded: Vec<(i32, usize)> =
         texts.iter().map(|(page, text)| (*page, wanted.grade(&folded_words(text)))).collect();
     let best = graded.iter().map(|(_, grade)| *grade).fold(1, usize::max);
@@ -86,7 +92,16 @@ pub fn pages(archive: &Archive, target: &Target, text: &str) -> Result<Pages> {
 
 /// Where the words stand on a page: left, top, width and height, as parts of the page's own.
 pub fn boxes(archive: &Archive, target: &Target, page: i32, text: &str) -> Result<Vec<[f32; 4]>> {
-    let placed = reading::placed_words(archive, target, page)?;
+    boxes_for(archive, &Audience::of(archive, target)?, page, text)
+}
+
+pub(crate) fn boxes_for(
+    archive: &Archive,
+    audience: &Audience,
+    page: i32,
+    text: &str,
+) -> Result<Vec<[f32; 4]>> {
+    let placed = audience.placed_words(archive, page)?;
     let (words, areas): (Vec<String>, Vec<[f32; 4]>) = placed
         .iter()
         .flat_map(|placed| folded_words(&placed.text).into_iter().map(|word| (word, placed.area)))

@@ -32,12 +32,13 @@ pub use self::index::Index;
 use self::names::Names;
 pub use self::query::{Part, Search, Sort};
 use self::snippet_limits::Viewer;
+use crate::domain::access::Access;
 use crate::domain::ids::RecordId;
 use crate::domain::vietnamese;
 use crate::infra::archive::Archive;
 use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::Result;
-use crate::services::catalogue::{self, Record, changes, codes, content, topics};
+use crate::services::catalogue::{self, Record, changes, codes, content, redactions, topics};
 
 const MOST_PAGES: usize = 50;
 const MOST_SNIPPETS: usize = 2;
@@ -116,9 +117,12 @@ fn in_context<T>(
     let snapshot = index.snapshot()?;
     archive.db.read(|tx| {
         let names = Names::load(tx)?;
+        let mut closed = changes::closed_since(tx, snapshot.revision)?;
+        let redacted = redactions::redacted_since(tx, snapshot.revision)?;
+        closed.extend(redacted.into_iter().map(|id| (id, Access::Conditional)));
         let context = Context {
             search: resolved(tx, search, &names)?,
-            index: snapshot.engine.public(&changes::closed_since(tx, snapshot.revision)?)?,
+            index: snapshot.engine.public(&closed)?,
             abbreviations: Abbreviations::load(tx)?.with_variants(&names),
             names,
             topic: search.topic.map(|topic| topics::record_ids(tx, topic)).transpose()?,
@@ -213,6 +217,21 @@ pub fn records(
         let entries =
             with_records(tx, found.entries)?.into_iter().map(|(record, _)| record).collect();
         Ok(Listing { total: found.total as i64, entries })
+    })
+}
+
+/// The first `most` of the records that have all the words.
+pub(crate) fn full_matches(
+    archive: &Archive,
+    index: &Index,
+    search: &Search,
+    most: u32,
+) -> Result<Vec<RecordId>> {
+    in_context(archive, index, search, |_, context| {
+        let plan = Plan::new(&context.search, &context.abbreviations);
+        let found = context.index.find(&plan, context.topic.as_deref(), Paging::first(most))?;
+        let entries = found.entries.into_iter().filter(|_| found.matched == Match::All);
+        Ok(entries.map(|entry| entry.id).collect())
     })
 }
 

@@ -7,13 +7,14 @@ use serde::Serialize;
 use crate::domain::access::{Access, Level};
 use crate::domain::ids::{RecordId, TopicId};
 use crate::domain::people::Role;
+use crate::domain::time::Moment;
 use crate::infra::db::{Listing, Paging};
 use crate::infra::error::{Error, Result};
-use crate::services::catalogue::Record;
 use crate::services::catalogue::browse::{self, Details, Fonds};
 use crate::services::catalogue::citation::{self, Citation};
 use crate::services::catalogue::editing::{self, in_words};
 use crate::services::catalogue::topics::{self, Topic};
+use crate::services::catalogue::{Record, openings, redactions};
 use crate::services::publishing::dublin_core::DublinCore;
 use crate::services::requests::grants::Grant;
 use crate::services::search::Facet;
@@ -39,10 +40,13 @@ struct Home<'a> {
 pub fn home(call: &Call, _: Anyone) -> Result<Reply> {
     let page = Page::new(call)?;
     call.read(|tx| {
+        let mut topics = topics::all(tx, None)?;
+        topics.sort_by_key(|it| it.cover.is_none());
+        topics.truncate(3);
         Reply::html(&Home {
             page,
             fonds: browse::fonds(tx, Paging::first(6))?,
-            topics: topics::all(tx, None)?.into_iter().take(3).collect(),
+            topics,
             dossiers: browse::count(tx, Level::Dossier)?,
             documents: browse::count(tx, Level::Document)?,
         })
@@ -78,6 +82,8 @@ struct RecordPage<'a> {
     after: Vec<Record>,
     /// The page of its parent's contents on which it stands.
     parents_page: i64,
+    opens_on: Option<Moment>,
+    redacted: bool,
     documents: i64,
 }
 
@@ -149,6 +155,10 @@ pub struct CitedRecord {
     documents: i64,
     /// To digital objects elsewhere. Only an open record has any.
     links: Vec<Link>,
+    /// The day on which a conditional record will be open.
+    opens_on: Option<String>,
+    /// Parts of its pages are withheld from everyone.
+    redacted: bool,
 }
 
 pub fn record(
@@ -172,7 +182,12 @@ pub fn record(
         address: address.to_owned(),
         title: title.to_owned(),
     };
+    let (opens_on, redactions) = call.read(|tx| {
+        Ok((openings::of(tx, &details.record)?, redactions::version(tx, &details.record.id, None)?))
+    })?;
     let record = CitedRecord {
+        opens_on: opens_on.map(|day| day.local().date().to_string()),
+        redacted: !redactions.is_empty(),
         version,
         documents,
         previous: before.last().map(|it| it.id.clone()),
@@ -182,7 +197,7 @@ pub fn record(
         citation: citation::of(config, &details, call.language)?,
         details,
     };
-    call.reply(record, |CitedRecord { details, citation: cited, grants, .. }| {
+    call.reply(record, |CitedRecord { details, citation: cited, grants, redacted, .. }| {
         if details.children.entries.is_empty() && paging.page > 1 {
             return Err(Error::not_found());
         }
@@ -194,6 +209,8 @@ pub fn record(
             parents_page: call.read(|tx| browse::rank(tx, &details.record))? / paging.limit() + 1,
             before,
             after,
+            opens_on,
+            redacted,
             documents,
             grants,
             details,

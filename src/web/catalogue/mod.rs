@@ -4,5 +4,6 @@ pub(crate) mod arranging;
 pub mod browse;
 pub(crate) mod doubts;
 pub mod editing;
+pub(crate) mod openings;
 pub mod restrictions;
 pub mod topics;

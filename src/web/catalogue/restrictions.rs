@@ -3,10 +3,11 @@
 use askama::Template;
 
 use crate::domain::access::Mode;
+use crate::domain::people::Role;
 use crate::infra::error::Result;
 use crate::infra::optimistic_lock::Seen;
 use crate::services::catalogue::changes;
-use crate::services::catalogue::restrictions::{self, AccessChange, Outcome};
+use crate::services::catalogue::restrictions::{self, AccessChange, Outcome, Release};
 use crate::web::http::call::Call;
 use crate::web::http::caller::DeskStaff;
 use crate::web::http::input::Input;
@@ -33,9 +34,10 @@ pub fn change(
     call: &Call,
     user: DeskStaff,
     Input(change): Input<AccessChange>,
+    Input(release): Input<Release>,
     seen: Seen,
 ) -> Result<Reply<Json<Outcome>>> {
-    let outcome = restrictions::change_as_seen(call.archive(), &user, &change, &seen)?;
+    let outcome = restrictions::change_as_seen(call.archive(), &user, &change, &release, &seen)?;
     call.reply(outcome, |outcome| {
         Ok(Reply::done("/desk/access", &format!("access_{}", outcome.access)))
     })

@@ -7,7 +7,7 @@ use crate::domain::people::Role;
 use crate::infra::db::Paging;
 use crate::infra::error::Result;
 use crate::infra::optimistic_lock::Seen;
-use crate::services::catalogue::topics::{self, Details, Selection, Topic, TopicText};
+use crate::services::catalogue::topics::{self, Caption, Details, Selection, Topic, TopicText};
 use crate::web::http::call::Call;
 use crate::web::http::caller::{Anyone, Archivist};
 use crate::web::http::fields::Fields;
@@ -95,6 +95,18 @@ pub fn select(
     call.reply(details(call, id, paging)?, |_| {
         Ok(call.next().map_or_else(|| saved(id), Reply::redirect))
     })
+}
+
+pub fn caption(
+    call: &Call,
+    user: Archivist,
+    Path(id): Path<TopicId>,
+    Input(form): Input<Caption>,
+    seen: Seen,
+    paging: Paging,
+) -> Result<Reply<Json<Details>>> {
+    topics::caption(call.archive(), &user, id, &form, &seen)?;
+    call.reply(details(call, id, paging)?, |_| Ok(saved(id)))
 }
 
 pub fn delete(call: &Call, user: Archivist, Path(id): Path<TopicId>) -> Result<Reply<Empty>> {

@@ -10,7 +10,7 @@ use crate::services::copies::files::{self, MadeFile};
 use crate::services::copies::paper::{self, Conversion};
 use crate::services::copies::verification::Copy as IssuedCopy;
 use crate::web::http::call::Call;
-use crate::web::http::caller::{Archivist, SignedIn};
+use crate::web::http::caller::{Archivist, DeskStaff, SignedIn};
 use crate::web::http::fields::Fields;
 use crate::web::http::input::{FromForm, MappedInput};
 use crate::web::http::path::{Path, RequestCode};
@@ -77,5 +77,15 @@ pub fn convert(
     MappedInput(form): MappedInput<Conversion>,
 ) -> Result<Reply<Pdf>> {
     let pdf = paper::convert(call.archive(), &user, &code, &id, &form)?;
+    Ok(Reply::bytes(media::PDF, pdf).saved_as("tai-lieu-chuyen-doi.pdf"))
+}
+
+pub fn convert_unordered(
+    call: &Call,
+    user: DeskStaff,
+    Path(id): Path<RecordId>,
+    MappedInput(form): MappedInput<Conversion>,
+) -> Result<Reply<Pdf>> {
+    let pdf = paper::convert_unordered(call.archive(), &user, &id, &form)?;
     Ok(Reply::bytes(media::PDF, pdf).saved_as("tai-lieu-chuyen-doi.pdf"))
 }

@@ -12,7 +12,7 @@ use crate::infra::error::{Error, Result};
 const CSS: &str = "text/css; charset=utf-8";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
-const ASSETS: [(&str, &str, &str); 5] = [
+const ASSETS: [(&str, &str, &str); 6] = [
     (
         "portal.css",
         CSS,
@@ -22,11 +22,13 @@ const ASSETS: [(&str, &str, &str); 5] = [
             include_str!("../../../static/components.css"),
             include_str!("../../../static/search.css"),
             include_str!("../../../static/desk.css"),
+            include_str!("../../../static/pictures.css"),
         ),
     ),
     ("viewer.css", CSS, include_str!("../../../static/viewer.css")),
     ("portal.js", SCRIPT, include_str!("../../../static/portal.js")),
     ("viewer.js", SCRIPT, include_str!("../../../static/viewer.js")),
+    ("redact.js", SCRIPT, include_str!("../../../static/redact.js")),
     ("icon.svg", "image/svg+xml", include_str!("../../../static/icon.svg")),
 ];
 

@@ -56,6 +56,7 @@ callers! {
     SignedIn, "Anyone who is signed in", |_| Ok(());
     Active, "Anyone whose account is issued", User::require_active;
     Archivist, "An archivist", |user| user.require(&[Role::Archivist]);
+    Authority, "The authority", |user| user.require(&[Role::Authority]);
     DeskStaff, "An archivist or the authority", |user| user.require(&[Role::Archivist, Role::Authority]);
     Auditor, "The authority or an admin", |user| user.require(audit_trail::READERS);
     Admin, "An admin", |user| user.require(&[Role::Admin]);

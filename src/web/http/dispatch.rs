@@ -23,6 +23,7 @@ use super::{body, page};
 use crate::app::App;
 use crate::domain::ids::RecordId;
 use crate::domain::time::DAY;
+use crate::infra::config::Config;
 use crate::infra::error::{Error, Kind, Outage, Result};
 use crate::infra::i18n::Language;
 use crate::infra::secrets::random_token;
@@ -136,6 +137,15 @@ async fn identify(call: &mut Call, pools: &Pools, request: &HttpRequest) -> Resu
     let (Some(token), app) = (token, call.app.clone()) else { return Ok(()) };
     call.session =
         pools.run(Pool::Usual, move || sessions::resume(&app.archive, &token, kind)).await??;
+    let Config { trusted_proxies, reading_room, .. } = &call.app.archive.config;
+    // A proxy that names no client, or is not trusted to, stands for people anywhere.
+    let is_relayed = request.headers().contains_key("X-Forwarded-For");
+    let own = request.peer_addr().map(|peer| peer.ip().to_canonical());
+    let address = address(request, trusted_proxies)
+        .filter(|it| !(trusted_proxies.contains(it) || (is_relayed && own == Some(*it))));
+    if let (Some(session), Some(address)) = (&mut call.session, address) {
+        session.user.is_on_premises = reading_room.addresses.iter().any(|it| it.contains(address));
+    }
     if call.is_api && call.session.is_none() {
         Err(Error::refused(Kind::Unauthenticated, "bad_token"))
     } else {
@@ -183,9 +193,8 @@ fn header<'a>(request: &'a HttpRequest, name: &str) -> &'a str {
     request.headers().get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
 }
 
-/// The nearest address that is not a trusted proxy's. An IPv6 client is its /64, which one
-/// subscriber holds whole.
-fn client(request: &HttpRequest, proxies: &[IpAddr]) -> String {
+/// The nearest address that is not a trusted proxy's.
+fn address(request: &HttpRequest, proxies: &[IpAddr]) -> Option<IpAddr> {
     let mut address = request.peer_addr().map(|peer| peer.ip().to_canonical());
     let headers =
         request.headers().get_all("X-Forwarded-For").filter_map(|value| value.to_str().ok());
@@ -195,7 +204,12 @@ fn client(request: &HttpRequest, proxies: &[IpAddr]) -> String {
     {
         address = Some(hop.to_canonical());
     }
-    match address {
+    address
+}
+
+/// An IPv6 client is its /64, which one subscriber holds whole.
+fn client(request: &HttpRequest, proxies: &[IpAddr]) -> String {
+    match address(request, proxies) {
         Some(IpAddr::V6(address)) => format!("{:x}", address.to_bits() >> 64),
         other => other.map(|address| address.to_string()).unwrap_or_default(),
     }

@@ -8,8 +8,8 @@ use super::call::Call;
 use super::extract::Extract;
 use super::operation::{Operation, Schema, schema_of};
 use crate::domain::ids::{
-    AttemptId, DeliveryId, EntryId, FileId, JobId, PetitionId, ProofId, RecordId, RunId,
-    SavedSearchId, TopicId, UserId,
+    AttemptId, BookmarkId, DeliveryId, EntryId, FileId, JobId, LoanId, PetitionId, ProofId,
+    RecordId, RedactionId, RunId, SavedSearchId, TopicId, UserId, VisitId,
 };
 use crate::infra::error::{Error, Result};
 use crate::infra::i18n::Language;
@@ -50,7 +50,8 @@ macro_rules! numbers {
 
 numbers!(UserId = "user", TopicId = "topic", SavedSearchId = "search", DeliveryId = "delivery");
 numbers!(EntryId = "entry", AttemptId = "attempt", PetitionId = "petition", ProofId = "proof");
-numbers!(FileId = "file", JobId = "job", RunId = "run");
+numbers!(FileId = "file", JobId = "job", RunId = "run", RedactionId = "redaction");
+numbers!(VisitId = "visit", LoanId = "loan", BookmarkId = "bookmark");
 
 macro_rules! texts {
     ($($kind:ident = $name:literal),+) => {$(

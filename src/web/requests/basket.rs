@@ -8,14 +8,16 @@ use serde::{Deserialize, Serialize};
 use crate::domain::codes;
 use crate::domain::copies::{CopyType, Delivery};
 use crate::domain::ids::RecordId;
-use crate::infra::error::{Error, Result};
+use crate::infra::error::{Error, Kind, Result};
 use crate::services::catalogue::Record;
 use crate::services::requests::RequestKind;
+use crate::services::requests::basket::MAX_ENTRIES;
 use crate::services::requests::grants::{Grant, Grants};
 use crate::services::requests::information::{self, Question};
-use crate::services::requests::order::Order;
+use crate::services::requests::order::{Extras, Order};
 use crate::services::requests::submit::{self, Source, Submission, Summary};
 use crate::services::requests::view::{self, RequestView};
+use crate::services::search::{self, Search};
 use crate::web::http::call::Call;
 use crate::web::http::caller::{Active, Anyone, SignedIn};
 use crate::web::http::extract::Uploads;
@@ -74,7 +76,7 @@ pub fn page(call: &Call, _: Anyone, _: Uploads) -> Result<Reply> {
                 call.archive(),
                 tx,
                 &ids,
-                &order(&call.form, copy_type),
+                (&order(&call.form, copy_type), call.form.has("certified", "true")),
                 reader,
             ) {
                 Err(Error::Refused(refusal)) => Err(refusal.explain(call.language)),
@@ -100,7 +102,7 @@ pub fn show(call: &Call, user: SignedIn) -> Result<Reply<Json<Picked>>> {
         let records = call.basket().records(tx)?;
         let ids: Vec<RecordId> = records.iter().map(|record| record.id.clone()).collect();
         let summary =
-            submit::summary_for(call.archive(), tx, &ids, &Order::default(), Some(&user))?;
+            submit::summary_for(call.archive(), tx, &ids, (&Order::default(), false), Some(&user))?;
         let grants = Grants::of(tx, user.id)?.within(&records);
         Reply::json(&Picked { records, summary, grants })
     })
@@ -114,6 +116,36 @@ pub struct Pick {
 pub fn add(call: &Call, _: Anyone, Input(Pick { record }): Input<Pick>) -> Result<Reply> {
     call.basket().add(call.archive(), &record)?;
     Ok(Reply::redirect(call.next().unwrap_or("/basket")))
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Results {
+    /// The query string of a search.
+    query: String,
+}
+
+/// Fonds cannot be asked for, and are passed over.
+pub fn add_results(
+    call: &Call,
+    _: Anyone,
+    Input(Results { query }): Input<Results>,
+) -> Result<Reply<Empty>> {
+    // A token's basket is its account's; a browser has one of its own.
+    call.is_api.then(|| call.user()).transpose()?;
+    let found = search::records(
+        call.archive(),
+        &call.app.index,
+        &Search::parse(&query)?,
+        MAX_ENTRIES as u32,
+    )?;
+    if found.total > MAX_ENTRIES {
+        return Err(Error::refused(Kind::Invalid, "basket_full").with("limit", MAX_ENTRIES));
+    }
+    let ids: Vec<RecordId> =
+        found.entries.into_iter().filter(Record::can_be_requested).map(|it| it.id).collect();
+    call.basket().add_all(call.archive(), &ids)?;
+    Ok(call.done("/basket", "picked_all"))
 }
 
 pub fn remove(call: &Call, _: Anyone, Input(Pick { record }): Input<Pick>) -> Result<Reply> {
@@ -134,14 +166,21 @@ pub struct Estimate {
     records: Vec<RecordId>,
     #[serde(flatten)]
     order: Order,
+    /// Of paper copies.
+    #[serde(default)]
+    certified: bool,
 }
 
 pub fn estimate(
     call: &Call,
     _: Anyone,
-    Input(Estimate { records, order }): Input<Estimate>,
+    Input(Estimate { records, order, certified }): Input<Estimate>,
 ) -> Result<Reply<Json<Summary>>> {
-    Reply::json(&call.read(|tx| submit::summary(call.archive(), tx, &records, &order))?)
+    Reply::json(
+        &call.read(|tx| {
+            submit::summary_for(call.archive(), tx, &records, (&order, certified), None)
+        })?,
+    )
 }
 
 /// One choice says whether it is a request to read, or which kind of copy is ordered.
@@ -165,9 +204,14 @@ pub fn send(
     call: &Call,
     user: Active,
     MappedInput(submission): MappedInput<Submission>,
+    Input(extras): Input<Extras>,
     Uploads(uploads): Uploads,
 ) -> Result<Reply> {
-    let request = submit::submit(call.archive(), &user, &submission, Source::Basket, &uploads)?;
+    // The box stays ticked when the reader chooses something else than paper.
+    let is_paper = submission.order.copy_type == Some(CopyType::Paper);
+    let form = (&submission, &Extras { certified: extras.certified && is_paper, ..extras });
+    let request =
+        submit::submit_with(call.archive(), &user, form, Source::Basket, &uploads, |_, _| Ok(()))?;
     Ok(Reply::done(format_args!("/requests/{}", request.code), "submitted"))
 }
 
@@ -176,15 +220,32 @@ pub fn create_request(
     call: &Call,
     user: Active,
     Input(submission): Input<Submission>,
+    Input(extras): Input<Extras>,
     question: Result<Input<Question>>,
 ) -> Result<Reply<Json<RequestView>>> {
     let archive = call.archive();
     let code = match submission.kind {
         RequestKind::Information => {
-            information::ask(archive, &call.app.index, &user, question?.0, submission, &[])?.code
+            information::ask_with(
+                archive,
+                &call.app.index,
+                &user,
+                question?.0,
+                (submission, extras),
+                &[],
+            )?
+            .code
         }
         RequestKind::Read | RequestKind::Copy => {
-            submit::submit(archive, &user, &submission, Source::Given, &[])?.code
+            submit::submit_with(
+                archive,
+                &user,
+                (&submission, &extras),
+                Source::Given,
+                &[],
+                |_, _| Ok(()),
+            )?
+            .code
         }
     };
     let request = call.read(|tx| view::show(tx, &user, &code))?.with_memo_prefix(&archive.config);

@@ -12,7 +12,7 @@ use crate::domain::ids::ItemId;
 use crate::domain::time::MAX_READING_DAYS;
 use crate::infra::error::{Error, Result};
 use crate::infra::optimistic_lock::Seen;
-use crate::services::requests::decide::{self, ItemDecision, ItemVerdict, Round};
+use crate::services::requests::decide::{self, ItemDecision, ItemVerdict, Round, Terms};
 use crate::services::requests::official_letters::{self, NewLetter};
 use crate::web::http::call::Call;
 use crate::web::http::caller::{Archivist, DeskStaff};
@@ -45,9 +45,10 @@ pub fn decide(
     user: DeskStaff,
     Path(code): Path<RequestCode>,
     MappedInput(round): MappedInput<Round>,
+    Input(terms): Input<Terms>,
     seen: Seen,
 ) -> Result<Reply<Json<RequestJson>>> {
-    decide::decide_as_seen(call.archive(), &user, &code, &round, &seen)?;
+    decide::decide_as_seen(call.archive(), &user, &code, &round, terms, &seen)?;
     let done = round.decisions.first().map_or("saved", |first| first.decision.as_str());
     changed(call, &user, &code, done)
 }
@@ -114,6 +115,7 @@ pub fn record_letter(
     user: Archivist,
     Path(code): Path<RequestCode>,
     Input(form): Input<LetterForm>,
+    Input(terms): Input<Terms>,
     Uploads(scans): Uploads,
     seen: Seen,
 ) -> Result<Reply<Json<RequestJson>>> {
@@ -132,6 +134,6 @@ pub fn record_letter(
         scans: &scans,
         round: Round { decisions, days: form.letter_days, days_of_use: form.days_of_use },
     };
-    official_letters::record_as_seen(call.archive(), &user, &code, &letter, &seen)?;
+    official_letters::record_as_seen(call.archive(), &user, &code, &letter, terms, &seen)?;
     changed(call, &user, &code, "letter_recorded")
 }

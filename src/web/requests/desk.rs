@@ -11,7 +11,8 @@ use crate::infra::error::{Error, Result};
 use crate::infra::optimistic_lock::Seen;
 use crate::services::accounts::{issue, personal_data};
 use crate::services::billing::payments::overview;
-use crate::services::catalogue::{doubts, flat_series};
+use crate::services::catalogue::{doubts, flat_series, openings};
+use crate::services::redaction;
 use crate::services::requests::desk::{self, Only, Queue, QueueRow};
 use crate::web::http::call::Call;
 use crate::web::http::caller::{Archivist, DeskStaff};
@@ -26,6 +27,7 @@ pub struct Tabs {
     pub accounts: Option<i64>,
     pub payments: usize,
     pub(crate) catalogue: usize,
+    pub(crate) reviews: usize,
     pub current: Option<Queue>,
 }
 
@@ -44,8 +46,9 @@ pub fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
             Queue::of(user.role).iter().map(|queue| Ok((*queue, desk::count(tx, user, *queue)?)));
         let queues = queues.collect::<Result<_>>()?;
         let catalogue = doubts::count(tx, user)?;
+        let reviews = redaction::reviews(tx, user)?.len() + openings::to_review(tx, user)?.len();
         if user.role != Role::Archivist {
-            return Ok(Tabs { queues, catalogue, accounts: None, payments: 0, current });
+            return Ok(Tabs { queues, catalogue, reviews, accounts: None, payments: 0, current });
         }
         let petitions = personal_data::waiting(call.archive(), tx, user)?.len() as i64;
         let accounts = issue::waiting(tx, user, Paging::first(0))?.total + petitions;
@@ -53,6 +56,7 @@ pub fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
         Ok(Tabs {
             queues,
             catalogue,
+            reviews,
             accounts: Some(accounts),
             payments: overview::count(tx)?,
             current,

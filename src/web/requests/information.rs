@@ -6,6 +6,7 @@ use serde::Deserialize;
 
 use super::view::{RequestJson, changed};
 use crate::domain::codes;
+use crate::domain::copies::Delivery;
 use crate::domain::ids::ItemId;
 use crate::domain::inquiry::{Form, ListField, USUAL_FIELDS};
 use crate::infra::error::Result;
@@ -15,7 +16,7 @@ use crate::services::requests::RequestKind;
 use crate::services::requests::information::draft::{self, Draft, Origin};
 use crate::services::requests::information::edit::{self, Edit, Step};
 use crate::services::requests::information::{self, Question, result};
-use crate::services::requests::order::Order;
+use crate::services::requests::order::{Extras, Order};
 use crate::services::requests::submit::Submission;
 use crate::web::http::call::Call;
 use crate::web::http::caller::{Active, Anyone, Archivist};
@@ -58,12 +59,14 @@ pub fn ask(
     user: Active,
     MappedInput(question): MappedInput<Question>,
     MappedInput(submission): MappedInput<Submission>,
+    Input(extras): Input<Extras>,
     Uploads(uploads): Uploads,
 ) -> Result<Reply> {
-    let submission =
-        Submission { kind: RequestKind::Information, order: Order::default(), ..submission };
+    let Order { delivery, address, .. } = submission.order;
+    let order = Order { delivery, address, ..Order::default() };
+    let form = (Submission { kind: RequestKind::Information, order, ..submission }, extras);
     let request =
-        information::ask(call.archive(), &call.app.index, &user, question, submission, &uploads)?;
+        information::ask_with(call.archive(), &call.app.index, &user, question, form, &uploads)?;
     Ok(Reply::done(format_args!("/requests/{}", request.code), "submitted"))
 }
 

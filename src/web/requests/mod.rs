@@ -5,6 +5,7 @@ pub mod basket;
 pub mod decisions;
 pub mod desk;
 pub mod follow_up;
+pub(crate) mod grants;
 pub mod information;
 pub mod view;
 

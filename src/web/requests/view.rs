@@ -14,10 +14,12 @@ use crate::infra::error::Result;
 use crate::services::accounts::User;
 use crate::services::billing::invoices::InvoiceState;
 use crate::services::billing::printouts::Payable;
+use crate::services::catalogue::Record;
 use crate::services::copies::files::{self, Files};
-use crate::services::requests::attachments;
 use crate::services::requests::trials::{self, FlawedItem};
 use crate::services::requests::view::{self, Dossier, ItemView, RequestView, Status};
+use crate::services::requests::{Request, amendment, attachments, renewal};
+use crate::services::visits::{self, Visits};
 use crate::web::http::call::Call;
 use crate::web::http::caller::SignedIn;
 use crate::web::http::page::Page;
@@ -73,7 +75,9 @@ impl Stack<'_> {
 /// What can be acted on or read comes first.
 fn stacks(items: &[ItemView]) -> Vec<Stack<'_>> {
     let key = |item: &ItemView| {
-        (item.state, item.suspended, item.on_site, item.expires_at, item.actions.clone())
+        let terms =
+            (item.suspended, item.revoked, item.on_site, item.on_premises, item.needs_whole);
+        (item.state, terms, item.expires_at, item.actions.clone())
     };
     let mut stacks: Vec<Stack> = Vec::new();
     for item in items {
@@ -107,6 +111,10 @@ struct ForReader<'a> {
     stacks: Vec<Stack<'a>>,
     made: Files,
     flawed: Vec<FlawedItem>,
+    visits: Visits,
+    can_renew: bool,
+    /// To add to a request that was sent back.
+    picked: Vec<Record>,
 }
 
 #[derive(Template)]
@@ -117,6 +125,8 @@ struct ForStaff<'a> {
     stacks: Vec<Stack<'a>>,
     made: Files,
     flawed: Vec<FlawedItem>,
+    visits: Visits,
+    can_return: bool,
 }
 
 /// A request whose reader has the identity number, if the caller may see that.
@@ -147,10 +157,27 @@ pub fn show(
     let flawed = call.read(|tx| trials::list(tx, &user, &code))?;
     let request = &request.with_memo_prefix(&call.archive().config);
     let (page, stacks) = (Page::new(call)?, stacks(&request.items));
-    let reply = match request.party {
-        Party::Owner => Reply::html(&ForReader { page, request, stacks, made, flawed }),
-        _ => Reply::html(&ForStaff { page, request, stacks, made, flawed }),
-    };
+    let reply = call.read(|tx| {
+        let (stored, party) = Request::open(tx, &user, &code)?;
+        let visits = visits::offer(tx, page.config, &stored, party)?;
+        if party != Party::Owner {
+            let can_return = amendment::can_return(&stored, &stored.load_items(tx, None)?);
+            return Reply::html(&ForStaff {
+                page,
+                request,
+                stacks,
+                made,
+                flawed,
+                visits,
+                can_return,
+            });
+        }
+        let can_add =
+            stored.returned_for.is_some() && request.inquiry.is_none() && request.renews.is_none();
+        let picked = if can_add { call.basket().records(tx)? } else { Vec::new() };
+        let can_renew = renewal::is_possible(tx, &stored)?;
+        Reply::html(&ForReader { page, request, stacks, made, flawed, visits, can_renew, picked })
+    });
     reply.map(Reply::cast)
 }
 

@@ -218,3 +218,11 @@ pub struct RootMets<'a> {
 pub struct Guide<'a> {
     pub package: &'a Outgoing<'a>,
 }
+
+impl RepresentationMets<'_> {
+    /// Annex V, 3.1.3.6: each first file that has others attached to it. In a DIP that is the certificate.
+    fn attached(&self) -> Vec<(&Listed, &[Listed])> {
+        let all = self.entries.iter().filter_map(|entry| entry.files.split_first());
+        all.filter(|(_, others)| !others.is_empty()).collect()
+    }
+}

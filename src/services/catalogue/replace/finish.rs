@@ -8,6 +8,7 @@ use super::Held;
 use super::former::{self, Former};
 use crate::domain::access::{Level, Mode, Restriction};
 use crate::domain::ids::RecordId;
+use crate::domain::time::Moment;
 use crate::domain::tree::title_key;
 use crate::domain::workflow::ItemState;
 use crate::formats::package::{Described, Finding, Package, WITHHELD};
@@ -17,7 +18,7 @@ use crate::infra::db::schema::{
 };
 use crate::infra::error::Result;
 use crate::services::catalogue::import_changes::Written;
-use crate::services::catalogue::{access, codes, redirects, tree};
+use crate::services::catalogue::{access, codes, content, openings, redactions, redirects, tree};
 
 /// The value by which a finding names a record whose code may be another's by now.
 pub(crate) const FORMER: &str = "former";
@@ -113,6 +114,8 @@ impl Held {
             && !self.is_stand_in(before)
         {
             written.others.push(standing.id.clone());
+            let day = new.description.get(openings::FIELD).and_then(Moment::of_day);
+            openings::deliver(tx, &standing.id, day, true)?;
             written.warnings.push(Finding::new("other_record", &new.code));
             new.mode > standing.staff_mode
         } else {
@@ -164,6 +167,7 @@ impl Held {
             }
             if let Some(successor) = self.successors.get(id) {
                 redirects::add(tx, id, successor, false)?;
+                redactions::carry_over(tx, successor, &gone.hashes)?;
             } else if let Some(twin) = twin(tx, gone)? {
                 written.twins.push((id.clone(), twin));
                 written.warnings.push(Finding::new("moved_away", &gone.row.code).with(FORMER, id));
@@ -294,6 +298,8 @@ impl Held {
         for (old, new, code) in &self.doubts {
             let row = (doubts::old_id.eq(old), doubts::new_id.eq(new));
             diesel::insert_into(doubts::table).values(row).execute(tx.conn)?;
+            let former = content::hashes(tx, old)?;
+            redactions::carry_over(tx, new, &former)?;
             written.warnings.push(Finding::new("doubt", code));
         }
         if !self.records.is_empty() || !self.unwritten.is_empty() || !self.gone.is_empty() {

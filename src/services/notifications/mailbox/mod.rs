@@ -1,7 +1,7 @@
 //! Notifications in words: the list in the portal, the e-mail, and the outbox that keeps e-mail
 //! while no mail server is set.
 
-mod wording;
+pub(super) mod wording;
 
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -71,7 +71,9 @@ fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notification) -> Result<(Use
     let mut body = vec![language.text("mail-greeting").with("name", &user.name).to_string()];
     body.extend(letter.paragraphs);
     let attachments = match &notice.matter {
-        NotificationKind::Request { request, news: News::Copied, items } if user.is_active() => {
+        NotificationKind::Request { request, news: News::Copied | News::Answered, items }
+            if user.is_active() =>
+        {
             files::for_mail(tx, *request, items)?
         }
         _ => Vec::new(),

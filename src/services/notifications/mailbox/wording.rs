@@ -13,6 +13,7 @@ use crate::services::billing::invoices::InvoiceState;
 use crate::services::notifications::{News, Notification, NotificationKind};
 use crate::services::requests::Request;
 use crate::services::requests::view::{ItemView, RequestView};
+use crate::services::visits;
 
 /// A longer list ends in "and n more".
 const MOST_LISTED: usize = 30;
@@ -49,6 +50,7 @@ pub fn letter(
             ("already_registered", "/password/forgot".into(), "")
         }
         NotificationKind::PasswordChanged => ("password_changed", "/password/forgot".into(), ""),
+        NotificationKind::SecretsDue => ("secrets_due", "/desk/openings".into(), ""),
         NotificationKind::KeyEnding => ("key_ending", "/admin".into(), ""),
         NotificationKind::FilesDamaged => ("files_damaged", "/admin/preservation".into(), ""),
         NotificationKind::BackupFailed => ("backup_failed", "/admin/preservation".into(), ""),
@@ -70,10 +72,14 @@ pub fn letter(
                 .map(|family| language.named(family, "new_matches").with("name", name).to_string());
             return Ok(letter(subject, vec![body], format!("/search?{query}&since={since}")));
         }
-        NotificationKind::Request { request, news, items } => {
-            let request = Request::get(tx, *request)?.view(tx, Party::Owner)?;
+        NotificationKind::Request { request: id, news, items } => {
+            let request = Request::get(tx, *id)?.view(tx, Party::Owner)?;
             let subject = language.named("subject", news).with("code", &request.code).to_string();
-            let paragraphs = about_request(config, &request, *news, items, language);
+            let mut paragraphs = about_request(config, &request, *news, items, language);
+            if *news == News::VisitBooked {
+                let booked = visits::of_request(tx, *id)?.into_iter();
+                paragraphs.extend(booked.map(|it| it.in_words(language)));
+            }
             return Ok(letter(subject, paragraphs, format!("/requests/{}", request.code)));
         }
     };
@@ -98,6 +104,7 @@ fn about_request(
         .with("code", &request.code)
         .with("due", request.due_at.date());
     let mut paragraphs = vec![opening.to_string()];
+    paragraphs.extend(request.returned_for.clone().filter(|_| news == News::Returned));
     if news.is_brief() {
         return paragraphs;
     }
@@ -168,11 +175,18 @@ fn line(item: &ItemView, language: Language) -> String {
     if let (ItemState::Approved | ItemState::Active, Some(last)) = (item.state, item.expires_at) {
         line += &format!(". {}", language.text(item.deadline()).with("date", last.date()));
     }
+    if item.on_premises && ItemState::RUNNING.contains(&item.state) {
+        line += &format!(". {}", language.text("item-on-premises"));
+    }
     if let Some(tracking) = &item.tracking {
         line += &format!(". {}", language.text("item-note").with("text", tracking));
     }
     if let Some(reason) = &item.reason {
-        let key = if item.state == ItemState::Refused { "item-reason" } else { "item-note" };
+        let key = if item.state == ItemState::Refused || item.revoked {
+            "item-reason"
+        } else {
+            "item-note"
+        };
         line += &format!(". {}", language.text(key).with("text", reason));
     }
     line

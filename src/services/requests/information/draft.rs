@@ -21,7 +21,7 @@ use crate::infra::db::schema::drafts;
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::i18n::Language;
 use crate::services::accounts::{self, User};
-use crate::services::catalogue::{Record, content};
+use crate::services::catalogue::{Record, content, redactions};
 use crate::services::reading;
 use crate::services::requests::{Item, Request};
 use crate::services::search::in_document::Wanted;
@@ -41,7 +41,7 @@ struct Stored {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Source {
     item: ItemId,
-    /// The hashes of its files.
+    /// The hashes of its files, and the version of its redactions if it has any.
     files: Vec<String>,
     /// Not while nothing has been found in it, since OCR may still be reading it.
     is_drafted: bool,
@@ -117,7 +117,9 @@ impl Draft {
             stored.map(|json| serde_json::from_str(&json)).transpose()?.unwrap_or_default();
         let mut seen = Vec::new();
         for Item { id, record, .. } in &sources {
-            let files = content::files(tx, record)?.into_iter().map(|file| file.sha256).collect();
+            let mut files = content::hashes(tx, &record.id)?;
+            let redactions = redactions::version(tx, &record.id, Some(request.id))?;
+            files.extend(Some(redactions).filter(|it| !it.is_empty()));
             seen.push(Source { item: *id, files, is_drafted: false });
         }
         let mut lost = Vec::new();
@@ -152,7 +154,8 @@ impl Draft {
         draft.fingerprint = sha256_hex(serde_json::to_vec(&wording)?);
         if draft.inquiry.form == Form::Statistics {
             let fonds: Vec<&Record> = draft.parts.iter().map(|part| &part.record).collect();
-            draft.charts = statistics::of(tx, &fonds, draft.language)?;
+            draft.charts =
+                statistics::narrowed(tx, &fonds, draft.request.narrowing(), draft.language)?;
         }
         Ok(draft)
     }
@@ -160,13 +163,14 @@ impl Draft {
     /// A passage also goes when the text of its page no longer has it.
     fn keep_valid(&mut self, tx: &mut Tx, parts: Vec<(ItemId, Option<Passage>)>) -> Result<()> {
         for (item, passage) in parts {
-            let Some(Item { record, .. }) = self.sources.iter().find(|it| it.id == item) else {
+            let Some(source @ Item { record, .. }) = self.sources.iter().find(|it| it.id == item)
+            else {
                 continue;
             };
             if let Some(Passage { page, text, origin }) = &passage
                 && (*page > record.pages
                     || (*origin != Origin::Staff
-                        && passages::origin_of(tx, record, *page, text)? == Origin::Staff))
+                        && passages::origin_of(tx, source, *page, text)? == Origin::Staff))
             {
                 continue;
             }
@@ -179,14 +183,14 @@ impl Draft {
     fn extend(&mut self, tx: &mut Tx) -> Result<()> {
         let (wanted, form) = (Wanted::new(tx, &self.inquiry.subject)?, self.inquiry.form);
         let most = if form == Form::Synthesis { SYNTHESIS_PER_SOURCE } else { EXTRACTS_PER_SOURCE };
-        for (at, (Item { id, record, .. }, seen)) in
+        for (at, (source @ Item { id, record, .. }, seen)) in
             self.sources.iter().zip(&mut self.seen).enumerate()
         {
             if seen.is_drafted {
                 continue;
             }
             let found: Vec<Option<Passage>> = if form.quotes() {
-                passages::best(tx, record, &wanted, most)?.into_iter().map(Some).collect()
+                passages::best(tx, source, &wanted, most)?.into_iter().map(Some).collect()
             } else {
                 vec![None]
             };

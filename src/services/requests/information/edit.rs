@@ -9,7 +9,7 @@ use crate::infra::db::Tx;
 use crate::infra::error::{Error, Result};
 use crate::infra::validate::Checks;
 use crate::services::accounts::User;
-use crate::services::catalogue::Record;
+use crate::services::requests::Item;
 
 const MOST_PARTS: usize = 1000;
 
@@ -36,14 +36,14 @@ pub struct Edit<'a> {
 }
 
 /// Words that the page's text does not have are marked as read from its image.
-fn passage(tx: &mut Tx, record: &Record, page: Option<i32>, typed: &str) -> Result<Passage> {
+fn passage(tx: &mut Tx, source: &Item, page: Option<i32>, typed: &str) -> Result<Passage> {
     let mut checks = Checks::default();
     let (text, page) = (checks.required_line("passage", typed, 3000), page.unwrap_or(0));
-    if !(1..=record.pages).contains(&page) {
-        checks.fail("page", "range", record.pages.into());
+    if !(1..=source.record.pages).contains(&page) {
+        checks.fail("page", "range", source.record.pages.into());
     }
     checks.finish()?;
-    Ok(Passage { origin: passages::origin_of(tx, record, page, &text)?, page, text })
+    Ok(Passage { origin: passages::origin_of(tx, source, page, &text)?, page, text })
 }
 
 pub fn apply(archive: &Archive, archivist: &User, code: &str, edit: &Edit) -> Result<()> {
@@ -72,16 +72,16 @@ pub fn apply(archive: &Archive, archivist: &User, code: &str, edit: &Edit) -> Re
                     .iter()
                     .find(|it| Some(it.id) == edit.item && is_new(it.id) && count < MOST_PARTS);
                 let source = source.ok_or_else(|| Error::invalid_field("item", "choice"))?;
-                let passage = quotes
-                    .then(|| passage(tx, &source.record, edit.page, edit.text))
-                    .transpose()?;
+                let passage =
+                    quotes.then(|| passage(tx, source, edit.page, edit.text)).transpose()?;
                 draft.parts.push(Part { item: source.id, record: source.record.clone(), passage });
             }
             Step::Correct => {
                 let part = draft.parts.get_mut(at?).filter(|_| quotes).ok_or_else(unknown)?;
+                let source = draft.sources.iter().find(|it| it.id == part.item);
                 part.passage = Some(passage(
                     tx,
-                    &part.record,
+                    source.ok_or_else(unknown)?,
                     part.passage.as_ref().map(|it| it.page),
                     edit.text,
                 )?);

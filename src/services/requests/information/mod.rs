@@ -12,6 +12,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::attachments::Upload;
+use super::order::Extras;
 use super::submit::{self, Source, Submission};
 use super::{Item, Request, settle};
 use crate::domain::access::Level;
@@ -26,6 +27,8 @@ use crate::infra::validate::Checks;
 use crate::services::accounts::User;
 use crate::services::catalogue::{self, browse};
 use crate::services::search::{self, Facet, Index, Search};
+
+const MOST_COUNTED: u32 = 20_000;
 
 /// As typed.
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -63,12 +66,36 @@ impl Question {
     }
 }
 
+fn search_for(inquiry: &Inquiry, extras: &Extras) -> Search {
+    Search { from: extras.from_year, to: extras.to_year, ..Search::of(&inquiry.subject) }
+}
+
+/// Art. 44.3b: the records of these fonds that have all the words of the subject and lie in the period.
+fn counted(
+    archive: &Archive,
+    index: &Index,
+    mut search: Search,
+    fonds: &[RecordId],
+) -> Result<Vec<RecordId>> {
+    search
+        .filters
+        .insert(Facet::Fonds, fonds.iter().map(|it| it.0.as_str()).collect::<Vec<_>>().join("\n"));
+    let found = search::full_matches(archive, index, &search, MOST_COUNTED + 1)?;
+    match found.len() {
+        0 => Err(Error::invalid_field("question", "no_sources")),
+        count if count > MOST_COUNTED as usize => {
+            Err(Error::refused(Kind::Invalid, "too_many_documents").with("limit", MOST_COUNTED))
+        }
+        _ => Ok(found),
+    }
+}
+
 /// The records that the reader named, then the best that the public search finds. The reader sees
 /// the sources, so a word that stands only inside a conditional document must find none.
 fn sources(
     archive: &Archive,
     index: &Index,
-    inquiry: &Inquiry,
+    (inquiry, extras): (&Inquiry, &Extras),
     named: &[RecordId],
 ) -> Result<Vec<RecordId>> {
     let limits = archive.config.requests;
@@ -90,7 +117,7 @@ fn sources(
     if chosen.len() > usize::from(most) {
         return Err(Error::refused(Kind::Invalid, "too_many_documents").with("limit", most));
     }
-    let mut search = Search::of(&inquiry.subject);
+    let mut search = search_for(inquiry, extras);
     search.filters.insert(Facet::Level, level.to_string());
     if level == Level::Document {
         chosen.extend(search::records(archive, index, &search, most.into())?.entries);
@@ -111,20 +138,41 @@ pub fn ask(
     index: &Index,
     sender: &User,
     question: Question,
-    mut form: Submission,
+    form: Submission,
+    proofs: &[Upload],
+) -> Result<Request> {
+    ask_with(archive, index, sender, question, (form, Extras::default()), proofs)
+}
+
+pub(crate) fn ask_with(
+    archive: &Archive,
+    index: &Index,
+    sender: &User,
+    question: Question,
+    (mut form, mut extras): (Submission, Extras),
     proofs: &[Upload],
 ) -> Result<Request> {
     sender.require_active()?;
+    let years = [extras.from_year, extras.to_year];
+    if years.iter().flatten().any(|it| !(1..=9999).contains(it))
+        || !years.iter().flatten().is_sorted()
+    {
+        return Err(Error::invalid_field("from_year", "years"));
+    }
     let inquiry = question.checked()?;
     if inquiry.form.quotes() && archive.signer().is_err() {
         return Err(Error::refused(Kind::Conflict, "cannot_certify"));
     }
-    form.records = sources(archive, index, &inquiry, &form.records)?;
+    form.records = sources(archive, index, (&inquiry, &extras), &form.records)?;
     if form.records.is_empty() {
         return Err(Error::invalid_field("question", "no_sources"));
     }
+    if inquiry.form == Form::Statistics && (!inquiry.subject.is_empty() || years != [None; 2]) {
+        extras.counted =
+            Some(counted(archive, index, search_for(&inquiry, &extras), &form.records)?);
+    }
     form.order.inquiry = Some(inquiry);
-    submit::submit(archive, sender, &form, Source::Given, proofs)
+    submit::submit_with(archive, sender, (&form, &extras), Source::Given, proofs, |_, _| Ok(()))
 }
 
 /// A document that the search missed. It is decided like the others.

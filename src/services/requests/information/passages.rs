@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -10,7 +11,8 @@ use crate::domain::named_enum;
 use crate::domain::vietnamese::{folded_words, tidy};
 use crate::infra::db::Tx;
 use crate::infra::error::Result;
-use crate::services::catalogue::{Record, content};
+use crate::services::catalogue::page_text::{self, Layers};
+use crate::services::requests::Item;
 use crate::services::search::in_document::Wanted;
 
 const MOST_WORDS: usize = 120;
@@ -62,10 +64,14 @@ fn sentences(page: &str) -> Vec<String> {
         .collect()
 }
 
+fn layers(tx: &mut Tx, source: &Item, pages: RangeInclusive<i32>) -> Result<Vec<Layers>> {
+    page_text::layers(tx, &source.record, pages, Some(source.request_id))
+}
+
 /// The best few, in the order of the document.
-pub fn best(tx: &mut Tx, record: &Record, wanted: &Wanted, most: usize) -> Result<Vec<Passage>> {
+pub fn best(tx: &mut Tx, source: &Item, wanted: &Wanted, most: usize) -> Result<Vec<Passage>> {
     let mut found = Vec::new();
-    for (page, own, read) in content::layers(tx, record, 1..=record.pages)? {
+    for (page, own, read) in layers(tx, source, 1..=source.record.pages)? {
         for (layer, origin) in [(own, Origin::Text), (read.unwrap_or_default(), Origin::Ocr)] {
             for text in sentences(&layer) {
                 let relevance = wanted.relevance(&folded_words(&text));
@@ -84,9 +90,9 @@ pub fn best(tx: &mut Tx, record: &Record, wanted: &Wanted, most: usize) -> Resul
 }
 
 /// In which layer of the page these words stand, if in any.
-pub fn origin_of(tx: &mut Tx, record: &Record, page: i32, text: &str) -> Result<Origin> {
+pub fn origin_of(tx: &mut Tx, source: &Item, page: i32, text: &str) -> Result<Origin> {
     let has = |layer: &str| tidy(layer).contains(text);
-    Ok(match content::layers(tx, record, page..=page)?.pop() {
+    Ok(match layers(tx, source, page..=page)?.pop() {
         Some((_, own, _)) if has(&own) => Origin::Text,
         Some((_, _, Some(read))) if has(&read) => Origin::Ocr,
         _ => Origin::Staff,

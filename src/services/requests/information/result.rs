@@ -10,12 +10,14 @@ use crate::domain::copies::USUAL_DAYS_OF_USE;
 use crate::domain::ids::{ItemId, RoundId};
 use crate::domain::inquiry::{Form, ListField};
 use crate::domain::time::{MAX_READING_DAYS, Moment};
+use crate::domain::workflow::ItemState;
 use crate::formats::hashing::sha256_hex;
 use crate::formats::media::{self, Stamp};
 
 use crate::formats::pdf::answer::{Answer, Block};
 use crate::formats::spreadsheet::{Cell, Table, XLSX};
 use crate::infra::archive::Archive;
+use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{copies, items, made_files, rounds};
 use crate::infra::error::{During, Error, Kind, Result};
@@ -146,6 +148,7 @@ impl Issue<'_> {
         let link = config.link(&format!("/verify/{}", self.code))?;
         let facts = [
             ("label-question", inquiry.subject.clone()),
+            ("label-years", request.years()),
             ("verify-recipient", self.reader.name.clone()),
             ("label-verification_code", self.code.clone()),
             ("verify-until", self.now.end_of_day_after(USUAL_DAYS_OF_USE).date()),
@@ -204,6 +207,31 @@ fn open_round(tx: &mut Tx, draft: &Draft, archivist: &User, expires_at: Moment) 
     queue::add(tx, JobKind::DeleteCopies, round.0, expires_at.deletion_time()).map(|()| round)
 }
 
+/// Art. 47, where the settings ask for it: one archivist has worked on the draft since the last
+/// result, and another, who has changed nothing in it, approves.
+fn require_second_person(
+    archive: &Archive,
+    tx: &mut Tx,
+    draft: &Draft,
+    approver: &User,
+) -> Result<()> {
+    if !archive.config.desk.second_approver {
+        return Ok(());
+    }
+    let rows = audit::about(
+        tx,
+        Subject::Request(draft.request.id),
+        &["draft_seen", "draft_edited", "answered"],
+    )?;
+    let mut since = rows.iter().rev().take_while(|it| it.action != "answered");
+    let has_edited =
+        since.any(|it| it.action == "draft_edited" && it.actor_id == Some(approver.id));
+    if has_edited || rows.iter().all(|it| it.actor_id == Some(approver.id)) {
+        return Err(Error::refused(Kind::Forbidden, "needs_second_person"));
+    }
+    Ok(())
+}
+
 /// A later result takes the place of an earlier one in the reader's account.
 pub fn approve(archive: &Archive, archivist: &User, code: &str, fingerprint: &str) -> Result<()> {
     let (draft, reader) = archive.db.read(|tx| {
@@ -212,6 +240,7 @@ pub fn approve(archive: &Archive, archivist: &User, code: &str, fingerprint: &st
         Ok((draft, reader))
     })?;
     draft.require_seen(fingerprint)?;
+    archive.db.read(|tx| require_second_person(archive, tx, &draft, archivist))?;
     if draft.introduction_in_doubt {
         return Err(Error::refused(Kind::Conflict, "introduction_in_doubt"));
     }
@@ -239,6 +268,7 @@ pub fn approve(archive: &Archive, archivist: &User, code: &str, fingerprint: &st
         // Meanwhile a source may have been closed, or someone else may have approved.
         let now = Draft::load(tx, archivist, code)?;
         now.require_seen(&draft.fingerprint)?;
+        require_second_person(archive, tx, &now, archivist)?;
         let ids: Vec<ItemId> = draft.sources.iter().map(|item| item.id).collect();
         let first = ids.first().filter(|_| standing(&now) == standing(&draft));
         let copy = Copy {
@@ -254,8 +284,12 @@ pub fn approve(archive: &Archive, archivist: &User, code: &str, fingerprint: &st
         };
         diesel::insert_into(copies::table).values(&copy).execute(tx.conn)?;
         let sources = items::table.filter(items::id.eq_any(&ids));
+        // What is printed waits for its reader without end.
+        let on_paper = draft.request.is_on_paper();
+        let terms =
+            (items::expires_at.eq((!on_paper).then_some(expires_at)), items::on_site.eq(on_paper));
         diesel::update(sources)
-            .set((items::round_id.eq(round), items::expires_at.eq(expires_at)))
+            .set((items::round_id.eq(round), items::state.eq(ItemState::Active), terms))
             .execute(tx.conn)?;
         for (item, (name, media_type, size, sha256)) in
             ids.iter().flat_map(|id| stored.iter().map(move |it| (id, it)))
@@ -265,7 +299,11 @@ pub fn approve(archive: &Archive, archivist: &User, code: &str, fingerprint: &st
                     made_files::item_id.eq(item),
                     made_files::round_id.eq(round),
                     made_files::code.eq(&copy.code),
-                    made_files::purpose.eq(Purpose::Download),
+                    made_files::purpose.eq(if on_paper {
+                        Purpose::Print
+                    } else {
+                        Purpose::Download
+                    }),
                     made_files::name.eq(name),
                     made_files::media_type.eq(media_type),
                     made_files::size.eq(size),
@@ -276,6 +314,6 @@ pub fn approve(archive: &Archive, archivist: &User, code: &str, fingerprint: &st
         draft.store(tx)?;
         draft.request.log(tx, Some(archivist.id), "answered", &ids)?;
         settle::settle(tx, &draft.request)?;
-        draft.request.tell_reader(tx, News::Answered, &[])
+        if on_paper { Ok(()) } else { draft.request.tell_reader(tx, News::Answered, &[]) }
     })
 }

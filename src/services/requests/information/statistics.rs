@@ -10,10 +10,10 @@ use serde::Serialize;
 use crate::domain::access::{Access, Level};
 use crate::domain::codes;
 use crate::domain::description::Medium;
-use crate::domain::ids::{RecordId, UserId};
+use crate::domain::ids::{RecordId, RequestId, UserId};
 use crate::domain::workflow::ItemState;
 use crate::infra::db::Tx;
-use crate::infra::db::schema::{items, records, requests};
+use crate::infra::db::schema::{inquiry_records, items, records, requests};
 use crate::infra::error::Result;
 use crate::infra::i18n::Language;
 use crate::services::catalogue::{Record, browse, is_visible};
@@ -33,7 +33,25 @@ impl Chart {
 type Group = (RecordId, Level, Access, Option<Medium>, bool, i64);
 
 pub fn of(tx: &mut Tx, fonds: &[&Record], language: Language) -> Result<Vec<Chart>> {
-    let within = || records::fonds_id.eq_any(fonds.iter().map(|it| &it.id)).and(is_visible());
+    narrowed(tx, fonds, None, language)
+}
+
+/// With a request, of the records that were found for its subject and period.
+pub(super) fn narrowed(
+    tx: &mut Tx,
+    fonds: &[&Record],
+    to: Option<RequestId>,
+    language: Language,
+) -> Result<Vec<Chart>> {
+    let found = inquiry_records::table.filter(inquiry_records::request_id.nullable().eq(to));
+    let is_counted = || {
+        to.is_none()
+            .into_sql::<diesel::sql_types::Bool>()
+            .or(records::id.eq_any(found.select(inquiry_records::record_id)))
+    };
+    let within = || {
+        records::fonds_id.eq_any(fonds.iter().map(|it| &it.id)).and(is_visible()).and(is_counted())
+    };
     let key =
         (records::fonds_id, records::level, records::access, records::medium, records::digitised);
     let columns = (key.0, key.1, key.2, key.3, key.4, count_star());
