@@ -16,16 +16,18 @@
   <fileSec>
     <fileGrp USE="Data">
       {%- for (_, file) in documents %}
-      <file ID="file-{{ loop.index }}" MIMETYPE="application/pdf" SIZE="{{ file.size }}" CHECKSUMTYPE="SHA-256" CHECKSUM="{{ file.sha256 }}">
+      {%- if let Some(file) = file %}
+      <file ID="file-{{ loop.index }}" MIMETYPE="{% if file.href.ends_with(".pdf") %}application/pdf{% else %}image/jpeg{% endif %}" SIZE="{{ file.size }}" CHECKSUMTYPE="SHA-256" CHECKSUM="{{ file.sha256 }}">
         <FLocat LOCTYPE="URL" xlink:href="{{ file.href }}"/>
       </file>
+      {%- endif %}
       {%- endfor %}
     </fileGrp>
   </fileSec>
   <structMap>
     <div LABEL="MetadataLink">
-      {%- for _ in documents %}
-      <div LABEL="MetadataLink/File" DMDID="description-{{ loop.index }}"><fptr FILEID="file-{{ loop.index }}"/></div>
+      {%- for (_, file) in documents %}
+      <div LABEL="MetadataLink/File" DMDID="description-{{ loop.index }}">{% if file.is_some() %}<fptr FILEID="file-{{ loop.index }}"/>{% endif %}</div>
       {%- endfor %}
     </div>
   </structMap>

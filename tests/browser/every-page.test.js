@@ -9,7 +9,7 @@ import { SCREENS, look, usePortal } from "./support.js";
 
 const portal = usePortal();
 const VIEWS = [["vi", "phone"], ["en", "desktop"], ...(process.env.PHONGDOC_TEST_EVERY_VIEW ? [["vi", "desktop"], ["en", "phone"]] : [])];
-const NO_PAGE = /^\/(api\/|static|oai|robots|sitemap|language|healthz|readyz|metrics|login\/oidc)|\.\w+$|\{(n|file|proof)\}|\/(export|held-copy|manifest|report|table|play\/\{id\}|\{invoice\}\/vnpay)$/;
+const NO_PAGE = /^\/(api\/|iiif\/|static|oai|robots|sitemap|language|healthz|readyz|metrics|login\/oidc)|\.\w+$|\{(n|file|proof)\}|\/(export|held-copy|manifest|report|table|play\/\{id\}|\{invoice\}\/vnpay)$/;
 /** The payment tests come to these by paying. */
 const AFTER_PAYING = ["/demo/vnpay", "/payments/vnpay"];
 /** How many pages of one route are looked at, where its pages differ. */
@@ -44,12 +44,21 @@ async function setTheScene() {
   await portal.api("archivist", `/requests/${refused.code}/decisions`, { decisions: [{ item: refused.items[0].id, decision: "refuse", reason: "Đang tu bổ." }] });
   await portal.api("reader", `/basket/${open[0]}`, {}, "PUT");
   await portal.api("reader", "/searches", { name: "Cầu", query: "q=cau" });
-  const requests = [inquiry, paper, referred.code, refused.code].map((code) => `/requests/${code}`);
+  const blind = await ask({ records: open.slice(1, 2) });
+  await portal.api("archivist", `/requests/${blind.code}/decisions`, { decisions: [{ item: blind.items[0].id, decision: "approve" }], page_text: true });
+  const amount = (await portal.api("archivist", `/requests/${blind.code}`)).amount_due;
+  await portal.api("archivist", `/requests/${blind.code}/payments`, { method: "counter", amount });
+  await portal.api("reader", "/bookmarks", { record: open[1], page: 1, note: "Xem lại" });
+  const returned = await ask({ records: open.slice(2, 3) });
+  await portal.api("archivist", `/requests/${returned.code}/return`, { reason: "Hãy ghi rõ mục đích." });
+  await portal.api("authority", "/desk/standing-approvals", { code: "P03", approved: true, reason: "Đã công khai." });
+  const [published] = await hits("fonds=P04&level=document");
+  const requests = [blind.code, returned.code, inquiry, paper, referred.code, refused.code].map((code) => `/requests/${code}`);
   return {
-    visitor: ["/", "/search?q=cau", "/search?q=zzkhongco", `/records/${open[0]}`, `/records/${conditional[0]}`, "/confirm?token=a", "/password/reset?token=a", "/nowhere"],
-    reader: ["/account", ...earlier, ...requests, "/searches", "/information"],
-    archivist: ["/desk", ...requests, ...earlier.slice(0, 3), `/desk/records/${open[0]}`],
-    authority: ["/desk", "/reports"],
+    visitor: ["/", "/search?q=cau", "/search?q=zzkhongco", `/records/${open[0]}`, `/records/${conditional[0]}`, `/records/${published}`, "/confirm?token=a", "/password/reset?token=a", "/nowhere"],
+    reader: ["/account", ...earlier, ...requests, `/requests/${blind.code}/text/${open[1]}`, "/bookmarks", "/searches", "/information"],
+    archivist: ["/desk", ...requests, ...earlier.slice(0, 3), `/desk/records/${open[0]}`, `/desk/records/${open[0]}/redactions`],
+    authority: ["/desk", "/reports", "/desk/openings", "/desk/access"],
     admin: ["/admin"],
   };
 }

@@ -21,6 +21,7 @@ mod preservation;
 mod project;
 mod publishing;
 mod reading;
+mod redaction;
 mod reports;
 mod requests;
 mod search;

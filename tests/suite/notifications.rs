@@ -177,3 +177,38 @@ fn mail_is_in_the_readers_language() {
     let mail = portal.last_mail_to("reader@test.example");
     assert!(mail.contains("Fee to pay: 20,000 VND") && mail.contains(&portal.url), "{mail}");
 }
+
+#[test]
+fn a_reader_without_email_is_told_by_sms_which_is_tried_again_until_the_gateway_takes_it() {
+    let (sent, received) = std::sync::mpsc::channel();
+    let mut replies = [(500, "down"), (200, "{\"code\":99}")].into_iter();
+    let gateway = outside::Answering::start(move |_, body| {
+        sent.send(serde_json::from_slice::<Value>(&body).unwrap()).unwrap();
+        let (status, reply) = replies.next().unwrap_or((200, "{\"code\":100}"));
+        (status, reply.into())
+    });
+    let settings = json!({
+        "url": format!("http://{}/send", gateway.address), "secret": "a\"key", "success": "\"code\":100",
+        "body": r#"{"to": "{phone84}", "text": "{text}", "key": "{secret}", "id": "{id}"}"#,
+    });
+    let portal =
+        Portal::configured(|config| config.sms = serde_json::from_value(settings).unwrap()).stock();
+    portal.grant(OPEN);
+    let form = json!({ "name": "Lò Thị Sương", "id_number": "001099054321", "phone": "0912 345 678", "consent": true });
+    let reader = portal.api("archivist").post("/api/v1/desk/readers", form).is(201).json();
+    let form = json!({ "kind": "read", "purpose": "01", "records": [id(OPEN)], "reader": reader["user"]["number"] });
+    portal.api("archivist").post("/api/v1/requests", form).is(201);
+    for _ in 0..4 {
+        portal.run(phongdoc::infra::queue::JobKind::SendSms);
+        portal.wait(3600);
+    }
+    let messages: Vec<Value> = received.try_iter().collect();
+    let ids: std::collections::BTreeSet<_> =
+        messages.iter().map(|it| it["id"].to_string()).collect();
+    assert_eq!(messages.len(), ids.len() + 2, "{messages:?}");
+    for message in messages {
+        let text = message["text"].as_str().unwrap();
+        assert!(message["to"] == "84912345678" && message["key"] == "a\"key", "{message}");
+        assert!(text.is_ascii() && !text.contains("xay cau"), "{text}");
+    }
+}

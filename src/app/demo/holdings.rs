@@ -8,6 +8,7 @@ use askama::Template;
 use serde::Deserialize;
 
 use super::paper::{self, Paper};
+use super::pictures::{self, Picture};
 use crate::domain::codes;
 use crate::domain::dates::RecordDate;
 use crate::domain::ids::RecordId;
@@ -57,6 +58,20 @@ struct Document {
     title: String,
     mode: String,
     content: String,
+    #[serde(default)]
+    form: Form,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Form {
+    #[default]
+    Digital,
+    Scan,
+    /// Not digitised.
+    Paper,
+    #[serde(untagged)]
+    Picture(Picture),
 }
 
 #[derive(Template)]
@@ -85,7 +100,7 @@ struct RootMets<'a> {
 struct RepresentationMets<'a> {
     fonds: &'a Fonds,
     /// Description and content of each document.
-    documents: Vec<(Listed, Listed)>,
+    documents: Vec<(Listed, Option<Listed>)>,
 }
 
 fn write(folder: &Path, href: &str, bytes: impl AsRef<[u8]>) -> Result<Listed> {
@@ -114,8 +129,11 @@ pub(super) fn describe(archive: &Archive, archivist: &User) -> Result<()> {
         correct(&fonds.code, &fonds.about)?;
         let mut series: BTreeMap<&String, String> = BTreeMap::new();
         for (dossier, number) in fonds.dossiers.iter().zip(1..) {
-            let Some(title) = &dossier.series else { continue };
+            if dossier.series.is_none() && dossier.about.is_empty() {
+                continue;
+            }
             let record = correct(&dossier_code(fonds, number), &dossier.about)?;
+            let Some(title) = &dossier.series else { continue };
             let next = format!("{}.{}.N{}", super::CODE, fonds.code, series.len() + 1);
             let parent = series.entry(title).or_insert(next.clone()).clone();
             if parent == next {
@@ -236,7 +254,7 @@ impl Writer<'_> {
         document: &Document,
         code: &str,
         folder: &Path,
-    ) -> Result<(Listed, Listed)> {
+    ) -> Result<(Listed, Option<Listed>)> {
         let unreadable = || Error::Failed(format!("the demo document {code} has no type or date"));
         let kind = codes::DOCUMENT_TYPE.get(&document.kind).ok_or_else(unreadable)?;
         let date = RecordDate::parse(&document.date).ok_or_else(unreadable)?;
@@ -258,7 +276,17 @@ impl Writer<'_> {
             content: &document.content,
             footnote: FICTIONAL,
         };
-        let subject = format!("{} {}", kind.vi, paper.title_in_a_sentence());
+        let file = match document.form {
+            Form::Digital => Some(("pdf", paper::set(&paper)?)),
+            Form::Scan => Some(("jpg", pictures::aged(paper::set(&paper)?, 1750)?)),
+            Form::Picture(it) => Some(("jpg", it.draw(&document.title, FICTIONAL)?)),
+            Form::Paper => None,
+        };
+        let is_picture = matches!(document.form, Form::Picture(_));
+        let subject = match is_picture {
+            true => document.title.clone(),
+            false => format!("{} {}", kind.vi, paper.title_in_a_sentence()),
+        };
         let fields = [
             ("arcDocCode", code),
             ("maintenance", "01"),
@@ -280,7 +308,8 @@ impl Writer<'_> {
                 &format!("metadata/descriptive/EAD_doc_{code}.xml"),
                 DescriptionFile { fields: &fields }.render()?,
             )?,
-            write(folder, &format!("data/{code}.pdf"), paper::set(&paper)?)?,
+            file.map(|(ending, bytes)| write(folder, &format!("data/{code}.{ending}"), bytes))
+                .transpose()?,
         ))
     }
 }

@@ -4,6 +4,7 @@
 mod holdings;
 pub mod mock_payments;
 mod paper;
+mod pictures;
 mod story;
 
 use std::path::{Path, PathBuf};

@@ -10,6 +10,7 @@ use crate::infra::archive::Archive;
 use crate::infra::clock::Clock;
 use crate::infra::error::Result;
 use crate::infra::i18n::Language;
+use crate::infra::optimistic_lock::Seen;
 use crate::services::accounts::issue::{self, NewAccount};
 use crate::services::accounts::profile::Particulars;
 use crate::services::accounts::registration::{self, Registration};
@@ -17,7 +18,8 @@ use crate::services::accounts::{self, User};
 use crate::services::billing::ledger::Method;
 use crate::services::billing::payments::counter::{self, Payment};
 use crate::services::billing::tariffs;
-use crate::services::catalogue::topics::{self, Selection, TopicText};
+use crate::services::catalogue::restrictions::{self, AccessChange, Release};
+use crate::services::catalogue::topics::{self, Caption, Selection, TopicText};
 use crate::services::requests::decide::{self, ItemDecision, ItemVerdict, Round};
 use crate::services::requests::order::Order;
 use crate::services::requests::submit::{self, Source, Submission};
@@ -54,7 +56,57 @@ const TOPICS: [(&str, &str, &[&str]); 2] = [
     ),
 ];
 
+/// The pictures of an exhibition, in the order of their dossier.
+const CAPTIONS: [&str; 7] = [
+    "Năm 1962, hai bờ sông chưa có đường nối. Phóng to để đọc số của từng thửa ruộng.",
+    "Quyết định mở bến đò, trong đó học sinh được miễn tiền đò.",
+    "Mỗi mùa nước lớn, đò phải ngừng chạy nhiều tuần.",
+    "Chuyến đò đầu tiên trong ngày đưa người Mây Hạ sang chợ huyện.",
+    "Ba nhịp đầu đã nằm trên trụ, sau một mùa lũ làm chậm công trình.",
+    "Ngày thông xe, con đò cuối cùng vẫn còn trên sông.",
+    "Một năm sau, nước ngập đến mái nhà ở các xóm ngoài đê.",
+];
+const PICTURES: &str = "VK.P04.01";
+
 impl Cast {
+    /// Publishes the pictures as an exhibition, and gives a conditional dossier its day of opening.
+    fn open_up(&self, archive: &Archive, today: Moment) -> Result<()> {
+        let Self { archivist, authority, .. } = self;
+        let release = |code: &str, reason: &str, release: Release| {
+            let change = AccessChange {
+                code: code.into(),
+                reason: reason.into(),
+                ..AccessChange::default()
+            };
+            restrictions::change_as_seen(archive, authority, &change, &release, &Seen::default())
+        };
+        release(
+            PICTURES,
+            "Công bố để trưng bày.",
+            Release { published: Some(true), ..Release::default() },
+        )?;
+        let opens_on = today.plus(45 * DAY).date().to_string();
+        release(
+            "VK.P02.02",
+            "Hết thời hạn hạn chế sử dụng.",
+            Release { opens_on, ..Release::default() },
+        )?;
+        let text = TopicText {
+            title: "Bến Mây qua ảnh và bản đồ".into(),
+            summary: "Bốn mươi năm của một bến sông. Mọi hình ảnh đều do máy vẽ và là hư cấu."
+                .into(),
+        };
+        let topic = topics::save(archive, archivist, None, &text)?;
+        for (caption, number) in CAPTIONS.into_iter().zip(1..) {
+            let code = format!("{PICTURES}.{number:07}");
+            let selection = Selection { add: vec![code.clone()], remove: Vec::new() };
+            topics::select(archive, archivist, topic, &selection)?;
+            let caption = Caption { code, caption: caption.into(), page: None };
+            topics::caption(archive, archivist, topic, &caption, &Seen::default())?;
+        }
+        Ok(())
+    }
+
     pub fn gather(archive: &Archive, password: &str) -> Result<Self> {
         let person = |(role, email, name): (Role, &str, &str)| match archive
             .db
@@ -149,6 +201,8 @@ impl Cast {
                 &selection,
             )?;
         }
+
+        self.open_up(archive, today)?;
 
         morning(24);
         let expired = ask(

@@ -203,11 +203,18 @@ impl Sheet {
         self.fill_all((width > 0.0).then_some(corner).into_iter(), width, height);
     }
 
+    pub(crate) fn shape(&mut self, corners: impl IntoIterator<Item = (f32, f32)>) {
+        self.paint(vec![PolygonRing { points: self.points(corners) }]);
+    }
+
     fn fill_all(&mut self, corners: impl Iterator<Item = (f32, f32)>, width: f32, height: f32) {
         let ring = |(x, y)| PolygonRing {
             points: self.points([(x, y), (x + width, y), (x + width, y + height), (x, y + height)]),
         };
-        let rings: Vec<PolygonRing> = corners.map(ring).collect();
+        self.paint(corners.map(ring).collect());
+    }
+
+    fn paint(&mut self, rings: Vec<PolygonRing>) {
         if !rings.is_empty() {
             let polygon =
                 Polygon { rings, mode: PaintMode::Fill, winding_order: WindingOrder::NonZero };

@@ -214,3 +214,18 @@ fn a_registration_that_is_never_confirmed_leaves_nothing_personal() {
         );
     }
 }
+
+#[test]
+fn a_request_about_personal_data_has_days_to_be_answered_and_carried_out() {
+    let portal = Portal::new();
+    portal
+        .api("reader")
+        .post("/api/v1/account/erasure", json!({ "erasure_password": PASSWORD }))
+        .is(204);
+    let waiting =
+        portal.api("archivist").get("/api/v1/desk/petitions").json()["entries"][0].clone();
+    assert_eq!(
+        [&waiting["answer_by"], &waiting["due_at"]],
+        ["2027-03-03T23:59:59+07:00", "2027-03-21T23:59:59+07:00"]
+    );
+}

@@ -7,5 +7,6 @@ mod corrections;
 mod editing;
 mod identity;
 mod lasting_restrictions;
+mod openings;
 mod topics;
 mod tree;

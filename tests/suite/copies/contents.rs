@@ -325,3 +325,20 @@ fn unusual_pages_are_copied_whole_and_alone() {
     )));
     assert!(holds(&copy, "zzfilled") && holds(&copy, "FreeText") && !holds(&copy, "Widget"));
 }
+
+#[test]
+fn a_dip_names_attachments_the_research_topic_and_who_pays_in_full() {
+    let portal = Portal::with_key();
+    let document =
+        Doc::new("Tờ trình", "01", "Nội dung").attach("phu-luc.pdf", files::pdf(&["Phụ lục"]));
+    portal.import(&Pack::dossier("K.01", "Hồ sơ", "01", &[document]));
+    let order = json!({ "copy_type": "dip", "research_topic": "Đê & điều" });
+    let dip = unzip(&portal.order_with(order, &["K.01"]).fulfil().first_file());
+    let xml = |name: &str, attribute| -> Vec<String> {
+        let all = dip.iter().filter(|(path, _)| path.ends_with(".xml"));
+        all.flat_map(|(_, bytes)| in_xml(std::str::from_utf8(bytes).unwrap(), name, attribute))
+            .collect()
+    };
+    assert!(xml("div", Some("LABEL")).contains(&"AttachmentFile".to_owned()));
+    assert_eq!([xml("researchTopic", None), xml("feeObjectType", None)], [["Đê & điều"], ["10"]]);
+}

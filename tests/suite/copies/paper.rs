@@ -137,3 +137,37 @@ fn the_file_to_print_outlasts_a_closing_and_is_made_anew_after_a_revocation() {
     let second = case.download_as("archivist");
     assert!(second.len() == 1 && second != first);
 }
+
+#[test]
+fn certified_paper_costs_its_seal_and_is_not_handed_over_without_the_form_to_sign() {
+    let portal = Portal::stocked();
+    let [plain, certified] = [false, true].map(|certified| {
+        let case =
+            portal.order_with(json!({ "copy_type": "paper", "certified": certified }), &[OPEN]);
+        case.approve(&[OPEN]);
+        case
+    });
+    assert!(certified.due() > plain.due());
+    certified.pay(certified.due()).is(200);
+    portal.make_copies();
+    let hand_over =
+        || certified.post("archivist", "hand-overs", json!({ "items": [certified.item(OPEN)] }));
+    hand_over().refused(409, "not_certified");
+    convert(&certified, OPEN, "").is(200);
+    hand_over().is(200);
+    portal.try_order(json!({ "copy_type": "plain", "certified": true }), &[OPEN]).is(422);
+}
+
+#[test]
+fn staff_convert_a_record_without_an_order_and_a_conditional_one_needs_the_authority() {
+    let portal = Portal::stocked();
+    let form = json!({ "place": "Vân Khê", "post": "Giám đốc", "signer": "Lê Văn Ký" });
+    let status = |who: &str, code: &str| {
+        portal
+            .api(who)
+            .post(&format!("/api/v1/desk/records/{}/converted", id(code)), form.clone())
+            .status
+    };
+    assert_eq!([OPEN, CONDITIONAL, SECRET].map(|it| status("archivist", it)), [200, 403, 404]);
+    assert_eq!([CONDITIONAL, SECRET].map(|it| status("authority", it)), [200, 404]);
+}

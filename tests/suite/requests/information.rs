@@ -18,7 +18,10 @@ const DOCUMENTS: [(&str, &str, &[&str]); 4] = [
 const CODES: [&str; 4] = ["D.01.0000001", "D.01.0000002", "D.01.0000003", "D.01.0000004"];
 
 fn archive() -> Portal {
-    let portal = Portal::with_key();
+    stock(Portal::with_key())
+}
+
+fn stock(portal: Portal) -> Portal {
     phongdoc::services::billing::tariffs::add_example(portal.archive()).unwrap();
     let documents = DOCUMENTS.map(|(date, mode, pages)| {
         let title = if mode == "03" {
@@ -360,4 +363,62 @@ fn pyhanko_trusts_a_result() {
     portal.save("result.pdf", &case.first_file());
     portal.save("ca.pem", copies::KEY.authority.as_bytes());
     outside::pyhanko(portal.folder.path(), "result.pdf");
+}
+
+#[test]
+fn a_result_goes_by_email_or_on_paper_as_was_asked() {
+    let portal = archive();
+    let mailed = opened(&portal, json!({ "delivery": "email" }));
+    assert_eq!(mailed.view()["delivery"], "email");
+    draft(&mailed);
+    answer(&mailed);
+    let mail = portal.mail_to("reader@test.example").pop().unwrap();
+    assert!(mail.to_string().contains(&mailed.download()[0].0), "{mail}");
+
+    try_ask(&portal, json!({ "delivery": "post" })).is(422);
+    let posted = try_ask(&portal, json!({ "delivery": "post", "address": "1 Hàng Nan" }));
+    let posted = Case::of(&portal, "reader", posted).approve_and_pay();
+    draft(&posted);
+    posted.post("archivist", "result", json!({})).is(200);
+    portal.wait(40 * DAY);
+    portal.sweep();
+    assert!(posted.download().is_empty() && posted.download_as("archivist").len() == 1);
+    let view = posted.view();
+    let printing = view["items"].as_array().unwrap().iter().filter(|it| it["state"] == "active");
+    let items: Vec<_> = printing.map(|it| it["id"].clone()).collect();
+    posted.post("archivist", "hand-overs", json!({ "items": items, "tracking": "RB1VN" })).is(200);
+    assert!(portal.last_mail_to("reader@test.example").contains("RB1VN"));
+}
+
+#[test]
+fn statistics_count_only_the_subject_and_the_period() {
+    let portal = archive();
+    let documents = |changes: Value| {
+        let mut form = json!({ "form": "statistics", "subject": "", "records": [id("D")] });
+        form.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+        let case = opened(&portal, form);
+        draft(&case);
+        let printed = answer(&case);
+        ["1999", "2001", "2005", "2006"].map(|year| printed.contains(year))
+    };
+    assert_eq!(documents(json!({})), [true, true, true, false]);
+    assert_eq!(documents(json!({ "subject": "nửa đêm" })), [true, false, false, false]);
+    assert_eq!(
+        documents(json!({ "from_year": 2000, "to_year": 2003 })),
+        [false, true, false, false]
+    );
+    try_ask(&portal, json!({ "from_year": 2003, "to_year": 2000 })).is(422);
+}
+
+#[test]
+fn where_a_second_person_is_asked_for_whoever_drafted_a_result_does_not_approve_it() {
+    let portal = stock(Portal::configured(|config| {
+        copies::use_key(config, &copies::KEY);
+        config.desk.second_approver = true;
+    }));
+    let case = opened(&portal, json!({}));
+    draft(&case);
+    case.post("archivist", "result", json!({})).refused(403, "needs_second_person");
+    portal.browser("archivist2").get(&format!("/requests/{}/draft", case.code)).is(200);
+    case.post("archivist2", "result", json!({})).is(200);
 }

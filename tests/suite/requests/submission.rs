@@ -231,3 +231,15 @@ fn a_reader_cancels_what_is_undecided_or_unpaid_and_nothing_else() {
     case.post("archivist", "hand-overs", json!({ "items": [case.item(OPEN)] }))
         .refused(409, "read_online");
 }
+
+#[test]
+fn reading_copies_and_conditional_records_each_have_their_deadline() {
+    let portal = Portal::configured(|config| {
+        let days = &mut config.deadlines;
+        (days.reading, days.copies, days.conditional) = (Some(1), Some(2), Some(7));
+    })
+    .stock();
+    let cases = [portal.ask(&[OPEN]), portal.order("plain", &[OPEN]), portal.ask(&[CONDITIONAL])];
+    let days = cases.map(|it| it.view()["due_at"].as_str().unwrap()[..10].to_owned());
+    assert_eq!(days, ["2027-03-02", "2027-03-03", "2027-03-10"]);
+}

@@ -175,3 +175,11 @@ impl<'a> Case<'a> {
         self.page(code, "1?size=thumbnail")
     }
 }
+
+impl Portal {
+    /// The desk's form for a record's access, with a reason.
+    pub fn change_access(&self, who: &str, code: &str, mut change: Value) -> Answer {
+        (change["code"], change["reason"]) = (code.into(), "Theo quyết định".into());
+        self.api(who).post("/api/v1/desk/access", change)
+    }
+}

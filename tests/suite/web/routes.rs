@@ -294,6 +294,28 @@ const GUARDS: &[(&str, &[&str])] = &[
             "POST /api/v1/admin/jobs/{job}/retry",
         ],
     ),
+    (
+        ALL,
+        &[
+            "GET /records/{published}/view",
+            "GET /iiif/{published}/manifest",
+            "GET /iiif/{published}/{n}",
+        ],
+    ),
+    (ALL, &["GET /iiif/{published}/{n}/boxes", "GET /iiif/{published}/{n}/iiif/info.json"]),
+    (
+        ALL,
+        &["GET /iiif/{published}/{n}/iiif/{region}/{scale}/0/default.jpg", "POST /basket/results"],
+    ),
+    (SIGNED_IN, &["POST /api/v1/basket/results"]),
+    (
+        "O",
+        &[
+            "GET /requests/{code}/text/{id}",
+            "GET /api/v1/requests/{code}/records/{id}/pages/{n}/text",
+        ],
+    ),
+    ("OVT", &["GET /api/v1/requests/{code}/visits"]),
     (SIGNED_IN, &["DELETE /api/v1/session"]),
 ];
 
@@ -411,6 +433,37 @@ const PAGES_AND_API: &[(&str, &[&str])] = &[
     ),
     ("VT", &["GET /desk/catalogue", "POST /desk/doubts"]),
     (ALL, &["GET /search/facets/{facet}", "GET /names/{facet}"]),
+    (
+        "VT",
+        &[
+            "GET /desk/openings",
+            "GET /desk/records/{id}/original/{n}",
+            "POST /desk/records/{id}/converted",
+        ],
+    ),
+    ("VT", &["GET /desk/records/{id}/redactions", "POST /desk/records/{id}/redactions"]),
+    (
+        "VT",
+        &[
+            "POST /desk/records/{id}/redactions/{redaction}/removal",
+            "POST /desk/records/{id}/redaction-review",
+        ],
+    ),
+    ("VT", &["POST /requests/{code}/revocation", "POST /requests/{code}/return"]),
+    ("T", &["POST /desk/standing-approvals"]),
+    ("O", &["POST /requests/{code}/renewal", "POST /requests/{code}/amendment"]),
+    ("OV", &["POST /requests/{code}/visits", "POST /requests/{code}/visits/{visit}/cancellation"]),
+    (
+        "V",
+        &["GET /desk/visits", "GET /desk/visits/{visit}/slip.pdf", "POST /topics/{topic}/captions"],
+    ),
+    ("V", &["POST /desk/visits/{visit}/loans", "POST /desk/loans/{loan}/return"]),
+    (
+        SIGNED_IN,
+        &["GET /bookmarks", "GET /bookmarks/export", "POST /bookmarks/{bookmark}/deletion"],
+    ),
+    (ISSUED, &["POST /bookmarks"]),
+    ("O", &["POST /bookmarks/{bookmark}"]),
 ];
 
 fn guards() -> impl Iterator<Item = (&'static str, String, &'static str)> {
@@ -429,6 +482,7 @@ fn every_route_has_a_stated_guard() {
         path.replace("{paid}", "{invoice}")
             .replace("{unpaid}", "{invoice}")
             .replace("{fonds}", "{id}")
+            .replace("{published}", "{id}")
     };
     let stated: BTreeSet<_> = guards().map(|(method, path, _)| (method, as_routed(path))).collect();
     assert_eq!(
@@ -470,6 +524,8 @@ fn every_route_lets_through_exactly_those_it_should() {
         .at_desk(&format!("records/{}", id(OPEN)), json!({ "fields": { "place": "Hue" } }))
         .is(200);
     let copy_code = copy.code_of_first_file();
+    portal.change_access("authority", ALONE, json!({ "published": true })).is(200);
+    portal.sql("UPDATE items SET page_text = TRUE");
     let confirmation = json!({ "token": register(&portal, "unissued"), "password": PASSWORD });
     let unissued =
         portal.anonymous().post("/api/v1/accounts/confirmation", confirmation).is(200).json();
@@ -521,6 +577,11 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{paid}", "TP2027-00001"),
             ("{unpaid}", "TP2027-00003"),
             ("{entry}", "1"),
+            ("{published}", &id(ALONE)),
+            ("{redaction}", "9999"),
+            ("{visit}", "9999"),
+            ("{loan}", "9999"),
+            ("{bookmark}", "9999"),
             ("{attempt}", "1"),
             ("{run}", "1"),
             ("{part}", "r"),
@@ -541,10 +602,19 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("accepted", "true"),
             ("faithful", "true"),
             ("language", "vi"),
+            ("slot", "2027-03-02 morning"),
+            ("page", "1"),
+            ("note", ""),
+            ("query", "q=zzkhongco"),
         ];
         let body = match route.rsplit('/').next().unwrap() {
             "cancellation" => json!({ "items": [] }),
             "held-copy" => json!({ "faithful": true }),
+            "visits" => json!({ "day": "", "half": "morning" }),
+            "loans" | "bookmarks" | "{bookmark}" => {
+                json!({ "record": record, "page": 1, "note": "" })
+            }
+            "results" => json!({ "query": "q=zzkhongco" }),
             _ => json!({
                 "token": token, "password": "", "current_password": "", "email": "", "language": "vi", "kind": "read", "records": [],
                 "decisions": [], "decision": "refuse", "method": "counter", "amount": 1, "accepted": true, "items": [], "requests": [],
@@ -559,6 +629,13 @@ fn every_route_lets_through_exactly_those_it_should() {
             }
             if route.contains("{session}") {
                 portal.sql("DELETE FROM sessions WHERE id = 'spare'; INSERT INTO sessions SELECT 'spare', id, 'api', 0, 9999999999, 0, '', FALSE FROM users WHERE login = 'reader@test.example'");
+            }
+            if route.contains("{visit}") || route.contains("{loan}") {
+                portal.sql("DELETE FROM loans; DELETE FROM visits; INSERT INTO visits SELECT 9999, MIN(id), 9999999999, 'morning', FALSE FROM requests");
+                portal.sql(&format!("INSERT INTO loans VALUES (9999, '{record}', 9999, 0, NULL)"));
+            }
+            if route.contains("{bookmark}") {
+                portal.sql(&format!("DELETE FROM bookmarks; INSERT INTO bookmarks SELECT 9999, id, '{record}', 1, '', 0 FROM users WHERE login = 'reader@test.example'"));
             }
             if route.contains("{topic}") {
                 portal.sql("DELETE FROM topic_records; DELETE FROM topics; INSERT INTO topics VALUES (9999, 'Cầu', '')");
