@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 use ::tiff::encoder::{Compression, DeflateLevel, Rational, TiffEncoder, colortype};
 use ::tiff::tags::{ResolutionUnit, Tag};
 
-use image::{DynamicImage, ImageFormat, RgbImage};
+use image::{DynamicImage, GrayImage, ImageFormat, RgbImage};
 use serde::{Deserialize, Serialize};
 
-use super::{FileError, JPEG, JPEG_2000, PNG, TIFF, raster, watermark};
+use super::{FileError, JPEG, JPEG_2000, PNG, TIFF, picture, raster, watermark};
 use crate::domain::copies::{COPY_MARK, file_marker};
 use crate::domain::time::Moment;
 use crate::formats::fonts::{Font, Style};
@@ -37,6 +37,15 @@ pub struct Source {
     pub pages: Vec<usize>,
     /// Of the whole file, as the viewer counts them.
     pub page_count: usize,
+}
+
+impl Source {
+    /// The pixels of the largest wanted page of a picture file.
+    pub(crate) fn most_pixels(&self) -> Result<u64, FileError> {
+        let sizes = raster::sizes(&self.path, &self.media_type)?;
+        let wanted = self.pages.iter().filter_map(|it| sizes.get(*it));
+        Ok(wanted.map(|[width, height]| u64::from(*width) * u64::from(*height)).max().unwrap_or(0))
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -72,7 +81,12 @@ pub struct Picture {
 
 impl Picture {
     pub fn open(source: &Source, index: usize) -> Result<Self, FileError> {
-        let raster::Raster { pixels, dots_per_inch, .. } =
+        Ok(Self::examine(source, index)?.0)
+    }
+
+    /// Also says whether all of it could be decoded.
+    pub(crate) fn examine(source: &Source, index: usize) -> Result<(Self, bool), FileError> {
+        let raster::Raster { pixels, dots_per_inch, is_complete } =
             raster::decode(&source.path, &source.media_type, index)?;
         let jpeg = (source.media_type == JPEG).then(|| std::fs::read(&source.path)).transpose()?;
         let long_side = f64::from(pixels.width().max(pixels.height()));
@@ -81,11 +95,18 @@ impl Picture {
         let pixels_per_point = stated
             .filter(|scale| (200.0..14_000.0).contains(&(long_side / scale)))
             .unwrap_or(long_side / A4_POINTS);
-        Ok(Self { pixels, pixels_per_point, jpeg: jpeg.filter(|it| raster::is_plain_jpeg(it)) })
+        // Each viewer would draw a damaged one in its own way.
+        let jpeg = jpeg.filter(|it| is_complete && raster::is_plain_jpeg(it));
+        Ok((Self { pixels, pixels_per_point, jpeg }, is_complete))
+    }
+
+    /// As a PDF shows it at this size.
+    pub(crate) fn into_size(self, size: [u32; 2]) -> Result<DynamicImage, FileError> {
+        picture::resize_as_pdf(self.pixels, size)
     }
 
     /// The picture between two white strips that hold the marks, so that they hide nothing.
-    fn stamped(&self, stamp: &Stamp, is_first: bool) -> Result<RgbImage, FileError> {
+    fn stamped(&self, stamp: &Stamp, is_first: bool) -> Result<DynamicImage, FileError> {
         let font = stamp.font()?;
         let font = Font::parse(&font)
             .map_err(|cause| FileError(format!("the font cannot be used: {cause}")))?;
@@ -97,30 +118,29 @@ impl Picture {
         let line = |text: &str, size: f32| {
             watermark::lettering(&font, text, size * point * 1.107, width as f32 * 0.96)
         };
-        let top = if is_first { strip } else { 0 };
-        let mut page =
-            RgbImage::from_pixel(width, top + self.pixels.height() + strip, image::Rgb([255; 3]));
-        image::imageops::replace(&mut page, &self.pixels.to_rgb8(), 0, top.into());
+        let blank = |height| RgbImage::from_pixel(width, height, image::Rgb([255; 3]));
+        let (mut head, mut foot) = (blank(if is_first { strip } else { 0 }), blank(strip));
 
-        let (name, verification) = (line(&stamp.archive, 9.0), line(&stamp.verification, 6.5));
-        let foot = top + self.pixels.height() + (2.0 * point) as u32;
-        watermark::write_black(&mut page, &name, width.saturating_sub(name.width()) / 2, foot);
-        watermark::write_black(
-            &mut page,
-            &verification,
-            width.saturating_sub(verification.width()) / 2,
-            foot + name.height(),
-        );
-        if is_first {
-            let mark = line(COPY_MARK, 10.0);
-            watermark::write_black(
-                &mut page,
-                &mark,
-                width.saturating_sub(mark.width() + (14.0 * point) as u32),
-                strip / 4,
-            );
+        let mut top = (2.0 * point) as u32;
+        for text in [line(&stamp.archive, 9.0), line(&stamp.verification, 6.5)] {
+            watermark::write_black(&mut foot, &text, width.saturating_sub(text.width()) / 2, top);
+            top += text.height();
         }
-        Ok(page)
+        let mark = line(COPY_MARK, 10.0);
+        let left = width.saturating_sub(mark.width() + (14.0 * point) as u32);
+        watermark::write_black(&mut head, &mark, left, strip / 4);
+
+        let (height, has_colour) =
+            (head.height() + self.pixels.height() + strip, self.pixels.color().has_color());
+        let [head, foot] = [head, foot].map(|it| {
+            if has_colour { it.into_raw() } else { image::imageops::grayscale(&it).into_raw() }
+        });
+        let samples = [&head, self.pixels.as_bytes(), &foot].concat();
+        let page = match has_colour {
+            true => RgbImage::from_raw(width, height, samples).map(Into::into),
+            false => GrayImage::from_raw(width, height, samples).map(Into::into),
+        };
+        page.ok_or_else(|| FileError::damaged("the picture has no area"))
     }
 }
 
@@ -132,7 +152,7 @@ pub fn write_picture(source: &Source, stamp: &Stamp, out: &Path) -> Result<(), F
         return Ok(file.flush()?);
     }
     let picture = Picture::open(source, 0)?;
-    let page = picture.stamped(stamp, true)?;
+    let page = picture.stamped(stamp, true)?.into_rgb8();
     match source.media_type.as_str() {
         JPEG => {
             let side = |pixels: u32| u16::try_from(pixels).map_err(FileError::damaged);
@@ -174,19 +194,19 @@ fn write_tiff(
         let page = picture.stamped(stamp, place == 0)?;
         let resolution = Rational { n: (picture.pixels_per_point * 7200.0) as u32, d: 100 };
         macro_rules! write_as {
-            ($colour:ty, $samples:expr) => {{
+            ($colour:ty) => {{
                 let mut image = encoder.new_image::<$colour>(page.width(), page.height())?;
                 image.resolution(ResolutionUnit::Inch, resolution);
                 image
                     .encoder()
                     .write_tag(Tag::ImageDescription, file_marker(&stamp.code).as_str())?;
-                image.write_data($samples)?;
+                image.write_data(page.as_bytes())?;
             }};
         }
         if picture.pixels.color().has_color() {
-            write_as!(colortype::RGB8, &page);
+            write_as!(colortype::RGB8);
         } else {
-            write_as!(colortype::Gray8, &image::imageops::grayscale(&page));
+            write_as!(colortype::Gray8);
         }
     }
     Ok(())

@@ -3,8 +3,11 @@
 
 mod copy;
 mod flaws;
+pub(crate) mod likeness;
+pub(crate) mod office_doubts;
 mod pdf;
 mod pdf_damage;
+mod pdf_digest;
 mod pdf_scan;
 mod pdf_text;
 mod picture;
@@ -12,6 +15,7 @@ pub(crate) mod pyramid;
 mod raster;
 mod recording;
 mod repair;
+mod threads;
 mod tiles;
 mod watermark;
 
@@ -24,10 +28,12 @@ use serde::{Deserialize, Serialize};
 pub use self::copy::{Picture, Source, Stamp, write_picture};
 pub(crate) use self::copy::{mark_scale, type_of_copy};
 pub(crate) use self::flaws::{Flaw, FlawKind};
-pub(crate) use self::pdf::UNKNOWN_FONT;
 pub use self::pdf::draw_first as draw_pdf;
+pub(crate) use self::pdf::{Loaded, Opened, remark};
+pub(crate) use self::pdf_scan::Scan;
 pub use self::pdf_text::{Layer, PlacedWord};
 pub(crate) use self::repair::repair;
+pub(crate) use self::threads::Threads;
 pub use self::tiles::is_whole_jpeg;
 pub use self::watermark::Watermark;
 use crate::domain::named_enum;
@@ -43,7 +49,7 @@ pub(crate) const WEBP: &str = "image/webp";
 const PICTURES: [&str; 7] = [JPEG, PNG, GIF, TIFF, JPEG_2000, BMP, WEBP];
 
 /// Raised when files come to be read differently, so that what was made of them is made again.
-pub(crate) const READER_VERSION: u32 = 2;
+pub(crate) const READER_VERSION: u32 = 3;
 
 const MAX_PAGES: usize = 20_000;
 /// An A0 sheet scanned at 300 dpi has 140 million.

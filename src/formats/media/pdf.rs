@@ -9,14 +9,16 @@ use hayro::hayro_interpret::font::{FontData, FontQuery};
 use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
 use hayro::hayro_syntax::object::Stream;
 use hayro::hayro_syntax::page::Page;
-use hayro::hayro_syntax::{LoadPdfError, Pdf};
+use hayro::hayro_syntax::{LoadPdfError, Pdf, PdfData};
 use hayro::vello_cpu::color::palette::css::WHITE;
 use hayro::vello_cpu::peniko::ImageAlphaType;
 use hayro::{PixmapSettings, RenderCache, RenderSettings};
 use image::{DynamicImage, RgbImage, RgbaImage};
 
+use super::likeness::Window;
+use super::pdf_scan::Scan;
 use super::repair::{self, survey};
-use super::{FileError, Size, pdf_scan};
+use super::{FileError, FlawKind, Size, pdf_scan};
 use crate::formats::fonts::Style;
 
 /// A PDF is parsed in memory.
@@ -28,33 +30,78 @@ const MOST_PIXELS: f32 = 100e6;
 const LONGEST_SIDE: f32 = 30_000.0;
 const FULL_DOTS_PER_INCH: f32 = 300.0;
 
-/// Ends a PDF that was made from an office file with a font whose letters are not known.
-pub(crate) const UNKNOWN_FONT: &[u8] = b"\n%phongdoc: a font of an unknown encoding was replaced\n";
+/// A line that may end a PDF made from an office file, for a flaw that its pages do not tell.
+pub(crate) fn remark(kind: FlawKind) -> &'static [u8] {
+    match kind {
+        FlawKind::MissingLetters => b"\n%phongdoc: a font of an unknown encoding was replaced\n",
+        FlawKind::CurrentDate => b"\n%phongdoc: a date was worked out anew\n",
+        FlawKind::Notes => b"\n%phongdoc: comments were left out\n",
+        FlawKind::Unreadable | FlawKind::Incomplete | FlawKind::Differs => {
+            b"\n%phongdoc: a part was left out\n"
+        }
+    }
+}
+
+/// The gravest flaw that is remarked on.
+fn remarked(bytes: &[u8]) -> Option<FlawKind> {
+    let tail = bytes.split_at(bytes.len().saturating_sub(256)).1;
+    [FlawKind::MissingLetters, FlawKind::Incomplete, FlawKind::CurrentDate, FlawKind::Notes]
+        .into_iter()
+        .find(|it| memchr::memmem::find(tail, remark(*it)).is_some())
+}
+
+/// A PDF in memory, repaired, which several threads can open.
+pub(crate) struct Loaded {
+    data: PdfData,
+    remarked: Option<FlawKind>,
+}
+
+impl Loaded {
+    pub fn of(path: &Path) -> Result<Self, FileError> {
+        let Parsed { pdf, remarked } = load(path)?;
+        Ok(Self { data: pdf.data().clone(), remarked })
+    }
+
+    pub fn open(&self) -> Result<Opened, FileError> {
+        Ok(Opened::of(Parsed { pdf: parse(self.data.clone())?, remarked: self.remarked }))
+    }
+}
+
+pub struct Parsed {
+    pdf: Pdf,
+    remarked: Option<FlawKind>,
+}
 
 self_cell::self_cell!(
     /// A PDF, with the fonts and glyphs that its pages have needed so far.
     pub struct Opened {
-        owner: Pdf,
+        owner: Parsed,
         #[not_covariant]
-        dependent: RenderCache,
+        dependent: Cache,
     }
 );
 
+#[derive(Default)]
+pub struct Cache<'a> {
+    renderer: RenderCache<'a>,
+    pages: usize,
+}
+
 impl Opened {
-    fn of(pdf: Pdf) -> Self {
-        Self::new(pdf, |_| RenderCache::new())
+    fn of(parsed: Parsed) -> Self {
+        Self::new(parsed, |_| Cache::default())
     }
 
     pub fn pages(&self) -> &[Page<'_>] {
-        self.borrow_owner().pages()
+        self.borrow_owner().pdf.pages()
     }
 
     pub fn page(&self, index: usize) -> Result<&Page<'_>, FileError> {
         self.pages().get(index).ok_or_else(|| FileError::damaged("a page is missing"))
     }
 
-    pub fn has_unknown_font(&self) -> bool {
-        self.borrow_owner().data().as_ref().ends_with(UNKNOWN_FONT)
+    pub(crate) fn remarked(&self) -> Option<FlawKind> {
+        self.borrow_owner().remarked
     }
 
     /// The page, and whether all of it could be drawn.
@@ -74,14 +121,25 @@ impl Opened {
         scale: f32,
         takes_shortcut: bool,
     ) -> Result<(DynamicImage, bool), FileError> {
-        let has_unknown_font = self.has_unknown_font();
-        let (image, is_complete) = self.with_dependent_mut(|pdf, cache| {
-            if index % PAGES_PER_CACHE == PAGES_PER_CACHE - 1 {
-                *cache = RenderCache::new();
+        let has_unknown_font = self.remarked() == Some(FlawKind::MissingLetters);
+        let (image, is_complete) = self.with_dependent_mut(|parsed, cache| {
+            if cache.pages == PAGES_PER_CACHE {
+                *cache = Cache::default();
             }
-            draw(pdf, cache, index, scale, takes_shortcut)
+            cache.pages += 1;
+            draw(&parsed.pdf, &cache.renderer, index, scale, takes_shortcut)
         })?;
         Ok((image, is_complete && !has_unknown_font))
+    }
+
+    /// What a page shows in a window of its drawing at `scale`, if that is only a scan.
+    pub(crate) fn scan(&self, index: usize, scale: f32, window: &Window) -> Option<Scan> {
+        pdf_scan::describe(self.page(index).ok()?, scale, window, &settings())
+    }
+
+    /// Of a page's drawing at `scale`.
+    pub(crate) fn size_by(&self, index: usize, scale: f32) -> Result<[u32; 2], FileError> {
+        Ok(<[f32; 2]>::from(self.page(index)?.render_dimensions()).map(|it| (it * scale) as u32))
     }
 }
 
@@ -124,21 +182,23 @@ impl LastOpened {
     }
 }
 
-fn load(path: &Path) -> Result<Pdf, FileError> {
+fn load(path: &Path) -> Result<Parsed, FileError> {
     if path.metadata().map_err(FileError::damaged)?.len() > MAX_BYTES {
         return Err(FileError("it is a PDF of more than 1 GiB".into()));
     }
     let pdf = parse(std::fs::read(path).map_err(FileError::damaged)?)?;
     let repaired =
         survey::needs_repair(&pdf).then(|| parse(repair::repaired(pdf.data().as_ref())?).ok());
-    Ok(repaired.flatten().filter(|it| it.pages().len() == pdf.pages().len()).unwrap_or(pdf))
+    let remarked = remarked(pdf.data().as_ref());
+    let pdf = repaired.flatten().filter(|it| it.pages().len() == pdf.pages().len()).unwrap_or(pdf);
+    Ok(Parsed { pdf, remarked })
 }
 
 pub fn draw_first(bytes: Vec<u8>, long_side: u32) -> Result<RgbImage, FileError> {
-    Ok(Opened::of(parse(bytes)?).draw(0, long_side)?.0.into_rgb8())
+    Ok(Opened::of(Parsed { pdf: parse(bytes)?, remarked: None }).draw(0, long_side)?.0.into_rgb8())
 }
 
-fn parse(bytes: Vec<u8>) -> Result<Pdf, FileError> {
+fn parse(bytes: impl Into<PdfData>) -> Result<Pdf, FileError> {
     Pdf::new(bytes).map_err(|cause| match cause {
         LoadPdfError::Decryption(_) => FileError("it is encrypted and needs a password".into()),
         LoadPdfError::Invalid => FileError::damaged("not a readable PDF"),

@@ -1,5 +1,5 @@
-//! What the renderer passes over without a warning: data that is cut short or missing, and fonts
-//! whose letters it can only guess. Only what a page visibly uses counts.
+//! What the renderer passes over without a warning: data that is cut short, damaged or missing,
+//! and fonts whose letters it can only guess. Only what a page visibly uses counts.
 
 use std::collections::HashSet;
 
@@ -8,6 +8,7 @@ use hayro::hayro_syntax::content::TypedIter;
 use hayro::hayro_syntax::content::ops::TypedInstruction as Step;
 use hayro::hayro_syntax::object::{Array, Dict, Name, ObjectIdentifier, Stream};
 use hayro::hayro_syntax::page::{Page, Resources};
+use lopdf::dictionary;
 
 use super::repair::survey;
 use super::{FlawKind, raster};
@@ -34,10 +35,31 @@ fn inflates(data: &[u8]) -> bool {
     }
 }
 
+/// The data under a stream's outer filters.
+fn unpacked(stream: &Stream, outer: &[Filter]) -> Option<Vec<u8>> {
+    let name = |filter: &Filter| match filter {
+        Filter::FlateDecode => Some("FlateDecode".into()),
+        Filter::LzwDecode => Some("LZWDecode".into()),
+        Filter::Ascii85Decode => Some("ASCII85Decode".into()),
+        Filter::AsciiHexDecode => Some("ASCIIHexDecode".into()),
+        Filter::RunLengthDecode => Some("RunLengthDecode".into()),
+        _ => None,
+    };
+    let names: Vec<lopdf::Object> = outer.iter().map(name).collect::<Option<_>>()?;
+    let packed =
+        lopdf::Stream::new(dictionary! { "Filter" => names }, stream.raw_data().into_owned());
+    packed.decompressed_content().ok()
+}
+
 fn is_whole(stream: &Stream) -> bool {
-    match stream.filters().first() {
-        Some(Filter::FlateDecode) => inflates(&stream.raw_data()),
-        Some(Filter::DctDecode) => raster::jpeg_has_end(&stream.raw_data()),
+    let side = |keys: [&[u8]; 2]| keys.into_iter().find_map(|it| stream.dict().get::<u32>(it));
+    let size = side([b"Width", b"W"]).zip(side([b"Height", b"H"])).map(Into::into);
+    let is_sound =
+        |jpeg: &[u8]| raster::is_sound_jpeg(jpeg, raster::JpegSetting { size, may_run_on: false });
+    match stream.filters().as_slice() {
+        [Filter::FlateDecode, ..] if !inflates(&stream.raw_data()) => false,
+        [Filter::DctDecode] => is_sound(&stream.raw_data()),
+        [outer @ .., Filter::DctDecode] => unpacked(stream, outer).is_none_or(|it| is_sound(&it)),
         _ => true,
     }
 }
@@ -70,12 +92,19 @@ fn is_doubtful(font: &Dict) -> bool {
     }
 }
 
-#[derive(Default)]
 struct Search {
+    reads_pictures: bool,
     seen: HashSet<ObjectIdentifier>,
 }
 
 impl Search {
+    fn in_picture(&self, picture: &Stream) -> Result<(), FlawKind> {
+        let mut masks =
+            [&b"SMask"[..], b"Mask"].into_iter().filter_map(|it| picture.dict().get(it));
+        let is_sound = !self.reads_pictures || (is_whole(picture) && masks.all(|it| is_whole(&it)));
+        if is_sound { Ok(()) } else { Err(FlawKind::Incomplete) }
+    }
+
     fn in_object<'a>(
         &mut self,
         object: &Stream<'a>,
@@ -85,11 +114,11 @@ impl Search {
         if !self.seen.insert(object.obj_id()) || depth > MAX_DEPTH {
             return Ok(());
         }
+        if object.dict().contains_key(b"Width") {
+            return self.in_picture(object);
+        }
         if !is_whole(object) {
             return Err(FlawKind::Incomplete);
-        }
-        if object.dict().contains_key(b"Width") {
-            return Ok(());
         }
         let own = object.dict().get(b"Resources").map(Resources::new);
         self.in_content(
@@ -122,6 +151,13 @@ impl Search {
                 {
                     used.insert(state.0.clone());
                 }
+                Step::InlineImage(it) if it.0.filters().contains(&Filter::DctDecode) => {
+                    self.in_picture(it.0)?
+                }
+                Step::NonStrokeColorNamed(it) => {
+                    let tile = it.1.as_ref().and_then(|name| resources.patterns.get(&***name));
+                    tile.map_or(Ok(()), |it| self.in_object(&it, resources, depth))?
+                }
                 Step::XObject(it) => self.in_object(
                     &resources.x_objects.get(&**it.0).ok_or(FlawKind::Incomplete)?,
                     resources,
@@ -138,7 +174,7 @@ impl Search {
     }
 }
 
-pub fn find(page: &Page) -> Option<FlawKind> {
+pub fn find(page: &Page, reads_pictures: bool) -> Option<FlawKind> {
     let parts = page.raw().get::<Array>(b"Contents").map(|it| it.iter::<Stream>().collect());
     let parts: Vec<Stream> =
         parts.unwrap_or_else(|| page.raw().get(b"Contents").into_iter().collect());
@@ -147,7 +183,7 @@ pub fn find(page: &Page) -> Option<FlawKind> {
     if !parts.iter().all(is_whole) || survey::annotations(page).iter().any(is_blended) {
         return Some(FlawKind::Incomplete);
     }
-    let mut search = Search::default();
+    let mut search = Search { reads_pictures, seen: HashSet::new() };
     let own = search.in_content(page.page_stream().unwrap_or_default(), page.resources(), 0);
     own.and_then(|()| {
         survey::appearances(page).try_for_each(|it| search.in_object(&it, page.resources(), 0))

@@ -1,5 +1,6 @@
 //! Scales pixels, and encodes them as JPEG.
 
+use image::imageops::FilterType;
 use image::{DynamicImage, GrayImage, RgbImage};
 use pic_scale::{
     ImageSize, ImageStore, ImageStoreMut, PicScaleError, Resampling, ResamplingFunction, Scaler,
@@ -28,6 +29,17 @@ pub fn fitted(size: [u32; 2], long_side: u32) -> [u32; 2] {
 
 pub fn fit(picture: DynamicImage, long_side: u32) -> Result<DynamicImage, FileError> {
     let [width, height] = fitted([picture.width(), picture.height()], long_side);
+    resize(picture, width, height)
+}
+
+/// A PDF enlarges a picture without smoothing it.
+pub fn resize_as_pdf(
+    picture: DynamicImage,
+    [width, height]: [u32; 2],
+) -> Result<DynamicImage, FileError> {
+    if width > picture.width() {
+        return Ok(picture.resize_exact(width, height, FilterType::Nearest));
+    }
     resize(picture, width, height)
 }
 

@@ -1,7 +1,7 @@
 //! Where things are on a page as it is seen, whatever its rotation and crop, and drawing on it.
 
 use hayro::kurbo::{Affine, Rect};
-use image::RgbImage;
+use image::{GenericImageView, Pixel};
 use lopdf::{Dictionary, Document, Object, ObjectId, Stream};
 
 use super::numbers;
@@ -70,7 +70,11 @@ impl View {
     }
 
     /// Whether a part of the page is pale in this picture of the whole.
-    pub fn is_blank(&self, picture: &RgbImage, part: Rect) -> bool {
+    pub fn is_blank(
+        &self,
+        picture: &impl GenericImageView<Pixel: Pixel<Subpixel = u8>>,
+        part: Rect,
+    ) -> bool {
         const DARKEST_PAPER: u8 = 190;
         let (across, down) =
             (f64::from(picture.width()) / self.width, f64::from(picture.height()) / self.height);
@@ -78,9 +82,8 @@ impl View {
         let mut rows =
             ((self.height - part.y1) * down) as u32..((self.height - part.y0) * down).ceil() as u32;
         let is_pale = |x, y| {
-            picture
-                .get_pixel_checked(x, y)
-                .is_none_or(|pixel| pixel.0.iter().all(|it| *it >= DARKEST_PAPER))
+            !picture.in_bounds(x, y)
+                || picture.get_pixel(x, y).channels().iter().all(|it| *it >= DARKEST_PAPER)
         };
         part.x0 >= 0.0 && part.y0 >= 0.0 && rows.all(|y| columns.clone().all(|x| is_pale(x, y)))
     }

@@ -1,12 +1,15 @@
 //! Picture files as PDF pages, without loss: a JPEG goes in as it is, and anything else deflated.
 
+use std::io::Write;
+
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
 use hayro::kurbo::Rect;
 use lopdf::{Document, Object, Stream, dictionary};
 
 use super::document::Pages;
-use super::lettering::compressed;
 use super::page::{add_stream, corners};
-use crate::formats::media::{FileError, Picture, Source};
+use crate::formats::media::{FileError, Picture, Source, Threads};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Margins {
@@ -15,29 +18,46 @@ pub enum Margins {
     ForMarks,
 }
 
-pub(super) fn as_pages(source: &Source, margins: Margins) -> Result<Pages, FileError> {
+fn embed(picture: &mut Picture) -> Result<Stream, FileError> {
+    let pixels = &picture.pixels;
+    let (filter, content) = match picture.jpeg.take() {
+        Some(jpeg) => ("DCTDecode", jpeg),
+        None => {
+            let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
+            encoder.write_all(pixels.as_bytes())?;
+            ("FlateDecode", encoder.finish()?)
+        }
+    };
+    let about = dictionary! {
+        "Type" => "XObject", "Subtype" => "Image", "Width" => pixels.width(), "Height" => pixels.height(), "BitsPerComponent" => 8,
+        "ColorSpace" => if pixels.color().has_color() { "DeviceRGB" } else { "DeviceGray" }, "Filter" => filter,
+    };
+    Ok(Stream::new(about, content))
+}
+
+/// Each picture is decoded once. `note` gets it with whether it is complete and its size in points,
+/// and what it returns is given back for each page.
+pub(super) fn as_pages<T: Send>(
+    source: &Source,
+    margins: Margins,
+    note: impl Fn(Picture, bool, [f64; 2]) -> Result<T, FileError> + Sync,
+) -> Result<(Pages, Vec<T>), FileError> {
+    let read = |place: usize| {
+        let index = source.pages.get(place).copied().unwrap_or_default();
+        let (mut picture, is_complete) = Picture::examine(source, index)?;
+        let size = [picture.pixels.width(), picture.pixels.height()]
+            .map(|it| f64::from(it) / picture.pixels_per_point);
+        Ok(((embed(&mut picture)?, size), note(picture, is_complete, size)?))
+    };
+    let threads = Threads::for_pictures_of(source.most_pixels()?);
+    let (images, notes): (Vec<_>, _) =
+        threads.map(source.pages.len(), || read)?.into_iter().unzip();
+
     let margin = if margins == Margins::ForMarks { 34.0 } else { 0.0 };
     let mut document = Document::with_version("1.7");
     let tree = document.new_object_id();
     let mut ids = Vec::new();
-    for index in &source.pages {
-        let picture = Picture::open(source, *index)?;
-        let (across, down) = (picture.pixels.width(), picture.pixels.height());
-        let (width, height) = (
-            f64::from(across) / picture.pixels_per_point,
-            f64::from(down) / picture.pixels_per_point,
-        );
-        let mut about = dictionary! {
-            "Type" => "XObject", "Subtype" => "Image", "Width" => across, "Height" => down, "BitsPerComponent" => 8,
-            "ColorSpace" => if picture.pixels.color().has_color() { "DeviceRGB" } else { "DeviceGray" },
-        };
-        let image = match picture.jpeg {
-            Some(jpeg) => {
-                about.set("Filter", "DCTDecode");
-                Stream::new(about, jpeg)
-            }
-            None => compressed(about, picture.pixels.into_bytes()),
-        };
+    for (image, [width, height]) in images {
         let page = dictionary! {
             "Type" => "Page", "Parent" => tree, "MediaBox" => corners(Rect::new(0.0, 0.0, width, height + 2.0 * margin)),
             "Resources" => dictionary! { "XObject" => dictionary! { "Picture" => document.add_object(image) } },
@@ -52,5 +72,5 @@ pub(super) fn as_pages(source: &Source, margins: Margins) -> Result<Pages, FileE
     );
     let catalogue = document.add_object(dictionary! { "Type" => "Catalog", "Pages" => tree });
     document.trailer.set("Root", catalogue);
-    Ok(Pages { document, ids })
+    Ok((Pages { document, ids }, notes))
 }

@@ -1,13 +1,14 @@
 //! Office files as PDFs, through LibreOffice.
 
-use std::io::Write;
+use std::fs::File;
+use std::io::{BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 use super::{Programs, run};
 use crate::formats::fonts::Style;
-use crate::formats::media::{self, FileError};
+use crate::formats::media::{self, FileError, FlawKind, office_doubts};
 use crate::formats::old_fonts;
 
 const LIMIT: Duration = Duration::from_secs(300);
@@ -87,29 +88,40 @@ impl Programs {
             let made = Some(scratch.join(format!("source.{to}"))).filter(|it| it.is_file());
             made.ok_or_else(|| FileError("LibreOffice cannot read it".into()))
         };
-        if !old_fonts::may_be_in(source)? {
-            return convert(&input, "pdf");
-        }
         let flat = match extension {
             "xls" | "xlsx" | "ods" => "fods",
             "ppt" | "pptx" | "odp" => "fodp",
             _ => "fodt",
         };
+        let doubts = |xml: &Path| {
+            office_doubts::find(BufReader::new(File::open(xml)?)).map_err(FileError::damaged)
+        };
+        if !old_fonts::may_be_in(source)? {
+            let pdf = convert(&input, "pdf")?;
+            // It can be shown, though nothing is known of its dates and comments.
+            let flaws = convert(&input, flat).and_then(|it| doubts(&it));
+            return remark_on(pdf, &flaws.unwrap_or_else(|_| vec![FlawKind::CurrentDate]));
+        }
         let path = convert(&input, flat)?;
         if path.metadata()?.len() > MAX_XML_BYTES {
             return Err(FileError("it is too large to be converted from its old fonts".into()));
         }
+        let mut flaws = doubts(&path)?;
         let rewritten =
             old_fonts::rewrite(&std::fs::read_to_string(&path)?).map_err(FileError::damaged)?;
+        flaws.extend(rewritten.has_unknown_font.then_some(FlawKind::MissingLetters));
         let pdf = match rewritten.xml {
             Some(xml) => std::fs::write(&path, xml)
                 .map_err(FileError::from)
                 .and_then(|()| convert(&format!("source.{flat}"), "pdf"))?,
             None => convert(&input, "pdf")?,
         };
-        if rewritten.has_unknown_font {
-            std::fs::File::options().append(true).open(&pdf)?.write_all(media::UNKNOWN_FONT)?;
-        }
-        Ok(pdf)
+        remark_on(pdf, &flaws)
     }
+}
+
+fn remark_on(pdf: PathBuf, flaws: &[FlawKind]) -> Result<PathBuf, FileError> {
+    let mut file = File::options().append(true).open(&pdf)?;
+    flaws.iter().try_for_each(|it| file.write_all(media::remark(*it)))?;
+    Ok(pdf)
 }

@@ -1,9 +1,10 @@
 //! What cannot be copied is known before a fee, and what may be wrong is not signed unseen.
 
-use lopdf::{Object, dictionary};
+use lopdf::{Dictionary, Object, Stream, dictionary};
+use phongdoc::formats::media;
 use phongdoc::infra::queue::JobKind;
 
-use super::old_fonts::{font, in_fonts};
+use super::old_fonts::{font, in_fonts, with_office};
 use crate::support::copies::*;
 use crate::support::*;
 
@@ -284,4 +285,264 @@ fn a_file_that_is_replaced_by_one_that_cannot_be_copied_costs_the_reader_nothing
     .is(200);
     paid.decide("archivist", "refuse", &[code]).is(200);
     assert_eq!(paid.view()["invoices"][0]["refund_due"], 4000);
+}
+
+/// The kind of flaw for which a file's certified copy is held, or nothing if it is signed.
+fn held_for(portal: &Portal, name: &str, bytes: Vec<u8>) -> String {
+    let case = portal.order("certified", &[&portal.hold_file(name, bytes).0]).approve_and_pay();
+    assert_eq!(portal.make_copies().failed, 0);
+    let found = flaws(&case, "archivist");
+    let kind = found[0]["flaws"][0]["kind"].as_str().unwrap_or_default().to_owned();
+    assert_eq!(
+        (found[0]["held"] == true, case.download().is_empty()),
+        (!kind.is_empty(), !kind.is_empty()),
+        "{name}"
+    );
+    kind
+}
+
+const SIDE: u16 = 160;
+
+fn jpeg(set: impl FnOnce(&mut jpeg_encoder::Encoder<&mut Vec<u8>>)) -> Vec<u8> {
+    let (mut bytes, mut random) = (Vec::new(), fastrand::Rng::with_seed(1));
+    let grain = |x: u32, y: u32| image::Rgb([x, y, 90].map(|it| it as u8 + random.u8(..60)));
+    let picture = image::RgbImage::from_fn(SIDE.into(), SIDE.into(), grain);
+    let mut encoder = jpeg_encoder::Encoder::new(&mut bytes, 85);
+    set(&mut encoder);
+    encoder.encode(&picture, SIDE, SIDE, jpeg_encoder::ColorType::Rgb).unwrap();
+    bytes
+}
+
+fn in_pdf(data: Vec<u8>, filters: &[&str], is_inline: bool) -> Vec<u8> {
+    in_fonts(&[], |document, page| {
+        let head = format!("BI /W {SIDE} /H {SIDE} /BPC 8 /CS /RGB /F /DCT ID ");
+        let drawing =
+            if is_inline { [head.as_bytes(), &data, b"\nEI"].concat() } else { b"/Scan Do".into() };
+        let content = [&b"300 0 0 300 99 99 cm "[..], &drawing].concat();
+        let about = dictionary! {
+            "Subtype" => "Image", "Width" => SIDE, "Height" => SIDE, "BitsPerComponent" => 8, "ColorSpace" => "DeviceRGB",
+            "Filter" => filters.iter().copied().map(Object::from).collect::<Vec<_>>(),
+        };
+        let [scan, content] = [Stream::new(about, data), Stream::new(dictionary! {}, content)]
+            .map(|it| document.add_object(it));
+        let page = document.get_dictionary_mut(page).unwrap();
+        page.set("Contents", content);
+        page.set("Resources", dictionary! { "XObject" => dictionary! { "Scan" => scan } });
+    })
+}
+
+/// As its one strip.
+fn in_tiff(jpeg: &[u8], compression: u32) -> Vec<u8> {
+    let (side, length) = (u32::from(SIDE), jpeg.len() as u32);
+    let tags = [
+        (256, side),
+        (257, side),
+        (258, 8),
+        (259, compression),
+        (262, 6),
+        (273, 8),
+        (277, 3),
+        (279, length),
+    ];
+    let entries = tags.map(|(tag, value)| [tag | 4 << 16, 1, value].map(u32::to_le_bytes).concat());
+    [b"II*\0", &(8 + length).to_le_bytes()[..], jpeg, &[8, 0], &entries.concat(), &[0; 4]].concat()
+}
+
+#[test]
+fn damage_in_the_middle_of_a_jpeg_holds_the_copy_wherever_the_jpeg_lies() {
+    let portal = Portal::with_key();
+    let damaged = |jpeg: &[u8], lost: usize, instead: &[u8]| {
+        let (before, after) = jpeg.split_at(jpeg.len() / 2);
+        [before, instead, &after[lost..]].concat()
+    };
+    let deflated = |jpeg: &[u8]| {
+        let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
+        std::io::Write::write_all(&mut encoder, jpeg).unwrap();
+        encoder.finish().unwrap()
+    };
+    let plain = jpeg(|_| {});
+    for (jpeg, kind) in [(plain.clone(), ""), (damaged(&plain, 512, &[]), "incomplete")] {
+        for (name, bytes) in [
+            ("a.jpg", jpeg.clone()),
+            ("a.pdf", in_pdf(jpeg.clone(), &["DCTDecode"], false)),
+            ("packed.pdf", in_pdf(deflated(&jpeg), &["FlateDecode", "DCTDecode"], false)),
+            ("inline.pdf", in_pdf(jpeg.clone(), &["DCTDecode"], true)),
+            ("a.tif", in_tiff(&jpeg, 7)),
+            ("old.tif", in_tiff(&jpeg, 6)),
+        ] {
+            assert_eq!(held_for(&portal, name, bytes), kind, "{name}");
+        }
+    }
+    let (progressive, restarted) =
+        (jpeg(|it| it.set_progressive(true)), jpeg(|it| it.set_restart_interval(7)));
+    let end = plain.len() - 2;
+    for (name, bytes, kind) in [
+        ("zeroed.jpg", damaged(&plain, 512, &[0; 512]), "incomplete"),
+        ("lengthened.jpg", damaged(&plain, 0, &plain[end - 600..end - 100]), "incomplete"),
+        ("progressive-cut.jpg", damaged(&progressive, 100, &[]), "incomplete"),
+        ("restarted-cut.jpg", damaged(&restarted, 100, &[]), "incomplete"),
+        ("progressive.jpg", progressive, ""),
+        ("restarted.jpg", restarted, ""),
+        ("padded.jpg", [&plain[..end], &[0; 9], &plain[end..], b"trailer"].concat(), ""),
+    ] {
+        assert_eq!(held_for(&portal, name, bytes), kind, "{name}");
+    }
+}
+
+fn area() -> Vec<Object> {
+    [200, 300, 400, 500].map(Object::from).to_vec()
+}
+
+#[test]
+fn a_note_whose_text_is_not_on_the_page_holds_the_copy() {
+    let portal = Portal::with_key();
+    for (subtype, key, text, has_appearance, kind) in [
+        ("Text", "Contents", "Đã hủy", false, "notes"),
+        ("Text", "Contents", "Đã hủy", true, "notes"),
+        ("Text", "RC", "<p>Đã hủy</p>", false, "notes"),
+        ("Underline", "Contents", "Số này sai", true, "notes"),
+        ("FileAttachment", "Contents", "", false, "notes"),
+        ("Text", "Contents", "", false, ""),
+        ("Link", "Contents", "Trang chủ", false, ""),
+        ("Stamp", "Contents", "Đã duyệt", true, ""),
+    ] {
+        let pdf = in_fonts(&[], |document, page| {
+            let mut note = dictionary! { "Subtype" => subtype, "Rect" => area(), key => lopdf::text_string(text) };
+            if has_appearance {
+                note.set("AP", square(document));
+            }
+            document.get_dictionary_mut(page).unwrap().set("Annots", vec![note.into()]);
+        });
+        assert_eq!(held_for(&portal, "a.pdf", pdf), kind, "{subtype} {key} {text}");
+    }
+}
+
+/// An appearance that fills [`area`] with black.
+fn square(document: &mut lopdf::Document) -> Dictionary {
+    let form = dictionary! { "Subtype" => "Form", "BBox" => area() };
+    dictionary! { "N" => document.add_object(Stream::new(form, b"200 300 200 200 re f".to_vec())) }
+}
+
+#[test]
+fn a_stamp_shows_on_the_page_and_in_the_copy_only_if_its_layer_does() {
+    let portal = Portal::with_key();
+    for (case, shows) in [
+        ("off", false),
+        ("on", true),
+        ("all start off", false),
+        ("only printed", false),
+        ("needs both", false),
+        ("needs either", true),
+        ("not on", false),
+        ("not off", true),
+    ] {
+        let pdf = in_fonts(&[], |document, page| {
+            let unviewed = dictionary! { "View" => dictionary! { "ViewState" => "OFF" } };
+            let [on, off, printed] = [dictionary! {}, dictionary! {}, unviewed].map(|usage| {
+                Object::from(document.add_object(dictionary! { "Type" => "OCG", "Usage" => usage }))
+            });
+            let both = vec![on.clone(), off.clone()];
+            let member = |mut rule: Dictionary| {
+                rule.set("Type", "OCMD");
+                Object::from(rule)
+            };
+            let mut usual = dictionary! { "OFF" => vec![off.clone()] };
+            let layer = match case {
+                "off" => off,
+                "on" => on,
+                "all start off" => {
+                    usual = dictionary! { "BaseState" => "OFF" };
+                    on
+                }
+                "only printed" => {
+                    let rule = dictionary! { "Event" => "View", "Category" => vec!["View".into()], "OCGs" => vec![printed.clone()] };
+                    usual.set("AS", vec![rule.into()]);
+                    printed.clone()
+                }
+                "needs both" => member(dictionary! { "OCGs" => both.clone(), "P" => "AllOn" }),
+                "needs either" => member(dictionary! { "OCGs" => both.clone() }),
+                "not on" => member(dictionary! { "VE" => vec!["Not".into(), on] }),
+                _ => member(dictionary! { "VE" => vec!["Not".into(), off] }),
+            };
+            let stamp = dictionary! { "Subtype" => "Stamp", "Rect" => area(), "OC" => layer, "AP" => square(document) };
+            document.get_dictionary_mut(page).unwrap().set("Annots", vec![stamp.into()]);
+            let layers = dictionary! { "OCGs" => [both, vec![printed]].concat(), "D" => usual };
+            document.catalog_mut().unwrap().set("OCProperties", layers);
+        });
+        let (code, _) = portal.hold_file("a.pdf", pdf);
+        let is_black =
+            |it: image::RgbImage| it.get_pixel(it.width() / 2, it.height() / 2).0[0] < 99;
+        assert_eq!(is_black(portal.grant(&code).page(&code, 1).image()), shows, "{case}");
+        let copy = portal.copy("certified", &[&code]).first_file();
+        assert_eq!(is_black(media::draw_pdf(copy, 400).unwrap()), shows, "{case}");
+    }
+}
+
+#[test]
+#[ignore = "needs the programs that scripts/test installs"]
+fn an_office_file_that_reads_the_clock_or_has_comments_is_not_certified_unseen() {
+    use rust_xlsxwriter::{Format, Formula, Note, Workbook, Worksheet};
+    let portal = with_office();
+    let folder = portal.folder.path();
+    let sheet = |fill: &dyn Fn(&mut Worksheet)| {
+        let mut book = Workbook::new();
+        fill(book.add_worksheet().write(1, 0, "Ngay").unwrap());
+        book.save_to_buffer().unwrap()
+    };
+    let formula = |text: &str, font: &str| {
+        let format = Format::new().set_font_name(font);
+        sheet(&|it| {
+            _ = it
+                .write_formula_with_format(0, 0, Formula::new(text).set_result("2003"), &format)
+                .unwrap()
+        })
+    };
+    let rtf = |text: &str| format!("{{\\rtf1\\ansi {text} Ha Noi\\par}}").into_bytes();
+    let field = |code: &str| format!("{{\\field{{\\*\\fldinst {code}}}{{\\fldrslt 01/02/2003}}}}");
+    let today = field("DATE \\\\@ \"dd/MM/yyyy\"");
+    let slides = |text: &str| {
+        let spaces = [
+            ("office", "office"),
+            ("draw", "drawing"),
+            ("text", "text"),
+            ("svg", "svg-compatible"),
+        ]
+        .map(|(prefix, it)| {
+            format!(" xmlns:{prefix}='urn:oasis:names:tc:opendocument:xmlns:{it}:1.0'")
+        });
+        format!(
+            "<?xml version='1.0'?><office:document{} office:mimetype=\"application/vnd.oasis.opendocument.presentation\">\
+             <office:body><office:presentation><draw:page><draw:frame svg:width='9cm' svg:height='2cm' svg:x='2cm' svg:y='2cm'>\
+             <draw:text-box><text:p>Ngay {text}</text:p></draw:text-box></draw:frame></draw:page></office:presentation></office:body></office:document>",
+            spaces.concat()
+        )
+    };
+    portal.save("field.rtf", &rtf(&today));
+    portal.save("year.xlsx", &formula("YEAR(NOW())", "Arial"));
+    portal.save("dated.fodp", slides("<text:date>01/02/2003</text:date>").as_bytes());
+    portal.save("plain.fodp", slides("").as_bytes());
+    let profile = url::Url::from_file_path(folder.join("profile")).unwrap();
+    for job in ["doc field.rtf", "xls year.xlsx", "pptx dated.fodp plain.fodp"] {
+        outside::run(
+            folder,
+            &format!("soffice -env:UserInstallation={profile} --headless --convert-to {job}"),
+        );
+    }
+    let made = |name, kind| (name, std::fs::read(folder.join(name)).unwrap(), kind);
+    let all = [
+        ("today.xlsx", formula("TODAY()", "Arial"), "current_date"),
+        ("old-font.xlsx", formula("TODAY()", ".VnTime"), "current_date"),
+        ("header.xlsx", sheet(&|it| _ = it.set_header("&D")), "current_date"),
+        ("footer.rtf", rtf(&format!("{{\\footer {}\\par}}", field("TIME"))), "current_date"),
+        made("field.doc", "current_date"),
+        made("year.xls", "current_date"),
+        made("dated.pptx", "current_date"),
+        ("note.xlsx", sheet(&|it| _ = it.insert_note(1, 0, &Note::new("Sai")).unwrap()), "notes"),
+        made("plain.pptx", ""),
+        ("words.xlsx", formula("LEN(\"TODAY()\")+DATE(2003,2,1)", "Arial"), ""),
+        ("page.rtf", rtf(&field("PAGE")), ""),
+    ];
+    let found =
+        all.clone().map(|(name, bytes, _)| format!("{name} {}", held_for(&portal, name, bytes)));
+    assert_eq!(found, all.map(|(name, _, kind)| format!("{name} {kind}")));
 }

@@ -90,9 +90,10 @@ fn a_picture_is_shown_and_copied_in_each_encoding_that_pillow_and_libtiff_write(
 #[test]
 #[ignore = "needs PHONGDOC_CORPUS, and the judges that scripts/test installs"]
 fn every_picture_and_pdf_of_the_corpus_is_shown_and_copied_as_others_read_it() {
-    let folders = std::env::var_os("PHONGDOC_MORE_FILES")
-        .map_or_else(|| vec![corpus("real/pictures"), corpus("real/pdf")], |it| vec![it.into()]);
-    let files: Vec<PathBuf> = folders.into_iter().flat_map(files_in).collect();
+    let usual = || ["real/pictures", "real/pdf", "../faults/files"].map(corpus).to_vec();
+    let folders = std::env::var_os("PHONGDOC_MORE_FILES").map_or_else(usual, |it| vec![it.into()]);
+    let mut files: Vec<PathBuf> = folders.into_iter().flat_map(files_in).collect();
+    files.retain(|it| it.extension().is_none_or(|it| it != "rtf"));
     assert!(!files.is_empty());
     assert_eq!(compare(&Portal::with_key(), &files), [""; 0]);
 }
@@ -122,6 +123,79 @@ fn a_colour_profile_is_honoured_in_pages_and_copies() {
             assert!(red > 185 && green < 45, "{name}: {red} {green}");
         }
     }
+}
+
+#[test]
+fn light_that_is_stored_by_another_curve_keeps_its_brightness() {
+    use tiff::encoder::colortype::{Gray32Float, Gray64Float, RGB32Float};
+    let portal = Portal::with_key();
+    let png = |picture: image::DynamicImage, chunks: &[(&str, &[u8])]| {
+        let mut bytes = files::encode(picture, ImageFormat::Png);
+        for (kind, content) in chunks {
+            let named = [kind.as_bytes(), content].concat();
+            let sum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&named);
+            let chunk = [&(content.len() as u32).to_be_bytes()[..], &named, &sum.to_be_bytes()];
+            // After the signature and the header.
+            bytes.splice(33..33, chunk.concat());
+        }
+        bytes
+    };
+    let rgb = |value| RgbImage::from_pixel(90, 60, Rgb([value; 3])).into();
+    let deep = image::ImageBuffer::from_pixel(90, 60, image::Luma([14_146_u16])).into();
+    let half_clear = image::RgbaImage::from_pixel(90, 60, image::Rgba([55, 55, 55, 128])).into();
+    let [linear, steep, usual] = [100_000, 55_556, 45_455].map(u32::to_be_bytes);
+    macro_rules! tiff {
+        ($colour:ty, $samples:expr) => {{
+            let mut bytes = std::io::Cursor::new(Vec::new());
+            let mut encoder = tiff::encoder::TiffEncoder::new(&mut bytes).unwrap();
+            encoder.write_image::<$colour>(90, 60, &$samples.repeat(90 * 60)).unwrap();
+            bytes.into_inner()
+        }};
+    }
+    // sRGB shows 0.216 of white's light as 128.
+    for (name, bytes, expected) in [
+        ("linear.png", png(rgb(55), &[("gAMA", &linear)]), 128),
+        ("deep.png", png(deep, &[("gAMA", &linear)]), 128),
+        ("half-clear.png", png(half_clear, &[("gAMA", &linear)]), 191),
+        ("steep.png", png(rgb(109), &[("gAMA", &steep)]), 128),
+        ("usual.png", png(rgb(20), &[("gAMA", &usual)]), 20),
+        ("overruled.png", png(rgb(55), &[("gAMA", &linear), ("sRGB", &[0])]), 55),
+        ("grey.tif", tiff!(Gray32Float, [0.216]), 128),
+        ("double.tif", tiff!(Gray64Float, [0.216]), 128),
+        ("colour.tif", tiff!(RGB32Float, [0.216, 1.0, 0.0]), 128),
+        ("levels.tif", tiff!(Gray32Float, [55.0]), 55),
+    ] {
+        let page = image::load_from_memory(&unmarked(&portal, portal.save(name, &bytes), 0));
+        let (code, _) = portal.hold_file(name, bytes);
+        let certified = media::draw_pdf(portal.copy("certified", &[&code]).first_file(), 400);
+        let plain = portal.save("plain", &portal.copy("plain", &[&code]).first_file());
+        let plain = image::load_from_memory(&unmarked(&portal, plain, 0));
+        for image in [page.unwrap().into_rgb8(), certified.unwrap(), plain.unwrap().into_rgb8()] {
+            let red = image.get_pixel(10, image.height() / 2).0[0];
+            assert!(red.abs_diff(expected) <= 2, "{name}: {red}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs PHONGDOC_CORPUS, and the judges that scripts/test installs"]
+fn both_copies_of_the_map_beside_the_corpus_keep_every_pixel() {
+    let (portal, name) = (Portal::with_key(), "map-15000x10000.tif");
+    let map = std::fs::read(corpus("../faults/files").join(name)).unwrap();
+    portal.save("map.tif", &map);
+    let (code, _) = portal.hold_file(name, map);
+    let kept = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("copies");
+    std::fs::create_dir_all(&kept).unwrap();
+    for (kind, name) in [("plain", "plain.tif"), ("certified", "certified.pdf")] {
+        let path = portal.save(name, &portal.copy(kind, &[&code]).first_file());
+        std::fs::copy(path, kept.join(format!("map-{name}"))).unwrap();
+    }
+    let folder = portal.folder.path();
+    portal.save("ca.pem", KEY.authority.as_bytes());
+    pyhanko(folder, "certified.pdf");
+    let report =
+        python(folder, include_str!("../judges/same_pixels.py"), "map.tif plain.tif certified.pdf");
+    assert_eq!(report.lines().collect::<Vec<_>>(), ["same, with marks", "same"]);
 }
 
 #[test]

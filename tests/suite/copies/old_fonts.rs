@@ -108,7 +108,7 @@ fn what_stands_in_for_old_fonts_is_read_as_vietnamese_by_ocr() {
     }
 }
 
-fn with_office() -> Portal {
+pub fn with_office() -> Portal {
     Portal::configured(|config| {
         use_key(config, &KEY);
         config.programs = ProgramNames::default();
@@ -225,6 +225,28 @@ fn the_office_files_of_the_corpus_are_copied_as_vietnamese() {
             words.len()
         );
         assert!(words.len() > 30 && odd.len() * 25 < words.len(), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs PHONGDOC_CORPUS, and the programs that scripts/test installs"]
+fn the_rtf_files_beside_the_corpus_keep_each_accented_word() {
+    use phongdoc::domain::vietnamese::legacy::syllables;
+    let portal = with_office();
+    for name in ["office-tcvn3.rtf", "office-vni.rtf"] {
+        let rtf = std::fs::read_to_string(corpus("../faults/files").join(name)).unwrap();
+        // In both encodings a word has an accent if it has a byte beyond ASCII, which RTF escapes.
+        let typed = rtf.split(' ').filter(|it| it.contains("\\'")).count();
+        let (code, _) = portal.hold_file(name, rtf.into_bytes());
+        portal.save("copy.pdf", &portal.copy("certified", &[&code]).first_file());
+        // The marks lie above and below this.
+        let text = run(portal.folder.path(), "pdftotext -x 0 -y 45 -W 2000 -H 600 copy.pdf -");
+        let words: Vec<&str> = text.split_whitespace().filter(|it| !it.is_ascii()).collect();
+        println!("{name}: {} of {typed} accented words: {words:?}", words.len());
+        assert!(typed > 10 && words.len() == typed, "{name}: {text}");
+        assert!(words.iter().all(|it| syllables(&it.to_lowercase()) == 1), "{name}: {text}");
+        let found = portal.search(&format!("\"{}\"", text.trim().lines().next().unwrap()));
+        assert!(column(&found["hits"], "code").contains(&code), "{name}");
     }
 }
 

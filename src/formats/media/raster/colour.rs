@@ -46,6 +46,7 @@ pub struct Canvas {
     samples: usize,
     alpha: Alpha,
     conversion: Conversion,
+    has_profile: bool,
     /// False if the file has a profile that cannot be used.
     pub is_faithful: bool,
     pixels: Vec<u8>,
@@ -97,9 +98,18 @@ impl Canvas {
             space,
             samples,
             alpha: if samples > space.channels() { alpha } else { Alpha::None },
+            has_profile: profile.is_some(),
             is_faithful: conversion.is_some(),
             conversion: conversion.unwrap_or(Conversion::None),
             pixels: Vec::with_capacity(length),
+        }
+    }
+
+    /// Unless a profile says otherwise, each sample is the light to the power of `gamma`.
+    pub fn assume_gamma(&mut self, gamma: f32) {
+        if !self.has_profile {
+            let light = |it: u8| (f32::from(it) / 255.0).powf(gamma.recip());
+            self.conversion = Conversion::Curve((0..=255).map(light).map(from_light).collect());
         }
     }
 
@@ -203,13 +213,12 @@ pub fn from_lab(lightness: f32, a: f32, b: f32) -> [u8; 3] {
     let middle = (lightness + 16.0) / 116.0;
     let (x, y, z) =
         (0.9642 * cube(middle + a / 500.0), cube(middle), 0.8249 * cube(middle - b / 200.0));
-    XYZ_TO_SRGB.map(|[p, q, r]| {
-        let linear = p * x + q * y + r * z;
-        let curved = if linear > 0.003_130_8 {
-            1.055 * linear.powf(1.0 / 2.4) - 0.055
-        } else {
-            12.92 * linear
-        };
-        (curved * 255.0 + 0.5) as u8
-    })
+    XYZ_TO_SRGB.map(|[p, q, r]| from_light(p * x + q * y + r * z))
+}
+
+/// The sRGB sample for an amount of light from 0 to 1.
+fn from_light(light: f32) -> u8 {
+    let curved =
+        if light > 0.003_130_8 { 1.055 * light.powf(1.0 / 2.4) - 0.055 } else { 12.92 * light };
+    (curved * 255.0 + 0.5) as u8
 }

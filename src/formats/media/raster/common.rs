@@ -9,22 +9,44 @@ use super::colour::{Alpha, Canvas, Space};
 use super::{FileError, Raster, Shape};
 
 const METRES_PER_INCH: f64 = 0.0254;
-/// A PNG states its resolution before its pixels, and at most a colour profile lies between.
+/// A PNG states its resolution and gamma before its pixels, and at most a colour profile lies between.
 const HEAD: u64 = 4 << 20;
+
+fn head(path: &Path) -> Result<Vec<u8>, FileError> {
+    let mut head = Vec::new();
+    std::fs::File::open(path)?.take(HEAD).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+fn number(bytes: &[u8], at: usize) -> Option<[u8; 4]> {
+    bytes.get(at..)?.first_chunk().copied()
+}
+
+/// A PNG, from the content of its first chunk of a kind.
+fn chunk<'a>(head: &'a [u8], kind: &[u8; 4]) -> Option<&'a [u8]> {
+    let mut chunk = head.strip_prefix(b"\x89PNG\r\n\x1a\n")?;
+    while number(chunk, 4)? != *kind {
+        chunk = chunk.get(12 + u32::from_be_bytes(number(chunk, 0)?) as usize..)?;
+    }
+    chunk.get(8..)
+}
 
 /// Pixels to the unit across and down, and whether that unit is the metre.
 fn density(head: &[u8]) -> Option<([f64; 2], bool)> {
-    let number = |bytes: &[u8], at: usize| bytes.get(at..)?.first_chunk::<4>().copied();
     if head.starts_with(b"BM") && u32::from_le_bytes(number(head, 14)?) >= 40 {
         let both = [number(head, 38)?, number(head, 42)?];
         return Some((both.map(|it| u32::from_le_bytes(it).into()), true));
     }
-    let mut chunk = head.strip_prefix(b"\x89PNG\r\n\x1a\n")?;
-    while number(chunk, 4)? != *b"pHYs" {
-        chunk = chunk.get(12 + u32::from_be_bytes(number(chunk, 0)?) as usize..)?;
-    }
-    let both = [number(chunk, 8)?, number(chunk, 12)?];
-    Some((both.map(|it| u32::from_be_bytes(it).into()), *chunk.get(16)? == 1))
+    let stated = chunk(head, b"pHYs")?;
+    let both = [number(stated, 0)?, number(stated, 4)?];
+    Some((both.map(|it| u32::from_be_bytes(it).into()), *stated.get(8)? == 1))
+}
+
+/// Of a PNG, if it is believable and does not stand for sRGB.
+fn gamma(head: &[u8]) -> Option<f32> {
+    let stated = chunk(head, b"gAMA").filter(|_| chunk(head, b"sRGB").is_none())?;
+    Some(u32::from_be_bytes(number(stated, 0)?) as f32 / 100_000.0)
+        .filter(|it| (0.1..=10.0).contains(it) && !(0.44..=0.47).contains(it))
 }
 
 fn open(path: &Path) -> Result<(impl ImageDecoder, Shape), FileError> {
@@ -34,9 +56,7 @@ fn open(path: &Path) -> Result<(impl ImageDecoder, Shape), FileError> {
     let mut decoder = reader.into_decoder().map_err(FileError::damaged)?;
     let mut shape = Shape::of(decoder.dimensions().into())?;
     shape.orientation = decoder.orientation().unwrap_or(shape.orientation);
-    let mut head = Vec::new();
-    std::fs::File::open(path)?.take(HEAD).read_to_end(&mut head)?;
-    if let Some((both, is_metric)) = density(&head) {
+    if let Some((both, is_metric)) = density(&head(path)?) {
         (shape.density, shape.units_per_inch) = (Some(both), is_metric.then_some(METRES_PER_INCH));
     }
     Ok((decoder, shape))
@@ -56,7 +76,10 @@ pub fn decode(path: &Path) -> Result<Raster, FileError> {
         other if other.has_alpha() => (Space::Rgb, 4, picture.into_rgba8().into_raw()),
         _ => (Space::Rgb, 3, picture.into_rgb8().into_raw()),
     };
-    let canvas = Canvas::new(shape.size, space, samples, Alpha::Straight, profile.as_deref());
+    let mut canvas = Canvas::new(shape.size, space, samples, Alpha::Straight, profile.as_deref());
+    if let Some(gamma) = gamma(&head(path)?) {
+        canvas.assume_gamma(gamma);
+    }
     let (pixels, is_faithful) = canvas.fill(bytes)?;
     shape.finish(pixels, is_faithful)
 }

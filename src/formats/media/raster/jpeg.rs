@@ -9,6 +9,7 @@ use zune_core::options::DecoderOptions;
 use zune_jpeg::JpegDecoder;
 
 use super::colour::{self, Alpha, Canvas, Space};
+use super::jpeg_damage::{self, Setting};
 use super::tiff::directory::{Directory, File};
 use super::{FileError, Raster, Shape};
 
@@ -51,6 +52,11 @@ pub fn segments(bytes: &[u8]) -> (Vec<(u8, &[u8])>, &[u8]) {
 /// The decoder fills in for a stream that was cut short, and does not say so.
 pub fn has_end(bytes: &[u8]) -> bool {
     memchr::memmem::rfind(segments(bytes).1, &END).is_some()
+}
+
+/// Whether it is whole, and no damage can be found in it.
+pub fn is_sound(bytes: &[u8], setting: Setting) -> bool {
+    has_end(bytes) && !jpeg_damage::is_damaged(bytes, setting)
 }
 
 pub struct Components {
@@ -120,17 +126,16 @@ pub fn decode(bytes: &[u8]) -> Result<Raster, FileError> {
     }
     let canvas = Canvas::new(shape.size, space_of(count), count, Alpha::None, profile.as_deref());
     let (pixels, is_faithful) = canvas.fill(samples)?;
-    shape.finish(pixels, is_faithful && has_end(bytes))
+    shape.finish(pixels, is_faithful && is_sound(bytes, Setting::default()))
 }
 
-/// Whether a PDF that holds this file as it is shows what [`decode`] gives.
+/// Whether a PDF that holds this sound file as it is shows what [`decode`] gives.
 pub fn is_plain(bytes: &[u8]) -> bool {
     let (Ok(shape), Ok((decoder, _))) = (shape(bytes), open(bytes)) else { return false };
     let space = space_of(decoder.info().map_or(4, |it| it.components.into()));
     space != Space::Cmyk
         && decoder.input_colorspace() != Some(ColorSpace::RGB)
         && !has_adobe_marker(bytes)
-        && has_end(bytes)
         && shape.orientation == Orientation::NoTransforms
         && shape.squared() == shape.size
         && colour::changes_nothing(space, decoder.icc_profile().as_deref())

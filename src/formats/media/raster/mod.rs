@@ -4,6 +4,7 @@ mod colour;
 mod common;
 mod jpeg;
 mod jpeg2000;
+mod jpeg_damage;
 mod tiff;
 
 use std::path::Path;
@@ -13,7 +14,8 @@ use image::metadata::Orientation;
 
 use super::{FileError, JPEG, JPEG_2000, TIFF, picture};
 
-pub(super) use self::jpeg::{has_end as jpeg_has_end, is_plain as is_plain_jpeg};
+pub(super) use self::jpeg::{is_plain as is_plain_jpeg, is_sound as is_sound_jpeg};
+pub(super) use self::jpeg_damage::Setting as JpegSetting;
 
 /// Resolutions that are closer than this are taken for the same.
 const NEARLY_SQUARE: f64 = 1.02;
@@ -24,7 +26,7 @@ pub(super) struct Raster {
     /// Grey or RGB, with 8 bits a sample.
     pub pixels: DynamicImage,
     pub dots_per_inch: Option<f64>,
-    /// False if part of the data is missing, or its colours cannot be converted.
+    /// False if part of the data is missing or damaged, or its colours cannot be converted.
     pub is_complete: bool,
 }
 

@@ -1,15 +1,18 @@
-//! Supplies what a PDF leaves to its viewer: fonts that it only names, and the look of filled
-//! fields. Pages and copies are both made from the repaired document. The original is not changed.
+//! Supplies what a PDF leaves to its viewer: fonts that it only names, the look of filled fields,
+//! and the hiding of layers. Pages and copies are both made from the repaired document. The
+//! original is not changed.
 
 mod drawn_font;
 mod fields;
 mod fonts;
 mod glyph_names;
+mod layers;
 pub(super) mod survey;
 
 use lopdf::{Document, dictionary};
 
 pub(crate) fn repair(document: &mut Document) {
+    layers::hide(document);
     // In this order: a field's font is known by its name.
     fields::draw_values(document);
     fonts::replace_missing(document);

@@ -94,11 +94,33 @@ pub fn has_undrawn_annotations(page: &Page) -> bool {
     })
 }
 
+/// Sticky notes, comments on marked text, and attachments, whose content a viewer shows on demand.
+pub fn has_notes(page: &Page) -> bool {
+    annotations(page).into_iter().any(|annotation| {
+        let says = |key: &[u8]| match annotation.get::<Object>(key) {
+            Some(Object::String(it)) => !matches!(it.as_bytes().trim_ascii(), [] | [0xfe, 0xff]),
+            other => matches!(other, Some(Object::Stream(_))),
+        };
+        match annotation.get::<Name>(b"Subtype").as_deref() {
+            // Their text is on the page, or only describes them.
+            Some(b"FreeText" | b"Link" | b"Popup" | b"Widget") | None => false,
+            Some(b"FileAttachment" | b"Sound") => !annotation.contains_key(b"AP"),
+            Some(b"Square" | b"Circle") if is_invisible(&annotation) => false,
+            Some(b"Stamp" | b"Watermark") if !annotation.contains_key(b"Popup") => false,
+            Some(_) => says(b"Contents") || says(b"RC"),
+        }
+    })
+}
+
 pub fn needs_repair(pdf: &Pdf) -> bool {
-    let form =
-        pdf.xref().get::<Dict>(pdf.xref().root_id()).and_then(|it| it.get::<Dict>(b"AcroForm"));
-    form.is_some_and(|it| it.get::<bool>(b"NeedAppearances") == Some(true))
+    let part = |key: &[u8]| pdf.xref().get::<Dict>(pdf.xref().root_id())?.get::<Dict>(key);
+    let layers = part(b"OCProperties").and_then(|it| it.get::<Dict>(b"D"));
+    part(b"AcroForm").is_some_and(|it| it.get::<bool>(b"NeedAppearances") == Some(true))
+        || layers
+            .is_some_and(|it| it.get::<Array>(b"AS").is_some_and(|it| it.raw_iter().count() > 0))
         || pdf.pages().iter().any(|page| {
-            has_undrawn_annotations(page) || missing_fonts(page).iter().any(can_be_replaced)
+            has_undrawn_annotations(page)
+                || annotations(page).iter().any(|it| it.contains_key(b"OC"))
+                || missing_fonts(page).iter().any(can_be_replaced)
         })
 }

@@ -12,7 +12,7 @@ use self::codecs::Codec;
 use self::directory::{Directory, tag};
 use self::samples::Samples;
 use super::colour::Canvas;
-use super::{FileError, Raster, Shape, jpeg};
+use super::{FileError, JpegSetting, Raster, Shape, jpeg};
 use crate::formats::media::picture;
 
 type File = directory::File<std::fs::File>;
@@ -129,7 +129,8 @@ impl<'a> Page<'a> {
         if found.count != count || found.width < self.piece[0].min(self.shape.size[0] as usize) {
             return Err(FileError::damaged("its JPEG data does not fit the page"));
         }
-        self.is_complete &= jpeg::has_end(bytes);
+        let setting = JpegSetting { size: None, may_run_on: self.codec == Codec::OldJpeg };
+        self.is_complete &= jpeg::is_sound(bytes, setting);
         if found.width == self.piece[0] {
             return Ok(found.samples);
         }
@@ -229,6 +230,9 @@ impl<'a> Page<'a> {
             Some(profile.as_slice()).filter(|it| !it.is_empty() && self.samples.takes_profile());
         let (space, count) = (self.samples.space, self.samples.interpreted());
         let mut canvas = Canvas::new(self.shape.size, space, count, self.samples.alpha, profile);
+        if self.samples.is_linear() {
+            canvas.assume_gamma(1.0);
+        }
         let (mut has_rows, mut cause) = (false, FileError::damaged("a page's data cannot be read"));
         for (band, top) in (0..height).step_by(down).enumerate() {
             let rows = down.min(height - top);

@@ -161,6 +161,14 @@ impl Samples {
         self.range = Some([if least < -0.1 * white { least } else { 0.0 }, white]);
     }
 
+    /// Floating-point samples from 0 to 1 measure light itself.
+    pub fn is_linear(&self) -> bool {
+        self.format == FLOATING
+            && self.range == Some([0.0, 1.0])
+            && matches!(self.meaning, Meaning::Direct)
+            && self.space != Space::Cmyk
+    }
+
     fn scaled(&self, stored: u64, [black, white]: [f64; 2]) -> u8 {
         let unused = 64 - self.bits;
         let value = match (self.format, self.bits) {
