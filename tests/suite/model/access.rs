@@ -81,8 +81,15 @@ pub fn inspect(world: &World, who: &str, path: &str, answer: &Answer) {
     for scan in markers(&seen, SCAN) {
         let owner = world.records.iter().position(|it| it.scan.is_some_and(|it| it.0 == scan));
         let is_copy = path.contains("/files/");
+        // An archivist checks the copy that its reader is to get.
+        let checked = world.orders.iter().find(|it| {
+            Some(it.code.as_str()) == order
+                && who.starts_with("archivist")
+                && path.contains("/held-copy")
+        });
+        let grantee = checked.map_or(who, |it| it.reader);
         let may_see = owner.is_some_and(|at| {
-            (world.access(at) == Mode::Open && !is_copy) || is_granted(world, who, at, order)
+            (world.access(at) == Mode::Open && !is_copy) || is_granted(world, grantee, at, order)
         });
         let whose = owner.map_or("a replaced scan", |at| &world.records[at].code);
         world.require(

@@ -2,6 +2,7 @@
 
 use phongdoc::domain::time::Moment;
 
+use super::doubts;
 use super::holdings::Mode;
 use super::world::{Dice, READERS, World, list, text};
 use crate::support::*;
@@ -22,6 +23,10 @@ pub struct Item {
     pub is_covered: bool,
     pub was_active: bool,
     pub is_revoked: bool,
+    /// The version that an archivist is shown of its held copy.
+    pub held_as: Option<String>,
+    /// The doubtful scan that an archivist has accepted for it.
+    pub accepted_scan: Option<usize>,
 }
 
 impl Item {
@@ -66,7 +71,8 @@ impl Order {
 
     /// The model does not tell which of its documents a file holds.
     pub fn note_download(&mut self) {
-        self.items.iter_mut().filter(|it| it.was_active).for_each(|it| it.is_delivered = true);
+        let made = self.items.iter_mut().filter(|it| it.was_active && it.held_as.is_none());
+        made.for_each(|it| it.is_delivered = true);
     }
 
     pub fn has_confirmed_transfer(&self) -> bool {
@@ -116,6 +122,8 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
         "plain",
         "plain",
         "certified",
+        "certified",
+        "certified",
         "dip",
         "paper",
         "paper",
@@ -158,6 +166,8 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
         is_covered: false,
         was_active: false,
         is_revoked: false,
+        held_as: None,
+        accepted_scan: None,
     };
     let (code, items) =
         (text(&view["code"]).to_owned(), list(&view["items"]).iter().map(item).collect());
@@ -175,6 +185,9 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
         copies: Vec::new(),
         has_cause_for_refund: false,
     });
+    if !dice.one_in(4) {
+        doubts::try_new_order(world, world.orders.last()?);
+    }
     Some(what)
 }
 

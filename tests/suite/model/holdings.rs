@@ -1,8 +1,10 @@
 //! The records, what restricts them, and the steps that change either. Each title, file name and
 //! scan bears a marker.
 
+use lopdf::dictionary;
 use phongdoc::services::ingest::Options;
 
+use super::doubts::is_doubtful;
 use super::world::{Dice, World, text};
 use crate::support::*;
 
@@ -132,7 +134,13 @@ impl World {
                 format!("{COMMON_WORD} {}", marker(SCAN, scan)),
                 format!("/{} MP", marker(SCAN, scan)),
             );
-            let pdf = files::pdf_with(&vec![words.as_str(); pages], Default::default(), &tag);
+            let note = dictionary! { "Subtype" => "Text", "Contents" => lopdf::Object::string_literal("Xem") };
+            let notes = Vec::from_iter(is_doubtful(scan).then_some(note.into()));
+            let pdf = files::pdf_with(
+                &vec![words.as_str(); pages],
+                dictionary! { "Annots" => notes },
+                &tag,
+            );
             // The date is none, so that the report quotes something of each document.
             Doc::of_file(&title(at), &format!("{}.pdf", marker(FILE, at)), pdf)
                 .with("issuedDate", &marker(TITLE, at))

@@ -5,6 +5,7 @@
 mod access;
 mod accounts;
 mod casework;
+mod doubts;
 mod holdings;
 mod money;
 mod progress;
@@ -33,6 +34,9 @@ const ACTIONS: &[(&str, u32, Action)] = &[
     ("judge priority", 3, casework::judge_priority),
     ("claim a request", 1, casework::claim_request),
     ("deliver", 4, casework::deliver),
+    ("accept a held copy", 3, doubts::accept),
+    ("decline a held copy", 3, doubts::decline),
+    ("read a file again", 2, doubts::read_again),
     ("revoke", 2, casework::revoke),
     ("pay at the counter", 7, money::pay_at_counter),
     ("transfer", 11, money::transfer),

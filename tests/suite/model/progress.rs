@@ -7,8 +7,8 @@ use phongdoc::domain::time::DAY;
 
 use super::casework::{Item, Order};
 use super::holdings::Mode;
-use super::money;
 use super::world::{Dice, World, list, number, text};
+use super::{doubts, money};
 use crate::support::*;
 
 /// The example tariff.
@@ -31,13 +31,16 @@ fn is_open(shown: &Value) -> bool {
 pub fn pass(world: &mut World, seconds: i64) {
     world.run_jobs(&["make_copies"]);
     let then = world.now() + seconds;
-    for (at, order) in world.orders.iter_mut().enumerate() {
-        for index in 0..order.items.len() {
-            let shown = order.shown(&order.items[index]);
+    for at in 0..world.orders.len() {
+        for index in 0..world.orders[at].items.len() {
+            let order = &world.orders[at];
+            let (item, shown) = (&order.items[index], order.shown(&order.items[index]));
             let has_ended = shown["expires_at"].as_str().is_some_and(|it| self::at(it).0 < then);
-            order.items[index].is_delivered |=
-                has_ended && is_usable(shown) && !order.items[index].is_revoked;
+            let is_offered =
+                is_usable(shown) && !item.is_revoked && !world.awaits_look(order, item);
+            world.orders[at].items[index].is_delivered |= has_ended && is_offered;
         }
+        let order = &world.orders[at];
         let is_running =
             order.items.iter().any(|it| is_open(order.shown(it)) || order.shown(it).is_null());
         world
@@ -86,7 +89,10 @@ fn refresh_all(world: &mut World, orders: &BTreeSet<usize>) {
         |view: &Value| list(&view["invoices"]).iter().filter(|it| it["state"] == "paid").count();
     let mut views: Vec<(usize, Value)> = orders.iter().map(read).collect();
     views.sort_by_key(|(at, view)| paid(view) == paid(&world.orders[*at].view));
-    views.into_iter().for_each(|(at, view)| refresh(world, at, view));
+    for (at, view) in views {
+        refresh(world, at, view);
+        doubts::refresh(world, at);
+    }
 }
 
 /// Notes what has become of a request's items.
@@ -247,6 +253,7 @@ fn check_item(
             });
             queue("on_site").contains(&order.code)
         }
+        _ if item.held_as.is_some() => queue("checking").contains(&order.code),
         _ if order.kind == "read" => reads(),
         _ if order.kind == "information" => {
             queue("drafting").contains(&order.code) || !list(&made()["files"]).is_empty()
@@ -257,6 +264,9 @@ fn check_item(
             let is_revoked =
                 list(&made["copies"]).iter().filter(is_own).any(|it| it["revoked_reason"] == "thử");
             let is_made = list(&made["files"]).iter().any(|it| is_own(&it) || order.kind == "dip");
+            world.require("doubts", !is_made || !world.awaits_look(order, item), || {
+                format!("{code} in {} was signed, and nobody has looked at it", order.code)
+            });
             is_made || is_revoked || (!has_worked && made["being_made"] != 0)
         }
     };

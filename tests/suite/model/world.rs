@@ -186,7 +186,7 @@ impl World {
     pub fn work_and_check(&mut self, dice: &mut Dice) {
         let has_worked = !dice.one_in(6);
         if has_worked {
-            self.run_jobs(&["make_copies", "send_mail"]);
+            self.run_jobs(&["try_files", "make_copies", "send_mail"]);
             self.portal.catch_up();
         }
         for at in std::mem::take(&mut self.changed_records) {
