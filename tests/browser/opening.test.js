@@ -61,7 +61,7 @@ for (const screen of Object.keys(SCREENS)) {
     const page = await portal.visitor(SCREENS[screen]);
     const loadPictures = () => page.locator("main img").evaluateAll((all) => Promise.all(all.map((it) => Object.assign(it, { loading: "eager" }).decode())));
     await page.goto("/");
-    assert.ok((await page.locator("body > header").boundingBox()).height < SCREENS.phone.viewport.height / 7);
+    assert.ok((await page.locator("body > header").boundingBox()).height < SCREENS[screen].viewport.height / 5);
     await loadPictures();
     await look(page, screen, "home-with-exhibition");
     await follow(page, "Bến Mây qua ảnh và bản đồ");

@@ -196,7 +196,7 @@ fn a_reader_without_email_is_told_by_sms_which_is_tried_again_until_the_gateway_
     portal.grant(OPEN);
     let form = json!({ "name": "Lò Thị Sương", "id_number": "001099054321", "phone": "0912 345 678", "consent": true });
     let reader = portal.api("archivist").post("/api/v1/desk/readers", form).is(201).json();
-    let form = json!({ "kind": "read", "purpose": "01", "records": [id(OPEN)], "reader": reader["user"]["number"] });
+    let form = json!({ "kind": "read", "purpose": "01", "records": [id(OPEN)], "reader": reader["reader"]["number"] });
     portal.api("archivist").post("/api/v1/requests", form).is(201);
     for _ in 0..4 {
         portal.run(phongdoc::infra::queue::JobKind::SendSms);

@@ -302,6 +302,9 @@ impl Writer<'_> {
             ("format", "02"),
             ("description", FICTIONAL),
         ];
+        // A picture is no numbered paper.
+        let fields = fields.into_iter().filter(|it| !(is_picture && it.0.starts_with("code")));
+        let fields: Vec<_> = fields.collect();
         Ok((
             write(
                 folder,

@@ -4,12 +4,13 @@
 use std::f32::consts::PI;
 
 use image::RgbImage;
+use jpeg_encoder::{ColorType, Encoder};
 use serde::Deserialize;
 
 use crate::formats::fonts::Style;
-use crate::formats::media::{pdf, picture};
+use crate::formats::media;
 use crate::formats::pdf::layout::Sheet;
-use crate::infra::error::Result;
+use crate::infra::error::{During, Result};
 
 const WIDTH: f32 = 842.0;
 const HEIGHT: f32 = 595.0;
@@ -207,7 +208,7 @@ impl Canvas {
             sheet.fill((0.0, far * (HEIGHT - BORDER + 1.0)), WIDTH, BORDER);
             sheet.fill((far * (WIDTH - BORDER + 1.0), 0.0), BORDER, HEIGHT);
         }
-        self.grey(0.2).centre((Style::Italic, 10.0), (WIDTH / 2.0, HEIGHT - 7.0), note);
+        self.grey(0.2).centre((Style::Italic, 10.0), (WIDTH / 2.0, 15.0), note);
     }
 }
 
@@ -218,7 +219,7 @@ impl Picture {
         match self {
             Self::Map => canvas.map(title),
             Self::Ferry => {
-                canvas.landscape(1);
+                canvas.landscape(37);
                 canvas.boat((650.0, 372.0), 50.0, 2);
                 canvas.boat((330.0, 470.0), 190.0, 7);
             }
@@ -249,7 +250,7 @@ impl Picture {
 pub(super) fn aged(pdf: Vec<u8>, long_side: u32) -> Result<Vec<u8>> {
     const DARKEST: [f32; 3] = [38.0, 26.0, 16.0];
     const RANGE: [f32; 3] = [206.0, 205.0, 184.0];
-    let mut image: RgbImage = pdf::draw_first(pdf, long_side)?;
+    let mut image: RgbImage = media::draw_pdf(pdf, long_side)?;
     let light = |length: u32, seed: u32| -> Vec<f32> {
         let place = (0..length).map(|at| at as f32 / length as f32);
         place
@@ -266,5 +267,10 @@ pub(super) fn aged(pdf: Vec<u8>, long_side: u32) -> Result<Vec<u8>> {
             *pixel = [tone(0, pixel[0]), tone(1, pixel[1]), tone(2, pixel[2])];
         }
     }
-    Ok(picture::encode(&image)?)
+    let mut jpeg = Vec::new();
+    let (width, height) = (image.width() as u16, image.height() as u16);
+    Encoder::new(&mut jpeg, 80)
+        .encode(&image, width, height, ColorType::Rgb)
+        .during("write a demo picture")?;
+    Ok(jpeg)
 }

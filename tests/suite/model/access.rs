@@ -1,12 +1,13 @@
 //! The rule "access": nobody gets a marker or a page that they may not see, by any route or mail.
 
-use super::holdings::{COMMON_WORD, FILE, Mode, NAME, SCAN, TITLE, marker};
+use super::holdings::{COMMON_WORD, FILE, Mode, NAME, PRIVATE, SCAN, TITLE, marker};
+use super::opening::is_covered;
 use super::world::{Dice, PEOPLE, READERS, World, list, text};
 use crate::support::copies::{everything_in, unzip};
 use crate::support::*;
 
-/// With about 120 routes to get and 7 people, 200 steps try each pair once.
-const ROUTES_PER_STEP: usize = 5;
+/// With about 160 routes to get and 7 people, 200 steps try each pair once.
+const ROUTES_PER_STEP: usize = 6;
 
 /// All the text in a file, however it is packed.
 fn contents(world: &World, bytes: &[u8], has_type: bool) -> String {
@@ -36,7 +37,9 @@ fn is_granted(world: &World, who: &str, record: usize, only_order: Option<&str>)
         order.reader == who || (who.starts_with("archivist") && order.is_for_staff_to_see())
     };
     orders.filter(is_theirs).flat_map(|order| &order.items).any(|item| {
-        item.record == record && item.is_approved_for(world.access(record), world.now())
+        item.record == record
+            && !item.on_premises
+            && item.is_approved_for(world.access(record), world.now())
     })
 }
 
@@ -45,10 +48,20 @@ pub fn inspect(world: &World, who: &str, path: &str, answer: &Answer) {
     let order = world.orders.iter().map(|it| it.code.as_str()).find(|code| path.contains(code));
     if answer.header("content-type") == "image/jpeg" {
         let record = path.split(['/', '?']).find_map(|part| world.record_with_id(part)).unwrap();
-        let may_see = match path.contains("preview") {
-            true => !READERS.contains(&who) && world.access(record) != Mode::Secret,
-            false => is_granted(world, who, record, order),
+        let (scan, access) = (world.records[record].scan.map(|it| it.0), world.access(record));
+        let is_original = path.contains("/original/");
+        let may_see = if path.starts_with("/iiif/") {
+            access == Mode::Open && world.records[record].published == scan
+        } else if is_original {
+            access == Mode::Open && who.starts_with("archivist")
+                || access != Mode::Secret && who == "authority"
+        } else if path.contains("preview") {
+            !READERS.contains(&who) && access != Mode::Secret
+        } else {
+            is_granted(world, who, record, order)
         };
+        let is_redacted = !is_original && scan.is_some_and(|it| world.redacted.contains(&it));
+        world.require("redaction", !is_redacted || is_covered(answer), saw("a whole page".into()));
         return world.require(
             "access",
             may_see,
@@ -78,6 +91,14 @@ pub fn inspect(world: &World, who: &str, path: &str, answer: &Answer) {
             saw(format!("the removed name {name}")),
         );
     }
+    for scan in markers(&seen, PRIVATE).intersection(&world.redacted) {
+        let dip = world.orders.iter().find(|it| Some(&*it.code) == order && it.kind == "dip");
+        let is_whole = dip.iter().flat_map(|it| &it.items).any(|it| {
+            world.records[it.record].scan.is_some_and(|it| it.0 == *scan)
+                && it.approval.is_some_and(|it| it.1)
+        });
+        world.require("redaction", is_whole, saw(format!("the private word of scan {scan}")));
+    }
     for scan in markers(&seen, SCAN) {
         let owner = world.records.iter().position(|it| it.scan.is_some_and(|it| it.0 == scan));
         let is_copy = path.contains("/files/");
@@ -89,7 +110,12 @@ pub fn inspect(world: &World, who: &str, path: &str, answer: &Answer) {
         });
         let grantee = checked.map_or(who, |it| it.reader);
         let may_see = owner.is_some_and(|at| {
-            (world.access(at) == Mode::Open && !is_copy) || is_granted(world, grantee, at, order)
+            let redacts = who == "authority"
+                && path.contains("/redactions")
+                && world.access(at) != Mode::Secret;
+            redacts
+                || (world.access(at) == Mode::Open && !is_copy)
+                || is_granted(world, grantee, at, order)
         });
         let whose = owner.map_or("a replaced scan", |at| &world.records[at].code);
         world.require(
@@ -114,6 +140,12 @@ pub fn look_for(world: &mut World, changed: usize) {
         world.require("access", !is_open || world.access(at) == Mode::Open, || {
             format!("{} is open", world.records[at].code)
         });
+    }
+    for at in (0..world.records.len())
+        .filter(|at| world.is_within(*at, changed) && world.records[*at].is_document)
+        .take(4)
+    {
+        world.get("", &format!("/iiif/{}/1?size=thumbnail", world.records[at].id));
     }
     for delivery in (1..=world.deliveries).rev().take(3) {
         world.get("archivist2", &format!("/api/v1/desk/deliveries/{delivery}"));

@@ -23,6 +23,7 @@ pub struct Item {
     pub is_covered: bool,
     pub was_active: bool,
     pub is_revoked: bool,
+    pub on_premises: bool,
     /// The version that an archivist is shown of its held copy.
     pub held_as: Option<String>,
     /// The doubtful scan that an archivist has accepted for it.
@@ -79,7 +80,7 @@ impl Order {
         list(&self.view["ledger"]).iter().any(|it| it["method"] == "transfer")
     }
 
-    fn has_item(&self, test: impl Fn(&Value) -> bool) -> bool {
+    pub fn has_item(&self, test: impl Fn(&Value) -> bool) -> bool {
         list(&self.view["items"]).iter().any(test)
     }
 }
@@ -155,6 +156,22 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
         (json!("01"), chosen.iter().map(|at| world.records[*at].id.clone()).collect());
     body["priority"] = json!(dice.any(&["", "", "", "", "", "", "01", "07"]));
     let view = world.post(reader, "/requests", body).is(201).json();
+    let what = format!("{reader} asks {}: {kind} of {codes:?}", text(&view["code"]));
+    enter(world, dice, (reader, kind), is_posted, view);
+    if !dice.one_in(4) {
+        doubts::try_new_order(world, world.orders.last()?);
+    }
+    Some(what)
+}
+
+/// Takes a new request into the model.
+pub fn enter(
+    world: &mut World,
+    dice: &Dice,
+    (reader, kind): (&'static str, &'static str),
+    is_posted: bool,
+    view: Value,
+) {
     let item = |it: &Value| Item {
         record: world.record_with_id(text(&it["record"])).unwrap(),
         id: text(&it["id"]).to_owned(),
@@ -166,12 +183,12 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
         is_covered: false,
         was_active: false,
         is_revoked: false,
+        on_premises: false,
         held_as: None,
         accepted_scan: None,
     };
     let (code, items) =
         (text(&view["code"]).to_owned(), list(&view["items"]).iter().map(item).collect());
-    let what = format!("{reader} asks {code}: {kind} of {codes:?}");
     world.changed_orders.insert(world.orders.len());
     world.orders.push(Order {
         seed: dice.seed,
@@ -185,10 +202,6 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
         copies: Vec::new(),
         has_cause_for_refund: false,
     });
-    if !dice.one_in(4) {
-        doubts::try_new_order(world, world.orders.last()?);
-    }
-    Some(what)
 }
 
 fn waits(item: &Value) -> bool {
@@ -213,21 +226,22 @@ pub fn decide(world: &mut World, dice: &mut Dice) -> Option<String> {
     )?;
     let (is_referred, is_alone) = (first["state"] == "referred", dice.random.bool());
     let is_alike = |it: &Value| {
-        ["state", "access", "suspended"].iter().all(|key| it[key] == first[key])
+        ["state", "access", "suspended", "needs_whole"].iter().all(|key| it[key] == first[key])
             && (!is_alone || it == first)
     };
     let chosen: Vec<usize> =
         (0..order.items.len()).filter(|it| is_alike(order.shown(&order.items[*it]))).collect();
-    let verdict = match first["access"] == "conditional" && !is_referred {
-        true => "refer",
-        false => {
-            if dice.one_in(7) {
-                "refuse"
-            } else {
-                "approve"
+    let verdict =
+        match (first["access"] == "conditional" || first["needs_whole"] == true) && !is_referred {
+            true => "refer",
+            false => {
+                if dice.one_in(7) {
+                    "refuse"
+                } else {
+                    "approve"
+                }
             }
-        }
-    };
+        };
     let (pages, days) = (dice.any(&[10, 10, 9, 12]), dice.any(&[15, 15, 15, 2]));
     let ids = chosen.iter().map(|it| &order.items[*it].id);
     let holder = Some(text(&order.view["claimed_by"]["name"])).filter(|it| *it == "archivist2");
@@ -239,6 +253,7 @@ pub fn decide(world: &mut World, dice: &mut Dice) -> Option<String> {
         "archivist"
     };
     let is_by_letter = is_referred && dice.one_in(5);
+    let on_premises = order.kind == "read" && !is_by_letter && dice.one_in(8);
     let status = if is_by_letter {
         let (verdicts, today) = (
             ids.map(|id| format!("{verdict}:{id}")).collect::<Vec<_>>(),
@@ -269,7 +284,7 @@ pub fn decide(world: &mut World, dice: &mut Dice) -> Option<String> {
             .post(
                 who,
                 &order.path("/decisions"),
-                json!({ "decisions": decisions, "days": days, "version": order.view["version"] }),
+                json!({ "decisions": decisions, "days": days, "on_premises": on_premises, "page_text": true, "version": order.view["version"] }),
             )
             .status
     };
@@ -292,6 +307,7 @@ pub fn decide(world: &mut World, dice: &mut Dice) -> Option<String> {
     {
         (item.approval, item.is_revoked) =
             ((verdict == "approve").then_some((until, is_referred)), false);
+        item.on_premises = on_premises;
         if order.kind == "paper" && world.records[item.record].scan.is_none() && !is_by_letter {
             item.counted_pages = Some(pages);
         }

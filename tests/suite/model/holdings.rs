@@ -37,6 +37,15 @@ pub struct Record {
     /// Its number, and how many pages it has.
     pub scan: Option<(usize, usize)>,
     pub most_pages: usize,
+    pub opens_on: Option<i64>,
+    /// The scan that it had when it was published.
+    pub published: Option<usize>,
+}
+
+impl Record {
+    pub fn own_mode(&self) -> Option<Mode> {
+        self.by_staff.or(self.described)
+    }
 }
 
 /// In a title, in the name of a file, on a page, and as a person's name in a title.
@@ -44,6 +53,8 @@ pub const TITLE: &str = "zzt";
 pub const FILE: &str = "zzn";
 pub const SCAN: &str = "zzs";
 pub const NAME: &str = "zzp";
+/// On a page, where it can be redacted.
+pub const PRIVATE: &str = "zzr";
 /// Every title and page has it.
 pub const COMMON_WORD: &str = "chung";
 
@@ -63,9 +74,23 @@ impl World {
     /// `Secret` also stands for withheld.
     pub fn access(&self, at: usize) -> Mode {
         let own = |it: &Record| {
-            if it.withheld { Some(Mode::Secret) } else { it.by_staff.or(it.described) }
+            if it.withheld { Some(Mode::Secret) } else { it.own_mode() }
         };
         self.lineage(at).filter_map(|it| own(&self.records[it])).max().unwrap_or(Mode::Open)
+    }
+
+    /// What is secret on its day waits for the authority.
+    pub fn open_what_is_due(&mut self) {
+        for at in 0..self.records.len() {
+            let is_secret =
+                self.lineage(at).any(|it| self.records[it].own_mode() == Some(Mode::Secret));
+            let (now, record) = (self.now(), &mut self.records[at]);
+            let is_due = record.opens_on.take_if(|day| *day <= now).is_some();
+            if is_due && !is_secret && record.own_mode() == Some(Mode::Conditional) {
+                record.by_staff = Some(Mode::Open);
+                self.changed_records.push(at);
+            }
+        }
     }
 
     pub fn record_with_id(&self, wanted: &str) -> Option<usize> {
@@ -91,6 +116,8 @@ impl World {
             withheld: false,
             scan: None,
             most_pages: 0,
+            opens_on: None,
+            published: None,
         });
         self.records.len() - 1
     }
@@ -131,8 +158,8 @@ impl World {
                 return Doc::undigitised(&title(at));
             };
             let (words, tag) = (
-                format!("{COMMON_WORD} {}", marker(SCAN, scan)),
-                format!("/{} MP", marker(SCAN, scan)),
+                format!("{COMMON_WORD} {:14}{}", marker(SCAN, scan), marker(PRIVATE, scan)),
+                format!("/{} MP /{} MP", marker(SCAN, scan), marker(PRIVATE, scan)),
             );
             let note = dictionary! { "Subtype" => "Text", "Contents" => lopdf::Object::string_literal("Xem") };
             let notes = Vec::from_iter(is_doubtful(scan).then_some(note.into()));
@@ -253,7 +280,7 @@ pub fn change_access(world: &mut World, dice: &mut Dice) -> Option<String> {
     let asked = world.orders.iter().flat_map(|it| &it.items).map(|it| (it.record, it.record));
     // Rare meetings are sought: a bulk change above something hidden, and a count of pages that is paid.
     let is_covered = |it: &Record| {
-        it.by_staff.or(it.described) == Some(Mode::Conditional)
+        it.own_mode() == Some(Mode::Conditional)
             && it.parent.is_some_and(|at| world.access(at) == Mode::Secret)
     };
     let counted = world.orders.iter().flat_map(|it| &it.items).filter(|it| {
@@ -282,9 +309,7 @@ pub fn change_access(world: &mut World, dice: &mut Dice) -> Option<String> {
     );
     let code = world.records[at].code.clone();
     let body = json!({ "code": code, "mode": mode.map(Mode::name), "withheld": withheld, "inside": inside, "reason": "thử" });
-    let is_secret = world
-        .lineage(at)
-        .any(|it| world.records[it].by_staff.or(world.records[it].described) == Some(Mode::Secret));
+    let is_secret = world.lineage(at).any(|it| world.records[it].own_mode() == Some(Mode::Secret));
     let status = world.post(who, "/desk/access", body).status;
     world.require("access", (status == 200) == (who == "authority" || !is_secret), || {
         format!("{who} got {status} for changing {code}")
@@ -297,11 +322,12 @@ pub fn change_access(world: &mut World, dice: &mut Dice) -> Option<String> {
             .collect::<Vec<_>>()
         {
             let record = &mut world.records[seen];
-            if record.by_staff.or(record.described) == Some(Mode::Conditional) {
+            if record.own_mode() == Some(Mode::Conditional) {
                 record.by_staff = Some(Mode::Open);
             }
         }
         let record = &mut world.records[at];
+        record.opens_on.take_if(|_| mode.is_some());
         (record.by_staff, record.withheld) =
             (mode.or(record.by_staff), withheld.unwrap_or(record.withheld));
         world.changed_records.push(at);

@@ -8,6 +8,7 @@ mod casework;
 mod doubts;
 mod holdings;
 mod money;
+mod opening;
 mod progress;
 mod world;
 
@@ -38,6 +39,16 @@ const ACTIONS: &[(&str, u32, Action)] = &[
     ("decline a held copy", 3, doubts::decline),
     ("read a file again", 2, doubts::read_again),
     ("revoke", 2, casework::revoke),
+    ("redact", 2, opening::redact),
+    ("review redactions", 3, opening::review),
+    ("publish", 2, opening::publish),
+    ("give an opening day", 1, opening::give_day),
+    ("end a grant", 1, opening::end_grant),
+    ("renew", 1, opening::renew),
+    ("send back or mend", 2, opening::send_back),
+    ("approve in advance", 1, opening::approve_in_advance),
+    ("visit", 1, opening::visit),
+    ("bookmark", 1, opening::bookmark),
     ("pay at the counter", 7, money::pay_at_counter),
     ("transfer", 11, money::transfer),
     ("report late", 2, money::report_late),

@@ -8,7 +8,7 @@ use phongdoc::domain::time::DAY;
 use super::casework::{Item, Order};
 use super::holdings::Mode;
 use super::world::{Dice, World, list, number, text};
-use super::{doubts, money};
+use super::{doubts, money, opening};
 use crate::support::*;
 
 /// The example tariff.
@@ -56,6 +56,7 @@ pub fn pass(world: &mut World, seconds: i64) {
     world.portal.wait(seconds - seconds.min(3600));
     money::settle_missed_calls(world);
     world.portal.sweep();
+    world.open_what_is_due();
 }
 
 pub fn wait(world: &mut World, dice: &mut Dice) -> Option<String> {
@@ -146,9 +147,17 @@ fn refresh(world: &mut World, at: usize, view: Value) {
                 && needs_it
         });
         let item = &mut order.items[index];
+        let is_approved = ["approved", "active"].contains(&text(&shown["state"]));
+        if is_approved && item.approval.is_none() && world.standing_from.is_some_and(|it| it <= at)
+        {
+            let until = shown["expires_at"].as_str().filter(|_| order.kind != "paper");
+            item.approval = Some((until.map_or(i64::MAX, |it| self::at(it).0), false));
+        }
         if is_usable(&shown) && !was_usable && !was_hidden {
-            item.is_covered =
-                order.kind == "read" && readable.contains(&item.record) && !shares_fee;
+            item.is_covered = order.kind == "read"
+                && order.view["renews"].is_null()
+                && readable.contains(&item.record)
+                && !shares_fee;
             (item.was_active, item.paid_pages) = (true, item.counted_pages);
             let dossier = world.records[item.record]
                 .parent
@@ -240,6 +249,9 @@ fn check_item(
     let made = || world.get(order.reader, &address("/files")).json();
     let is_found = match text(&shown["state"]) {
         _ if !is_open(shown) => return,
+        "pending" | "referred" if order.view["returned_for"].is_string() => {
+            queue("returned").contains(&order.code)
+        }
         "referred" => queue("referred").contains(&order.code),
         "pending" => queue("pending").contains(&order.code),
         _ if shown["suspended"] == true => queue("pending").contains(&order.code),
@@ -254,7 +266,7 @@ fn check_item(
             queue("on_site").contains(&order.code)
         }
         _ if item.held_as.is_some() => queue("checking").contains(&order.code),
-        _ if order.kind == "read" => reads(),
+        _ if order.kind == "read" => reads() != item.on_premises,
         _ if order.kind == "information" => {
             queue("drafting").contains(&order.code) || !list(&made()["files"]).is_empty()
         }
@@ -270,7 +282,7 @@ fn check_item(
             is_made || is_revoked || (!has_worked && made["being_made"] != 0)
         }
     };
-    world.require("delivery", is_found, || {
+    world.require("delivery", is_found || opening::in_review(world).contains(&item.record), || {
         format!("{code} in {} is in no queue and cannot be used: {shown}", order.code)
     });
 }

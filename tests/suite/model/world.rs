@@ -8,7 +8,7 @@ use phongdoc::infra::queue::JobKind;
 use phongdoc::services::billing::tariffs;
 
 use super::casework::{Form, Order};
-use super::holdings::{self, Record};
+use super::holdings::{self, Mode, Record};
 use super::money::{self, Bank};
 use super::{Broken, access, progress};
 use crate::support::copies::{KEY, use_key};
@@ -58,6 +58,10 @@ pub struct World {
     pub scans: usize,
     /// Names that staff have taken out of titles.
     pub removed_names: BTreeSet<String>,
+    /// The scans whose private word is covered.
+    pub redacted: BTreeSet<usize>,
+    /// The first order that a standing approval holds for.
+    pub standing_from: Option<usize>,
     pub deliveries: usize,
     pub orders: Vec<Order>,
     pub forms: Vec<Form>,
@@ -91,6 +95,8 @@ impl World {
             use_key(config, &KEY);
             crate::support::money::use_gateways(config);
             gateway.answer_for(config);
+            // Nobody in the model is there.
+            config.reading_room.addresses = vec!["10.0.0.0/8".to_owned().try_into().unwrap()];
         });
         tariffs::add_example(portal.archive()).unwrap();
         PEOPLE[1..].iter().for_each(|name| drop(portal.api(name)));
@@ -100,6 +106,8 @@ impl World {
             records: Vec::new(),
             scans: 0,
             removed_names: BTreeSet::new(),
+            redacted: BTreeSet::new(),
+            standing_from: None,
             deliveries: 0,
             orders: Vec::new(),
             forms: Vec::new(),
@@ -188,6 +196,11 @@ impl World {
         if has_worked {
             self.run_jobs(&["try_files", "make_copies", "send_mail"]);
             self.portal.catch_up();
+        }
+        for at in
+            (0..self.records.len()).filter(|at| self.access(*at) != Mode::Open).collect::<Vec<_>>()
+        {
+            self.records[at].published = None;
         }
         for at in std::mem::take(&mut self.changed_records) {
             let concerned =

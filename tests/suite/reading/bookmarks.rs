@@ -33,12 +33,13 @@ fn bookmarks_are_private_stay_text_and_are_exported_with_citations() {
 #[test]
 fn all_that_a_search_finds_goes_into_the_basket() {
     let portal = Portal::stocked();
-    let (reader, query) = (portal.api("reader"), "level=document&q=c%E1%BA%A7u");
+    portal.catch_up();
+    let (reader, query) = (portal.api("reader"), "level=document&q=cau");
     let found = column(&portal.search_by(query)["hits"], "id");
     reader.post("/api/v1/basket/results", json!({ "query": query })).is(204);
-    let basket = reader.get("/api/v1/basket").text();
-    assert!(found.len() > 1 && found.iter().all(|it| basket.contains(it)), "{basket}");
-    assert!(!basket.contains(&id(ALONE)) && !basket.contains(&id(SECRET)));
+    let basket = column(&reader.get("/api/v1/basket").json()["records"], "id");
+    assert!(found.len() > 1 && found.iter().all(|it| basket.contains(it)), "{basket:?}");
+    assert_eq!(basket.len(), found.len());
 }
 
 #[test]

@@ -15,7 +15,7 @@ fn status(portal: &Portal, code: &str) -> u16 {
         "1?size=thumbnail",
         "1/boxes?q=a",
         "1/iiif/info.json",
-        "1/iiif/full/300,/0/default.jpg",
+        "1/iiif/full/max/0/default.jpg",
     ];
     let viewer = portal.anonymous().get(&format!("/records/{record}/view")).status;
     for rest in rests {
@@ -89,7 +89,7 @@ fn a_topic_with_published_pictures_is_an_exhibition_on_the_home_page() {
     let topic = format!("/topics/{}", topic.as_str().unwrap());
     archivist.post(&format!("/api/v1{topic}/records"), json!({ "add": [OPEN] }));
     let caption = json!({ "code": OPEN, "caption": "zzchuthich <b>", "page": 2 });
-    archivist.post(&format!("/api/v1{topic}/captions"), caption).is(204);
+    archivist.post(&format!("/api/v1{topic}/captions"), caption).is(200);
     let picture = format!("/iiif/{}/2", id(OPEN));
     let shows = |path: &str, text: &str| portal.anonymous().get(path).is(200).text().contains(text);
     assert!(!shows(&topic, &picture) && !shows("/", &picture));

@@ -66,7 +66,7 @@ fn a_covered_word_leaves_pages_tiles_search_and_word_boxes_at_once_and_comes_bac
         portal.api("reader").get(&path).is(200).text()
     };
     let shown = || {
-        let views = ["1", "1?size=thumbnail", "1/iiif/full/600,/0/default.jpg"];
+        let views = ["1", "1?size=thumbnail", "1/iiif/full/max/0/default.jpg"];
         let views = views.map(|it| !is_covered(case.page(LIST, it)));
         let boxes = case.page(LIST, "1/boxes?q=zzgiaukin").is(200).json() != json!([]);
         // The index has not caught up.
@@ -84,7 +84,7 @@ fn a_covered_word_leaves_pages_tiles_search_and_word_boxes_at_once_and_comes_bac
     assert_eq!(portal.search("zztrangsau")["total"], 1);
     assert_eq!(case.view()["items"][0]["redacted"], true);
 
-    lift_first(&portal, "archivist").is(204);
+    lift_first(&portal, "archivist").is(200);
     portal.catch_up();
     assert_eq!(shown(), ([true; 3], true, true, true));
     let trail = portal.api("authority").get("/api/v1/audit").text();
@@ -101,7 +101,7 @@ fn a_closed_page_is_blank_for_readers_and_whole_for_whoever_redacts() {
     assert_eq!(portal.search("Mai")["total"], 0);
     assert!(!is_covered(portal.api("archivist").get(&path(LIST, "original/1"))));
     lift_first(&portal, "archivist").refused(403, "redaction_by_authority");
-    lift_first(&portal, "authority").is(204);
+    lift_first(&portal, "authority").is(200);
 }
 
 #[test]
@@ -162,7 +162,7 @@ fn redactions_survive_the_same_package_and_a_changed_file_is_closed_until_it_is_
     assert_eq!(waiting["redactions"][0]["record"]["code"], LIST);
 
     redact(&portal, "archivist", LIST, json!({ "page": 2, "area": END_OF_LINE })).is(201);
-    portal.api("archivist").post(&path(LIST, "redaction-review"), json!({})).is(204);
+    portal.api("archivist").post(&path(LIST, "redaction-review"), json!({})).is(200);
     portal.catch_up();
     assert!(is_covered(case.page(LIST, 2)));
     assert!(portal.search("zzgiaukin")["total"] == 0 && portal.search("Mai")["total"] == 1);

@@ -28,15 +28,15 @@ fn make_sources(folder: &Path) {
     run(folder, "tesseract scan.tif layered -l vie pdf");
 }
 
-/// A picture is read upright and turned back.
+/// A picture that lies on its side is also read turned back.
 fn in_picture(folder: &Path, bytes: &[u8]) -> String {
-    let picture = image::load_from_memory(bytes).unwrap();
-    let read = |picture: image::DynamicImage| {
-        picture.save(folder.join("seen.png")).unwrap();
-        run(folder, "tesseract seen.png - -l vie --psm 11")
+    let read = |bytes: &[u8]| {
+        std::fs::write(folder.join("seen"), bytes).unwrap();
+        run(folder, "tesseract seen - -l vie --psm 11")
     };
-    let upright = read(picture.clone());
-    if upright.contains(SHOWN) { upright } else { upright + &read(picture.rotate270()) }
+    let turned = image::load_from_memory(bytes).ok().filter(|it| it.width() > it.height());
+    let turned = turned.map(|it| files::encode(it.rotate270(), image::ImageFormat::Png));
+    read(bytes) + &turned.as_deref().map(read).unwrap_or_default()
 }
 
 /// Its text, its objects and the words in each of its pictures.
@@ -73,9 +73,10 @@ fn assert_nothing_is_found(name: &str, area: [f32; 4]) {
     };
     // The tools do find it before, and whatever is kept ready from then must not be served after.
     for before in [copy("plain").first_file(), case.page(&code, 1).body] {
-        assert!(COVERED.iter().all(|it| read(&before).contains(it)), "{name}");
+        let found = read(&before);
+        assert!(COVERED.iter().all(|it| found.contains(it)), "{name}: {found:.300}");
     }
-    case.page(&code, "1/iiif/full/1000,/0/default.jpg").is(200);
+    case.page(&code, "1/iiif/full/max/0/default.jpg").is(200);
     assert_eq!(portal.search(COVERED[0])["total"], 1);
 
     redact(&portal, "archivist", &code, json!({ "page": 1, "area": area })).is(201);
@@ -99,9 +100,9 @@ fn assert_nothing_is_found(name: &str, area: [f32; 4]) {
             ),
         ),
         ("page", read(&case.page(&code, 1).is(200).body)),
-        ("tile", read(&case.page(&code, "1/iiif/full/1000,/0/default.jpg").is(200).body)),
+        ("tile", read(&case.page(&code, "1/iiif/full/max/0/default.jpg").is(200).body)),
         ("published page", read(&visitor("1"))),
-        ("published tile", read(&visitor("1/iiif/full/1000,/0/default.jpg"))),
+        ("published tile", read(&visitor("1/iiif/full/max/0/default.jpg"))),
         ("snippet", portal.search(SHOWN).to_string()),
     ];
     for (output, found) in outputs {

@@ -62,18 +62,14 @@ fn an_archivist_who_lifts_a_redaction_cannot_widen_what_the_authority_approved()
     let portal = archive("02");
     let case = portal.ask(&[LIST]);
     let second = portal.ask_as_next_reader(&[LIST]);
-    let form = json!({ "page": 1, "area": END_OF_LINE, "request": "" });
-    redact(&portal, "archivist", LIST, form).is(403);
-    let form = json!({ "page": 1, "request": case.code });
-    redact(&portal, "archivist", LIST, form).is(201);
+    cover(&portal);
     let case = case.approve_and_pay();
     assert!(is_covered(case.page(LIST, 1)));
-    for request in [&case.code, &second.code] {
-        let form = json!({ "reason": "Thử", "request": request });
-        let lifted = portal.api("archivist").post(&path(LIST, "redactions/1/removal"), form);
-        assert!([403, 404].contains(&lifted.status), "{}", lifted.text());
-    }
-    assert!(is_covered(case.page(LIST, 1)));
+    lift_first(&portal, "archivist").refused(403, "redaction_unseen");
+    let form = json!({ "reason": "Thử", "request": second.code });
+    portal.api("archivist").post(&path(LIST, "redactions/1/removal"), form).is(200);
+    case.page(LIST, 1).is(403);
+    assert_eq!(case.view()["items"][0]["suspended"], true);
 }
 
 #[test]

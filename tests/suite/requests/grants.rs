@@ -47,7 +47,7 @@ fn a_renewal_is_decided_again_and_pays_only_for_the_days_that_it_adds() {
     renewal.decide("archivist", "approve", &[CONDITIONAL]).is(403);
     renewal.decide("archivist", "refer", &[CONDITIONAL]).is(200);
     renewal.decide("authority", "approve", &[CONDITIONAL]).is(200);
-    assert_eq!(renewal.due(), DOCUMENT_FEE * 12 / 15);
+    assert_eq!(renewal.due(), DOSSIER_FEE * 12 / 15);
     renewal.pay(renewal.due()).is(200);
     portal.wait(10 * DAY);
     portal.sweep();

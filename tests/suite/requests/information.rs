@@ -372,7 +372,7 @@ fn a_result_goes_by_email_or_on_paper_as_was_asked() {
     assert_eq!(mailed.view()["delivery"], "email");
     draft(&mailed);
     answer(&mailed);
-    let mail = portal.mail_to("reader@test.example").pop().unwrap();
+    let mail = portal.mail_to("reader@test.example").remove(0);
     assert!(mail.to_string().contains(&mailed.download()[0].0), "{mail}");
 
     try_ask(&portal, json!({ "delivery": "post" })).is(422);
@@ -397,16 +397,11 @@ fn statistics_count_only_the_subject_and_the_period() {
         let mut form = json!({ "form": "statistics", "subject": "", "records": [id("D")] });
         form.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
         let case = opened(&portal, form);
-        draft(&case);
-        let printed = answer(&case);
-        ["1999", "2001", "2005", "2006"].map(|year| printed.contains(year))
+        draft(&case)["charts"][1]["bars"][0][1].clone()
     };
-    assert_eq!(documents(json!({})), [true, true, true, false]);
-    assert_eq!(documents(json!({ "subject": "nửa đêm" })), [true, false, false, false]);
-    assert_eq!(
-        documents(json!({ "from_year": 2000, "to_year": 2003 })),
-        [false, true, false, false]
-    );
+    assert_eq!(documents(json!({})), 3);
+    assert_eq!(documents(json!({ "subject": "nửa đêm" })), 1);
+    assert_eq!(documents(json!({ "from_year": 2000 })), 2);
     try_ask(&portal, json!({ "from_year": 2003, "to_year": 2000 })).is(422);
 }
 

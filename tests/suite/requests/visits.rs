@@ -41,7 +41,7 @@ fn a_seat_is_booked_once_on_a_working_day_within_the_grant() {
         (&cases[0], &cases[1])
     };
     let cancellation = format!("visits/{}/cancellation", column(&booked(winner), "id")[0]);
-    loser.post(&loser.owner, &cancellation, json!({})).is(404);
+    loser.post(&loser.owner, &cancellation, json!({})).is(409);
     winner.post(&winner.owner, &cancellation, json!({})).is(200);
     book(loser, "2027-03-02").is(200);
     assert!(portal.last_mail_to(&format!("{}@test.example", loser.owner)).contains("02/03/2027"));
@@ -57,7 +57,9 @@ fn staff_get_a_call_slip_and_track_the_dossier_even_if_it_is_closed_meanwhile() 
     );
     let slip = portal.text_of(&desk.get(&format!("{visit}/slip.pdf")).is(200).body).concat();
     assert!(
-        slip.contains("Kho 2, giá 14") && slip.contains("Sổ đê điều") && slip.contains("rút riêng"),
+        slip.contains("Kho 2, giá 14")
+            && slip.contains("Sổ đê điều")
+            && slip.contains("Take them out"),
         "{slip}"
     );
     assert!(!slip.contains("zztieudemat"));

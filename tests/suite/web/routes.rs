@@ -605,6 +605,7 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("slot", "2027-03-02 morning"),
             ("page", "1"),
             ("note", ""),
+            ("code", if route.ends_with("/captions") { OPEN } else { "" }),
             ("query", "q=zzkhongco"),
         ];
         let body = match route.rsplit('/').next().unwrap() {
@@ -614,6 +615,7 @@ fn every_route_lets_through_exactly_those_it_should() {
             "loans" | "bookmarks" | "{bookmark}" => {
                 json!({ "record": record, "page": 1, "note": "" })
             }
+            "captions" => json!({ "code": OPEN }),
             "results" => json!({ "query": "q=zzkhongco" }),
             _ => json!({
                 "token": token, "password": "", "current_password": "", "email": "", "language": "vi", "kind": "read", "records": [],
@@ -638,7 +640,7 @@ fn every_route_lets_through_exactly_those_it_should() {
                 portal.sql(&format!("DELETE FROM bookmarks; INSERT INTO bookmarks SELECT 9999, id, '{record}', 1, '', 0 FROM users WHERE login = 'reader@test.example'"));
             }
             if route.contains("{topic}") {
-                portal.sql("DELETE FROM topic_records; DELETE FROM topics; INSERT INTO topics VALUES (9999, 'Cầu', '')");
+                portal.sql("DELETE FROM captions; DELETE FROM topic_records; DELETE FROM topics; INSERT INTO topics VALUES (9999, 'Cầu', '')");
                 portal.sql(&format!("INSERT INTO topic_records VALUES (9999, '{record}', 1)"));
             }
             let answer = match (route.starts_with("/api/") || route == "/metrics", method) {
