@@ -2,6 +2,8 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
@@ -9,6 +11,8 @@ import { SCREENS, follow, look, press, sees, usePortal } from "./support.js";
 
 const portal = usePortal();
 const WIDTH = 6000;
+const HEAD = "Phông;Hồ sơ số;Tiêu đề hồ sơ;Trích yếu;Tên tệp";
+const CORPUS = process.env.PHONGDOC_CORPUS;
 const made = {};
 
 function picture(size, codec) {
@@ -24,22 +28,25 @@ async function paid(order) {
   return code;
 }
 
-async function takeIn() {
+/** Imports a sheet with its files as one dossier, and gives a way to find each document's id. */
+async function deliver(dossier, files) {
   const desk = await portal.signedIn("archivist", SCREENS.desktop);
   await follow(desk, "Nhập tài liệu");
-  const sheet = "Phông;Hồ sơ số;Tiêu đề hồ sơ;Trích yếu;Tên tệp\nSở Địa chính (hư cấu);1;Đo đạc;Bản đồ thử;ban-do.png\n;;;Ảnh bị cụt;anh.jpg";
-  const photograph = picture("1200x900", ["-c:v", "mjpeg"]);
-  const files = {
-    "danh-muc.csv": Buffer.from(sheet),
-    "ban-do.png": picture(`${WIDTH}x2000`, ["-pix_fmt", "gray", "-c:v", "png"]),
-    "anh.jpg": photograph.subarray(0, photograph.length / 2),
-  };
   await desk.getByLabel("Tệp", { exact: true }).setInputFiles(Object.entries(files).map(([name, buffer]) => ({ name, buffer, mimeType: "text/plain" })));
   await desk.getByLabel("Công khai").check();
   await press(desk, "Tải lên và kiểm tra");
   await press(desk, "Xác nhận nhập");
-  await follow(desk, "Đo đạc");
-  const idOf = async (name) => (await desk.getByRole("link", { name }).first().getAttribute("href")).split("/").at(-1);
+  await follow(desk, dossier);
+  return async (name) => (await desk.getByRole("link", { name }).first().getAttribute("href")).split("/").at(-1);
+}
+
+async function takeIn() {
+  const photograph = picture("1200x900", ["-c:v", "mjpeg"]);
+  const idOf = await deliver("Đo đạc", {
+    "danh-muc.csv": Buffer.from(`${HEAD}\nSở Địa chính (hư cấu);1;Đo đạc;Bản đồ thử;ban-do.png\n;;;Ảnh bị cụt;anh.jpg`),
+    "ban-do.png": picture(`${WIDTH}x2000`, ["-pix_fmt", "gray", "-c:v", "png"]),
+    "anh.jpg": photograph.subarray(0, photograph.length / 2),
+  });
   Object.assign(made, { map: await idOf("Bản đồ thử"), photograph: await idOf("Ảnh bị cụt") });
   made.code = await paid({ kind: "read", records: [made.map] });
 }
@@ -56,19 +63,24 @@ function showsFullDetail(page) {
   });
 }
 
+/** By keys on a desktop and by two fingers on a phone, until the page is so many pixels wide. */
+async function zoomTo(width, page, screen) {
+  const touch = await page.context().newCDPSession(page);
+  const fingers = (type, apart) => touch.send("Input.dispatchTouchEvent", { type, touchPoints: apart ? [-apart, apart].map((it) => ({ x: 180 + it, y: 370 })) : [] });
+  while ((await page.locator("#image").evaluate((image) => image.clientWidth)) < width) {
+    if (screen === "desktop") await page.keyboard.press("+");
+    else for (const [type, apart] of [["touchStart", 40], ["touchMove", 60], ["touchMove", 90], ["touchEnd"]]) await fingers(type, apart);
+  }
+  await showsFullDetail(page);
+}
+
 test("the viewer zooms to the original's pixels by keys and by touch, turned too, and changes the tones", { timeout: 300_000 }, async () => {
   await ready();
   for (const [screen, options] of Object.entries(SCREENS)) {
     const page = await portal.signedIn("reader", options);
     await page.goto(`/requests/${made.code}/read/${made.map}`);
     await page.locator("#image").evaluate((image) => image.decode());
-    const touch = await page.context().newCDPSession(page);
-    const fingers = (type, apart) => touch.send("Input.dispatchTouchEvent", { type, touchPoints: apart ? [-apart, apart].map((it) => ({ x: 180 + it, y: 370 })) : [] });
-    while ((await page.locator("#image").evaluate((image) => image.clientWidth)) < WIDTH) {
-      if (screen === "desktop") await page.keyboard.press("+");
-      else for (const [type, apart] of [["touchStart", 40], ["touchMove", 60], ["touchMove", 90], ["touchEnd"]]) await fingers(type, apart);
-    }
-    await showsFullDetail(page);
+    await zoomTo(WIDTH, page, screen);
     assert.ok((await page.locator("#tiles img").count()) < 30);
     await page.locator("#rotate").click();
     await page.locator("#stage").evaluate((stage) => stage.scrollTo(300, 4000));
@@ -80,6 +92,24 @@ test("the viewer zooms to the original's pixels by keys and by touch, turned too
     await look(page, screen, "51-zoom");
     await page.getByRole("button", { name: "Đặt lại" }).click();
     assert.equal(await page.locator("#sheet").evaluate((sheet) => sheet.style.filter), "");
+  }
+  assert.deepEqual(portal.faults, []);
+});
+
+test("the viewer zooms to the pixels of the map beside the corpus", { timeout: 600_000, skip: !CORPUS }, async () => {
+  const idOf = await deliver("Giải thửa", {
+    "danh-muc.csv": Buffer.from(`${HEAD}\nSở Địa chính (hư cấu);2;Giải thửa;Bản đồ lớn;lon.tif`),
+    "lon.tif": readFileSync(join(CORPUS, "../faults/files/map-15000x10000.tif")),
+  });
+  const map = await idOf("Bản đồ lớn");
+  const code = await paid({ kind: "read", records: [map] });
+  for (const [screen, options] of Object.entries(SCREENS)) {
+    const page = await portal.signedIn("reader", options);
+    await page.goto(`/requests/${code}/read/${map}`);
+    await page.locator("#image").evaluate((image) => image.decode());
+    await look(page, screen, "53-map");
+    await zoomTo(15_000, page, screen);
+    await look(page, screen, "54-map-detail");
   }
   assert.deepEqual(portal.faults, []);
 });
