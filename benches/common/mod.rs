@@ -10,16 +10,20 @@ use lopdf::{Document, Object, Stream, dictionary};
 pub use self::size::sized;
 use crate::support::files;
 
-/// Each page is its own grey JPEG of A4 at 200 dpi, with lines of speckle for text, over `words`.
-pub fn scanned_pdf(pages: usize, words: &str) -> Vec<u8> {
+/// A4 in grey at 200 dpi, with lines of speckle for text.
+pub fn scan() -> image::GrayImage {
     let speckle =
         |x: u32, y: u32| (x / 3 * 7919 + y / 4 * 104_729).wrapping_mul(2_654_435_761) >> 29 == 0;
     let is_text =
         |x, y| (200..1500).contains(&x) && (200..2100).contains(&y) && y % 60 < 24 && speckle(x, y);
-    let scan = image::GrayImage::from_fn(1654, 2339, |x, y| {
+    image::GrayImage::from_fn(1654, 2339, |x, y| {
         image::Luma([if is_text(x, y) { 30 } else { 245 }])
-    });
-    let jpeg = files::encode(scan, image::ImageFormat::Jpeg);
+    })
+}
+
+/// Each page is its own JPEG of a [`scan`], over `words`.
+pub fn scanned_pdf(pages: usize, words: &str) -> Vec<u8> {
+    let jpeg = files::encode(scan(), image::ImageFormat::Jpeg);
     let mut document = Document::load_mem(&files::pdf_with(
         &vec![words; pages],
         dictionary! {},
@@ -50,20 +54,20 @@ pub fn median(mut times: Vec<f64>) -> f64 {
     times[times.len() / 2]
 }
 
+fn read(path: &Path) -> String {
+    std::fs::read_to_string(path).unwrap_or_default()
+}
+
+pub fn children(id: &str) -> Vec<String> {
+    let tasks = Path::new("/proc").join(id).join("task").read_dir().into_iter().flatten().flatten();
+    let ids: String = tasks.map(|task| read(&task.path().join("children"))).collect();
+    ids.split_whitespace().map(str::to_owned).collect()
+}
+
 /// Of a process and its children, in kB.
 pub fn resident(id: &str) -> u64 {
-    let read = |path: &Path| std::fs::read_to_string(path).unwrap_or_default();
-    let folder = Path::new("/proc").join(id);
-    let own = read(&folder.join("status"))
+    let own = read(&Path::new("/proc").join(id).join("status"))
         .lines()
         .find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
-    let children: String = folder
-        .join("task")
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|task| read(&task.path().join("children")))
-        .collect();
-    own.unwrap_or(0) + children.split_whitespace().map(resident).sum::<u64>()
+    own.unwrap_or(0) + children(id).iter().map(|it| resident(it)).sum::<u64>()
 }
