@@ -163,9 +163,9 @@ async function awaitPayment(/** @type {HTMLElement} */ panel) {
 async function follow(/** @type {HTMLProgressElement} */ bar) {
   await new Promise((waited) => setTimeout(waited, 1000));
   const page = await fetchPage(bar.dataset.follow ?? "");
-  const now = page ? page.querySelector("progress") : bar;
+  const now = page ? page.querySelector("progress[data-follow]") : bar;
   if (page && !now && showAnew(page)) return;
-  bar.value = now?.value ?? bar.max;
+  if (bar.hasAttribute("value")) bar.value = now instanceof HTMLProgressElement ? now.value : bar.max;
   follow(bar);
 }
 

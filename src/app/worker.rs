@@ -23,7 +23,7 @@ fn jobs(app: &App, kinds: &[JobKind], go_on: impl Fn() -> bool) -> Result<()> {
 }
 
 /// Each duty runs at start, which makes up for downtime, and then after each pause in milliseconds.
-const DUTIES: [(&str, u64, Duty); 16] = [
+const DUTIES: [(&str, u64, Duty); 18] = [
     ("index", 400, |app, _| app.index.catch_up(&app.archive)),
     ("mail", 700, |app, go_on| jobs(app, &[JobKind::SendMail], go_on)),
     ("sms", 2000, |app, go_on| jobs(app, &[JobKind::SendSms], go_on)),
@@ -34,7 +34,13 @@ const DUTIES: [(&str, u64, Duty); 16] = [
     ("ocr", 2000, |app, go_on| {
         jobs(app, &[JobKind::ReadPage], || app.archive.programs.has_ocr() && go_on())
     }),
-    ("deliveries", 500, |app, go_on| jobs(app, &[JobKind::TakeDelivery], go_on)),
+    ("deliveries", 500, |app, go_on| {
+        jobs(app, &[JobKind::TakeDelivery, JobKind::InspectDelivery], go_on)
+    }),
+    ("transfers", 1000, |app, go_on| {
+        jobs(app, &[JobKind::TakeUpload, JobKind::CompleteTransfer], go_on)
+    }),
+    ("disposals", 2000, |app, go_on| jobs(app, &[JobKind::Destroy], go_on)),
     ("inbox", 10_000, |app, go_on| {
         app.inbox.lock().unwrap_or_else(PoisonError::into_inner).look(&app.archive, go_on)
     }),

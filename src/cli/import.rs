@@ -1,19 +1,24 @@
-//! `phongdoc import` and `phongdoc pack`.
+//! `phongdoc import`, `phongdoc pack` and `phongdoc export`.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
+use super::validate::Thresholds;
 use super::{program, say};
 use crate::domain::access::Mode;
 use crate::infra::archive::Archive;
 use crate::infra::clock::Clock;
+use crate::infra::config::{self, Config, ProgramNames, Signing};
 use crate::infra::error::{During, Error, Result};
 use crate::infra::i18n::Language::English;
+use crate::infra::programs::Programs;
 use crate::infra::sandbox::Sandbox;
-use crate::services::ingest::pack::Packer;
+use crate::infra::signers::{self, Seal};
+use crate::services::ingest::export::{self, Exported};
+use crate::services::ingest::pack::{Finishing, Packer, Scanning};
 use crate::services::ingest::{self, Importer, Options, Status};
 
 #[derive(clap::Args)]
@@ -48,6 +53,32 @@ pub struct PackArguments {
     /// Where to write a ZIP for each dossier
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// Make two-layer PDF/A of each document's pictures, and pack only what meets art. 8
+    #[arg(long)]
+    scans: bool,
+    /// Sign them with this key, whose password is PHONGDOC_SIGNING_PASSWORD [default: the archive's key, if any]
+    #[arg(long, value_name = "KEY.p12", requires = "scans")]
+    key: Option<PathBuf>,
+    #[command(flatten)]
+    thresholds: Thresholds,
+    /// Make SIPs for the transfer of this code
+    #[arg(long, value_name = "CODE")]
+    sip: Option<String>,
+    /// The archive's name [default: that in the data folder, if any]
+    #[arg(long, value_name = "NAME", requires = "archive_code")]
+    archive_name: Option<String>,
+    /// The archive's code [default: that in the data folder, or else the start of each dossier's]
+    #[arg(long, value_name = "CODE")]
+    archive_code: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub struct ExportArguments {
+    /// Of a fonds, a series, a dossier or a stand-alone document
+    code: String,
+    /// Where to write the ZIP files
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
 }
 
 fn outcome(statuses: &[Status]) -> Result<()> {
@@ -68,6 +99,7 @@ pub fn run(archive: &Archive, arguments: Arguments) -> Result<()> {
         archive,
         Options { dry_run, blank_mode, replace, files, ..Options::default() },
     );
+    let paths = importer.join_parts(&paths)?;
     let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent}%")
         .during("draw the progress bar")?;
 
@@ -95,12 +127,50 @@ pub fn run(archive: &Archive, arguments: Arguments) -> Result<()> {
     outcome(&statuses)
 }
 
-pub fn pack(PackArguments { sheet, files, out }: &PackArguments) -> Result<()> {
-    let sandbox = Sandbox::new(program()?);
-    let packer =
-        Packer { sandbox: &sandbox, files: files.as_deref(), out, now: Clock::default().now() };
+pub fn pack(data: &Path, arguments: &PackArguments) -> Result<()> {
+    let PackArguments {
+        sheet,
+        files,
+        out,
+        scans,
+        key,
+        thresholds,
+        sip,
+        archive_name,
+        archive_code,
+    } = arguments;
+    let (sandbox, now) = (Sandbox::new(program()?), Clock::default().now());
+    let packer = Packer { sandbox: &sandbox, files: files.as_deref(), out, now };
+    let config = data.join(config::FILE_NAME).exists().then(|| Config::load(data)).transpose()?;
+    let programs = Programs::find(
+        &config.as_ref().map_or_else(ProgramNames::default, |it| it.programs.clone()),
+    );
+    if *scans && !programs.has_ocr() {
+        return Err(Error::Failed("--scans needs Tesseract with its Vietnamese data".into()));
+    }
+    let signing = match key {
+        Some(_) => Signing {
+            p12: key.clone(),
+            password: std::env::var("PHONGDOC_SIGNING_PASSWORD").ok(),
+            ..Signing::default()
+        },
+        None => config.as_ref().map(|it| it.signing.clone()).unwrap_or_default(),
+    };
+    let open = || signers::open(&signing, now).and_then(|it| it.check_validity(now).map(|()| it));
+    let signer =
+        (*scans && signing.is_set()).then(open).transpose().during("open the signing key")?;
+    let (settings, seal) = (
+        thresholds.settings(),
+        signer.as_ref().map(|signer| Seal { signer, settings: &signing, now }),
+    );
+    let named = archive_code.as_deref().map(|code| (archive_name.as_deref().unwrap_or(code), code));
+    let finishing = Finishing {
+        archive: named.or(config.as_ref().map(|it| (it.name.as_str(), it.code.as_str()))),
+        agreement: sip.as_deref().map(str::trim),
+        scanning: scans.then_some(Scanning { programs: &programs, settings: &settings, seal }),
+    };
     let (mut statuses, mut said) = (Vec::new(), Ok(()));
-    packer.pack(sheet, &mut |report| {
+    packer.pack_with(sheet, &finishing, &mut |report| {
         let report = report.worded(English);
         statuses.push(report.status);
         if said.is_ok() {
@@ -110,4 +180,24 @@ pub fn pack(PackArguments { sheet, files, out }: &PackArguments) -> Result<()> {
         }
     })?;
     said.and(outcome(&statuses))
+}
+
+pub fn export(archive: &Archive, ExportArguments { code, out }: &ExportArguments) -> Result<()> {
+    let mut failed = 0;
+    export::export(archive, code, out, &mut |Exported { code, outcome, warnings }| {
+        failed += usize::from(outcome.is_err());
+        match outcome {
+            Ok(Some(path)) => say(format_args!("{} [{code}]: exported", path.display())),
+            Ok(None) => say(format_args!("[{code}]: left out, because it holds no document")),
+            Err(error) => say(format_args!("[{code}]: failed: {error}")),
+        }?;
+        warnings.iter().try_for_each(|it| {
+            say(format_args!("  {}: {}", English.text("delivery-warning"), English.finding(it)))
+        })
+    })?;
+    if failed == 0 {
+        Ok(())
+    } else {
+        Err(Error::Failed(format!("packages that could not be written: {failed}")))
+    }
 }

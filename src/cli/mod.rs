@@ -8,6 +8,7 @@ mod logs;
 mod preservation;
 mod serve;
 mod user;
+mod validate;
 mod verify;
 
 use std::io::{self, Write};
@@ -62,6 +63,10 @@ enum Command {
     Import(import::Arguments),
     /// Make AIP_hoso packages of a spreadsheet and its files; needs no archive
     Pack(import::PackArguments),
+    /// Check packages and digitised files against the circular; needs no archive
+    Validate(validate::Arguments),
+    /// Write each dossier or stand-alone document under a code as an AIP, secret ones too
+    Export(import::ExportArguments),
     /// Add accounts, and issue or revoke their tokens
     #[command(subcommand)]
     User(user::Command),
@@ -128,7 +133,9 @@ fn run(data: &Path, command: Command) -> Result<()> {
         Command::Init { name, code, example_tariff } => init(data, &name, &code, example_tariff),
         Command::Serve(Listen { listen }) => serve::serve(data, listen),
         Command::Import(arguments) => import::run(&open_with_files(data)?, arguments),
-        Command::Pack(arguments) => import::pack(&arguments),
+        Command::Pack(arguments) => import::pack(data, &arguments),
+        Command::Validate(arguments) => validate::run(&arguments),
+        Command::Export(arguments) => import::export(&open_with_files(data)?, &arguments),
         Command::User(command) => user::run(&open(data)?, command),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Sweep => sweep(&open(data)?),

@@ -99,6 +99,7 @@ pub const FIELDS: &[(&str, Kind)] = &[
     ("endDate", Kind::Date),
     ("organName", Kind::Text),
     ("signer", Kind::Text),
+    ("contributor", Kind::Text),
     ("eventName", Kind::Text),
     ("photographer", Kind::Text),
     ("photoPlace", Kind::Text),
@@ -208,6 +209,11 @@ impl Description {
 
     pub fn all(&self, name: &str) -> &[String] {
         self.0.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Of the fields that have a value, known or not.
+    pub(crate) fn filled(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
     }
 
     /// Of all fields but the mode, known or not, and without the record's place in its source.

@@ -50,6 +50,7 @@ macro_rules! row_ids {
 row_ids!(UserId, RequestId, ItemId, RoundId, ProofId, InvoiceId, TariffId, NoticeId, JobId, FileId);
 row_ids!(PageId, TopicId, SavedSearchId, DeliveryId, EntryId, PetitionId, DamageId, RunId);
 row_ids!(AttemptId, RedactionId, VisitId, LoanId, BookmarkId);
+row_ids!(OfficeId, TransferId, UploadId, TransferDocumentId, DisposalId, DisposalEntryId);
 
 /// The id of a fonds, dossier or document.
 #[derive(

@@ -49,6 +49,9 @@ macro_rules! bundle {
                     include_str!(concat!("../../locales/", $tag, "/grants.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/openings.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/redaction.ftl")),
+                    include_str!(concat!("../../locales/", $tag, "/validation.ftl")),
+                    include_str!(concat!("../../locales/", $tag, "/transfers.ftl")),
+                    include_str!(concat!("../../locales/", $tag, "/disposal.ftl")),
                 ],
             )
         })

@@ -47,6 +47,14 @@ named_enum! {
         RetryFiles = "retry_files",
         /// The subject is a notice.
         SendSms = "send_sms",
+        /// The subject is a delivery.
+        InspectDelivery = "inspect_delivery",
+        /// Checks or deletes a file of a transfer, as its state asks.
+        TakeUpload = "take_upload",
+        /// The subject is a transfer.
+        CompleteTransfer = "complete_transfer",
+        /// The subject is a disposal.
+        Destroy = "destroy",
     }
 }
 

@@ -9,8 +9,10 @@ mod calendar;
 mod catalogue;
 mod columns;
 mod copies;
+mod disposal;
 mod http;
 mod ingest;
+mod inspection;
 mod notifications;
 mod openapi;
 mod preservation;
@@ -22,6 +24,7 @@ mod reports;
 mod requests;
 mod routes;
 mod search;
+mod transfers;
 mod visits;
 mod zoom;
 

@@ -44,7 +44,8 @@ struct Described {
 
 pub fn dublin_core(call: &Call, _: Anyone, Path(id): Path<RecordId>) -> Result<Reply<Xml>> {
     let record = call.read(|tx| catalogue::find(tx, &id))?;
-    let text = as_xml(&Described { metadata: DublinCore::of(&call.archive().config, &record)? })?;
+    let metadata = call.read(|tx| DublinCore::read(&call.archive().config, tx, &record))?;
+    let text = as_xml(&Described { metadata })?;
     Ok(Reply::bytes(XML, text).saved_as(&format!("{}.dc.xml", record.code)))
 }
 

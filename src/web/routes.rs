@@ -17,8 +17,8 @@ use super::http::route::{Handler, Route};
 use super::requests::{attachments, basket, decisions, desk, follow_up, grants, information, view};
 use super::search::{abbreviations, facets, names, results, saved};
 use super::{
-    bookmarks, calendar, columns, ingest, notifications, openapi, preservation, published,
-    publishing, reading, redaction, reports, visits, zoom,
+    bookmarks, calendar, columns, disposal, ingest, inspection, notifications, openapi,
+    preservation, published, publishing, reading, redaction, reports, transfers, visits, zoom,
 };
 use crate::infra::error::Result;
 
@@ -168,10 +168,45 @@ pub fn routes() -> Vec<Route> {
         both POST "/desk/deliveries/{delivery}/discard" => ingest::discard, form(ingest::delivery),
             "Discard an upload";
         page GET "/desk/deliveries/{delivery}/report" => ingest::report;
+        both GET "/desk/deliveries/{delivery}/inspection" => inspection::show, "What an upload breaks of the circular";
+        both POST "/desk/deliveries/{delivery}/inspection" => inspection::ask, form(inspection::show),
+            "Check an upload against the circular";
+        both GET "/desk/deliveries/{delivery}/inspection/{paper}" => inspection::paper,
+            "The inspection report, or the minutes of acceptance";
         page GET "/desk/template.xlsx" => ingest::template;
         both GET "/desk/columns" => columns::list, "The headers whose meaning staff have given";
         both POST "/desk/columns" => columns::save, form(columns::list), "Say what a header means";
         both GET "/desk/files" => ingest::flagged_files, "Files that cannot be shown";
+
+        // Transfers
+        both GET "/desk/offices" => transfers::offices, "The offices that may transfer records";
+        both POST "/desk/offices" => transfers::save_office, form(transfers::offices), "Add or change an office";
+        both POST "/desk/offices/{office}/members" => transfers::change_member, form(transfers::offices),
+            "Let an account speak for an office, or no longer";
+        both GET "/transfers" => transfers::list, "An office's own transfers, or all for staff";
+        both POST "/transfers" => transfers::register, form(transfers::list), "Register a transfer";
+        both GET "/transfers/{transfer}" => transfers::show, "A transfer";
+        both POST "/transfers/{transfer}/steps" => transfers::take_step, form(transfers::show), "Take a step in a transfer";
+        both POST "/transfers/{transfer}/files" => transfers::add_files, form(transfers::show), "Deliver whole files";
+        both POST "/transfers/{transfer}/uploads" => transfers::begin_upload, "Begin or resume an upload in pieces";
+        both POST "/transfers/{transfer}/uploads/{upload}" => transfers::add_piece, "Send the next piece";
+        both GET "/transfers/{transfer}/files/{upload}" => transfers::file, "A delivered package or paper";
+        both POST "/transfers/{transfer}/files/{upload}/removal" => transfers::remove_file, form(transfers::show),
+            "Take a file back";
+        both GET "/transfers/{transfer}/documents/{document}" => transfers::document, "The main file of a delivered document";
+        both POST "/transfers/{transfer}/verdicts" => transfers::judge, form(transfers::show), "Pass or fail documents";
+        both GET "/transfers/{transfer}/papers/{paper}" => transfers::paper, "Minutes, the report or the decision";
+
+        // Disposal
+        both GET "/disposals" => disposal::list, "The lists of records to destroy, and the holds";
+        both POST "/disposals" => disposal::draw_up, form(disposal::list), "List duplicates and expired records now";
+        both POST "/desk/holds" => disposal::change_hold, form(disposal::list), "Place or lift a hold";
+        both GET "/disposals/{disposal}" => disposal::show, "A disposal";
+        both POST "/disposals/{disposal}/steps" => disposal::take_step, form(disposal::show), "Take a step in a disposal";
+        both POST "/disposals/{disposal}/kept" => disposal::keep, form(disposal::show), "Take records off a list";
+        both POST "/disposals/{disposal}/reviewers" => disposal::appoint, form(disposal::show),
+            "Appoint a member of the council or an appraiser";
+        both GET "/disposals/{disposal}/papers/{paper}" => disposal::paper, "The list, minutes, the appraisal or the decision";
 
         // Requests
         page GET "/basket" => basket::page;

@@ -6,14 +6,28 @@
       {%- match package.kind %}{% when Kind::Dip { request, .. } %}
       LABEL="Bản sao tài liệu lưu trữ theo yêu cầu {{ request }}" PROFILE="https://earkdip.dilcis.eu/profile/E-ARK-DIP.xml">
       {%- when Kind::Aip { title, .. } %}
-      LABEL="{{ title }}" PROFILE="https://earkcsip.dilcis.eu/profile/E-ARK-CSIP.xml">
+      LABEL="{{ title }}" PROFILE="{% if extras.agreement.is_some() %}https://earksip.dilcis.eu/profile/E-ARK-SIP.xml{% else %}https://earkcsip.dilcis.eu/profile/E-ARK-CSIP.xml{% endif %}">
       {%- endmatch %}
-  <metsHdr CREATEDATE="{{ package.created.rfc3339() }}" LASTMODDATE="{{ package.created.rfc3339() }}" RECORDSTATUS="NEW"
-           csip:OAISPACKAGETYPE="{% if let Kind::Dip { .. } = package.kind %}DIP{% else %}AIP{% endif %}">
+  <metsHdr CREATEDATE="{{ extras.created.unwrap_or(package.created.clone()).rfc3339() }}" LASTMODDATE="{{ extras.modified.unwrap_or(package.created.clone()).rfc3339() }}"
+           RECORDSTATUS="{{ extras.status.unwrap_or("NEW") }}"
+           csip:OAISPACKAGETYPE="{% if let Kind::Dip { .. } = package.kind %}DIP{% else if extras.agreement.is_some() %}SIP{% else %}AIP{% endif %}">
     <agent ROLE="CREATOR" TYPE="OTHER" OTHERTYPE="SOFTWARE">
       <name>phongdoc</name>
       <note csip:NOTETYPE="SOFTWARE VERSION">{{ env!("CARGO_PKG_VERSION") }}</note>
     </agent>
+{%- endmacro %}
+
+{% macro organisations() %}
+    <agent ROLE="CREATOR" TYPE="ORGANIZATION">
+      <name>{{ package.agent_name }}</name>
+      <note csip:NOTETYPE="IDENTIFICATIONCODE">{{ package.agent_code }}</note>
+    </agent>
+    {%- if let Some((name, code)) = extras.archivist %}
+    <agent ROLE="ARCHIVIST" TYPE="ORGANIZATION">
+      <name>{{ name }}</name>
+      <note csip:NOTETYPE="IDENTIFICATIONCODE">{{ code }}</note>
+    </agent>
+    {%- endif %}
 {%- endmacro %}
 
 {% macro fixity(file) -%}

@@ -6,13 +6,29 @@
 {%- endmacro -%}
 <?xml version="1.0" encoding="UTF-8"?>
 <premis xmlns="http://www.loc.gov/premis/v3" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" version="3.0">
+  {%- let (maker, maker_code) = self.maker() %}
+  {%- let files = self.files() %}
   <object xsi:type="intellectualEntity">
-    {{ identifier("object", "local", id) }}
+    {{ identifier("object", "LOCAL", id) }}
   </object>
-  {%- for file in files %}
+  <object xsi:type="representation">
+    {{ identifier("object", "LOCAL", "rep1") }}
+    {%- if !files.is_empty() %}
+    <relationship>
+      <relationshipType>structural</relationshipType>
+      <relationshipSubType>has part</relationshipSubType>
+      {%- for file in files.iter() %}
+      {{ identifier("relatedObject", "LOCAL", format!("ID-{}", file.id)) }}
+      {%- endfor %}
+    </relationship>
+    {%- endif %}
+  </object>
+  {%- for file in files.iter() %}
   <object xsi:type="file">
-    {{ identifier("object", "UUID", file.id) }}
+    {{ identifier("object", "LOCAL", format!("ID-{}", file.id)) }}
+    {{ identifier("object", "LOCAL_FILENAME", file.bare_name()) }}
     <objectCharacteristics>
+      <compositionLevel>0</compositionLevel>
       <fixity>
         <messageDigestAlgorithm>SHA-256</messageDigestAlgorithm>
         <messageDigest>{{ file.sha256 }}</messageDigest>
@@ -23,6 +39,22 @@
     <originalName>{{ file.path }}</originalName>
   </object>
   {%- endfor %}
+  {%- for (event, own) in self.events() %}
+  <event>
+    {{ identifier("event", "LOCAL", event.id) }}
+    <eventType>{{ event.kind }}</eventType>
+    <eventDateTime>{{ event.at.rfc3339() }}</eventDateTime>
+    <eventDetailInformation><eventDetail>{{ event.detail }}</eventDetail></eventDetailInformation>
+    <eventOutcomeInformation><eventOutcome>{% if event.is_success %}success{% else %}fail{% endif %}</eventOutcome></eventOutcomeInformation>
+    {{ identifier("linkingAgent", "LOCAL", maker_code) }}
+    {{ identifier("linkingAgent", "LOCAL", "phongdoc") }}
+    {%- for file in own %}
+    {{ identifier("linkingObject", "LOCAL", format!("ID-{}", file.id)) }}
+    {%- else %}
+    {{ identifier("linkingObject", "LOCAL", "rep1") }}
+    {%- endfor %}
+  </event>
+  {%- endfor %}
   <event>
     {{ identifier("event", "UUID", self::uuid()) }}
     <eventType>{% if let Kind::Dip { .. } = package.kind %}dissemination{% else %}information package creation{% endif %}</eventType>
@@ -31,15 +63,23 @@
     <eventDetailInformation><eventDetail>Cấp bản sao theo yêu cầu {{ request }}</eventDetail></eventDetailInformation>
     {%- endif %}
     <eventOutcomeInformation><eventOutcome>success</eventOutcome></eventOutcomeInformation>
-    {{ identifier("linkingAgent", "local", package.agent_code) }}
-    {{ identifier("linkingObject", "local", id) }}
-    {%- for file in files %}
-    {{ identifier("linkingObject", "UUID", file.id) }}
+    {{ identifier("linkingAgent", "LOCAL", maker_code) }}
+    {{ identifier("linkingAgent", "LOCAL", "phongdoc") }}
+    {{ identifier("linkingObject", "LOCAL", id) }}
+    {{ identifier("linkingObject", "LOCAL", "rep1") }}
+    {%- for file in files.iter() %}
+    {{ identifier("linkingObject", "LOCAL", format!("ID-{}", file.id)) }}
     {%- endfor %}
   </event>
   <agent>
-    {{ identifier("agent", "local", package.agent_code) }}
-    <agentName>{{ package.agent_name }}</agentName>
+    {{ identifier("agent", "LOCAL", maker_code) }}
+    <agentName>{{ maker }}</agentName>
     <agentType>organization</agentType>
+  </agent>
+  <agent>
+    {{ identifier("agent", "LOCAL", "phongdoc") }}
+    <agentName>phongdoc</agentName>
+    <agentType>software</agentType>
+    <agentVersion>{{ env!("CARGO_PKG_VERSION") }}</agentVersion>
   </agent>
 </premis>

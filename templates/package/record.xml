@@ -2,9 +2,9 @@
 <simpledc>
 {%- for name in elements %}
   {%- for value in description.all(name) %}
-  <{{ name }}>{{ value }}</{{ name }}>
+  <{{ extras.element(name) }}>{{ value }}</{{ extras.element(name) }}>
   {%- else %}
-  <{{ name }}/>
+  <{{ extras.element(name) }}/>
   {%- endfor %}
 {%- endfor %}
 </simpledc>

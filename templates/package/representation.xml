@@ -11,10 +11,7 @@
       <note csip:NOTETYPE="IDENTIFICATIONCODE">{{ request }}</note>
     </agent>
     {%- when Kind::Aip { .. } %}
-    <agent ROLE="CREATOR" TYPE="ORGANIZATION">
-      <name>{{ package.agent_name }}</name>
-      <note csip:NOTETYPE="IDENTIFICATIONCODE">{{ package.agent_code }}</note>
-    </agent>
+    {{- parts::organisations() }}
     {%- endmatch %}
     <altRecordID>uuid-{{ self::uuid() }}</altRecordID>
   </metsHdr>
@@ -22,6 +19,7 @@
   {{ parts::described(entry.description) }}
   {%- endfor %}
   {{ parts::provenance(premis) }}
+  {%- if self.has_files() %}
   <fileSec ID="uuid-{{ self::uuid() }}">
     <fileGrp ID="uuid-{{ data_group }}" USE="Data" csip:CONTENTINFORMATIONTYPE="MIXED">
       {%- for entry in entries %}{% for file in entry.files %}
@@ -29,6 +27,7 @@
       {%- endfor %}{% endfor %}
     </fileGrp>
   </fileSec>
+  {%- endif %}
   <structMap ID="uuid-{{ self::uuid() }}" TYPE="PHYSICAL" LABEL="CSIP">
     <div ID="uuid-{{ self::uuid() }}" LABEL="rep1">
       <div ID="uuid-{{ self::uuid() }}" LABEL="Metadata" ADMID="uuid-{{ premis.id }}"
@@ -54,7 +53,9 @@
         {%- endfor %}
       </div>
       {%- endif %}
+      {%- if self.has_files() %}
       <div ID="uuid-{{ self::uuid() }}" LABEL="Data"><fptr FILEID="uuid-{{ data_group }}"/></div>
+      {%- endif %}
     </div>
   </structMap>
 </mets>

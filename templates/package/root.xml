@@ -4,14 +4,21 @@
 {%- let representation_group = self::uuid() -%}
 {{ parts::open(id) }}
     {%- if let Kind::Aip { id: urn, .. } = package.kind %}
+    {{- parts::organisations() }}
+    {%- if let Some(code) = extras.agreement %}
+    <altRecordID TYPE="SUBMISSIONAGREEMENT">{{ code }}</altRecordID>
+    {%- else %}
     <altRecordID TYPE="URN">{{ urn }}</altRecordID>
+    {%- endif %}
     {%- endif %}
   </metsHdr>
   {{ parts::described(description) }}
   {{ parts::provenance(premis) }}
   <fileSec ID="uuid-{{ self::uuid() }}">
     <fileGrp ID="uuid-{{ guide_group }}" USE="Documentation">
-      {{ parts::listed(guide) }}
+      {%- for file in documentation %}
+      {{ parts::listed(file) }}
+      {%- endfor %}
     </fileGrp>
     <fileGrp ID="uuid-{{ schema_group }}" USE="Schemas">
       {%- for schema in schemas %}

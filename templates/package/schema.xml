@@ -4,7 +4,7 @@
     <xs:complexType>
       <xs:sequence>
         {%- for name in elements %}
-        <xs:element name="{{ name }}" type="xs:string" maxOccurs="unbounded"/>
+        <xs:element name="{{ extras.element(name) }}" type="xs:string" maxOccurs="unbounded"/>
         {%- endfor %}
       </xs:sequence>
     </xs:complexType>

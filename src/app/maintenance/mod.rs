@@ -7,7 +7,8 @@ mod upgrade_fixes;
 use std::sync::mpsc::{self, RecvTimeoutError};
 
 use crate::domain::ids::{
-    AttemptId, DamageId, DeliveryId, ItemId, JobId, NoticeId, PageId, RequestId, RoundId,
+    AttemptId, DamageId, DeliveryId, DisposalId, ItemId, JobId, NoticeId, PageId, RequestId,
+    RoundId, TransferId, UploadId,
 };
 use crate::domain::people::Role;
 use crate::infra::archive::Archive;
@@ -24,7 +25,7 @@ use crate::services::ingest::{deliveries, ocr, retries};
 use crate::services::notifications::{mailbox, sms};
 use crate::services::preservation::{fixity, repair, schedule};
 use crate::services::requests::{attachments, basket, expire, reminders, standing};
-use crate::services::{copies, reading};
+use crate::services::{copies, disposal, reading, transfers};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct JobsRun {
@@ -46,6 +47,12 @@ fn run_job(archive: &Archive, job: &Job, go_on: &dyn Fn() -> bool) -> Result<Opt
         JobKind::MakeCopies => copies::make::for_round(archive, RoundId(subject), is_first_try)?,
         JobKind::ReadPage => ocr::read_page(archive, PageId(subject))?,
         JobKind::TakeDelivery => deliveries::work_on(archive, DeliveryId(subject))?,
+        JobKind::InspectDelivery => deliveries::inspection::work_on(archive, DeliveryId(subject))?,
+        JobKind::TakeUpload => transfers::check::work_on(archive, UploadId(subject))?,
+        JobKind::CompleteTransfer => {
+            transfers::completion::work_on(archive, TransferId(subject), go_on)?
+        }
+        JobKind::Destroy => disposal::destruction::work_on(archive, DisposalId(subject), go_on)?,
         JobKind::TryFiles => {
             copies::examine::try_request(archive, RequestId(subject))?;
             standing::apply(archive, RequestId(subject))?;
@@ -123,6 +130,8 @@ pub fn sweep(archive: &Archive) -> Result<Swept> {
         basket::delete_abandoned(tx)
     })?;
     reminders::send_due(archive)?;
+    transfers::procedure::remind(archive)?;
+    disposal::lists::draw_up_yearly(archive)?;
     attachments::delete_erased(archive)?;
     copies::readiness::warn_of_ending_key(archive)?;
     retries::plan(archive)?;

@@ -9,6 +9,7 @@ mod pdf;
 mod pdf_damage;
 mod pdf_digest;
 mod pdf_scan;
+pub(crate) mod pdf_signatures;
 mod pdf_text;
 mod picture;
 pub(crate) mod pyramid;
@@ -17,6 +18,7 @@ mod recording;
 mod repair;
 mod threads;
 mod tiles;
+pub(crate) mod traits;
 mod watermark;
 
 use std::ops::Range;
@@ -111,6 +113,10 @@ pub fn sniff(head: &[u8]) -> &'static str {
 pub(crate) fn normal_shape(size: [u32; 2]) -> [u32; 2] {
     let scale = (Size::Normal.long_side() as f32 + 0.5) / size[0].max(size[1]) as f32;
     size.map(|side| ((side as f32 * scale) as u32).max(1))
+}
+
+pub(crate) fn is_picture(media_type: &str) -> bool {
+    PICTURES.contains(&media_type)
 }
 
 pub fn is_recording(media_type: &str) -> bool {

@@ -182,11 +182,16 @@ impl LastOpened {
     }
 }
 
-fn load(path: &Path) -> Result<Parsed, FileError> {
+/// Without any repair.
+pub(super) fn as_it_is(path: &Path) -> Result<Pdf, FileError> {
     if path.metadata().map_err(FileError::damaged)?.len() > MAX_BYTES {
         return Err(FileError("it is a PDF of more than 1 GiB".into()));
     }
-    let pdf = parse(std::fs::read(path).map_err(FileError::damaged)?)?;
+    parse(std::fs::read(path).map_err(FileError::damaged)?)
+}
+
+fn load(path: &Path) -> Result<Parsed, FileError> {
+    let pdf = as_it_is(path)?;
     let repaired =
         survey::needs_repair(&pdf).then(|| parse(repair::repaired(pdf.data().as_ref())?).ok());
     let remarked = remarked(pdf.data().as_ref());

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::describe::{self, Codes, code_of_name};
-use super::outline::{self, KIND, PARENT, POSITION, SOURCE_ID};
+use super::outline::{self, KIND, PARENT, POSITION, SOURCE_ID, SharedSeries};
 use super::unit::{Agent, Unit};
 use super::{Described, Document, Finding, Fonds, Package, Place, WITHHELD, has_extension};
 use crate::domain::access::{Level, Mode};
@@ -42,6 +42,7 @@ struct Above {
     is_withheld: bool,
     /// The headings of a filing plan.
     headings: Vec<String>,
+    series: Option<SharedSeries>,
 }
 
 /// Takes the restrictions that any text states, and tells what is not kept or not understood.
@@ -141,7 +142,28 @@ pub fn arrange(
     if is_fonds && root.children.is_empty() {
         root.children.push(Unit { identifier: None, kind: None, ..root.clone() });
     }
-    if is_fonds || root.title.is_none() && root.children.iter().any(|it| !it.children.is_empty()) {
+    let is_hidden = root.mode == Some(Mode::Secret) || root.is_withheld;
+    if let Some(title) =
+        root.title.as_ref().filter(|_| root.is_shared && !is_hidden && !root.children.is_empty())
+    {
+        let own = code_of_name(root.identifier.as_ref().unwrap_or(title));
+        let own = outline::within_limit(format!("{}.{own}", arranger.package.fonds.code));
+        let series = SharedSeries {
+            key: crate::domain::tree::natural_key(&own),
+            code: own,
+            title: title.clone(),
+            kind: RecordKind::Series,
+            mode: None,
+            description: root.description,
+        };
+        arranger.add_all(
+            root.children,
+            &code,
+            &Above { mode: root.mode, series: Some(series), ..Above::default() },
+        )?;
+    } else if is_fonds
+        || root.title.is_none() && root.children.iter().any(|it| !it.children.is_empty())
+    {
         let above = Above { mode: root.mode, is_withheld: root.is_withheld, ..Above::default() };
         arranger.add_all(root.children, &code, &above)?;
     } else {
@@ -202,6 +224,7 @@ impl Arranger<'_> {
                 mode: above.mode.max(unit.mode),
                 is_withheld: above.is_withheld || unit.is_withheld,
                 headings: above.headings.iter().cloned().chain(unit.title).collect(),
+                series: above.series.clone(),
             };
             return match <[Unit; 1]>::try_from(children) {
                 Ok([only]) => self.add(only, code, &below),
@@ -250,6 +273,7 @@ impl Arranger<'_> {
             unit.note(if level == Level::Dossier { "paperFileCode" } else { "docId" }, &identifier);
         }
         let mut description = unit.description;
+        above.series.iter().for_each(|series| series.enter(&mut description));
         if above.is_withheld || unit.is_withheld {
             description.set(WITHHELD, "true");
             let is_own = unit.is_withheld && !above.is_withheld && self.is_finding_aid;

@@ -8,26 +8,33 @@ use std::path::Path;
 use percent_encoding::percent_decode_str;
 
 use super::listing::{self, Listed, Source, normalise};
-use super::{Checksum, Copied, Finding, bag, copy_checked, folder_of};
+use super::{Checksum, Copied, Finding, bag, copy_checked, folder_of, has_extension, stem};
 
 const MAX_XML_BYTES: u64 = 128 << 20;
+const PICTURES: [&str; 8] = ["jpg", "jpeg", "tif", "tiff", "png", "jp2", "bmp", "webp"];
 
 #[derive(Clone)]
 struct Entry {
     source: Source,
     /// From the manifests of a BagIt bag.
     checksums: Vec<Checksum>,
+    /// Of a file that is yet to be made from a folder of scans: their paths, in order.
+    pages: Vec<String>,
 }
 
 #[derive(Default)]
 pub struct Container {
     /// Of the file or folder that it came in.
     pub name: String,
+    /// Where it lies in that, with a final slash.
+    folder: String,
     entries: BTreeMap<String, Entry>,
     by_lower_case: OnceCell<HashMap<String, String>>,
 }
 
 fn name_of(path: &Path) -> String {
+    let whole = path.file_name().is_none().then(|| path.canonicalize().ok()).flatten();
+    let path = whole.as_deref().unwrap_or(path);
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
@@ -61,11 +68,14 @@ impl Container {
     fn of(name: String, listed: Listed) -> Result<Self, Finding> {
         let mut entries = BTreeMap::new();
         for (path, source) in listed {
-            if entries.insert(path.clone(), Entry { source, checksums: Vec::new() }).is_some() {
+            if entries
+                .insert(path.clone(), Entry { source, checksums: Vec::new(), pages: Vec::new() })
+                .is_some()
+            {
                 return Err(Finding::new("same_name", path));
             }
         }
-        Ok(Self { name, entries, by_lower_case: OnceCell::new() })
+        Ok(Self { name, entries, ..Self::default() })
     }
 
     /// The folder that holds a file.
@@ -75,7 +85,66 @@ impl Container {
             .entries
             .range(root.to_owned()..)
             .map_while(|(path, entry)| Some((path.strip_prefix(root)?.to_owned(), entry.clone())));
-        Self { name: self.name.clone(), entries: inside.collect(), ..Self::default() }
+        let folder = format!("{}{root}", self.folder);
+        Self { name: self.name.clone(), folder, entries: inside.collect(), ..Self::default() }
+    }
+
+    /// Adds the files of another part of the same package.
+    pub(crate) fn join(&mut self, part: Self) -> Result<(), Finding> {
+        self.by_lower_case.take();
+        for (path, entry) in part.entries {
+            if self.entries.insert(path.clone(), entry).is_some() {
+                return Err(Finding::new("same_name", path));
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets each folder of pictures be named as if it were a PDF of them.
+    pub(crate) fn offer_folders(&mut self) {
+        let mut folders: BTreeMap<String, Entry> = BTreeMap::new();
+        for (path, entry) in self.entries.iter().filter(|(path, _)| has_extension(path, &PICTURES))
+        {
+            let Some(folder) = folder_of(path).strip_suffix('/') else { continue };
+            folders
+                .entry(format!("{folder}.pdf"))
+                .or_insert_with(|| entry.clone())
+                .pages
+                .push(path.clone());
+        }
+        for (path, mut entry) in folders {
+            entry.pages.sort_by_cached_key(|it| crate::domain::tree::natural_key(stem(it)));
+            self.entries.entry(path).or_insert(entry);
+        }
+        self.by_lower_case.take();
+    }
+
+    /// Empty for a real file.
+    pub(crate) fn pages_of(&self, path: &str) -> &[String] {
+        self.entries.get(path).map_or(&[], |it| &it.pages)
+    }
+
+    /// Its path in the file or folder that it came in, with a final slash.
+    pub(crate) fn folder(&self) -> &str {
+        &self.folder
+    }
+
+    /// Of the file or folder that it came in, without an archive's ending.
+    pub(crate) fn bare_name(&self) -> &str {
+        let name = if super::is_archive(&self.name) { stem(&self.name) } else { &self.name };
+        name.strip_suffix(".tar").unwrap_or(name)
+    }
+
+    /// Of the folder that it is. `None` for an archive without one.
+    pub(crate) fn root_name(&self) -> Option<&str> {
+        match self.folder.strip_suffix('/') {
+            Some(folder) => Some(super::file_name(folder)),
+            None => (!super::is_archive(&self.name)).then_some(&self.name),
+        }
+    }
+
+    pub(crate) fn has(&self, path: &str) -> bool {
+        self.entries.contains_key(path)
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &str> {
@@ -120,7 +189,7 @@ impl Container {
         stated: Option<&Checksum>,
         to: impl Write,
     ) -> Result<Copied, Finding> {
-        let Entry { source, checksums } = self.entry(path)?;
+        let Entry { source, checksums, .. } = self.entry(path)?;
         let copied = source.read(|from| copy_checked(from, to, checksums.iter().chain(stated)));
         let copied = copied.map_err(|cause| Finding::unreadable(path, cause))?;
         copied.mismatch(path).map_or(Ok(copied), Err)

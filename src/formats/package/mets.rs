@@ -30,6 +30,10 @@ pub struct Mets {
     pub maps: Vec<Division>,
     /// What the sections on rights allow, if there are any.
     pub rights: Option<Mode>,
+    /// Each `altRecordID`, after its type.
+    pub other_ids: Vec<(String, String)>,
+    /// The ids of the administrative sections that tell of a failed virus check.
+    pub infected: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -42,6 +46,9 @@ pub struct Reference {
     pub usage: String,
     /// Of a file: shared by the forms of one page.
     pub group: Option<String>,
+    pub media_type: Option<String>,
+    /// The ids of its administrative sections.
+    pub history: Vec<String>,
     pub descriptions: Vec<String>,
 }
 
@@ -68,6 +75,13 @@ fn reference(id: Node, location: Node, facts: Node) -> Reference {
         size: facts.attr("SIZE").and_then(|size| size.parse().ok()),
         usage: facts.ancestors().find_map(|it| it.attr("USE")).unwrap_or_default().to_lowercase(),
         group: facts.attr("GROUPID").map(str::to_owned),
+        media_type: facts.attr("MIMETYPE").map(str::to_lowercase),
+        history: facts
+            .attr("ADMID")
+            .unwrap_or_default()
+            .split_whitespace()
+            .map(str::to_owned)
+            .collect(),
         descriptions: description_ids(facts),
     }
 }
@@ -83,7 +97,8 @@ fn creator(root: Node) -> Agent {
     let name = |agent: Node| text_of(agent.child("name"));
     let coded = with_role("CREATOR").find_map(|agent| {
         let note = agent.all("note").find(|it| it.attr("NOTETYPE") == Some("IDENTIFICATIONCODE"));
-        Some((name(agent), Some(text_of(note)?)))
+        let is_software = ["TYPE", "OTHERTYPE"].iter().any(|it| agent.attr(it) == Some("SOFTWARE"));
+        Some((name(agent).filter(|_| !is_software), Some(text_of(note)?)))
     });
     coded.unwrap_or_else(|| {
         let named = ["ARCHIVIST", "CREATOR", "CUSTODIAN"].into_iter().flat_map(with_role);
@@ -106,6 +121,22 @@ fn rights(root: Node) -> Option<Mode> {
         if is_free && !is_owned { Mode::Open } else { Mode::Conditional }
     });
     modes.max()
+}
+
+/// A section counts by its last check, and so do the sections within it.
+fn infected(root: Node) -> Vec<String> {
+    let says = |event: Node, name, words: &[&str]| {
+        event
+            .all(name)
+            .any(|it| words.iter().any(|word| it.content().trim().to_lowercase().contains(word)))
+    };
+    let has_failed = |section: &Node| {
+        let last =
+            section.all("event").filter(|it| says(*it, "eventType", &["antivir", "virus"])).last();
+        last.is_some_and(|it| says(it, "eventOutcome", &["false", "fail", "infect"]))
+    };
+    let sections = root.all("amdSec").chain(root.all("digiprovMD")).filter(has_failed);
+    sections.filter_map(|it| it.attr("ID")).map(str::to_owned).collect()
 }
 
 impl Division {
@@ -210,7 +241,22 @@ impl Mets {
                 .collect(),
             maps: part("structMap").map(Division::of).collect(),
             rights: rights(root),
+            other_ids: part("metsHdr")
+                .flat_map(|header| header.all("altRecordID"))
+                .map(|it| (it.attr("TYPE").unwrap_or_default().to_owned(), tidy(&it.content())))
+                .collect(),
+            infected: infected(root),
         }
+    }
+
+    pub fn other_id(&self, kind: &str) -> Option<&str> {
+        let mut all = self.other_ids.iter().filter(|(_, id)| !id.is_empty());
+        all.find(|(own, _)| own.eq_ignore_ascii_case(kind)).map(|(_, id)| id.as_str())
+    }
+
+    /// The code of the transfer that a SIP belongs to. The table of annex III misnames its type.
+    pub fn agreement(&self) -> Option<&str> {
+        self.other_id("SUBMISSIONAGREEMENT").or(self.other_id("SOFTWARE VERSION"))
     }
 
     /// The METS files of the representations.

@@ -6,6 +6,7 @@ mod arrange;
 mod bag;
 mod checksum;
 mod circular;
+pub(crate) mod conformance;
 mod container;
 mod describe;
 mod descriptions;
@@ -17,6 +18,7 @@ mod mets;
 pub(crate) mod outline;
 pub mod seal;
 pub mod sheet;
+pub(crate) mod supplement;
 mod unit;
 pub mod writer;
 mod xml;
@@ -121,11 +123,11 @@ pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
-fn stem(path: &str) -> &str {
+pub(crate) fn stem(path: &str) -> &str {
     file_name(path).rsplit_once('.').map_or(file_name(path), |(stem, _)| stem)
 }
 
-fn has_extension(path: &str, among: &[&str]) -> bool {
+pub(crate) fn has_extension(path: &str, among: &[&str]) -> bool {
     let extension = file_name(path).rsplit_once('.').map_or("", |(_, extension)| extension);
     among.iter().any(|it| it.eq_ignore_ascii_case(extension))
 }

@@ -1,26 +1,39 @@
 //! Where a record stands in its source. Readers put this into its description, under names that no
 //! XML element can have.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Described, Package, code_of_name};
-use crate::domain::access::Level;
+use crate::domain::access::{Level, Mode};
 use crate::domain::description::Description;
 use crate::domain::tree::{MAX_CODE_CHARS, RecordKind, natural_key};
 
 /// Of a dossier within another: that one's index among the package's dossiers.
-pub(super) const PARENT: &str = "@parent";
+pub(crate) const PARENT: &str = "@parent";
 /// Unless it is the usual one for the level.
-pub(super) const KIND: &str = "@kind";
+pub(crate) const KIND: &str = "@kind";
 /// Where its source has an order of its own.
 pub(super) const POSITION: &str = "@position";
 /// The headings above a list's dossier, each as its place in the list, a space and its text.
 pub(super) const HEADINGS: &str = "@headings";
 /// Of a dossier that a list of documents names only above its table: the end of its code.
 pub(super) const NUMBER: &str = "@number";
+/// The key that ordered it among its siblings in the archive that exported it.
+pub(crate) const KEY: &str = "@key";
+/// The series that it lies in and that other packages share, from the top down, each as JSON.
+const SERIES: &str = "@series";
+/// What a sheet says of the package that `pack` is to make of a dossier.
+pub(crate) const OBJID: &str = "@objid";
+pub(crate) const STATUS: &str = "@status";
+pub(crate) const CREATED: &str = "@created";
+pub(crate) const MODIFIED: &str = "@modified";
+pub(crate) const FOR_PACKING: [&str; 4] = [OBJID, STATUS, CREATED, MODIFIED];
 /// The id that its source gives it. This alone is stored with the description.
 pub(crate) const SOURCE_ID: &str = "@source";
 
 /// The fonds of what names none.
 pub(crate) const OTHER_SOURCES: &str = "NGUON-KHAC";
+const MOST_SERIES: usize = 20;
 const FINDING_AID: &str = "ead:";
 
 /// The id of a finding aid. A fonds may have several, which their own ids tell apart.
@@ -37,18 +50,56 @@ pub(crate) fn within_limit(code: String) -> String {
     }
 }
 
+/// A series that belongs to no one package.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct SharedSeries {
+    pub code: String,
+    pub title: String,
+    pub kind: RecordKind,
+    pub key: String,
+    pub mode: Option<Mode>,
+    pub description: Description,
+}
+
+impl SharedSeries {
+    pub fn enter(&self, description: &mut Description) {
+        description.add(SERIES, &serde_json::to_string(self).unwrap_or_default());
+    }
+}
+
 impl Described {
+    pub(crate) fn shared_series(&self) -> Vec<SharedSeries> {
+        let all =
+            self.description.all(SERIES).iter().filter_map(|it| serde_json::from_str(it).ok());
+        let is_sound = |it: &SharedSeries| {
+            it.kind.is_group() && (1..=MAX_CODE_CHARS).contains(&it.code.chars().count())
+        };
+        all.filter(is_sound).take(MOST_SERIES).collect()
+    }
+
+    /// Takes away what would put it anywhere but directly in its fonds.
+    pub(crate) fn forget_place(&mut self) {
+        [SERIES, HEADINGS, KEY, POSITION, KIND]
+            .iter()
+            .for_each(|name| self.description.set(name, ""));
+    }
+
     pub(crate) fn parent(&self) -> Option<usize> {
         self.description.get(PARENT)?.parse().ok()
     }
 
     pub(crate) fn kind(&self, level: Level) -> RecordKind {
-        self.description.get(KIND).and_then(RecordKind::parse).unwrap_or(RecordKind::usual(level))
+        self.description
+            .get(KIND)
+            .and_then(RecordKind::parse)
+            .filter(|it| *it != RecordKind::Fonds)
+            .unwrap_or(RecordKind::usual(level))
     }
 
     /// The key that orders it among its siblings.
     pub(crate) fn position(&self) -> String {
-        natural_key(self.description.get(POSITION).unwrap_or(&self.code))
+        let stated = || natural_key(self.description.get(POSITION).unwrap_or(&self.code));
+        self.description.get(KEY).map_or_else(stated, str::to_owned)
     }
 
     /// From the top down, each with its place in the list.
@@ -63,8 +114,9 @@ impl Described {
     /// As the catalogue stores it.
     pub(crate) fn stored_description(&self) -> Description {
         let mut description = self.description.clone();
-        [PARENT, KIND, POSITION, HEADINGS, NUMBER]
+        [PARENT, KIND, POSITION, HEADINGS, NUMBER, KEY, SERIES]
             .iter()
+            .chain(&FOR_PACKING)
             .for_each(|name| description.set(name, ""));
         description
     }
@@ -81,6 +133,13 @@ impl Package {
     pub(crate) fn outline(&self) -> impl Iterator<Item = (&Described, Level, Option<usize>)> {
         let dossiers = self.dossiers.iter().map(|it| (it, Level::Dossier, it.parent()));
         dossiers.chain(self.documents.iter().map(|it| (&it.described, Level::Document, it.dossier)))
+    }
+
+    /// Only `pack` has a use for these columns of a sheet.
+    pub(crate) fn forget_packing(&mut self) {
+        for dossier in &mut self.dossiers {
+            FOR_PACKING.iter().for_each(|name| dossier.description.set(name, ""));
+        }
     }
 
     pub(crate) fn is_finding_aid(&self) -> bool {

@@ -32,6 +32,8 @@ pub struct Unit {
     pub is_fonds: bool,
     /// A heading of a filing plan, which is no record.
     pub is_heading: bool,
+    /// Other packages describe it too, as the SIPs of one proceeding do.
+    pub is_shared: bool,
     pub is_picture: bool,
     /// Its author marked it as not for the public.
     pub is_withheld: bool,

@@ -423,7 +423,7 @@ pub(super) fn write_marked(
     match stamp.signed_at {
         Some(time) => signature::save_with_room(
             document,
-            &signature::Field { page: first, view, place, mark, time },
+            &signature::Field { name: "BanSao", page: first, view, place, mark, time },
             out,
         )?,
         None => draw_in(&mut document, first, mark, place).and_then(|()| save(document, out))?,

@@ -57,7 +57,7 @@ pub fn save(
     let place = Rect::new(right - mark.width, top - mark.height, right, top);
     signature::save_with_room(
         document,
-        &signature::Field { page, view, place, mark, time: about.created },
+        &signature::Field { name: "BanSao", page, view, place, mark, time: about.created },
         out,
     )
 }

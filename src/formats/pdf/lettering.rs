@@ -11,7 +11,7 @@ use super::numbers;
 use super::page::corners;
 use crate::formats::fonts::{Font, to_unicode};
 use crate::formats::hashing;
-use crate::formats::media::FileError;
+use crate::formats::media::{FileError, PlacedWord};
 
 /// A form whose box starts at the origin.
 #[derive(Clone, Copy)]
@@ -80,6 +80,59 @@ pub fn lines<const N: usize>(
         };
         Line { form: document.add_object(compressed(form, content.into_bytes())), width, height }
     }))
+}
+
+/// For each page of this size in points, a form that has its words unseen in their places.
+pub fn text_layers(
+    document: &mut Document,
+    font: &[u8],
+    pages: &[(&[PlacedWord], [f64; 2])],
+) -> Result<Vec<Option<ObjectId>>, FileError> {
+    let (face, mut glyphs) = (Font::parse(font).map_err(unusable)?, GlyphRemapper::new());
+    let letters =
+        pages.iter().flat_map(|(words, _)| *words).flat_map(|it| it.text.chars()).chain([' ']);
+    let letters: BTreeMap<u16, char> =
+        letters.filter_map(|it| Some((glyphs.remap(face.glyph(it)?), it))).collect();
+    let font = embed(document, font, &face, &glyphs, &letters)?;
+    let layer = |(words, [width, height]): &(&[PlacedWord], [f64; 2])| {
+        let mut content = String::from("BT 3 Tr /F 1 Tf\n");
+        // Words of one line share a baseline and a size, or readers would take them for several lines.
+        let is_same_line = |a: &PlacedWord, b: &PlacedWord| {
+            let ([left, top, _, tall], [next, its_top, _, its_tall]) = (a.area, b.area);
+            next > left && its_top < top + tall && top < its_top + its_tall
+        };
+        for line in words.chunk_by(is_same_line) {
+            let median = |of: fn([f32; 4]) -> f32| {
+                let mut all: Vec<f32> = line.iter().map(|it| of(it.area)).collect();
+                all.sort_by(f32::total_cmp);
+                f64::from(all.get(all.len() / 2).copied().unwrap_or_default()) * height
+            };
+            let (size, baseline) =
+                (median(|it| it[3]).max(1.0), height - median(|it| it[1] + it[3] * 0.85));
+            for PlacedWord { text, area: [left, _, wide, _] } in line {
+                let own: Vec<u16> = text.chars().filter_map(|it| face.glyph(it)).collect();
+                let ems = own.iter().map(|it| face.advance(*it)).sum::<f32>() / face.units_per_em();
+                let codes =
+                    own.iter().copied().chain(face.glyph(' ')).filter_map(|it| glyphs.get(it));
+                let codes: String = codes.map(|it| format!("{it:04X}")).collect();
+                let (across, left) =
+                    (f64::from(wide / ems.max(0.1)) * width, f64::from(*left) * width);
+                writeln!(
+                    content,
+                    "{:.2} 0 0 {size:.2} {left:.2} {baseline:.2} Tm <{codes}> Tj",
+                    across.max(0.1)
+                )
+                .ok();
+            }
+        }
+        let form = dictionary! {
+            "Type" => "XObject", "Subtype" => "Form", "BBox" => corners(Rect::new(0.0, 0.0, *width, *height)),
+            "Resources" => dictionary! { "Font" => dictionary! { "F" => font } },
+        };
+        (!words.is_empty())
+            .then(|| document.add_object(compressed(form, (content + "ET").into_bytes())))
+    };
+    Ok(pages.iter().map(layer).collect())
 }
 
 fn embed(

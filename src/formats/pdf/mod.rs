@@ -1,6 +1,6 @@
 //! Writes PDFs: copies of documents, certificates, and the room for a signature.
 //!
-//! `copy`, `comparison` and `converted` parse untrusted files, so only the sandbox calls them.
+//! `copy`, `comparison`, `converted` and `two_layer` parse untrusted files, so only the sandbox calls them.
 
 pub mod answer;
 pub(crate) mod archival;
@@ -22,6 +22,7 @@ mod resources;
 pub mod signature;
 mod subset;
 pub mod table;
+pub(crate) mod two_layer;
 
 use lopdf::Object;
 

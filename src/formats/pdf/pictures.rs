@@ -35,6 +35,23 @@ fn embed(picture: &mut Picture) -> Result<Stream, FileError> {
     Ok(Stream::new(about, content))
 }
 
+/// A picture, and its size in points.
+type Embedded = (Stream, [f64; 2]);
+
+/// The pages of several files, which have to be whole.
+pub(super) fn of_files(sources: &[Source]) -> Result<Pages, FileError> {
+    let mut images = Vec::new();
+    for source in sources {
+        let whole = |_, is_complete: bool, _| {
+            is_complete
+                .then_some(())
+                .ok_or_else(|| FileError::damaged("a part of a picture is missing"))
+        };
+        images.extend(embed_all(source, whole)?.0);
+    }
+    Ok(assemble(images, Margins::None))
+}
+
 /// Each picture is decoded once. `note` gets it with whether it is complete and its size in points,
 /// and what it returns is given back for each page.
 pub(super) fn as_pages<T: Send>(
@@ -42,6 +59,13 @@ pub(super) fn as_pages<T: Send>(
     margins: Margins,
     note: impl Fn(Picture, bool, [f64; 2]) -> Result<T, FileError> + Sync,
 ) -> Result<(Pages, Vec<T>), FileError> {
+    embed_all(source, note).map(|(images, notes)| (assemble(images, margins), notes))
+}
+
+fn embed_all<T: Send>(
+    source: &Source,
+    note: impl Fn(Picture, bool, [f64; 2]) -> Result<T, FileError> + Sync,
+) -> Result<(Vec<Embedded>, Vec<T>), FileError> {
     let read = |place: usize| {
         let index = source.pages.get(place).copied().unwrap_or_default();
         let (mut picture, is_complete) = Picture::examine(source, index)?;
@@ -50,9 +74,10 @@ pub(super) fn as_pages<T: Send>(
         Ok(((embed(&mut picture)?, size), note(picture, is_complete, size)?))
     };
     let threads = Threads::for_pictures_of(source.most_pixels()?);
-    let (images, notes): (Vec<_>, _) =
-        threads.map(source.pages.len(), || read)?.into_iter().unzip();
+    Ok(threads.map(source.pages.len(), || read)?.into_iter().unzip())
+}
 
+fn assemble(images: Vec<Embedded>, margins: Margins) -> Pages {
     let margin = if margins == Margins::ForMarks { 34.0 } else { 0.0 };
     let mut document = Document::with_version("1.7");
     let tree = document.new_object_id();
@@ -72,5 +97,5 @@ pub(super) fn as_pages<T: Send>(
     );
     let catalogue = document.add_object(dictionary! { "Type" => "Catalog", "Pages" => tree });
     document.trailer.set("Root", catalogue);
-    Ok((Pages { document, ids }, notes))
+    Pages { document, ids }
 }

@@ -28,6 +28,7 @@ pub(super) const TAIL: u64 = 32 << 20;
 const PRINTED_AND_LOCKED: i64 = 0b1000_0100;
 
 pub(super) struct Field {
+    pub name: &'static str,
     pub page: ObjectId,
     pub view: View,
     pub place: Rect,
@@ -55,7 +56,7 @@ pub(super) fn save_with_room(
     let [form, widget, value] = [(); 3].map(|()| document.new_object_id());
     document.set_object(form, dictionary! { "Fields" => vec![widget.into()], "SigFlags" => 3 });
     document.set_object(widget, dictionary! {
-        "Type" => "Annot", "Subtype" => "Widget", "FT" => "Sig", "T" => Object::string_literal("BanSao"), "V" => value,
+        "Type" => "Annot", "Subtype" => "Widget", "FT" => "Sig", "T" => Object::string_literal(field.name), "V" => value,
         "F" => PRINTED_AND_LOCKED, "P" => field.page, "Rect" => corners(field.view.to_page.transform_rect_bbox(field.place)),
         "AP" => dictionary! { "N" => field.mark.form },
     });

@@ -4,6 +4,7 @@ mod authorities;
 mod ber;
 mod certificates;
 mod check;
+pub(crate) mod foreign;
 mod key;
 mod key_file;
 mod make;

@@ -9,8 +9,9 @@ use std::{env, fs, io};
 use serde::Deserialize;
 
 pub use self::sections::{
-    Bank, Deadlines, Desk, Limits, Oidc, Payments, Preservation, ProgramNames, ReadingRoom,
-    RemoteSigning, RequestLimits, SignatureLevel, Signing, Sms, StaffRules, Vnpay,
+    Bank, Deadlines, Desk, Inspection, Lifecycle, Limits, Oidc, Payments, Preservation,
+    ProgramNames, ReadingRoom, RemoteSigning, RequestLimits, SignatureLevel, Signing, Sms,
+    StaffRules, Vnpay,
 };
 use crate::domain::vietnamese;
 use crate::formats::http_client;
@@ -85,6 +86,10 @@ pub struct Config {
     #[serde(default)]
     pub reading_room: ReadingRoom,
     pub sms: Option<Sms>,
+    #[serde(default)]
+    pub inspection: Inspection,
+    #[serde(default)]
+    pub lifecycle: Lifecycle,
     #[serde(skip)]
     pub data: PathBuf,
 }
@@ -156,11 +161,22 @@ impl Config {
             *text = text.as_deref().map(vietnamese::tidy_lines).filter(|text| !text.is_empty());
         }
         let data = std::path::absolute(data).during("locate the data folder")?;
-        let Self { font, logo, announcement, schemas, inbox, signing, backup, .. } = &mut config;
+        let Self { font, logo, announcement, schemas, inbox, signing, backup, inspection, .. } =
+            &mut config;
         let Signing { p12, timestamp_trust, chain, .. } = signing;
-        for path in [font, logo, announcement, schemas, inbox, p12, timestamp_trust, chain]
-            .into_iter()
-            .flatten()
+        for path in [
+            font,
+            logo,
+            announcement,
+            schemas,
+            inbox,
+            p12,
+            timestamp_trust,
+            chain,
+            &mut inspection.trust,
+        ]
+        .into_iter()
+        .flatten()
         {
             require_plain_path(&path.to_string_lossy())?;
             *path = data.join(&path).components().collect();
@@ -175,9 +191,18 @@ impl Config {
     /// The files and folders that the settings name, and that the archive needs.
     pub fn named_files(&self) -> impl Iterator<Item = &Path> {
         let Self { font, logo, announcement, schemas, signing, .. } = self;
-        [font, logo, announcement, schemas, &signing.p12, &signing.timestamp_trust, &signing.chain]
-            .into_iter()
-            .filter_map(Option::as_deref)
+        [
+            font,
+            logo,
+            announcement,
+            schemas,
+            &signing.p12,
+            &signing.timestamp_trust,
+            &signing.chain,
+            &self.inspection.trust,
+        ]
+        .into_iter()
+        .filter_map(Option::as_deref)
     }
 
     /// Sets or removes settings at the top of the file, and keeps the rest as it is written.

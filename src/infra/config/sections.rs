@@ -246,6 +246,61 @@ impl Default for ReadingRoom {
     }
 }
 
+/// What `validate` holds digitised files to, where the circular's text leaves a doubt.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Inspection {
+    /// For each pixel of a scan of paper.
+    pub bits: u32,
+    pub paper_dpi: u32,
+    /// For maps and drawings.
+    pub drawing_dpi: u32,
+    pub photograph_dpi: u32,
+    /// The certificates that a signer's must lead to.
+    pub trust: Option<PathBuf>,
+    pub verapdf: PathBuf,
+}
+
+impl Default for Inspection {
+    fn default() -> Self {
+        Self {
+            bits: 24,
+            paper_dpi: 200,
+            drawing_dpi: 300,
+            photograph_dpi: 200,
+            trust: None,
+            verapdf: "verapdf".into(),
+        }
+    }
+}
+
+/// What an archive does besides its reading room.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Lifecycle {
+    /// It is an office's own archive (lưu trữ hiện hành), and not a historical one.
+    pub current_archive: bool,
+    pub transfers: bool,
+    pub disposal: bool,
+    /// Art. 49.8: an office that transfers to no historical archive needs none.
+    pub appraisal: bool,
+    /// Between the decision to destroy and the destruction.
+    pub waiting_days: std::num::NonZeroU16,
+}
+
+impl Default for Lifecycle {
+    fn default() -> Self {
+        let waiting_days = std::num::NonZeroU16::MIN.saturating_add(29);
+        Self {
+            current_archive: false,
+            transfers: false,
+            disposal: false,
+            appraisal: true,
+            waiting_days,
+        }
+    }
+}
+
 /// One address, or a network as `10.1.0.0/24`.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "String")]

@@ -58,6 +58,48 @@ pub fn write(tx: &mut Tx, path: &Path) -> Result<i64> {
     file.persist(path).during(SAVE).map(|_| rows)
 }
 
+/// Copies a saved database, and lets `keep` change or drop each row of the tables that it `wants`.
+pub(crate) fn rewrite(
+    from: &Path,
+    to: &Path,
+    wants: &[&str],
+    mut keep: impl FnMut(&str, &mut serde_json::Map<String, serde_json::Value>) -> bool,
+) -> Result<()> {
+    const SAVE: &str = "rewrite a saved database";
+    let file = tempfile::NamedTempFile::new_in(to.parent().unwrap_or(to)).during(SAVE)?;
+    let mut out = BufWriter::new(GzEncoder::new(file.as_file(), Compression::new(3)));
+    let (mut table, mut dropped) = (None, 0);
+    for line in BufReader::new(GzDecoder::new(File::open(from).during(SAVE)?)).lines() {
+        let mut line = line.during(SAVE)?;
+        match &table {
+            _ if !line.starts_with('[') => match serde_json::from_str(&line).during(SAVE)? {
+                Heading::Table { name, columns, .. } => {
+                    table = wants.contains(&name.as_str()).then_some((name, columns))
+                }
+                Heading::Rows(count) => {
+                    line = serde_json::to_string(&Heading::Rows(count - dropped))?
+                }
+                Heading::Schema(_) => {}
+            },
+            Some((name, columns)) => {
+                let values: Vec<serde_json::Value> = serde_json::from_str(&line).during(SAVE)?;
+                let mut row = columns.iter().cloned().zip(values).collect();
+                if !keep(name, &mut row) {
+                    dropped += 1;
+                    continue;
+                }
+                line = serde_json::to_string(
+                    &columns.iter().map(|it| row.get(it)).collect::<Vec<_>>(),
+                )?;
+            }
+            None => {}
+        }
+        writeln!(out, "{line}").during(SAVE)?;
+    }
+    out.into_inner().during(SAVE)?.finish().and_then(File::sync_all).during(SAVE)?;
+    file.persist(to).during(SAVE).map(drop)
+}
+
 pub fn require_empty(tx: &mut Tx) -> Result<()> {
     if own_tables(tx)?.is_empty() {
         return Ok(());

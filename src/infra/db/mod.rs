@@ -9,7 +9,7 @@ pub mod counters;
 pub mod dump;
 pub mod migrations;
 pub mod schema;
-mod tables;
+pub(crate) mod tables;
 pub(crate) mod upgrade;
 
 use std::path::Path;

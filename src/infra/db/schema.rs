@@ -706,6 +706,191 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    kept_metadata (package_id, sha256) {
+        package_id -> Text,
+        sha256 -> Text,
+        kept_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    inspections (delivery_id) {
+        delivery_id -> BigInt,
+        verdict -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    steps (id) {
+        id -> BigInt,
+        procedure_code -> Text,
+        step -> Text,
+        actor_id -> Nullable<BigInt>,
+        at -> BigInt,
+        entry -> Text,
+    }
+}
+
+diesel::table! {
+    offices (id) {
+        id -> BigInt,
+        code -> Text,
+        name -> Text,
+        fonds_code -> Text,
+    }
+}
+
+diesel::table! {
+    office_members (user_id) {
+        user_id -> BigInt,
+        office_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    transfers (id) {
+        id -> BigInt,
+        code -> Text,
+        office_id -> BigInt,
+        number -> Integer,
+        fonds_code -> Text,
+        state -> Text,
+        registration -> Text,
+        created_at -> BigInt,
+        due_at -> Nullable<BigInt>,
+        reminded -> Bool,
+        revision -> BigInt,
+    }
+}
+
+diesel::table! {
+    transfer_files (id) {
+        id -> BigInt,
+        transfer_id -> BigInt,
+        is_package -> Bool,
+        name -> Text,
+        token -> Text,
+        size -> BigInt,
+        received -> BigInt,
+        tag -> Text,
+        sha256 -> Text,
+        state -> Text,
+        uploaded_at -> BigInt,
+        code -> Text,
+        title -> Text,
+        units -> Integer,
+        breaches -> Text,
+        record_id -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    transfer_pieces (file_id, start) {
+        file_id -> BigInt,
+        start -> BigInt,
+        name -> Text,
+    }
+}
+
+diesel::table! {
+    transfer_documents (id) {
+        id -> BigInt,
+        transfer_id -> BigInt,
+        file_id -> BigInt,
+        code -> Text,
+        title -> Text,
+        path -> Text,
+        sha256 -> Text,
+        pages -> Integer,
+        retention -> Text,
+        conditional -> Bool,
+        signers -> Text,
+        breaches -> Text,
+        has_errors -> Bool,
+        standing -> Text,
+        twin_id -> Nullable<Text>,
+        passed -> Nullable<Bool>,
+        reason -> Text,
+        record_id -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    unit_access (record_id) {
+        record_id -> Text,
+        office_id -> BigInt,
+        given_by -> BigInt,
+        ends_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    disposals (id) {
+        id -> BigInt,
+        code -> Text,
+        state -> Text,
+        created_at -> BigInt,
+        destroy_from -> Nullable<BigInt>,
+        revision -> BigInt,
+    }
+}
+
+diesel::table! {
+    disposal_entries (id) {
+        id -> BigInt,
+        disposal_id -> BigInt,
+        record_id -> Text,
+        twin_id -> Nullable<Text>,
+        code -> Text,
+        title -> Text,
+        retention -> Text,
+        documents -> Integer,
+        pages -> Integer,
+        paper -> Text,
+        fingerprint -> Text,
+        state -> Text,
+        bar -> Nullable<Text>,
+        note -> Text,
+    }
+}
+
+diesel::table! {
+    disposal_reviewers (disposal_id, user_id) {
+        disposal_id -> BigInt,
+        user_id -> BigInt,
+        is_appraiser -> Bool,
+    }
+}
+
+diesel::table! {
+    holds (record_id) {
+        record_id -> Text,
+        reason -> Text,
+        by_authority -> Bool,
+    }
+}
+
+diesel::table! {
+    destroyed_records (record_id) {
+        record_id -> Text,
+        code -> Text,
+        title_hash -> Text,
+        sha256 -> Text,
+        package_id -> Text,
+        drafts -> Text,
+        disposal -> Text,
+        destroyed_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    destroyed_files (key) {
+        key -> Text,
+        deleted -> Bool,
+    }
+}
+
 diesel::joinable!(bookmarks -> records (record_id));
 diesel::joinable!(visits -> requests (request_id));
 diesel::joinable!(openings -> records (record_id));
@@ -739,3 +924,7 @@ diesel::allow_tables_to_appear_in_same_query!(
     topic_records
 );
 diesel::allow_tables_to_appear_in_same_query!(sessions, users);
+diesel::allow_tables_to_appear_in_same_query!(transfer_files, transfer_pieces);
+diesel::allow_tables_to_appear_in_same_query!(transfer_documents, records);
+diesel::allow_tables_to_appear_in_same_query!(transfer_files, records);
+diesel::allow_tables_to_appear_in_same_query!(disposals, disposal_entries);

@@ -1,10 +1,11 @@
 //! The optional programs: ffmpeg for recordings, eSpeak NG for their announcement, LibreOffice for
-//! office files, and Tesseract for scans. Without one, what needs it is not offered; an unmarked
+//! office files, Tesseract for scans, and veraPDF for PDF/A. Without one, what needs it is not offered; an unmarked
 //! original never stands in.
 
 pub mod ocr;
 pub mod office;
 pub mod recordings;
+pub(crate) mod verapdf;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -100,18 +101,30 @@ fn run(command: &mut Command, scratch: &Path, limit: Duration) -> Result<String,
     run_with(command, scratch, limit, Urgency::Usual)
 }
 
-/// Runs a program in a scratch folder, without the portal's environment. Returns what it printed.
 fn run_with(
     command: &mut Command,
     scratch: &Path,
     limit: Duration,
     urgency: Urgency,
 ) -> Result<String, FileError> {
+    let (printed, failure) = run_to_end(command, scratch, limit, urgency)?;
+    failure.map_or(Ok(printed), Err)
+}
+
+/// Runs a program in a scratch folder, without the portal's environment. Returns what it printed,
+/// and its last complaint if it failed.
+fn run_to_end(
+    command: &mut Command,
+    scratch: &Path,
+    limit: Duration,
+    urgency: Urgency,
+) -> Result<(String, Option<FileError>), FileError> {
     let name =
         Path::new(command.get_program()).file_name().unwrap_or_default().display().to_string();
     let (out, log) = (scratch.join("program.out"), scratch.join("program.log"));
     command.current_dir(scratch).env_clear().env("HOME", scratch).env("LC_ALL", "C.UTF-8");
-    command.envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
+    command
+        .envs(["PATH", "JAVA_HOME"].into_iter().filter_map(|it| Some((it, std::env::var_os(it)?))));
     command.envs((urgency == Urgency::Idle).then_some(("OMP_THREAD_LIMIT", "1")));
     command.stdin(Stdio::null()).stdout(File::create(&out)?).stderr(File::create(&log)?);
     #[cfg(unix)]
@@ -140,11 +153,8 @@ fn run_with(
         }
     };
     let text = |path| std::fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    if !status.success() {
-        return Err(FileError(format!(
-            "{name} failed: {}",
-            text(&log)?.lines().next_back().unwrap_or_default()
-        )));
-    }
-    Ok(text(&out)?)
+    let complaint = |log: String| {
+        FileError(format!("{name} failed: {}", log.lines().next_back().unwrap_or_default()))
+    };
+    Ok((text(&out)?, (!status.success()).then(|| text(&log).map(complaint)).transpose()?))
 }

@@ -93,6 +93,10 @@ impl Programs {
         Some((seconds.round() as i64).max(1))
     }
 
+    pub(crate) fn recording_bit_rate(&self, source: &Path, scratch: &Path) -> Option<f64> {
+        self.probe(source, scratch, &["-show_entries", "format=bit_rate"]).ok()?.trim().parse().ok()
+    }
+
     fn announcement(&self, wanted: &Wanted, scratch: &Path) -> Result<Option<PathBuf>, FileError> {
         let (None, Some(speech)) = (wanted.announcement, &self.speech) else {
             return Ok(wanted.announcement.map(Path::to_owned));

@@ -68,6 +68,8 @@ pub fn run() -> io::Result<()> {
             Task::TextLayer { path, index } => {
                 protocol::send(&mut output, &files.text_layer(&path, index))
             }
+            Task::Traits(subject) => protocol::send(&mut output, &media::traits::of(&subject)),
+            Task::TwoLayer(scans) => protocol::send(&mut output, &scans.write()),
             Task::Tables { path, out } => protocol::send(&mut output, &workbook::read(&path, &out)),
             Task::TryDrawing { path } => protocol::send(&mut output, &files.try_drawing(&path)),
             Task::Shapes { path, media_type, pages } => {

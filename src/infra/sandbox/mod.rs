@@ -14,9 +14,11 @@ use serde::de::DeserializeOwned;
 
 use self::process::Process;
 use self::protocol::Task;
+use crate::formats::media::traits::{Subject, Traits};
 use crate::formats::media::{Extent, FileError, Flaw, Layer, PlacedWord, Size, Source, Stamp};
 use crate::formats::package::sheet::Table;
 use crate::formats::pdf::converted::Attestation;
+use crate::formats::pdf::two_layer::TwoLayer;
 use crate::formats::redaction::Redaction;
 use crate::infra::error::{During, Error, Outage, Result, tells_of_full_disk};
 
@@ -165,6 +167,14 @@ impl Sandbox {
 
     pub(crate) fn text_layer(&self, path: &Path, index: usize) -> Outcome<(Vec<PlacedWord>, bool)> {
         self.run(&Task::TextLayer { path: path.to_owned(), index })
+    }
+
+    pub(crate) fn traits(&self, subject: Subject) -> Outcome<Traits> {
+        self.run(&Task::Traits(subject))
+    }
+
+    pub(crate) fn two_layer(&self, scans: TwoLayer) -> Outcome<()> {
+        self.run(&Task::TwoLayer(scans))
     }
 
     pub fn copy_as_picture(&self, source: Source, stamp: Stamp, out: &Path) -> Outcome<()> {

@@ -6,8 +6,10 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::formats::media::traits::Subject;
 use crate::formats::media::{Size, Source, Stamp};
 use crate::formats::pdf::converted::Attestation;
+use crate::formats::pdf::two_layer::TwoLayer;
 use crate::formats::redaction::Redaction;
 
 /// The child's first message, which tells a process that cannot start from a file that kills it.
@@ -34,6 +36,8 @@ pub enum Task {
     DrawTiles { path: PathBuf, media_type: String, index: usize, out: PathBuf },
     Redact(Redaction),
     TextLayer { path: PathBuf, index: usize },
+    Traits(Subject),
+    TwoLayer(TwoLayer),
 }
 
 impl Task {
@@ -46,7 +50,8 @@ impl Task {
             | Self::CopyChecked { source, .. }
             | Self::Redact(Redaction { source, .. })
             | Self::Examine { source } => 10 + source.pages.len() as u32 / 20,
-            Self::DrawTiles { .. } => 5,
+            Self::TwoLayer(it) => 10 + it.words.len() as u32 / 10,
+            Self::DrawTiles { .. } | Self::Traits(_) => 5,
             _ => 1,
         }
     }

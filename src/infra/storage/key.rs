@@ -8,6 +8,7 @@ pub const ORIGINALS: &str = "originals";
 pub const PROOFS: &str = "proofs";
 pub const COPIES: &str = "derived/copies";
 pub const DELIVERIES: &str = "deliveries";
+pub(crate) const PACKAGES: &str = "packages";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Key(pub(super) Path);
@@ -27,6 +28,11 @@ impl Key {
 
     pub fn proof(sha256: &str) -> Self {
         Self::by_hash(PROOFS, sha256)
+    }
+
+    /// The metadata that came with a package.
+    pub(crate) fn kept(sha256: &str) -> Self {
+        Self::by_hash(PACKAGES, sha256)
     }
 
     /// The folder of the files made for one round of a request.
@@ -68,7 +74,10 @@ impl Key {
 
     /// The SHA-256 that the content must have, for a file that is named by it.
     pub fn checksum(&self) -> Option<&str> {
-        [ORIGINALS, PROOFS, COPIES].iter().any(|folder| self.is_in(folder)).then(|| self.name())
+        [ORIGINALS, PROOFS, COPIES, PACKAGES]
+            .iter()
+            .any(|folder| self.is_in(folder))
+            .then(|| self.name())
     }
 
     pub fn file(&self, name: &str) -> Self {

@@ -75,6 +75,16 @@ pub(super) fn bound(lineage: &[AccessRow]) -> Access {
     lineage.iter().fold(Access::Open, |access, standing| standing.within(access))
 }
 
+/// Whether nothing restricts a record but what its own package said.
+pub(crate) fn is_as_delivered(tx: &mut Tx, id: &RecordId) -> Result<bool> {
+    let lineage = lineage(tx, id)?;
+    let package = lineage.first().and_then(|it| it.package_id.as_ref());
+    Ok(lineage.iter().all(|it| {
+        let own = if it.package_id.as_ref() == package { it.own_by_staff() } else { it.own() };
+        !own.restricts() && it.linked_access.is_none()
+    }))
+}
+
 /// The strictest that these records state.
 pub(crate) fn restriction(lineage: &[AccessRow]) -> Restriction {
     lineage.iter().map(AccessRow::own).fold(Restriction::NONE, Restriction::and)

@@ -5,12 +5,12 @@ use diesel::prelude::*;
 use super::corrections::{self, Wording};
 use super::new_record::{NewRecord, Parent};
 use super::tree::{self, Node};
-use super::{access, redirects};
+use super::{access, codes, redirects};
 use crate::domain::access::{Level, Restriction};
 use crate::domain::description::Description;
 use crate::domain::ids::RecordId;
 use crate::domain::tree::{RecordKind, natural_key};
-use crate::formats::package::outline::within_limit;
+use crate::formats::package::outline::{SharedSeries, within_limit};
 use crate::formats::package::sheet::Numbering;
 use crate::formats::package::{Described, Finding, Package, code_of_name};
 use crate::infra::db::Tx;
@@ -91,7 +91,36 @@ pub(super) fn fonds(
     Parent::of(tx, node)
 }
 
-/// The innermost series of the headings above a dossier, or else its fonds. A series is known by
+/// Made if it is new. It is passed over if its code is that of anything but a series of this fonds.
+fn shared_series(
+    tx: &mut Tx,
+    SharedSeries { code, title, kind, key, mode, description }: SharedSeries,
+    parent: Parent,
+    (revision, floor): (i64, &mut Restriction),
+) -> Result<Parent> {
+    let id = codes::id_of(tx, &code)?;
+    *floor = floor.and(merged_restriction(tx, &code)?);
+    let Some(node) = find(tx, &id)? else {
+        let described = &Described { code, title, mode, description };
+        let new = NewRecord {
+            id,
+            level: Level::Dossier,
+            kind,
+            described,
+            position: key,
+            package: None,
+            body: None,
+        };
+        return new.insert(tx, Some(&parent), revision);
+    };
+    let is_gone: bool = records::table.find(&id).select(records::dropped).first(tx.conn)?;
+    let is_it = node.kind.is_group()
+        && node.level == Level::Dossier
+        && node.fonds_id == parent.node.fonds_id;
+    if is_it && !is_gone { Parent::of(tx, node) } else { Ok(parent) }
+}
+
+/// The innermost series above a dossier, or else its fonds. A series is known by
 /// its heading's words, so it stays the same when its numeral changes.
 pub(super) fn series(
     tx: &mut Tx,
@@ -101,6 +130,11 @@ pub(super) fn series(
     (revision, floor): (i64, &mut Restriction),
 ) -> Result<Parent> {
     let (mut parent, mut code) = (fonds.clone(), package.fonds.code.clone());
+    for series in dossier.shared_series() {
+        if !package.records().any(|it| it.code.eq_ignore_ascii_case(&series.code)) {
+            parent = shared_series(tx, series, parent, (revision, floor))?;
+        }
+    }
     for (rank, title) in dossier.headings() {
         code = within_limit(format!("{code}.{}", code_of_name(Numbering::of(title).1)));
         while is_of_package(tx, &RecordId::of_code(&code))?

@@ -62,12 +62,13 @@ pub(crate) fn records(
             continue;
         }
         let body = Some((document.medium, content?));
-        writer.record(
-            tx,
-            &document.described,
-            (parent.unwrap_or(&fonds), parent.is_none()),
-            body,
-        )?;
+        let above = match parent {
+            Some(parent) => parent.clone(),
+            None => {
+                groups::series(tx, package, &document.described, &fonds, (revision, &mut floor))?
+            }
+        };
+        writer.record(tx, &document.described, (&above, parent.is_none()), body)?;
         if document.link.is_some() || held.has(&id) {
             links::set(tx, &id, document.link.as_ref())?;
         }
@@ -87,7 +88,7 @@ pub(crate) fn finish(
 ) -> Result<Written> {
     held.finish(tx, package, &mut written)?;
     links::resolve(tx, package, held, &mut written)?;
-    // A dossier of a list has one root, and the roots of any other package share their parent.
+    // The roots of a package share their parent.
     if let Some(root) = written.roots.first() {
         access::refresh_upwards(tx, root)?;
     }

@@ -10,6 +10,7 @@ pub mod citation;
 pub(crate) mod codes;
 pub mod content;
 pub mod corrections;
+pub(crate) mod destroyed;
 pub(crate) mod doubts;
 pub mod editing;
 pub(crate) mod flat_series;

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use super::entry::Entry;
 use super::inspect::Inspected;
 use super::report::Scope;
-use super::{Options, Status};
+use super::{Options, Status, kept};
 use crate::domain::vietnamese;
 use crate::formats::package::{Finding, Package, file_name};
 use crate::infra::archive::Archive;
@@ -15,9 +15,10 @@ use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{outdated_packages, packages};
 use crate::infra::error::Result;
+use crate::infra::storage::Key;
 use crate::services::catalogue::import_changes::Written;
 use crate::services::catalogue::replace::{self, Held, Incoming, List, placing};
-use crate::services::catalogue::{access, insert, merging};
+use crate::services::catalogue::{access, destroyed, insert, merging};
 use crate::services::copies::outdated;
 use crate::services::requests::settle;
 
@@ -61,6 +62,8 @@ pub(super) struct Ready {
     pub hashes: Vec<Vec<String>>,
     pub digest: String,
     pub inspected: Vec<Inspected>,
+    /// The hash of its own metadata.
+    pub kept: Option<String>,
 }
 
 pub(super) struct Commit<'a> {
@@ -87,7 +90,15 @@ impl Commit<'_> {
         match () {
             () if all.is_empty() => Ok(()),
             () if self.options.dry_run => archive.db.rehearse(|tx| self.write(tx, all)),
-            () => archive.db.write(|tx| self.write(tx, all)),
+            () => archive.db.write(|tx| {
+                let own = all
+                    .iter()
+                    .flat_map(|(_, it)| it.hashes.iter().flatten().map(|hash| Key::original(hash)));
+                let kept = all.iter().filter_map(|(_, it)| it.kept.as_deref().map(Key::kept));
+                let keys: Vec<Key> = own.chain(kept).collect();
+                self.write(tx, all)?;
+                destroyed::reclaim(tx, &archive.storage, &keys)
+            }),
         }
     }
 
@@ -97,7 +108,10 @@ impl Commit<'_> {
             // Another import may have come in between.
             match is_held(tx, &entry.package.id, &ready.digest)? {
                 true => entry.outcome = Some(Ok((Status::Unchanged, false))),
-                false => changed.push((entry, ready)),
+                false => match destroyed::among(tx, &entry.package, &ready.hashes)? {
+                    Some(code) => entry.outcome = Some(Err(Finding::new("destroyed", code))),
+                    None => changed.push((entry, ready)),
+                },
             }
         }
         let incoming: Vec<Incoming> = changed
@@ -158,6 +172,7 @@ impl Commit<'_> {
                 .values((packages::id.eq(id), row))
                 .execute(tx.conn)?;
         }
+        ready.kept.iter().try_for_each(|hash| kept::note(tx, id, hash))?;
         let mut detail =
             json!({ "documents": ready.hashes.len(), "digest": ready.digest, "source": source });
         if let Some(detail) = detail.as_object_mut().filter(|_| held.is_replaced()) {

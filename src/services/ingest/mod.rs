@@ -8,14 +8,18 @@ pub(crate) mod columns;
 mod commit;
 pub mod deliveries;
 mod entry;
+pub(crate) mod export;
 mod grouping;
 mod inspect;
+pub(crate) mod kept;
 pub mod ocr;
 pub mod pack;
 mod report;
 pub(crate) mod retries;
 mod sources;
 mod staging;
+mod two_layer;
+pub(crate) mod validation;
 pub mod watched_folder;
 
 use std::collections::{HashMap, HashSet};
@@ -30,7 +34,7 @@ use self::sources::{Content, Found, Sources};
 use self::staging::Staged;
 use crate::domain::access::Mode;
 use crate::domain::ids::UserId;
-use crate::formats::package::{Container, Document, Finding, Package, Reading, file_name};
+use crate::formats::package::{Container, Document, Finding, Form, Package, Reading, file_name};
 use crate::infra::archive::Archive;
 use crate::infra::error::{During, Error, Result};
 use crate::infra::storage::Key;
@@ -81,34 +85,65 @@ impl Stop {
     }
 }
 
+/// Changes a package that was read, or refuses it.
+pub(crate) type Adaptation<'a> = &'a (dyn Fn(&mut Package) -> Result<(), Finding> + Sync);
+
 pub struct Importer<'a> {
     archive: &'a Archive,
     options: Options,
     /// In a dry run, the id and the path of the package that would have each code.
     claimed: HashMap<String, (String, String)>,
+    parts: sources::Parts,
+    adaptation: Option<Adaptation<'a>>,
 }
 
 impl<'a> Importer<'a> {
     pub fn new(archive: &'a Archive, options: Options) -> Self {
-        Self { archive, options, claimed: HashMap::new() }
+        Self { archive, options, claimed: HashMap::new(), parts: HashMap::new(), adaptation: None }
+    }
+
+    pub(crate) fn adapting(self, adaptation: Adaptation<'a>) -> Self {
+        Self { adaptation: Some(adaptation), ..self }
+    }
+
+    /// The paths to import. The parts of a package that was split go in with its first.
+    pub(crate) fn join_parts(&mut self, paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        let mut paths = paths.to_vec();
+        self.parts = sources::join_parts(&mut paths, self.archive.scratch()?.path());
+        Ok(paths)
+    }
+
+    fn adapt(&self, mut reading: Reading) -> Reading {
+        reading.package = reading.package.and_then(|mut package| {
+            package.forget_packing();
+            self.adaptation
+                .map_or(Ok(()), |adapt| adapt(&mut package))
+                .map(|()| package)
+                .map_err(|it| vec![it])
+        });
+        reading
     }
 
     /// A report for each package, or each dossier of a spreadsheet; never none.
     pub fn import(&mut self, path: &Path, progress: Progress) -> Vec<Report<Finding>> {
         let (archive, files) = (self.archive, self.options.files.clone());
         let (mut reports, shown) = (Vec::new(), path.display().to_string());
+        let parts = self.parts.get(path).cloned().unwrap_or_default();
         let read = archive.scratch().map_err(Stop::from).and_then(|scratch| {
             let sources = Sources {
                 sandbox: &archive.import_sandbox,
                 scratch: scratch.path(),
                 files: files.as_deref(),
                 headers: &archive.db.read(columns::load)?,
+                parts: &parts,
+                takes_folders: false,
             };
-            sources.read(path, &mut |Found { content, container, share: (start, share) }| {
+            sources.read(path, &mut |Found { content, container, share: (start, share), form }| {
                 let progress = |part| progress(start + share * part);
                 let taken = match content {
                     Content::Packages(readings) => {
-                        self.take_all(container, readings.collect(), &shown, &progress)
+                        let readings = readings.map(|it| self.adapt(it)).collect();
+                        self.take_all((container, form), readings, &shown, &progress)
                     }
                     Content::Corrections(name, table) => {
                         bulk::apply(archive, &self.options, (&shown, name), table)
@@ -128,7 +163,7 @@ impl<'a> Importer<'a> {
     /// The packages of one file, which may pass records to each other. A report for each, in order.
     fn take_all(
         &mut self,
-        container: &Container,
+        (container, form): (&Container, &Form),
         readings: Vec<Reading>,
         path: &str,
         progress: Progress,
@@ -147,9 +182,11 @@ impl<'a> Importer<'a> {
             let mut group: Vec<Entry> = group.iter().filter_map(|at| waiting.remove(at)).collect();
             let (start, share) = (reports.len() as f32 / total, group.len() as f32 / total);
             progress(start);
-            if let Err(error) = self.take_in(container, &mut group, (path, &list), &|part| {
-                progress(start + share * part)
-            }) {
+            if let Err(error) =
+                self.take_in((container, form), &mut group, (path, &list), &|part| {
+                    progress(start + share * part)
+                })
+            {
                 let failure = Stop::from(error).into_finding(path);
                 group.iter_mut().for_each(|it| it.fail(&failure));
             }
@@ -163,7 +200,7 @@ impl<'a> Importer<'a> {
     /// Gives each entry its outcome. Those that are not refused are written in one transaction.
     fn take_in(
         &mut self,
-        container: &Container,
+        delivered: (&Container, &Form),
         group: &mut [Entry],
         (path, list): (&str, &List),
         progress: Progress,
@@ -174,7 +211,7 @@ impl<'a> Importer<'a> {
             (Commit { path, list, options: &self.options.clone() }, Vec::new());
         for (at, entry) in group.iter_mut().enumerate() {
             let progress = |part| progress((at as f32 + part) / count);
-            match self.prepare(container, entry, (&commit, is_alone), scratch.path(), &progress) {
+            match self.prepare(delivered, entry, (&commit, is_alone), scratch.path(), &progress) {
                 Ok(Some(files)) => ready.push((entry, files)),
                 Ok(None) => entry.outcome = Some(Ok((Status::Unchanged, false))),
                 Err(stop) => entry.outcome = Some(Err(stop.into_finding(path))),
@@ -186,7 +223,7 @@ impl<'a> Importer<'a> {
     /// Checks, measures and stores a package's files. `None` if the archive holds it as it is.
     fn prepare(
         &mut self,
-        container: &Container,
+        (container, form): (&Container, &Form),
         entry: &mut Entry,
         (commit, is_alone): (&Commit, bool),
         scratch: &Path,
@@ -213,10 +250,15 @@ impl<'a> Importer<'a> {
             let is_secret = package.mode_of(document) == Some(Mode::Secret);
             inspect::inspect(archive, document, is_secret, files, scratch)
         };
+        let is_kept = !self.options.dry_run;
+        let keep = || {
+            is_kept.then(|| kept::store(archive, (container, form), package, scratch)).transpose()
+        };
         if staged.iter().all(Vec::is_empty) {
             return Ok(Some(Ready {
                 hashes,
                 digest,
+                kept: keep()?.flatten(),
                 inspected: documents.iter().map(inspect).collect::<Result<_>>()?,
             }));
         } else if is_alone {
@@ -233,7 +275,7 @@ impl<'a> Importer<'a> {
                 archive.storage.take_file(&Key::original(&file.sha256), &file.path)
             })?;
         }
-        Ok(Some(Ready { hashes, digest, inspected }))
+        Ok(Some(Ready { hashes, digest, inspected, kept: keep()?.flatten() }))
     }
 
     fn claim(&mut self, package: &Package, path: &str) -> Result<(), Finding> {

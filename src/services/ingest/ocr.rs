@@ -16,6 +16,15 @@ const LANGUAGES: [(&[&str], &str); 4] = [
     (&["05", "09", "10"], "chi_tra"),
 ];
 
+pub(super) fn languages(
+    description: &crate::domain::description::Description,
+) -> Vec<&'static str> {
+    let stated = description.all("language");
+    let named =
+        LANGUAGES.iter().filter(|(codes, _)| stated.iter().any(|it| codes.contains(&it.as_str())));
+    named.map(|(_, name)| *name).collect()
+}
+
 pub fn read_page(archive: &Archive, id: PageId) -> Result<()> {
     let Some((record, file, index)) = archive.db.read(|tx| content::unread_page(tx, id))? else {
         return Ok(());
@@ -25,12 +34,7 @@ pub fn read_page(archive: &Archive, id: PageId) -> Result<()> {
     let (path, media_type) = originals::as_pages(archive, &file)?;
     let found = match archive.sandbox.draw_for_ocr(Page { path, media_type, index }, &picture)? {
         Ok(()) => {
-            let stated = record.description.all("language");
-            let named = LANGUAGES
-                .iter()
-                .filter(|(codes, _)| stated.iter().any(|it| codes.contains(&it.as_str())));
-            let languages: Vec<&str> = named.map(|(_, name)| *name).collect();
-            archive.programs.recognise(&picture, &languages, scratch.path())?
+            archive.programs.recognise(&picture, &languages(&record.description), scratch.path())?
         }
         // Trying again would not draw it either.
         Err(fault) => {

@@ -165,7 +165,7 @@ impl Report<Finding> {
     }
 
     /// An error when it was the portal that failed, so that trying again may help.
-    pub(super) fn unless_failed(self) -> Result<Self> {
+    pub(crate) fn unless_failed(self) -> Result<Self> {
         let failure = self.errors.iter().find(|error| error.code == "failed");
         failure.map(|it| Error::Failed(Language::English.finding(it))).map_or(Ok(self), Err)
     }

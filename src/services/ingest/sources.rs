@@ -1,5 +1,6 @@
 //! Finds what a path holds, and reads it.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::Stop;
@@ -16,6 +17,10 @@ pub struct Sources<'a> {
     /// Where a spreadsheet's files are, if not beside it.
     pub files: Option<&'a Path>,
     pub(super) headers: &'a Headers,
+    /// The other parts of a package that was split.
+    pub(super) parts: &'a [PathBuf],
+    /// A sheet's cell may name a folder of scans.
+    pub(super) takes_folders: bool,
 }
 
 pub enum Content<'a> {
@@ -31,6 +36,7 @@ pub struct Found<'a, 'b> {
     pub container: &'a Container,
     /// Where it starts within the whole path, and how much of that it is.
     pub share: (f32, f32),
+    pub(super) form: &'a Form,
 }
 
 fn is_finding_aid(path: &Path) -> bool {
@@ -73,17 +79,56 @@ pub fn discover(path: &Path) -> Vec<PathBuf> {
     Some(find(path)).filter(|found| !found.is_empty()).unwrap_or_else(|| vec![path.to_owned()])
 }
 
+/// By the part that has its METS file, the other parts of each package that was split.
+pub(super) type Parts = HashMap<PathBuf, Vec<PathBuf>>;
+
+/// Section E of the Slovak rules: the parts are archives of one name, and only one has `mets-md.xml`.
+/// Takes the others out of `paths`.
+pub(super) fn join_parts(paths: &mut Vec<PathBuf>, scratch: &Path) -> Parts {
+    let mut by_name: HashMap<String, Vec<PathBuf>> = HashMap::new();
+    for path in paths.iter().filter(|it| it.is_file()) {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        // Files of one name that come together are told apart as `name (2).zip`.
+        let first =
+            package::stem(&name).trim_end_matches(".tar").split(" (").next().unwrap_or_default();
+        by_name
+            .entry(first.to_owned())
+            .or_default()
+            .extend(package::is_archive(&name).then(|| path.clone()));
+    }
+    let mut parts = Parts::new();
+    for same in by_name.into_values().filter(|it| it.len() > 1) {
+        let forms = |path: &PathBuf| {
+            Container::open(path, scratch).map(|it| Form::all_in(&it)).unwrap_or_default()
+        };
+        let (main, rest): (Vec<_>, Vec<_>) = same
+            .into_iter()
+            .map(|it| (forms(&it), it))
+            .partition(|(forms, _)| forms.iter().any(|it| matches!(it, Form::Mets(_))));
+        if let [(forms, main)] = &main[..]
+            && forms.iter().any(|it| file_name(it.path()).eq_ignore_ascii_case("mets-md.xml"))
+        {
+            parts.insert(main.clone(), rest.into_iter().map(|(_, path)| path).collect());
+        }
+    }
+    paths.retain(|path| !parts.values().flatten().any(|it| it == path));
+    parts
+}
+
 impl Sources<'_> {
     /// Visits at least one reading, or fails.
     pub(super) fn read(&self, path: &Path, visit: &mut dyn FnMut(Found)) -> Result<(), Stop> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let is_loose =
             !path.is_dir() && (package::is_sheet(&name) || name.to_lowercase().ends_with(".xml"));
-        let container = if is_loose {
+        let mut container = if is_loose {
             Container::of_one_file(path)?
         } else {
             Container::open(path, self.scratch)?
         };
+        for part in self.parts {
+            container.join(Container::open(part, self.scratch)?)?;
+        }
         let folder = path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
         let forms = Form::all_in(&container);
         match forms.first() {
@@ -104,7 +149,7 @@ impl Sources<'_> {
             let (around, count) = (container.around(form.path()), forms.len() as f32);
             let share = (index as f32 / count, 1.0 / count);
             let mut visit = |content: Content, container: &Container| {
-                visit(Found { content, container, share })
+                visit(Found { content, container, share, form })
             };
             let Form::Sheet(sheet) = form else {
                 visit(
@@ -186,10 +231,11 @@ impl Sources<'_> {
             return Ok(());
         }
         let spreadsheet = Spreadsheet::with_headers(name, lists, self.headers)?;
-        let listed = loose
+        let mut listed = loose
             .filter(|_| spreadsheet.names_files())
             .map(Container::of_loose_files)
             .transpose()?;
+        listed.iter_mut().filter(|_| self.takes_folders).for_each(Container::offer_folders);
         let files = listed.as_ref().unwrap_or(container);
         visit_all(name, spreadsheet.readings(files), files, visit)
     }

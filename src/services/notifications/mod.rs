@@ -65,6 +65,12 @@ pub enum NotificationKind {
         query: String,
         since: i64,
     },
+    /// Of a transfer or a disposal. `step` is an action of the audit trail.
+    Procedure {
+        code: String,
+        step: String,
+        path: String,
+    },
     Request {
         request: RequestId,
         news: News,

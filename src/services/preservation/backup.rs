@@ -15,7 +15,7 @@ use super::mirror::{Mirror, put_verified};
 use super::quarantine::{self, DamageKind};
 use super::runs::{self, Run, RunKind};
 use super::snapshots::{self, DATABASE, Destination, FILE_LIST, Manifest, SETTINGS};
-use super::{inventory, settings_files};
+use super::{inventory, purge, settings_files};
 use crate::domain::time::{DAY, Moment};
 use crate::infra::archive::Archive;
 use crate::infra::db::{Db, Tx, dump};
@@ -57,7 +57,7 @@ fn report(tx: &mut Tx, key: &Key, harm: DamageKind) -> Result<bool> {
     if is_needed && part != Part::Deliveries {
         quarantine::report(tx, key, harm)?;
     }
-    Ok(is_needed || part == Part::Originals)
+    Ok(is_needed || (part == Part::Originals && !purge::is_destroyed(tx, key)?))
 }
 
 /// `None` when the snapshot names a file that has been deleted since, and has to be taken anew.
@@ -132,12 +132,14 @@ pub fn make(archive: &Archive, order: &BackupOptions) -> Result<Made> {
     }
     let version = env!("CARGO_PKG_VERSION").to_owned();
     destination.finish(&name, &Manifest { version, taken_at: begun.started_at.0, parts })?;
+    // This medium may have been away when records were destroyed.
+    purge::backups(archive, &destination)?;
     let run = Run { target: order.place.to_owned(), snapshot: name, is_full, findings, ..begun };
     Ok(Made { run, copied: mirror.copied })
 }
 
 /// Deletes old snapshots, with the readers' attachments, copies and uploads that no other names. The two
-/// newest stay, however old they are, and so does every original.
+/// newest stay, however old they are, and so does every original that no disposal has destroyed.
 pub fn prune(archive: &Archive, place: &str) -> Result<()> {
     let (destination, scratch) =
         (Destination::open(place, &archive.config.data)?, archive.scratch()?);

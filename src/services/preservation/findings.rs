@@ -19,6 +19,7 @@ named_enum! {
         Proofs = "proofs",
         Copies = "copies",
         Deliveries = "deliveries",
+        Packages = "packages",
         Settings = "settings",
         Database = "database",
         Audit = "audit",
@@ -32,6 +33,7 @@ impl Part {
             (key::ORIGINALS, Self::Originals),
             (key::PROOFS, Self::Proofs),
             (key::COPIES, Self::Copies),
+            (key::PACKAGES, Self::Packages),
         ];
         folders
             .into_iter()

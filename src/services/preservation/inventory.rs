@@ -6,14 +6,18 @@ use super::findings::Part;
 use crate::domain::ids::RoundId;
 use crate::domain::workflow::ItemState;
 use crate::infra::db::Tx;
-use crate::infra::db::schema::{files, items, made_files, proofs};
+use crate::infra::db::schema::{files, items, kept_metadata, made_files, proofs};
 use crate::infra::error::Result;
 use crate::infra::storage::Key;
 use crate::services::copies::files::Purpose;
 use crate::services::ingest::deliveries;
+use crate::services::transfers::stored as transfer_files;
 
 /// Those that are named by their checksums.
 pub const HASHED: [Part; 3] = [Part::Proofs, Part::Copies, Part::Originals];
+/// The same, with the packages' own metadata.
+pub(crate) const ALL_HASHED: [Part; 4] =
+    [Part::Proofs, Part::Copies, Part::Packages, Part::Originals];
 /// These sort before and after every checksum.
 pub const ALL: [&str; 2] = ["", "g"];
 const BATCH: i64 = 5000;
@@ -44,6 +48,13 @@ pub fn between(tx: &mut Tx, part: Part, [after, before]: [&str; 2]) -> Result<Ve
                 .load(tx.conn)?;
             rows.iter().map(|(hash, round)| Key::made(*round).file(hash)).collect()
         }
+        Part::Packages => {
+            let rows = kept_metadata::table
+                .filter(kept_metadata::sha256.gt(after).and(kept_metadata::sha256.lt(before)));
+            let hashes = rows.select(kept_metadata::sha256).distinct().order(kept_metadata::sha256);
+            let hashes: Vec<String> = hashes.limit(BATCH).load(tx.conn)?;
+            hashes.iter().map(|hash| Key::kept(hash)).collect()
+        }
         _ => {
             let rows = files::table.filter(files::sha256.gt(after).and(files::sha256.lt(before)));
             let hashes = rows.select(files::sha256).distinct().order(files::sha256);
@@ -56,18 +67,21 @@ pub fn between(tx: &mut Tx, part: Part, [after, before]: [&str; 2]) -> Result<Ve
 /// False once it is erased, or its period is over.
 pub fn is_needed(tx: &mut Tx, key: &Key) -> Result<bool> {
     if Part::of(key) == Part::Deliveries {
-        return Ok(deliveries::waiting_files(tx)?.contains(key));
+        return Ok(
+            transfer_files::is_needed(tx, key)? || deliveries::waiting_files(tx)?.contains(key)
+        );
     }
     let (hash, next) = (key.name(), format!("{}0", key.name()));
     let earlier = hash.get(..hash.len().saturating_sub(1)).unwrap_or_default();
     Ok(between(tx, Part::of(key), [earlier, &next])?.contains(key))
 }
 
-/// All of them as one snapshot has them. Originals come last, since they alone are never deleted.
+/// All of them as one snapshot has them. Originals come last, since only a disposal deletes one.
 pub fn each(tx: &mut Tx, mut take: impl FnMut(&Key) -> Result<()>) -> Result<()> {
     deliveries::waiting_files(tx)?.iter().try_for_each(&mut take)?;
+    transfer_files::all(tx)?.iter().try_for_each(&mut take)?;
     let [first, end] = ALL;
-    for part in HASHED {
+    for part in ALL_HASHED {
         let mut batch = between(tx, part, [first, end])?;
         while let Some(last) = batch.last() {
             batch.iter().try_for_each(&mut take)?;

@@ -7,6 +7,7 @@ pub mod forms;
 mod inventory;
 mod mirror;
 pub mod originals;
+pub(crate) mod purge;
 pub mod quarantine;
 pub mod relocate;
 pub mod repair;

@@ -24,7 +24,7 @@ fn copy_files(archive: &Archive, to: Option<&Storage>) -> Result<Findings> {
     let (mut findings, scratch) = (Findings::default(), archive.scratch()?);
     let Some(to) = to else { return Ok(findings) };
     let mut mirror = Mirror::new(&archive.storage, to, scratch.path());
-    for folder in [key::ORIGINALS, key::PROOFS, key::COPIES, key::DELIVERIES] {
+    for folder in [key::ORIGINALS, key::PROOFS, key::COPIES, key::DELIVERIES, key::PACKAGES] {
         findings = findings.and(mirror.ensure_all(folder)?);
     }
     Ok(findings)

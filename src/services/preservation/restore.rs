@@ -8,7 +8,7 @@ use super::findings::Part;
 use super::mirror::Mirror;
 use super::runs::{Run, RunKind};
 use super::snapshots::{self, DATABASE, Destination, FILE_LIST, SETTINGS};
-use super::{fixity, settings_files};
+use super::{fixity, purge, settings_files};
 use crate::infra::archive::Archive;
 use crate::infra::clock::Clock;
 use crate::infra::config::{Config, RESTORING};
@@ -118,7 +118,17 @@ pub fn restore(
 ) -> Result<Restored> {
     let (from, started_at) = (Destination::open(order.source, data)?, clock.now());
     let none = || Error::Failed(format!("{} holds no finished backup", order.source));
-    let name = order.snapshot.map(str::to_owned).or(from.finished()?.pop()).ok_or_else(none)?;
+    // A disposal adds an ending to the name of each earlier snapshot.
+    let is_meant = |name: &String| {
+        order.snapshot.is_none_or(|it| name == it || name.starts_with(&format!("{it}-h")))
+    };
+    let name = from
+        .finished()?
+        .into_iter()
+        .rfind(is_meant)
+        .or(order.snapshot.map(str::to_owned))
+        .ok_or_else(none)?;
+    let destroyed = purge::Destroyed::at(&from)?;
     from.manifest(&name)?;
     claim(data)?;
     let scratch = data_folder::scratch(data)?;
@@ -142,12 +152,14 @@ pub fn restore(
     let rows = db.write(|tx| {
         let rows = dump::load(tx, &database)?;
         let pending = migrations::pending(&migrations::applied(tx)?)?;
-        migrations::apply(tx, &pending).map(|()| rows)
+        migrations::apply(tx, &pending)?;
+        destroyed.apply(tx).map(|()| rows)
     })?;
     fs::remove_file(data.join(RESTORING)).during("finish the restore")?;
     drop((db, scratch));
 
     let archive = Archive::open(config, clock, program)?;
+    purge::own_storage(&archive)?;
     let mut run = Run {
         started_at,
         source: order.source.to_owned(),

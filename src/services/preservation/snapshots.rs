@@ -59,8 +59,8 @@ pub fn is_on_own_disk(place: &str, data: &Path) -> bool {
 
 fn prepare_folder(archive: &Archive, place: &str) -> Result<()> {
     // They hold keys and closed records, whoever may read the folder above them.
-    const PRIVATE: [&str; 5] =
-        [SNAPSHOTS, key::ORIGINALS, key::PROOFS, key::COPIES, key::DELIVERIES];
+    const PRIVATE: [&str; 6] =
+        [SNAPSHOTS, key::ORIGINALS, key::PROOFS, key::COPIES, key::DELIVERIES, key::PACKAGES];
     let (folder, data) = (Path::new(place), &archive.config.data);
     let is_within = |outer: &Path| {
         let real = data_folder::nearest(folder).zip(outer.canonicalize().ok());
@@ -132,6 +132,11 @@ impl Destination {
             }
         }
         Ok(destination)
+    }
+
+    /// Whether this very database backs up here.
+    pub(crate) fn is_of(&self, archive: &Archive) -> Result<bool> {
+        Ok(self.label()?.is_some_and(|it| it.instance == archive.instance))
     }
 
     /// Oldest first, finished or not.

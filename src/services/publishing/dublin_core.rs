@@ -7,9 +7,10 @@ use crate::domain::codes::{DOCUMENT_TYPE, LANGUAGE};
 use crate::domain::description::{CREATORS, Medium, PLACES};
 use crate::domain::named_enum;
 use crate::infra::config::Config;
+use crate::infra::db::Tx;
 use crate::infra::error::Result;
 use crate::infra::i18n::Language::Vietnamese;
-use crate::services::catalogue::Record;
+use crate::services::catalogue::{Record, content};
 
 named_enum! {
     /// Its label is the message `dc-<name>`.
@@ -65,7 +66,21 @@ fn dcmi_type(record: &Record) -> &'static str {
 }
 
 impl DublinCore {
+    /// Without the media types of its files.
     pub fn of(config: &Config, record: &Record) -> Result<Self> {
+        Self::with_formats(config, record, &[])
+    }
+
+    pub(crate) fn read(config: &Config, tx: &mut Tx, record: &Record) -> Result<Self> {
+        let files = if record.digitised { content::files(tx, record)? } else { Vec::new() };
+        Self::with_formats(
+            config,
+            record,
+            &files.into_iter().map(|it| it.media_type).collect::<Vec<_>>(),
+        )
+    }
+
+    fn with_formats(config: &Config, record: &Record, media_types: &[String]) -> Result<Self> {
         let described = &record.description;
         let fields = |names: &[&str]| {
             names.iter().flat_map(|name| described.all(name)).cloned().collect::<Vec<_>>()
@@ -73,7 +88,7 @@ impl DublinCore {
         let names =
             |fields: &[&str]| described.names(fields).map(str::to_owned).collect::<Vec<_>>();
         let link = |id| config.link(&format!("/records/{id}"));
-        let keywords = described.all("keyword").iter().flat_map(|it| it.split([';', ',']));
+        let keywords = described.all("keyword").iter().flat_map(|it| it.split(';'));
         let date = described.period().map(|(first, last)| {
             if first == last { first.iso() } else { format!("{}/{}", first.iso(), last.iso()) }
         });
@@ -98,14 +113,14 @@ impl DublinCore {
                     .collect(),
                 Element::Description => fields(&["description", "history", "arrangement"]),
                 Element::Publisher => vec![config.name.clone()],
-                Element::Contributor => names(&["signer"]),
+                Element::Contributor => names(&["contributor", "signer"]),
                 Element::Date => date.iter().cloned().collect(),
                 Element::Type => {
                     [dcmi_type(record)].into_iter().chain(kind).map(str::to_owned).collect()
                 }
-                Element::Format => extent
+                Element::Format => media_types
                     .iter()
-                    .flatten()
+                    .chain(extent.iter().flatten())
                     .cloned()
                     .chain(fields(&["extent", "filmSize"]))
                     .collect(),

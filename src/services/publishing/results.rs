@@ -79,8 +79,9 @@ pub fn write(
         return Err(Error::refused(Kind::Invalid, "too_many_results")
             .with("limit", language.number(MOST_RECORDS.into())));
     }
-    let described = records.iter().map(|record| DublinCore::of(&archive.config, record));
-    let described: Vec<DublinCore> = described.collect::<Result<_>>()?;
+    let described: Vec<DublinCore> = archive.db.read(|tx| {
+        records.iter().map(|record| DublinCore::read(&archive.config, tx, record)).collect()
+    })?;
     let table = || Table {
         issuer: archive.config.name.clone(),
         title: language.text("results-title").to_string(),

@@ -37,7 +37,14 @@ impl Group {
                 topic_saved topic_changed topic_deleted abbreviations_changed
                  record_created record_arranged record_merged doubt_decided column_mapped variants_changed
                 file_reread redacted redaction_lifted redactions_reviewed opened_by_date published
-                unpublished standing_given standing_ended"
+                unpublished standing_given standing_ended delivery_inspected exported accessioned
+                office_saved office_member_added office_member_removed transfer_registered transfer_agreed
+                transfer_refused transfer_withdrawn transfer_uploaded transfer_file_removed transfer_file_seen
+                transfer_delivered transfer_received transfer_sent_back transfer_judged transfer_reported
+                transfer_reopened transfer_approved transfer_completed transfer_overdue disposal_listed
+                disposal_entry_kept disposal_reviewer_added disposal_reviewer_removed disposal_proposed disposal_opinion disposal_reviewed
+                disposal_appraised disposal_returned disposal_decided disposal_cancelled disposal_begun
+                disposal_completed record_destroyed hold_placed hold_lifted"
             }
             Self::Accounts => {
                 "registered registration_replaced email_confirmed account_decided account_added reset_asked

@@ -1,5 +1,5 @@
-//! The authority's standing approval for the open documents of a fonds. What needs a person's
-//! judgement still goes to the desk.
+//! Approvals that are given in advance: the authority's for the open documents of a fonds, and a
+//! unit's for what it submitted. What needs a person's judgement still goes to the desk.
 
 use diesel::dsl::{exists, select};
 use diesel::prelude::*;
@@ -10,15 +10,18 @@ use serde_json::json;
 use super::decide::{self, Decider, ItemDecision, ItemVerdict, Round};
 use super::trials::Trial;
 use super::{Item, Request, RequestKind};
-use crate::domain::access::Level;
+use crate::domain::access::{Access, Level};
 use crate::domain::copies::CopyType;
-use crate::domain::ids::{RecordId, RequestId, UserId};
+use crate::domain::ids::{OfficeId, RecordId, RequestId, UserId};
 use crate::domain::people::Role;
+use crate::domain::time::{DAY, MAX_READING_DAYS, Moment};
 use crate::domain::workflow::{Action, ItemState, Party};
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
-use crate::infra::db::schema::{files, items, redactions as stored, requests, standing_approvals};
+use crate::infra::db::schema::{
+    files, items, office_members, redactions as stored, requests, standing_approvals, unit_access,
+};
 use crate::infra::error::{Error, Result};
 use crate::infra::validate::Checks;
 use crate::services::accounts::User;
@@ -141,6 +144,88 @@ fn needs_trial(item: &Item) -> bool {
     item.record.pages > 0 && matches!(item.copy_type, Some(CopyType::Plain | CopyType::Certified))
 }
 
+/// Art. 19.1b: the items that the reader's own unit submitted and may still read without approval,
+/// each with who accepted it and the end of that time. What staff have restricted since is not covered.
+fn of_own_unit(tx: &mut Tx, request: &Request) -> Result<Vec<(UserId, Moment, Item)>> {
+    let office = office_members::table.find(request.reader_id).select(office_members::office_id);
+    let Some(office) = office
+        .first::<OfficeId>(tx.conn)
+        .optional()?
+        .filter(|_| request.kind == RequestKind::Read && request.claimed_by.is_none())
+    else {
+        return Ok(Vec::new());
+    };
+    let mut found = Vec::new();
+    for item in request
+        .items(tx)?
+        .into_iter()
+        .filter(|it| it.state == ItemState::Pending && it.round_id.is_none() && !it.on_site)
+    {
+        let id = &item.record.id;
+        let given = unit_access::table.find(id).filter(
+            unit_access::office_id
+                .eq(office)
+                .and(unit_access::ends_at.gt(tx.now.end_of_day_after(0))),
+        );
+        let Some((giver, ends_at)) = given
+            .select((unit_access::given_by, unit_access::ends_at))
+            .first(tx.conn)
+            .optional()?
+        else {
+            continue;
+        };
+        if !catalogue::access::is_as_delivered(tx, id)?
+            || redactions::awaits_review(tx, id, Some(request.id))?
+            || was_judged(tx, request.reader_id, id)?
+        {
+            continue;
+        }
+        found.push((giver, ends_at, item));
+    }
+    Ok(found)
+}
+
+fn apply_to_own_unit(archive: &Archive, id: RequestId) -> Result<()> {
+    let find = |tx: &mut Tx| {
+        Request::get(tx, id).and_then(|request| Ok((of_own_unit(tx, &request)?, request)))
+    };
+    if !archive.config.lifecycle.current_archive || archive.db.read(find)?.0.is_empty() {
+        return Ok(());
+    }
+    archive.db.write(|tx| {
+        let (mut items, request) = find(tx)?;
+        let kind = |(giver, ends_at, item): &(UserId, Moment, Item)| {
+            (*giver, *ends_at, item.record.access)
+        };
+        items.sort_by_key(kind);
+        for same in items.chunk_by_mut(|a, b| kind(a) == kind(b)) {
+            let Some((giver, ends_at, access)) = same.first().map(kind) else { continue };
+            let mut decisions = Vec::new();
+            for (.., item) in same {
+                if access != Access::Open {
+                    item.advance(tx, Action::Refer, Party::Archivist)?;
+                }
+                decisions.push(ItemDecision {
+                    item: item.id,
+                    decision: ItemVerdict::Approve,
+                    reason: None,
+                    pages: None,
+                });
+            }
+            let party = if access == Access::Open { Party::Archivist } else { Party::Authority };
+            let days = ((ends_at.0 - tx.now.0) / DAY).clamp(1, MAX_READING_DAYS);
+            let decider = Decider { is_standing: true, ..Decider::of(giver, party) };
+            decide::apply(
+                tx,
+                &decider,
+                &request,
+                &Round { decisions, days: Some(days), days_of_use: None },
+            )?;
+        }
+        Ok(())
+    })
+}
+
 /// A copy is approved only once its pages have been tried and found without a flaw.
 pub fn apply(archive: &Archive, id: RequestId) -> Result<()> {
     if archive.db.read(|tx| covered(tx, id))?.1.is_empty() {
@@ -180,6 +265,7 @@ pub fn apply(archive: &Archive, id: RequestId) -> Result<()> {
 
 /// Right after a submission, so that its reader sees the fee on the next page.
 pub(super) fn apply_at_once(archive: &Archive, id: RequestId) -> Result<()> {
+    apply_to_own_unit(archive, id)?;
     let (request, items) = archive.db.read(|tx| covered(tx, id))?;
     if items.iter().any(|(_, item)| needs_trial(item)) {
         let all = archive.db.read(|tx| request.items(tx))?;

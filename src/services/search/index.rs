@@ -15,6 +15,7 @@ use crate::domain::ids::RecordId;
 use crate::infra::archive::Archive;
 use crate::infra::error::{During, Error, Kind, Result};
 use crate::services::catalogue::changes::{self, Cursor};
+use crate::services::catalogue::destroyed;
 use crate::services::catalogue::{content, tree};
 
 const WRITER_MEMORY: usize = 60_000_000;
@@ -34,6 +35,9 @@ struct Checkpoint {
     cursor: Cursor,
     /// No entry reflects the database as it was before this revision.
     revision: i64,
+    /// How many destructions have left its files.
+    #[serde(default)]
+    destructions: i64,
 }
 
 pub struct Snapshot {
@@ -123,6 +127,7 @@ impl Index {
             instance: archive.instance,
             cursor: (0, RecordId(String::new())),
             revision: archive.db.read(changes::current_revision)?,
+            destructions: archive.db.read(destroyed::generation)?,
         };
         self.follow(archive, &index, checkpoint)
     }
@@ -142,7 +147,7 @@ impl Index {
         merging.set_min_num_segments(SEGMENTS_PER_MERGE);
         merging.set_max_docs_before_merge(MOST_RECORDS_TO_MERGE);
         writer.set_merge_policy(Box::new(merging));
-        let mut whole = false;
+        let (mut whole, destructions) = (false, archive.db.read(destroyed::generation)?);
         while !whole {
             for _ in 0..BATCHES_PER_COMMIT {
                 whole = whole || read_batch(archive, &writer, &mut checkpoint)?;
@@ -154,6 +159,10 @@ impl Index {
         }
         // Merged segments are quicker to search.
         writer.wait_merging_threads()?;
+        if checkpoint.destructions != destructions {
+            checkpoint.destructions = destructions;
+            expunge(index, &checkpoint)?;
+        }
         self.publish(index, &checkpoint, true)
     }
 
@@ -166,6 +175,22 @@ impl Index {
         *self.snapshot.write().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(snapshot));
         Ok(())
     }
+}
+
+/// A deleted entry stays in its segment's files until that is written anew.
+fn expunge(index: &tantivy::Index, checkpoint: &Checkpoint) -> Result<()> {
+    let mut writer: IndexWriter = index.writer_with_num_threads(1, WRITER_MEMORY)?;
+    writer.set_merge_policy(Box::new(tantivy::indexer::NoMergePolicy));
+    let segments = index.searchable_segment_metas()?;
+    let stale: Vec<_> =
+        segments.into_iter().filter(|it| it.has_deletes()).map(|it| it.id()).collect();
+    for id in stale {
+        writer.merge(&[id]).wait()?;
+    }
+    let mut commit = writer.prepare_commit()?;
+    commit.set_payload(&serde_json::to_string(checkpoint)?);
+    commit.commit()?;
+    Ok(writer.garbage_collect_files().wait().map(drop)?)
 }
 
 fn searcher(index: &tantivy::Index) -> Result<Searcher> {

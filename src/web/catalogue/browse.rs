@@ -203,7 +203,7 @@ pub fn record(
         }
         let topics = call.read(|tx| topics::all(tx, call.user().ok()))?;
         let among = call.read(|tx| topics::having(tx, &details.record))?;
-        let metadata = DublinCore::of(config, &details.record)?;
+        let metadata = call.read(|tx| DublinCore::read(config, tx, &details.record))?;
         Reply::html(&RecordPage {
             page: Page::new(call)?,
             parents_page: call.read(|tx| browse::rank(tx, &details.record))? / paging.limit() + 1,

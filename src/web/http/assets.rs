@@ -12,7 +12,7 @@ use crate::infra::error::{Error, Result};
 const CSS: &str = "text/css; charset=utf-8";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
-const ASSETS: [(&str, &str, &str); 6] = [
+const ASSETS: [(&str, &str, &str); 7] = [
     (
         "portal.css",
         CSS,
@@ -28,6 +28,7 @@ const ASSETS: [(&str, &str, &str); 6] = [
     ("viewer.css", CSS, include_str!("../../../static/viewer.css")),
     ("portal.js", SCRIPT, include_str!("../../../static/portal.js")),
     ("viewer.js", SCRIPT, include_str!("../../../static/viewer.js")),
+    ("upload.js", SCRIPT, include_str!("../../../static/upload.js")),
     ("redact.js", SCRIPT, include_str!("../../../static/redact.js")),
     ("icon.svg", "image/svg+xml", include_str!("../../../static/icon.svg")),
 ];

@@ -23,6 +23,7 @@ use crate::infra::error::{During, Error, Kind, Result};
 use crate::services::copies::verification::Fingerprint;
 use crate::services::ingest::deliveries::Received;
 use crate::services::requests::attachments::{MAX_PROOF_MEGABYTES, MAX_PROOFS, Upload};
+use crate::services::transfers;
 
 const PLAIN_MEGABYTES: usize = 1;
 const UPLOAD_MEGABYTES: usize = MAX_PROOFS * MAX_PROOF_MEGABYTES + PLAIN_MEGABYTES;
@@ -51,6 +52,18 @@ fn broken<E>(_: E) -> Error {
     Error::refused(Kind::Malformed, "broken_body")
 }
 
+/// An archivist, or someone who delivers a transfer for an office.
+async fn require_deliverer(request: &HttpRequest, call: &Call) -> Result<()> {
+    let (user, app) = (call.user()?, Arc::clone(&call.app));
+    let (id, is_transfer) =
+        (user.id, request.path().trim_start_matches("/api/v1").starts_with("/transfers/"));
+    let office = move || app.archive.db.read(|tx| transfers::office_of(tx, id));
+    match is_transfer && web::block(office).await.during("look up an office")??.is_some() {
+        true => user.require_active(),
+        false => user.require(&[Role::Archivist]),
+    }
+}
+
 pub async fn read(
     request: &HttpRequest,
     payload: web::Payload,
@@ -67,9 +80,7 @@ pub async fn read(
         Files::None => PLAIN_MEGABYTES,
         Files::Kept => call.user()?.require_active().map(|()| UPLOAD_MEGABYTES)?,
         Files::Fingerprinted => FINGERPRINT_MEGABYTES,
-        Files::Delivered => {
-            call.user()?.require(&[Role::Archivist]).map(|()| DELIVERY_MEGABYTES)?
-        }
+        Files::Delivered => require_deliverer(request, call).await.map(|()| DELIVERY_MEGABYTES)?,
     };
     let stated = request
         .headers()

@@ -9,15 +9,24 @@ use super::reply::AnyFile;
 use super::reply::Reply;
 use super::stream::Stored;
 use crate::infra::error::Result;
+use crate::infra::storage::Key;
 use crate::services::copies::files::MadeFile;
 
-/// RFC 9110, 14. Several ranges, or a range of another version of the file, get the whole.
 pub fn send(call: &Call, file: &MadeFile) -> Result<Reply<AnyFile>> {
-    let (size, tag, [range, version]) =
-        (file.size.unsigned_abs(), format!("\"{}\"", file.sha256), &call.range);
+    send_stored(call, file.key(), (file.size, &file.sha256), &file.media_type)
+}
+
+/// RFC 9110, 14. Several ranges, or a range of another version of the file, get the whole.
+pub(crate) fn send_stored(
+    call: &Call,
+    key: Key,
+    (size, sha256): (i64, &str),
+    media_type: &str,
+) -> Result<Reply<AnyFile>> {
+    let (size, tag, [range, version]) = (size.unsigned_abs(), format!("\"{sha256}\""), &call.range);
     // A missing file should be an error, not a download that breaks off.
-    call.archive().storage.get_range(&file.key(), 0..1)?;
-    let reply = Reply::bytes(&file.media_type, [])
+    call.archive().storage.get_range(&key, 0..1)?;
+    let reply = Reply::bytes(media_type, [])
         .header("Accept-Ranges", "bytes")
         .header("Content-Encoding", "identity");
     let asked = match range.parse() {
@@ -42,9 +51,5 @@ pub fn send(call: &Call, file: &MadeFile) -> Result<Reply<AnyFile>> {
             first..last + 1,
         ),
     };
-    Ok(reply.header("ETag", tag).streaming(Stored {
-        app: Arc::clone(&call.app),
-        key: file.key(),
-        range,
-    }))
+    Ok(reply.header("ETag", tag).streaming(Stored { app: Arc::clone(&call.app), key, range }))
 }

@@ -15,11 +15,12 @@ use crate::domain::time::Moment;
 use crate::domain::tree::RecordKind;
 use crate::infra::config::Config;
 use crate::infra::db::Paging;
+use crate::infra::db::Tx;
 use crate::infra::error::{ClientError, Result};
 use crate::infra::i18n::{Language, Text};
 use crate::services::accounts::User;
 use crate::services::catalogue::Record;
-use crate::services::notifications;
+use crate::services::{disposal, notifications, transfers};
 use askama::Template;
 
 pub struct Page<'a> {
@@ -33,6 +34,9 @@ pub struct Page<'a> {
     pub csrf: String,
     pub basket: Vec<RecordId>,
     pub unseen: i64,
+    /// They speak for an office, and they were asked to review a disposal.
+    pub(crate) has_transfers: bool,
+    pub(crate) has_disposals: bool,
 }
 
 pub struct Pager {
@@ -45,6 +49,14 @@ pub struct Pager {
 impl<'a> Page<'a> {
     pub fn new(call: &'a Call) -> Result<Self> {
         let user = call.user().ok();
+        let (rules, outsider) =
+            (call.archive().config.lifecycle, user.filter(|it| !it.role.has_desk()));
+        let has = |is_on: bool, ask: fn(&mut Tx, UserId) -> Result<bool>| {
+            outsider.filter(|_| is_on).map_or(Ok(false), |it| call.read(|tx| ask(tx, it.id)))
+        };
+        let has_transfers =
+            has(rules.transfers, |tx, id| Ok(transfers::office_of(tx, id)?.is_some()))?;
+        let has_disposals = has(rules.disposal, disposal::is_reviewer)?;
         let (basket, unseen) = call.read(|tx| {
             Ok((
                 call.basket().ids(tx)?,
@@ -62,6 +74,8 @@ impl<'a> Page<'a> {
             csrf: call.form_token()?,
             basket,
             unseen,
+            has_transfers,
+            has_disposals,
         })
     }
 

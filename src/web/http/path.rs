@@ -8,8 +8,9 @@ use super::call::Call;
 use super::extract::Extract;
 use super::operation::{Operation, Schema, schema_of};
 use crate::domain::ids::{
-    AttemptId, BookmarkId, DeliveryId, EntryId, FileId, JobId, LoanId, PetitionId, ProofId,
-    RecordId, RedactionId, RunId, SavedSearchId, TopicId, UserId, VisitId,
+    AttemptId, BookmarkId, DeliveryId, DisposalId, EntryId, FileId, JobId, LoanId, OfficeId,
+    PetitionId, ProofId, RecordId, RedactionId, RunId, SavedSearchId, TopicId, TransferDocumentId,
+    TransferId, UploadId, UserId, VisitId,
 };
 use crate::infra::error::{Error, Result};
 use crate::infra::i18n::Language;
@@ -52,6 +53,13 @@ numbers!(UserId = "user", TopicId = "topic", SavedSearchId = "search", DeliveryI
 numbers!(EntryId = "entry", AttemptId = "attempt", PetitionId = "petition", ProofId = "proof");
 numbers!(FileId = "file", JobId = "job", RunId = "run", RedactionId = "redaction");
 numbers!(VisitId = "visit", LoanId = "loan", BookmarkId = "bookmark");
+numbers!(
+    OfficeId = "office",
+    TransferId = "transfer",
+    UploadId = "upload",
+    DisposalId = "disposal"
+);
+numbers!(TransferDocumentId = "document");
 
 macro_rules! texts {
     ($($kind:ident = $name:literal),+) => {$(
@@ -76,7 +84,13 @@ macro_rules! texts {
 }
 
 texts!(RequestCode = "code", InvoiceNumber = "invoice", CopyCode = "copy", SessionId = "session");
-texts!(AssetName = "name", SitemapPart = "part", Region = "region", Scale = "scale");
+texts!(
+    PaperName = "paper",
+    AssetName = "name",
+    SitemapPart = "part",
+    Region = "region",
+    Scale = "scale"
+);
 
 impl Parameter for RecordId {
     const NAME: &'static str = "id";

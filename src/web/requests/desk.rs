@@ -12,8 +12,8 @@ use crate::infra::optimistic_lock::Seen;
 use crate::services::accounts::{issue, personal_data};
 use crate::services::billing::payments::overview;
 use crate::services::catalogue::{doubts, flat_series, openings};
-use crate::services::redaction;
 use crate::services::requests::desk::{self, Only, Queue, QueueRow};
+use crate::services::{disposal, redaction, transfers};
 use crate::web::http::call::Call;
 use crate::web::http::caller::{Archivist, DeskStaff};
 use crate::web::http::input::{Input, Query};
@@ -28,6 +28,9 @@ pub struct Tabs {
     pub payments: usize,
     pub(crate) catalogue: usize,
     pub(crate) reviews: usize,
+    /// `None` in an archive without them.
+    pub(crate) transfers: Option<i64>,
+    pub(crate) disposals: Option<i64>,
     pub current: Option<Queue>,
 }
 
@@ -47,8 +50,20 @@ pub fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
         let queues = queues.collect::<Result<_>>()?;
         let catalogue = doubts::count(tx, user)?;
         let reviews = redaction::reviews(tx, user)?.len() + openings::to_review(tx, user)?.len();
+        let rules = call.archive().config.lifecycle;
+        let transfers = rules.transfers.then(|| transfers::view::waiting(tx, user)).transpose()?;
+        let disposals = rules.disposal.then(|| disposal::view::waiting(tx, user)).transpose()?;
         if user.role != Role::Archivist {
-            return Ok(Tabs { queues, catalogue, reviews, accounts: None, payments: 0, current });
+            return Ok(Tabs {
+                queues,
+                catalogue,
+                reviews,
+                transfers,
+                disposals,
+                accounts: None,
+                payments: 0,
+                current,
+            });
         }
         let petitions = personal_data::waiting(call.archive(), tx, user)?.len() as i64;
         let accounts = issue::waiting(tx, user, Paging::first(0))?.total + petitions;
@@ -57,6 +72,8 @@ pub fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
             queues,
             catalogue,
             reviews,
+            transfers,
+            disposals,
             accounts: Some(accounts),
             payments: overview::count(tx)?,
             current,

@@ -55,6 +55,7 @@ fn open(path: &Path) -> Result<(impl ImageDecoder, Shape), FileError> {
     reader.no_limits();
     let mut decoder = reader.into_decoder().map_err(FileError::damaged)?;
     let mut shape = Shape::of(decoder.dimensions().into())?;
+    shape.bits = Some(decoder.original_color_type().bits_per_pixel().into());
     shape.orientation = decoder.orientation().unwrap_or(shape.orientation);
     if let Some((both, is_metric)) = density(&head(path)?) {
         (shape.density, shape.units_per_inch) = (Some(both), is_metric.then_some(METRES_PER_INCH));

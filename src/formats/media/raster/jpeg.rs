@@ -89,7 +89,9 @@ pub fn components(bytes: &[u8], to_rgb: bool) -> Result<Components, FileError> {
 }
 
 pub fn shape(bytes: &[u8]) -> Result<Shape, FileError> {
-    let mut shape = Shape::of(open(bytes)?.1)?;
+    let (decoder, size) = open(bytes)?;
+    let mut shape =
+        Shape { bits: decoder.info().map(|it| 8 * u32::from(it.components)), ..Shape::of(size)? };
     let segments = segments(bytes).0;
     let starting = |start: &[u8]| segments.iter().find_map(|(_, it)| it.strip_prefix(start));
     let exif = starting(b"Exif\0\0").and_then(|it| File::open(Cursor::new(it)).ok());

@@ -33,7 +33,8 @@ fn density(bytes: &[u8]) -> Option<[f64; 2]> {
 
 fn open(bytes: &[u8]) -> Result<(Image<'_>, Shape), FileError> {
     let image = Image::new(bytes, &DecodeSettings::default()).map_err(FileError::damaged)?;
-    let shape = Shape::of([image.width(), image.height()])?;
+    let bits = Some(8 * u32::from(image.color_space().num_channels()));
+    let shape = Shape { bits, ..Shape::of([image.width(), image.height()])? };
     Ok((image, Shape { density: density(bytes), units_per_inch: Some(METRES_PER_INCH), ..shape }))
 }
 

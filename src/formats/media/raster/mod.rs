@@ -39,6 +39,8 @@ struct Shape {
     /// Of that unit, if it is a length.
     units_per_inch: Option<f64>,
     orientation: Orientation,
+    /// For each pixel.
+    bits: Option<u32>,
 }
 
 impl Shape {
@@ -49,6 +51,7 @@ impl Shape {
             density: None,
             units_per_inch: None,
             orientation: Orientation::NoTransforms,
+            bits: None,
         })
     }
 
@@ -89,15 +92,33 @@ pub(super) fn decode(path: &Path, media_type: &str, page: usize) -> Result<Raste
     }
 }
 
-/// The width and height that [`decode`] gives each page, from the file's headers alone.
-pub(super) fn sizes(path: &Path, media_type: &str) -> Result<Vec<[u32; 2]>, FileError> {
-    let shapes = match media_type {
+fn shapes(path: &Path, media_type: &str) -> Result<Vec<Shape>, FileError> {
+    Ok(match media_type {
         TIFF => tiff::shapes(path)?,
         JPEG => vec![jpeg::shape(&std::fs::read(path)?)?],
         JPEG_2000 => vec![jpeg2000::shape(&std::fs::read(path)?)?],
         _ => vec![common::shape(path)?],
+    })
+}
+
+/// The width and height that [`decode`] gives each page, from the file's headers alone.
+pub(super) fn sizes(path: &Path, media_type: &str) -> Result<Vec<[u32; 2]>, FileError> {
+    Ok(shapes(path, media_type)?.iter().map(Shape::shown).collect())
+}
+
+/// Dots to the inch in the coarser direction, and bits for each pixel, if the file states them.
+type Fineness = (Option<f64>, Option<u32>);
+
+pub(super) fn fineness(path: &Path, media_type: &str) -> Result<Vec<Fineness>, FileError> {
+    let of = |shape: &Shape| {
+        let dots = shape.density.zip(shape.units_per_inch).map(|([x, y], units)| x.min(y) * units);
+        (dots.filter(|it| it.is_normal()), shape.bits)
     };
-    Ok(shapes.iter().map(Shape::shown).collect())
+    Ok(shapes(path, media_type)?.iter().map(of).collect())
+}
+
+pub(super) fn jpeg_2000_bits(bytes: &[u8]) -> Option<u32> {
+    jpeg2000::shape(bytes).ok()?.bits
 }
 
 /// Whether the headers alone show that some page cannot be decoded.

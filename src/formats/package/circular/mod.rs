@@ -6,12 +6,13 @@ mod simple_dc;
 
 use self::simple_dc::Parsed;
 use super::mets::{self, Mets, Reference};
+use super::supplement::Supplement;
 use super::{Container, Finding, Fonds, Package, describe, file_name};
 
-const ROOT_DESCRIPTION: &str = "metadata/descriptive/EAD.xml";
+pub(super) const ROOT_DESCRIPTION: &str = "metadata/descriptive/EAD.xml";
 const DESCRIPTION_NAMES: [&str; 3] = ["ead_doc_", "ead_pic_", "ead_media_"];
 /// Only a dossier's description has any of these.
-const DOSSIER_FIELDS: [&str; 7] = [
+pub(super) const DOSSIER_FIELDS: [&str; 7] = [
     "maintenance",
     "startDate",
     "endDate",
@@ -27,7 +28,7 @@ struct Reader<'a> {
 }
 
 /// The fonds code and the UUID of an AIP's OBJID, also as a folder's name spells it.
-fn parts_of(objid: &str) -> Option<(&str, &str)> {
+pub(super) fn parts_of(objid: &str) -> Option<(&str, &str)> {
     let spelt = |start, middle| objid.strip_prefix(start)?.rsplit_once(middle);
     spelt("urn:", ":uuid:").or_else(|| spelt("urn_", "_uuid_")).filter(|(code, _)| !code.is_empty())
 }
@@ -54,12 +55,17 @@ pub fn read(
         return Err(Finding::new("dip", &root.path));
     }
     let objid = root.objid.as_deref().ok_or_else(|| Finding::new("no_objid", &root.path))?;
+    // Where the OBJID is spelt as a folder's name, the URN beside it has the fonds's code as it is.
+    let urn = root
+        .other_id("URN")
+        .filter(|it| parts_of(it).map(|it| it.1) == parts_of(objid).map(|it| it.1));
+    let (objid, supplement) = (urn.unwrap_or(objid), Supplement::read(container)?);
     let representations = root.representations(container, warnings)?;
     if representations.is_empty() {
         return Err(Finding::new("missing", "representations/rep1/METS.xml"));
     }
     let mut reader = Reader { container, warnings };
-    let (top_path, Parsed { description: top, present }) = reader.root_description(root)?;
+    let (top_path, Parsed { description: mut top, present }) = reader.root_description(root)?;
     let mut found = Vec::new();
     for mets in &representations {
         found.extend(reader.documents(mets)?);
@@ -71,19 +77,23 @@ pub fn read(
     // In doubt it is a dossier, whose blank mode closes its documents.
     let is_dossier =
         !present.contains(&"source") || DOSSIER_FIELDS.iter().any(|name| present.contains(name));
+    if is_dossier {
+        supplement.restore("arcFileCode", &mut top)?;
+    }
     let top = describe::top(&(&top_path).into(), top, found.len(), is_dossier, warnings)?;
     let mut package = Package {
         id: parts_of(objid)
             .map_or(objid.to_owned(), |(code, uuid)| format!("urn:{code}:uuid:{uuid}")),
         has_unique_id: true,
-        fonds: fonds(root, &representations, &top.code, warnings),
+        fonds: fonds(root, objid, &representations, &top.code, warnings),
         ..Package::default()
     };
     let mut codes = describe::Codes::new(&package.fonds.code, &root.path)?;
     if is_dossier {
         codes.claim(&top.code, &top_path)?;
     }
-    for (paired, position) in found.into_iter().zip(1..) {
+    for (mut paired, position) in found.into_iter().zip(1..) {
+        supplement.restore("arcDocCode", &mut paired.description)?;
         let (place, parent) = ((&paired.path).into(), describe::Parent { top: &top, is_dossier });
         let mut document =
             describe::document(&place, paired.description, parent, position, warnings);
@@ -92,14 +102,21 @@ pub fn read(
         package.documents.push(document);
     }
     package.dossiers.extend(is_dossier.then_some(top));
+    supplement.complete(&mut package, &mut codes)?;
     Ok(package)
 }
 
-fn fonds(root: &Mets, others: &[Mets], top_code: &str, warnings: &mut Vec<Finding>) -> Fonds {
+fn fonds(
+    root: &Mets,
+    objid: &str,
+    others: &[Mets],
+    top_code: &str,
+    warnings: &mut Vec<Finding>,
+) -> Fonds {
     let creator =
         others.iter().chain([root]).map(|it| &it.creator).find(|(_, code)| code.is_some());
     let (name, stated) = creator.cloned().unwrap_or_default();
-    let code = root.objid.as_deref().and_then(parts_of).map(|(code, _)| code.to_owned()).or(stated);
+    let code = parts_of(objid).map(|(code, _)| code.to_owned()).or(stated);
     // A SIP's code starts with that of the body that sends it.
     let code = code.unwrap_or_else(|| {
         let code = top_code.split('.').next().unwrap_or(top_code);

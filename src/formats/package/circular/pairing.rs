@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{DESCRIPTION_NAMES, Reader};
 use crate::domain::description::Description;
 use crate::formats::package::mets::{Division, Mets};
-use crate::formats::package::{ContentFile, Finding, Link, folder_of, stem, xml};
+use crate::formats::package::{ContentFile, Finding, Link, file_name, folder_of, stem, xml};
 
 const LINK_ENDING: &str = ".fetch.txt";
 
@@ -29,19 +29,30 @@ type Ids<'a> = HashMap<&'a str, Vec<&'a str>>;
 /// The files of each description, and the attachments of each file.
 fn ties(mets: &Mets) -> (Ids<'_>, Ids<'_>) {
     let (mut linked, mut attached) = (Ids::new(), Ids::new());
+    let mut groups: Vec<&Division> = Vec::new();
     for division in mets.maps.iter().flat_map(Division::all) {
         if division.label == "AttachmentFile" {
-            for child in &division.children {
-                attached
-                    .entry(&child.label)
-                    .or_default()
-                    .extend(child.files.iter().map(String::as_str));
-            }
+            groups.extend(&division.children);
         } else if division.label.starts_with("MetadataLink/") || !division.files.is_empty() {
             for id in &division.descriptions {
                 linked.entry(id).or_default().extend(division.files.iter().map(String::as_str));
             }
         }
+    }
+    // A group is labelled with its main file's id. Some producers write a name instead: the main
+    // file's, or the attachment's own, which tells nothing unless there is only one document.
+    let mains: HashSet<&str> = linked.values().flatten().copied().collect();
+    let by_name = |label: &str| {
+        let mut listed = mets.files.iter().filter(|it| mains.contains(it.id.as_str()));
+        listed
+            .find(|it| file_name(&it.href) == label || stem(&it.href) == label)
+            .map(|it| it.id.as_str())
+    };
+    let only = linked.values().flatten().next().copied().filter(|_| mets.descriptions.len() == 1);
+    for Division { label, files, .. } in groups {
+        let is_id = mets.files.iter().any(|it| it.id == *label);
+        let main = (!is_id).then(|| by_name(label).or(only)).flatten().unwrap_or(label);
+        attached.entry(main).or_default().extend(files.iter().map(String::as_str));
     }
     (linked, attached)
 }
@@ -96,7 +107,8 @@ impl Reader<'_> {
             });
 
             let mut own = Vec::new();
-            for id in main.iter().chain(main.iter().filter_map(|id| attached.get(id)).flatten()) {
+            let attachments = main.iter().filter_map(|id| attached.get(id)).flatten();
+            for id in main.iter().chain(attachments.filter(|id| !main.contains(id))) {
                 let unknown = || Finding::new("unknown_file_id", &mets.path).with("id", id);
                 let file = files.get(id).ok_or_else(unknown)?;
                 // Shared by two documents, a file could be read under the milder of their modes.

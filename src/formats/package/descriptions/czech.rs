@@ -54,7 +54,11 @@ fn take(unit: &mut Unit, parent: Node) {
             _ if !is_leaf => take(unit, node),
             "nazev" => unit.name(&node.content()),
             "identifikator" => unit.identify(&node.content()),
-            "popis" | "komentar" | "poznamka" => unit.note("description", &node.content()),
+            "nazevpuvodni" => unit.note("otherTitle", &node.content()),
+            "cestapuvodni" => unit.note("originals", &node.content()),
+            "popis" | "obsah" | "komentar" | "poznamka" => {
+                unit.note("description", &node.content())
+            }
             "cislojednaci" | "evidencnicislo" => unit.note("codeNumber", &node.content()),
             "spisovyznak" | "plneurcenyspisovyznak" => unit.note("inforSign", &node.content()),
             "puvodcenazev" => unit.note("organName", &node.content()),

@@ -33,7 +33,8 @@ pub fn read(record: Node) -> Option<Unit> {
         match name.as_str() {
             "title" => unit.name(text),
             "identifier" => unit.identify(text),
-            "creator" | "contributor" => unit.note("organName", text),
+            "creator" => unit.note("organName", text),
+            "contributor" => unit.note("contributor", text),
             "date" | "created" | "issued" => unit.date(text),
             "description" | "abstract" => {
                 unit.note("description", &crate::domain::vietnamese::tidy(text))

@@ -4,6 +4,7 @@
 
 mod archivematica;
 mod pages;
+pub(super) mod slovak;
 mod structure;
 
 use std::collections::{HashMap, HashSet};
@@ -16,7 +17,6 @@ use super::unit::Unit;
 use super::{Container, ContentFile, Finding, Package, Role, describe, has_extension, xml};
 use crate::domain::access::Mode;
 
-const SLOVAK_METS: &str = "mets-md.xml";
 /// What DSpace clients give every package.
 const SWORD_OBJID: &str = "sword-mets";
 
@@ -29,8 +29,13 @@ pub fn read(
         return archivematica::read(container, root, warnings);
     }
     let representations = root.representations(container, warnings)?;
-    let (path, objid, creator) = (root.path.clone(), root.objid.clone(), root.creator.clone());
-    let is_slovak = path.eq_ignore_ascii_case(SLOVAK_METS);
+    let (path, objid, mut creator) = (root.path.clone(), root.objid.clone(), root.creator.clone());
+    let (is_slovak, other_ids) = (path.eq_ignore_ascii_case(slovak::METS), root.other_ids.clone());
+    if is_slovak {
+        slovak::check(container, &root, warnings)?;
+    }
+    let is_proceeding =
+        root.maps.iter().flat_map(|map| &map.children).any(|it| it.kind == "řízení");
     // Without a grant, only its depositor may see a Slovak package.
     let unstated = (is_slovak && root.rights.is_none()).then_some(Mode::Conditional);
     let label = root.label.clone();
@@ -45,11 +50,17 @@ pub fn read(
     }
     tree.mode = tree.mode.max(unstated);
     if !tree.is_fonds && tree.children.iter().all(|child| !child.is_heading) {
-        let label = label.unwrap_or_default();
+        // That of a proceeding only names the kind of package.
+        let label = label.filter(|_| !is_proceeding || tree.title.is_none()).unwrap_or_default();
         tree.name(&label);
         tree.note("description", if tree.title.as_ref() == Some(&label) { "" } else { &label });
     }
+    if is_proceeding {
+        creator.0 = tree.description.get("organName").map(str::to_owned).or(creator.0);
+        tree.is_shared = true;
+    }
     if is_slovak {
+        slovak::relate(&other_ids, &mut tree, warnings);
         tree.files.iter_mut().filter(|it| it.role.is_shown()).for_each(|it| it.role = Role::Page);
     }
     hand_out_files(&mut tree);
@@ -120,7 +131,11 @@ fn unit_of(
     let mut unchecked = 0;
     for reference in &mets.files {
         let file = reference.content(container, &mets.path)?;
-        if let Some(file) = file.filter(|it| !it.name().eq_ignore_ascii_case("METS.xml")) {
+        if let Some(mut file) = file.filter(|it| !it.name().eq_ignore_ascii_case("METS.xml")) {
+            if structure.is_infected(reference) {
+                file.role = Role::Spare;
+                warnings.push(Finding::new("virus_reported", &file.path));
+            }
             unchecked += usize::from(file.checksum.is_none() && !container.is_bagged(&file.path));
             structure.list(reference, file)?;
         }

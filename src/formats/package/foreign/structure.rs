@@ -6,7 +6,7 @@ use super::pages::{self, Listed};
 use crate::domain::access::Mode;
 use crate::formats::package::mets::{Division, Mets, Reference};
 use crate::formats::package::unit::Unit;
-use crate::formats::package::{ContentFile, Finding, Role};
+use crate::formats::package::{ContentFile, Finding, Role, has_extension};
 
 pub struct Structure<'a> {
     mets: &'a Mets,
@@ -47,6 +47,10 @@ impl<'a> Structure<'a> {
         }
     }
 
+    pub fn is_infected(&self, reference: &Reference) -> bool {
+        reference.history.iter().any(|id| self.mets.infected.contains(id))
+    }
+
     fn described(&mut self, ids: &[String]) -> Unit {
         let mut unit = Unit::default();
         for index in ids.iter().filter_map(|id| self.unit_ids.get(id)) {
@@ -65,6 +69,7 @@ impl<'a> Structure<'a> {
             ids.filter_map(|id| self.files.get(id.as_str())).cloned().collect();
         for (reference, _) in &listed {
             self.placed.insert(&reference.id);
+            unit.mode = unit.mode.max(self.is_infected(reference).then_some(Mode::Conditional));
             let own = self.described(&reference.descriptions);
             unit.mode = unit.mode.max(own.mode.filter(|mode| *mode != Mode::Open));
         }
@@ -82,6 +87,10 @@ impl<'a> Structure<'a> {
             unit.name(&division.label);
         }
         self.place(division.files.iter(), &mut unit, is_page(division));
+        let is_photograph =
+            |file: &ContentFile| has_extension(&file.path, &["jpg", "jpeg", "png", "webp"]);
+        unit.is_picture |=
+            division.kind == "soubor" && unit.files.first().is_some_and(is_photograph);
         for inner in &division.children {
             let mut part = self.walk(inner);
             if inner.label.to_lowercase().starts_with("metadata") && inner.files.is_empty() {

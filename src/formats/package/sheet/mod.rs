@@ -36,6 +36,7 @@ use self::headers::Headers;
 pub use self::headers::are_halves;
 pub(crate) use self::phrases::Numbering;
 pub(crate) use self::records::id as dossier_id;
+pub(crate) use self::records::id as package_id;
 use self::scans::Scans;
 pub use self::table::Table;
 pub use self::template::template;

@@ -18,7 +18,7 @@ use crate::domain::restriction::{self, Field, Stated};
 use crate::domain::tree::natural_key;
 use crate::formats::package::Place;
 use crate::formats::package::describe::{self, Codes, Parent};
-use crate::formats::package::outline::{HEADINGS, NUMBER};
+use crate::formats::package::outline::{FOR_PACKING, HEADINGS, NUMBER, OBJID, STATUS};
 use crate::formats::package::{
     Checksum, ContentFile, Described, Document, Finding, Package, WITHHELD,
 };
@@ -198,6 +198,12 @@ fn top(dossier: &Dossier, warnings: &mut Vec<Finding>) -> Result<Described, Find
         && !dossier.first.dossier("number").is_empty()
     {
         description.add(NUMBER, &dossier.shelf().join("."));
+    }
+    for (column, cell) in
+        dossier.first.cells().filter(|(column, _)| FOR_PACKING.contains(&column.key))
+    {
+        let is_time = cell.contains(':') || [OBJID, STATUS].contains(&column.key);
+        description.add(column.key, &if is_time { cell.to_owned() } else { dates::whole(cell) });
     }
     let of = |row: &Row| row.section().map(|it| it.headings.last().cloned());
     if let Some((row, _)) = dossier.documents.iter().find(|(row, _)| {

@@ -76,7 +76,8 @@ impl<'a> Scans<'a> {
     fn one(&self, written: &str, place: &impl Fn() -> Place) -> Result<&'a str, Finding> {
         let mut found = self.candidates(written);
         if found.is_empty() {
-            found = self.candidates(&format!("{}.pdf", written.trim()));
+            found =
+                self.candidates(&format!("{}.pdf", written.trim().trim_end_matches(['/', '\\'])));
         }
         match found[..] {
             [path] => Ok(path),

@@ -1,10 +1,10 @@
-//! Writes the circular's packages as a stream: the DIP (annex V) and the AIP of a dossier (annex I).
+//! Writes the circular's packages as a stream: the DIP (annex V), and AIPs and SIPs (annexes I to IV).
 //!
 //! Where an annex contradicts E-ARK CSIP, this follows CSIP, so that the package validates: `TYPE` is
 //! `Mixed`, the folder is named as the OBJID is, the representation's OBJID is `rep1`, and DMDID and
 //! ADMID mean what METS says.
 
-mod xml;
+pub(super) mod xml;
 
 use std::collections::HashSet;
 use std::fs::File;
@@ -16,6 +16,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use self::xml::{Listed, MetsEntry, Premis, Record, RepresentationMets, RootMets, Schema};
+use super::supplement::{self, Supplement};
 use super::{Checksum, copy_checked};
 use crate::domain::description::{Description, Medium};
 use crate::domain::time::Moment;
@@ -42,6 +43,49 @@ pub struct Outgoing<'a> {
     /// A folder of official schemas, to ship in place of the project's own.
     pub schemas: Option<&'a Path>,
     pub documents: Vec<Document>,
+}
+
+/// What an AIP or a SIP has besides.
+#[derive(Default)]
+pub(crate) struct Extras<'a> {
+    /// The name and the code of the archive.
+    pub archivist: Option<(&'a str, &'a str)>,
+    /// With the code of a transfer, the package is a SIP.
+    pub agreement: Option<&'a str>,
+    /// Its documents lie in no dossier.
+    pub is_loose: bool,
+    pub status: Option<&'a str>,
+    /// As its maker states them.
+    pub created: Option<Moment>,
+    pub modified: Option<Moment>,
+    pub events: Vec<Event>,
+    pub supplement: Option<Supplement>,
+    /// ZIP files of the metadata that came with the records.
+    pub received: Vec<PathBuf>,
+}
+
+/// Something that kept or changed the records.
+#[derive(Clone)]
+pub(crate) struct Event {
+    pub id: String,
+    /// Of the Library of Congress's vocabulary.
+    pub kind: &'static str,
+    pub at: Moment,
+    pub detail: String,
+    pub is_success: bool,
+    /// The index of the document that it was about, unless it was about all.
+    pub document: Option<usize>,
+}
+
+impl Event {
+    pub fn new(kind: &'static str, at: Moment, detail: &str) -> Self {
+        Self { id: uuid(), kind, at, detail: detail.to_owned(), is_success: true, document: None }
+    }
+}
+
+/// The elements that describe a document of this medium, or else a dossier.
+pub(crate) fn elements_of(medium: Option<Medium>) -> &'static [&'static str] {
+    medium.map_or(xml::DOSSIER, |it| xml::schema_of(it).1)
 }
 
 pub struct Document {
@@ -148,7 +192,7 @@ impl Writer {
         self.add(folder, href, media_type, file, (size, sha256))
     }
 
-    fn add_schemas(&mut self, package: &Outgoing) -> io::Result<Vec<Listed>> {
+    fn add_schemas(&mut self, package: &Outgoing, extras: &Extras) -> io::Result<Vec<Listed>> {
         let mut listed = Vec::new();
         if let Some(folder) = package.schemas {
             let mut paths = folder
@@ -181,12 +225,13 @@ impl Writer {
             include_str!("METS.xsd").as_bytes(),
             (0, None),
         )?);
-        for (name, elements) in [("EAD", package.elements())].into_iter().chain(xml::SCHEMAS) {
+        for (name, elements) in [("EAD", package.elements(extras))].into_iter().chain(xml::SCHEMAS)
+        {
             listed.push(self.add_text(
                 "",
                 &format!("schemas/{name}.xsd"),
                 XML,
-                &Schema { elements },
+                &Schema { elements, extras },
             )?);
         }
         Ok(listed)
@@ -205,13 +250,24 @@ impl Outgoing<'_> {
         }
     }
 
-    fn elements(&self) -> xml::Elements {
-        if matches!(self.kind, Kind::Dip { .. }) { xml::PACKAGE } else { xml::DOSSIER }
+    fn elements(&self, extras: &Extras) -> xml::Elements {
+        match self.kind {
+            Kind::Dip { .. } => xml::PACKAGE,
+            Kind::Aip { .. } if extras.is_loose => xml::LOOSE,
+            Kind::Aip { .. } => xml::DOSSIER,
+        }
     }
 
     /// Writes the ZIP, unsealed. Its files have the names that they were given.
     pub fn write(&self, out: &Path) -> io::Result<()> {
-        let (id, time) = (self.objid(), self.created.local());
+        self.write_with(out, &Extras::default())
+    }
+
+    pub(crate) fn write_with(&self, out: &Path, extras: &Extras) -> io::Result<()> {
+        let (mut id, time) = (self.objid(), self.created.local());
+        if let Some((_, own)) = extras.agreement.and(id.rsplit_once("_uuid_")) {
+            id = format!("uuid-{own}");
+        }
         let modified = zip::DateTime::from_date_and_time(
             time.year() as u16,
             time.month() as u8,
@@ -230,7 +286,7 @@ impl Outgoing<'_> {
         let mut entries = Vec::new();
         for (document, number) in self.documents.iter().zip(1..) {
             let (name, elements) = xml::schema_of(document.medium);
-            let record = Record { elements, description: &document.description };
+            let record = Record { elements, description: &document.description, extras };
             let description = writer.add_text(
                 REPRESENTATION,
                 &format!("metadata/descriptive/{name}_File{number}.xml"),
@@ -248,37 +304,50 @@ impl Outgoing<'_> {
             });
             entries.push(MetsEntry { description, files: files.collect::<io::Result<_>>()? });
         }
-        let files: Vec<&Listed> = entries.iter().flat_map(|entry| &entry.files).collect();
         let premis = writer.add_text(
             REPRESENTATION,
             "metadata/preservation/PREMIS_rep1.xml",
             XML,
-            &Premis { package: self, id: &id, files },
+            &Premis { package: self, extras, id: &id, entries: &entries, is_root: false },
         )?;
         // CSIP wants a folder for each division of the structural map.
         writer.zip.add_directory(format!("{id}/{REPRESENTATION}metadatalink/"), options)?;
-        let mets = RepresentationMets { package: self, entries: &entries, premis };
+        let mets = RepresentationMets { package: self, extras, entries: &entries, premis };
         let representation =
             writer.add_text("", &format!("{REPRESENTATION}METS.xml"), XML, &mets)?;
 
-        let record = Record { elements: self.elements(), description: &self.description };
+        let guide = xml::Guide { package: self, extras };
+        let mut documentation =
+            vec![writer.add_text("", "documentation/huong-dan.txt", "text/plain", &guide)?];
+        if let Some(supplement) = &extras.supplement {
+            let json = serde_json::to_vec_pretty(supplement)?;
+            documentation.push(writer.add(
+                "",
+                supplement::PATH,
+                "text/plain",
+                json.as_slice(),
+                (0, None),
+            )?);
+        }
+        for (path, number) in extras.received.iter().zip(1..) {
+            let href = format!("documentation/received-{number}.zip");
+            documentation.push(writer.add_file("", &href, "application/zip", path, None)?);
+        }
+        let record =
+            Record { elements: self.elements(extras), description: &self.description, extras };
         let root = RootMets {
             package: self,
+            extras,
+            documentation,
             id: &id,
             description: writer.add_text("", "metadata/descriptive/EAD.xml", XML, &record)?,
             premis: writer.add_text(
                 "",
                 "metadata/preservation/PREMIS.xml",
                 XML,
-                &Premis { package: self, id: &id, files: Vec::new() },
+                &Premis { package: self, extras, id: &id, entries: &entries, is_root: true },
             )?,
-            guide: writer.add_text(
-                "",
-                "documentation/huong-dan.txt",
-                "text/plain",
-                &xml::Guide { package: self },
-            )?,
-            schemas: writer.add_schemas(self)?,
+            schemas: writer.add_schemas(self, extras)?,
             representation,
         };
         writer.add_text("", "METS.xml", XML, &root)?;

@@ -3,7 +3,7 @@
 use askama::Template;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
-use super::{Kind, Outgoing, uuid};
+use super::{Event, Extras, Kind, Outgoing, uuid};
 use crate::domain::description::{Description, Medium};
 
 pub type Elements = &'static [&'static str];
@@ -37,6 +37,7 @@ pub const DOSSIER: Elements = &[
     "riskRecoveryStatus",
     "description",
 ];
+pub const LOOSE: Elements = &["arcFileCode", "title", "source", "description"];
 const TEXT: Elements = &[
     "docId",
     "arcDocCode",
@@ -151,6 +152,10 @@ impl Listed {
         }
     }
 
+    fn bare_name(&self) -> &str {
+        crate::formats::package::stem(&self.path)
+    }
+
     fn href(&self) -> String {
         const UNSAFE: &AsciiSet = &CONTROLS
             .add(b' ')
@@ -177,26 +182,61 @@ pub struct MetsEntry {
 pub struct Record<'a> {
     pub elements: Elements,
     pub description: &'a Description,
+    pub extras: &'a Extras<'a>,
 }
 
 #[derive(Template)]
 #[template(path = "package/schema.xml")]
-pub struct Schema {
+pub struct Schema<'a> {
     pub elements: Elements,
+    pub extras: &'a Extras<'a>,
 }
 
 #[derive(Template)]
 #[template(path = "package/premis.xml")]
 pub struct Premis<'a> {
     pub package: &'a Outgoing<'a>,
+    pub extras: &'a Extras<'a>,
     pub id: &'a str,
-    pub files: Vec<&'a Listed>,
+    pub entries: &'a [MetsEntry],
+    /// It is the package's, and not the representation's.
+    pub is_root: bool,
+}
+
+impl Premis<'_> {
+    fn files(&self) -> Vec<&Listed> {
+        self.entries.iter().flat_map(|entry| &entry.files).collect()
+    }
+
+    /// Each with the files that it was about. What concerned one document is the representation's.
+    fn events(&self) -> Vec<(&Event, &[Listed])> {
+        let own = self.extras.events.iter().filter(|it| it.document.is_none() == self.is_root);
+        let files = |index: Option<usize>| Some(self.entries.get(index?)?.files.as_slice());
+        own.map(|it| (it, files(it.document).unwrap_or_default())).collect()
+    }
+
+    /// The name and the code of whoever made the package.
+    fn maker(&self) -> (&str, &str) {
+        self.extras.archivist.unwrap_or((self.package.agent_name, self.package.agent_code))
+    }
+}
+
+impl Extras<'_> {
+    /// A SIP's codes lack the archive's, and have other names.
+    fn element<'n>(&self, name: &'n str) -> &'n str {
+        match (name, self.agreement) {
+            ("arcFileCode", Some(_)) => "fileCode",
+            ("arcDocCode", Some(_)) => "docCode",
+            _ => name,
+        }
+    }
 }
 
 #[derive(Template)]
 #[template(path = "package/representation.xml")]
 pub struct RepresentationMets<'a> {
     pub package: &'a Outgoing<'a>,
+    pub extras: &'a Extras<'a>,
     pub entries: &'a [MetsEntry],
     pub premis: Listed,
 }
@@ -205,10 +245,11 @@ pub struct RepresentationMets<'a> {
 #[template(path = "package/root.xml")]
 pub struct RootMets<'a> {
     pub package: &'a Outgoing<'a>,
+    pub extras: &'a Extras<'a>,
     pub id: &'a str,
     pub description: Listed,
     pub premis: Listed,
-    pub guide: Listed,
+    pub documentation: Vec<Listed>,
     pub schemas: Vec<Listed>,
     pub representation: Listed,
 }
@@ -217,9 +258,14 @@ pub struct RootMets<'a> {
 #[template(path = "package/guide.txt")]
 pub struct Guide<'a> {
     pub package: &'a Outgoing<'a>,
+    pub extras: &'a Extras<'a>,
 }
 
 impl RepresentationMets<'_> {
+    fn has_files(&self) -> bool {
+        self.entries.iter().any(|it| !it.files.is_empty())
+    }
+
     /// Annex V, 3.1.3.6: each first file that has others attached to it. In a DIP that is the certificate.
     fn attached(&self) -> Vec<(&Listed, &[Listed])> {
         let all = self.entries.iter().filter_map(|entry| entry.files.split_first());

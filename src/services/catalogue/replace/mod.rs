@@ -1,7 +1,7 @@
 //! Whether a package may take the place of what the archive holds, which of its records are the same
 //! as earlier ones, and what is kept when it does.
 //!
-//! Records are never deleted, since requests name them: one that the package no longer has is hidden.
+//! No row of a record is ever deleted, since requests name them: one that the package no longer has is hidden.
 
 mod finish;
 mod floors;

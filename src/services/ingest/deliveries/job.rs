@@ -26,6 +26,7 @@ pub fn import_all(
 ) -> Result<Vec<Report<Finding>>> {
     let (mut importer, mut reports) =
         (Importer::new(archive, Options { gently: true, ..options }), Vec::new());
+    let paths = importer.join_parts(paths)?;
     for (index, path) in paths.iter().enumerate() {
         for report in
             importer.import(path, &|part| progress((index as f32 + part) / paths.len() as f32))
@@ -39,9 +40,9 @@ pub fn import_all(
     Ok(reports)
 }
 
-fn import(archive: &Archive, delivery: &Delivery) -> Result<Vec<Report<Finding>>> {
-    let scratch = archive.scratch()?;
-    let folder = scratch.path().join(delivery.id.to_string());
+/// Puts its files into a new folder, under their names.
+pub(super) fn fetch(archive: &Archive, delivery: &Delivery, scratch: &Path) -> Result<PathBuf> {
+    let folder = scratch.join(delivery.id.to_string());
     std::fs::create_dir(&folder).during("make a scratch folder")?;
     for (index, name) in delivery.names.0.iter().enumerate() {
         let key = Key::delivery(&delivery.token).file(&index.to_string());
@@ -54,6 +55,12 @@ fn import(archive: &Archive, delivery: &Delivery) -> Result<Vec<Report<Finding>>
             .or_else(|_| std::fs::copy(&stored, &path).map(drop))
             .during("fetch an upload")?;
     }
+    Ok(folder)
+}
+
+fn import(archive: &Archive, delivery: &Delivery) -> Result<Vec<Report<Finding>>> {
+    let scratch = archive.scratch()?;
+    let folder = fetch(archive, delivery, scratch.path())?;
     let mut paths = sources::find(&folder);
     if paths.is_empty() {
         paths.extend(delivery.names.0.first().map(|name| folder.join(name)));

@@ -1,6 +1,7 @@
 //! What archivists upload. A job checks it; they see what would be imported and confirm; a job
 //! imports it. The files wait in storage, so any node can do either.
 
+pub(crate) mod inspection;
 mod job;
 mod masking;
 

@@ -67,6 +67,16 @@ pub fn letter(
         NotificationKind::AccountRefused { reason } => {
             ("account_refused", "/account".into(), reason.as_str())
         }
+        NotificationKind::Procedure { code, step, path } => {
+            let [subject, body] = ["subject", "notice"].map(|family| {
+                language
+                    .named(family, "procedure")
+                    .with("code", code)
+                    .with("step", language.named("action", step))
+                    .to_string()
+            });
+            return Ok(letter(subject, vec![body], path.clone()));
+        }
         NotificationKind::NewMatches { name, query, since } => {
             let [subject, body] = ["subject", "notice"]
                 .map(|family| language.named(family, "new_matches").with("name", name).to_string());

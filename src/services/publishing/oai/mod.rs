@@ -74,7 +74,8 @@ fn items(config: &Config, tx: &mut Tx, verb: Verb, headers: Vec<Header>) -> Resu
     let wanted = headers.iter().filter(|_| verb != Verb::ListIdentifiers).map(|header| &header.id);
     let records = catalogue::find_all(tx, wanted)?;
     let item = |header: Header| {
-        let metadata = records.get(&header.id).map(|it| DublinCore::of(config, it)).transpose()?;
+        let metadata =
+            records.get(&header.id).map(|it| DublinCore::read(config, tx, it)).transpose()?;
         Ok(Item { header, metadata })
     };
     headers.into_iter().map(item).collect()

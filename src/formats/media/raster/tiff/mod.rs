@@ -39,9 +39,15 @@ fn shape_of(directory: &Directory) -> Result<Shape, FileError> {
 
 /// A page that cannot be read takes the first one's shape.
 pub fn shapes(path: &Path) -> Result<Vec<Shape>, FileError> {
-    let pages = open(path)?.1;
+    let (mut file, pages) = open(path)?;
     let first = shape_of(pages.first().ok_or_else(|| FileError::damaged("no pages"))?)?;
-    Ok(pages.iter().map(|it| shape_of(it).unwrap_or(first)).collect())
+    let shape = |page: &Directory| {
+        let depth =
+            file.integers(page, tag::BITS).ok().and_then(|it| u32::try_from(*it.first()?).ok());
+        let bits = depth.unwrap_or(1).checked_mul(page.get(tag::SAMPLES).unwrap_or(1));
+        Shape { bits, ..shape_of(page).unwrap_or(first) }
+    };
+    Ok(pages.iter().map(shape).collect())
 }
 
 pub fn has_unsupported_page(path: &Path) -> Result<bool, FileError> {
