@@ -101,3 +101,4 @@ day-off = Day off
 day-working = Extra working day
 invalid-day_span = The last day cannot be before the first, and at most { $limit } days can be entered at once.
 done-calendar_saved = Saved. The due dates of waiting work are worked out again.
+label-day = Day

@@ -101,3 +101,4 @@ day-off = Ngày nghỉ
 day-working = Ngày làm bù
 invalid-day_span = Ngày kết thúc không được trước ngày bắt đầu, và mỗi lần chỉ nhập tối đa { $limit } ngày.
 done-calendar_saved = Đã lưu và tính lại hạn của những việc đang chờ.
+label-day = Ngày

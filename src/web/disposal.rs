@@ -63,7 +63,11 @@ fn read(call: &Call, user: &User, id: DisposalId) -> Result<DisposalView> {
 
 fn changed(call: &Call, user: &User, id: DisposalId) -> Result<Reply<Json<DisposalView>>> {
     let page = call.next().map_or_else(|| format!("/disposals/{id}"), str::to_owned);
-    if call.is_api { Reply::json(&read(call, user, id)?) } else { Ok(Reply::done(page, "saved")) }
+    if call.is_api {
+        Reply::json(&read(call, user, id)?)
+    } else {
+        Ok(Reply::done(page, "saved").cast())
+    }
 }
 
 pub fn show(

@@ -73,7 +73,7 @@ pub fn ask(
     Ok(match call.is_api {
         true => Reply::json(&Inspection { is_running: true, verdict: None })?
             .status(StatusCode::ACCEPTED),
-        false => Reply::redirect(format_args!("/desk/deliveries/{id}/inspection")),
+        false => Reply::redirect(format_args!("/desk/deliveries/{id}/inspection")).cast(),
     })
 }
 

@@ -9,7 +9,7 @@ import { SCREENS, look, usePortal } from "./support.js";
 
 const portal = usePortal();
 const VIEWS = [["vi", "phone"], ["en", "desktop"], ...(process.env.PHONGDOC_TEST_EVERY_VIEW ? [["vi", "desktop"], ["en", "phone"]] : [])];
-const NO_PAGE = /^\/(api\/|iiif\/|static|oai|robots|sitemap|language|healthz|readyz|metrics|login\/oidc)|\.\w+$|\{(n|file|proof)\}|\/(export|held-copy|manifest|report|table|play\/\{id\}|\{invoice\}\/vnpay)$/;
+const NO_PAGE = /^\/(api\/|iiif\/|static|oai|robots|sitemap|language|healthz|readyz|metrics|login\/oidc)|\.\w+$|\{(n|file|proof|paper|upload|document)\}|\/(export|held-copy|manifest|report|table|play\/\{id\}|\{invoice\}\/vnpay)$/;
 /** The payment tests come to these by paying. */
 const AFTER_PAYING = ["/demo/vnpay", "/payments/vnpay"];
 /** How many pages of one route are looked at, where its pages differ. */
@@ -56,9 +56,9 @@ async function setTheScene() {
   const requests = [blind.code, returned.code, inquiry, paper, referred.code, refused.code].map((code) => `/requests/${code}`);
   return {
     visitor: ["/", "/search?q=cau", "/search?q=zzkhongco", `/records/${open[0]}`, `/records/${conditional[0]}`, `/records/${published}`, "/confirm?token=a", "/password/reset?token=a", "/nowhere"],
-    reader: ["/account", ...earlier, ...requests, `/requests/${blind.code}/text/${open[1]}`, "/bookmarks", "/searches", "/information"],
-    archivist: ["/desk", ...requests, ...earlier.slice(0, 3), `/desk/records/${open[0]}`, `/desk/records/${open[0]}/redactions`],
-    authority: ["/desk", "/reports", "/desk/openings", "/desk/access"],
+    reader: ["/account", ...earlier, ...requests, `/requests/${blind.code}/text/${open[1]}`, "/bookmarks", "/searches", "/information", "/transfers"],
+    archivist: ["/desk", ...requests, ...earlier.slice(0, 3), `/desk/records/${open[0]}`, `/desk/records/${open[0]}/redactions`, "/transfers/1", "/disposals/1"],
+    authority: ["/desk", "/reports", "/desk/openings", "/desk/access", "/desk/offices"],
     admin: ["/admin"],
   };
 }

@@ -5,7 +5,7 @@ import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { after, before } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -69,6 +69,9 @@ async function startPortal(stop, environment) {
   const tokens = new Map();
   const portal = {
     faults,
+    data,
+    /** Runs a command that needs no archive. */
+    run: (folder, ...words) => execFileSync(resolve(PROGRAM), words, { cwd: folder, env: {} }).toString(),
     /** Calls the API as the demo's holder of a role. */
     async api(role, path, body, method = "POST") {
       const login = lines.find(([name]) => name === role)[1];

@@ -15,6 +15,7 @@ mod calendar;
 mod catalogue;
 mod copies;
 mod ingest;
+mod lifecycle;
 mod model;
 mod notifications;
 mod preservation;

@@ -20,7 +20,7 @@ use crate::services::accounts::User;
 use crate::services::catalogue::arranging::{self, Arrangement, Creation};
 use crate::services::catalogue::editing::{self, Correction};
 
-const FICTIONAL: &str = "Tài liệu hư cấu, chỉ dùng để minh họa.";
+pub const FICTIONAL: &str = "Tài liệu hư cấu, chỉ dùng để minh họa.";
 
 #[derive(Deserialize)]
 struct Holdings {
@@ -48,6 +48,8 @@ struct Dossier {
     #[serde(default)]
     about: BTreeMap<String, String>,
     mode: String,
+    /// The circular's code. Without it, permanent.
+    retention: Option<String>,
     documents: Vec<Document>,
 }
 
@@ -171,7 +173,7 @@ pub fn write_packages(folder: &Path) -> Result<Vec<PathBuf>> {
             let fields = [
                 ("arcFileCode", code.as_str()),
                 ("title", &dossier.title),
-                ("maintenance", "01"),
+                ("maintenance", dossier.retention.as_deref().unwrap_or("01")),
                 ("mode", &dossier.mode),
                 ("language", "01"),
                 ("startDate", first),
@@ -219,12 +221,13 @@ impl Writer<'_> {
     ) -> Result<PathBuf> {
         let root = self.folder.join(code);
         let representation = root.join("representations/rep1");
+        let retention = fields.iter().find(|it| it.0 == "maintenance").map_or("01", |it| it.1);
         let mut listed = Vec::new();
         for (document, position) in documents.iter().zip(1..) {
             listed.push(self.document(
                 fonds,
                 document,
-                &format!("{code}.{position:07}"),
+                (&format!("{code}.{position:07}"), retention),
                 &representation,
             )?);
         }
@@ -252,7 +255,7 @@ impl Writer<'_> {
         &self,
         fonds: &Fonds,
         document: &Document,
-        code: &str,
+        (code, retention): (&str, &str),
         folder: &Path,
     ) -> Result<(Listed, Option<Listed>)> {
         let unreadable = || Error::Failed(format!("the demo document {code} has no type or date"));
@@ -289,7 +292,7 @@ impl Writer<'_> {
         };
         let fields = [
             ("arcDocCode", code),
-            ("maintenance", "01"),
+            ("maintenance", retention),
             ("typeName", kind.code),
             ("codeNumber", &number),
             ("codeNotation", &notation),

@@ -2,6 +2,7 @@
 //! cases, in a data folder that is marked as a demo.
 
 mod holdings;
+mod lifecycle;
 pub mod mock_payments;
 mod paper;
 mod pictures;
@@ -37,6 +38,8 @@ const EASY_STAFF_RULES: &str = "[staff]\nsecond_factor = false\nstrong_passwords
 /// Whoever runs the demo sits in its reading room.
 const READING_ROOM: &str = "[reading_room]\naddresses = [\"127.0.0.1\", \"::1\"]\n";
 
+const LIFECYCLE: &str = "[lifecycle]\ntransfers = true\ndisposal = true\n";
+
 /// `keys/test-authority.pem` is what to trust when verifying the demo's copies.
 fn add_settings(data: &Path) -> Result<()> {
     let (password, year) =
@@ -49,7 +52,7 @@ fn add_settings(data: &Path) -> Result<()> {
     secrets::write_private(
         &path,
         format!(
-            "{CONTACTS}{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n\n{EASY_STAFF_RULES}\n{READING_ROOM}\n{}",
+            "{CONTACTS}{settings}\n[signing]\np12 = \"keys/test.p12\"\npassword = \"{password}\"\n\n{EASY_STAFF_RULES}\n{READING_ROOM}\n{LIFECYCLE}\n{}",
             mock_payments::settings()?
         ),
     )

@@ -248,8 +248,8 @@ impl Picture {
 
 /// The first page of a PDF as a JPEG file: yellowed, darker at the edges, stained and grainy.
 pub(super) fn aged(pdf: Vec<u8>, long_side: u32) -> Result<Vec<u8>> {
-    const DARKEST: [f32; 3] = [38.0, 26.0, 16.0];
-    const RANGE: [f32; 3] = [206.0, 205.0, 184.0];
+    // The darkest value and the range of red, green and blue.
+    const TONES: [(f32, f32); 3] = [(38.0, 206.0), (26.0, 205.0), (16.0, 184.0)];
     let mut image: RgbImage = media::draw_pdf(pdf, long_side)?;
     let light = |length: u32, seed: u32| -> Vec<f32> {
         let place = (0..length).map(|at| at as f32 / length as f32);
@@ -262,9 +262,9 @@ pub(super) fn aged(pdf: Vec<u8>, long_side: u32) -> Result<Vec<u8>> {
         for (pixel, column) in line.as_chunks_mut::<3>().0.iter_mut().zip(&columns) {
             seed += 1;
             let scale = (row * column + (chance(seed) - 0.5) * 0.07) / 255.0;
-            let tone =
-                |at: usize, value: u8| (DARKEST[at] + RANGE[at] * f32::from(value) * scale) as u8;
-            *pixel = [tone(0, pixel[0]), tone(1, pixel[1]), tone(2, pixel[2])];
+            for (value, (darkest, range)) in pixel.iter_mut().zip(TONES) {
+                *value = (darkest + range * f32::from(*value) * scale) as u8;
+            }
         }
     }
     let mut jpeg = Vec::new();

@@ -260,6 +260,10 @@ impl Cast {
             pay(&copy)?;
         }
 
+        morning(2);
+        super::lifecycle::begin_transfer(archive, [reader, archivist, authority], &later)?;
+        super::lifecycle::propose_disposal(archive, archivist)?;
+
         morning(1);
         let unpaid =
             ask(reader, &["VK.P01.02"], "Tìm tư liệu về trận lũ năm 1999 để viết lịch sử xã.", "")?;

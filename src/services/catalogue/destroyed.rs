@@ -277,7 +277,7 @@ pub fn reclaim(tx: &mut Tx, storage: &Storage, keys: &[Key]) -> Result<()> {
                 // Its package was refused.
                 false => condemn(tx, &stored)?,
                 true if storage.has(&stored)? => {
-                    drop(diesel::delete(destroyed_files::table.find(&key)).execute(tx.conn)?)
+                    diesel::delete(destroyed_files::table.find(&key)).execute(tx.conn)?;
                 }
                 true => {
                     return Err(Error::Failed(format!(

@@ -111,7 +111,7 @@ impl DisposalView {
         );
         [heading]
             .into_iter()
-            .chain((!rows.is_empty()).then(|| Item::Table(columns, rows)))
+            .chain((!rows.is_empty()).then_some(Item::Table(columns, rows)))
             .collect()
     }
 }

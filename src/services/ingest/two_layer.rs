@@ -49,7 +49,9 @@ impl Scanning<'_> {
             for (page, index) in pages.iter().zip(0..) {
                 match (page.dots_per_inch.map(f64::round), page.bits) {
                     (None, _) => {
-                        return Err(Finding::new("no_resolution", name).with("limit", least).into());
+                        return Err(Finding::new("no_resolution", name)
+                            .with("limit", least)
+                            .into());
                     }
                     (Some(found), _) if found < f64::from(least.min(100)) => {
                         return Err(Finding::new("low_resolution", name)

@@ -49,7 +49,7 @@ fn check_files(
 ) -> Result<Findings> {
     let mut findings = Findings::default();
     findings.count(Part::Originals, 0);
-    for part in inventory::ALL_HASHED {
+    for part in inventory::HASHED {
         let mut batch = archive.db.read(|tx| inventory::between(tx, part, [after, before]))?;
         while let Some(last) = batch.last() {
             for key in &batch {

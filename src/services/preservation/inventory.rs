@@ -14,10 +14,7 @@ use crate::services::ingest::deliveries;
 use crate::services::transfers::stored as transfer_files;
 
 /// Those that are named by their checksums.
-pub const HASHED: [Part; 3] = [Part::Proofs, Part::Copies, Part::Originals];
-/// The same, with the packages' own metadata.
-pub(crate) const ALL_HASHED: [Part; 4] =
-    [Part::Proofs, Part::Copies, Part::Packages, Part::Originals];
+pub const HASHED: [Part; 4] = [Part::Proofs, Part::Copies, Part::Packages, Part::Originals];
 /// These sort before and after every checksum.
 pub const ALL: [&str; 2] = ["", "g"];
 const BATCH: i64 = 5000;
@@ -81,7 +78,7 @@ pub fn each(tx: &mut Tx, mut take: impl FnMut(&Key) -> Result<()>) -> Result<()>
     deliveries::waiting_files(tx)?.iter().try_for_each(&mut take)?;
     transfer_files::all(tx)?.iter().try_for_each(&mut take)?;
     let [first, end] = ALL;
-    for part in ALL_HASHED {
+    for part in HASHED {
         let mut batch = between(tx, part, [first, end])?;
         while let Some(last) = batch.last() {
             batch.iter().try_for_each(&mut take)?;

@@ -18,7 +18,7 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::domain::ids::{OfficeId, RecordId, TransferId, UploadId, UserId};
+use crate::domain::ids::{OfficeId, TransferId, UploadId, UserId};
 use crate::domain::named_enum;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
@@ -192,8 +192,6 @@ pub struct Upload {
     #[serde(skip)]
     #[diesel(deserialize_as = String)]
     breaches: Breaches,
-    #[serde(skip)]
-    record_id: Option<RecordId>,
 }
 
 /// An archive without transfers has no such pages.

@@ -97,7 +97,7 @@ impl TransferView {
         );
         [heading]
             .into_iter()
-            .chain((!rows.is_empty()).then(|| Item::Table(columns, rows)))
+            .chain((!rows.is_empty()).then_some(Item::Table(columns, rows)))
             .collect()
     }
 }

@@ -160,7 +160,7 @@ fn the_demo_has_holdings_a_sign_in_for_each_role_and_requests_at_several_stages(
     assert!(facets["level"][0]["count"].as_i64().unwrap() >= 60);
     assert_eq!(
         (column(&facets["fonds"], "value").len(), column(&facets["access"], "value").len()),
-        (3, 2)
+        (4, 2)
     );
     visitor.get(&format!("/api/v1/records/{}", id("VK.P01.05"))).is(404);
     assert!(
@@ -174,6 +174,13 @@ fn the_demo_has_holdings_a_sign_in_for_each_role_and_requests_at_several_stages(
         let start = browser.form("/login", &[("login", login), ("password", password)]).is(303);
         for path in [start.header("location"), "/", "/nowhere"] {
             assert!(browser.get(path).text().contains("bản dùng thử"), "{path}");
+        }
+        if role == "archivist" {
+            for (path, state) in
+                [("/transfers/1", "Đang xử lý nghiệp vụ"), ("/disposals/1", "Chờ thẩm định")]
+            {
+                assert!(browser.get(path).is(200).text().contains(state), "{path}");
+            }
         }
         if role == "reader" {
             let reader =

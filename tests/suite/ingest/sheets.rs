@@ -432,7 +432,8 @@ fn packed_dossiers_import_to_the_same_records() {
         ),
     );
     for zip in pack(&office.folder.join("a.csv"), &other.folder.path().join("ra")) {
-        assert_eq!(office.portal.import_path(&zip).status, Status::Unchanged);
+        let again = office.portal.import_path(&zip);
+        assert_eq!(again.status, Status::Unchanged, "{:?}", again.errors);
         assert!(
             other
                 .import_path(&zip)

@@ -63,7 +63,7 @@ fn a_covered_word_leaves_pages_tiles_search_and_word_boxes_at_once_and_comes_bac
     let case = portal.grant(LIST);
     let in_document = |words: &str| {
         let path = format!("{}/records/{}/search?q={words}", case.path, id(LIST));
-        portal.api("reader").get(&path).is(200).text()
+        portal.api("reader").get(&path).is(200).json()["pages"] == json!([1])
     };
     let shown = || {
         let views = ["1", "1?size=thumbnail", "1/iiif/full/max/0/default.jpg"];
@@ -71,7 +71,7 @@ fn a_covered_word_leaves_pages_tiles_search_and_word_boxes_at_once_and_comes_bac
         let boxes = case.page(LIST, "1/boxes?q=zzgiaukin").is(200).json() != json!([]);
         // The index has not caught up.
         let search = portal.anonymous().get("/api/v1/search?q=zzgiaukin").json()["total"] == 1;
-        (views, boxes, search, in_document("Mai").contains("zzgiaukin"))
+        (views, boxes, search, in_document("zzgiaukin"))
     };
     portal.catch_up();
     assert_eq!(shown(), ([true; 3], true, true, true));

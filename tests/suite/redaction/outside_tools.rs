@@ -12,7 +12,7 @@ use crate::support::copies::{KEY, use_key};
 use crate::support::outside::{run, verapdf};
 
 const SHOWN: &str = "PELICAN";
-const COVERED: [&str; 2] = ["WALRUS", "162345678"];
+const COVERED: [&str; 2] = ["HERON", "162345678"];
 const LINE: [f32; 4] = [0.1, 0.43, 0.8, 0.07];
 /// The same, on a page that is turned to the right.
 const TURNED_LINE: [f32; 4] = [0.5, 0.1, 0.07, 0.8];

@@ -382,7 +382,7 @@ fn a_result_goes_by_email_or_on_paper_as_was_asked() {
     posted.post("archivist", "result", json!({})).is(200);
     portal.wait(40 * DAY);
     portal.sweep();
-    assert!(posted.download().is_empty() && posted.download_as("archivist").len() == 1);
+    assert!(posted.download().is_empty() && posted.download_as("archivist").len() == 2);
     let view = posted.view();
     let printing = view["items"].as_array().unwrap().iter().filter(|it| it["state"] == "active");
     let items: Vec<_> = printing.map(|it| it["id"].clone()).collect();

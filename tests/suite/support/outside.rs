@@ -46,7 +46,7 @@ pub fn pyhanko(folder: &Path, file: &str) -> String {
     report
 }
 
-fn jar(name: &str) -> PathBuf {
+pub fn jar(name: &str) -> PathBuf {
     let mut files =
         walkdir::WalkDir::new(judges()).into_iter().flatten().map(walkdir::DirEntry::into_path);
     files

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use phongdoc::infra::queue::JobKind;
 use phongdoc::web::routes;
 
+use crate::lifecycle::{self, Procedure};
 use crate::support::*;
 
 /// Anonymous, Unissued account, the request's Owner, another Reader, archiVist, auThority, aDmin.
@@ -464,6 +466,57 @@ const PAGES_AND_API: &[(&str, &[&str])] = &[
     ),
     (ISSUED, &["POST /bookmarks"]),
     ("O", &["POST /bookmarks/{bookmark}"]),
+    (
+        "V",
+        &[
+            "GET /desk/deliveries/{inspected}/inspection",
+            "POST /desk/deliveries/{inspected}/inspection",
+            "GET /desk/deliveries/{inspected}/inspection/{report}",
+            "POST /transfers/{transfer}/verdicts",
+            "POST /disposals",
+        ],
+    ),
+    (
+        "T",
+        &[
+            "POST /desk/offices",
+            "POST /desk/offices/{office}/members",
+            "POST /disposals/{disposal}/reviewers",
+        ],
+    ),
+    ("O", &["POST /transfers"]),
+    (
+        "OVT",
+        &[
+            "GET /transfers",
+            "GET /transfers/{transfer}",
+            "POST /transfers/{transfer}/steps",
+            "GET /transfers/{delivered}/files/{upload}",
+            "GET /transfers/{delivered}/documents/{document}",
+            "GET /transfers/{delivered}/papers/{minutes}",
+        ],
+    ),
+    (
+        "OV",
+        &[
+            "POST /transfers/{transfer}/files",
+            "POST /transfers/{transfer}/uploads",
+            "POST /transfers/{transfer}/uploads/{unfinished}",
+            "POST /transfers/{transfer}/files/{unfinished}/removal",
+        ],
+    ),
+    (
+        "VT",
+        &[
+            "GET /desk/offices",
+            "GET /disposals",
+            "POST /desk/holds",
+            "GET /disposals/{disposal}",
+            "POST /disposals/{disposal}/steps",
+            "POST /disposals/{disposal}/kept",
+            "GET /disposals/{disposal}/papers/{list}",
+        ],
+    ),
 ];
 
 fn guards() -> impl Iterator<Item = (&'static str, String, &'static str)> {
@@ -483,6 +536,12 @@ fn every_route_has_a_stated_guard() {
             .replace("{unpaid}", "{invoice}")
             .replace("{fonds}", "{id}")
             .replace("{published}", "{id}")
+            .replace("{inspected}", "{delivery}")
+            .replace("{delivered}", "{transfer}")
+            .replace("{unfinished}", "{upload}")
+            .replace("{report}", "{paper}")
+            .replace("{minutes}", "{paper}")
+            .replace("{list}", "{paper}")
     };
     let stated: BTreeSet<_> = guards().map(|(method, path, _)| (method, as_routed(path))).collect();
     assert_eq!(
@@ -498,10 +557,29 @@ fn register(portal: &Portal, name: &str) -> String {
     portal.token_mailed_to(&email)
 }
 
+/// Transfer 1 is delivered, with upload 1; transfer 2 has the unfinished upload 2. And a disposal.
+fn add_procedures(portal: &Portal) {
+    lifecycle::add_office(portal, "H01", "reader");
+    let [delivered, open] = [1, 2].map(|units| Procedure::transfer(portal, "reader", units));
+    for transfer in [&delivered, &open] {
+        transfer.step("archivist", "transfer_agreed").is(200);
+    }
+    delivered.deliver("archivist", &[("H01.01", &["Quyết định"])]);
+    delivered.step("archivist", "transfer_delivered").is(200);
+    let upload = json!({ "name": "a.zip", "size": 9 });
+    portal.api("reader").post(&format!("{}/uploads", open.path), upload).is(200);
+    portal.import(&lifecycle::disposal::dossier("D.01", "06", "2001", &["cũ"]));
+    Procedure::disposal(portal);
+}
+
 /// The bodies are well-formed, so that the guard is reached, but change as little as they can.
 #[test]
 fn every_route_lets_through_exactly_those_it_should() {
-    let portal = Portal::with_gateways();
+    let portal = Portal::configured(|config| {
+        money::use_gateways(config);
+        lifecycle::enable(config);
+    })
+    .stock();
     let case = portal.ask(&[DOSSIER]);
     case.approve(&[OPEN]);
     case.pay(DOSSIER_FEE).is(200);
@@ -512,6 +590,9 @@ fn every_route_lets_through_exactly_those_it_should() {
         .is(200);
     let copy = portal.copy("plain", &[ALONE]);
     portal.api("archivist").upload("/api/v1/desk/deliveries", &[], &[("a.zip", b"a")]).is(202);
+    portal.api("archivist").upload("/api/v1/desk/deliveries", &[], &[("b.zip", b"b")]).is(202);
+    portal.api("archivist").post("/api/v1/desk/deliveries/2/inspection", json!({})).is(202);
+    add_procedures(&portal);
     let owing = portal.ask(&[ALONE]);
     owing.approve(&[ALONE]);
     let list =
@@ -577,6 +658,17 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("{paid}", "TP2027-00001"),
             ("{unpaid}", "TP2027-00003"),
             ("{entry}", "1"),
+            ("{inspected}", "2"),
+            ("{report}", "bao-cao-kiem-tra.pdf"),
+            ("{office}", "1"),
+            ("{delivered}", "1"),
+            ("{upload}", "1"),
+            ("{document}", "1"),
+            ("{minutes}", "bien-ban-thu-nop-truc-tiep.pdf"),
+            ("{transfer}", "2"),
+            ("{unfinished}", "2"),
+            ("{disposal}", "1"),
+            ("{list}", "danh-muc-het-gia-tri.pdf"),
             ("{published}", &id(ALONE)),
             ("{redaction}", "9999"),
             ("{visit}", "9999"),
@@ -626,6 +718,12 @@ fn every_route_lets_through_exactly_those_it_should() {
 
         for (letter, browser, api) in &people {
             portal.sql("DELETE FROM attempts");
+            if route.contains("{inspected}") {
+                portal.run(JobKind::InspectDelivery);
+            }
+            if route.contains("{unfinished}") {
+                portal.sql("UPDATE transfer_files SET state = 'uploading' WHERE id = 2");
+            }
             if route.contains("{job}") {
                 portal.sql("DELETE FROM jobs WHERE id = 9999; INSERT INTO jobs VALUES (9999, 'delete_reading_copy', 0, 0, 1, 'failed', FALSE)");
             }

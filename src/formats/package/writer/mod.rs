@@ -312,6 +312,9 @@ impl Outgoing<'_> {
         )?;
         // CSIP wants a folder for each division of the structural map.
         writer.zip.add_directory(format!("{id}/{REPRESENTATION}metadatalink/"), options)?;
+        if entries.iter().any(|it| it.files.len() > 1) {
+            writer.zip.add_directory(format!("{id}/{REPRESENTATION}attachmentfile/"), options)?;
+        }
         let mets = RepresentationMets { package: self, extras, entries: &entries, premis };
         let representation =
             writer.add_text("", &format!("{REPRESENTATION}METS.xml"), XML, &mets)?;

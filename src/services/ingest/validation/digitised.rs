@@ -22,8 +22,8 @@ const WAV: &str = "audio/x-wav";
 pub struct Original {
     /// `None` where nothing is said.
     pub is_digitised: Option<bool>,
-    medium: Option<Medium>,
-    is_drawing: bool,
+    pub medium: Option<Medium>,
+    pub is_drawing: bool,
     pub is_main: bool,
 }
 

@@ -50,8 +50,8 @@ pub struct Verdict {
     pub packages: Vec<Checked>,
     /// Whether veraPDF judged the files that claim to be PDF/A.
     pub has_verapdf: bool,
-    #[serde(with = "crate::domain::time::as_seconds")]
-    pub checked_at: Moment,
+    /// In seconds since 1970.
+    pub checked_at: i64,
 }
 
 /// A package, a dossier of a spreadsheet, or a file by itself.
@@ -173,7 +173,7 @@ impl<'a> Validator<'a> {
             checked.breaches.sort_by_key(|it| it.severity);
             packages.push(checked);
         }
-        Ok(Verdict { packages, has_verapdf: verdicts.are_judged(), checked_at: self.now })
+        Ok(Verdict { packages, has_verapdf: verdicts.are_judged(), checked_at: self.now.0 })
     }
 }
 

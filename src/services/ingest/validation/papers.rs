@@ -2,6 +2,7 @@
 
 use super::{Checked, Verdict};
 use crate::domain::named_enum;
+use crate::domain::time::Moment;
 use crate::formats::package::conformance::Severity;
 use crate::formats::package::file_name;
 use crate::formats::pdf::minutes::{Item, Minutes};
@@ -70,7 +71,7 @@ pub fn write(paper: Paper, verdict: &Verdict, issuer: &str) -> Result<Vec<u8>> {
     let total = |of: fn(&Checked) -> usize| in_words(all.iter().map(of).sum());
     let mut items = vec![
         Item::Field("Đơn vị thực hiện số hóa", String::new()),
-        Item::Field("Thời điểm kiểm tra", verdict.checked_at.date_and_time()),
+        Item::Field("Thời điểm kiểm tra", Moment(verdict.checked_at).date_and_time()),
         Item::Field(
             "Số lượng",
             format!(
@@ -141,6 +142,7 @@ pub fn write(paper: Paper, verdict: &Verdict, issuer: &str) -> Result<Vec<u8>> {
         }
     };
     let number = format!("Số: ……/{}", if paper == Paper::Report { "BC" } else { "BB" });
-    let minutes = Minutes { issuer, number, date: verdict.checked_at, title, items, signers };
+    let minutes =
+        Minutes { issuer, number, date: Moment(verdict.checked_at), title, items, signers };
     Ok(minutes.write(&|value| Vietnamese.number(value))?)
 }

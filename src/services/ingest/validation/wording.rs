@@ -54,6 +54,12 @@ pub struct Summary {
     pub signatures: Vec<SignatureReport>,
 }
 
+impl Summary {
+    pub fn total(&self) -> i64 {
+        self.findings.len() as i64
+    }
+}
+
 impl Worded {
     pub fn errors_in(all: &[Self]) -> usize {
         all.iter().filter(|it| it.severity == Severity::Error).count()

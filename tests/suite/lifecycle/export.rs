@@ -1,0 +1,105 @@
+//! An archive can leave with everything.
+
+use phongdoc::services::ingest::discover;
+
+use super::*;
+use crate::ingest::corpus::corpus;
+use crate::support::outside::assert_commons_ip_accepts;
+
+fn export(portal: &Portal, code: &str, out: &Path) -> Vec<PathBuf> {
+    let (before, archive) = (discover(out), portal.archive());
+    phongdoc::services::ingest::export::export(archive, code, out, &mut |it| it.outcome.map(drop))
+        .unwrap();
+    discover(out).into_iter().filter(|it| !before.contains(it)).collect()
+}
+
+/// Exports every fonds, and imports that elsewhere. Gives the packages.
+fn assert_round_trip(portal: &Portal) -> Vec<PathBuf> {
+    let (other, out) = (Portal::new(), portal.folder.path().join("ra"));
+    let fonds = column(&portal.search_by("level=fonds")["hits"], "code");
+    let all: Vec<PathBuf> = fonds.iter().flat_map(|code| export(portal, code, &out)).collect();
+    for zip in &all {
+        assert_eq!(other.import_path(zip).errors, [""; 0], "{zip:?}");
+    }
+    let (before, after) = (portal.catalogue(), other.catalogue());
+    assert_eq!(column(&json!(before), "code"), column(&json!(after), "code"));
+    for (before, after) in before.iter().zip(&after) {
+        assert_eq!(before, after);
+    }
+    all
+}
+
+fn varied() -> Portal {
+    let portal = Portal::stocked();
+    let attached =
+        Doc::new("Tờ trình", "01", "zzchinh").attach("phụ lục.pdf", files::pdf(&["kèm"]));
+    portal.import(&Pack::dossier(
+        "P3.01",
+        "Hồ sơ <kèm> & giấy",
+        "01",
+        &[attached, Doc::undigitised("Bản giấy")],
+    ));
+    portal.import_file("ead.xml", finding_aids::nested());
+    let correction = json!({ "fields": { "place": "Huế", "title": "Tên đã sửa" } });
+    portal.at_desk(&format!("records/{}", id(OPEN)), correction).is(200);
+    portal.set_mode(OPEN_TOO, "02");
+    portal
+}
+
+#[test]
+fn an_export_imports_to_the_same_records() {
+    assert_round_trip(&varied());
+}
+
+#[test]
+fn an_export_has_the_secret_record_the_metadata_as_it_came_and_the_events() {
+    let portal = Portal::stocked();
+    let package = Pack::dossier("P3.01", "Hồ sơ", "01", &[Doc::new("Tờ trình", "01", "zzchinh")]);
+    portal.import(&package);
+    portal.check();
+    portal.set_mode("P3.01.0000001", "03");
+    let zip = export(&portal, "P3.01", &portal.folder.path().join("ra")).remove(0);
+    let exported = unpacked(&zip);
+    let copies = |path: &str| {
+        exported.files.values().filter(|it| **it == package.files[&package.path(path)]).count()
+    };
+    assert_eq!(["METS.xml", "metadata/descriptive/EAD.xml", ".pdf"].map(copies), [1; 3]);
+    let premis = exported.files.iter().filter(|(path, _)| path.contains("preservation/PREMIS"));
+    let events: Vec<String> = premis
+        .flat_map(|(_, it)| in_xml(std::str::from_utf8(it).unwrap(), "eventType", None))
+        .collect();
+    assert!(
+        ["ingestion", "fixity check"].iter().all(|it| events.contains(&(*it).to_owned())),
+        "{events:?}"
+    );
+    let other = Portal::new();
+    other.import_path(&zip);
+    assert_eq!(other.access("P3.01.0000001"), "hidden");
+    assert!(portal.api("admin").get("/api/v1/audit").text().contains("exported"));
+}
+
+#[test]
+#[ignore = "needs the judges that scripts/test installs"]
+fn commons_ip_accepts_an_export() {
+    let portal = varied();
+    let out = portal.folder.path().join("ra");
+    for zip in ["P3.01", ALONE].iter().flat_map(|code| export(&portal, code, &out)) {
+        assert_commons_ip_accepts(&out, zip.file_name().unwrap().to_str().unwrap());
+    }
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "PHONGDOC_CORPUS is not set")]
+fn the_packages_of_the_corpus_leave_as_the_same_records() {
+    let portal = Portal::new();
+    for name in [
+        "tt05/hoso-legal.zip",
+        "tt05/hoso-mixed.zip",
+        "tt05/hoso-with-link.zip",
+        "packages/cz/nsesss2024_4files",
+        "packages/eark/roda_fonds",
+    ] {
+        portal.import_with(&corpus(name), Default::default());
+    }
+    assert!(assert_round_trip(&portal).len() >= 5);
+}
