@@ -1,5 +1,5 @@
 //! `cargo bench --bench validate`: `validate` on 1,000 dossiers, beside commons-ip in one JVM.
-//! `PHONGDOC_TEST_JUDGES` names the folder that `scripts/python-tools` installs.
+//! `PHONGDOC_TEST_JUDGES` names the folder of the Python tools that `scripts/test` installs.
 
 #![allow(
     clippy::unwrap_used,

@@ -139,7 +139,7 @@ pub fn begin_transfer(
 pub fn propose_disposal(archive: &Archive, archivist: &User) -> Result<()> {
     let lists = archive
         .db
-        .read(|tx| disposal::view::list(tx, &archive.config, archivist, Paging::default()))?;
+        .read(|tx| disposal::view::list(tx, &archive.config, archivist, Paging::first(1)))?;
     let form = step(
         "disposal_proposed",
         "Hai hồ sơ hành chính sự vụ đã hết thời hạn lưu trữ 10 năm, chưa từng có người yêu cầu sử dụng.",
