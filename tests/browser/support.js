@@ -128,7 +128,10 @@ export async function press(page, name, within = page) {
   await Promise.all([page.waitForEvent("load"), within.getByRole("button", { name }).click()]);
 }
 
+/** On a phone, a link that is only in the menu needs that opened first. */
 export async function follow(page, name) {
+  const [shown, inMenu] = [page.getByRole("link", { name }), page.locator("#navigation").getByRole("link", { name, includeHidden: true })];
+  if ((await shown.count()) === 0 && (await inMenu.count()) > 0) await page.locator("[popovertarget=navigation]").click();
   await Promise.all([page.waitForEvent("load"), page.getByRole("link", { name }).first().click()]);
 }
 
