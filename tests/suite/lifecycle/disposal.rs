@@ -102,7 +102,7 @@ fn the_yearly_list_has_what_has_expired_and_duplicates_and_nothing_in_doubt() {
     assert_eq!(list.destroy(), ["D.01 destroyed", "D.06.0000001 destroyed"]);
     assert_eq!(column(&portal.search("zztrung")["hits"], "code"), ["D.03.0000002"]);
     portal.grant("D.03.0000002").page("D.03.0000002", 1).is(200);
-    assert!(portal.check().faults.is_empty());
+    assert!(portal.check().faults().is_empty());
 }
 
 #[test]
@@ -148,7 +148,7 @@ fn destruction_needs_two_people_and_the_waiting_period_and_leaves_only_its_trail
         assert!(list.paper("authority", name).contains(&list.code), "{name}");
     }
     assert!(portal.api("admin").get("/api/v1/audit").text().contains("record_destroyed"));
-    assert!(portal.check().faults.is_empty());
+    assert!(portal.check().faults().is_empty());
 }
 
 #[test]
@@ -183,7 +183,7 @@ fn each_record_is_judged_again_when_its_time_comes() {
     );
     let copy = portal.copy("plain", &["D.09.0000001"]).first_file();
     assert!(portal.text_of(&copy)[0].contains("zzso6"));
-    assert!(portal.check().faults.is_empty());
+    assert!(portal.check().faults().is_empty());
 }
 
 #[test]

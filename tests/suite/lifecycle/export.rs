@@ -7,10 +7,14 @@ use crate::ingest::corpus::corpus;
 use crate::support::outside::assert_commons_ip_accepts;
 
 fn export(portal: &Portal, code: &str, out: &Path) -> Vec<PathBuf> {
-    let (before, archive) = (discover(out), portal.archive());
-    phongdoc::services::ingest::export::export(archive, code, out, &mut |it| it.outcome.map(drop))
-        .unwrap();
-    discover(out).into_iter().filter(|it| !before.contains(it)).collect()
+    let (config, out) = (&portal.archive().config, out.join(code));
+    let mut command = Command::new(PROGRAM);
+    command.args(["export", code, "--out"]).arg(&out).env("PHONGDOC_DATA", &config.data);
+    command.env("PHONGDOC_DATABASE_URL", config.database_url.as_deref().unwrap_or_default());
+    command.env("PHONGDOC_STORAGE_URL", config.storage_url.as_deref().unwrap_or_default());
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    discover(&out)
 }
 
 /// Exports every fonds, and imports that elsewhere. Gives the packages.
@@ -84,7 +88,7 @@ fn commons_ip_accepts_an_export() {
     let portal = varied();
     let out = portal.folder.path().join("ra");
     for zip in ["P3.01", ALONE].iter().flat_map(|code| export(&portal, code, &out)) {
-        assert_commons_ip_accepts(&out, zip.file_name().unwrap().to_str().unwrap());
+        assert_commons_ip_accepts(zip.parent().unwrap(), zip.file_name().unwrap().to_str().unwrap());
     }
 }
 

@@ -101,7 +101,7 @@ fn only_what_passed_enters_the_catalogue_and_only_after_approval() {
     let code = portal.search("zzdat")["hits"][0]["code"].as_str().unwrap().to_owned();
     assert!(code.starts_with("TN.H01.2020.01."), "{code}");
     assert!(portal.text_of(&portal.copy("certified", &[&code]).first_file())[0].contains("zzdat"));
-    assert!(portal.check().faults.is_empty());
+    assert!(portal.check().faults().is_empty());
 }
 
 #[test]
