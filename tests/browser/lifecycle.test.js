@@ -14,12 +14,12 @@ const DOCUMENTS = ["Quyết định nạo vét kênh Trúc Ninh", "Báo cáo n�
 /** The office's own work: Chromium prints its documents, and `pack` makes their SIP. */
 async function makeSip(transfer) {
   const [folder, printer] = [join(portal.data, "office"), await portal.visitor(SCREENS.desktop)];
-  const rows = ["Mã phông;Mã hồ sơ;Tiêu đề hồ sơ;Thời hạn bảo quản;Chế độ sử dụng hồ sơ;Trích yếu nội dung;Đường dẫn file"];
+  const rows = ["Mã phông;Mã hồ sơ;Tiêu đề hồ sơ;Thời hạn bảo quản;Chế độ sử dụng hồ sơ;Trích yếu nội dung;Đường dẫn file;Mức độ tin cậy"];
   await mkdir(folder);
   for (const [index, title] of DOCUMENTS.entries()) {
     await printer.setContent(`<h1>${title}</h1>`);
     await printer.pdf({ path: join(folder, `${index}.pdf`) });
-    rows.push(`P05;P05.2020.01;Hồ sơ nạo vét kênh;Vĩnh viễn;Công khai;${title};${index}.pdf`);
+    rows.push(`P05;P05.2020.01;Hồ sơ nạo vét kênh;Vĩnh viễn;Công khai;${title};${index}.pdf;Gốc điện tử`);
   }
   await writeFile(join(folder, "a.csv"), rows.join("\n"));
   portal.run(folder, "pack", "a.csv", "--out", ".", "--sip", transfer);

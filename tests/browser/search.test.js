@@ -69,7 +69,7 @@ test("narrowing, sorting and searching again work without JavaScript", { timeout
   const visitor = await portal.visitor({ ...SCREENS.desktop, javaScriptEnabled: false });
   await visitor.goto("/search");
   const all = await total(visitor);
-  const bar = visitor.locator(".histogram a").nth(2);
+  const bar = visitor.locator('.histogram a:has(rect[height="100"])').first();
   const promised = parseInt((await bar.getAttribute("title")).split(": ")[1]);
   await bar.click();
   await sees(visitor, "Từ năm:");

@@ -55,7 +55,7 @@ fn sip(archive: &Archive, transfer: &str) -> Result<Received> {
         std::fs::write(folder.path().join(name), bytes).during("write a demo file")
     };
     let mut sheet = "Mã phông;Mã hồ sơ;Tiêu đề hồ sơ;Thời hạn bảo quản;Chế độ sử dụng hồ sơ;Ngôn ngữ;Thời gian bắt đầu;\
-        Thời gian kết thúc;Tên loại văn bản;Ngày tháng năm văn bản;Trích yếu nội dung;Đường dẫn file".to_owned();
+        Thời gian kết thúc;Tên loại văn bản;Ngày tháng năm văn bản;Trích yếu nội dung;Đường dẫn file;Mức độ tin cậy".to_owned();
     for ([kind, day, subject, content], number) in DOCUMENTS.into_iter().zip(1..) {
         let (kind, date) =
             (DOCUMENT_TYPE.get(kind).zip(RecordDate::parse(day))).ok_or_else(|| {
@@ -75,7 +75,7 @@ fn sip(archive: &Archive, transfer: &str) -> Result<Received> {
         let name = format!("{code}.{number}.pdf");
         write(&name, &paper::set(&paper)?)?;
         sheet += &format!(
-            "\nP05;{code};{title};Vĩnh viễn;Công khai;Tiếng Việt;18/02/2019;12/12/2019;{};{day};{subject};{name}",
+            "\nP05;{code};{title};Vĩnh viễn;Công khai;Tiếng Việt;18/02/2019;12/12/2019;{};{day};{subject};{name};Gốc điện tử",
             kind.vi
         );
     }

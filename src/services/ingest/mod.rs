@@ -38,6 +38,7 @@ use crate::formats::package::{Container, Document, Finding, Form, Package, Readi
 use crate::infra::archive::Archive;
 use crate::infra::error::{During, Error, Result};
 use crate::infra::storage::Key;
+use crate::services::catalogue::destroyed;
 use crate::services::catalogue::replace::List;
 
 #[derive(Clone, Debug, Default)]
@@ -239,8 +240,18 @@ impl<'a> Importer<'a> {
             staged.iter().map(|files| files.iter().map(|it| it.sha256.clone()).collect()).collect();
         // Before blank modes are filled: that depends on how the import was run.
         let digest = commit::digest(package, &hashes)?;
-        if archive.db.read(|tx| commit::is_held(tx, &package.id, &digest))? {
+        let (is_held, destroyed) = archive.db.read(|tx| {
+            Ok((
+                commit::is_held(tx, &package.id, &digest)?,
+                destroyed::among(tx, package, &hashes)?,
+            ))
+        })?;
+        let destroyed = destroyed.map(|code| Finding::new("destroyed", code));
+        if is_held {
+            warnings.extend(destroyed);
             return Ok(None);
+        } else if let Some(finding) = destroyed {
+            return Err(finding.into());
         }
         package.fill_blank_modes(self.options.blank_mode, warnings);
         let package = &*package;

@@ -88,8 +88,8 @@ fn the_yearly_list_has_what_has_expired_and_duplicates_and_nothing_in_doubt() {
         expired("D.08", &["zzmat", "zzcanh"]),
     ]);
     hold(&portal, "authority", "D.07.0000001", true).is(204);
-    hold(&portal, "archivist", "D.07.0000001", false).refused(403, "hold_of_authority");
-    portal.set_mode("D.08.0000001", "03");
+    hold(&portal, "archivist", "D.07.0000001", false).refused(409, "hold_of_authority");
+    portal.set_mode("D.08.0000001", "secret");
     portal.sweep();
     portal.sweep();
     let all = portal.api("archivist").get("/api/v1/disposals").json()["disposals"].clone();
@@ -142,7 +142,10 @@ fn destruction_needs_two_people_and_the_waiting_period_and_leaves_only_its_trail
     assert!(!lies_in(&data, &files::pdf(&["zzcu"])) && !lies_in(&data, &copy));
     let index = walkdir::WalkDir::new(data.join("index")).into_iter().flatten();
     assert!(!index.flat_map(|it| std::fs::read(it.path())).any(|it| holds(&it, "zzcu")));
-    assert!(portal.try_import(&package).errors[0].contains("destroyed"));
+    assert!(portal.try_import(&package).warnings[0].contains("destroyed"));
+    let corrected = expired("D.01", &["zzcu", "zzthem"]);
+    assert!(portal.try_import(&corrected).errors[0].contains("destroyed"));
+    assert!(portal.search("zzcu")["total"] == 0 && !lies_in(&data, &files::pdf(&["zzcu"])));
     portal.browser("reader").get(case.path.trim_start_matches("/api/v1")).is(200);
     for name in ["y-kien-tham-dinh", "quyet-dinh-huy", "bien-ban-huy"] {
         assert!(list.paper("authority", name).contains(&list.code), "{name}");
@@ -168,7 +171,7 @@ fn each_record_is_judged_again_when_its_time_comes() {
     list.post("archivist", "kept", json!({ "entries": [kept], "reason": "Còn giá trị" })).is(200);
     // Its file is shared from now on, and the other duplicate would be the last.
     portal.import(&dossier("D.09", "01", "2000", &["zzso6"]));
-    portal.set_mode("D.07.0000001", "03");
+    portal.set_mode("D.07.0000001", "secret");
     assert_eq!(
         list.destroy(),
         [

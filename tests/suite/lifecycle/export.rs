@@ -28,7 +28,10 @@ fn assert_round_trip(portal: &Portal) -> Vec<PathBuf> {
     let (before, after) = (portal.catalogue(), other.catalogue());
     assert_eq!(column(&json!(before), "code"), column(&json!(after), "code"));
     for (before, after) in before.iter().zip(&after) {
-        assert_eq!(before, after);
+        let plain = |it: &Value, url| serde_json::to_string_pretty(it).unwrap().replace(url, "");
+        let (before, after) = (plain(before, &portal.url), plain(after, &other.url));
+        let first = before.lines().zip(after.lines()).find(|it| it.0 != it.1);
+        assert!(before == after, "{first:?}\n{before}\n{after}");
     }
     all
 }
@@ -44,9 +47,9 @@ fn varied() -> Portal {
         &[attached, Doc::undigitised("Bản giấy")],
     ));
     portal.import_file("ead.xml", finding_aids::nested());
-    let correction = json!({ "fields": { "place": "Huế", "title": "Tên đã sửa" } });
+    let correction = json!({ "fields": { "place": "Huế" }, "title": "Tên đã sửa" });
     portal.at_desk(&format!("records/{}", id(OPEN)), correction).is(200);
-    portal.set_mode(OPEN_TOO, "02");
+    portal.set_mode(OPEN_TOO, "conditional");
     portal
 }
 
@@ -61,13 +64,18 @@ fn an_export_has_the_secret_record_the_metadata_as_it_came_and_the_events() {
     let package = Pack::dossier("P3.01", "Hồ sơ", "01", &[Doc::new("Tờ trình", "01", "zzchinh")]);
     portal.import(&package);
     portal.check();
-    portal.set_mode("P3.01.0000001", "03");
+    portal.set_mode("P3.01.0000001", "secret");
     let zip = export(&portal, "P3.01", &portal.folder.path().join("ra")).remove(0);
     let exported = unpacked(&zip);
-    let copies = |path: &str| {
-        exported.files.values().filter(|it| **it == package.files[&package.path(path)]).count()
-    };
-    assert_eq!(["METS.xml", "metadata/descriptive/EAD.xml", ".pdf"].map(copies), [1; 3]);
+    let mut kept =
+        zip::ZipArchive::new(std::io::Cursor::new(&exported.files["documentation/received-1.zip"]))
+            .unwrap();
+    for (path, bytes) in &package.files {
+        let found =
+            kept.by_name(path).ok().map(|it| std::io::read_to_string(it).unwrap().into_bytes());
+        assert_eq!(found.as_ref(), Some(bytes).filter(|_| !path.ends_with(".pdf")), "{path}");
+    }
+    assert!(exported.files.values().any(|it| *it == files::pdf(&["zzchinh"])));
     let premis = exported.files.iter().filter(|(path, _)| path.contains("preservation/PREMIS"));
     let events: Vec<String> = premis
         .flat_map(|(_, it)| in_xml(std::str::from_utf8(it).unwrap(), "eventType", None))
@@ -88,7 +96,10 @@ fn commons_ip_accepts_an_export() {
     let portal = varied();
     let out = portal.folder.path().join("ra");
     for zip in ["P3.01", ALONE].iter().flat_map(|code| export(&portal, code, &out)) {
-        assert_commons_ip_accepts(zip.parent().unwrap(), zip.file_name().unwrap().to_str().unwrap());
+        assert_commons_ip_accepts(
+            zip.parent().unwrap(),
+            zip.file_name().unwrap().to_str().unwrap(),
+        );
     }
 }
 
@@ -103,7 +114,7 @@ fn the_packages_of_the_corpus_leave_as_the_same_records() {
         "packages/cz/nsesss2024_4files",
         "packages/eark/roda_fonds",
     ] {
-        portal.import_with(&corpus(name), Default::default());
+        discover(&corpus(name)).iter().for_each(|it| drop(portal.import_path(it)));
     }
     assert!(assert_round_trip(&portal).len() >= 5);
 }

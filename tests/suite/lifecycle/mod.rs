@@ -17,7 +17,7 @@ use phongdoc::infra::queue::JobKind;
 use crate::support::copies::{KEY, unzip, use_key};
 use crate::support::*;
 
-const HEADERS: &str = "Mã phông,Phông,Mã hồ sơ,Tiêu đề hồ sơ,Thời hạn bảo quản,Chế độ sử dụng hồ sơ,Thời gian bắt đầu,Thời gian kết thúc,Ngôn ngữ,Số lượng tờ,Số thứ tự văn bản trong hồ sơ,Trích yếu nội dung,Đường dẫn file";
+const HEADERS: &str = "Mã phông,Phông,Mã hồ sơ,Tiêu đề hồ sơ,Thời hạn bảo quản,Chế độ sử dụng hồ sơ,Thời gian bắt đầu,Thời gian kết thúc,Ngôn ngữ,Số lượng tờ,Số thứ tự văn bản trong hồ sơ,Trích yếu nội dung,Đường dẫn file,Mức độ tin cậy";
 
 pub fn enable(config: &mut Config) {
     (config.lifecycle.transfers, config.lifecycle.disposal) = (true, true);
@@ -34,10 +34,10 @@ fn alone(folder: &Path, arguments: &[&str]) -> (String, bool) {
     (printed, output.status.success())
 }
 
-/// A row of `HEADERS`.
+/// A row of `HEADERS`, for a born-digital document.
 fn row(dossier: &str, number: usize, title: &str, files: &str) -> String {
     format!(
-        "\nH01,Sở Thủy lợi,{dossier},Hồ sơ {dossier},Vĩnh viễn,Công khai,02/01/2020,30/12/2020,Tiếng Việt,2,{number},{title},{files}"
+        "\nH01,Sở Thủy lợi,{dossier},Hồ sơ {dossier},Vĩnh viễn,Công khai,02/01/2020,30/12/2020,Tiếng Việt,2,{number},{title},{files},Gốc điện tử"
     )
 }
 
@@ -59,11 +59,12 @@ pub fn pack(folder: &Path, dossiers: &[(&str, &[&str])], more: &[&str]) -> Vec<P
 
 /// To be spoilt, with the name of its root folder.
 fn unpacked(zip: &Path) -> Pack {
-    let all = unzip(&std::fs::read(zip).unwrap());
-    let files: Vec<_> = all.iter().filter(|(path, _)| !path.ends_with('/')).collect();
-    let root = files[0].0.split('/').next().unwrap();
-    let inner = files.iter().map(|(path, bytes)| (path.split_once('/').unwrap().1, &bytes[..]));
-    Pack::of(root, &inner.collect::<Vec<_>>())
+    let bytes = std::fs::read(zip).unwrap();
+    let archive = zip::ZipArchive::new(std::io::Cursor::new(&bytes)).unwrap();
+    let root = archive.name_for_index(0).unwrap().unwrap().split('/').next().unwrap().to_owned();
+    let mut package = Pack::of(&root, &[]);
+    package.files.extend(unzip(&bytes).into_iter().filter(|(path, _)| !path.ends_with('/')));
+    package
 }
 
 /// The JSON of `validate`, whose exit code has to agree with it.
@@ -94,6 +95,10 @@ fn assert_finds(verdict: &Value, start: &str, words: &str) {
     );
 }
 
+fn key(of: &Value) -> &str {
+    of["id"].as_str().unwrap()
+}
+
 /// A transfer or a disposal, by its path in the API.
 pub struct Procedure<'a> {
     portal: &'a Portal,
@@ -103,7 +108,7 @@ pub struct Procedure<'a> {
 
 impl<'a> Procedure<'a> {
     fn of(portal: &'a Portal, kind: &str, created: &Value) -> Self {
-        let path = format!("/api/v1/{kind}/{}", created["id"]);
+        let path = format!("/api/v1/{kind}/{}", key(created));
         Self { portal, path, code: created["code"].as_str().unwrap().to_owned() }
     }
 
@@ -174,6 +179,6 @@ pub fn add_office(portal: &Portal, code: &str, member: &str) {
     portal.api(member);
     let form = json!({ "office_code": code, "office_name": format!("Sở {code}") });
     let office = authority.post("/api/v1/desk/offices", form).is(200).json();
-    let path = format!("/api/v1/desk/offices/{}/members", office["id"]);
+    let path = format!("/api/v1/desk/offices/{}/members", key(&office));
     authority.post(&path, json!({ "login": format!("{member}@test.example") })).is(204);
 }

@@ -21,7 +21,8 @@ fn workshop() -> tempfile::TempDir {
 
 fn pack_scans(folder: &Path, files: &str, more: &[&str]) -> (String, bool) {
     let row = row(CODE, 1, "Thành lập trường", files);
-    std::fs::write(folder.join("a.csv"), format!("{HEADERS},Mức độ tin cậy{row},Số hóa")).unwrap();
+    std::fs::write(folder.join("a.csv"), format!("{HEADERS}{}", row.replace("Gốc điện tử", "")))
+        .unwrap();
     alone(folder, &[&["pack", "a.csv", "--out", "out", "--scans"], more].concat())
 }
 

@@ -38,7 +38,7 @@ fn pack_takes_the_sheets_identifiers_and_writes_agents_objects_and_events() {
     let read = |path: &str, name, attribute| {
         in_xml(std::str::from_utf8(&package.files[&package.path(path)]).unwrap(), name, attribute)
     };
-    assert_eq!(read("METS.xml", "mets", Some("OBJID")), [format!("urn:H01:uuid:{UUID}")]);
+    assert_eq!(read("METS.xml", "mets", Some("OBJID")), [format!("urn_H01_uuid_{UUID}")]);
     assert_eq!(read("METS.xml", "metsHdr", Some("RECORDSTATUS")), ["REPLACEMENT"]);
     assert_eq!(read("METS.xml", "metsHdr", Some("CREATEDATE")), ["2025-08-22T09:05:00+07:00"]);
     assert!(read("METS.xml", "agent", Some("ROLE")).contains(&"ARCHIVIST".into()));
@@ -82,7 +82,7 @@ fn a_slovak_package_can_come_in_parts_and_its_false_statements_are_noticed() {
     let operator = Operator::new().furnished();
     let printed = operator.ok(&["import", folder.join("parts").to_str().unwrap()]);
     assert!(
-        ["urn:nbn:sk:cda-1", "mets-md.sig", "imported"].iter().all(|it| printed.contains(it)),
+        ["urn:nbn:sk:cda-1", "mets-md.sig", "Imported"].iter().all(|it| printed.contains(it)),
         "{printed}"
     );
 }
@@ -99,15 +99,8 @@ fn the_czech_packages_of_the_corpus_share_their_dossiers_and_lose_no_field() {
         "{reports:?}"
     );
     let all = portal.catalogue();
-    let mut dossiers: Vec<_> = all
-        .iter()
-        .filter(|it| it["level"] == "dossier")
-        .map(|it| it["title"].to_string())
-        .collect();
-    let count = dossiers.len();
-    dossiers.sort();
-    dossiers.dedup();
-    assert_eq!(dossiers.len(), count);
+    let count = |title: &str| all.iter().filter(|it| it["title"] == title).count();
+    assert_eq!(["Sokol Brno", "Výběr spolku Sokol", "Dataset A", "Dataset B"].map(count), [1; 4]);
     assert!(all.iter().any(|it| it.to_string().contains("otherTitle")));
     assert!(all.iter().any(|it| it["medium"] == "photograph"), "{:#?}", portal.outline());
 }

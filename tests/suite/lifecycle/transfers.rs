@@ -1,6 +1,7 @@
 //! From an office's registration to the catalogue.
 
 use phongdoc::domain::time::DAY;
+use phongdoc::services::accounts::sessions;
 
 use super::*;
 use crate::support::copies::sha256;
@@ -60,7 +61,7 @@ impl Procedure<'_> {
     fn refusal(&self) -> String {
         let view = self.view("office");
         let all = view["packages"]["entries"].as_array().unwrap().iter();
-        let last = all.max_by_key(|it| it["id"].as_i64()).unwrap();
+        let last = all.max_by_key(|it| key(it).parse::<i64>().unwrap()).unwrap();
         assert_eq!(last["state"], "refused", "{last}");
         last["findings"].to_string()
     }
@@ -77,7 +78,7 @@ fn only_what_passed_enters_the_catalogue_and_only_after_approval() {
     transfer.receive();
     let view = transfer.view("archivist");
     assert_eq!([&view["totals"]["missing"], &view["totals"]["documents"]], [0, 3], "{view}");
-    let opened = format!("{}/documents/{}", transfer.path, view["documents"]["entries"][0]["id"]);
+    let opened = format!("{}/documents/{}", transfer.path, key(&view["documents"]["entries"][0]));
     assert_eq!(portal.api("archivist").get(&opened).is(200).body, files::pdf(&[FIRST.1[0]]));
 
     transfer.step("archivist", "transfer_reported").refused(409, "unappraised");
@@ -162,7 +163,7 @@ fn an_upload_goes_on_where_it_stopped_and_one_that_arrives_otherwise_is_refused(
         portal.api("office").post(&format!("{path}/uploads"), new).is(200).json()
     };
     let send = |portal: &Portal, upload: &Value, offset: usize, piece: &[u8]| {
-        let path = format!("{path}/uploads/{}", upload["id"]);
+        let path = format!("{path}/uploads/{}", key(upload));
         portal.api("office").upload(&path, &[("offset", &offset.to_string())], &[("a", piece)])
     };
     let (head, tail) = zip.split_at(1000);
@@ -178,7 +179,7 @@ fn an_upload_goes_on_where_it_stopped_and_one_that_arrives_otherwise_is_refused(
     send(&portal, &upload, 1000, tail).is(200);
     portal.run(JobKind::TakeUpload);
     assert_eq!(
-        portal.api("office").get(&format!("{path}/files/{}", upload["id"])).is(200).body,
+        portal.api("office").get(&format!("{path}/files/{}", key(&upload))).is(200).body,
         zip
     );
 
@@ -248,7 +249,7 @@ fn a_record_that_is_closed_later_leaves_its_transfer_too() {
     transfer.approve();
     portal.api("office").get(&format!("{}/files/1", transfer.path)).is(200);
     let code = portal.search("zzdat")["hits"][0]["code"].as_str().unwrap().to_owned();
-    portal.set_mode(&code, "03");
+    portal.set_mode(&code, "secret");
     for who in ["office", "archivist"] {
         assert!(!transfer.view(who).to_string().contains("zzdat"));
         assert!(!transfer.paper(who, "bien-ban-thu-nop").contains("zzdat"));
@@ -282,5 +283,7 @@ fn a_unit_reads_what_it_submitted_to_its_own_archive_without_approval_for_a_time
     assert_ne!(state("office", "zzdat"), "pending");
     assert_eq!(state("reader", "zzdat"), "pending");
     portal.wait(421 * DAY);
+    let renewed = sessions::issue_api_token(portal.archive(), "office@test.example").unwrap();
+    portal.adopt("office", &renewed.token);
     assert_eq!(state("office", "zztralai"), "pending");
 }

@@ -43,7 +43,7 @@ fn each_rule_of_the_annexes_is_found_broken() {
         (aip.clone().put(".2.pdf", &files::pdf(&["khác"])), "error I.1", "checksum"),
         (aip.clone().put("METS.xml", b"<mets"), "error", "METS.xml"),
         (with("METS.xml", " PROFILE=", " X="), "error I.1", "PROFILE"),
-        (with("METS.xml", "OBJID=\"urn:", "OBJID=\"x"), "warning I.1", "OBJID"),
+        (with("METS.xml", "OBJID=\"urn_", "OBJID=\"x"), "warning I.1", "OBJID"),
         (with("METS.xml", "CREATEDATE=\"", "CREATEDATE=\"x"), "error I.1", "CREATEDATE"),
         (with("METS.xml", "RECORDSTATUS=\"NEW", "RECORDSTATUS=\"MOI"), "error I.1", "RECORDSTATUS"),
         (with("METS.xml", "LABEL=\"CSIP\"", "LABEL=\"X\""), "error I.1", "CSIP"),
@@ -127,7 +127,7 @@ fn the_desk_gives_the_verdict_of_the_command_and_prints_its_papers() {
 fn the_corpus_gets_its_verdicts() {
     let of = |name: &str| validate(&corpus(name), &["--verapdf", ""]);
     assert_finds(&of("tt05/refuse-bad-checksum.zip"), "error I.1", "checksum");
-    assert_finds(&of("tt05/dialect-labels.zip"), "error I.1", "by its name");
+    assert_finds(&of("tt05/dialect-labels.zip"), "error I.1", "paired with one by name");
     assert_finds(&of("tt05/dialect-careless.zip"), "error I.2", "");
     assert_finds(&of("pdf/made-ccitt300.pdf"), "error 8.2a", "colour depth is 1 bits");
     assert_finds(&of("pdf/signed-scan-no-text.pdf"), "error 8.2a", "no text layer");
@@ -136,8 +136,13 @@ fn the_corpus_gets_its_verdicts() {
     assert!(!layered.contains("text layer") && !layered.contains("resolution"), "{layered}");
     for name in ["hoso-legal", "hoso-mixed", "hoso-with-link", "tailieu-conditional"] {
         let all = findings(&of(&format!("tt05/{name}.zip")));
-        // Their files are published texts, which were not digitised under art. 8.
-        assert!(all.iter().all(|it| !it.starts_with("error I")), "{name}: {all:#?}");
+        // They say that they are digitised, but name no paper, and their files are published texts.
+        let is_known = |it: &&String| {
+            ["error 8.", "warning"].iter().any(|start| it.starts_with(start))
+                || it.contains("<numberOfPaper>")
+                || it.contains("<paperFileCode>")
+        };
+        assert_eq!(all.iter().find(|it| !is_known(it)), None, "{name}");
     }
 }
 

@@ -107,7 +107,12 @@ fn body_members(operation: &Value) -> Vec<(String, Value, bool)> {
 /// the portal names a limit for it, the schema must have that limit, and the other way round.
 #[test]
 fn the_schemas_have_the_limits_of_length_that_the_portal_enforces() {
-    let portal = Portal::with_gateways();
+    let portal = Portal::configured(|config| {
+        money::use_gateways(config);
+        crate::lifecycle::enable(config);
+    })
+    .stock();
+    crate::lifecycle::add_office(&portal, "H01", "reader");
     let paid = portal.ask(&[DOSSIER]);
     paid.approve(&[OPEN]);
     paid.pay(DOSSIER_FEE).is(200);
@@ -153,7 +158,7 @@ fn the_schemas_have_the_limits_of_length_that_the_portal_enforces() {
             let mut body = required.clone();
             body.insert(name.clone(), "a".repeat(70_000).into());
             let body = Value::from(body).to_string();
-            let enforced = ["reader", "archivist", "admin"].iter().find_map(|who| {
+            let enforced = ["reader", "archivist", "admin", "authority"].iter().find_map(|who| {
                 portal.sql("DELETE FROM attempts");
                 let answer =
                     portal.api(who).send(route.method, &path.join("/"), &[], body.as_bytes());
@@ -200,6 +205,8 @@ fn the_schemas_have_the_limits_of_length_that_the_portal_enforces() {
         "/requests/{code}/records/{id}/converted transcript",
     ];
     never_enforced.retain(|member| !out_of_reach.contains(&member.as_str()));
+    // These need a transfer or a disposal at a certain step.
+    never_enforced.retain(|it| !it.starts_with("/transfers/{") && !it.starts_with("/disposals/{"));
     assert_eq!(never_enforced, [""; 0]);
 }
 

@@ -718,6 +718,9 @@ fn every_route_lets_through_exactly_those_it_should() {
 
         for (letter, browser, api) in &people {
             portal.sql("DELETE FROM attempts");
+            if route == "/readyz" {
+                portal.catch_up();
+            }
             if route.contains("{inspected}") {
                 portal.run(JobKind::InspectDelivery);
             }
