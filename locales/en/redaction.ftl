@@ -52,3 +52,5 @@ action-redacted = Redacted
 action-redaction_lifted = Lifted a redaction
 action-redactions_reviewed = Reviewed redactions
 action-original_seen = Saw whole pages to redact them
+finding-redaction_review = a new file may have what was redacted, so it is withheld until staff review it under Desk › Opening
+finding-not_open_yet = its day of opening, { $text }, has not come, so it is conditional until then

@@ -52,3 +52,5 @@ action-redacted = Che nội dung
 action-redaction_lifted = Gỡ phần che
 action-redactions_reviewed = Rà soát phần bị che
 action-original_seen = Xem trang nguyên vẹn để che
+finding-redaction_review = tệp mới có thể chứa phần đã bị che, nên được tạm đóng cho đến khi cán bộ rà soát tại Bàn làm việc › Mở tài liệu
+finding-not_open_yet = ngày mở { $text } chưa đến, nên chế độ được đặt là sử dụng có điều kiện cho đến ngày đó

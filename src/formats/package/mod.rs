@@ -31,6 +31,7 @@ pub use self::finding::{Cell, Finding, Place};
 pub use self::listing::MAX_PACKAGE_BYTES;
 use crate::domain::access::Mode;
 use crate::domain::description::{Description, Medium};
+use crate::domain::time::Moment;
 
 /// The field that marks a record which its source hides. It is stored, and never shown.
 pub(crate) const WITHHELD: &str = "withheld";
@@ -170,6 +171,18 @@ impl Package {
     /// The strictest of the document's own and those above it.
     pub fn mode_of(&self, document: &Document) -> Option<Mode> {
         self.above(document.dossier).map(|it| it.mode).fold(document.described.mode, Option::max)
+    }
+
+    /// What has a day of opening that is still to come is conditional until then.
+    pub(crate) fn restrict_until_opening(&mut self, now: Moment, warnings: &mut Vec<Finding>) {
+        let documents = self.documents.iter_mut().map(|it| &mut it.described);
+        for record in self.dossiers.iter_mut().chain(documents) {
+            let day = record.description.get("opensOn").and_then(Moment::of_day);
+            if let Some(day) = day.filter(|it| *it > now && record.mode < Some(Mode::Conditional)) {
+                warnings.push(Finding::new("not_open_yet", &record.code).with("text", day.date()));
+                record.mode = Some(Mode::Conditional);
+            }
+        }
     }
 
     /// For dossiers and stand-alone documents that state no mode. Without one they are conditional.

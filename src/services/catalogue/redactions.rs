@@ -12,8 +12,8 @@ use crate::domain::redaction::{self, Area, Mark, RedactionKind, WHOLE_PAGE};
 use crate::domain::time::Moment;
 use crate::formats::hashing::sha256_hex;
 use crate::formats::media::PlacedWord;
-use crate::infra::db::Tx;
 use crate::infra::db::schema::{files, page_words, records, redactions};
+use crate::infra::db::{IDS_PER_QUERY, Tx};
 use crate::infra::error::{Error, Kind, Result};
 
 #[derive(Clone, PartialEq, Queryable, Selectable, Insertable)]
@@ -170,13 +170,12 @@ pub fn redacted_since(tx: &mut Tx, revision: i64) -> Result<Vec<RecordId>> {
     Ok(holders.filter(records::access.eq(Access::Open)).select(records::id).load(tx.conn)?)
 }
 
-/// One for each audience that has a redaction among these.
+/// One for each audience that has a redaction among these. The authority's are its own to end.
 fn reviews(tx: &Tx, of: &[Stored]) -> Vec<Stored> {
     let review = |it: &Stored| Stored {
         page: 0,
         kind: RedactionKind::Review,
         area: String::new(),
-        by_authority: false,
         created_at: tx.now,
         ..it.clone()
     };
@@ -221,12 +220,53 @@ pub(super) fn carry_over(tx: &mut Tx, record: &RecordId, former: &[String]) -> R
     Ok(())
 }
 
+/// After a package that had the files `former` was corrected. What was covered for everyone may now
+/// be in a new file of the same document or, if the redacted file has left, in any new file of the
+/// package. Withholds those, and returns their documents.
+pub(super) fn withhold_new_files<'r>(
+    tx: &mut Tx,
+    former: &BTreeSet<&String>,
+    documents: impl Iterator<Item = &'r RecordId>,
+) -> Result<Vec<&'r RecordId>> {
+    let mut rows = Vec::new();
+    for some in Vec::from_iter(former).chunks(IDS_PER_QUERY) {
+        let own = redactions::sha256
+            .eq_any(some.iter().map(|it| it.as_str()))
+            .and(redactions::request_id.is_null());
+        rows.extend(
+            redactions::table.filter(own).select(Stored::as_select()).load::<Stored>(tx.conn)?,
+        );
+    }
+    let (mut present, mut withheld) = (Vec::new(), Vec::new());
+    for id in documents.filter(|_| !rows.is_empty()) {
+        let own =
+            files::table.filter(files::record_id.eq(id)).select((files::sha256, files::pages));
+        present.push((id, own.load::<(String, i32)>(tx.conn)?));
+    }
+    let kept: BTreeSet<&String> = present.iter().flat_map(|it| &it.1).map(|it| &it.0).collect();
+    for (id, own) in &present {
+        let is_near =
+            |row: &&Stored| !kept.contains(&row.sha256) || own.iter().any(|it| it.0 == row.sha256);
+        let near = rows.iter().filter(is_near);
+        let near: Vec<Stored> =
+            near.map(|row| Stored { record_id: Some((*id).clone()), ..row.clone() }).collect();
+        for (hash, _) in own
+            .iter()
+            .filter(|(hash, pages)| *pages > 0 && !former.contains(hash) && !near.is_empty())
+        {
+            add(tx, hash, reviews(tx, &near))?;
+            withheld.push(*id);
+        }
+    }
+    withheld.dedup();
+    Ok(withheld)
+}
+
 /// A renewal is redacted as the request that it renews.
 pub fn copy_for_request(tx: &mut Tx, from: RequestId, to: RequestId) -> Result<()> {
     let own = redactions::table.filter(redactions::request_id.eq(from)).order(redactions::id);
     for row in own.select(Stored::as_select()).load::<Stored>(tx.conn)? {
-        // What the authority showed in one request, it has to show again.
-        let row = Stored { request_id: Some(to), by_authority: false, ..row };
+        let row = Stored { request_id: Some(to), ..row };
         add(tx, &row.sha256.clone(), [row])?;
     }
     Ok(())

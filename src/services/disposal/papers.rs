@@ -234,9 +234,9 @@ pub fn write(
         }
     };
     let number = if step.entry.number.is_empty() {
-        format!("Số: ……/{mark}")
+        format!("……/{mark}")
     } else {
-        format!("Số: {}", step.entry.number)
+        step.entry.number.clone()
     };
     let minutes =
         Minutes { issuer: &archive.config.name, number, date: step.at, title, items, signers };

@@ -253,6 +253,7 @@ impl<'a> Importer<'a> {
         } else if let Some(finding) = destroyed {
             return Err(finding.into());
         }
+        package.restrict_until_opening(archive.db.now(), warnings);
         package.fill_blank_modes(self.options.blank_mode, warnings);
         let package = &*package;
         self.claim(package, commit.path)?;

@@ -26,7 +26,7 @@ use crate::services::catalogue::content::File;
 use crate::services::catalogue::redactions::{self, Covers, Stored};
 use crate::services::copies::outdated;
 use crate::services::preservation::originals;
-use crate::services::requests::settle;
+use crate::services::requests::{renewal, settle};
 
 const MOST_AREAS: usize = 200;
 
@@ -186,7 +186,46 @@ fn required_reason(checks: &mut Checks, typed: &str) -> String {
     checks.required("reason", reason)
 }
 
-/// `seen` is the version of the document's files.
+fn add_to_file(
+    tx: &mut Tx,
+    (user, scope, request): (&User, &Scope, Option<RequestId>),
+    (file, indexes): (&File, &BTreeSet<usize>),
+    (keeps, areas, reason): (bool, &[Area], &str),
+) -> Result<()> {
+    let by_authority = user.role == Role::Authority;
+    // An area that is kept beside another shows more, so it is held to the rules of lifting.
+    for (_, row) in redactions::of_file(tx, &file.sha256, request)? {
+        let is_beside = row.request_id == request && indexes.contains(&(row.page as usize));
+        if keeps && is_beside && row.kind == RedactionKind::Keep {
+            require_power(user, &row).and_then(|()| scope.require_look())?;
+        }
+    }
+    let mut rows = Vec::new();
+    for (index, area) in indexes.iter().flat_map(|at| areas.iter().map(move |it| (at, it))) {
+        rows.push(Stored {
+            sha256: file.sha256.clone(),
+            page: *index as i32,
+            kind: if keeps { RedactionKind::Keep } else { RedactionKind::Cover },
+            area: serde_json::to_string(area)?,
+            request_id: request,
+            record_id: Some(scope.record.id.clone()),
+            reason: reason.to_owned(),
+            by_authority,
+            created_at: tx.now,
+        });
+    }
+    alter(tx, (user, request), file, |tx| redactions::add(tx, &file.sha256, rows))
+}
+
+/// Only the authority undoes its own.
+fn require_power(user: &User, row: &Stored) -> Result<()> {
+    match row.by_authority && user.role != Role::Authority {
+        true => Err(Error::refused(Kind::Forbidden, "redaction_by_authority")),
+        false => Ok(()),
+    }
+}
+
+/// `seen` is the version of the document's files. One for a request holds in its renewals too.
 pub fn add(
     archive: &Archive,
     user: &User,
@@ -225,22 +264,14 @@ pub fn add(
     archive.db.write(|tx| {
         let scope = reopen(tx, user, &scope)?;
         seen.require(|| Ok(scope.files_version()))?;
+        let mut audiences = vec![scope.request_id()];
+        if let Some(request) = &scope.request {
+            audiences.extend(renewal::related(tx, request, id)?.into_iter().map(|it| Some(it.0)));
+        }
         for part @ (file, _) in scope.files.iter().filter(|it| !indexes(it).is_empty()) {
-            let mut rows = Vec::new();
-            for (index, area) in indexes(part).into_iter().flat_map(|at| areas.iter().map(move |it| (at, it))) {
-                rows.push(Stored {
-                    sha256: file.sha256.clone(),
-                    page: index as i32,
-                    kind: if form.keep { RedactionKind::Keep } else { RedactionKind::Cover },
-                    area: serde_json::to_string(area)?,
-                    request_id: scope.request_id(),
-                    record_id: Some(id.clone()),
-                    reason: reason.clone(),
-                    by_authority: user.role == Role::Authority,
-                    created_at: tx.now,
-                });
+            for request in &audiences {
+                add_to_file(tx, (user, &scope, *request), (file, &indexes(part)), (form.keep, &areas, &reason))?;
             }
-            alter(tx, (user, scope.request_id()), file, |tx| redactions::add(tx, &file.sha256, rows))?;
         }
         store_layers(tx, layers)?;
         let detail = json!({ "pages": write_pages(&numbers), "areas": areas, "keep": form.keep, "reason": reason });
@@ -269,9 +300,7 @@ pub fn lift(
             else {
                 continue;
             };
-            if row.by_authority && user.role != Role::Authority {
-                return Err(Error::refused(Kind::Forbidden, "redaction_by_authority"));
-            }
+            require_power(user, &row)?;
             alter(tx, (user, row.request_id), file, |tx| {
                 redactions::remove(tx, &file.sha256, redaction)
             })?;
@@ -314,6 +343,7 @@ pub fn end_review(
         for (file, _) in &scope.files {
             for (review, row) in redactions::of_file(tx, &file.sha256, scope.request_id())? {
                 if row.kind == RedactionKind::Review {
+                    require_power(user, &row)?;
                     alter(tx, (user, row.request_id), file, |tx| {
                         redactions::remove(tx, &file.sha256, review)
                     })?;

@@ -6,13 +6,14 @@ use diesel::prelude::*;
 use super::order::{Extras, Order};
 use super::submit::{self, Source, Submission};
 use super::{Item, Request, RequestKind};
-use crate::domain::ids::{ItemId, RecordId};
+use crate::domain::ids::{ItemId, RecordId, RequestId};
 use crate::domain::workflow::{ItemState, Party};
 use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{items, requests};
 use crate::infra::error::{Error, Kind, Result};
 use crate::services::accounts::User;
+use crate::services::catalogue::destroyed::UNDER_WAY;
 use crate::services::catalogue::redactions;
 
 /// The running items of a request to read that no other request than `but` is renewing.
@@ -29,6 +30,28 @@ fn renewable(tx: &mut Tx, request: &Request, but: Option<&Request>) -> Result<Ve
         it.kind == RequestKind::Read && it.is_granted() && !taken.contains(&it.record.id)
     });
     Ok(all)
+}
+
+/// The unfinished items for a record in the other requests of a chain of renewals.
+pub(crate) fn related(
+    tx: &mut Tx,
+    request: &Request,
+    record: &RecordId,
+) -> Result<Vec<(RequestId, ItemId)>> {
+    let own = requests::table.filter(requests::reader_id.eq(request.reader_id));
+    let renewals = own.filter(requests::renews_id.is_not_null());
+    let links: Vec<(RequestId, RequestId)> =
+        renewals.select((requests::id, requests::renews_id.assume_not_null())).load(tx.conn)?;
+    let mut chain = vec![request.id];
+    while let Some((new, old)) =
+        links.iter().find(|it| chain.contains(&it.0) != chain.contains(&it.1))
+    {
+        chain.push(if chain.contains(new) { *old } else { *new });
+    }
+    let others = items::request_id.eq_any(chain).and(items::request_id.ne(request.id));
+    let rows = items::table.filter(others).filter(items::record_id.eq(record));
+    let rows = rows.filter(items::state.eq_any(UNDER_WAY));
+    Ok(rows.select((items::request_id, items::id)).load(tx.conn)?)
 }
 
 pub fn is_possible(tx: &mut Tx, request: &Request) -> Result<bool> {

@@ -1,12 +1,14 @@
 //! Staff end grants before their time.
 
+use std::collections::BTreeMap;
+
 use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Item, Request, RequestKind, settle};
+use super::{Item, Request, RequestKind, renewal, settle};
 use crate::domain::copies::CopyType;
-use crate::domain::ids::ItemId;
+use crate::domain::ids::{ItemId, RequestId};
 use crate::domain::people::Role;
 use crate::domain::workflow::ItemState;
 use crate::infra::archive::Archive;
@@ -41,7 +43,7 @@ fn was_read(tx: &mut Tx, request: &Request, item: &Item) -> Result<bool> {
 }
 
 /// What was paid for something that the reader has not used is due for a refund. Copies that were
-/// downloaded stay valid until they are revoked by their codes.
+/// downloaded stay valid until they are revoked by their codes. A renewal that was granted ends too.
 pub fn revoke(archive: &Archive, user: &User, code: &str, form: &GrantRevocation) -> Result<()> {
     archive.db.write(|tx| {
         let (request, _) = Request::open_as(tx, user, &[Role::Archivist, Role::Authority], code)?;
@@ -49,28 +51,48 @@ pub fn revoke(archive: &Archive, user: &User, code: &str, form: &GrantRevocation
         let reason = checks.paragraph("reason", &form.reason, 1000);
         let reason = checks.required("reason", reason);
         checks.finish()?;
+        let mut related = BTreeMap::<RequestId, Vec<ItemId>>::new();
         for item in request.pick(tx, &form.items)? {
-            let wrong =
-                || Error::refused(Kind::Conflict, "wrong_state").with("title", &item.record.title);
-            let state = item.state.revoked().ok_or_else(wrong)?;
-            let ended = (
-                items::state.eq(state),
-                items::expires_at.eq(tx.now.plus(-1)),
-                items::reason.eq(&reason),
-                items::revoked.eq(true),
-                items::blocked.eq(state == ItemState::Expired && !was_read(tx, &request, &item)?),
-            );
-            diesel::update(items::table.find(item.id)).set(ended).execute(tx.conn)?;
-            if request.kind == RequestKind::Read {
-                queue::add(tx, JobKind::DeleteReadingCopy, item.id.0, tx.now.deletion_time())?;
-            }
-            // A DIP that holds it is made again for the other documents.
-            if let Some(round) = item.round_id.filter(|_| item.copy_type == Some(CopyType::Dip)) {
-                queue::add(tx, JobKind::MakeCopies, round.0, tx.now)?;
+            for (other, id) in renewal::related(tx, &request, &item.record.id)? {
+                related.entry(other).or_default().push(id);
             }
         }
-        request.log(tx, Some(user.id), "grant_revoked", &form.items)?;
-        settle::settle(tx, &request)?;
-        request.tell_reader(tx, News::GrantRevoked, &form.items)
+        end(tx, user, &request, &form.items, &reason)?;
+        for (other, ids) in related {
+            let other = Request::get(tx, other)?;
+            let granted =
+                other.pick(tx, &ids)?.into_iter().filter(|it| it.state.revoked().is_some());
+            let ids: Vec<ItemId> = granted.map(|it| it.id).collect();
+            if !ids.is_empty() {
+                end(tx, user, &other, &ids, &reason)?;
+            }
+        }
+        Ok(())
     })
+}
+
+fn end(tx: &mut Tx, user: &User, request: &Request, ids: &[ItemId], reason: &str) -> Result<()> {
+    for item in request.pick(tx, ids)? {
+        let wrong =
+            || Error::refused(Kind::Conflict, "wrong_state").with("title", &item.record.title);
+        let state = item.state.revoked().ok_or_else(wrong)?;
+        let ended = (
+            items::state.eq(state),
+            items::expires_at.eq(tx.now.plus(-1)),
+            items::reason.eq(reason),
+            items::revoked.eq(true),
+            items::blocked.eq(state == ItemState::Expired && !was_read(tx, request, &item)?),
+        );
+        diesel::update(items::table.find(item.id)).set(ended).execute(tx.conn)?;
+        if request.kind == RequestKind::Read {
+            queue::add(tx, JobKind::DeleteReadingCopy, item.id.0, tx.now.deletion_time())?;
+        }
+        // A DIP that holds it is made again for the other documents.
+        if let Some(round) = item.round_id.filter(|_| item.copy_type == Some(CopyType::Dip)) {
+            queue::add(tx, JobKind::MakeCopies, round.0, tx.now)?;
+        }
+    }
+    request.log(tx, Some(user.id), "grant_revoked", ids)?;
+    settle::settle(tx, request)?;
+    request.tell_reader(tx, News::GrantRevoked, ids)
 }

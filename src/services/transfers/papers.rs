@@ -215,13 +215,7 @@ pub fn write(
     } else {
         format!("……/{mark}")
     };
-    let minutes = Minutes {
-        issuer: &archive.config.name,
-        number: format!("Số: {own}"),
-        date: step.at,
-        title,
-        items,
-        signers,
-    };
+    let minutes =
+        Minutes { issuer: &archive.config.name, number: own, date: step.at, title, items, signers };
     Ok(minutes.write(&number)?)
 }

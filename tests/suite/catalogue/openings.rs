@@ -92,3 +92,16 @@ fn a_sheet_brings_days_and_does_not_undo_what_staff_decided() {
     portal.import_file("so.csv", sheet.replace("Một", "Một sửa"));
     assert_eq!(portal.access(&soon[0]), "open");
 }
+
+#[test]
+fn a_delivered_day_that_is_still_to_come_holds_whatever_the_mode_says() {
+    let portal = Portal::new();
+    let document = |mode| Doc::new("Tờ trình", mode, "a").with("opensOn", "10/03/2027");
+    let report =
+        portal.import(&Pack::dossier("N.01", "Hồ sơ", "01", &[document(""), document("01")]));
+    assert_eq!(report.warnings.iter().filter(|it| it.contains("10/03/2027")).count(), 2);
+    let access = || ["N.01.0000001", "N.01.0000002"].map(|it| portal.access(it));
+    assert_eq!(access(), ["conditional"; 2]);
+    arrive(&portal, "2027-03-10T00:00:01+07:00");
+    assert_eq!(access(), ["open"; 2]);
+}

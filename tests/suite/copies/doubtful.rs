@@ -119,6 +119,11 @@ fn each_kind_of_doubt_holds_the_copy() {
         ("e.pdf", with_content_that_a_copy_loses(), "differs"),
         ("f.pdf", files::pdf_with(&["Trang"], dictionary! {}, "/Lost Do"), "incomplete"),
         ("g.pdf", with_content_cut_short(), "incomplete"),
+        (
+            "h.png",
+            files::encode(image::RgbaImage::new(300, 200), image::ImageFormat::Png),
+            "incomplete",
+        ),
     ] {
         let case = portal.order("certified", &[&portal.hold_file(name, bytes).0]).approve_and_pay();
         assert_eq!(portal.make_copies().failed, 0);

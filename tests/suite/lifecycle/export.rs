@@ -87,7 +87,8 @@ fn an_export_has_the_secret_record_the_metadata_as_it_came_and_the_events() {
     let other = Portal::new();
     other.import_path(&zip);
     assert_eq!(other.access("P3.01.0000001"), "hidden");
-    assert!(portal.api("admin").get("/api/v1/audit").text().contains("exported"));
+    let trail = portal.api("admin").get("/api/v1/audit?first_day=2000-01-01&last_day=2100-01-01");
+    assert!(trail.text().contains("exported"), "{}", trail.text());
 }
 
 #[test]

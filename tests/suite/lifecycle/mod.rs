@@ -133,7 +133,7 @@ impl<'a> Procedure<'a> {
             std::fs::write(Path::new(&folder).join(format!("{name}.pdf")), &pdf.body).unwrap();
         }
         let text = self.portal.text_of(&pdf.body).join(" ");
-        assert!(!text.contains('⟦'), "{text}");
+        assert!(!text.contains('⟦') && !text.contains("Số: Số"), "{text}");
         text.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 

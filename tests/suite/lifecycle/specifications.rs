@@ -43,7 +43,7 @@ fn pack_takes_the_sheets_identifiers_and_writes_agents_objects_and_events() {
     assert_eq!(read("METS.xml", "metsHdr", Some("CREATEDATE")), ["2025-08-22T09:05:00+07:00"]);
     assert!(read("METS.xml", "agent", Some("ROLE")).contains(&"ARCHIVIST".into()));
     assert_eq!(read("descriptive/EAD.xml", "paperFileCode", None), ["H01.2020.01"]);
-    assert_eq!(read("PREMIS_rep1.xml", "object", None).len(), 2);
+    assert_eq!(read("PREMIS_rep1.xml", "object", None).len(), 3);
     assert!(read("PREMIS.xml", "eventType", None).contains(&"ingestion".into()));
 }
 

@@ -178,3 +178,74 @@ fn the_same_file_in_another_record_is_redacted_too() {
     assert!(!portal.text_of(&copy).concat().contains("zzgiaukin"));
     assert!(!holds(&everything_in(&copy), "Times-Roman"));
 }
+
+#[test]
+fn a_covered_page_that_a_correction_moves_to_another_file_is_withheld_there() {
+    let document =
+        |title, pages: &[&str]| Doc::of_file(title, &format!("{title}.pdf"), files::pdf(pages));
+    let whole = || document("ds", &PAGES);
+    for corrected in [
+        vec![
+            document("ds", &[PAGES[1]]),
+            document("khac", &["Khác"]),
+            document("phu-luc", &[PAGES[0]]),
+        ],
+        vec![document("ds", &[PAGES[1]]), document("khac", &["Khác", PAGES[0]])],
+        vec![whole().attach("quet-lai.pdf", files::pdf(&[PAGES[0]])), document("khac", &["Khác"])],
+    ] {
+        let portal = Portal::new();
+        portal.import(&Pack::dossier(
+            "R.01",
+            "Hồ sơ",
+            "01",
+            &[whole(), document("khac", &["Khác"])],
+        ));
+        redact(&portal, "authority", LIST, json!({ "page": 1, "area": END_OF_LINE })).is(201);
+        let report = portal.import(&Pack::dossier("R.01", "Hồ sơ", "01", &corrected));
+        assert!(report.warnings.iter().any(|it| it.contains("was redacted")), "{report:?}");
+        assert_eq!(portal.search("zzgiaukin")["total"], 0);
+        let review = path(LIST, "redaction-review");
+        portal.api("archivist").post(&review, json!({})).refused(403, "redaction_by_authority");
+        portal.api("authority").post(&review, json!({})).is(200);
+    }
+}
+
+#[test]
+fn an_archivist_cannot_widen_what_the_authority_kept() {
+    let portal = archive("01");
+    let keep = |who, area: [f32; 4]| {
+        redact(&portal, who, LIST, json!({ "page": 1, "keep": true, "area": area }))
+    };
+    keep("authority", [0.0, 0.5, 1.0, 0.1]).is(201);
+    keep("archivist", [0.0, 0.0, 1.0, 1.0]).refused(403, "redaction_by_authority");
+    assert!(is_covered(portal.grant(LIST).page(LIST, 1)));
+}
+
+#[test]
+fn a_renewal_follows_later_redactions_and_revocations_and_keeps_them_the_authoritys() {
+    for redacts_first in [true, false] {
+        let portal = archive("01");
+        let case = portal.grant(LIST);
+        let form = json!({ "page": 1, "area": END_OF_LINE, "request": case.code });
+        let cover = || drop(redact(&portal, "authority", LIST, form.clone()).is(201));
+        redacts_first.then(cover);
+        let renewal = Case::of(&portal, "reader", case.post("reader", "renewal", json!({})));
+        (!redacts_first).then(cover);
+        let listed = path(LIST, &format!("redactions?request={}", renewal.code));
+        let own = &column(&portal.api("archivist").get(&listed).json()["entries"], "id")[0];
+        let lifting = json!({ "reason": "Nhầm", "request": renewal.code });
+        portal
+            .api("archivist")
+            .post(&path(LIST, &format!("redactions/{own}/removal")), lifting)
+            .is(403);
+        let renewal = renewal.approve_and_pay();
+        assert!(is_covered(renewal.page(LIST, 1)));
+        case.post(
+            "archivist",
+            "revocation",
+            json!({ "items": [case.item(LIST)], "reason": "Vi phạm" }),
+        )
+        .is(200);
+        renewal.page(LIST, 1).is(403);
+    }
+}

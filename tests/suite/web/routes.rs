@@ -238,7 +238,6 @@ const GUARDS: &[(&str, &[&str])] = &[
         ],
     ),
     ("", &["GET /demo/bank", "POST /demo/bank", "GET /demo/vnpay", "POST /demo/vnpay"]),
-    (SIGNED_IN, &["POST /logout"]),
     (
         ALL,
         &[
@@ -318,7 +317,7 @@ const GUARDS: &[(&str, &[&str])] = &[
         ],
     ),
     ("OVT", &["GET /api/v1/requests/{code}/visits"]),
-    (SIGNED_IN, &["DELETE /api/v1/session"]),
+    (SIGNED_IN, &["POST /logout", "DELETE /api/v1/session"]),
 ];
 
 /// Each stands for a page and for the same under `/api/v1`.

@@ -81,6 +81,8 @@ pub fn decode(path: &Path) -> Result<Raster, FileError> {
     if let Some(gamma) = gamma(&head(path)?) {
         canvas.assume_gamma(gamma);
     }
+    // Some programs write an alpha channel and leave it empty, which hides the whole picture.
+    let is_clear = samples % 2 == 0 && bytes.chunks(samples).all(|it| it.last() == Some(&0));
     let (pixels, is_faithful) = canvas.fill(bytes)?;
-    shape.finish(pixels, is_faithful)
+    shape.finish(pixels, is_faithful && !is_clear)
 }

@@ -38,6 +38,24 @@ fn open(bytes: &[u8]) -> Result<(Image<'_>, Shape), FileError> {
     Ok((image, Shape { density: density(bytes), units_per_inch: Some(METRES_PER_INCH), ..shape }))
 }
 
+/// Whether each tile-part is as long as it says, and the last is followed by the end marker.
+fn is_whole(bytes: &[u8]) -> Option<bool> {
+    let mut rest = bytes.get(memchr::memmem::find(bytes, &[0xFF, 0x4F, 0xFF, 0x51])? + 2..)?;
+    loop {
+        let length = match *rest.first_chunk()? {
+            [0xFF, 0xD9] => return Some(true),
+            [0xFF, 0x90] => u32::from_be_bytes(*rest.get(6..)?.first_chunk()?) as usize,
+            [0xFF, _] => 2 + usize::from(u16::from_be_bytes(*rest.get(2..)?.first_chunk()?)),
+            _ => return Some(false),
+        };
+        // The last tile-part need not state its length.
+        if length == 0 {
+            return Some(memchr::memmem::rfind(rest, &[0xFF, 0xD9]).is_some());
+        }
+        rest = rest.get(length..)?;
+    }
+}
+
 pub fn shape(bytes: &[u8]) -> Result<Shape, FileError> {
     Ok(open(bytes)?.1)
 }
@@ -64,8 +82,22 @@ pub fn decode(bytes: &[u8]) -> Result<Raster, FileError> {
     let (pixels, is_faithful) =
         Canvas::new(shape.size, space, count, alpha, profile).fill(samples)?;
     // The decoder shows what there is of a codestream that was cut short.
-    let has_end = memchr::memmem::rfind(bytes, &[0xFF, 0xD9]).is_some_and(|end| {
-        memchr::memmem::rfind(bytes, &[0xFF, 0x90, 0, 10]).is_none_or(|last_part| last_part < end)
-    });
+    let has_end = is_whole(bytes).unwrap_or(false);
     shape.finish(pixels, is_faithful && has_end)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_tile_part_that_is_shorter_than_it_says_is_not_whole() {
+        let stream = |stated: u8, data: usize| {
+            let head =
+                [0xFF, 0x4F, 0xFF, 0x51, 0, 2, 0xFF, 0x90, 0, 10, 0, 0, 0, 0, 0, stated, 0, 1];
+            super::is_whole(&[&head[..], &vec![7; data], &[0xFF, 0xD9]].concat()) == Some(true)
+        };
+        assert_eq!(
+            [stream(32, 20), stream(0, 20), stream(32, 5), stream(32, 19)],
+            [true, true, false, false]
+        );
+    }
 }

@@ -302,6 +302,11 @@ impl Held {
             redactions::carry_over(tx, new, &former)?;
             written.warnings.push(Finding::new("doubt", code));
         }
+        let former = self.records.values().chain(&self.gone).flat_map(|it| &it.hashes).collect();
+        for id in redactions::withhold_new_files(tx, &former, self.hashes.keys())? {
+            let code: String = records::table.find(id).select(records::code).first(tx.conn)?;
+            written.warnings.push(Finding::new("redaction_review", code));
+        }
         if !self.records.is_empty() || !self.unwritten.is_empty() || !self.gone.is_empty() {
             let gone: HashSet<&RecordId> = self.gone.iter().map(Former::id).collect();
             let is_outermost = |it: &&Former| {

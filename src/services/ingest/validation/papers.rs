@@ -141,7 +141,7 @@ pub fn write(paper: Paper, verdict: &Verdict, issuer: &str) -> Result<Vec<u8>> {
             )
         }
     };
-    let number = format!("Số: ……/{}", if paper == Paper::Report { "BC" } else { "BB" });
+    let number = format!("……/{}", if paper == Paper::Report { "BC" } else { "BB" });
     let minutes =
         Minutes { issuer, number, date: Moment(verdict.checked_at), title, items, signers };
     Ok(minutes.write(&|value| Vietnamese.number(value))?)
