@@ -139,3 +139,4 @@ cure-partial_code = Write the document's whole code.
 cure-unreadable = Try to open the file; if it is damaged, make it again from the original.
 cure-infected = Clean the file, and deliver it again.
 cure-not_archive = Zip the package again, and copy it again.
+finding-no_page = this file lies in the folder of a document's scans, but is no page: save it as a JPEG, TIFF or PNG in that folder itself, or move it away

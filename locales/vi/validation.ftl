@@ -139,3 +139,4 @@ cure-partial_code = Ghi đầy đủ mã lưu trữ của tài liệu.
 cure-unreadable = Mở thử tệp; nếu tệp hỏng, hãy tạo lại từ bản gốc.
 cure-infected = Diệt vi-rút rồi nộp lại.
 cure-not_archive = Nén lại gói tin thành tệp ZIP rồi chép lại.
+finding-no_page = tệp này nằm trong thư mục ảnh quét của một tài liệu nhưng không đọc được thành trang: hãy lưu thành ảnh JPEG, TIFF hoặc PNG ngay trong thư mục đó, hoặc chuyển đi nơi khác

@@ -119,6 +119,15 @@ impl Container {
         self.by_lower_case.take();
     }
 
+    /// A file in such a folder that is none of its pages.
+    pub(crate) fn stray_in(&self, path: &str) -> Option<&str> {
+        let (pages, folder) = (self.pages_of(path), folder_of(self.pages_of(path).first()?));
+        let inside =
+            self.entries.range(folder.to_owned()..).take_while(|it| it.0.starts_with(folder));
+        let mut real = inside.filter(|it| it.1.pages.is_empty()).map(|it| it.0);
+        real.find(|it| !pages.contains(it)).map(String::as_str)
+    }
+
     /// Empty for a real file.
     pub(crate) fn pages_of(&self, path: &str) -> &[String] {
         self.entries.get(path).map_or(&[], |it| &it.pages)

@@ -232,13 +232,17 @@ pub fn among(tx: &mut Tx, package: &Package, hashes: &[Vec<String>]) -> Result<O
     for (record, main) in package.records().zip(mains) {
         let known = destroyed_records::code
             .eq(record.code.to_uppercase())
-            .or(destroyed_records::package_id.eq(&package.id));
+            .or(destroyed_records::package_id.eq(&package.id))
+            .or(destroyed_records::sha256.eq(main.map_or("-", String::as_str)));
         let is_it = |it: &Tombstone| {
-            let (has_code, has_title) =
-                (it.code == record.code.to_uppercase(), it.title_hash == sha256_hex(&record.title));
+            // A transfer has put the archive's code in front.
+            let code = record.code.to_uppercase();
+            let has_code = it.code == code || it.code.ends_with(&format!(".{code}"));
+            let has_title = it.title_hash == sha256_hex(&record.title);
             let has_file = main.is_some_and(|hash| *hash == it.sha256);
             // A row that has moved in its list has another code.
-            (has_code && (has_title || has_file)) || (has_title && has_file)
+            (has_code && (has_title || has_file))
+                || (has_title && has_file && it.package_id == package.id)
         };
         if destroyed_records::table.filter(known).load(tx.conn)?.iter().any(is_it)
             && !is_live(tx, &record.code, main)?

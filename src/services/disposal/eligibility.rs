@@ -6,8 +6,11 @@ use diesel::prelude::*;
 use super::{Bar, Entry};
 use crate::domain::access::{Access, Level};
 use crate::domain::dates::Dating;
-use crate::domain::ids::RecordId;
-use crate::infra::db::schema::{document_links, holds, items, loans, records, redirects};
+use crate::domain::ids::{RecordId, UploadId};
+use crate::infra::db::schema::{
+    document_links, holds, items, loans, placements, records, redirects, transfer_documents,
+    transfer_pieces,
+};
 use crate::infra::db::{IDS_PER_QUERY, Tx};
 use crate::infra::error::Result;
 use crate::infra::optimistic_lock;
@@ -41,6 +44,29 @@ pub fn retention(tx: &mut Tx, record: &Record) -> Result<Retention> {
     Ok(above.values().chain([record]).filter_map(stated).max().unwrap_or(Retention::Unknown))
 }
 
+/// The same, with the year in which a term ends in place of its length.
+pub fn kept_until(tx: &mut Tx, record: &Record) -> Result<Retention> {
+    let dossier = catalogue::find_all(tx, record.dossier_id())?;
+    let years = dossier.values().chain([record]).filter_map(|it| it.description.period());
+    Ok(match (retention(tx, record)?, years.map(|(_, last)| last.year).max()) {
+        (Retention::Years(years), Some(last)) => Retention::Years(last.saturating_add(years)),
+        (Retention::Years(_), None) => Retention::Unknown,
+        (other, _) => other,
+    })
+}
+
+/// The records that staff have moved any of these out of, with all above them.
+fn origins(tx: &mut Tx, ids: &[RecordId]) -> Result<Vec<Record>> {
+    let mut parents: Vec<RecordId> = Vec::new();
+    for some in ids.chunks(IDS_PER_QUERY) {
+        let moved = placements::table.filter(placements::record_id.eq_any(some));
+        parents.extend(moved.select(placements::parent_id).load::<RecordId>(tx.conn)?);
+    }
+    let above: Vec<RecordId> =
+        catalogue::find_all(tx, &parents)?.values().flat_map(Record::ancestor_ids).collect();
+    Ok(catalogue::find_all(tx, parents.iter().chain(&above))?.into_values().collect())
+}
+
 /// A record that may go, with all that would go with it.
 pub struct Eligible {
     pub record: Record,
@@ -68,10 +94,16 @@ fn has_expired(record: &Record, inside: &[Record], own: Retention, year: i16) ->
     }
 }
 
-fn bar(tx: &mut Tx, record: &Record, ids: &[RecordId]) -> Result<Option<Bar>> {
-    let above = record.ancestor_ids();
+/// A move ends neither a hold nor a longer term. `term` is the longest that is honoured.
+fn bar(tx: &mut Tx, record: &Record, ids: &[RecordId], term: Retention) -> Result<Option<Bar>> {
+    let mut above = record.ancestor_ids();
+    let origins = origins(tx, &[ids, &above].concat())?;
+    if origins.iter().filter_map(stated).any(|it| it > term) {
+        return Ok(Some(Bar::Retained));
+    }
+    above.extend(origins.into_iter().map(|it| it.id));
     let lent = loans::table.filter(loans::back_at.is_null());
-    for some in ids.chunks(IDS_PER_QUERY).chain([above.as_slice()]) {
+    for some in ids.chunks(IDS_PER_QUERY).chain(above.chunks(IDS_PER_QUERY)) {
         if holds::table.filter(holds::record_id.eq_any(some)).count().get_result::<i64>(tx.conn)?
             > 0
         {
@@ -92,7 +124,15 @@ fn bar(tx: &mut Tx, record: &Record, ids: &[RecordId]) -> Result<Option<Bar>> {
             redirects::table.filter(redirects::target_id.eq_any(some).and(redirects::by_staff));
         let running =
             items::table.filter(items::record_id.eq_any(some).and(items::state.eq_any(UNDER_WAY)));
-        if links.count().get_result::<i64>(tx.conn)? + merged.count().get_result::<i64>(tx.conn)?
+        // The package that waits for its office has this record too.
+        let came = transfer_documents::table.filter(transfer_documents::record_id.eq_any(some));
+        let came: Vec<UploadId> =
+            came.select(transfer_documents::file_id).distinct().load(tx.conn)?;
+        let waiting = transfer_pieces::table.filter(transfer_pieces::file_id.eq_any(came));
+        if waiting.count().get_result::<i64>(tx.conn)? > 0 {
+            return Ok(Some(Bar::InUse));
+        } else if links.count().get_result::<i64>(tx.conn)?
+            + merged.count().get_result::<i64>(tx.conn)?
             > 0
         {
             return Ok(Some(Bar::Linked));
@@ -118,6 +158,7 @@ pub fn judge(tx: &mut Tx, id: &RecordId, twin: Option<&RecordId>) -> Result<Resu
     let stands_by_itself = !record.kind.is_group()
         && record.level != Level::Fonds
         && (record.level == Level::Dossier || record.dossier_id().is_none());
+    let mut term = own;
     let refusal = match twin
         .map(|it| catalogue::find_all(tx, [it]))
         .transpose()?
@@ -128,15 +169,17 @@ pub fn judge(tx: &mut Tx, id: &RecordId, twin: Option<&RecordId>) -> Result<Resu
             .then_some(Bar::Retained),
         Some(None) => Some(Bar::NoTwin),
         Some(Some(twin)) => {
+            term = retention(tx, &twin)?.max(own);
             let is_link =
                 document_links::table.find(&twin.id).count().get_result::<i64>(tx.conn)? > 0;
             let is_same =
                 !hashes.is_empty() && twin.id != *id && content::hashes(tx, &twin.id)? == hashes;
-            (is_link || !is_same || retention(tx, &twin)? < own).then_some(Bar::NoTwin)
+            (is_link || !is_same || kept_until(tx, &twin)? < kept_until(tx, &record)?)
+                .then_some(Bar::NoTwin)
         }
     };
     ids.push(id.clone());
-    if let Some(bar) = refusal.map_or_else(|| bar(tx, &record, &ids), |it| Ok(Some(it)))? {
+    if let Some(bar) = refusal.map_or_else(|| bar(tx, &record, &ids, term), |it| Ok(Some(it)))? {
         return Ok(Err(bar));
     }
     ids.pop();

@@ -101,7 +101,7 @@ fn duplicates(
         for record in catalogue::find_all(tx, &ids)?.into_values() {
             if !record.ancestor_ids().iter().chain([&record.id]).any(|id| listed.contains(id)) {
                 let rank = (
-                    std::cmp::Reverse(eligibility::retention(tx, &record)?),
+                    std::cmp::Reverse(eligibility::kept_until(tx, &record)?),
                     !twins.contains(&record.id),
                     record.access,
                 );

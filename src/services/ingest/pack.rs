@@ -213,9 +213,15 @@ impl Packing<'_> {
                 .iter()
                 .map(|it| ContentFile { path: it.clone(), ..ContentFile::default() });
             let pages: Vec<ContentFile> = pages.collect();
+            if let Some(stray) = self.container.stray_in(&file.path) {
+                return Err(Finding::new("no_page", stray).into());
+            }
             for file in if pages.is_empty() { std::slice::from_ref(file) } else { &pages } {
-                staged
-                    .push((file.path.clone(), staging::copy(self.container, file, self.scratch)?));
+                let own = staging::copy(self.container, file, self.scratch)?;
+                if !pages.is_empty() && !media::is_picture(own.media_type) {
+                    return Err(Finding::new("no_page", &file.path).into());
+                }
+                staged.push((file.path.clone(), own));
             }
         }
         let (scanning, mut files) = (self.finishing.scanning.as_ref(), Vec::new());

@@ -70,12 +70,7 @@ fn examine_package(accession: &Accession, path: &Path, scratch: &Path) -> Outcom
     {
         return refuse(Finding::new("transfer_other", name).with("code", other));
     }
-    let delivered: Vec<_> = package
-        .documents
-        .iter()
-        .map(|it| (it.described.code.as_str(), main_hash(&checked, it)))
-        .collect();
-    let held = match archive.db.read(|tx| accession.held(tx, &package.id, &delivered))? {
+    let held = match accession.held(path, None)? {
         Ok(held) => held.into_iter().collect(),
         Err(finding) => return refuse(finding),
     };

@@ -11,7 +11,7 @@ use super::{DAYS_TO_ACT, Novelty, Party, Transfer, TransferState, Upload, Upload
 use crate::domain::ids::{RecordId, TransferDocumentId, TransferId, UploadId, UserId};
 use crate::domain::time::Moment;
 use crate::formats::hashing;
-use crate::formats::package::{self, Container, Finding, Form};
+use crate::formats::package::Finding;
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
@@ -30,7 +30,6 @@ const DAYS_OF_ACCESS: i64 = 360;
 struct Judged {
     id: TransferDocumentId,
     code: String,
-    sha256: String,
     standing: Novelty,
     passed: Option<bool>,
 }
@@ -51,20 +50,8 @@ fn import(
             upload.id
         )));
     }
-    let read = Container::open(&path, scratch.path()).ok().and_then(|whole| {
-        let form = Form::all_in(&whole).pop()?;
-        package::read(&whole.around(form.path()), &form).package.ok()
-    });
-    let mut package =
-        read.ok_or_else(|| Error::Failed(format!("upload {} can no longer be read", upload.id)))?;
-    let delivered: Vec<_> =
-        passed.iter().map(|it| (it.code.as_str(), it.sha256.as_str())).collect();
-    let held = match accession.adapt(&mut package) {
-        Ok(()) => archive.db.read(|tx| accession.held(tx, &package.id, &delivered))?,
-        Err(finding) => Err(finding),
-    };
     let codes: HashSet<String> = passed.iter().map(|it| it.code.clone()).collect();
-    held.map_or_else(
+    accession.held(&path, Some(&codes))?.map_or_else(
         |it| Ok(vec![it]),
         |_| accession.import(&path, Some(&codes), Options { user: approver, ..Options::default() }),
     )
@@ -91,8 +78,7 @@ fn give_access(
 fn settle(accession: &Accession, upload: &Upload, approver: Option<UserId>) -> Result<()> {
     let Accession { archive, transfer, .. } = accession;
     let own = documents::table.filter(documents::file_id.eq(upload.id));
-    let columns =
-        (documents::id, documents::code, documents::sha256, documents::standing, documents::passed);
+    let columns = (documents::id, documents::code, documents::standing, documents::passed);
     let all: Vec<Judged> = archive.db.read(|tx| Ok(own.select(columns).load(tx.conn)?))?;
     let passed: Vec<&Judged> = all.iter().filter(|it| it.passed == Some(true)).collect();
     let new = || passed.iter().filter(|it| it.standing == Novelty::New);

@@ -41,14 +41,14 @@ pub fn lies_in(folder: &Path, bytes: &[u8]) -> bool {
 }
 
 impl Procedure<'_> {
-    fn decide(&self) {
+    pub fn decide(&self) {
         self.step("archivist", "disposal_proposed").is(200);
         self.step("archivist", "disposal_appraised").is(200);
         self.step("authority", "disposal_decided").is(200);
     }
 
     /// Gives each entry as `code state bar`.
-    fn destroy(&self) -> Vec<String> {
+    pub fn destroy(&self) -> Vec<String> {
         self.portal.wait(31 * DAY);
         self.step("archivist", "disposal_begun").is(200);
         assert_eq!(self.portal.run(JobKind::Destroy).failed, 0);
@@ -272,4 +272,21 @@ fn backups_lose_it_too_and_no_restore_brings_it_back() {
     eventually(|| visitor.get("/api/v1/search?q=zzcon").json()["total"] == 1);
     assert_eq!(visitor.get("/api/v1/search?q=zzcu").json()["total"], 0);
     visitor.get(&format!("/api/v1/records/{}", id("D.01"))).is(404);
+}
+
+#[test]
+fn the_duplicate_whose_term_ends_last_stays_and_a_move_ends_no_hold_and_no_term() {
+    let portal = archive(&[
+        dossier("D.01", "02", "1957", &["zzdoi"]),
+        dossier("D.02", "06", "2025", &["zzdoi"]),
+        expired("D.03", &["zzgiu", "zzgiu2"]),
+        dossier("D.04", "01", "2000", &["zzvinhvien", "zzvinhvien2"]),
+        expired("D.05", &["zzso5"]),
+        expired("D.06", &["zzso6"]),
+    ]);
+    hold(&portal, "authority", "D.03", true).is(204);
+    for (code, parent) in [("D.03.0000001", "D.05"), ("D.04.0000001", "D.06")] {
+        portal.at_desk(&format!("records/{}/place", id(code)), json!({ "parent": parent })).is(200);
+    }
+    assert_eq!(Procedure::disposal(&portal).entries(), ["D.01.0000001 listed"]);
 }

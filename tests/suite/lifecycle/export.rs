@@ -119,3 +119,20 @@ fn the_packages_of_the_corpus_leave_as_the_same_records() {
     }
     assert!(assert_round_trip(&portal).len() >= 5);
 }
+
+#[test]
+fn no_day_opens_what_a_restriction_above_it_would_have_kept_closed() {
+    let (portal, other) = (Portal::stocked(), Portal::new());
+    portal
+        .change_access(
+            "authority",
+            ALONE,
+            json!({ "mode": "conditional", "opens_on": "2027-03-10" }),
+        )
+        .is(200);
+    portal.set_mode("P1", "conditional");
+    other.import_path(&export(&portal, ALONE, portal.folder.path())[0]);
+    other.set_time("2027-03-11T08:00:00+07:00");
+    other.sweep();
+    assert_eq!(other.access(ALONE), "conditional");
+}

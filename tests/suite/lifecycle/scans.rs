@@ -73,6 +73,15 @@ fn scans_that_cannot_meet_the_circular_are_not_packed() {
         let (printed, is_done) = pack_scans(folder.path(), file, &["--key", "key.p12"]);
         assert!(!is_done && printed.contains(words), "{printed}");
     }
+    for stray in ["2.jfif", "2.pdf", "2.jpg", "sau/2.jpg"] {
+        let own = tempfile::Builder::new().prefix("vb").tempdir_in(folder.path()).unwrap();
+        std::fs::create_dir(own.path().join("sau")).unwrap();
+        run(own.path(), "pdftoppm -r 200 -jpeg -singlefile ../page.pdf 1");
+        std::fs::write(own.path().join(stray), "a").unwrap();
+        let (printed, is_done) =
+            pack_scans(folder.path(), own.path().file_name().unwrap().to_str().unwrap(), &[]);
+        assert!(!is_done && printed.contains(stray), "{printed}");
+    }
     assert_eq!(folder.path().join("out").read_dir().unwrap().count(), 0);
 }
 

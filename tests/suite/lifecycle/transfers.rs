@@ -118,6 +118,23 @@ fn a_returned_document_can_come_again_but_nothing_that_is_held_can_change() {
     let second = agreed(&portal, 1);
     second.deliver("office", &[(FIRST.0, &["Quyết định zzsua", FIRST.1[1]])]);
     assert!(second.refusal().contains("differs from the one"));
+    // Each of these is a sound package, with the same main files.
+    let (folder, name) = (portal.folder.path().join("sua"), "H01.2020.01.1.pdf");
+    let sheet = [HEADERS, &row(FIRST.0, 1, FIRST.1[0], name)].concat();
+    for (old, new) in [
+        ("Vĩnh viễn", "10 năm"),
+        ("Công khai", "Hạn chế"),
+        ("zzdat", "zzkhac"),
+        (name, ""),
+        (name, "H01.2020.01.1.pdf; b.pdf"),
+    ] {
+        portal.write(&format!("sua/{name}"), files::pdf(&[FIRST.1[0]]));
+        portal.write("sua/b.pdf", files::pdf(&["kèm"]));
+        portal.write("sua/a.csv", sheet.replace(old, new));
+        assert!(alone(&folder, &["pack", "a.csv", "--out", ".", "--sip", &second.code]).1);
+        second.upload("office", "a.zip", &std::fs::read(folder.join("H01.2020.01.zip")).unwrap());
+        assert!(second.refusal().contains("differs from the one"), "{old} to {new}");
+    }
     second.deliver("office", &[FIRST]);
     second.receive();
     assert_eq!(
@@ -286,4 +303,24 @@ fn a_unit_reads_what_it_submitted_to_its_own_archive_without_approval_for_a_time
     let renewed = sessions::issue_api_token(portal.archive(), "office@test.example").unwrap();
     portal.adopt("office", &renewed.token);
     assert_eq!(state("office", "zztralai"), "pending");
+}
+
+#[test]
+fn a_record_is_not_destroyed_while_its_package_waits_and_its_sip_does_not_bring_it_back() {
+    let portal = archive(false);
+    let transfer = agreed(&portal, 1);
+    transfer.deliver("office", &[FIRST]);
+    transfer.receive();
+    transfer.judge("zztralai", false, "Mờ").is(200);
+    transfer.approve();
+    let expired =
+        json!({ "fields": { "maintenance": "06", "startDate": "2001", "endDate": "2001" } });
+    portal.at_desk(&format!("records/{}", portal.id("TN.H01.2020.01")), expired).is(200);
+    portal.api("archivist").post("/api/v1/disposals", json!({})).refused(409, "nothing_to_dispose");
+    let sip = portal.api("office").get(&format!("{}/files/1", transfer.path)).is(200).body;
+    transfer.post("office", "files/1/removal", json!({})).is(200);
+    let list = Procedure::disposal(&portal);
+    list.decide();
+    assert_eq!(list.destroy(), ["TN.H01.2020.01 destroyed"]);
+    assert!(portal.import_path(&portal.write("sip.zip", sip)).errors[0].contains("destroyed"));
 }

@@ -173,3 +173,11 @@ fn the_signatures_of_the_corpus_are_reported_as_pyhanko_reports_them() {
         }
     }
 }
+
+#[test]
+fn a_file_beside_sound_packages_is_checked_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let zip = pack(folder.path(), &[("H01.2020.01", &["Quyết định"])], &[]).remove(0);
+    std::fs::write(zip.with_file_name("H01.2020.01.2.pdf"), files::pdf(&["lẻ"])).unwrap();
+    assert_finds(&validate(zip.parent().unwrap(), &[]), "error 8.2a", "H01.2020.01.2.pdf");
+}

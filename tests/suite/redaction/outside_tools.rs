@@ -64,6 +64,7 @@ fn assert_nothing_is_found(name: &str, area: [f32; 4]) {
     let original = std::fs::read(folder.join(name)).unwrap();
     let (code, _) = portal.hold_file(name, original);
     portal.run(JobKind::ReadPage);
+    portal.catch_up();
     let (case, record) = (portal.grant(&code), id(&code));
     portal.change_access("authority", &code, json!({ "published": true })).is(200);
     let copy = |kind: &str| portal.copy(kind, &[&code]);

@@ -27,7 +27,7 @@ use crate::infra::db::Tx;
 use crate::infra::db::schema::{destroyed_records, openings, records};
 use crate::infra::error::{During, Error, Result};
 use crate::services::catalogue::content::{self, File};
-use crate::services::catalogue::{Record, access, codes, redactions};
+use crate::services::catalogue::{self, Record, access, codes, redactions};
 use crate::services::preservation::{originals, quarantine};
 
 pub struct Exported {
@@ -87,7 +87,10 @@ fn member(
     }
     let day: Option<Option<Moment>> =
         openings::table.find(&record.id).select(openings::opens_on).first(tx.conn).optional()?;
-    description.set("opensOn", &day.flatten().map(Moment::date).unwrap_or_default());
+    // What is conditional through a record above it opens no sooner than that.
+    let day =
+        if mode == Mode::Secret { day.flatten() } else { catalogue::openings::of(tx, &record)? };
+    description.set("opensOn", &day.map(Moment::date).unwrap_or_default());
     // An AIP holds the whole original.
     if record.level == Level::Document && !redactions::version(tx, &record.id, None)?.is_empty() {
         mode = mode.max(Mode::Conditional);

@@ -31,6 +31,10 @@ use crate::infra::programs::Programs;
 use crate::infra::sandbox::Sandbox;
 
 const DETACHED: [&str; 2] = ["p7s", "sig"];
+const DIGITISED: [&str; 14] = [
+    "pdf", "jpg", "jpeg", "tif", "tiff", "png", "jp2", "bmp", "mp3", "wma", "wav", "mp4", "avi",
+    "wmv",
+];
 
 pub struct Validator<'a> {
     pub sandbox: &'a Sandbox,
@@ -110,16 +114,22 @@ struct Work<'a> {
     scratch: &'a Path,
 }
 
-/// Where a folder has no package and no sheet, its files are the delivery.
+/// Files that no package holds and no sheet could name are checked by themselves. Beside packages,
+/// only those that may be digitised records are.
 fn deliveries_in(path: &Path) -> Vec<PathBuf> {
-    let found = sources::find(path);
-    if !found.is_empty() {
-        return found;
-    }
-    let files = Container::of_loose_files(path).ok().filter(|_| path.is_dir());
-    let files = files.iter().flat_map(Container::paths).filter(|it| !has_extension(it, &DETACHED));
-    let files: Vec<PathBuf> = files.map(|it| path.join(it)).collect();
-    if files.is_empty() { vec![path.to_owned()] } else { files }
+    let mut all = sources::find(path);
+    let has_sheet = all.iter().any(|it| package::is_sheet(&it.to_string_lossy()));
+    let files = (path.is_dir() && !has_sheet && all != [path])
+        .then(|| Container::of_loose_files(path).ok())
+        .flatten();
+    let is_meant = |it: &&str| {
+        if all.is_empty() { !has_extension(it, &DETACHED) } else { has_extension(it, &DIGITISED) }
+    };
+    let files = files.iter().flat_map(Container::paths).filter(is_meant).map(|it| path.join(it));
+    let loose: Vec<PathBuf> =
+        files.filter(|file| !all.iter().any(|it| file.starts_with(it))).collect();
+    all.extend(loose);
+    if all.is_empty() { vec![path.to_owned()] } else { all }
 }
 
 impl<'a> Validator<'a> {
