@@ -54,13 +54,13 @@ async function takeIn() {
 let takenIn;
 const ready = () => (takenIn ??= takeIn());
 
-/** Waits until tiles at the original's resolution cover the middle of the window. */
+/** Waits until tiles at the original's resolution cover the middle of the window. An unoptimised build is slow to cut a map. */
 function showsFullDetail(page) {
   return page.waitForFunction(() => {
     const [x, y] = [innerWidth / 2, innerHeight / 2];
     const areas = [...document.querySelectorAll('#tiles img[data-factor="1"]:not([hidden])')].map((it) => it.getBoundingClientRect());
     return areas.some((it) => it.left <= x && x <= it.right && it.top <= y && y <= it.bottom) && !document.querySelector("#tiles [hidden]");
-  });
+  }, null, { timeout: 240_000 });
 }
 
 /** By keys on a desktop and by two fingers on a phone, until the page is so many pixels wide. */

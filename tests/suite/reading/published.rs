@@ -63,7 +63,7 @@ fn any_site_may_show_the_manifest_and_its_tiles() {
         "{service}"
     );
     let address = service["id"].as_str().unwrap();
-    let path = &address[address.find("/iiif/").unwrap()..];
+    let path = address.split_at(address.find("/iiif/").unwrap()).1;
     let tile = portal.anonymous().get(&format!("{path}/0,0,512,512/512,/0/default.jpg")).is(200);
     assert_eq!((tile.header("access-control-allow-origin"), tile.image().width()), ("*", 512));
 }

@@ -240,6 +240,6 @@ fn reading_copies_and_conditional_records_each_have_their_deadline() {
     })
     .stock();
     let cases = [portal.ask(&[OPEN]), portal.order("plain", &[OPEN]), portal.ask(&[CONDITIONAL])];
-    let days = cases.map(|it| it.view()["due_at"].as_str().unwrap()[..10].to_owned());
+    let days = cases.map(|it| it.view()["due_at"].as_str().unwrap().split_at(10).0.to_owned());
     assert_eq!(days, ["2027-03-02", "2027-03-03", "2027-03-10"]);
 }
