@@ -116,8 +116,10 @@ impl Findings {
         self.0.get(&part).map_or(0, |tally| tally.sound)
     }
 
+    /// Without the packages' own metadata, which the printed forms count apart.
     pub fn sound_files(&self) -> i64 {
-        self.0.range(..Part::Settings).map(|(_, tally)| tally.sound).sum()
+        let all: i64 = self.0.range(..Part::Settings).map(|(_, tally)| tally.sound).sum();
+        all - self.sound(Part::Packages)
     }
 
     pub fn faulty(&self) -> i64 {

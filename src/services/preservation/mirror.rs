@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::findings::Findings;
+use super::findings::{Findings, Part};
 use super::quarantine::{self, DamageKind};
 use crate::formats::hashing;
 use crate::infra::error::{During, Error, Result};
@@ -30,6 +30,7 @@ pub struct Mirror<'a> {
     rereads: bool,
     /// The folder of `to` that was listed last, and its files.
     listed: Option<(Key, HashSet<Key>)>,
+    /// Counted as [`Findings::sound_files`] counts.
     pub copied: i64,
 }
 
@@ -70,7 +71,7 @@ impl<'a> Mirror<'a> {
             return Ok(Some(harm));
         }
         put_verified(self.to, key, staged.path())?;
-        self.copied += 1;
+        self.copied += i64::from(Part::of(key) != Part::Packages);
         Ok(None)
     }
 
