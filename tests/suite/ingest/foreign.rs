@@ -15,7 +15,9 @@ fn dublin_core_mods_and_marc_give_the_same_record_whose_pages_are_grouped() {
     let portal = Portal::new();
     let [first, others @ ..] =
         [DUBLIN_CORE, MODS, MARC].map(|record| portal.import(&slovak(record, PUBLIC_DOMAIN)));
-    assert_eq!((first.warnings, others.map(|it| it.status)), (vec![], [Status::Unchanged; 2]));
+    assert_eq!(others.map(|it| it.status), [Status::Unchanged; 2]);
+    // The sample is not signed, and its folder has another name.
+    assert_eq!(first.warnings.len(), 2, "{:?}", first.warnings);
     let record = portal.record("SNG-1");
     let fields = json!({ "issuedDate": ["05/1938"], "organName": ["Sở Địa chính"], "language": ["03"], "keyword": ["ruộng đất"] });
     assert_eq!(

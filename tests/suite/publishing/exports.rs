@@ -52,7 +52,7 @@ fn one_mapping_gives_the_file_the_meta_tags_and_the_harvest() {
         ("subject", vec!["cầu", "đường"]),
         ("date", vec!["2010-03-05"]),
         ("type", vec!["Text", "Quyết định"]),
-        ("format", vec!["1 trang"]),
+        ("format", vec!["application/pdf", "1 trang"]),
         ("language", vec!["vie", "fra"]),
         ("relation", vec![&parent]),
     ] {
