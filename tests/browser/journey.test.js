@@ -196,7 +196,7 @@ for (const [screen, options] of Object.entries(SCREENS)) {
 
 test("the viewer turns pages without JavaScript", { timeout: 120_000 }, async () => {
   const archivist = await portal.signedIn("archivist", { ...SCREENS.desktop, javaScriptEnabled: false });
-  await follow(archivist, "-00002");
+  await follow(archivist, (await portal.api("archivist", "/desk/requests")).entries[0].code);
   await follow(archivist, /Xem.*Báo cáo sơ kết/);
   await follow(archivist, "Trang sau");
   assert.match(await archivist.locator("#image").getAttribute("src"), /\/2$/);

@@ -174,7 +174,7 @@ test("a walk-in with only a telephone number is served at the counter and reads 
 
 test("the stand-in gateway pays an invoice, and staff account for the month", LONG, async () => {
   const reader = await portal.signedIn("reader", desktop);
-  await follow(reader, "-00007");
+  await follow(reader, (await portal.api("reader", "/requests")).entries.findLast(({ status }) => status === "to_pay").code);
   await follow(reader, "Thanh toán qua VNPAY");
   await press(reader, "Hủy giao dịch");
   await look(reader, "desktop", "59-unpaid");
