@@ -23,13 +23,13 @@ const DOCUMENTS: usize = 5;
 fn main() {
     let (folder, dossiers) = (tempfile::tempdir().unwrap(), sized(1000, 2));
     let (folder, mut sheet) = (folder.path(), String::new());
-    sheet += "Mã phông,Mã hồ sơ,Tiêu đề hồ sơ,Thời hạn bảo quản,Chế độ sử dụng hồ sơ,Trích yếu nội dung,Đường dẫn file,Mức độ tin cậy";
+    sheet += "Mã phông,Mã hồ sơ,Tiêu đề hồ sơ,Thời hạn bảo quản,Chế độ sử dụng hồ sơ,Trích yếu nội dung,Đường dẫn file,Mức độ tin cậy,Số lượng tờ";
     for (dossier, document) in (0..dossiers * DOCUMENTS).map(|it| (it / DOCUMENTS, it % DOCUMENTS))
     {
         let name = format!("H01.2020.{dossier}.{}.pdf", document + 1);
         std::fs::write(folder.join(&name), files::pdf(&[&name, "Trang hai"])).unwrap();
         sheet += &format!(
-            "\nH01,H01.2020.{dossier},Hồ sơ {dossier},Vĩnh viễn,Công khai,Văn bản {document},{name},Gốc điện tử"
+            "\nH01,H01.2020.{dossier},Hồ sơ {dossier},Vĩnh viễn,Công khai,Văn bản {document},{name},Gốc điện tử,10"
         );
     }
     std::fs::write(folder.join("a.csv"), sheet).unwrap();
@@ -42,7 +42,7 @@ fn main() {
     let line = format!(
         "java -jar {} validate --specification-version 2.0.4 -i {}",
         jar("commons").display(),
-        zips.join(" ")
+        zips.join(",")
     );
     let peer = seconds(|| printed = run(folder, &line));
     assert_eq!(printed.matches("\"VALID\"").count(), dossiers);
