@@ -86,27 +86,33 @@ impl Server {
         let mut server =
             Self { process, url: greeting.rsplit(' ').next().unwrap().to_owned(), agent, heap: 0 };
         while server.get("/readyz").is_err() {
+            server.note_heap();
             assert!(server.process.try_wait().unwrap().is_none());
             std::thread::sleep(Duration::from_millis(100));
         }
         server
     }
 
-    fn get(&mut self, path: &str) -> Result<String, ureq::Error> {
+    fn note_heap(&mut self) {
         let status =
             std::fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap();
         let anonymous = status.lines().find_map(|line| {
             line.strip_prefix("RssAnon:")?.trim().strip_suffix(" kB")?.parse().ok()
         });
         self.heap = self.heap.max(anonymous.unwrap());
+    }
+
+    fn get(&self, path: &str) -> Result<String, ureq::Error> {
         self.agent.get(format!("{}{path}", self.url)).call()?.body_mut().read_to_string()
     }
 
     fn time(&mut self, queries: &[Query]) -> Vec<Vec<Timed>> {
-        time(queries, rounds(), |query| {
+        let times = time(queries, rounds(), |query| {
             let body = self.get(&format!("/api/v1/search?{}", query.query_string())).unwrap();
-            serde_json::from_str::<serde_json::Value>(&body).unwrap()["total"].as_i64().unwrap()
-        })
+            body.strip_prefix(r#"{"total":"#).unwrap().split(',').next().unwrap().parse().unwrap()
+        });
+        self.note_heap();
+        times
     }
 }
 

@@ -109,6 +109,7 @@ unit-minute =
 timeline = Timeline
 event-submitted =
     { $n ->
+        [0] Request sent
         [one] Request sent for { $count } document
        *[other] Request sent for { $count } documents
     }
@@ -145,6 +146,7 @@ event-served =
     }
 event-cancelled =
     { $n ->
+        [0] Withdrawn by the reader
         [one] { $count } document cancelled by the reader
        *[other] { $count } documents cancelled by the reader
     }

@@ -91,7 +91,11 @@ unit-minute = { $count } phút
 ## The timeline
 
 timeline = Quá trình giải quyết
-event-submitted = Gửi yêu cầu đối với { $count } tài liệu
+event-submitted =
+    { $n ->
+        [0] Gửi yêu cầu
+       *[other] Gửi yêu cầu đối với { $count } tài liệu
+    }
 event-proof_added = Bổ sung giấy tờ
 event-priority_accepted = Chấp nhận đối tượng ưu tiên
 event-priority_rejected = Không chấp nhận đối tượng ưu tiên
@@ -103,7 +107,11 @@ event-voided = Thông báo phí { $invoice } hết hiệu lực
 event-paid = Đã thu phí theo thông báo { $invoice }
 event-opened = Mở quyền sử dụng { $count } tài liệu
 event-served = Giao hoặc phục vụ tại chỗ { $count } tài liệu
-event-cancelled = Độc giả rút yêu cầu đối với { $count } tài liệu
+event-cancelled =
+    { $n ->
+        [0] Độc giả rút yêu cầu
+       *[other] Độc giả rút yêu cầu đối với { $count } tài liệu
+    }
 event-ended = Hết thời hạn đối với { $count } tài liệu
 
 ## The viewer

@@ -9,21 +9,43 @@ use std::time::{Duration, Instant};
 
 use super::{App, maintenance};
 use crate::infra::error::{During, Result};
-use crate::infra::queue::JobKind;
+use crate::infra::queue::{self, JobKind};
 use crate::services::preservation::schedule;
 use crate::services::search::saved;
 
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(5);
 
 /// The second argument says whether to go on.
-type Duty = fn(&App, &dyn Fn() -> bool) -> Result<()>;
+type Duty = fn(&App, &(dyn Fn() -> bool + Sync)) -> Result<()>;
 
 fn jobs(app: &App, kinds: &[JobKind], go_on: impl Fn() -> bool) -> Result<()> {
     maintenance::run_jobs(&app.archive, kinds, go_on).map(drop)
 }
 
+/// A page on each core. An engine takes memory, so it runs only while pages wait.
+fn read_scans(app: &App, go_on: &(dyn Fn() -> bool + Sync)) -> Result<()> {
+    let programs = &app.archive.programs;
+    if app.archive.config.ocr.workers() == 0
+        || !programs.has_ocr()
+        || !app.archive.db.read(|tx| queue::has_due(tx, JobKind::ReadPage))?
+    {
+        return Ok(());
+    }
+    if !programs.is_ready_for_ocr() {
+        return Ok(());
+    }
+    let outcomes = thread::scope(|scope| {
+        let read = || jobs(app, &[JobKind::ReadPage], go_on);
+        let readers: Vec<_> =
+            (0..app.archive.config.ocr.workers()).map(|_| scope.spawn(read)).collect();
+        readers.into_iter().filter_map(|reader| reader.join().ok()).collect::<Vec<_>>()
+    });
+    programs.stop_ocr_engines();
+    outcomes.into_iter().collect()
+}
+
 /// Each duty runs at start, which makes up for downtime, and then after each pause in milliseconds.
-const DUTIES: [(&str, u64, Duty); 18] = [
+const DUTIES: [(&str, u64, Duty); 19] = [
     ("index", 400, |app, _| app.index.catch_up(&app.archive)),
     ("mail", 700, |app, go_on| jobs(app, &[JobKind::SendMail], go_on)),
     ("sms", 2000, |app, go_on| jobs(app, &[JobKind::SendSms], go_on)),
@@ -31,9 +53,8 @@ const DUTIES: [(&str, u64, Duty); 18] = [
     ("copies", 500, |app, go_on| jobs(app, &[JobKind::MakeCopies], go_on)),
     ("trials", 500, |app, go_on| jobs(app, &[JobKind::TryFiles], go_on)),
     ("retries", 5000, |app, go_on| jobs(app, &[JobKind::RetryFiles], go_on)),
-    ("ocr", 2000, |app, go_on| {
-        jobs(app, &[JobKind::ReadPage], || app.archive.programs.has_ocr() && go_on())
-    }),
+    ("ocr", 2000, read_scans),
+    ("persons", 500, |app, go_on| jobs(app, &[JobKind::FindPerson], go_on)),
     ("deliveries", 500, |app, go_on| {
         jobs(app, &[JobKind::TakeDelivery, JobKind::InspectDelivery], go_on)
     }),

@@ -142,9 +142,8 @@ pub fn pack(data: &Path, arguments: &PackArguments) -> Result<()> {
     let (sandbox, now) = (Sandbox::new(program()?), Clock::default().now());
     let packer = Packer { sandbox: &sandbox, files: files.as_deref(), out, now };
     let config = data.join(config::FILE_NAME).exists().then(|| Config::load(data)).transpose()?;
-    let programs = Programs::find(
-        &config.as_ref().map_or_else(ProgramNames::default, |it| it.programs.clone()),
-    );
+    let programs =
+        config.as_ref().map_or_else(|| Programs::find(&ProgramNames::default()), Programs::of);
     if *scans && !programs.has_ocr() {
         return Err(Error::Failed("--scans needs Tesseract with its Vietnamese data".into()));
     }

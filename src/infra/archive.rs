@@ -31,6 +31,7 @@ pub struct Archive {
     pub keys: Keys,
     pub sandbox: Sandbox,
     pub import_sandbox: Sandbox,
+    pub(crate) ocr_sandbox: Sandbox,
     pub mailer: Option<Mailer>,
     pub programs: Programs,
     pub instance: i64,
@@ -60,10 +61,11 @@ impl Archive {
         let sandbox = Sandbox::new(program);
         Ok(Self {
             import_sandbox: sandbox.another(),
+            ocr_sandbox: sandbox.another().at_lowest_priority(),
             storage,
             sandbox,
             mailer: Mailer::new(&config)?,
-            programs: Programs::find(&config.programs),
+            programs: Programs::of(&config),
             signers: Signers::default(),
             pace: Pace::default(),
             marked_pages: Cache::default(),

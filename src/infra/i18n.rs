@@ -28,6 +28,7 @@ macro_rules! bundle {
                 [
                     include_str!(concat!("../../locales/", $tag, "/accounts.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/desk.ftl")),
+                    include_str!(concat!("../../locales/", $tag, "/wording.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/arranging.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/money.ftl")),
                     include_str!(concat!("../../locales/", $tag, "/statements.ftl")),

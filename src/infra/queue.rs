@@ -10,7 +10,7 @@ use crate::domain::ids::JobId;
 use crate::domain::named_enum;
 use crate::domain::time::{MINUTE, Moment};
 use crate::infra::db::schema::jobs;
-use crate::infra::db::{Db, Listing, Paging, Tx};
+use crate::infra::db::{Db, IDS_PER_QUERY, Listing, Paging, Tx};
 use crate::infra::error::{Error, Result};
 
 /// After this long, a job whose worker vanished is given to another.
@@ -55,6 +55,8 @@ named_enum! {
         CompleteTransfer = "complete_transfer",
         /// The subject is a disposal.
         Destroy = "destroy",
+        /// The subject is a request.
+        FindPerson = "find_person",
     }
 }
 
@@ -97,6 +99,29 @@ pub(crate) fn bring_forward(tx: &mut Tx, kind: JobKind, subject: i64, to: Moment
     let same = jobs::table.filter(jobs::kind.eq(kind)).filter(jobs::subject.eq(subject));
     let later = same.filter(jobs::attempts.eq(0)).filter(jobs::run_at.gt(to));
     Ok(diesel::update(later).set(jobs::run_at.eq(to)).execute(tx.conn).map(drop)?)
+}
+
+/// Puts the jobs of these subjects that have not been tried before all others of their kind.
+pub(crate) fn put_first(tx: &mut Tx, kind: JobKind, subjects: &[i64]) -> Result<()> {
+    let Some(first) = first_due(tx, &[kind])? else { return Ok(()) };
+    for some in subjects.chunks(IDS_PER_QUERY) {
+        let ids: Vec<(JobId, JobKind, i32)> = jobs::table
+            .filter(jobs::subject.eq_any(some))
+            .select((jobs::id, jobs::kind, jobs::attempts))
+            .load(tx.conn)?;
+        let ids = ids
+            .into_iter()
+            .filter(|(_, own, attempts)| *own == kind && *attempts == 0)
+            .map(|it| it.0);
+        diesel::update(jobs::table.filter(jobs::id.eq_any(Vec::from_iter(ids))))
+            .set(jobs::run_at.eq(first.run_at.plus(-1)))
+            .execute(tx.conn)?;
+    }
+    Ok(())
+}
+
+pub(crate) fn has_due(tx: &mut Tx, kind: JobKind) -> Result<bool> {
+    Ok(first_due(tx, &[kind])?.is_some())
 }
 
 /// The job's row, unless its lease has run out and another worker has taken it.

@@ -13,6 +13,7 @@ use crate::infra::db::{Listing, Paging};
 use crate::infra::error::{During, Error, Result};
 use crate::services::catalogue::content::{self, Flagged};
 use crate::services::ingest::deliveries::{self, Delivery, Details, State};
+use crate::services::ingest::ocr;
 use crate::services::ingest::{Options, Report};
 use crate::web::http::call::Call;
 use crate::web::http::caller::Archivist;
@@ -154,6 +155,7 @@ struct Files<'a> {
     page: Page<'a>,
     tabs: Tabs,
     files: Listing<Flagged>,
+    ocr: ocr::Progress,
 }
 
 pub fn flagged_files(
@@ -162,6 +164,11 @@ pub fn flagged_files(
     paging: Paging,
 ) -> Result<Reply<Json<Listing<Flagged>>>> {
     call.reply(call.read(|tx| content::flagged(tx, &user, paging))?, |files| {
-        Reply::html(&Files { tabs: tabs(call, None)?, page: Page::new(call)?, files })
+        Reply::html(&Files {
+            tabs: tabs(call, None)?,
+            page: Page::new(call)?,
+            files,
+            ocr: call.read(ocr::progress)?,
+        })
     })
 }

@@ -24,6 +24,7 @@ mod reports;
 mod requests;
 mod routes;
 mod search;
+mod transcription;
 mod transfers;
 mod visits;
 mod zoom;

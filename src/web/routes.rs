@@ -14,11 +14,14 @@ use super::http::call::Call;
 use super::http::caller::Anyone;
 use super::http::reply::{Json, Reply};
 use super::http::route::{Handler, Route};
-use super::requests::{attachments, basket, decisions, desk, follow_up, grants, information, view};
-use super::search::{abbreviations, facets, names, results, saved};
+use super::requests::{
+    attachments, basket, decisions, desk, follow_up, grants, information, seeking, view,
+};
+use super::search::{abbreviations, facets, names, results, saved, spellings};
 use super::{
     bookmarks, calendar, columns, disposal, ingest, inspection, notifications, openapi,
-    preservation, published, publishing, reading, redaction, reports, transfers, visits, zoom,
+    preservation, published, publishing, reading, redaction, reports, transcription, transfers,
+    visits, zoom,
 };
 use crate::infra::error::Result;
 
@@ -143,6 +146,8 @@ pub fn routes() -> Vec<Route> {
         both POST "/desk/records/{id}/redaction-review" => redaction::end_review, draws, form(redaction::editor),
             "Confirm the redactions of a replaced file";
         both GET "/desk/records/{id}/original/{n}" => redaction::original, draws, "A whole page, for whoever redacts it";
+        both GET "/desk/records/{id}/text/{n}" => transcription::editor, "A page's whole text, to correct";
+        both POST "/desk/records/{id}/text/{n}" => transcription::correct, form(transcription::editor), "Correct a page's text";
 
         // Search
         both GET "/search" => results::results, "Search the catalogue";
@@ -158,6 +163,10 @@ pub fn routes() -> Vec<Route> {
         both GET "/desk/abbreviations" => abbreviations::show, "The abbreviations that search knows";
         page POST "/desk/abbreviations" => abbreviations::replace, form(abbreviations::show);
         api PUT "/desk/abbreviations" => abbreviations::replace, "Replace the abbreviations";
+        both GET "/desk/spellings" => spellings::show, "The spellings and former names that search knows";
+        page POST "/desk/spellings" => spellings::replace, form(spellings::show);
+        api PUT "/desk/spellings" => spellings::replace, "Replace the spellings";
+        both POST "/desk/spellings/restoration" => spellings::restore, form(spellings::show), "Bring the starting list back";
 
         // Ingest
         both GET "/desk/deliveries" => ingest::deliveries, "Uploaded holdings";
@@ -254,6 +263,15 @@ pub fn routes() -> Vec<Route> {
         both POST "/requests/{code}/draft" => information::edit, form(information::draft), "Edit a draft";
         both POST "/requests/{code}/result" => information::approve, form(information::draft),
             "Approve a draft";
+        page GET "/my-papers" => seeking::form;
+        page POST "/my-papers" => seeking::ask, form(seeking::form);
+        both GET "/requests/{code}/person-search" => seeking::show, "The codes and pages that have a request's person";
+        both POST "/requests/{code}/person-search" => seeking::start, form(seeking::show),
+            "Search conditional text for a request's person";
+        both POST "/requests/{code}/found-papers" => seeking::conclude, form(seeking::show),
+            "End the search, and add what was found to the request";
+        both POST "/desk/search-powers" => seeking::empower, form(openings::overview),
+            "Let an archivist search conditional text for people, or no longer";
         both GET "/admin/calendar" => calendar::show, "Days off and extra working days";
         both POST "/admin/calendar" => calendar::change, form(calendar::show), "Change the calendar";
 

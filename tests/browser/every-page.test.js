@@ -52,12 +52,13 @@ async function setTheScene() {
   const returned = await ask({ records: open.slice(2, 3) });
   await portal.api("archivist", `/requests/${returned.code}/return`, { reason: "Hãy ghi rõ mục đích." });
   await portal.api("authority", "/desk/standing-approvals", { code: "P03", approved: true, reason: "Đã công khai." });
+  const seeking = await ask({ person: "Nguyễn Thị Mận" });
   const [published] = await hits("fonds=P04&level=document");
   const requests = [blind.code, returned.code, inquiry, paper, referred.code, refused.code].map((code) => `/requests/${code}`);
   return {
     visitor: ["/", "/search?q=cau", "/search?q=zzkhongco", `/records/${open[0]}`, `/records/${conditional[0]}`, `/records/${published}`, "/confirm?token=a", "/password/reset?token=a", "/nowhere"],
     reader: ["/account", ...earlier, ...requests, `/requests/${blind.code}/text/${open[1]}`, "/bookmarks", "/searches", "/information", "/transfers"],
-    archivist: ["/desk", ...requests, ...earlier.slice(0, 3), `/desk/records/${open[0]}`, `/desk/records/${open[0]}/redactions`, "/transfers/1", "/disposals/1"],
+    archivist: ["/desk", ...requests, ...earlier.slice(0, 3), `/desk/records/${open[0]}`, `/desk/records/${open[0]}/redactions`, `/desk/records/${open[0]}/text/1`, `/requests/${seeking.code}/person-search`, "/transfers/1", "/disposals/1"],
     authority: ["/desk", "/reports", "/desk/openings", "/desk/access", "/desk/offices"],
     admin: ["/admin"],
   };

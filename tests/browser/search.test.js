@@ -33,7 +33,7 @@ for (const [screen, options] of Object.entries(SCREENS)) {
     await look(reader, screen, "33-saved");
 
     const archivist = await portal.signedIn("archivist", options);
-    await follow(archivist, "-00002");
+    await follow(archivist, (await portal.api("archivist", "/desk/requests")).entries[0].code);
     await follow(archivist, /Xem.*Báo cáo sơ kết/);
     await archivist.locator("#find summary").click();
     await archivist.getByRole("searchbox").fill("xoa mu chu");
@@ -80,4 +80,41 @@ test("narrowing, sorting and searching again work without JavaScript", { timeout
   await visitor.locator("#q").fill("tinh");
   await press(visitor, "Tìm");
   assert.deepEqual([...new URL(visitor.url()).searchParams.keys()].sort(), ["from", "level", "q", "sort", "to"]);
+});
+
+test("a citizen's papers are found by name, and older wording is searched too", { timeout: 300_000 }, async () => {
+  const [reader, archivist, authority] = [await portal.signedIn("reader", SCREENS.phone), await portal.signedIn("archivist", SCREENS.desktop), await portal.signedIn("authority", SCREENS.desktop)];
+  const first = async (access) => (await portal.api("reader", `/search?level=document&medium=text&digitised=true&access=${access}`)).hits[0].id;
+  for (const [page, access, text] of [[archivist, "open", "Chánh-phủ gởi Tourane"], [authority, "conditional", "Bà Lê Thị Sáu, sinh năm 1941"]]) {
+    await page.goto(`/records/${await first(access)}`);
+    await follow(page, "Sửa chữ của trang");
+    await look(page, "desktop", "38-page-text");
+    await page.getByLabel("Chữ trên trang").fill(text);
+    await press(page, "Lưu");
+  }
+  await authority.goto("/desk/openings");
+  await press(authority, /^Cho phép/, authority.locator("li", { has: authority.getByRole("button", { name: /^Cho phép/ }) }).first());
+  await look(authority, "desktop", "39-powers");
+
+  await reader.goto("/search?q=chính+phủ+gửi+Đà+Nẵng");
+  await sees(reader, "Đã tìm cả cách viết khác");
+  await look(reader, "phone", "40-other-wording");
+  await follow(reader, "Chỉ tìm đúng như đã gõ");
+  assert.equal(await reader.getByText("Tourane").count(), 0);
+  await follow(reader, "Tìm giấy tờ của tôi");
+  await reader.getByLabel("Họ và tên người cần tìm").fill("Lê Thị Sáu");
+  await look(reader, "phone", "41-my-papers");
+  await press(reader, "Gửi yêu cầu");
+  await sees(reader, "đang tìm giấy tờ của Lê Thị Sáu");
+  await look(reader, "phone", "42-seeking");
+
+  await archivist.goto(new URL(reader.url()).pathname);
+  await follow(archivist, "Tìm giấy tờ của Lê Thị Sáu");
+  await press(archivist, "Tìm trong tài liệu có điều kiện");
+  for (let tries = 0; tries < 60 && (await archivist.getByText("Đang tìm").count()) > 0; tries++) await follow(archivist, /Tải lại/);
+  await archivist.getByRole("checkbox").check();
+  await look(archivist, "desktop", "43-found-papers");
+  await press(archivist, "Kết thúc việc tìm");
+  await sees(archivist, "Tìm được 1 tài liệu");
+  assert.deepEqual(portal.faults, []);
 });

@@ -109,12 +109,15 @@ pub fn examine(config: Result<Config>, program: PathBuf, tell: &mut dyn FnMut(Di
         pages(config, program),
         "Name a TrueType font with Vietnamese letters, or remove `font`.",
     );
-    let programs = Programs::find(&config.programs);
+    let programs = Programs::of(config);
     for program in Program::ALL {
         note(
             program.as_str(),
             optional(config, &programs, *program),
-            "Install it again, or correct its path under [programs].",
+            match program {
+                Program::Ocr if !config.ocr.command.is_empty() => "Correct `command` under [ocr].",
+                _ => "Install it again, or correct its path under [programs].",
+            },
         );
     }
     for path in config.named_files() {
@@ -320,6 +323,11 @@ fn optional(config: &Config, programs: &Programs, program: Program) -> Result<Tr
             ("scans are not searchable", "Install Tesseract with Vietnamese (tesseract-ocr-vie).")
         }
     };
+    if program == Program::Ocr
+        && let Some(name) = programs.try_ocr_engine(data_folder::scratch(&config.data)?.path())
+    {
+        return good(name?);
+    }
     match programs.version(program, data_folder::scratch(&config.data)?.path()).transpose()? {
         Some(_) if program == Program::Ocr && !programs.has_ocr() => {
             short(format!("it lacks Vietnamese: {loss}"), remedy)

@@ -24,7 +24,7 @@ use crate::services::catalogue::restrictions;
 use crate::services::ingest::{deliveries, ocr, retries};
 use crate::services::notifications::{mailbox, sms};
 use crate::services::preservation::{fixity, repair, schedule};
-use crate::services::requests::{attachments, basket, expire, reminders, standing};
+use crate::services::requests::{attachments, basket, expire, reminders, seeking, standing};
 use crate::services::{copies, disposal, reading, transfers};
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -57,6 +57,7 @@ fn run_job(archive: &Archive, job: &Job, go_on: &dyn Fn() -> bool) -> Result<Opt
             copies::examine::try_request(archive, RequestId(subject))?;
             standing::apply(archive, RequestId(subject))?;
         }
+        JobKind::FindPerson => seeking::work_on(archive, RequestId(subject), go_on)?,
         JobKind::SendSms => sms::deliver(archive, NoticeId(subject))?,
         JobKind::RetryFiles => retries::run(archive, go_on)?,
         JobKind::RepairFile => repair::one(archive, DamageId(subject))?,

@@ -13,6 +13,7 @@ use crate::infra::queue::{self, Backlog, JobKind};
 use crate::services::accounts::vacancies;
 use crate::services::catalogue::changes;
 use crate::services::copies::readiness::{self, Key};
+use crate::services::ingest::ocr;
 use crate::services::notifications::{self, MailState};
 use crate::services::preservation::{fixity, quarantine, runs};
 use crate::services::search::Index;
@@ -43,6 +44,7 @@ pub struct Status {
     pub certificate: Option<Key>,
     /// No active account has these.
     pub vacant_roles: Vec<Role>,
+    pub ocr: ocr::Progress,
 }
 
 pub fn of(archive: &Archive, index: &Index) -> Result<Status> {
@@ -72,6 +74,7 @@ pub fn of(archive: &Archive, index: &Index) -> Result<Status> {
             withheld_files: quarantine::list(tx, Paging::first(1))?.total,
             certificate,
             vacant_roles: vacancies::vacant(tx)?,
+            ocr: ocr::progress(tx)?,
         })
     })
 }

@@ -5,12 +5,13 @@ pub mod numbers;
 mod syllable;
 pub mod telex;
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
+
+pub(crate) use self::syllable::is_plain_syllable;
 
 /// Composed letters, single spaces and no invisible characters: the form of every one-line value.
 pub fn tidy(text: &str) -> String {
@@ -28,24 +29,33 @@ pub fn tidy_lines(text: &str) -> String {
 
 /// Lower case without accents, with `đ` as `d`. The eth that old keyboards give for `Đ` folds too.
 pub fn fold(text: &str) -> String {
-    spell(text).0
+    let mut letters = String::with_capacity(text.len());
+    spell(text, &mut letters);
+    letters
 }
 
-/// The plain letters of a text, and the set of its accents.
-fn spell(text: &str) -> (String, u64) {
-    /// Decomposing each letter anew would take most of the time of indexing.
-    static LATIN: LazyLock<Vec<(String, u64)>> =
-        LazyLock::new(|| ('\0'..'\u{1f00}').map(decompose).collect());
-    if text.is_ascii() {
-        return (text.to_ascii_lowercase(), 0);
-    }
-    let (mut letters, mut accents) = (String::with_capacity(text.len()), 0);
+/// Adds the plain letters of a text to `letters`, and gives the set of its accents.
+fn spell(text: &str, letters: &mut String) -> u64 {
+    /// The one ASCII letter and the accents of each Latin letter that has one. Decomposing each anew
+    /// would take most of the time of indexing.
+    static LATIN: LazyLock<Vec<Option<(char, u64)>>> = LazyLock::new(|| {
+        let single = |(letters, accents): (String, u64)| {
+            Some((letters.chars().next().filter(|_| letters.len() == 1)?, accents))
+        };
+        ('\0'..'\u{1f00}').map(decompose).map(single).collect()
+    });
+    let (latin, mut accents) = (LATIN.as_slice(), 0);
     for c in text.chars() {
-        let known = LATIN.get(c as usize).map_or_else(|| Cow::Owned(decompose(c)), Cow::Borrowed);
-        letters.push_str(&known.0);
-        accents |= known.1;
+        if let Some(Some((letter, own))) = latin.get(c as usize) {
+            letters.push(*letter);
+            accents |= own;
+        } else {
+            let (plain, own) = decompose(c);
+            letters.push_str(&plain);
+            accents |= own;
+        }
     }
-    (letters, accents)
+    accents
 }
 
 fn decompose(c: char) -> (String, u64) {
@@ -76,36 +86,48 @@ pub struct Word {
     pub accents: u64,
 }
 
-fn one_spelling(folded: String) -> String {
-    match folded.strip_suffix('y') {
-        Some(onset @ ("h" | "k" | "l" | "m" | "s" | "t" | "v" | "qu")) => format!("{onset}i"),
-        _ if folded.starts_with('0') && folded.bytes().all(|byte| byte.is_ascii_digit()) => {
-            format!("{:0>1}", folded.trim_start_matches('0'))
-        }
-        _ => folded,
+fn one_spelling(folded: &mut String) {
+    if matches!(folded.strip_suffix('y'), Some("h" | "k" | "l" | "m" | "s" | "t" | "v" | "qu")) {
+        folded.pop();
+        folded.push('i');
+    } else if folded.starts_with('0') && folded.bytes().all(|byte| byte.is_ascii_digit()) {
+        *folded = format!("{:0>1}", folded.trim_start_matches('0'));
     }
 }
 
 /// The syllables and numbers of a text. Each Hán or Nôm character is a word of its own.
 pub fn words(text: &str) -> impl Iterator<Item = Word> {
+    words_among(text, |_| true)
+}
+
+/// Quicker than [`words`], since `folded` stays empty unless it is one that is `wanted`.
+pub(crate) fn words_among(text: &str, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = Word> {
     let ideograph = |c: char| matches!(c, '\u{3400}'..='\u{9fff}' | '\u{f900}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}');
     // The ranges spare the common letters a search in Unicode's tables.
     let is_letter = |c: char| {
         matches!(c, '\u{1e00}'..='\u{1eff}' | '\u{d8}'..='\u{f6}' | '\u{f8}'..='\u{24f}')
             || c.is_alphanumeric()
     };
-    let mut chars = text.char_indices().peekable();
+    let (mut end, mut letters) = (0, String::new());
     std::iter::from_fn(move || {
+        let mut chars = text.get(end..)?.char_indices();
         let (start, first) = chars.find(|(_, c)| is_letter(*c))?;
         let continues = |c: char| {
-            !ideograph(first)
-                && !ideograph(c)
-                && (is_letter(c) || (!c.is_ascii() && is_combining_mark(c)))
+            c.is_ascii_alphanumeric()
+                || (!c.is_ascii() && !ideograph(c) && (is_letter(c) || is_combining_mark(c)))
         };
-        while chars.next_if(|(_, c)| continues(*c)).is_some() {}
-        let span = start..chars.peek().map_or(text.len(), |(next, _)| *next);
-        let (letters, accents) = spell(text.get(span.clone())?);
-        Some(Word { folded: one_spelling(letters), accents, span })
+        let after =
+            if ideograph(first) { chars.next() } else { chars.find(|(_, c)| !continues(*c)) };
+        let span = end + start..after.map_or(text.len(), |(next, _)| end + next);
+        end = span.end;
+        letters.clear();
+        let accents = spell(text.get(span.clone())?, &mut letters);
+        one_spelling(&mut letters);
+        Some(Word {
+            folded: if wanted(&letters) { letters.clone() } else { String::new() },
+            accents,
+            span,
+        })
     })
 }
 

@@ -1,5 +1,8 @@
 //! Whether a run of letters is spelt like a Vietnamese syllable.
 
+use std::collections::{BTreeSet, HashSet};
+use std::sync::LazyLock;
+
 use unicode_normalization::UnicodeNormalization;
 
 const ONSETS: &str = "b c ch d đ g gh gi h k kh l m n ng ngh nh p ph qu r s t th tr v x";
@@ -32,6 +35,20 @@ pub fn is_syllable(word: &str) -> bool {
             .chain([""])
             .filter_map(|onset| letters.strip_prefix(onset))
             .any(is_rhyme)
+}
+
+/// Whether a folded word is some syllable without its accents.
+pub fn is_plain_syllable(word: &str) -> bool {
+    static ALL: LazyLock<HashSet<String>> = LazyLock::new(|| {
+        let closed = OPEN_TO_CODA
+            .split(' ')
+            .flat_map(|vowel| CODAS.split(' ').map(move |coda| format!("{vowel}{coda}")));
+        let rhymes: BTreeSet<String> =
+            closed.chain(FINAL.split(' ').map(String::from)).map(|it| super::fold(&it)).collect();
+        let onsets = ONSETS.split(' ').chain([""]).map(super::fold);
+        onsets.flat_map(|onset| rhymes.iter().map(move |rhyme| format!("{onset}{rhyme}"))).collect()
+    });
+    ALL.contains(word)
 }
 
 #[cfg(test)]

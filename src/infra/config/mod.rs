@@ -9,7 +9,7 @@ use std::{env, fs, io};
 use serde::Deserialize;
 
 pub use self::sections::{
-    Bank, Deadlines, Desk, Inspection, Lifecycle, Limits, Oidc, Payments, Preservation,
+    Bank, Deadlines, Desk, Inspection, Lifecycle, Limits, Ocr, Oidc, Payments, Preservation,
     ProgramNames, ReadingRoom, RemoteSigning, RequestLimits, SignatureLevel, Signing, Sms,
     StaffRules, Vnpay,
 };
@@ -60,6 +60,8 @@ pub struct Config {
     pub signing: Signing,
     #[serde(default)]
     pub programs: ProgramNames,
+    #[serde(default)]
+    pub ocr: Ocr,
     /// A recording of the archive's name, to stand before copies of sound.
     pub announcement: Option<PathBuf>,
     /// A folder of official schemas for DIPs, in place of the project's own.

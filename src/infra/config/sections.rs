@@ -166,6 +166,22 @@ impl Default for ProgramNames {
     }
 }
 
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Ocr {
+    /// An engine in place of Tesseract: the program and its arguments.
+    pub command: Vec<String>,
+    /// How many pages this node reads at once; 0 for none.
+    pub workers: Option<u8>,
+}
+
+impl Ocr {
+    pub(crate) fn workers(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8));
+        self.workers.map_or_else(cores, usize::from)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {

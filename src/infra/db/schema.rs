@@ -165,6 +165,8 @@ diesel::table! {
         unread -> Bool,
         ocr_text -> Nullable<Text>,
         ocr_words -> Nullable<Text>,
+        read_at -> Nullable<BigInt>,
+        corrected -> Bool,
     }
 }
 
@@ -257,6 +259,8 @@ diesel::table! {
         from_year -> Nullable<Integer>,
         to_year -> Nullable<Integer>,
         narrowed -> Bool,
+        person -> Nullable<Text>,
+        seeking -> Bool,
     }
 }
 
@@ -888,6 +892,29 @@ diesel::table! {
     destroyed_files (key) {
         key -> Text,
         deleted -> Bool,
+    }
+}
+
+diesel::table! {
+    spellings (version) {
+        version -> Text,
+        list -> Text,
+    }
+}
+
+diesel::table! {
+    search_powers (user_id) {
+        user_id -> BigInt,
+        given_by -> BigInt,
+    }
+}
+
+diesel::table! {
+    person_searches (request_id, asked_by) {
+        request_id -> BigInt,
+        asked_by -> BigInt,
+        scope -> Text,
+        found -> Nullable<Text>,
     }
 }
 

@@ -3,19 +3,20 @@
 //! original never stands in.
 
 pub mod ocr;
+mod ocr_engine;
 pub mod office;
 pub mod recordings;
 pub(crate) mod verapdf;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use crate::domain::named_enum;
 use crate::formats::media::FileError;
-use crate::infra::config::ProgramNames;
+use crate::infra::config::{Config, ProgramNames};
 
 named_enum! {
     /// By its setting.
@@ -35,6 +36,7 @@ pub struct Programs {
     office: Option<PathBuf>,
     ocr: Option<PathBuf>,
     ocr_languages: OnceLock<Vec<String>>,
+    engine: Option<ocr_engine::Engine>,
 }
 
 fn find(name: &Path) -> Option<PathBuf> {
@@ -57,7 +59,12 @@ impl Programs {
             office: find(&names.office),
             ocr: find(&names.ocr),
             ocr_languages: OnceLock::new(),
+            engine: None,
         }
+    }
+
+    pub(crate) fn of(config: &Config) -> Self {
+        Self { engine: ocr_engine::Engine::of(&config.ocr.command), ..Self::find(&config.programs) }
     }
 
     /// Runs a program to learn its version. `None` if it was not found.
@@ -97,6 +104,23 @@ enum Urgency {
     Idle,
 }
 
+/// From now on it gets only the time that nothing else wants.
+pub(super) fn make_idle(child: &Child) {
+    #[cfg(unix)]
+    rustix::process::setpriority_process(Some(rustix::process::Pid::from_child(child)), 19).ok();
+}
+
+/// It must lead a process group, and not have been waited for.
+fn kill_with_children(child: &mut Child) -> std::io::Result<()> {
+    #[cfg(unix)]
+    rustix::process::kill_process_group(
+        rustix::process::Pid::from_child(child),
+        rustix::process::Signal::KILL,
+    )
+    .ok();
+    child.kill().and_then(|()| child.wait()).map(drop)
+}
+
 fn run(command: &mut Command, scratch: &Path, limit: Duration) -> Result<String, FileError> {
     run_with(command, scratch, limit, Urgency::Usual)
 }
@@ -130,10 +154,8 @@ fn run_to_end(
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(command, 0);
     let (mut child, started) = (command.spawn()?, Instant::now());
-    #[cfg(unix)]
     if urgency == Urgency::Idle {
-        rustix::process::setpriority_process(Some(rustix::process::Pid::from_child(&child)), 19)
-            .ok();
+        make_idle(&child);
     }
     let status = loop {
         match child.try_wait()? {
@@ -141,13 +163,7 @@ fn run_to_end(
             None if started.elapsed() < limit => std::thread::sleep(Duration::from_millis(25)),
             None => {
                 // LibreOffice does its work in a grandchild.
-                #[cfg(unix)]
-                rustix::process::kill_process_group(
-                    rustix::process::Pid::from_child(&child),
-                    rustix::process::Signal::KILL,
-                )
-                .ok();
-                child.kill().and_then(|()| child.wait())?;
+                kill_with_children(&mut child)?;
                 return Err(FileError(format!("{name} took more than {} s", limit.as_secs())));
             }
         }

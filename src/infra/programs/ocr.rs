@@ -1,9 +1,10 @@
-//! Reads the picture of a page with Tesseract, at the lowest priority.
+//! Reads the picture of a page at the lowest priority: with the configured engine, or with Tesseract.
 
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
+use super::ocr_engine::Engine;
 use super::{Programs, Urgency, run, run_with};
 use crate::formats::media::{FileError, PlacedWord};
 
@@ -31,11 +32,64 @@ impl Programs {
     }
 
     pub fn has_ocr(&self) -> bool {
+        self.engine.is_some() || self.has_tesseract()
+    }
+
+    pub(crate) fn has_tesseract(&self) -> bool {
         self.ocr_languages().iter().any(|language| language == VIETNAMESE)
     }
 
-    /// `languages` are Tesseract's names. Those that it lacks are left out, and Vietnamese is added.
+    /// Whether a page could be read now. It starts the configured engine.
+    pub(crate) fn is_ready_for_ocr(&self) -> bool {
+        self.has_tesseract() || self.engine.as_ref().is_some_and(|it| it.greeting().is_ok())
+    }
+
+    pub(crate) fn ocr_engine_fault(&self) -> Option<String> {
+        self.engine.as_ref()?.fault()
+    }
+
+    /// Has the configured engine read a blank page, and gives its name.
+    pub(crate) fn try_ocr_engine(&self, scratch: &Path) -> Option<Result<String, FileError>> {
+        let (engine, picture) = (self.engine.as_ref()?, scratch.join("page.jpg"));
+        let read = || {
+            image::RgbImage::from_pixel(400, 400, image::Rgb([255; 3]))
+                .save(&picture)
+                .map_err(|cause| FileError(cause.to_string()))?;
+            engine.read(&picture, &[VIETNAMESE])?;
+            Ok(engine.greeting()?.name)
+        };
+        Some(read())
+    }
+
+    pub(crate) fn stop_ocr_engines(&self) {
+        self.engine.iter().for_each(Engine::stop);
+    }
+
+    /// `languages` are Tesseract's names, and Vietnamese is added. Tesseract takes the pages that the
+    /// engine fails on, and those in a language that only Tesseract has.
     pub fn recognise(
+        &self,
+        picture: &Path,
+        languages: &[&str],
+        scratch: &Path,
+    ) -> Result<Recognised, FileError> {
+        let by_tesseract = || self.by_tesseract(picture, languages, scratch);
+        let Some(engine) = &self.engine else { return by_tesseract() };
+        let known = engine.greeting().map(|it| it.languages).unwrap_or_default();
+        let is_among = |all: &[String], language: &str| all.iter().any(|it| it == language);
+        if languages.iter().any(|it| !is_among(&known, it) && is_among(self.ocr_languages(), it))
+            && self.has_tesseract()
+        {
+            return by_tesseract();
+        }
+        engine.read(picture, &[languages, &[VIETNAMESE]].concat()).map(of_lines).or_else(|fault| {
+            tracing::warn!(%fault, "a page is left to Tesseract, if that is installed");
+            if self.has_tesseract() { by_tesseract() } else { Err(fault) }
+        })
+    }
+
+    /// The languages that it lacks are left out.
+    fn by_tesseract(
         &self,
         picture: &Path,
         languages: &[&str],
@@ -55,6 +109,16 @@ impl Programs {
             "tessedit_create_tsv=1",
         ]);
         Ok(read_table(&run_with(&mut command, scratch, LIMIT, Urgency::Idle)?))
+    }
+}
+
+fn of_lines(lines: Vec<Vec<PlacedWord>>) -> Recognised {
+    let text = |line: &Vec<PlacedWord>| {
+        line.iter().map(|it| it.text.as_str()).collect::<Vec<_>>().join(" ")
+    };
+    Recognised {
+        text: lines.iter().map(text).collect::<Vec<_>>().join("\n"),
+        words: lines.into_iter().flatten().collect(),
     }
 }
 

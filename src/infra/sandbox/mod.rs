@@ -34,6 +34,7 @@ pub struct Sandbox {
     program: PathBuf,
     time_limit: Duration,
     capacity: usize,
+    is_idle: bool,
     pool: Mutex<Pool>,
     freed: Condvar,
 }
@@ -60,6 +61,7 @@ impl Sandbox {
             program,
             time_limit: TIME_LIMIT,
             capacity,
+            is_idle: false,
             pool: Mutex::default(),
             freed: Condvar::new(),
         }
@@ -68,6 +70,10 @@ impl Sandbox {
     /// Children of its own, so that a long task keeps no reader waiting.
     pub fn another(&self) -> Self {
         Self::new(self.program.clone()).with_time_limit(self.time_limit)
+    }
+
+    pub(crate) fn at_lowest_priority(self) -> Self {
+        Self { is_idle: true, ..self }
     }
 
     pub fn capacity(&self) -> usize {
@@ -194,7 +200,7 @@ impl Sandbox {
         let exchange = || -> Result<_> {
             let mut process = match idle.and_then(Process::if_alive) {
                 Some(process) => process,
-                None => Process::start(&self.program)?,
+                None => Process::start(&self.program, self.is_idle)?,
             };
             let reply = process.ask(task, self.time_limit * task.patience());
             Ok((reply.is_ok().then_some(process), reply))

@@ -18,7 +18,7 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn start(program: &Path) -> Result<Self> {
+    pub fn start(program: &Path, is_idle: bool) -> Result<Self> {
         let mut command = Command::new(program);
         // The child has no use for the database's or the bucket's credentials.
         command
@@ -31,6 +31,9 @@ impl Process {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.spawn().during(format_args!("start {}", program.display()))?;
+        if is_idle {
+            crate::infra::programs::make_idle(&child);
+        }
         let no_pipes = || Error::Failed("the file reader has no pipes".into());
         let (tasks, mut output) =
             child.stdin.take().zip(child.stdout.take()).ok_or_else(no_pipes)?;

@@ -117,6 +117,9 @@ fn apply(tx: &mut Tx, user: &User, change: &AccountChange, actor: Option<UserId>
         }
     };
     changed?;
+    if change.measure != Measure::Restore {
+        super::search_powers::end(tx, user.id)?;
+    }
     let detail =
         json!({ "reason": reason, "role": role.filter(|_| change.measure == Measure::SetRole) });
     audit::record(tx, actor, event.as_str(), Subject::User(user.id), detail)?;

@@ -12,6 +12,7 @@ pub mod passwords;
 pub mod personal_data;
 pub mod profile;
 pub mod registration;
+pub(crate) mod search_powers;
 pub mod second_factor;
 pub mod sessions;
 pub mod sign_in;

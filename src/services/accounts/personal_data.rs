@@ -246,8 +246,10 @@ fn erase(tx: &mut Tx, user: &User) -> Result<()> {
             requests::address.eq(None::<String>),
             requests::research_topic.eq(None::<String>),
             requests::returned_for.eq(None::<String>),
+            requests::person.eq(None::<String>),
         ))
         .execute(tx.conn)?;
+    ids.iter().try_for_each(|id| crate::services::requests::seeking::end(tx, *id))?;
     let attached =
         proofs::table.filter(proofs::request_id.eq_any(&ids)).filter(proofs::for_staff.eq(false));
     diesel::update(attached).set(proofs::erased.eq(true)).execute(tx.conn)?;

@@ -32,6 +32,17 @@ pub(super) fn touch(tx: &mut Tx, id: &RecordId) -> Result<()> {
     Ok(())
 }
 
+/// Has a document indexed again, and lets saved searches find it as new.
+pub(super) fn note_new_text(tx: &mut Tx, id: &RecordId) -> Result<()> {
+    let (revision, document) = (next_revision(tx)?, records::table.find(id));
+    diesel::update(document).set(records::revision.eq(revision)).execute(tx.conn)?;
+    let open = document.filter(records::access.eq(Access::Open));
+    Ok(diesel::update(open)
+        .set(records::opened_revision.eq(revision))
+        .execute(tx.conn)
+        .map(drop)?)
+}
+
 /// Whether one of these records was changed after a revision.
 pub(crate) fn touched_since(tx: &mut Tx, ids: &[RecordId], revision: i64) -> Result<bool> {
     for some in ids.chunks(crate::infra::db::IDS_PER_QUERY) {

@@ -6,8 +6,7 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Record, changes, is_visible, page_text, redactions};
-use crate::domain::access::Access;
+use super::{Record, changes, corrected_text, is_visible, page_text, redactions};
 use crate::domain::description::Medium;
 use crate::domain::ids::{PageId, RecordId};
 use crate::domain::people::Role;
@@ -51,6 +50,16 @@ pub(crate) fn hashes(tx: &mut Tx, id: &RecordId) -> Result<Vec<String>> {
     Ok(own.select(files::sha256).load(tx.conn)?)
 }
 
+/// The files without pages that follow one.
+pub(crate) fn other_forms(tx: &mut Tx, file: &File) -> Result<Vec<File>> {
+    const MOST: i64 = 8;
+    let later = files::table
+        .filter(files::record_id.eq(&file.record_id))
+        .filter(files::position.gt(file.position));
+    let later: Vec<File> = later.order(files::position).limit(MOST).load(tx.conn)?;
+    Ok(later.into_iter().take_while(|it| it.pages == 0).collect())
+}
+
 /// The file that holds a page of the document, and the page's index in it.
 pub fn locate_page(tx: &mut Tx, record: &Record, page: i32) -> Result<Option<(File, usize)>> {
     let mut index = i64::from(page) - 1;
@@ -87,7 +96,12 @@ pub(super) fn add(tx: &mut Tx, id: &RecordId, content: &Content, is_text: bool) 
     content
         .text
         .iter()
-        .try_for_each(|(page, it)| add_page(tx, id, *page, &it.text, it.is_scan && is_text))
+        .try_for_each(|(page, it)| add_page(tx, id, *page, &it.text, it.is_scan && is_text))?;
+    corrected_text::inherit(
+        tx,
+        id,
+        &Vec::from_iter(content.files.iter().map(|it| (it.sha256.as_str(), it.pages))),
+    )
 }
 
 /// The originals that it had stay in storage. What OCR has read is kept if the files are the same.
@@ -248,7 +262,7 @@ pub fn unread_page(tx: &mut Tx, id: PageId) -> Result<Option<(Record, File, usiz
 }
 
 pub fn store_recognised(tx: &mut Tx, id: PageId, text: &str, words: &[PlacedWord]) -> Result<()> {
-    let row = page_texts::table.find(id);
+    let row = page_texts::table.find(id).filter(page_texts::corrected.eq(false));
     let Some(record): Option<RecordId> =
         row.select(page_texts::record_id).first(tx.conn).optional()?
     else {
@@ -256,17 +270,18 @@ pub fn store_recognised(tx: &mut Tx, id: PageId, text: &str, words: &[PlacedWord
     };
     let words = page_texts::ocr_words.eq(serde_json::to_string(words)?);
     diesel::update(row)
-        .set((page_texts::ocr_text.eq(text), words, page_texts::unread.eq(false)))
+        .set((
+            page_texts::ocr_text.eq(text),
+            words,
+            page_texts::unread.eq(false),
+            page_texts::read_at.eq(tx.now),
+        ))
         .execute(tx.conn)?;
     let unread = page_texts::table
         .filter(page_texts::record_id.eq(&record))
         .filter(page_texts::unread.eq(true));
     if unread.count().get_result::<i64>(tx.conn)? % PAGES_PER_INDEXING == 0 {
-        let revision = changes::next_revision(tx)?;
-        let document = records::table.find(&record);
-        diesel::update(document).set(records::revision.eq(revision)).execute(tx.conn)?;
-        let open = document.filter(records::access.eq(Access::Open));
-        diesel::update(open).set(records::opened_revision.eq(revision)).execute(tx.conn)?;
+        changes::note_new_text(tx, &record)?;
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ pub mod changes;
 pub mod citation;
 pub(crate) mod codes;
 pub mod content;
+pub(crate) mod corrected_text;
 pub mod corrections;
 pub(crate) mod destroyed;
 pub(crate) mod doubts;

@@ -61,9 +61,10 @@ pub fn layers(
         {
             let index = (*page - first) as usize;
             let (covers, words) = (covers.on(index), placed.get(&index));
-            if !covers.is_empty()
-                || words.is_some_and(|it| it.iter().any(|it| redaction::is_off_page(it.area)))
-            {
+            let is_cut =
+                words.is_some_and(|it| it.iter().any(|it| redaction::is_off_page(it.area)));
+            // A corrected page has no text of its own any more, though its file has the words.
+            if !text.is_empty() && (!covers.is_empty() || is_cut) {
                 *text = remaining(text, words.map_or(&[], Vec::as_slice), covers);
             }
             if let Some(read) = read.as_mut().filter(|_| !covers.is_empty()) {

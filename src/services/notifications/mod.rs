@@ -141,6 +141,10 @@ named_enum! {
         /// More of a copy's pages is withheld, and the copy is made again.
         CopyRedacted = "copy_redacted",
         Returned = "returned",
+        PapersFound = "papers_found",
+        PapersNotFound = "papers_not_found",
+        /// The reader no longer wants a person's papers to be found.
+        Withdrawn = "withdrawn",
         VisitBooked = "visit_booked",
         VisitCancelled = "visit_cancelled",
         /// To either side.

@@ -115,7 +115,13 @@ impl Audience {
             let own = archive.sandbox.placed_words(Page { path, media_type, index })?;
             words.extend(own.unwrap_or_default());
         }
-        words.retain(|word| !redaction::hides(covers, word.area));
+        if words.is_empty() && covers.is_empty() {
+            words = super::alto::words(archive, &file, index)?;
+        }
+        // What staff have added to a page's text has no place of its own.
+        words.retain(|word| {
+            word.area != redaction::WHOLE_PAGE && !redaction::hides(covers, word.area)
+        });
         Ok(words)
     }
 }

@@ -1,5 +1,6 @@
 //! Who may see a document's pages: a reader with a running grant, and staff who are deciding (art. 37).
 
+pub(crate) mod alto;
 pub(crate) mod audience;
 pub(crate) mod bookmarks;
 pub mod pages;

@@ -26,6 +26,7 @@ use crate::services::catalogue::content::File;
 use crate::services::catalogue::redactions::{self, Covers, Stored};
 use crate::services::copies::outdated;
 use crate::services::preservation::originals;
+use crate::services::reading::alto;
 use crate::services::requests::{renewal, settle};
 
 const MOST_AREAS: usize = 200;
@@ -78,9 +79,15 @@ fn read_layers(
     let (path, media_type) = originals::as_pages(archive, file)?;
     let near = pages.iter().flat_map(|index| index.saturating_sub(1)..=index + 1);
     let near: BTreeSet<usize> = near.filter(|index| *index < file.pages as usize).collect();
-    for index in near.into_iter().filter(|_| media_type == media::PDF) {
+    for index in near {
         // Of a page that cannot be read, no word is kept.
-        let layer = archive.sandbox.text_layer(&path, index)?.unwrap_or_default();
+        let own = (media_type == media::PDF)
+            .then(|| archive.sandbox.text_layer(&path, index))
+            .transpose()?;
+        let mut layer = own.and_then(Result::ok).unwrap_or_default();
+        if layer.0.is_empty() && pages.contains(&index) {
+            layer = (alto::words(archive, file, index)?, true);
+        }
         if pages.contains(&index) || layer.0.iter().any(|it| redaction::is_off_page(it.area)) {
             all.insert((file.sha256.clone(), index), layer);
         }

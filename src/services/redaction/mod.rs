@@ -2,6 +2,7 @@
 
 pub mod change;
 pub mod suggestions;
+pub mod transcription;
 
 use diesel::prelude::*;
 use schemars::JsonSchema;

@@ -19,13 +19,13 @@ impl Group {
     pub fn actions(self) -> Vec<&'static str> {
         let names = match self {
             Self::SignIns => "signed_in signed_out sign_in_failed locked recovery_code_used sessions_revoked",
-            Self::Seeing => "read preview draft_seen downloaded converted proof_seen original_seen text_read taken_out brought_back",
+            Self::Seeing => "read preview draft_seen downloaded converted proof_seen original_seen person_searched person_found text_read taken_out brought_back",
             Self::Requests => {
                 "submitted proof_added priority_accepted priority_rejected donated claimed released message_sent
                 letter_recorded approved refused referred opened copied revoked ready served cancelled ended
                 source_added draft_edited answered claim_changed login_changed copy_barred
                 copy_held copy_accepted copy_declined approved_standing grant_revoked renewal_asked returned
-                amended visit_booked visit_cancelled"
+                amended papers_found papers_not_found visit_booked visit_cancelled"
             }
             Self::Money => {
                 "invoiced voided paid money_received money_unmatched money_assigned money_returned money_dismissed
@@ -34,7 +34,7 @@ impl Group {
             }
             Self::Holdings => {
                 "imported delivery_uploaded delivery_confirmed delivery_discarded described access_changed
-                topic_saved topic_changed topic_deleted abbreviations_changed
+                topic_saved topic_changed topic_deleted abbreviations_changed spellings_changed text_corrected
                  record_created record_arranged record_merged doubt_decided column_mapped variants_changed
                 file_reread redacted redaction_lifted redactions_reviewed opened_by_date published
                 unpublished standing_given standing_ended delivery_inspected exported accessioned
@@ -50,7 +50,7 @@ impl Group {
                 "registered registration_replaced email_confirmed account_decided account_added reset_asked
                 password_set language_set second_factor_on second_factor_off provider_linked suspended restored
                 role_changed profile_saved correction_asked corrected erasure_asked erased petition_refused
-                petition_withdrawn data_exported"
+                petition_withdrawn data_exported search_power_given search_power_ended"
             }
             Self::Running => {
                 "calendar_changed report_made job_retried reading_copy_deleted copies_deleted backup_asked

@@ -38,7 +38,7 @@ pub fn can_return(request: &Request, items: &[Item]) -> bool {
     let is_untouched = |it: &Item| it.round_id.is_none() || it.state == ItemState::Refused;
     request.returned_for.is_none()
         && items.iter().all(is_untouched)
-        && items.iter().any(|it| it.state.decider().is_some())
+        && (request.seeking || items.iter().any(|it| it.state.decider().is_some()))
 }
 
 pub fn send_back(
@@ -112,7 +112,8 @@ pub fn amend(archive: &Archive, reader: &User, code: &str, form: &Amendment) -> 
         let has_conditional = items
             .iter()
             .any(|it| it.state == ItemState::Pending && it.record.access == Access::Conditional);
-        let days = submit::working_days(&archive.config, request.kind, has_conditional);
+        let days =
+            submit::working_days(&archive.config, request.kind, has_conditional || request.seeking);
         let mended = (
             requests::returned_for.eq(None::<String>),
             requests::purpose.eq(purpose.as_ref().unwrap_or(&request.purpose)),

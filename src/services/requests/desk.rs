@@ -89,6 +89,8 @@ pub struct QueueRow {
     /// Of the first document that waits here, and the archivist's opinion on it.
     pub title: Option<String>,
     pub opinion: Option<String>,
+    /// Whose papers staff have yet to find.
+    pub(crate) seeks: Option<String>,
     /// Nothing in it needs a closer look before it is approved along with others.
     pub is_routine: bool,
     pub purpose: String,
@@ -219,6 +221,26 @@ fn tallies(tx: &mut Tx, user: &User, queue: Queue) -> Result<Vec<Tally>> {
         (tally.due_at, tally.first) = (tally.due_at.min(due_at), tally.first.min(item));
         *(if access == Access::Open { &mut tally.open } else { &mut tally.conditional }) += 1;
     }
+    if [Queue::Pending, Queue::Returned].contains(&queue) {
+        let is_returned = requests::returned_for.is_not_null().eq(queue == Queue::Returned);
+        let seeking = requests::table
+            .filter(requests::seeking.eq(true).and(is_returned))
+            .filter(requests::reader_id.ne(user.id));
+        let seeking =
+            seeking.select((requests::id, requests::kind, requests::claimed_by, requests::due_at));
+        for (request, kind, claimed_by, due_at) in seeking.load(tx.conn)? {
+            let tally = Tally {
+                request,
+                first: ItemId(0),
+                kind,
+                claimed_by,
+                due_at,
+                open: 0,
+                conditional: 0,
+            };
+            tallies.entry(request).or_insert(tally);
+        }
+    }
     let mut tallies: Vec<Tally> = tallies.into_values().collect();
     tallies.sort_by_key(|tally| tally.due_at);
     Ok(tallies)
@@ -274,6 +296,7 @@ pub fn list(
             reader: accounts::get(tx, request.reader_id)?.name,
             title: first.map(|item| item.record.title.clone()),
             opinion: first.and_then(|item| item.opinion.clone()),
+            seeks: request.person.clone().filter(|_| request.seeking),
             version: request.version(tx)?,
             login_changed,
             is_routine: if items

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Item, Request, settle};
+use super::{Item, Request, seeking, settle};
 use crate::domain::ids::ItemId;
 use crate::domain::people::Role;
 use crate::domain::workflow::{Action, Party};
@@ -30,14 +30,20 @@ pub fn cancel(archive: &Archive, reader: &User, code: &str, ids: Option<&[ItemId
             None => request.items(tx)?,
         };
         items.retain(|item| ids.is_some() || item.check(Action::Cancel, Party::Owner).is_ok());
-        if items.is_empty() {
+        if request.seeking && ids.is_none() {
+            seeking::end(tx, request.id)?;
+        } else if items.is_empty() {
             return Err(Error::refused(Kind::Conflict, "nothing_to_cancel"));
         }
         items.iter_mut().try_for_each(|item| item.advance(tx, Action::Cancel, Party::Owner))?;
         let ids: Vec<ItemId> = items.iter().map(|item| item.id).collect();
         request.log(tx, Some(reader.id), "cancelled", &ids)?;
         settle::settle(tx, &request)?;
-        request.tell_reader(tx, News::Cancelled, &ids)
+        request.tell_reader(
+            tx,
+            if ids.is_empty() { News::Withdrawn } else { News::Cancelled },
+            &ids,
+        )
     })
 }
 

@@ -44,6 +44,18 @@ pub fn of(tx: &mut Tx, request: &Request) -> Result<Vec<Message>> {
     .collect()
 }
 
+pub(super) fn insert(tx: &mut Tx, user: &User, request: &Request, text: &str) -> Result<()> {
+    diesel::insert_into(messages::table)
+        .values((
+            messages::request_id.eq(request.id),
+            messages::author_id.eq(user.id),
+            messages::text.eq(text),
+            messages::created_at.eq(tx.now),
+        ))
+        .execute(tx.conn)?;
+    request.log(tx, Some(user.id), "message_sent", &[])
+}
+
 /// The notice does not repeat the text, which stays behind the sign-in.
 pub fn write(archive: &Archive, user: &User, code: &str, text: &str) -> Result<()> {
     archive.db.write(|tx| {
@@ -59,15 +71,7 @@ pub fn write(archive: &Archive, user: &User, code: &str, text: &str) -> Result<(
         let asker =
             rows(tx, &request)?.into_iter().map(|row| row.0).rfind(|id| *id != request.reader_id);
         let asker = asker.map(|id| accounts::get(tx, id)).transpose()?;
-        diesel::insert_into(messages::table)
-            .values((
-                messages::request_id.eq(request.id),
-                messages::author_id.eq(user.id),
-                messages::text.eq(text),
-                messages::created_at.eq(tx.now),
-            ))
-            .execute(tx.conn)?;
-        request.log(tx, Some(user.id), "message_sent", &[])?;
+        insert(tx, user, &request, &text)?;
         match asker.filter(|asker| asker.is_active() && asker.role.has_desk()) {
             _ if party != Party::Owner => request.tell_reader(tx, News::Message, &[]),
             Some(asker) => {

@@ -18,6 +18,7 @@ pub(crate) mod refunds_due;
 pub mod reminders;
 pub(crate) mod renewal;
 pub(crate) mod revocation;
+pub(crate) mod seeking;
 pub mod settle;
 pub(crate) mod standing;
 pub mod submit;
@@ -91,6 +92,10 @@ pub struct Request {
     pub(crate) from_year: Option<i32>,
     pub(crate) to_year: Option<i32>,
     narrowed: bool,
+    /// Whose papers are asked for.
+    person: Option<String>,
+    /// The archive has yet to look for them.
+    seeking: bool,
 }
 
 /// Whether an item is a DIP of something redacted. A DIP holds the original, which only the

@@ -41,6 +41,9 @@ pub(crate) struct Extras {
     pub certified: bool,
     #[schemars(length(max = 300))]
     pub research_topic: String,
+    /// The full name of the person whose papers staff are to find. With it, `records` may be empty.
+    #[schemars(length(max = 100))]
+    pub person: String,
     /// The years that a request for information is about, both included.
     #[schemars(range(min = 1, max = 9999))]
     pub from_year: Option<u16>,

@@ -39,8 +39,14 @@ fn for_staff(tx: &mut Tx) -> Result<Vec<Reminder>> {
         .filter(requests::returned_for.is_null())
         .filter(requests::due_at.lt(tx.now.plus(DAY - MORNING)))
         .filter(is_visible());
-    let rows: Vec<(RequestId, Moment, ItemState)> =
+    let mut rows: Vec<(RequestId, Moment, ItemState)> =
         rows.select((requests::id, requests::due_at, items::state)).load(tx.conn)?;
+    let seeking = requests::table
+        .filter(requests::seeking.eq(true).and(requests::returned_for.is_null()))
+        .filter(requests::due_at.lt(tx.now.plus(DAY - MORNING)));
+    let seeking: Vec<(RequestId, Moment)> =
+        seeking.select((requests::id, requests::due_at)).load(tx.conn)?;
+    rows.extend(seeking.into_iter().map(|(request, due_at)| (request, due_at, ItemState::Pending)));
     let reminder = |(request, due_at, state): (RequestId, Moment, ItemState)| {
         let news = if tx.now > due_at { News::Overdue } else { News::DueToday };
         let role = if state == ItemState::Pending { Role::Archivist } else { Role::Authority };

@@ -17,7 +17,7 @@ use crate::domain::ids::{ItemId, RecordId};
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
 use crate::domain::workflow::ItemState;
-use crate::domain::{codes, inquiry};
+use crate::domain::{codes, inquiry, vietnamese};
 use crate::formats::banking::memo;
 use crate::infra::archive::Archive;
 use crate::infra::config::Config;
@@ -30,6 +30,7 @@ use crate::services::accounts::throttle::{self, Limit};
 use crate::services::accounts::{self, User};
 use crate::services::billing::tariffs::{self, Tariff};
 use crate::services::catalogue::{self, Record, browse, tree};
+use crate::services::ingest::ocr;
 use crate::services::notifications::News;
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -245,6 +246,10 @@ pub(crate) fn submit_with(
     );
     let (delivery, address) = form.order.checked_delivery(&mut checks, reader);
     let topic = checks.line("research_topic", &extras.research_topic, 300);
+    let person =
+        checks.line("person", &extras.person, 100).filter(|_| form.order.inquiry.is_none());
+    let is_name = |it: &String| (2..=8).contains(&vietnamese::words(it).count());
+    checks.ensure(person.as_ref().is_none_or(is_name), "person", "full_name");
     let certified = extras.certified && form.order.copy_type == Some(CopyType::Paper);
     let is_signed = form.order.copy_type.is_some_and(CopyType::is_signed);
     checks.ensure(!extras.certified || certified || is_signed, "copy_type", "certified");
@@ -264,7 +269,7 @@ pub(crate) fn submit_with(
             return Err(Error::refused(Kind::Conflict, "basket_changed"));
         }
         let documents = ordered(archive, tx, &form.records, &form.order)?;
-        if documents.is_empty() {
+        if documents.is_empty() && person.is_none() {
             Err(Error::refused(Kind::Invalid, "nothing_chosen"))
         } else {
             Ok(documents)
@@ -284,6 +289,13 @@ pub(crate) fn submit_with(
         let documents = choose(tx)?;
         let Summary { due_at, working_days, .. } =
             summarise(archive, tx, &documents, (&form.order, certified), &Grants::default())?;
+        let (due_at, working_days) = match person {
+            Some(_) => {
+                let days = self::working_days(&archive.config, form.kind, true);
+                (calendar::load(tx)?.due(tx.now, days), days)
+            }
+            None => (due_at, working_days),
+        };
         let code = counters::next_in_year(tx, memo::REQUEST)?;
         let request: Request = diesel::insert_into(requests::table)
             .values((
@@ -314,6 +326,8 @@ pub(crate) fn submit_with(
                     requests::to_year.eq(years[1]),
                     requests::narrowed.eq(extras.counted.is_some()),
                     requests::renews_id.eq(extras.renews),
+                    requests::person.eq(&person),
+                    requests::seeking.eq(person.is_some()),
                 ),
             ))
             .get_result(tx.conn)?;
@@ -362,6 +376,7 @@ pub(super) fn add_items(
                 .get_result(tx.conn)?,
         );
     }
+    documents.iter().try_for_each(|it| ocr::read_first(tx, &it.record))?;
     if request.kind != RequestKind::Information && documents.iter().any(|it| it.record.pages > 0) {
         queue::add(tx, JobKind::TryFiles, request.id.0, tx.now)?;
     }

@@ -61,6 +61,8 @@ pub const EVENTS: &[&str] = &[
     "amended",
     "visit_booked",
     "visit_cancelled",
+    "papers_found",
+    "papers_not_found",
 ];
 
 named_enum! {
@@ -125,6 +127,10 @@ pub struct RequestView {
     /// Of paper copies.
     pub(crate) certified: bool,
     pub(crate) research_topic: Option<String>,
+    /// Whose papers are asked for.
+    pub(crate) person: Option<String>,
+    /// The archive has yet to look for them.
+    pub(crate) seeking: bool,
     pub(crate) from_year: Option<i32>,
     pub(crate) to_year: Option<i32>,
     #[serde(skip)]
@@ -312,6 +318,7 @@ impl Request {
             () if items.iter().any(|item| item.suspended || item.state.decider().is_some()) => {
                 Status::Waiting
             }
+            () if self.seeking => Status::Waiting,
             () => Status::Closed,
         };
         let mut ledger = ledger::of_request(tx, self.id)?;
@@ -342,6 +349,8 @@ impl Request {
             returned_for: self.returned_for,
             certified: self.certified,
             research_topic: self.research_topic,
+            person: self.person,
+            seeking: self.seeking,
             from_year: self.from_year,
             to_year: self.to_year,
             code: self.code,

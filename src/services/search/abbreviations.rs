@@ -7,6 +7,7 @@ use diesel::prelude::*;
 use serde_json::json;
 
 use super::names::Names;
+use super::wording::{Alternative, Form, Reason};
 use crate::domain::people::Role;
 use crate::domain::vietnamese::{folded_words, tidy};
 use crate::infra::archive::Archive;
@@ -29,6 +30,23 @@ pub struct Abbreviations(Vec<Vec<Vec<String>>>);
 pub struct Unit {
     pub words: Vec<String>,
     pub others: Vec<Vec<String>>,
+}
+
+impl Unit {
+    /// `units` are all those of one search.
+    pub(super) fn alternatives(units: &[Self]) -> Vec<Alternative> {
+        let (mut all, mut start) = (Vec::new(), 0);
+        for unit in units {
+            let span = start..start + unit.words.len();
+            start = span.end;
+            all.extend(unit.others.iter().map(|words| Alternative {
+                span: span.clone(),
+                form: Form { words: words.clone(), ..Form::default() },
+                reason: Reason::Abbreviation,
+            }));
+        }
+        all
+    }
 }
 
 fn entries(tx: &mut Tx) -> Result<Vec<(String, String)>> {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::wording::Alternative;
 use crate::domain::vietnamese::{self, Word};
 
 /// Short enough to be no way of reading a document.
@@ -24,12 +25,34 @@ pub struct Piece {
     pub hit: bool,
 }
 
+/// The typed words with their abbreviations, each run in its order, and other wording.
+#[derive(Clone, Copy, Default)]
+pub struct Sought<'a> {
+    pub runs: &'a [Vec<String>],
+    pub others: &'a [&'a Alternative],
+}
+
+impl Sought<'_> {
+    pub fn marks(self, words: &[Word]) -> Vec<bool> {
+        let mut marks =
+            marks(&words.iter().map(|word| &word.folded).collect::<Vec<_>>(), self.runs);
+        for span in self.others.iter().flat_map(|it| it.form.places(words)) {
+            marks.get_mut(span).into_iter().flatten().for_each(|it| *it = true);
+        }
+        marks
+    }
+}
+
 /// Which of a text's words to mark. A syllable counts only beside its typed neighbour if the text
 /// has the two together anywhere, so that `học sinh` does not light up `sinh hoạt`.
-pub fn marks(words: &[impl AsRef<str>], runs: &[Vec<String>]) -> Vec<bool> {
+fn marks(words: &[impl AsRef<str>], runs: &[Vec<String>]) -> Vec<bool> {
     let typed: BTreeSet<&str> = runs.iter().flatten().map(String::as_str).collect();
-    let words: Vec<Option<&str>> =
-        words.iter().map(|word| typed.get(word.as_ref()).copied()).collect();
+    let words: Vec<Option<&str>> = words
+        .iter()
+        .map(|word| {
+            Some(word.as_ref()).filter(|it| !it.is_empty()).and_then(|it| typed.get(it).copied())
+        })
+        .collect();
     let is_pair = |pair: &[Option<&str>]| {
         let mut wanted = runs.iter().flat_map(|run| run.windows(2));
         pair.iter().all(Option::is_some)
@@ -44,9 +67,15 @@ pub fn marks(words: &[impl AsRef<str>], runs: &[Vec<String>]) -> Vec<bool> {
     words.iter().enumerate().map(is_marked).collect()
 }
 
-fn marked_words(text: &str, runs: &[Vec<String>]) -> Vec<(Word, bool)> {
-    let words: Vec<Word> = vietnamese::words(text).collect();
-    let marks = marks(&words.iter().map(|word| &word.folded).collect::<Vec<_>>(), runs);
+fn marked_words(text: &str, sought: Sought) -> Vec<(Word, bool)> {
+    let others = sought.others.iter().flat_map(|it| &it.form.words);
+    let wanted: Vec<&String> = sought.runs.iter().flatten().chain(others).collect();
+    let is_wanted = |word: &str| {
+        wanted.iter().any(|it| it.as_bytes().first() == word.as_bytes().first() && *it == word)
+    };
+    let mut words = Vec::with_capacity(text.len() / 4);
+    words.extend(vietnamese::words_among(text, is_wanted));
+    let marks = sought.marks(&words);
     words.into_iter().zip(marks).collect()
 }
 
@@ -68,14 +97,14 @@ fn pieces(text: &str, words: &[(Word, bool)], mut start: usize, end: usize) -> V
     pieces
 }
 
-pub fn whole(text: &str, runs: &[Vec<String>]) -> Vec<Piece> {
-    pieces(text, &marked_words(text, runs), 0, text.len())
+pub fn whole(text: &str, sought: Sought) -> Vec<Piece> {
+    pieces(text, &marked_words(text, sought), 0, text.len())
 }
 
 impl Snippet {
     /// The first of the stretches of a page that have the most of the words, cut between words.
     pub fn cut(page: i32, text: &str, runs: &[Vec<String>]) -> Option<Self> {
-        Self::cut_if(page, text, runs, |_, _| true)
+        Self::cut_if(page, text, Sought { runs, others: &[] }, |_, _| true)
     }
 
     /// `admits` gets the stretch, and the page's length in words. If it refuses, the snippet has only
@@ -83,10 +112,10 @@ impl Snippet {
     pub(super) fn cut_if(
         page: i32,
         text: &str,
-        runs: &[Vec<String>],
+        sought: Sought,
         admits: impl Fn(Range<usize>, usize) -> bool,
     ) -> Option<Self> {
-        let words = marked_words(text, runs);
+        let words = marked_words(text, sought);
         let around = |hit: usize| {
             let start = hit.saturating_sub(WORDS_BEFORE);
             start..words.len().min(start + SNIPPET_WORDS)

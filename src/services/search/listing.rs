@@ -22,8 +22,8 @@ pub(crate) fn values(
     let (mut search, part) = (search.clone(), fold(part.trim()));
     search.filters.remove(&facet);
     in_context(archive, index, &search, |tx, context| {
-        let plan = Plan::new(&context.search, &context.abbreviations);
-        let mut found = context.index.find_named(
+        let plan = context.plan(&context.search);
+        let (mut found, _) = context.index.find_named(
             &plan,
             context.topic.as_deref(),
             Paging::first(1),

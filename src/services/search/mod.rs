@@ -4,34 +4,43 @@
 //! before anything is matched, so that hits, totals, facets and hints are all right while it lags.
 
 pub mod abbreviations;
+mod dates;
 pub mod engine;
 mod facets;
 mod highlight;
 pub mod in_document;
 mod index;
 pub(crate) mod listing;
+mod marks;
 pub(crate) mod names;
 mod parse;
+pub(crate) mod person;
+mod proper_names;
 mod query;
 pub mod saved;
 pub(crate) mod snippet_limits;
 mod spelling;
+pub(crate) mod wording;
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use self::abbreviations::Abbreviations;
 pub use self::engine::Match;
-use self::engine::{Facets, IndexEntry, MOST_VALUES, Plan, Public, tokens};
+use self::engine::{Facets, IndexEntry, MOST_VALUES, Plan, Public, Used, tokens};
 pub use self::facets::{Bar, Facet, FacetCount};
+use self::highlight::Sought;
 pub use self::highlight::{Piece, Snippet};
 pub use self::index::Index;
 use self::names::Names;
 pub use self::query::{Part, Search, Sort};
 use self::snippet_limits::Viewer;
+use self::wording::list::List;
+use self::wording::{Reason, places};
 use crate::domain::access::Access;
 use crate::domain::ids::RecordId;
 use crate::domain::vietnamese;
@@ -43,6 +52,10 @@ use crate::services::catalogue::{self, Record, changes, codes, content, redactio
 const MOST_PAGES: usize = 50;
 const MOST_SNIPPETS: usize = 2;
 const MOST_SUGGESTIONS: u32 = 8;
+const MOST_ALSO: usize = 12;
+/// Of merged places: how many are tried, and how many of those are offered.
+const MOST_TRIED: usize = 40;
+const MOST_OFFERED: usize = 8;
 
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Results {
@@ -51,9 +64,28 @@ pub struct Results {
     pub matched: Match,
     /// Another `q`, which finds records that have all its words.
     pub did_you_mean: Option<String>,
+    /// Other wording that was searched too, and that some hit has. `exact=true` leaves it out.
+    pub also_searched: Vec<OtherWording>,
+    /// Places that were merged with one that was typed. Their records are not among the hits.
+    pub related_places: Vec<RelatedPlace>,
     pub hits: Vec<Hit>,
     pub facets: Facets,
     pub years: Vec<Bar>,
+}
+
+#[derive(Debug, PartialEq, Serialize, JsonSchema)]
+pub struct OtherWording {
+    pub typed: String,
+    pub other: String,
+}
+
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct RelatedPlace {
+    pub place: String,
+    /// Today's province, if the place is a commune.
+    pub province: Option<String>,
+    /// The same search for that place, which finds records.
+    pub q: String,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -73,6 +105,7 @@ struct Context<'a> {
     search: Search,
     names: Names,
     abbreviations: Abbreviations,
+    spellings: Arc<List>,
     topic: Option<Vec<RecordId>>,
     /// Of the catalogue, as far as the index has read it.
     revision: i64,
@@ -124,6 +157,7 @@ fn in_context<T>(
             search: resolved(tx, search, &names)?,
             index: snapshot.engine.public(&closed)?,
             abbreviations: Abbreviations::load(tx)?.with_variants(&names),
+            spellings: List::load(tx)?,
             names,
             topic: search.topic.map(|topic| topics::record_ids(tx, topic)).transpose()?,
             revision: snapshot.revision,
@@ -133,10 +167,36 @@ fn in_context<T>(
 }
 
 impl Context<'_> {
+    fn plan<'s>(&self, search: &'s Search) -> Plan<'s> {
+        Plan::new(search, &self.abbreviations)
+            .widened(&self.spellings, &|word| self.index.may_have(word))
+    }
+
+    fn related_places(&self, plan: &Plan) -> Result<Vec<RelatedPlace>> {
+        let all = places::related(
+            &self.search.text,
+            &plan.main.typed,
+            &plan.main.written,
+            &self.spellings,
+        );
+        let mut offered = Vec::new();
+        for places::Related { place, province, text } in all.into_iter().take(MOST_TRIED) {
+            // Its syllables must stand together.
+            let quoted = Search { text: format!("{text} \"{place}\""), ..self.search.clone() };
+            if offered.len() < MOST_OFFERED
+                && self
+                    .index
+                    .finds_any(&Plan::new(&quoted, &self.abbreviations), self.topic.as_deref())?
+            {
+                offered.push(RelatedPlace { place, province: province.map(String::from), q: text });
+            }
+        }
+        Ok(offered)
+    }
+
     /// The best of the records that have all the words.
     fn best(&self, search: &Search) -> Result<Option<IndexEntry>> {
-        let plan = Plan::new(search, &self.abbreviations);
-        Ok(self.index.best(&plan, self.topic.as_deref(), None, 1)?.pop())
+        Ok(self.index.best(&self.plan(search), self.topic.as_deref(), None, 1)?.pop())
     }
 }
 
@@ -163,24 +223,29 @@ pub(crate) fn search_as(
     viewer: Option<Viewer>,
 ) -> Result<Results> {
     in_context(archive, index, search, |tx, context| {
-        let plan = Plan::new(&context.search, &context.abbreviations);
-        let mut found = context.index.find_named(
+        let plan = context.plan(&context.search);
+        let (mut found, used) = context.index.find_named(
             &plan,
             context.topic.as_deref(),
             paging,
             (&context.names, MOST_VALUES),
         )?;
         let (title_runs, text_runs) = (plan.title_runs(), plan.text_runs());
+        let others: Vec<_> = used.iter().map(|it| &it.other).collect();
         let mut hits = Vec::new();
         for (record, entry) in with_records(tx, found.entries)? {
             // The parts of a code are not words to highlight.
             let is_named = plan.main.names(&vietnamese::fold(&record.code));
-            let [title_runs, text_runs] =
-                [&title_runs, &text_runs].map(|runs| if is_named { &[] } else { runs.as_slice() });
-            let (pages, snippets) =
-                passages(tx, &context.index, &record, &entry, text_runs, viewer)?;
+            let [in_title, in_text] = [&title_runs, &text_runs].map(|runs| {
+                if is_named || runs.is_empty() {
+                    Sought::default()
+                } else {
+                    Sought { runs, others: &others }
+                }
+            });
+            let (pages, snippets) = passages(tx, &context.index, &record, &entry, in_text, viewer)?;
             hits.push(Hit {
-                title_parts: highlight::whole(&record.title, title_runs),
+                title_parts: highlight::whole(&record.title, in_title),
                 record,
                 pages,
                 snippets,
@@ -188,7 +253,8 @@ pub(crate) fn search_as(
         }
 
         label_fonds(tx, &mut found.facets)?;
-        let falls_short = found.total == 0 || found.matched == Match::Some;
+        let lacks_a_space = used.iter().any(|it| it.other.reason == Reason::Parted);
+        let falls_short = found.total == 0 || found.matched == Match::Some || lacks_a_space;
         Ok(Results {
             total: found.total as i64,
             matched: found.matched,
@@ -197,11 +263,24 @@ pub(crate) fn search_as(
             } else {
                 None
             },
+            also_searched: also_searched(&used),
+            related_places: context.related_places(&plan)?,
             hits,
             facets: found.facets,
             years: found.years,
         })
     })
+}
+
+fn also_searched(used: &[Used]) -> Vec<OtherWording> {
+    let mut all = Vec::new();
+    for Used { typed, other } in used {
+        let new = OtherWording { typed: typed.clone(), other: other.form.text.clone() };
+        if all.len() < MOST_ALSO && !all.contains(&new) {
+            all.push(new);
+        }
+    }
+    all
 }
 
 /// The first `most` of the records that a search finds, in its order, and how many there are.
@@ -212,7 +291,7 @@ pub fn records(
     most: u32,
 ) -> Result<Listing<Record>> {
     in_context(archive, index, search, |tx, context| {
-        let plan = Plan::new(&context.search, &context.abbreviations);
+        let plan = context.plan(&context.search);
         let found = context.index.find(&plan, context.topic.as_deref(), Paging::first(most))?;
         let entries =
             with_records(tx, found.entries)?.into_iter().map(|(record, _)| record).collect();
@@ -228,7 +307,7 @@ pub(crate) fn full_matches(
     most: u32,
 ) -> Result<Vec<RecordId>> {
     in_context(archive, index, search, |_, context| {
-        let plan = Plan::new(&context.search, &context.abbreviations);
+        let plan = context.plan(&context.search);
         let found = context.index.find(&plan, context.topic.as_deref(), Paging::first(most))?;
         let entries = found.entries.into_iter().filter(|_| found.matched == Match::All);
         Ok(entries.map(|entry| entry.id).collect())
@@ -241,13 +320,26 @@ fn passages(
     index: &Public,
     record: &Record,
     entry: &IndexEntry,
-    runs: &[Vec<String>],
+    sought: Sought,
     viewer: Option<Viewer>,
 ) -> Result<(Vec<i32>, Vec<Snippet>)> {
     if !record.access.shows_text() || record.pages == 0 {
         return Ok(Default::default());
     }
-    let words = index.pages(entry, &runs.iter().flatten().cloned().collect())?;
+    let Sought { runs, others } = sought;
+    let mut words = index.pages(entry, &runs.iter().flatten().cloned().collect())?;
+    // Other wording counts as the words that it stands for.
+    let typed = runs.first().map_or(0, Vec::len);
+    for other in others {
+        let tokens: BTreeSet<String> =
+            other.form.tokens().into_iter().chain(other.form.mark.clone()).collect();
+        for (page, _) in
+            index.pages(entry, &tokens)?.into_iter().filter(|(_, count)| *count == tokens.len())
+        {
+            let count = words.entry(page).or_default();
+            *count = (*count + other.span.len()).min(typed.max(*count));
+        }
+    }
     let most = words.values().max();
     let mut pages: Vec<i32> =
         words.iter().filter(|(_, count)| Some(*count) == most).map(|(page, _)| *page).collect();
@@ -263,7 +355,7 @@ fn passages(
         let admits =
             |words, length| viewer.is_none_or(|it| it.admits(&record.id, *page, words, length));
         snippets.extend(
-            texts.iter().filter_map(|(page, text)| Snippet::cut_if(*page, text, runs, admits)),
+            texts.iter().filter_map(|(page, text)| Snippet::cut_if(*page, text, sought, admits)),
         );
     }
     pages.sort_unstable();
@@ -276,7 +368,14 @@ fn did_you_mean(tx: &mut Tx, context: &Context, search: &Search) -> Result<Optio
         let best = context.best(&mended)?;
         if let Some((record, entry)) = with_records(tx, best.into_iter().collect())?.pop() {
             let runs = [vietnamese::folded_words(&mended.text)];
-            let (_, snippets) = passages(tx, &context.index, &record, &entry, &runs, None)?;
+            let (_, snippets) = passages(
+                tx,
+                &context.index,
+                &record,
+                &entry,
+                Sought { runs: &runs, others: &[] },
+                None,
+            )?;
             let described = record.description.public().flat_map(|(.., values)| values);
             let said = snippets.iter().flat_map(|snippet| &snippet.parts).map(|piece| &piece.text);
             let found: Vec<&str> = [&record.title]
@@ -298,7 +397,7 @@ pub fn suggest(archive: &Archive, index: &Index, search: &Search) -> Result<Vec<
         return Ok(Vec::new());
     };
     in_context(archive, index, search, |tx, context| {
-        let plan = Plan::new(&context.search, &context.abbreviations).of_descriptions();
+        let plan = context.plan(&context.search).of_descriptions();
         let unfinished = vietnamese::fold(last);
         let is_wanted = plan.main.typed.words.last() == vietnamese::folded_words(last).first();
         let unfinished = is_wanted.then_some(unfinished.as_str());

@@ -1,10 +1,15 @@
 //! Reads what someone typed. Quotes make a phrase and a leading minus excludes; nothing else is
 //! syntax, and an unclosed quote is only punctuation, so no input is an error.
 
+use std::ops::Range;
+
+use super::dates;
 use crate::domain::vietnamese;
 
 /// Words beyond this many are not looked for.
 const MAX_WORDS: usize = 64;
+/// So many words are a sentence, which its answer need not repeat.
+const WORDS_OF_SENTENCE: usize = 8;
 const QUOTES: [char; 3] = ['"', '“', '”'];
 const QUESTION_WORDS: [&str; 9] =
     ["gì", "nào", "ai", "ở đâu", "bao nhiêu", "bao lâu", "bao giờ", "tại sao", "vì sao"];
@@ -18,6 +23,8 @@ pub struct Typed {
     pub phrases: Vec<Vec<String>>,
     /// Numbers, codes and dates, such as `15/QĐ-UBND`, whose parts belong together.
     pub numbers: Vec<Vec<String>>,
+    /// The places of those.
+    pub number_spans: Vec<Range<usize>>,
     /// Words and phrases that a hit may not have, each with its accents.
     pub excluded: Vec<(Vec<String>, Vec<u64>)>,
     pub is_question: bool,
@@ -25,8 +32,24 @@ pub struct Typed {
     pub asking: Vec<usize>,
 }
 
+/// How one of the wanted words was typed.
+#[derive(Clone, Debug)]
+pub struct Written {
+    pub text: String,
+    /// In bytes of all that was typed.
+    pub span: Range<usize>,
+    /// What parts it from the word before.
+    pub before: String,
+    pub is_quoted: bool,
+}
+
 pub fn parse(text: &str) -> Typed {
+    parse_as_written(text).0
+}
+
+pub fn parse_as_written(text: &str) -> (Typed, Vec<Written>) {
     let (mut typed, mut rest, mut room) = (Typed::default(), text.trim_start(), MAX_WORDS);
+    let mut written: Vec<Written> = Vec::new();
     while !rest.is_empty() && room > 0 {
         let after_minus = rest
             .strip_prefix('-')
@@ -35,8 +58,9 @@ pub fn parse(text: &str) -> Typed {
         let quoted = start.strip_prefix(QUOTES).and_then(|inside| inside.split_once(QUOTES));
         let (part, after) =
             quoted.or_else(|| start.split_once(char::is_whitespace)).unwrap_or((start, ""));
+        let found: Vec<_> = vietnamese::words(part).take(room).collect();
         let (words, accents): (Vec<String>, Vec<u64>) =
-            vietnamese::words(part).take(room).map(|word| (word.folded, word.accents)).unzip();
+            found.iter().map(|word| (word.folded.clone(), word.accents)).unzip();
         (rest, room) = (after.trim_start(), room - words.len());
         if words.is_empty() {
             continue;
@@ -48,20 +72,44 @@ pub fn parse(text: &str) -> Typed {
         if quoted.is_some() {
             typed.phrases.push(words.clone());
         } else if words.len() > 1 && part.contains(|c: char| c.is_ascii_digit()) {
-            typed.numbers.push(words.clone());
+            typed.number_spans.push(typed.words.len()..typed.words.len() + words.len());
+        }
+        let offset = part.as_ptr().addr() - text.as_ptr().addr();
+        for span in found.iter().map(|word| offset + word.span.start..offset + word.span.end) {
+            let before = text.get(written.last().map_or(0, |it| it.span.end)..span.start);
+            written.push(Written {
+                text: vietnamese::tidy(text.get(span.clone()).unwrap_or_default()),
+                before: before.unwrap_or_default().to_owned(),
+                is_quoted: quoted.is_some(),
+                span,
+            });
         }
         typed.words.extend(words);
         typed.accents.extend(accents);
     }
+    for date in
+        dates::find(&typed.words, &typed.number_spans).into_iter().filter(|it| it.day.is_some())
+    {
+        typed.number_spans.retain(|it| !date.span.contains(&it.start));
+        typed.number_spans.push(date.span);
+    }
+    let numbers = typed.number_spans.iter().filter_map(|span| typed.words.get(span.clone()));
+    typed.numbers = numbers.map(<[String]>::to_vec).collect();
     if typed.words.len() > 2 {
         let has_mark = text.trim_end().ends_with('?');
         typed.asking = QUESTION_WORDS.iter().flat_map(|it| typed.places_of(it, has_mark)).collect();
         typed.is_question = has_mark || !typed.asking.is_empty();
     }
-    typed
+    (typed, written)
 }
 
 impl Typed {
+    pub fn is_sentence(&self) -> bool {
+        let in_numbers: usize = self.number_spans.iter().map(|it| it.len() - 1).sum();
+        let in_phrases: usize = self.phrases.iter().map(|it| it.len() - 1).sum();
+        self.is_question || self.words.len() >= WORDS_OF_SENTENCE + in_numbers + in_phrases
+    }
+
     /// Where this was typed as a question's word. One syllable without accents is mostly something
     /// else, as in `nguyen ai quoc` and `mach mau nao`, so it needs the question mark.
     fn places_of(&self, phrase: &str, has_mark: bool) -> Vec<usize> {

@@ -46,6 +46,8 @@ pub struct Search {
     /// Only what became findable after this revision of the catalogue.
     pub since: Option<i64>,
     pub sort: Option<Sort>,
+    /// Only the words as they are typed, and no other wording.
+    pub exact: bool,
 }
 
 impl Search {
@@ -77,6 +79,7 @@ impl Search {
             "from" => self.from = Some(year()?),
             "to" => self.to = Some(year()?),
             "since" => self.since = Some(value.parse().ok()?),
+            "exact" => self.exact = value.parse().ok()?,
             "sort" => self.sort = Some(Sort::parse(&value)?),
             _ => match (Part::parse(name), Facet::parse(name)) {
                 (Some(part), _) => drop(self.parts.insert(part, value)),
@@ -122,6 +125,7 @@ impl Search {
             ("topic", self.topic.map(String::from)),
             ("from", self.from.map(|year| year.to_string())),
             ("to", self.to.map(|year| year.to_string())),
+            ("exact", (self.exact && self.has_words()).then(|| "true".to_owned())),
         ];
         let text = (!self.text.is_empty()).then(|| ("q", self.text.clone()));
         let others = others.into_iter().filter_map(|(name, value)| Some((name, value?)));

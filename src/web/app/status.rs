@@ -7,7 +7,7 @@ use crate::app::maintenance::status::{self, Status};
 use crate::domain::ids::JobId;
 use crate::infra::db::{Listing, Paging};
 use crate::infra::error::Result;
-use crate::infra::queue::{self, Job, JobKind};
+use crate::infra::queue::Job;
 use crate::services::billing::tariffs::{self, Tariff};
 use crate::services::copies::readiness::{self, Readiness};
 use crate::web::http::call::Call;
@@ -24,7 +24,7 @@ struct Overview<'a> {
     status: Status,
     readiness: Readiness,
     has_ocr: bool,
-    unread_pages: i64,
+    ocr_fault: Option<String>,
     tariff: Option<Tariff>,
 }
 
@@ -34,7 +34,7 @@ pub fn overview(call: &Call, admin: Admin, paging: Paging) -> Result<Reply> {
         status: status::of(call.archive(), &call.app.index)?,
         readiness: readiness::of(call.archive()),
         has_ocr: call.archive().programs.has_ocr(),
-        unread_pages: call.read(|tx| queue::count(tx, JobKind::ReadPage))?,
+        ocr_fault: call.archive().programs.ocr_engine_fault(),
         tariff: call.read(tariffs::in_force)?,
         page: Page::new(call)?,
     })

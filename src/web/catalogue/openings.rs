@@ -7,6 +7,7 @@ use serde::Serialize;
 use crate::domain::people::Role;
 use crate::infra::db::{Listing, Paging};
 use crate::infra::error::Result;
+use crate::services::accounts::search_powers::{self, Searcher};
 use crate::services::catalogue::openings::{self, Opening};
 use crate::services::redaction::{self, Review};
 use crate::services::requests::standing::{self, StandingApprovals, StandingChange};
@@ -25,6 +26,8 @@ pub struct Openings {
     /// Documents that are closed until their redactions are reviewed.
     redactions: Vec<Review>,
     standing: StandingApprovals,
+    /// Who may search conditional text for the person of a request.
+    searchers: Vec<Searcher>,
 }
 
 #[derive(Template)]
@@ -42,6 +45,7 @@ pub fn overview(call: &Call, user: DeskStaff, paging: Paging) -> Result<Reply<Js
             secret: openings::to_review(tx, &user)?,
             redactions: redaction::reviews(tx, &user)?,
             standing: standing::list(tx, &user)?,
+            searchers: search_powers::list(tx, &user)?,
         })
     })?;
     call.reply(all, |all| {

@@ -257,7 +257,9 @@ impl<'a> Page<'a> {
 
     /// The labels and texts of a form that came too late, so that nothing typed is lost.
     pub fn unsaved(&self) -> Vec<(Text, &str)> {
-        const TYPED: [&str; 10] = [
+        const TYPED: [&str; 12] = [
+            "spellings",
+            "page_text",
             "variants",
             "title",
             "summary",

@@ -46,7 +46,7 @@ pub struct Cancellation {
 
 impl FromForm for Cancellation {
     fn from_form(form: &Fields) -> Result<Self> {
-        Ok(Self { items: Some(ticked_items(form)?) })
+        Ok(Self { items: (!form.is_sent("everything")).then(|| ticked_items(form)).transpose()? })
     }
 }
 

@@ -7,6 +7,7 @@ pub mod desk;
 pub mod follow_up;
 pub(crate) mod grants;
 pub mod information;
+pub(crate) mod seeking;
 pub mod view;
 
 use crate::domain::ids::ItemId;

@@ -1,10 +1,11 @@
-//! Search: results, saved searches and the list of abbreviations.
+//! Search: results, saved searches and the lists of abbreviations and spellings.
 
 pub mod abbreviations;
 pub(crate) mod facets;
 pub(crate) mod names;
 pub mod results;
 pub mod saved;
+pub(crate) mod spellings;
 
 use schemars::SchemaGenerator;
 use serde_json::{Map, Value, json};
@@ -38,6 +39,7 @@ fn parameters(generator: &mut SchemaGenerator) -> Value {
     let others = [
         ("topic", schema_of::<TopicId>(generator)),
         ("sort", schema_of::<Sort>(generator)),
+        ("exact", json!({ "type": "boolean" })),
         ("from", year.clone()),
         ("to", year),
     ];

@@ -66,11 +66,11 @@ pub(super) fn chips(tx: &mut Tx, page: &Page, search: &Search) -> Result<Vec<Chi
             }
             (_, facet) => facet.map(|facet| value_in_words(page, facet, &value)),
         };
-        chips.push(Chip {
-            name,
-            label: format!("{}: {}", page.named("facet", name), named.as_ref().unwrap_or(&value)),
-            value,
-        });
+        let label = match name {
+            "exact" => page.t("facet-exact").to_string(),
+            _ => format!("{}: {}", page.named("facet", name), named.as_ref().unwrap_or(&value)),
+        };
+        chips.push(Chip { name, label, value });
     }
     chips.extend(search.since.map(|since| Chip {
         name: "since",
@@ -229,7 +229,7 @@ pub fn advanced(call: &Call, _: Anyone, search: Search) -> Result<Reply> {
             && page.query.get(chip.name) != chip.value
     };
     others.retain(|chip| {
-        ["fonds", "dossier", "topic", "issuer", "person", "place"].contains(&chip.name)
+        ["fonds", "dossier", "topic", "issuer", "person", "place", "exact"].contains(&chip.name)
             || is_further(chip)
     });
     Reply::html(&Advanced { page, others })

@@ -91,7 +91,11 @@ pub fn inspect(world: &World, who: &str, path: &str, answer: &Answer) {
             saw(format!("the removed name {name}")),
         );
     }
-    for scan in markers(&seen, PRIVATE).intersection(&world.redacted) {
+    // Staff correct the whole text of a page that they may see.
+    let corrects = (who == "authority" || who.starts_with("archivist"))
+        && path.contains("/desk/records/")
+        && path.contains("/text/");
+    for scan in markers(&seen, PRIVATE).intersection(&world.redacted).filter(|_| !corrects) {
         let dip = world.orders.iter().find(|it| Some(&*it.code) == order && it.kind == "dip");
         let is_whole = dip.iter().flat_map(|it| &it.items).any(|it| {
             world.records[it.record].scan.is_some_and(|it| it.0 == *scan)
@@ -111,7 +115,7 @@ pub fn inspect(world: &World, who: &str, path: &str, answer: &Answer) {
         let grantee = checked.map_or(who, |it| it.reader);
         let may_see = owner.is_some_and(|at| {
             let redacts = who == "authority"
-                && path.contains("/redactions")
+                && (corrects || path.contains("/redactions"))
                 && world.access(at) != Mode::Secret;
             redacts
                 || (world.access(at) == Mode::Open && !is_copy)

@@ -155,13 +155,25 @@ pub fn ask(world: &mut World, dice: &mut Dice) -> Option<String> {
     (body["purpose"], body["records"]) =
         (json!("01"), chosen.iter().map(|at| world.records[*at].id.clone()).collect());
     body["priority"] = json!(dice.any(&["", "", "", "", "", "", "01", "07"]));
-    let view = world.post(reader, "/requests", body).is(201).json();
+    let view = match kind != "information" && dice.one_in(8) {
+        true => have_found(world, reader, body, &codes),
+        false => world.post(reader, "/requests", body).is(201).json(),
+    };
     let what = format!("{reader} asks {}: {kind} of {codes:?}", text(&view["code"]));
     enter(world, dice, (reader, kind), is_posted, view);
     if !dice.one_in(4) {
         doubts::try_new_order(world, world.orders.last()?);
     }
     Some(what)
+}
+
+/// The reader names only a person, and an archivist adds the documents.
+fn have_found(world: &World, reader: &'static str, mut body: Value, codes: &[&str]) -> Value {
+    (body["records"], body["person"]) = (json!([]), json!("Lê Văn Tư"));
+    let view = world.post(reader, "/requests", body).is(201).json();
+    let path = format!("/requests/{}", text(&view["code"]));
+    world.post("archivist", &format!("{path}/found-papers"), json!({ "codes": codes })).is(200);
+    world.get(reader, &format!("/api/v1{path}")).json()
 }
 
 /// Takes a new request into the model.

@@ -44,7 +44,7 @@ const ACTIONS: &[(&str, u32, Action)] = &[
     ("publish", 2, opening::publish),
     ("give an opening day", 1, opening::give_day),
     ("end a grant", 1, opening::end_grant),
-    ("renew", 1, opening::renew),
+    ("renew", 6, opening::renew),
     ("send back or mend", 2, opening::send_back),
     ("approve in advance", 1, opening::approve_in_advance),
     ("visit", 1, opening::visit),
@@ -54,7 +54,7 @@ const ACTIONS: &[(&str, u32, Action)] = &[
     ("report late", 2, money::report_late),
     ("import a statement", 3, money::import_statement),
     ("pay by VNPAY", 3, money::pay_by_vnpay),
-    ("review", 1, money::review),
+    ("review", 6, money::review),
     ("place", 2, money::place),
     ("refund", 4, money::refund),
     ("take over", 1, accounts::take_over),
@@ -151,8 +151,13 @@ fn no_sequence_of_ordinary_steps_shows_a_record_or_loses_money() {
         }
         match run(&steps(seed, count)).map_err(shorten) {
             Ok(names) => {
-                println!("seed {seed} passed: {} steps did something", names.len());
+                let count = names.len();
                 taken.extend(names);
+                let idle: Vec<_> =
+                    ACTIONS.iter().map(|it| it.0).filter(|it| !taken.contains(it)).collect();
+                println!(
+                    "seed {seed} passed: {count} steps did something; not yet taken: {idle:?}"
+                );
             }
             Err(Failure { broken: (rule, seen), steps }) => {
                 let lines: String = steps.iter().map(|it| format!("\n  {}", it.1)).collect();

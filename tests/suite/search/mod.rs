@@ -7,5 +7,7 @@ mod facets;
 pub mod in_document;
 mod keywords;
 mod names;
+mod people;
 mod saved;
 mod snippet_limits;
+mod wording;

@@ -129,7 +129,9 @@ impl<'a> Case<'a> {
     }
 
     pub fn item(&self, code: &str) -> String {
-        let items = self.items.as_array().unwrap();
+        // A request that names a person gets its items later.
+        let later = (self.items == json!([])).then(|| self.view()["items"].take());
+        let items = later.as_ref().unwrap_or(&self.items).as_array().unwrap();
         items.iter().find(|item| item["record"] == self.portal.id(code)).unwrap()["id"]
             .as_str()
             .unwrap()

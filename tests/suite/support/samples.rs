@@ -56,8 +56,8 @@ pub fn slovak(record: &str, rights: &str) -> Pack {
         (Pack::of("SNG-1", &[("mets-md.sig", b"s")]), [const { String::new() }; 3], String::new());
     for (n, word) in [(1, "zzmot"), (2, "zzhai")] {
         let alto = format!(
-            r#"<alto><Layout><Page><TextLine><String CONTENT="zz" SUBS_TYPE="HypPart1" SUBS_CONTENT="{word}"/></TextLine>
-            <TextLine><String CONTENT="x" SUBS_TYPE="HypPart2"/><String CONTENT="ruộng"/></TextLine></Page></Layout></alto>"#
+            r#"<alto><Layout><Page WIDTH="2000" HEIGHT="1000"><TextLine><String CONTENT="zz" HPOS="90" VPOS="90" WIDTH="50" HEIGHT="50" SUBS_TYPE="HypPart1" SUBS_CONTENT="{word}"/></TextLine>
+            <TextLine><String CONTENT="x" SUBS_TYPE="HypPart2"/><String CONTENT="ruộng" HPOS="1000" VPOS="400" WIDTH="500" HEIGHT="50"/></TextLine></Page></Layout></alto>"#
         );
         let forms = [
             ("tif", files::tiff(&[n])),

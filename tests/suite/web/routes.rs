@@ -71,7 +71,9 @@ const GUARDS: &[(&str, &[&str])] = &[
     ),
     (ALL, &["GET /oai", "POST /oai", "GET /robots.txt", "GET /sitemap.xml", "GET /sitemap/{part}"]),
     (ALL, &["GET /information", "GET /help", "GET /api", "GET /api/v1/openapi.json"]),
-    (ISSUED, &["POST /requests", "POST /information"]),
+    (ISSUED, &["POST /requests", "POST /information", "POST /my-papers"]),
+    (ALL, &["GET /my-papers"]),
+    ("V", &["POST /desk/spellings", "PUT /api/v1/desk/spellings"]),
     ("OVT", &["GET /requests/{code}", "GET /requests/{code}/proofs/{proof}"]),
     ("O", &["POST /requests/{code}/cancellation", "POST /requests/{code}/proofs"]),
     ("O", &["GET /requests/{code}/read/{id}", "GET /requests/{code}/read/{id}/{n}"]),
@@ -451,7 +453,17 @@ const PAGES_AND_API: &[(&str, &[&str])] = &[
         ],
     ),
     ("VT", &["POST /requests/{code}/revocation", "POST /requests/{code}/return"]),
-    ("T", &["POST /desk/standing-approvals"]),
+    ("T", &["POST /desk/standing-approvals", "POST /desk/search-powers"]),
+    ("V", &["GET /desk/spellings", "POST /desk/spellings/restoration"]),
+    (
+        "V",
+        &[
+            "GET /requests/{code}/person-search",
+            "POST /requests/{code}/person-search",
+            "POST /requests/{code}/found-papers",
+        ],
+    ),
+    ("VT", &["GET /desk/records/{id}/text/{n}", "POST /desk/records/{id}/text/{n}"]),
     ("O", &["POST /requests/{code}/renewal", "POST /requests/{code}/amendment"]),
     ("OV", &["POST /requests/{code}/visits", "POST /requests/{code}/visits/{visit}/cancellation"]),
     (
@@ -599,6 +611,10 @@ fn every_route_lets_through_exactly_those_it_should() {
     let inquiry = Case::of(&portal, "reader", portal.api("reader").post("/api/v1/requests", list));
     inquiry.approve(&[ALONE]);
     inquiry.pay(inquiry.due()).is(200);
+    let person = json!({ "kind": "read", "purpose": "01", "person": "Lê Văn Tư" });
+    let seeking =
+        Case::of(&portal, "reader", portal.api("reader").post("/api/v1/requests", person));
+    portal.sql("INSERT INTO search_powers SELECT id, id FROM users WHERE role = 'archivist'");
     portal.check();
     portal
         .at_desk(&format!("records/{}", id(OPEN)), json!({ "fields": { "place": "Hue" } }))
@@ -617,6 +633,8 @@ fn every_route_lets_through_exactly_those_it_should() {
         .is(204);
     let reset_token = portal.token_mailed_to("reader@test.example");
 
+    let archivist = portal.api("archivist").get("/api/v1/me").json();
+    let archivist = archivist["id"].as_str().unwrap();
     let client = |name: &str, make: fn(&Portal, &str) -> Client| {
         if name.is_empty() { portal.anonymous() } else { make(&portal, name) }
     };
@@ -633,6 +651,8 @@ fn every_route_lets_through_exactly_those_it_should() {
                     &copy.code
                 } else if route.ends_with("/draft") {
                     &inquiry.code
+                } else if route.ends_with("/person-search") {
+                    &seeking.code
                 } else if route.contains("{unpaid}") {
                     &owing.code
                 } else {
@@ -698,6 +718,10 @@ fn every_route_lets_through_exactly_those_it_should() {
             ("note", ""),
             ("code", if route.ends_with("/captions") { OPEN } else { "" }),
             ("query", "q=zzkhongco"),
+            ("user", archivist),
+            ("empowered", "true"),
+            ("page_text", if route.contains("/text/") { "cầu" } else { "" }),
+            ("spellings", ""),
         ];
         let body = match route.rsplit('/').next().unwrap() {
             "cancellation" => json!({ "items": [] }),
@@ -706,12 +730,14 @@ fn every_route_lets_through_exactly_those_it_should() {
             "loans" | "bookmarks" | "{bookmark}" => {
                 json!({ "record": record, "page": 1, "note": "" })
             }
+            _ if route.contains("/text/") => json!({ "page_text": "cầu" }),
             "captions" => json!({ "code": OPEN }),
             "results" => json!({ "query": "q=zzkhongco" }),
             _ => json!({
                 "token": token, "password": "", "current_password": "", "email": "", "language": "vi", "kind": "read", "records": [],
                 "decisions": [], "decision": "refuse", "method": "counter", "amount": 1, "accepted": true, "items": [], "requests": [],
                 "effective_from": "", "per_dossier": 0, "per_document": 0, "per_minute": 0, "login": "nobody", "abbreviations": "",
+                "user": archivist, "empowered": true, "spellings": "",
             }),
         };
 

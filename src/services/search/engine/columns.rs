@@ -2,14 +2,25 @@
 //! 100 bytes a record.
 
 use std::collections::HashMap;
+use std::num::NonZeroUsize;
 use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
+use lru::LruCache;
 use tantivy::columnar::StrColumn;
+use tantivy::schema::Field;
 use tantivy::{DocId, SegmentReader};
 
+use super::bits::Bits;
 use super::schema::{CODE, DATE, FACET_COLUMNS, FIELDS, ORDER, YEARS};
 use crate::infra::error::{During, Error, Result};
 use crate::services::search::facets::Facet;
+
+/// Each takes a bit for every entry.
+const FREQUENT_TOKENS: NonZeroUsize = NonZeroUsize::MIN.saturating_add(511);
+
+/// By the field and the start of a token's postings.
+type Frequent = LruCache<(Field, usize), Arc<Bits>>;
 
 /// What entries are counted by: runs of years, or a combination of facet values.
 #[derive(Clone)]
@@ -86,6 +97,7 @@ pub struct Columns {
     pub order: Sorted,
     /// How many entries have words in each of [`Fields::everything`](super::schema::Fields::everything).
     pub filled: Vec<u64>,
+    pub frequent: Mutex<Frequent>,
 }
 
 fn strings(reader: &SegmentReader, name: &str, mut visit: impl FnMut(&str)) -> Result<StrColumn> {
@@ -128,6 +140,7 @@ impl Columns {
             filled: filled.collect::<Result<_>>()?,
             codes: Sorted::load(reader, CODE)?,
             order: Sorted::load(reader, ORDER)?,
+            frequent: Mutex::new(LruCache::new(FREQUENT_TOKENS)),
             classes,
         })
     }

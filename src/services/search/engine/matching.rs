@@ -1,5 +1,10 @@
 //! Which entries of a segment a search finds.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use tantivy::schema::Field;
+
 use super::bits::Bits;
 use super::columns::{Class, Classes};
 use super::plan::{Clause, Plan};
@@ -8,9 +13,9 @@ use super::segment::View;
 use super::{Match, tokens};
 use crate::domain::ids::RecordId;
 use crate::infra::error::Result;
-use crate::services::search::abbreviations::Unit;
 use crate::services::search::facets::Facet;
 use crate::services::search::query::Search;
+use crate::services::search::wording::{Alternative, Reason};
 
 /// Of the numbers that start with what was typed.
 const MOST_NUMBERS: usize = 2000;
@@ -79,7 +84,8 @@ pub fn matches(view: &View, clause: &Clause, demand: Match, among: &Bits) -> Res
         Match::Some => with_some(view, clause, among)?,
         Match::All => with_all(view, clause, among)?,
     };
-    if demand == Match::Some {
+    // A question puts quotes around words that it asks about.
+    if demand == Match::Some && !typed.is_question {
         for phrase in &typed.phrases {
             found = view.having_phrase(fields, phrase, &found)?;
         }
@@ -104,12 +110,60 @@ pub fn matches(view: &View, clause: &Clause, demand: Match, among: &Bits) -> Res
     Ok(found)
 }
 
+fn having_other(view: &View, fields: &[Field], other: &Alternative, among: &Bits) -> Result<Bits> {
+    match other.reason {
+        Reason::Abbreviation => view.having_pairs(fields, &other.form.words, among),
+        _ => view.having_form(fields, &other.form, among),
+    }
+}
+
 fn with_some(view: &View, clause: &Clause, among: &Bits) -> Result<Bits> {
     let mut found = view.having_any(&clause.fields, &clause.typed.words, among)?;
-    for other in clause.units.iter().flat_map(|unit| &unit.others) {
-        found.add(&view.having_pairs(&clause.fields, other, among)?);
+    for other in &clause.alternatives {
+        found.add(&having_other(view, &clause.fields, other, among)?);
     }
     Ok(found)
+}
+
+fn with_number(view: &View, fields: &[Field], number: &[String], among: &Bits) -> Result<Bits> {
+    // `28/NĐ-CP` is how people cite `28/2026/NĐ-CP`.
+    let mut own = if fields.contains(&FIELDS.number) { among.clone() } else { among.blank() };
+    for part in number {
+        own = view.having(&[FIELDS.number], part, &own)?;
+    }
+    let mut others = among.clone();
+    others.remove(&own);
+    own.add(&view.having_phrase(fields, number, &others)?);
+    Ok(own)
+}
+
+/// Those that have each word of a group, as it was typed or as a part of an alternative.
+fn with_group(view: &View, clause: &Clause, group: Range<usize>, among: Bits) -> Result<Bits> {
+    let (typed, fields, none) = (&clause.typed, clause.fields.as_slice(), among.blank());
+    // By the number of a word: the entries that have all the words before it.
+    let mut reached = BTreeMap::from([(group.start, among)]);
+    while let Some((at, from)) = reached.pop_first() {
+        if at == group.end {
+            return Ok(from);
+        } else if from.is_empty() {
+            continue;
+        }
+        let span =
+            typed.number_spans.iter().find(|it| it.start == at).cloned().unwrap_or(at..at + 1);
+        let as_typed = match typed.words.get(span.clone()).unwrap_or_default() {
+            _ if clause.written.get(at).is_some_and(|it| it.is_quoted) => from.clone(),
+            [word] => view.having(fields, word, &from)?,
+            number => with_number(view, fields, number, &from)?,
+        };
+        reached.entry(span.end).or_insert_with(|| none.clone()).add(&as_typed);
+        for other in clause.alternatives.iter().filter(|it| it.span.start == at) {
+            let (known, mut left) =
+                (reached.entry(other.span.end).or_insert_with(|| none.clone()), from.clone());
+            left.remove(known);
+            known.add(&having_other(view, fields, other, &left)?);
+        }
+    }
+    Ok(none)
 }
 
 fn with_all(view: &View, clause: &Clause, among: &Bits) -> Result<Bits> {
@@ -118,47 +172,23 @@ fn with_all(view: &View, clause: &Clause, among: &Bits) -> Result<Bits> {
     for phrase in &typed.phrases {
         found = view.having_phrase(fields, phrase, &found)?;
     }
-    for number in &typed.numbers {
-        // `28/NĐ-CP` is how people cite `28/2026/NĐ-CP`.
-        let mut own = if fields.contains(&FIELDS.number) { found.clone() } else { found.blank() };
-        for part in number {
-            own = view.having(&[FIELDS.number], part, &own)?;
+    // Numbers and then the rarest first, so that the lists of the others are mostly skipped.
+    let mut groups = clause.groups();
+    groups.retain(|group| {
+        !clause.written.iter().take(group.end).skip(group.start).all(|it| it.is_quoted)
+    });
+    let mut sized = Vec::new();
+    for group in groups {
+        let (words, mut size) = (typed.words.get(group.clone()).unwrap_or_default(), 0);
+        for word in words.iter().filter(|_| !typed.number_spans.contains(&group)) {
+            for field in fields {
+                size += view.segment.term(*field, word)?.map_or(0, |term| term.doc_freq);
+            }
         }
-        found.remove(&own);
-        found = view.having_phrase(fields, number, &found)?;
-        found.add(&own);
+        sized.push((size, group));
     }
-    let runs: Vec<&Vec<String>> = typed.phrases.iter().chain(&typed.numbers).collect();
-
-    // The rarest first, so that the lists of the others are mostly skipped.
-    let is_settled =
-        |unit: &&Unit| unit.words.iter().all(|word| runs.iter().any(|run| run.contains(word)));
-    let mut units = Vec::new();
-    for unit in clause.units.iter().filter(|unit| !is_settled(unit)) {
-        let mut size = 0;
-        for (field, word) in
-            fields.iter().flat_map(|field| unit.words.iter().map(move |it| (field, it)))
-        {
-            size += view.segment.term(*field, word)?.map_or(0, |term| term.doc_freq);
-        }
-        units.push((size, unit));
-    }
-    units.sort_by_key(|(size, _)| *size);
-    for (_, unit) in units {
-        if found.is_empty() {
-            break;
-        }
-        let mut here = found.clone();
-        for word in &unit.words {
-            here = view.having(fields, word, &here)?;
-        }
-        for other in &unit.others {
-            found.remove(&here);
-            here.add(&view.having_pairs(fields, other, &found)?);
-        }
-        found = here;
-    }
-    Ok(found)
+    sized.sort_by_key(|(size, _)| *size);
+    sized.into_iter().try_fold(found, |found, (_, group)| with_group(view, clause, group, found))
 }
 
 /// Codes and numbers are also found by their start, wherever that breaks off.

@@ -7,12 +7,15 @@
 mod bits;
 mod collect;
 mod columns;
+mod headings;
 mod matching;
 mod plan;
 mod ranking;
 pub mod schema;
 mod segment;
+mod tiers;
 pub mod tokens;
+mod vocabulary;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -28,6 +31,9 @@ pub use self::plan::Plan;
 use self::ranking::{Ranker, Worth};
 use self::schema::FIELDS;
 use self::segment::{Segment, View};
+use self::tiers::Tiers;
+pub(super) use self::tiers::Used;
+use self::vocabulary::Vocabulary;
 use super::facets::Bar;
 use super::names::Names;
 use super::query::Sort;
@@ -37,6 +43,9 @@ use crate::domain::named_enum;
 use crate::infra::db::Paging;
 use crate::infra::error::Result;
 
+/// With more hits than this, only the weightiest tokens score them all, until as many postings have
+/// been read as there are hits. The other tokens then score a shortlist of each segment.
+const MANY_HITS: usize = 20_000;
 /// Of the words that start with an unfinished one, in each field of each segment.
 const MOST_COMPLETIONS: usize = 100;
 
@@ -52,6 +61,7 @@ pub struct Engine {
     searcher: Searcher,
     segments: Vec<Segment>,
     classes: Arc<Classes>,
+    vocabulary: Arc<Vocabulary>,
     worths: Vec<Worth>,
 }
 
@@ -78,16 +88,21 @@ impl Engine {
     /// Segments never change, so what `before` has unpacked is taken over.
     pub(super) fn open(searcher: Searcher, before: Option<&Self>) -> Result<Self> {
         let mut classes = before.map(|engine| Arc::clone(&engine.classes)).unwrap_or_default();
+        let mut vocabulary =
+            before.map(|engine| Arc::clone(&engine.vocabulary)).unwrap_or_default();
         let mut segments = Vec::new();
         for reader in searcher.segment_readers() {
             let mut held = before.iter().flat_map(|engine| &engine.segments);
             let columns = match held.find(|it| it.reader.segment_id() == reader.segment_id()) {
                 Some(held) => Arc::clone(&held.columns),
-                None => Arc::new(Columns::load(reader, Arc::make_mut(&mut classes))?),
+                None => {
+                    Arc::make_mut(&mut vocabulary).add(reader)?;
+                    Arc::new(Columns::load(reader, Arc::make_mut(&mut classes))?)
+                }
             };
             segments.push(Segment::new(reader, columns)?);
         }
-        Ok(Self { worths: Worth::of_fields(&segments)?, searcher, segments, classes })
+        Ok(Self { worths: Worth::of_fields(&segments)?, searcher, segments, classes, vocabulary })
     }
 
     pub fn records(&self) -> u64 {
@@ -128,7 +143,7 @@ impl Public<'_> {
 
     /// `topic` has the records of the search's topic, if it names one.
     pub fn find(&self, plan: &Plan, topic: Option<&[RecordId]>, paging: Paging) -> Result<Found> {
-        self.find_named(plan, topic, paging, (&Names::default(), MOST_VALUES))
+        Ok(self.find_named(plan, topic, paging, (&Names::default(), MOST_VALUES))?.0)
     }
 
     /// Counts the variants of a name as that name, and gives so many values of each facet.
@@ -138,32 +153,53 @@ impl Public<'_> {
         topic: Option<&[RecordId]>,
         paging: Paging,
         (names, most): (&Names, usize),
-    ) -> Result<Found> {
-        let ranker = Ranker::new(plan, &self.engine.segments, &self.engine.worths)?;
+    ) -> Result<(Found, Vec<Used>)> {
+        let mut ranker = Ranker::new(plan, &self.engine.segments, &self.engine.worths)?;
         let among = self.candidates(plan, topic)?;
         let (mut hits, mut matched) = (self.matches(plan, Match::All, &among)?, Match::All);
-        let page = |hits: &[Bits], sort, paging: Paging| match paging.offset() < total(hits) as i64
+        let page = |ranker: &Ranker, hits: &[Bits], sort, paging: Paging| match paging.offset()
+            < total(hits) as i64
         {
-            true => collect::page(&self.views, hits, sort, &ranker, paging),
+            true => collect::page(&self.views, hits, sort, ranker, paging),
             false => Ok(Vec::new()),
         };
+        ranker.tiers = Tiers::of(&self.views, plan, &hits, Match::All)?;
         let (typed, has_none) = (&plan.main.typed, hits.iter().all(Bits::is_empty));
         let (sort, mut addresses) = (plan.search.order(), None);
-        if typed.words.len() > 1 && !plan.main.may_be_code && (has_none || typed.is_question) {
+        if typed.words.len() > 1 && !plan.main.may_be_code && (has_none || typed.is_sentence()) {
             let some = self.matches(plan, Match::Some, &among)?;
+            if has_none {
+                ranker.tiers = Tiers::of(&self.views, plan, &some, Match::Some)?;
+            }
             // An answer seldom has the words that ask, and a long text often has them all by chance.
-            let ranked = page(&some, Sort::Relevance, Paging::first(paging.per_page))?;
-            if ranked.first() != page(&hits, Sort::Relevance, Paging::first(1))?.first() {
+            let ranked = page(&ranker, &some, Sort::Relevance, Paging::first(paging.per_page))?;
+            let is_full = |it: &DocAddress| {
+                hits.get(it.segment_ord as usize).is_some_and(|hits| hits.contains(it.doc_id))
+            };
+            if !ranked.first().is_none_or(is_full) {
                 (hits, matched) = (some, Match::Some);
                 addresses = (sort == Sort::Relevance && paging.offset() == 0).then_some(ranked);
             }
         }
 
         let (total, addresses) =
-            (total(&hits), addresses.map_or_else(|| page(&hits, sort, paging), Ok)?);
+            (total(&hits), addresses.map_or_else(|| page(&ranker, &hits, sort, paging), Ok)?);
         let (facets, years) =
             collect::count(&self.views, &hits, &self.engine.classes, (plan.search, names), most);
-        Ok(Found { total, matched, entries: self.entries(addresses)?, facets, years })
+        Ok((
+            Found { total, matched, entries: self.entries(addresses)?, facets, years },
+            ranker.tiers.used,
+        ))
+    }
+
+    /// False for a word that no record has. True says nothing of who may see one.
+    pub(super) fn may_have(&self, word: &str) -> bool {
+        self.engine.vocabulary.may_have(word)
+    }
+
+    /// Whether any record has all the words.
+    pub(super) fn finds_any(&self, plan: &Plan, topic: Option<&[RecordId]>) -> Result<bool> {
+        Ok(total(&self.matches(plan, Match::All, &self.candidates(plan, topic)?)?) > 0)
     }
 
     /// The best of the records that have all the words, and one that begins with `unfinished`.

@@ -1,6 +1,7 @@
 //! A search, taken apart into what must match and what ranks.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use tantivy::schema::Field;
 
@@ -8,8 +9,10 @@ use super::schema::FIELDS;
 use super::tokens;
 use crate::domain::vietnamese;
 use crate::services::search::abbreviations::{Abbreviations, Unit};
-use crate::services::search::parse::{Typed, parse};
+use crate::services::search::parse::{Typed, Written, parse_as_written};
 use crate::services::search::query::{Part, Search};
+use crate::services::search::wording::list::List;
+use crate::services::search::wording::{self, Alternative, Input, Reason};
 
 /// A word counts 1, shared evenly with its accents if they were typed.
 const PAIR_WEIGHT: f32 = 0.5;
@@ -20,7 +23,10 @@ const OTHER_FORM_WEIGHT: f32 = 0.8;
 pub struct Clause {
     pub fields: Vec<Field>,
     pub typed: Typed,
+    pub(crate) written: Vec<Written>,
     pub units: Vec<Unit>,
+    /// The other sides of abbreviations, and other wording.
+    pub(crate) alternatives: Vec<Alternative>,
     /// What stands for something that is excluded.
     pub excluded_forms: Vec<Vec<String>>,
     /// All that was typed.
@@ -41,13 +47,16 @@ pub struct Plan<'a> {
 
 impl Clause {
     fn new(text: &str, fields: &[Field], abbreviations: &Abbreviations) -> Self {
-        let (text, typed) = (text.trim(), parse(text));
+        let (typed, written) = parse_as_written(text);
+        let (text, units) = (text.trim(), abbreviations.units(&typed.words));
         let may_be_code = text.contains(|c: char| c.is_ascii_digit() || c == '.')
             && !text.contains(char::is_whitespace)
             && typed.excluded.is_empty();
         Self {
             fields: fields.to_vec(),
-            units: abbreviations.units(&typed.words),
+            alternatives: Unit::alternatives(&units),
+            units,
+            written,
             excluded_forms: typed
                 .excluded
                 .iter()
@@ -64,6 +73,30 @@ impl Clause {
     /// Whether what was typed is this folded code, or its start.
     pub fn names(&self, code: &str) -> bool {
         code == self.folded || (self.may_be_code && code.starts_with(&self.folded))
+    }
+
+    /// The runs of typed words that can be matched apart from each other.
+    pub(super) fn groups(&self) -> Vec<Range<usize>> {
+        let words = (0..self.typed.words.len()).map(|at| at..at + 1);
+        let mut spans: Vec<_> = self
+            .alternatives
+            .iter()
+            .map(|it| &it.span)
+            .chain(&self.typed.number_spans)
+            .cloned()
+            .chain(words)
+            .collect();
+        spans.sort_by_key(|it| it.start);
+        spans.dedup_by(|next, last| {
+            let is_within = next.start < last.end;
+            last.end = if is_within { last.end.max(next.end) } else { last.end };
+            is_within
+        });
+        spans
+    }
+
+    pub(crate) fn other_wording(&self) -> impl Iterator<Item = &Alternative> {
+        self.alternatives.iter().filter(|it| it.reason != Reason::Abbreviation)
     }
 
     /// The typed words and what stands for them, each run in its order.
@@ -89,12 +122,8 @@ impl Clause {
         pairs
             .filter(|(at, _)| ranks(*at) && ranks(at + 1))
             .for_each(|(_, pair)| set(pair, PAIR_WEIGHT));
-        for other in self.units.iter().flat_map(|unit| &unit.others) {
-            let forms = if other.len() == 1 {
-                other.clone()
-            } else {
-                tokens::pairs(other).step_by(2).collect()
-            };
+        for other in &self.alternatives {
+            let forms = other.form.tokens();
             let weight = OTHER_FORM_WEIGHT / forms.len() as f32;
             forms.into_iter().for_each(|form| set(form, weight));
         }
@@ -119,6 +148,20 @@ impl<'a> Plan<'a> {
             scores_every_hit: false,
             search,
         }
+    }
+
+    /// Adds the other ways in which the words may be written, as far as `may_exist` knows them.
+    pub(crate) fn widened(mut self, list: &List, may_exist: &dyn Fn(&str) -> bool) -> Self {
+        let is_prose = |clause: &&mut Clause| {
+            !self.search.exact
+                && clause.fields.iter().any(|it| *it != FIELDS.code && *it != FIELDS.number)
+        };
+        for clause in [&mut self.main].into_iter().chain(&mut self.parts).filter(is_prose) {
+            let input = Input { typed: &clause.typed, written: &clause.written, may_exist };
+            let others = wording::alternatives(&input, list, &clause.alternatives);
+            clause.alternatives.extend(others);
+        }
+        self
     }
 
     /// For suggestions, which never draw on what documents say.

@@ -9,7 +9,8 @@ use super::bits::{Bits, Numbered};
 use super::plan::Plan;
 use super::schema::FIELDS;
 use super::segment::{Segment, View};
-use super::tokens;
+use super::tiers::Tiers;
+use super::{MANY_HITS, headings, tokens};
 use crate::infra::error::Result;
 
 /// The textbook values.
@@ -18,13 +19,10 @@ const B: f32 = 0.75;
 const TITLE_WEIGHT: f32 = 3.0;
 /// A number in a search is seldom meant as a part of an archival code.
 const CODE_WEIGHT: f32 = 0.1;
-/// Above any sum of words, and in this order.
-const NAMED_BY_CODE: f32 = 4000.0;
-const WHOLE_TITLE: f32 = 2000.0;
-const WHOLE_NUMBER: f32 = 1000.0;
-/// With more hits than this, only the weightiest tokens score them all, until as many postings have
-/// been read as there are hits. The other tokens then score a shortlist of each segment.
-const MANY_HITS: usize = 20_000;
+/// Above any sum of words and tiers, and in this order.
+const NAMED_BY_CODE: f32 = 8000.0;
+const WHOLE_TITLE: f32 = 4000.0;
+const WHOLE_NUMBER: f32 = 2000.0;
 const SHORTLIST: usize = 200;
 
 /// What one occurrence counts in a field, by the index's one-byte code for the field's length.
@@ -58,6 +56,7 @@ impl Worth {
 }
 
 struct Token<'a> {
+    text: String,
     /// Its weight in the search, times its rarity.
     weight: f32,
     /// For each segment, the fields that have it.
@@ -67,6 +66,7 @@ struct Token<'a> {
 pub struct Ranker<'a> {
     plan: &'a Plan<'a>,
     tokens: Vec<Token<'a>>,
+    pub tiers: Tiers,
 }
 
 impl<'a> Ranker<'a> {
@@ -86,10 +86,10 @@ impl<'a> Ranker<'a> {
                 most = most.max(count);
             }
             let rarity = (((entries - most) as f32 + 0.5) / (most as f32 + 0.5)).ln_1p();
-            tokens.push(Token { weight: weight * rarity, terms });
+            tokens.push(Token { text: token, weight: weight * rarity, terms });
         }
         tokens.sort_by(|one, other| other.weight.total_cmp(&one.weight));
-        Ok(Self { plan, tokens })
+        Ok(Self { plan, tokens, tiers: Tiers::default() })
     }
 
     /// A score for each of a segment's hits, in their order. `total` counts the hits of all segments.
@@ -97,14 +97,29 @@ impl<'a> Ranker<'a> {
         let (for_all, for_best) = self.tokens.split_at(self.affordable(total));
         let numbered = hits.numbered();
         let mut scores = sums(view, index, for_all, hits, &numbered)?;
+        for (bonus, entries) in
+            self.tiers.bonuses.iter().filter_map(|(bonus, all)| Some((bonus, all.get(index)?)))
+        {
+            change(&mut scores, &numbered, entries, |score| score + bonus);
+        }
         self.favour_whole_values(view, hits, &numbered, &mut scores)?;
         if !for_best.is_empty() {
-            let (mut best, mut so_far) = (hits.blank(), scores.iter());
-            let key = |_| !so_far.next().map_or(0, |score| score.to_bits());
-            let rank = |doc| view.segment.columns.order.rank(doc);
-            hits.least(SHORTLIST, rank, key).into_iter().for_each(|(.., doc)| best.insert(doc));
+            let best = best(view, hits, &scores, SHORTLIST);
             let mut more = sums(view, index, for_best, &best, &best.numbered())?.into_iter();
             change(&mut scores, &numbered, &best, |score| score + more.next().unwrap_or_default());
+        }
+        let main = &self.plan.main;
+        if main.typed.words.len() >= headings::FEWEST_WORDS && !main.may_be_code {
+            let tokens: Vec<_> =
+                self.tokens.iter().map(|it| (it.text.as_str(), it.weight)).collect();
+            let best = best(view, hits, &scores, headings::BEST);
+            for (doc, bonus) in headings::bonuses(view, &main.fields, &tokens, &best)? {
+                numbered
+                    .of(doc)
+                    .and_then(|hit| scores.get_mut(hit))
+                    .into_iter()
+                    .for_each(|it| *it += bonus);
+            }
         }
         Ok(scores)
     }
@@ -151,6 +166,14 @@ impl<'a> Ranker<'a> {
         }
         Ok(())
     }
+}
+
+fn best(view: &View, hits: &Bits, scores: &[f32], most: usize) -> Bits {
+    let (mut best, mut scores) = (hits.blank(), scores.iter());
+    let key = |_| !scores.next().map_or(0, |score| score.to_bits());
+    let rank = |doc| view.segment.columns.order.rank(doc);
+    hits.least(most, rank, key).into_iter().for_each(|(.., doc)| best.insert(doc));
+    best
 }
 
 fn change(scores: &mut [f32], numbered: &Numbered, entries: &Bits, mut by: impl FnMut(f32) -> f32) {

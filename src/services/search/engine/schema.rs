@@ -15,7 +15,7 @@ use crate::services::catalogue::Record;
 use crate::services::search::facets::Facet;
 
 /// Raise it with any change to fields or tokens: an index of another version is built anew.
-pub const VERSION: u32 = 4;
+pub const VERSION: u32 = 5;
 
 pub const CODE: &str = "code";
 /// A key that sorts as the catalogue does.

@@ -3,7 +3,7 @@
 //! Every lookup is limited to a set of candidates, and skips the blocks of postings that hold none.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use tantivy::postings::{BlockSegmentPostings, Postings, SegmentPostings, TermInfo};
 use tantivy::schema::{Field, IndexRecordOption};
@@ -16,8 +16,14 @@ use super::tokens;
 use crate::domain::access::Access;
 use crate::domain::ids::RecordId;
 use crate::infra::error::{During, Error, Result};
+use crate::services::search::wording::Form;
 
 const READ: &str = "read the search index";
+/// A token is frequent if one in so many entries has it, and more than a block of postings holds.
+const FREQUENT: u32 = 64;
+const BLOCK: u32 = 128;
+/// More than the accents that one syllable can have.
+const MOST_ACCENTINGS: usize = 60;
 
 pub struct Segment {
     pub reader: SegmentReader,
@@ -92,6 +98,27 @@ impl Segment {
         Ok(Some(Positions { postings, found: Vec::new() }))
     }
 
+    /// The entries of a frequent token. They are kept, since a set is far quicker to use than postings.
+    fn frequent(&self, field: Field, term: &TermInfo) -> Result<Option<Arc<Bits>>> {
+        if term.doc_freq < BLOCK.max(self.reader.max_doc() / FREQUENT) {
+            return Ok(None);
+        }
+        let key = (field, term.postings_range.start);
+        let kept = || self.columns.frequent.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = kept().get(&key) {
+            return Ok(Some(Arc::clone(known)));
+        }
+        let (mut all, Blocks(mut blocks)) =
+            (self.alive.blank(), self.blocks(field, term, IndexRecordOption::Basic)?);
+        while !blocks.docs().is_empty() {
+            blocks.docs().iter().for_each(|doc| all.insert(*doc));
+            blocks.advance();
+        }
+        let all = Arc::new(all);
+        kept().put(key, Arc::clone(&all));
+        Ok(Some(all))
+    }
+
     pub fn blocks(
         &self,
         field: Field,
@@ -158,6 +185,10 @@ impl View<'_> {
         for field in fields.iter().rev() {
             for token in tokens.clone() {
                 let Some(term) = self.segment.term(*field, token.as_ref())? else { continue };
+                if let Some(all) = self.segment.frequent(*field, &term)? {
+                    found.add(&all);
+                    continue;
+                }
                 self.segment.blocks(*field, &term, IndexRecordOption::Basic)?.visit(
                     among,
                     |block, from| {
@@ -194,6 +225,54 @@ impl View<'_> {
         self.having_run(fields, words, among, words.len() > 2)
     }
 
+    pub fn having_form(&self, fields: &[Field], form: &Form, among: &Bits) -> Result<Bits> {
+        let mut found = self.having_phrase(fields, &form.words, among)?;
+        if let Some(mark) = form.mark.as_ref().filter(|_| !found.is_empty()) {
+            found = self.having(fields, mark, &found)?;
+        }
+        if form.accents.is_none() || found.is_empty() {
+            return Ok(found);
+        }
+        let accented: Vec<String> = form.accent_tokens().collect();
+        let mut sure = if accented.is_empty() { found.blank() } else { found.clone() };
+        for token in &accented {
+            sure = self.having(fields, token, &sure)?;
+        }
+        for field in fields.iter().filter(|_| accented.is_empty() || form.words.len() > 1) {
+            found.remove(&sure);
+            sure.add(&self.having_plain(*field, &form.words, &found)?);
+        }
+        Ok(sure)
+    }
+
+    /// Those that have the words in a row without any accent.
+    fn having_plain(&self, field: Field, words: &[String], among: &Bits) -> Result<Bits> {
+        let among = self.having_pairs(&[field], words, among)?;
+        let (mut plain, mut accented) = (Vec::new(), Vec::new());
+        for (word, offset) in words.iter().zip(0..).filter(|_| !among.is_empty()) {
+            plain.extend(self.segment.positions(field, word)?.map(|list| (list, offset)));
+            for token in
+                self.segment.tokens_from(field, &tokens::accents_of(word), MOST_ACCENTINGS)?
+            {
+                accented.extend(self.segment.positions(field, &token)?.map(|list| (list, offset)));
+            }
+        }
+        let mut starts = Vec::new();
+        Ok(among.filtered(|doc| {
+            let Some(((first, _), rest)) = plain.split_first_mut() else { return false };
+            first.of(doc).clone_into(&mut starts);
+            let lists = rest
+                .iter_mut()
+                .map(|it| (it, true))
+                .chain(accented.iter_mut().map(|it| (it, false)));
+            lists.into_iter().all(|((list, offset), is_wanted)| {
+                let here = list.of(doc);
+                starts.retain(|start| here.binary_search(&(start + *offset)).is_ok() == is_wanted);
+                !starts.is_empty()
+            })
+        }))
+    }
+
     fn having_run(
         &self,
         fields: &[Field],
@@ -216,7 +295,7 @@ impl View<'_> {
             for (_, pair) in sized {
                 here = self.having(&[*field], pair, &here)?;
             }
-            if check {
+            if check && !here.is_empty() {
                 let doubtful =
                     self.repeating(*field, words.get(1..pairs.len()).unwrap_or_default(), &here)?;
                 here.remove(&doubtful);

@@ -1,6 +1,8 @@
 //! How text becomes tokens. Each position has up to three: the folded word, the word with its
 //! accents, and the pair that it ends, since most Vietnamese words are two syllables.
 //!
+//! A few ways of writing, which folding would lose, add a mark of their own: see [`marks`].
+//!
 //! All pages of a document share one field, so that words may match across pages. The page of a
 //! word is its position divided by [`PAGE_STRIDE`].
 
@@ -10,6 +12,7 @@ use sha2::{Digest, Sha256};
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
 use crate::domain::vietnamese::{self, Word};
+use crate::services::search::marks;
 use crate::services::search::parse::parse;
 
 pub const TOKENIZER: &str = "folded";
@@ -30,6 +33,11 @@ pub fn accented(folded: &str, accents: u64) -> String {
     let mut token = String::with_capacity(folded.len() + 18);
     write!(token, "~{folded} {accents:x}").ok();
     token
+}
+
+/// What each [`accented`] token of a word starts with.
+pub(crate) fn accents_of(folded: &str) -> String {
+    ["~", folded, " "].concat()
 }
 
 /// Stands for a whole title. A title may have a dash that reads as a minus, and finds itself all
@@ -54,9 +62,10 @@ pub fn parent_key(id: &str) -> String {
 pub struct Folded;
 
 pub struct Tokens<'a> {
-    words: Box<dyn Iterator<Item = (usize, Word)> + 'a>,
+    /// Each with its position and its page.
+    words: Box<dyn Iterator<Item = (usize, (&'a str, Word))> + 'a>,
     /// The last word, and its position.
-    before: Option<(usize, String)>,
+    before: Option<(usize, Word)>,
     /// What is left of the tokens at the current position.
     waiting: Vec<String>,
     current: Token,
@@ -69,7 +78,8 @@ impl Tokenizer for Folded {
         let stride = PAGE_STRIDE as usize;
         let pages = text.split(PAGE_BREAK).take(u32::MAX as usize / stride).enumerate();
         let words = pages.flat_map(move |(page, text)| {
-            (page * stride..).zip(vietnamese::words(text).take(stride - 1))
+            (page * stride..)
+                .zip(vietnamese::words(text).take(stride - 1).map(move |word| (text, word)))
         });
         Tokens {
             words: Box::new(words),
@@ -86,13 +96,14 @@ impl TokenStream for Tokens<'_> {
             self.current.text = text;
             return true;
         }
-        let Some((position, word)) = self.words.next() else { return false };
-        let neighbour = self.before.take().filter(|(place, _)| place + 1 == position);
-        self.waiting.extend(neighbour.map(|(_, before)| pair(&before, &word.folded)));
+        let Some((position, (page, word))) = self.words.next() else { return false };
+        let before = self.before.take().filter(|(place, _)| place + 1 == position).map(|it| it.1);
+        self.waiting.extend(marks::of(page, before.as_ref(), &word));
+        self.waiting.extend(before.map(|before| pair(&before.folded, &word.folded)));
         self.waiting.extend((word.accents != 0).then(|| accented(&word.folded, word.accents)));
         self.current.position = position;
         self.current.text.clone_from(&word.folded);
-        self.before = Some((position, word.folded));
+        self.before = Some((position, word));
         true
     }
 
