@@ -51,3 +51,4 @@ subject-proof_added = New papers for request { $code }
 notice-proof_added = The reader has added papers to request { $code }.
 subject-restricted = Request { $code } has changed
 notice-restricted = The archive has changed the access to something that was approved in request { $code }, so you cannot use it at present. Please look at the request.
+mail-rejected = The mail server rejected the last e-mail to this address. Reach the reader in another way, and check the address.

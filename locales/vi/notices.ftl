@@ -51,3 +51,4 @@ subject-proof_added = Yêu cầu { $code } có giấy tờ mới
 notice-proof_added = Độc giả vừa bổ sung giấy tờ cho yêu cầu { $code }.
 subject-restricted = Yêu cầu { $code } có thay đổi
 notice-restricted = Cơ quan lưu trữ vừa thay đổi chế độ sử dụng của tài liệu đã duyệt trong yêu cầu { $code }, nên bạn tạm thời không sử dụng được. Bạn hãy xem tình trạng hiện tại của yêu cầu.
+mail-rejected = Máy chủ thư đã từ chối thư gần nhất gửi tới địa chỉ này. Hãy liên hệ độc giả bằng cách khác và kiểm tra lại địa chỉ.

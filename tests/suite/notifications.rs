@@ -16,6 +16,8 @@ use crate::support::*;
 struct Smtp {
     down: AtomicBool,
     stopping: AtomicBool,
+    /// The answer to each recipient, if it is not a yes.
+    rejection: Mutex<Option<&'static str>>,
     /// Each conversation's lines.
     heard: Mutex<Vec<String>>,
 }
@@ -37,6 +39,9 @@ impl Smtp {
                     stream.write_all(b"250 taken\r\n")?;
                 }
                 _ if in_data => {}
+                _ if line.starts_with("RCPT") => {
+                    write!(stream, "{}\r\n", self.rejection.lock().unwrap().unwrap_or("250 ok"))?;
+                }
                 "DATA" => in_data = stream.write_all(b"354 go on\r\n").is_ok(),
                 "QUIT" => return stream.write_all(b"221 bye\r\n"),
                 _ => stream.write_all(b"250 ok\r\n")?,
@@ -49,7 +54,10 @@ impl Smtp {
 fn with_smtp(test: impl FnOnce(&Portal, &Smtp)) {
     let (listener, smtp) = (TcpListener::bind("127.0.0.1:0").unwrap(), Smtp::default());
     let address = listener.local_addr().unwrap();
-    let portal = Portal::configured(|config| config.smtp_url = Some(format!("smtp://{address}")));
+    let portal = Portal::configured(|config| {
+        config.smtp_url = Some(format!("smtp://{address}"));
+        config.mail_from = Some("doc@luutru.example".into());
+    });
     std::thread::scope(|scope| {
         scope.spawn(|| {
             for stream in listener.incoming().take_while(|_| !smtp.stopping.load(Ordering::SeqCst))
@@ -106,6 +114,46 @@ fn mail_waits_out_a_dead_server_shows_to_the_admin_and_is_sent_once() {
             .unwrap();
         assert_eq!(kept, r#"{"kind":"confirm_email","token":""}"#);
     });
+}
+
+#[test]
+fn a_rejected_mail_is_given_up_and_staff_are_told_until_one_arrives() {
+    with_smtp(|portal, smtp| {
+        portal.import(&Pack::alone("P1.L1", Doc::new("Thư", "01", "a")));
+        let (case, archivist) = (portal.ask(&[ALONE]), portal.browser("archivist"));
+        let is_told = || {
+            archivist
+                .get(&format!("/requests/{}", case.code))
+                .is(200)
+                .text()
+                .contains("đã từ chối thư")
+        };
+        let failures_with = |answer| {
+            *smtp.rejection.lock().unwrap() = answer;
+            case.post("archivist", "messages", json!({ "message": "Chào" })).is(200);
+            portal.send_mail().failed
+        };
+        assert_eq!((failures_with(Some("550 5.1.1 no such user")), is_told()), (0, true));
+        assert_eq!((failures_with(None), is_told()), (0, false));
+        let heard = smtp.heard.lock().unwrap().concat();
+        assert!(
+            heard.starts_with("EHLO luutru.example\n") && heard.contains("MIME-Version: 1.0"),
+            "{heard}"
+        );
+        // The operator may yet mend this one.
+        assert_eq!((failures_with(Some("550 5.7.1 relaying denied")), is_told()), (1, false));
+        portal.wait(4 * phongdoc::domain::time::DAY);
+        assert_eq!(portal.send_mail(), JobsRun { done: 1, failed: 0 });
+        assert_eq!(portal.api("admin").get("/api/v1/admin/jobs").json()["total"], 0);
+    });
+}
+
+#[test]
+fn exporting_ones_data_leaves_ones_notices_unseen() {
+    let portal = Portal::stocked();
+    portal.ask(&[OPEN]);
+    portal.api("reader").get("/api/v1/account/export").is(200);
+    assert_eq!(portal.api("reader").get("/api/v1/notices").json()["entries"][0]["seen"], false);
 }
 
 #[test]

@@ -114,14 +114,15 @@ pub fn run_jobs(archive: &Archive, kinds: &[JobKind], go_on: impl Fn() -> bool) 
     Ok(run)
 }
 
-/// Does all expiry and deletion that is due, however long ago it fell due.
+/// Does all expiry and deletion that is due, however long ago it fell due. A step that fails does not
+/// keep the others from running; the first failure is returned at the end.
 pub fn sweep(archive: &Archive) -> Result<Swept> {
     upgrade_fixes::run_once(archive)?;
-    restrictions::open_due(archive)?;
-    let periods_ended = expire::end_due_periods(archive)?;
+    let opened = restrictions::open_due(archive).map(drop);
+    let periods_ended = expire::end_due_periods(archive);
     let deletions =
-        run_jobs(archive, &[JobKind::DeleteReadingCopy, JobKind::DeleteCopies], || true)?;
-    archive.db.write(|tx| {
+        run_jobs(archive, &[JobKind::DeleteReadingCopy, JobKind::DeleteCopies], || true);
+    let tidied = archive.db.write(|tx| {
         sessions::delete_expired(tx)?;
         links::delete_expired(tx)?;
         registration::delete_abandoned(tx)?;
@@ -129,15 +130,20 @@ pub fn sweep(archive: &Archive) -> Result<Swept> {
         known_devices::delete_old(tx)?;
         administration::suspend_dormant(tx, archive.config.staff)?;
         basket::delete_abandoned(tx)
-    })?;
-    reminders::send_due(archive)?;
-    transfers::procedure::remind(archive)?;
-    disposal::lists::draw_up_yearly(archive)?;
-    attachments::delete_erased(archive)?;
-    copies::readiness::warn_of_ending_key(archive)?;
-    retries::plan(archive)?;
+    });
+    let others = [
+        opened,
+        tidied.map(drop),
+        reminders::send_due(archive).map(drop),
+        transfers::procedure::remind(archive).map(drop),
+        disposal::lists::draw_up_yearly(archive).map(drop),
+        attachments::delete_erased(archive).map(drop),
+        copies::readiness::warn_of_ending_key(archive).map(drop),
+        retries::plan(archive).map(drop),
+    ];
     archive.storage.prune_local_copies();
-    Ok(Swept { periods_ended, deletions })
+    let swept = Swept { periods_ended: periods_ended?, deletions: deletions? };
+    others.into_iter().collect::<Result<()>>().map(|()| swept)
 }
 
 pub fn failing_jobs(archive: &Archive, admin: &User, paging: Paging) -> Result<Listing<Job>> {

@@ -50,6 +50,9 @@ struct Claims {
     /// Some providers write it as a string.
     #[serde(default)]
     email_verified: Value,
+    /// Microsoft Entra ID has this in its place: the owner of the address's domain is verified.
+    #[serde(default)]
+    xms_edov: Value,
 }
 
 fn settings(archive: &Archive) -> Result<&Oidc> {
@@ -166,7 +169,9 @@ fn account(tx: &mut Tx, oidc: &Oidc, claims: &Claims) -> Result<Option<User>> {
     if let Some(user) = linked.first(tx.conn).optional()? {
         return Ok(Some(user));
     }
-    let is_verified = claims.email_verified == true || claims.email_verified == "true";
+    let verified =
+        if claims.email_verified.is_null() { &claims.xms_edov } else { &claims.email_verified };
+    let is_verified = *verified == true || *verified == "true" || *verified == "1";
     let Some(email) =
         claims.email.as_deref().filter(|it| is_verified && crate::infra::mail::is_address(it))
     else {

@@ -268,7 +268,7 @@ pub fn export(archive: &Archive, user: &User) -> Result<Value> {
     archive.db.write(|tx| {
         audit::record(tx, Some(user.id), "data_exported", Subject::User(user.id), json!({}))
     })?;
-    let letters = mailbox::inbox(archive, user, user.language, all)?.entries;
+    let letters = mailbox::listed(archive, user, user.language, all)?.entries;
     let sessions = sessions::list(archive, user)?;
     archive.db.read(|tx| {
         use schema::audit::{action, actor_id, at, id, table};

@@ -188,6 +188,8 @@ named_enum! {
         Sent = "sent",
         /// No mail server is set.
         Outbox = "outbox",
+        /// The mail server will never take it.
+        Rejected = "rejected",
     }
 }
 
@@ -287,6 +289,22 @@ pub fn count_mail(tx: &mut Tx, state: MailState) -> Result<i64> {
     Ok(notices::table.filter(notices::mail.eq(state)).count().get_result(tx.conn)?)
 }
 
+/// Whether the last mail to a person's own address that was settled either way was rejected.
+pub(crate) fn is_unreachable(tx: &mut Tx, user: UserId) -> Result<bool> {
+    let settled = notices::table
+        .filter(notices::user_id.eq(user))
+        .filter(notices::mail.eq_any([MailState::Sent, MailState::Rejected]));
+    let last: Vec<Notification> = settled
+        .order(notices::id.desc())
+        .limit(3)
+        .select(Notification::as_select())
+        .load(tx.conn)?;
+    Ok(last
+        .iter()
+        .find(|it| it.matter.address().is_none())
+        .is_some_and(|it| it.mail == MailState::Rejected))
+}
+
 pub fn count_unseen(tx: &mut Tx, user: UserId) -> Result<i64> {
     Ok(notices::table
         .filter(notices::user_id.eq(user))
@@ -307,7 +325,7 @@ pub fn mark_seen(tx: &mut Tx, user: UserId, up_to: NoticeId) -> Result<()> {
 pub fn mark_mailed(tx: &mut Tx, notice: &Notification, state: MailState) -> Result<()> {
     let mut matter = notice.matter.clone();
     if let (
-        MailState::Sent,
+        MailState::Sent | MailState::Rejected,
         NotificationKind::ConfirmEmail { token }
         | NotificationKind::ResetPassword { token }
         | NotificationKind::Invited { token },

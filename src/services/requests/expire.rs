@@ -28,7 +28,10 @@ pub fn end_due_periods(archive: &Archive) -> Result<usize> {
             .distinct()
             .load(tx.conn)?)
     })?;
-    due.into_iter().map(|id| archive.db.write(|tx| end_in(tx, id))).sum()
+    // One that fails must not hold up those after it.
+    let outcomes: Vec<_> =
+        due.into_iter().map(|id| archive.db.write(|tx| end_in(tx, id))).collect();
+    outcomes.into_iter().sum()
 }
 
 /// Ends an item's period if it still runs, and has the item decided again.

@@ -14,6 +14,7 @@ use crate::infra::i18n::{Language, Text};
 use crate::infra::optimistic_lock::Seen;
 use crate::services::accounts::profile::{Identity, Particulars};
 use crate::services::accounts::{User, counter, directory, issue, registration};
+use crate::services::notifications;
 use crate::services::requests::settle::settle_withdrawn;
 use crate::services::requests::view::{self, RequestView};
 use crate::web::http::call::Call;
@@ -50,6 +51,7 @@ struct Reader<'a> {
     tabs: Tabs,
     person: &'a User,
     identity: Identity,
+    is_unreachable: bool,
     requests: Listing<RequestView>,
 }
 
@@ -78,6 +80,7 @@ pub fn reader(
         Reply::html(&Reader {
             page: Page::new(call)?,
             tabs: tabs(call, None)?,
+            is_unreachable: call.read(|tx| notifications::is_unreachable(tx, id))?,
             identity,
             person,
             requests,

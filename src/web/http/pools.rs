@@ -12,16 +12,19 @@ use crate::infra::error::{During, Error, Result};
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
 const MOST_WAITING: usize = 512;
 const USUAL: usize = 16;
+/// These may all be waiting for the write lock.
+const CHANGES: usize = 16;
 /// More than wait for a renderer, so that pages that are already drawn get past those.
 const PAGES: usize = 48;
 /// Each hash takes 19 MB.
 const PASSWORDS: usize = 4;
 /// Any worker may get all of the work at once, and downloads besides.
-pub const THREADS_PER_WORKER: usize = USUAL + PAGES + PASSWORDS + 16;
+pub const THREADS_PER_WORKER: usize = USUAL + CHANGES + PAGES + PASSWORDS + 16;
 
 #[derive(Clone, Copy)]
 pub enum Pool {
     Usual,
+    Changes,
     Pages,
     Passwords,
     /// Answers at once, without a thread or the database.
@@ -33,7 +36,7 @@ struct Queue {
     waiting: Semaphore,
 }
 
-pub struct Pools([Queue; 3]);
+pub struct Pools([Queue; 4]);
 
 impl Default for Pools {
     fn default() -> Self {
@@ -41,7 +44,7 @@ impl Default for Pools {
             running: Arc::new(Semaphore::new(width)),
             waiting: Semaphore::new(MOST_WAITING),
         };
-        Self([USUAL, PAGES, PASSWORDS].map(queue))
+        Self([USUAL, CHANGES, PAGES, PASSWORDS].map(queue))
     }
 }
 
@@ -52,9 +55,10 @@ impl Pools {
         pool: Pool,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T> {
-        let [usual, pages, passwords] = &self.0;
+        let [usual, changes, pages, passwords] = &self.0;
         let queue = match pool {
             Pool::Usual => usual,
+            Pool::Changes => changes,
             Pool::Pages => pages,
             Pool::Passwords => passwords,
             Pool::Instant => return Ok(work()),

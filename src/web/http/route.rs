@@ -71,7 +71,7 @@ impl Route {
             handler,
             form: None,
             files: describe().files,
-            pool: Pool::Usual,
+            pool: if method == "GET" { Pool::Usual } else { Pool::Changes },
             anonymous: false,
             while_owing: false,
         }

@@ -16,6 +16,7 @@ use crate::services::billing::invoices::InvoiceState;
 use crate::services::billing::printouts::Payable;
 use crate::services::catalogue::Record;
 use crate::services::copies::files::{self, Files};
+use crate::services::notifications;
 use crate::services::requests::trials::{self, FlawedItem};
 use crate::services::requests::view::{self, Dossier, ItemView, RequestView, Status};
 use crate::services::requests::{Request, amendment, attachments, renewal};
@@ -127,6 +128,7 @@ struct ForStaff<'a> {
     flawed: Vec<FlawedItem>,
     visits: Visits,
     can_return: bool,
+    is_unreachable: bool,
 }
 
 /// A request whose reader has the identity number, if the caller may see that.
@@ -170,6 +172,7 @@ pub fn show(
                 flawed,
                 visits,
                 can_return,
+                is_unreachable: notifications::is_unreachable(tx, stored.reader_id)?,
             });
         }
         let can_add =

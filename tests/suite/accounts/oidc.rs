@@ -22,6 +22,10 @@ fn start_provider() -> (outside::Stopping, String) {
         let claims = json!({ "sub": sub, "email": format!("{name}@test.example"), "email_verified": verified });
         command.args(["--user-claims", &claims.to_string()]);
     }
+    for (sub, verified) in [("6", false), ("7", true)] {
+        let claims = json!({ "sub": sub, "email": "other@test.example", "xms_edov": verified });
+        command.args(["--user-claims", &claims.to_string()]);
+    }
     let provider =
         outside::Stopping(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
     eventually(|| TcpStream::connect(address).is_ok());
@@ -65,11 +69,14 @@ fn a_verified_address_finds_its_account_and_nothing_else_signs_in() {
     assert!(browser.get("/account").is(200).text().contains("reader@test.example"));
     browser.get(&back).is(409);
 
-    for sub in ["2", "3", "4"] {
+    for sub in ["2", "3", "4", "6"] {
         let (browser, back) = attempt(sub, str::to_owned);
         browser.get(&back).is(403);
         browser.get("/account").is(303);
     }
+    let (browser, back) = attempt("7", str::to_owned);
+    browser.get(&back).is(303);
+    assert!(browser.get("/account").is(200).text().contains("other@test.example"));
     let (browser, back) = attempt("1", |address| address.replace("nonce=", "nonce=x"));
     browser.get(&back).is(409);
     let (browser, back) = attempt("5", str::to_owned);

@@ -127,3 +127,21 @@ fn a_server_that_was_down_makes_up_for_it_by_itself() {
         portal.api("admin").get("/api/v1/admin/outbox").text().contains("đã hết thời hạn")
     });
 }
+
+#[test]
+fn a_request_that_cannot_be_ended_holds_up_neither_the_others_nor_the_rest_of_the_sweep() {
+    let portal = Portal::stocked();
+    let (broken, sound) = (portal.grant(OPEN), portal.grant(ALONE));
+    portal.ask_as_next_reader(&[CONDITIONAL]);
+    let set_kind = |kind| {
+        portal.sql(&format!("UPDATE requests SET kind = '{kind}' WHERE code = '{}'", broken.code))
+    };
+    set_kind("unknown");
+    portal.wait(20 * phongdoc::domain::time::DAY);
+    assert!(phongdoc::app::maintenance::sweep(portal.archive()).is_err());
+    set_kind("read");
+    let has_ended =
+        |case: &Case| column(&case.view()["timeline"], "action").contains(&"ended".to_owned());
+    assert_eq!([&broken, &sound].map(has_ended), [false, true]);
+    assert!(portal.last_mail_to("archivist@test.example").contains("vẫn còn tài liệu chờ"));
+}

@@ -132,6 +132,26 @@ fn the_index_misses_nothing_when_imports_run_beside_it() {
     );
 }
 
+#[test]
+fn a_search_is_answered_while_many_changes_wait_for_the_write_lock() {
+    let portal = Portal::stocked();
+    let readers: Vec<Client> = (0..24).map(|_| portal.api("reader")).collect();
+    let pick = |reader: &Client| {
+        reader.send("PUT", &format!("/api/v1/basket/{}", id(OPEN)), &[], b"").status
+    };
+    assert_eq!(pick(&readers[0]), 204);
+    std::thread::scope(|scope| {
+        let held = portal.archive().db.write(|_| {
+            let waiting: Vec<_> =
+                readers.iter().map(|reader| scope.spawn(move || pick(reader))).collect();
+            std::thread::sleep(std::time::Duration::from_secs(1));
+            let status = portal.anonymous().get("/api/v1/search?q=cau").status;
+            Ok((status, waiting.iter().filter(|it| it.is_finished()).count()))
+        });
+        assert_eq!(held.unwrap(), (200, 0));
+    });
+}
+
 /// Each search must find exactly these of the documents, in this order, with all its words.
 fn assert_finds(documents: &[Doc], cases: &[(&str, &[usize])]) {
     let portal = Portal::new();

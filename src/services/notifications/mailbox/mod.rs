@@ -9,17 +9,20 @@ use serde::Serialize;
 use super::{MailState, News, Notification, NotificationKind};
 use crate::domain::ids::NoticeId;
 use crate::domain::people::Role;
-use crate::domain::time::Moment;
+use crate::domain::time::{DAY, Moment};
 use crate::formats::hashing;
 use crate::infra::archive::Archive;
 use crate::infra::db::{Listing, Paging, Tx};
-use crate::infra::error::Result;
+use crate::infra::error::{During, Result};
 use crate::infra::i18n::Language;
 use crate::infra::mail::Mail;
 use crate::services::accounts::{self, User};
 use crate::services::copies::files::{self, MadeFile};
 use crate::services::notifications;
 use crate::services::preservation::quarantine;
+
+/// So long a rejected mail is tried, in which the operator can correct a setting.
+const PATIENCE: i64 = 3 * DAY;
 
 #[derive(Debug, Serialize, JsonSchema)]
 #[schemars(rename = "Notice")]
@@ -42,20 +45,30 @@ pub struct KeptMail {
     pub attachments: Vec<MadeFile>,
 }
 
-/// A person's notices, newest first. Those that are listed count as seen from then on.
+/// A person's notices, newest first.
+pub(crate) fn listed(
+    archive: &Archive,
+    user: &User,
+    language: Language,
+    paging: Paging,
+) -> Result<Listing<RenderedNotification>> {
+    archive.db.read(|tx| {
+        let Listing { total, entries } = notifications::of_user(tx, user.id, paging)?;
+        let letters = entries
+            .iter()
+            .map(|notice| wording::letter(&archive.config, tx, notice, user, language));
+        Ok(Listing { total, entries: letters.collect::<Result<_>>()? })
+    })
+}
+
+/// The same, and those that are listed count as seen from then on.
 pub fn inbox(
     archive: &Archive,
     user: &User,
     language: Language,
     paging: Paging,
 ) -> Result<Listing<RenderedNotification>> {
-    let listing = archive.db.read(|tx| {
-        let Listing { total, entries } = notifications::of_user(tx, user.id, paging)?;
-        let letters = entries
-            .iter()
-            .map(|notice| wording::letter(&archive.config, tx, notice, user, language));
-        Ok(Listing { total, entries: letters.collect::<Result<_>>()? })
-    })?;
+    let listing = listed(archive, user, language, paging)?;
     if let Some(newest) = listing.entries.iter().find(|letter: &&RenderedNotification| !letter.seen)
     {
         archive.db.write(|tx| notifications::mark_seen(tx, user.id, newest.id))?;
@@ -120,7 +133,7 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
             .ok_or_else(|| quarantine::discovered(archive, &file.key()))?;
         attachments.push((file.name, file.media_type, bytes));
     }
-    mailer.send(Mail {
+    let rejection = mailer.offer(Mail {
         id: &id,
         name: &user.name,
         address: &mail.to,
@@ -128,7 +141,15 @@ pub fn deliver(archive: &Archive, id: NoticeId) -> Result<()> {
         body: mail.body,
         attachments,
     })?;
-    archive.db.write(|tx| notifications::mark_mailed(tx, &notice, MailState::Sent))
+    let state = match rejection {
+        None => MailState::Sent,
+        Some(it) if it.blames_address || archive.db.now() > notice.created_at.plus(PATIENCE) => {
+            tracing::warn!(notice = %notice.id, cause = it.cause, "the mail server rejects a mail for good");
+            MailState::Rejected
+        }
+        Some(it) => return Err(it.cause).during("send mail"),
+    };
+    archive.db.write(|tx| notifications::mark_mailed(tx, &notice, state))
 }
 
 pub fn outbox(archive: &Archive, admin: &User, paging: Paging) -> Result<Listing<KeptMail>> {
