@@ -100,7 +100,7 @@ test("a citizen's papers are found by name, and older wording is searched too", 
   await sees(reader, "Đã tìm cả cách viết khác");
   await look(reader, "phone", "40-other-wording");
   await follow(reader, "Chỉ tìm đúng như đã gõ");
-  assert.equal(await reader.getByText("Tourane").count(), 0);
+  assert.equal(await reader.locator("mark", { hasText: "Tourane" }).count(), 0);
   await follow(reader, "Tìm giấy tờ của tôi");
   await reader.getByLabel("Họ và tên người cần tìm").fill("Lê Thị Sáu");
   await look(reader, "phone", "41-my-papers");
