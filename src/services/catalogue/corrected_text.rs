@@ -12,13 +12,8 @@ use crate::infra::error::Result;
 
 /// The number of a file's first page in a record, for each time that the record has it.
 fn first_pages(tx: &mut Tx, id: &RecordId, sha256: &str) -> Result<Vec<i32>> {
-    let own = files::table.filter(files::record_id.eq(id)).order(files::position);
-    let (mut all, mut first) = (Vec::new(), 1);
-    for (hash, pages) in own.select((files::sha256, files::pages)).load::<(String, i32)>(tx.conn)? {
-        all.extend((hash == sha256 && pages > 0).then_some(first));
-        first += pages;
-    }
-    Ok(all)
+    let all = redactions::pages_of_file(tx, id, sha256)?;
+    Ok(all.into_iter().filter(|it| !it.is_empty()).map(|it| it.start).collect())
 }
 
 /// Takes the place of both layers of a page. OCR never overwrites it.

@@ -2,6 +2,7 @@
 //! record that has the file, and through every package that brings it again.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use diesel::prelude::*;
 
@@ -132,6 +133,17 @@ pub fn awaits_review(tx: &mut Tx, record: &RecordId, request: Option<RequestId>)
 pub fn holders(tx: &mut Tx, sha256: &str) -> Result<Vec<RecordId>> {
     let rows = files::table.filter(files::sha256.eq(sha256));
     Ok(rows.select(files::record_id).distinct().load(tx.conn)?)
+}
+
+/// The numbers of a file's pages in a record, for each time that the record has it.
+pub(crate) fn pages_of_file(tx: &mut Tx, id: &RecordId, sha256: &str) -> Result<Vec<Range<i32>>> {
+    let own = files::table.filter(files::record_id.eq(id)).order(files::position);
+    let (mut all, mut first) = (Vec::new(), 1);
+    for (hash, pages) in own.select((files::sha256, files::pages)).load::<(String, i32)>(tx.conn)? {
+        all.extend((hash == sha256).then_some(first..first + pages));
+        first += pages;
+    }
+    Ok(all)
 }
 
 /// Has the records that hold a file indexed again.

@@ -17,7 +17,7 @@ use crate::formats::media::{self, PlacedWord};
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
-use crate::infra::db::schema::{files, items, requests};
+use crate::infra::db::schema::{items, requests};
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::optimistic_lock::{self, Seen};
 use crate::infra::validate::Checks;
@@ -131,15 +131,9 @@ fn alter(
         !before.awaits_review && pages().any(|it| redaction::exceeds(before.on(it), after.on(it)));
     let holders = redactions::holders(tx, &file.sha256)?;
     for record in &holders {
-        let own = files::table.filter(files::record_id.eq(record)).order(files::position);
-        let (mut numbers, mut first) = (BTreeSet::new(), 1);
-        for (hash, count) in
-            own.select((files::sha256, files::pages)).load::<(String, i32)>(tx.conn)?
-        {
-            numbers.extend(
-                narrowed.iter().filter(|_| hash == file.sha256).map(|it| first + *it as i32),
-            );
-            first += count;
+        let mut numbers = BTreeSet::new();
+        for pages in redactions::pages_of_file(tx, record, &file.sha256)? {
+            numbers.extend(narrowed.iter().map(|it| pages.start + *it as i32));
         }
         outdated::bar_redacted(tx, record, request, &numbers)?;
         // The authority approved what it saw: a whole original without this redaction, or pages with it.

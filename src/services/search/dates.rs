@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::marks;
+use super::spans::cuts;
 use crate::domain::vietnamese::{fold, folded_words};
 
 /// Vietnamese names, then the French and the English one.
@@ -128,11 +129,7 @@ pub fn find(words: &[String], numbers: &[Range<usize>]) -> Vec<Date> {
             let mut rest = Rest(from);
             let (day, (month, year)) = read(&mut rest)?;
             let span = start..words.len() - rest.0.len();
-            let cuts = |it: &Range<usize>| {
-                it.start < span.end
-                    && span.start < it.end
-                    && (it.start < span.start || it.end > span.end)
-            };
+            let cuts_a_number = numbers.iter().any(|it| cuts(&span, it));
             let is_bare = from
                 .iter()
                 .take(span.len())
@@ -140,7 +137,7 @@ pub fn find(words: &[String], numbers: &[Range<usize>]) -> Vec<Date> {
             let lone_figures = is_bare && !numbers.contains(&span);
             let is_counted_year =
                 day.is_none() && from.first().is_some_and(|it| it != "thang") && span.len() > 2;
-            (!numbers.iter().any(cuts) && !lone_figures && !is_counted_year).then_some(Date {
+            (!cuts_a_number && !lone_figures && !is_counted_year).then_some(Date {
                 span,
                 day,
                 month,

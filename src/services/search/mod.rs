@@ -19,6 +19,7 @@ mod proper_names;
 mod query;
 pub mod saved;
 pub(crate) mod snippet_limits;
+mod spans;
 mod spelling;
 pub(crate) mod wording;
 

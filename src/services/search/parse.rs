@@ -43,6 +43,12 @@ pub struct Written {
     pub is_quoted: bool,
 }
 
+/// These words as they were typed, with what stood between them.
+pub(super) fn as_typed(written: &[Written], span: &Range<usize>) -> String {
+    let words = written.get(span.clone()).unwrap_or_default().iter().enumerate();
+    words.flat_map(|(at, it)| [if at > 0 { it.before.as_str() } else { "" }, &it.text]).collect()
+}
+
 pub fn parse(text: &str) -> Typed {
     parse_as_written(text).0
 }

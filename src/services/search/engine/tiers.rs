@@ -8,6 +8,7 @@ use super::plan::{Clause, Plan};
 use super::segment::View;
 use super::{Match, tokens};
 use crate::infra::error::Result;
+use crate::services::search::parse::as_typed;
 use crate::services::search::proper_names;
 use crate::services::search::wording::{Alternative, Reason};
 
@@ -68,11 +69,8 @@ impl Tiers {
             };
             let all = by_span.entry(span).or_insert_with(|| found.clone());
             all.iter_mut().zip(&found).for_each(|(all, found)| all.add(found));
-            let written =
-                clause.written.get(other.span.clone()).unwrap_or_default().iter().enumerate();
-            let typed = written
-                .flat_map(|(at, it)| [if at > 0 { it.before.as_str() } else { "" }, &it.text]);
-            self.used.push(Used { typed: typed.collect(), other: other.clone() });
+            let typed = as_typed(&clause.written, &other.span);
+            self.used.push(Used { typed, other: other.clone() });
         }
         for ((start, end), mut others) in by_span {
             let words = clause.typed.words.get(start..end).unwrap_or_default();

@@ -14,6 +14,7 @@ use std::ops::Range;
 use self::list::List;
 use super::engine::tokens;
 use super::parse::{Typed, Written};
+use super::spans::{cuts, overlap};
 use crate::domain::vietnamese::{self, Word, is_plain_syllable};
 
 /// Of one box of a search. The list's come first, and slips last.
@@ -116,10 +117,6 @@ impl Alternative {
     }
 }
 
-fn overlap(one: &Range<usize>, other: &Range<usize>) -> bool {
-    one.start < other.end && other.start < one.end
-}
-
 impl Input<'_> {
     fn word(&self, at: usize) -> Option<&str> {
         self.typed.words.get(at).map(String::as_str)
@@ -148,10 +145,8 @@ impl Input<'_> {
 
     /// Quoted words are searched as they are, and the parts of a number only together.
     fn is_free(&self, span: &Range<usize>) -> bool {
-        let cuts =
-            |it: &Range<usize>| overlap(it, span) && (span.start > it.start || span.end < it.end);
         self.written.get(span.clone()).is_some_and(|all| all.iter().all(|it| !it.is_quoted))
-            && !self.typed.number_spans.iter().any(cuts)
+            && !self.typed.number_spans.iter().any(|it| cuts(span, it))
     }
 }
 

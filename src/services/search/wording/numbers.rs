@@ -3,6 +3,7 @@
 use super::{Alternative, Form, Input};
 use crate::domain::vietnamese::is_plain_syllable;
 use crate::services::search::marks;
+use crate::services::search::parse::as_typed;
 
 /// Words that a Roman numeral follows, folded.
 const COUNTERS: &str = "khoa qui quan khu lan thu ki chuong phan tap quyen hoi vung hang cap loai bac dot muc luc phuong \
@@ -40,10 +41,7 @@ fn thousands(input: &Input) -> Vec<Alternative> {
         }
     }
     for span in &input.typed.number_spans {
-        let typed = input.written.get(span.clone()).unwrap_or_default().iter().enumerate();
-        let typed: String = typed
-            .flat_map(|(at, it)| [if at > 0 { it.before.as_str() } else { "" }, &it.text])
-            .collect();
+        let typed = as_typed(input.written, span);
         if let Some((digits, _)) =
             marks::grouped_number(&typed).filter(|(_, length)| *length == typed.len())
         {
