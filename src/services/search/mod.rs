@@ -309,9 +309,8 @@ pub(crate) fn full_matches(
 ) -> Result<Vec<RecordId>> {
     in_context(archive, index, search, |_, context| {
         let plan = context.plan(&context.search);
-        let found = context.index.find(&plan, context.topic.as_deref(), Paging::first(most))?;
-        let entries = found.entries.into_iter().filter(|_| found.matched == Match::All);
-        Ok(entries.map(|entry| entry.id).collect())
+        let entries = context.index.best(&plan, context.topic.as_deref(), None, most)?;
+        Ok(entries.into_iter().map(|entry| entry.id).collect())
     })
 }
 

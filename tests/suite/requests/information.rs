@@ -406,6 +406,23 @@ fn statistics_count_only_the_subject_and_the_period() {
 }
 
 #[test]
+fn statistics_count_the_full_matches_of_a_long_subject_when_a_partial_one_ranks_first() {
+    let portal = archive();
+    let subject = "kế hoạch trồng rừng phòng hộ ven biển huyện đảo";
+    let scattered = ["đảo xa", "biển lặng", "hộ dân", "rừng già", "hoạch định", "huyện nhỏ"]
+        .into_iter()
+        .chain(["ven đường", "phòng họp", "trồng lúa", "kế toán"])
+        .collect::<Vec<_>>();
+    let documents = [
+        Doc::of_file("Kế hoạch trồng rừng phòng hộ ven biển huyện", "", files::pdf(&["Trống."])),
+        Doc::of_file("Sổ ghi chép", "", files::pdf(&[&scattered.join(", ")])),
+    ];
+    portal.import(&Pack::dossier("D.02", "Hồ sơ lâm nghiệp", "01", &documents));
+    let form = json!({ "form": "statistics", "subject": subject, "records": [id("D")] });
+    assert_eq!(draft(&opened(&portal, form))["charts"][1]["bars"][0][1], 1);
+}
+
+#[test]
 fn where_a_second_person_is_asked_for_whoever_drafted_a_result_does_not_approve_it() {
     let portal = stock(Portal::configured(|config| {
         copies::use_key(config, &copies::KEY);
