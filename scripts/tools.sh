@@ -8,7 +8,7 @@ declare -A debian_packages=(
   [curl]=curl [npm]=npm [shellcheck]=shellcheck [openssl]=openssl [java]=default-jre-headless
   [pdftotext]=poppler-utils [qpdf]=qpdf [xmllint]=libxml2-utils [softhsm2-util]=softhsm2 [pkcs11-tool]=opensc
   [ffmpeg]=ffmpeg [espeak-ng]=espeak-ng [soffice]=libreoffice-writer-nogui [tesseract]=tesseract-ocr
-  [/usr/sbin/clamd]=clamav-daemon [zbarimg]=zbar-tools [oathtool]=oathtool
+  [/usr/sbin/clamd]=clamav-daemon [zbarimg]=zbar-tools [oathtool]=oathtool [age]=age
   [javac]=default-jdk-headless [zip]=zip [unzip]=unzip [make]=make [perl]=perl [pk12util]=libnss3-tools [vips]=libvips-tools [tiffcp]=libtiff-tools
 )
 

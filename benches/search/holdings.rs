@@ -1,6 +1,8 @@
 //! Fictional holdings from a seed: administrative wording, names and places, and a long tail of
 //! invented words whose frequencies follow Zipf's law.
 
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
 use fastrand::Rng;
 use phongdoc::domain::access::Mode;
 use phongdoc::domain::codes::DOCUMENT_TYPE;
@@ -9,7 +11,12 @@ use phongdoc::domain::ids::RecordId;
 use phongdoc::formats::hashing::sha256_hex;
 use phongdoc::formats::media::{Layer, PDF};
 use phongdoc::formats::package::{Described, Document, Fonds, Package};
+use phongdoc::infra::archive::Archive;
+use phongdoc::infra::db::schema::packages;
+use phongdoc::infra::storage::Key;
 use phongdoc::services::catalogue::content::{Content, File};
+use phongdoc::services::catalogue::insert;
+use phongdoc::services::catalogue::replace::Held;
 use unicode_normalization::UnicodeNormalization;
 
 pub const FONDS: usize = 200;
@@ -194,5 +201,30 @@ impl Generator {
             },
             content,
         )
+    }
+}
+
+pub fn fill(archive: &Archive, records: usize) {
+    // Every document's file is the same empty one. The portal will not start with none of its files.
+    archive.storage.put(&Key::original(&sha256_hex([])), Vec::new()).unwrap();
+    let mut generator = Generator::new();
+    let numbers: Vec<usize> = (0..records / (DOCUMENTS + 1)).collect();
+    for some in numbers.chunks(1000) {
+        let written = archive.db.write(|tx| {
+            tx.conn.batch_execute("PRAGMA cache_size = -1000000")?;
+            some.iter().try_for_each(|number| {
+                let (package, contents) = generator.package(*number);
+                let row = (
+                    packages::id.eq(&package.id),
+                    packages::digest.eq(""),
+                    packages::source.eq(""),
+                    packages::imported_at.eq(0_i64),
+                );
+                diesel::insert_into(packages::table).values(row).execute(tx.conn)?;
+                insert::package(tx, &package, &Held::default(), contents.into_iter().map(Ok))
+                    .map(drop)
+            })
+        });
+        written.unwrap();
     }
 }

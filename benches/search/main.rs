@@ -5,6 +5,8 @@
 
 mod holdings;
 mod peers;
+#[path = "../common/postgres.rs"]
+mod postgres;
 mod queries;
 #[path = "../common/size.rs"]
 mod size;
@@ -14,17 +16,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use diesel::connection::SimpleConnection;
-use diesel::prelude::*;
-use phongdoc::formats::hashing::sha256_hex;
 use phongdoc::infra::archive::Archive;
 use phongdoc::infra::clock::Clock;
 use phongdoc::infra::config::Config;
 use phongdoc::infra::db::Paging;
-use phongdoc::infra::db::schema::packages;
-use phongdoc::infra::storage::Key;
-use phongdoc::services::catalogue::insert;
-use phongdoc::services::catalogue::replace::Held;
 use phongdoc::services::search::abbreviations::Abbreviations;
 use phongdoc::services::search::engine::{Engine, Found, Plan};
 use phongdoc::services::search::{Index, Search};
@@ -36,31 +31,6 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_phongdoc");
 
 fn rounds() -> usize {
     sized(15, 1)
-}
-
-fn fill(archive: &Archive, records: usize) {
-    // Every document's file is the same empty one. The portal will not start with none of its files.
-    archive.storage.put(&Key::original(&sha256_hex([])), Vec::new()).unwrap();
-    let mut generator = holdings::Generator::new();
-    let numbers: Vec<usize> = (0..records / (holdings::DOCUMENTS + 1)).collect();
-    for some in numbers.chunks(1000) {
-        let written = archive.db.write(|tx| {
-            tx.conn.batch_execute("PRAGMA cache_size = -1000000")?;
-            some.iter().try_for_each(|number| {
-                let (package, contents) = generator.package(*number);
-                let row = (
-                    packages::id.eq(&package.id),
-                    packages::digest.eq(""),
-                    packages::source.eq(""),
-                    packages::imported_at.eq(0_i64),
-                );
-                diesel::insert_into(packages::table).values(row).execute(tx.conn)?;
-                insert::package(tx, &package, &Held::default(), contents.into_iter().map(Ok))
-                    .map(drop)
-            })
-        });
-        written.unwrap();
-    }
 }
 
 /// The real binary, serving.
@@ -171,7 +141,7 @@ fn measure(work: &Path, records: usize, with_postgres: bool) {
     let archive =
         Archive::open(Config::read(&data).unwrap(), Clock::default(), PROGRAM.into()).unwrap();
     if is_new {
-        fill(&archive, records);
+        holdings::fill(&archive, records);
         peers::export(&archive, &exported);
     }
 

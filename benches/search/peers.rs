@@ -2,7 +2,7 @@
 //! total, the nine facets and the ids of the best 20.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use diesel::connection::SimpleConnection;
@@ -13,6 +13,7 @@ use phongdoc::domain::ids::RecordId;
 use phongdoc::infra::archive::Archive;
 use phongdoc::services::catalogue::{changes, content};
 
+use crate::postgres::Cluster;
 use crate::queries::{Query, Timed, time};
 
 const FACETS: [&str; 9] =
@@ -97,59 +98,8 @@ pub fn lucene(work: &Path, records: &Path, queries: &[Query], rounds: usize) -> 
     all
 }
 
-/// A throw-away server on loopback.
-struct Postgres {
-    programs: PathBuf,
-    folder: tempfile::TempDir,
-}
-
-impl Postgres {
-    /// It refuses to run as root.
-    fn command(&self, name: &str) -> Command {
-        let is_root = rustix::process::geteuid().is_root();
-        let mut command = Command::new(if is_root { "runuser" } else { "env" });
-        command.args(if is_root { &["-u", "postgres", "--"][..] } else { &[] });
-        command
-            .arg(self.programs.join(name))
-            .arg("--pgdata")
-            .arg(self.folder.path())
-            .current_dir("/");
-        command
-    }
-
-    fn start() -> (Self, String) {
-        let versions =
-            std::fs::read_dir("/usr/lib/postgresql").unwrap().map(|entry| entry.unwrap().path());
-        let server = Self {
-            programs: versions.max().unwrap().join("bin"),
-            folder: tempfile::tempdir().unwrap(),
-        };
-        if rustix::process::geteuid().is_root() {
-            run(Command::new("chown").arg("postgres").arg(server.folder.path()));
-        }
-        let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-        run(server
-            .command("initdb")
-            .args("--username bench --auth trust --encoding UTF8 --locale C.UTF-8".split(' ')));
-        let settings = "-c shared_buffers=4GB -c work_mem=256MB -c maintenance_work_mem=1GB -c jit=off \
-            -c random_page_cost=1.1 -c fsync=off -c wal_level=minimal -c max_wal_senders=0 -c max_wal_size=8GB";
-        let mut start = server.command("pg_ctl");
-        start.arg("--log").arg(server.folder.path().join("log"));
-        run(start.args([
-            "--wait",
-            "start",
-            "--options",
-            &format!("-h 127.0.0.1 -p {port} -k '' {settings}"),
-        ]));
-        (server, format!("postgres://bench@127.0.0.1:{port}/postgres"))
-    }
-}
-
-impl Drop for Postgres {
-    fn drop(&mut self) {
-        self.command("pg_ctl").args(["--mode", "immediate", "stop"]).output().ok();
-    }
-}
+const POSTGRES_SETTINGS: &str = "-c shared_buffers=4GB -c work_mem=256MB -c maintenance_work_mem=1GB -c jit=off \
+    -c random_page_cost=1.1 -c fsync=off -c wal_level=minimal -c max_wal_senders=0 -c max_wal_size=8GB";
 
 #[derive(QueryableByName)]
 struct Answer {
@@ -158,8 +108,9 @@ struct Answer {
 }
 
 pub fn postgres(records: &Path, queries: &[Query], rounds: usize) -> Vec<Vec<Timed>> {
-    let (server, url) = Postgres::start();
-    let mut conn = PgConnection::establish(&url).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let server = Cluster::start(folder.path(), POSTGRES_SETTINGS);
+    let mut conn = PgConnection::establish(&server.url).unwrap();
     let facets = FACETS.join(", ");
     let vector = |column, weight| {
         format!("setweight(to_tsvector('simple', unaccent({column})), '{weight}')")
@@ -169,9 +120,9 @@ pub fn postgres(records: &Path, queries: &[Query], rounds: usize) -> Vec<Vec<Tim
         FACETS.join(" text, ")
     ))
     .unwrap();
-    let mut load = Command::new(server.programs.join("psql"));
+    let mut load = Command::new("psql");
     run(load
-        .args([&url, "--command", "COPY loaded FROM STDIN"])
+        .args([&server.url, "--command", "COPY loaded FROM STDIN"])
         .stdin(std::fs::File::open(records).unwrap()));
     conn.batch_execute(&format!(
         "CREATE TABLE records AS SELECT id, {facets}, {} || {} || {} AS words FROM loaded; DROP TABLE loaded;

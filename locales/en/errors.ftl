@@ -89,3 +89,4 @@ error-unknown_copy = No such copy is in the register. Check the code; if it is r
 error-already_revoked = This copy is already revoked.
 error-stale_version = Nothing was saved: this has changed since you opened it. Look at it as it is now, and repeat your change if it is still needed.
 unsaved-offer = What you sent
+error-too_many_requests = You have { $limit } requests that wait for a decision or a fee. Pay for or cancel some, or wait for the archive's answer, before you send another.

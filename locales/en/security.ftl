@@ -49,7 +49,7 @@ notice-second_factor_off = Two-step sign-in was turned off for your account. If 
 login-oidc = Sign in with { $name }
 error-oidc_failed = Signing in through the other system did not work. Try again, or use your password.
 error-use_provider = This account has its second factor at the outside provider. Sign out, and sign in through that.
-error-oidc_no_account = No usable account has your verified e-mail address. Register, or use your password.
+error-oidc_no_account = No usable account has your verified e-mail address. Register, or sign in with your password and link the accounts under Password and security.
 
 ## Personal data
 
@@ -122,3 +122,17 @@ notice-role_vacant = No active account can do the work of the role â€œ{ $role }â
 subject-login_changed = The login of the reader of request { $code } was changed
 notice-login_changed = An archivist has changed the login of the reader of request { $code }, or given them a new password. Conditional documents that were approved are suspended until they are referred and approved again. Check with the reader before you approve.
 counter-conditional = A new login or password slip ends the old password, and the authority must approve the reader's conditional documents again.
+
+provider = Outside sign-in
+provider-lead = Link your account, and you can sign in with { $name }, even if it has another e-mail address.
+provider-is-linked = You can sign in with { $name }.
+provider-next = To finish, sign in with { $name } within ten minutes.
+provider-link = Link
+provider-unlink = Remove the link
+label-provider_password = Your password here
+done-provider_linked = The accounts are linked.
+done-provider_unlinked = The link is removed, and your other sessions have ended.
+error-provider_taken = That outside account is linked to another account here.
+subject-provider_linked = An outside sign-in was linked to your account
+notice-provider_linked = An outside account can now sign in as you. If you did not link it, change your password, remove the link under Password and security, and tell the archive at once.
+action-provider_unlinked = Removed the link to an outside sign-in

@@ -170,3 +170,10 @@ field-history = History
 field-arrangement = Arrangement
 field-terms = Terms of use
 hint-names = Put a semicolon between several names.
+
+approve-partly = Documents approved: { $approved }. Requests left as they were: { $skipped }.
+error-too_many_approvals = Approve at most { $limit } requests at once.
+preview-recording = This is the original, without a watermark. If the browser cannot play it:
+preview-recording-file = open the file
+job-carry_access = Carry a change of access through a large fonds
+desk-tools = Other lists and tools

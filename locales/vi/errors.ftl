@@ -89,3 +89,4 @@ error-unknown_copy = Không có bản sao nào như vậy trong sổ cấp bản
 error-already_revoked = Bản sao này đã bị thu hồi trước đó.
 error-stale_version = Chưa lưu: nội dung này đã thay đổi sau khi bạn mở trang. Bạn hãy xem lại tình trạng hiện tại rồi làm lại nếu vẫn cần.
 unsaved-offer = Nội dung bạn vừa gửi
+error-too_many_requests = Bạn đang có { $limit } yêu cầu chờ xét duyệt hoặc chờ nộp phí. Bạn hãy nộp phí, hủy bớt hoặc chờ kết quả trước khi gửi yêu cầu mới.

@@ -49,7 +49,7 @@ notice-second_factor_off = Xác thực hai bước của tài khoản vừa đư
 login-oidc = Đăng nhập bằng { $name }
 error-oidc_failed = Chưa đăng nhập được qua hệ thống bên ngoài. Bạn hãy thử lại hoặc dùng mật khẩu.
 error-use_provider = Tài khoản này xác thực hai bước qua hệ thống bên ngoài. Bạn hãy đăng xuất rồi đăng nhập bằng hệ thống đó.
-error-oidc_no_account = Không có tài khoản nào đang dùng được ứng với địa chỉ thư điện tử đã xác minh của bạn. Bạn hãy đăng ký hoặc dùng mật khẩu.
+error-oidc_no_account = Không có tài khoản nào đang dùng được ứng với địa chỉ thư điện tử đã xác minh của bạn. Bạn hãy đăng ký, hoặc đăng nhập bằng mật khẩu rồi liên kết hai tài khoản trong mục Mật khẩu và bảo mật.
 
 ## Personal data
 
@@ -122,3 +122,17 @@ notice-role_vacant = Không có tài khoản nào đang hoạt động có thể
 subject-login_changed = Độc giả của yêu cầu { $code } vừa được đổi cách đăng nhập
 notice-login_changed = Một cán bộ vừa đổi địa chỉ đăng nhập hoặc cấp lại mật khẩu cho độc giả của yêu cầu { $code }. Các tài liệu sử dụng có điều kiện đã duyệt bị tạm dừng cho đến khi được trình và duyệt lại. Hãy xác minh với chính độc giả trước khi duyệt.
 counter-conditional = Khi đổi địa chỉ đăng nhập hoặc cấp lại mật khẩu, mật khẩu cũ hết hiệu lực và các tài liệu sử dụng có điều kiện của độc giả phải được người có thẩm quyền duyệt lại.
+
+provider = Đăng nhập qua hệ thống bên ngoài
+provider-lead = Sau khi liên kết, bạn có thể đăng nhập bằng { $name }, kể cả khi tài khoản đó dùng địa chỉ thư điện tử khác.
+provider-is-linked = Bạn có thể đăng nhập bằng { $name }.
+provider-next = Để hoàn tất, bạn hãy đăng nhập bằng { $name } trong vòng mười phút.
+provider-link = Liên kết
+provider-unlink = Hủy liên kết
+label-provider_password = Mật khẩu của bạn tại phòng đọc
+done-provider_linked = Đã liên kết hai tài khoản.
+done-provider_unlinked = Đã hủy liên kết và chấm dứt các phiên đăng nhập khác của bạn.
+error-provider_taken = Tài khoản bên ngoài đó đã được liên kết với một tài khoản khác của phòng đọc.
+subject-provider_linked = Tài khoản của bạn vừa được liên kết với hệ thống bên ngoài
+notice-provider_linked = Từ nay có thể dùng một tài khoản bên ngoài để đăng nhập vào tài khoản của bạn. Nếu không phải bạn liên kết, hãy đổi mật khẩu, hủy liên kết trong mục Mật khẩu và bảo mật và báo ngay cho cơ quan lưu trữ.
+action-provider_unlinked = Hủy liên kết đăng nhập bên ngoài

@@ -166,3 +166,10 @@ field-history = Lịch sử đơn vị hình thành phông và lịch sử phôn
 field-arrangement = Phương án hệ thống hóa
 field-terms = Điều kiện sử dụng
 hint-names = Nếu có nhiều tên, hãy ngăn cách bằng dấu chấm phẩy.
+
+approve-partly = Đã duyệt { $approved } tài liệu. Có { $skipped } yêu cầu chưa duyệt được:
+error-too_many_approvals = Mỗi lần chỉ duyệt được tối đa { $limit } yêu cầu.
+preview-recording = Đây là tệp gốc, chưa in tên người đọc. Nếu trình duyệt không phát được, hãy
+preview-recording-file = mở tệp
+job-carry_access = Cập nhật chế độ sử dụng cho toàn bộ phông lớn
+desk-tools = Danh sách khác và công cụ

@@ -11,8 +11,11 @@ use self::metrics::Metrics;
 use crate::infra::archive::Archive;
 use crate::infra::error::{Error, Result};
 use crate::infra::logo::Logo;
+use crate::services::catalogue::totals::Totals;
 use crate::services::ingest::watched_folder::Inbox;
+use crate::services::preservation::journal::Shipper;
 use crate::services::reading;
+use crate::services::requests::board::Board;
 use crate::services::search::Index;
 use crate::services::search::snippet_limits::SnippetLimits;
 
@@ -23,6 +26,9 @@ pub struct App {
     pub logo: Option<Logo>,
     pub metrics: Metrics,
     pub(crate) snippet_limits: SnippetLimits,
+    pub(crate) board: Board,
+    pub(crate) totals: Totals,
+    pub(crate) journal: Shipper,
 }
 
 impl App {
@@ -38,6 +44,9 @@ impl App {
             logo: Logo::of(&archive.config)?,
             metrics: Metrics::default(),
             snippet_limits: SnippetLimits::default(),
+            board: Board::default(),
+            totals: Totals::default(),
+            journal: Shipper::default(),
             archive,
         })
     }

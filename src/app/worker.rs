@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::{App, maintenance};
-use crate::infra::error::{During, Result};
+use crate::infra::error::{During, Error, Result};
 use crate::infra::queue::{self, JobKind};
 use crate::services::preservation::schedule;
 use crate::services::search::saved;
@@ -38,14 +38,20 @@ fn read_scans(app: &App, go_on: &(dyn Fn() -> bool + Sync)) -> Result<()> {
         let read = || jobs(app, &[JobKind::ReadPage], go_on);
         let readers: Vec<_> =
             (0..app.archive.config.ocr.workers()).map(|_| scope.spawn(read)).collect();
-        readers.into_iter().filter_map(|reader| reader.join().ok()).collect::<Vec<_>>()
+        let panicked = |_| Err(Error::Failed("a thread that reads scans has panicked".into()));
+        readers.into_iter().map(|reader| reader.join().unwrap_or_else(panicked)).collect::<Vec<_>>()
     });
     programs.stop_ocr_engines();
     outcomes.into_iter().collect()
 }
 
 /// Each duty runs at start, which makes up for downtime, and then after each pause in milliseconds.
-const DUTIES: [(&str, u64, Duty); 19] = [
+const DUTIES: [(&str, u64, Duty); 24] = [
+    ("notes", 250, |app, _| maintenance::enter_notes(&app.archive)),
+    ("desk", 1000, |app, _| app.archive.db.read(|tx| app.board.refresh(tx))),
+    ("totals", 5000, |app, _| app.archive.db.read(|tx| app.totals.refresh(tx))),
+    ("access", 1000, |app, go_on| jobs(app, &[JobKind::CarryAccess], go_on)),
+    ("journal", 20_000, |app, _| app.journal.ship_changes(&app.archive)),
     ("index", 400, |app, _| app.index.catch_up(&app.archive)),
     ("mail", 700, |app, go_on| jobs(app, &[JobKind::SendMail], go_on)),
     ("sms", 2000, |app, go_on| jobs(app, &[JobKind::SendSms], go_on)),

@@ -78,6 +78,11 @@ enum Command {
     Check(preservation::Check),
     /// Back up the database, files, settings and keys
     Backup(preservation::Backup),
+    /// Encrypt backups from now on, and write a copy of their key
+    BackupKey {
+        /// A new file, outside the data folder and the backups
+        copy: PathBuf,
+    },
     /// Fill an empty data folder from a backup
     Restore(preservation::Restore),
     /// Move from SQLite and a folder to PostgreSQL and S3
@@ -141,6 +146,7 @@ fn run(data: &Path, command: Command) -> Result<()> {
         Command::Sweep => sweep(&open(data)?),
         Command::Check(arguments) => preservation::check(&open(data)?, arguments),
         Command::Backup(arguments) => preservation::back_up(&open_with_files(data)?, &arguments),
+        Command::BackupKey { copy } => preservation::give_out_key(&open(data)?, &copy),
         Command::Restore(arguments) => preservation::restore(data, &arguments),
         Command::Move(arguments) => preservation::relocate(data, &arguments),
         Command::LoadDatabase { file } => preservation::load_database(data, &file),
@@ -187,7 +193,7 @@ fn init(data: &Path, name: &str, code: &str, example_tariff: bool) -> Result<()>
         data.join(config::FILE_NAME).display()
     ))?;
     eprintln!(
-        "Next: `phongdoc user add --role admin --email … --name …`, `phongdoc import` and `phongdoc serve`."
+        "Next: `phongdoc user add --role admin --email … --name …`, then `phongdoc serve`. The admin's first page lists what is left to set up."
     );
     Ok(())
 }

@@ -1,17 +1,21 @@
-//! `phongdoc check`, `backup`, `restore`, `move` and `load-database`.
+//! `phongdoc check`, `backup`, `backup-key`, `restore`, `move` and `load-database`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{program, say};
+use crate::domain::time::Moment;
 use crate::infra::archive::Archive;
 use crate::infra::clock::Clock;
 use crate::infra::config::{self, Config};
 use crate::infra::db::{Db, dump};
 use crate::infra::error::{During, Error, Result};
+use crate::infra::secrets::Keys;
 use crate::infra::storage::S3;
+use crate::services::preservation::backup_key::{self, BackupKey};
 use crate::services::preservation::findings::{Findings, Part};
+use crate::services::preservation::journal::Journal;
 use crate::services::preservation::snapshots::{self, Destination};
-use crate::services::preservation::{backup, fixity, relocate, repair, restore};
+use crate::services::preservation::{backup, checkpoints, fixity, relocate, repair, restore};
 
 #[derive(clap::Args)]
 struct Operator {
@@ -28,6 +32,9 @@ pub struct Check {
     /// A backup to try first
     #[arg(long, value_name = "SRC", requires = "repair")]
     from: Option<String>,
+    /// Record why the audit trail differs from its checkpoints, and go on from it
+    #[arg(long, value_name = "REASON")]
+    accept_trail: Option<String>,
     #[command(flatten)]
     operator: Operator,
 }
@@ -52,6 +59,9 @@ pub struct Restore {
     /// What was given to `backup`
     #[arg(value_name = "SRC")]
     source: String,
+    /// The file that `backup-key` wrote, for an encrypted backup
+    #[arg(long, value_name = "FILE")]
+    key: Option<PathBuf>,
     /// Only name its snapshots
     #[arg(long)]
     list: bool,
@@ -96,7 +106,13 @@ fn require_sound(findings: &Findings) -> Result<()> {
     }
 }
 
-pub fn check(archive: &Archive, Check { repair, from, operator }: Check) -> Result<()> {
+pub fn check(
+    archive: &Archive,
+    Check { repair, from, accept_trail, operator }: Check,
+) -> Result<()> {
+    if let Some(reason) = accept_trail {
+        say(format_args!("Accepted: {}", checkpoints::accept(archive, &reason)?))?;
+    }
     let from = from.as_deref().map(locate).transpose()?;
     let mut findings = fixity::check(archive, &operator.by)?;
     if repair && findings.faulty() > 0 {
@@ -133,13 +149,58 @@ pub fn back_up(archive: &Archive, arguments: &Backup) -> Result<()> {
     if snapshots::is_on_own_disk(place, &archive.config.data) {
         eprintln!("Warning: {place} is on the archive's own disk.");
     }
+    if !backup_key::path(&archive.config.data).exists() {
+        eprintln!(
+            "Warning: this backup is not encrypted, and holds secret records and the keys. Run `phongdoc backup-key`."
+        );
+    }
     require_sound(&run.findings)
+}
+
+pub fn give_out_key(archive: &Archive, copy: &Path) -> Result<()> {
+    let is_new = backup_key::give_out(archive, copy)?;
+    say(format_args!("A copy of the backup key is in {}", copy.display()))?;
+    eprintln!(
+        "Keep it away from this machine and from the backups. Without it, they cannot be restored."
+    );
+    if is_new {
+        eprintln!(
+            "The next backup to each destination also encrypts what is there already. Every other node needs the key as keys/backup.key."
+        );
+    }
+    Ok(())
+}
+
+fn tell_aftermath(data: &Path, aftermath: &restore::Aftermath) -> Result<()> {
+    let restore::Aftermath { known_until, to_repeat, unasked } = aftermath;
+    unasked.iter().for_each(|cause| {
+        eprintln!("Warning: what came after the snapshot may be incomplete: {cause}")
+    });
+    let until = known_until.date_and_time();
+    if to_repeat.is_empty() {
+        eprintln!(
+            "The backups know of no closure, redaction or disposal between the snapshot and {until}."
+        );
+    } else {
+        say("Done after the snapshot:")?;
+        to_repeat.iter().try_for_each(say)?;
+        eprintln!(
+            "Repeat these before readers are let in; records whose disposal was completed are destroyed again already. The list is in {}.",
+            data.join(restore::TO_REPEAT).display()
+        );
+    }
+    eprintln!(
+        "Ask the archivists what they closed after {until}. New requests, invoices and receipts are numbered after a gap."
+    );
+    Ok(())
 }
 
 pub fn restore(data: &Path, arguments: &Restore) -> Result<()> {
     let source = &locate(&arguments.source)?;
+    let key = arguments.key.as_deref().map(BackupKey::read).transpose()?;
     if arguments.list {
-        return Destination::open(source, data)?.finished()?.iter().try_for_each(say);
+        let key = key.map_or_else(|| BackupKey::of(data), |key| Ok(Some(key)))?;
+        return Destination::open_with(source, data, key)?.finished()?.iter().try_for_each(say);
     }
     let order = restore::RestoreOptions {
         source,
@@ -150,14 +211,15 @@ pub fn restore(data: &Path, arguments: &Restore) -> Result<()> {
         reason: &arguments.reason,
         complete: &Config::with_environment,
     };
-    let restore::Restored { run, outside } =
-        restore::restore(data, &order, Clock::default(), program()?)?;
+    let (restore::Restored { run, outside }, aftermath) =
+        restore::restore_with(data, (&order, key), Clock::default(), program()?)?;
     say(format_args!(
         "Restored snapshot {}\nRows: {}\nFiles intact: {}",
         run.snapshot,
         run.findings.sound(Part::Database),
         run.findings.sound_files(),
     ))?;
+    tell_aftermath(data, &aftermath)?;
     if arguments.local {
         eprintln!(
             "The settings smtp_url and inbox are left out, so that this copy disturbs nobody."
@@ -202,5 +264,13 @@ pub fn relocate(data: &Path, Move { database_url, storage_url }: &Move) -> Resul
 
 pub fn load_database(data: &Path, file: &Path) -> Result<()> {
     let db = Db::connect(Config::load(data)?.database_url.as_deref(), data, Clock::default())?;
-    say(format_args!("Rows: {}", db.write(|tx| dump::load(tx, file))?))
+    let saved = file.metadata().and_then(|it| it.modified()).ok();
+    let age = saved.and_then(|it| it.elapsed().ok()).map_or(0, |it| it.as_secs());
+    let (keys, saved) = (Keys::load(data)?, Moment(db.now().0.saturating_sub_unsigned(age)));
+    let rows = db.write(|tx| {
+        let rows = dump::load(tx, file)?;
+        checkpoints::resume(tx, &keys, saved, "load-database")?;
+        Journal::starting_at(saved).skip_numbers(tx).map(|()| rows)
+    })?;
+    say(format_args!("Rows: {rows}"))
 }

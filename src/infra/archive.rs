@@ -38,6 +38,8 @@ pub struct Archive {
     pub pace: Pace,
     pub marked_pages: Cache,
     pub presence: Presence,
+    /// The hour since 1970 in which this process last signed the audit trail.
+    pub(crate) checkpoint_hour: std::sync::atomic::AtomicI64,
     signers: Signers,
 }
 
@@ -67,6 +69,7 @@ impl Archive {
             mailer: Mailer::new(&config)?,
             programs: Programs::of(&config),
             signers: Signers::default(),
+            checkpoint_hour: Default::default(),
             pace: Pace::default(),
             marked_pages: Cache::default(),
             presence,

@@ -72,27 +72,37 @@ pub fn record(
     subject: Subject,
     detail: Value,
 ) -> Result<()> {
+    append(tx, tx.now, actor, [action.to_owned(), subject.key(), detail.to_string()])
+}
+
+pub(super) fn append(
+    tx: &mut Tx,
+    at: Moment,
+    actor_id: Option<UserId>,
+    [action, subject, detail]: [String; 3],
+) -> Result<()> {
     let id = counters::next(tx, LENGTH)?;
-    let previous: Option<String> =
-        audit::table.find(id - 1).select(audit::hash).first(tx.conn).optional()?;
-    let mut entry = AuditEntry {
-        id,
-        at: tx.now,
-        actor_id: actor,
-        action: action.to_owned(),
-        subject: subject.key(),
-        detail: detail.to_string(),
-        hash: String::new(),
-    };
+    let previous = hash_of(tx, id - 1)?;
+    let mut entry = AuditEntry { id, at, actor_id, action, subject, detail, hash: String::new() };
     entry.hash = entry.hash_after(&previous.unwrap_or_default())?;
     diesel::insert_into(audit::table).values(&entry).execute(tx.conn)?;
     Ok(())
 }
 
+pub(crate) fn length(tx: &mut Tx) -> Result<i64> {
+    counters::get(tx, LENGTH)
+}
+
+pub(crate) fn hash_of(tx: &mut Tx, row: i64) -> Result<Option<String>> {
+    Ok(audit::table.find(row).select(audit::hash).first(tx.conn).optional()?)
+}
+
 /// The rows about a subject that have one of the actions, oldest first.
 pub fn about(tx: &mut Tx, subject: Subject, actions: &[&str]) -> Result<Vec<AuditEntry>> {
-    let rows =
-        audit::table.filter(audit::subject.eq(subject.key())).filter(audit::action.eq_any(actions));
+    // Said so, the action does not draw the planner away from the index of subjects.
+    let rows = audit::table
+        .filter(audit::subject.eq(subject.key()))
+        .filter(audit::action.concat("").eq_any(actions));
     Ok(rows.order(audit::id).load(tx.conn)?)
 }
 
@@ -104,11 +114,19 @@ pub fn last_time(
     subject: Subject,
     detail: &Value,
 ) -> Result<Option<Moment>> {
+    last_like(tx, actor, [action, &subject.key(), &detail.to_string()])
+}
+
+pub(super) fn last_like(
+    tx: &mut Tx,
+    actor: UserId,
+    [action, subject, detail]: [&str; 3],
+) -> Result<Option<Moment>> {
     let rows = audit::table
-        .filter(audit::subject.eq(subject.key()))
+        .filter(audit::subject.eq(subject))
         .filter(audit::actor_id.eq(actor))
-        .filter(audit::action.eq(action))
-        .filter(audit::detail.eq(detail.to_string()));
+        .filter(audit::action.concat("").eq(action))
+        .filter(audit::detail.eq(detail));
     Ok(rows.order(audit::id.desc()).select(audit::at).first(tx.conn).optional()?)
 }
 

@@ -12,6 +12,7 @@ pub mod error;
 pub mod i18n;
 pub mod logo;
 pub mod mail;
+pub(crate) mod notes;
 pub(crate) mod optimistic_lock;
 pub mod programs;
 pub mod queue;

@@ -57,6 +57,8 @@ named_enum! {
         Destroy = "destroy",
         /// The subject is a request.
         FindPerson = "find_person",
+        /// Finishes the large changes of access. It has no subject.
+        CarryAccess = "carry_access",
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
+use aws_lc_rs::signature::Ed25519KeyPair;
 use diesel::deserialize::FromSqlRow;
 use diesel::expression::AsExpression;
 use diesel::sql_types::Text;
@@ -65,6 +66,8 @@ stored_as!(Sealed, String, Text);
 pub struct Keys {
     session: Hmac<Sha256>,
     data: RandomizedNonceKey,
+    /// Follows from the data key, which the database never holds.
+    pub(crate) checkpoints: Ed25519KeyPair,
     /// Tells this archive's data key from any other, and reveals nothing of it.
     pub fingerprint: i64,
 }
@@ -94,6 +97,10 @@ impl Keys {
         let named = Sha256::digest(format!("fingerprint {data}"));
         Ok(Self {
             fingerprint: named.iter().take(7).fold(1, |all, byte| all << 8 | i64::from(*byte)),
+            checkpoints: Ed25519KeyPair::from_seed_unchecked(&Sha256::digest(format!(
+                "checkpoints {data}"
+            )))
+            .during("use the data key")?,
             session: Hmac::new_from_slice(session?.as_bytes()).during("use the session key")?,
             data: RandomizedNonceKey::new(&AES_256_GCM, &Sha256::digest(&data))
                 .during("use the data key")?,

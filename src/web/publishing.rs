@@ -23,7 +23,7 @@ use crate::web::http::reply::{Manifest, Reply, ResultsFile, Xml};
 /// Anyone may ask for an export, and a large one takes seconds.
 fn count_export(call: &Call) -> Result<()> {
     let limit = Limit::new(60, format_args!("exports for {}", call.client));
-    call.archive().db.write(|tx| throttle::admit(tx, &[&limit]).map(drop))
+    throttle::admit_read(call.archive(), limit)
 }
 
 pub fn oai(

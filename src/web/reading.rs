@@ -9,8 +9,9 @@ use serde_json::json;
 use crate::domain::ids::RecordId;
 use crate::formats::media::{self, Size};
 use crate::infra::error::{Error, Kind, Result};
+use crate::infra::storage::Key;
 use crate::services::catalogue::Record;
-use crate::services::copies::files::{self, MadeFile};
+use crate::services::copies::files;
 use crate::services::reading::audience::Audience;
 use crate::services::reading::{self, Opened, Target, ViewPurpose};
 use crate::services::search::Match;
@@ -73,8 +74,9 @@ impl Viewer<'_> {
 struct Player<'a> {
     page: Page<'a>,
     opened: Opened,
-    /// `None` while it is being made.
-    file: Option<MadeFile>,
+    ground: ViewPurpose,
+    /// `None` while the reader's copy is being made.
+    media_type: Option<String>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -86,9 +88,16 @@ pub struct Place {
 
 fn show(call: &Call, target: &Target, place: &Place) -> Result<Reply> {
     let opened = call.read(|tx| reading::open(tx, target))?;
-    if target.ground == ViewPurpose::Read && opened.item.plays() && place.page.is_none() {
-        let (_, file) = call.read(|tx| files::playable(tx, target))?;
-        return Reply::html(&Player { page: Page::new(call)?, opened, file });
+    let ground = target.ground;
+    let is_read = ground == ViewPurpose::Read;
+    if place.page.is_none()
+        && if is_read { opened.item.plays() } else { opened.item.record.seconds > 0 }
+    {
+        let media_type = call.read(|tx| match is_read {
+            true => Ok(files::playable(tx, target)?.1.map(|it| it.media_type)),
+            false => Ok(Some(reading::previewed_recording(tx, target)?.1.media_type)),
+        })?;
+        return Reply::html(&Player { page: Page::new(call)?, opened, ground, media_type });
     }
     let base = format!("/requests/{}/{}", opened.request.code, target.ground);
     let admit = || Audience::of(call.archive(), target);
@@ -236,4 +245,18 @@ pub fn recording(
     let detail = json!({ "record": target.record });
     reading::record_sitting(call.archive(), &user, &request, target.ground.as_str(), &detail)?;
     download::send(call, &file)
+}
+
+pub(crate) fn preview_recording(
+    call: &Call,
+    user: SignedIn,
+    Path(code): Path<RequestCode>,
+    Path(record): Path<RecordId>,
+) -> Result<Reply<AnyFile>> {
+    let target = Target { user: &user, ground: ViewPurpose::Preview, request: &code, record };
+    let (request, file) = call.read(|tx| reading::previewed_recording(tx, &target))?;
+    let detail = json!({ "record": target.record });
+    reading::record_sitting(call.archive(), &user, &request, target.ground.as_str(), &detail)?;
+    let key = Key::original(&file.sha256);
+    download::send_stored(call, key, (file.size, &file.sha256), &file.media_type)
 }

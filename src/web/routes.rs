@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::accounts::{
     counter, issuing, passwords, profile, registration, security, sign_in, staff,
 };
-use super::app::{help, probes, status};
+use super::app::{help, probes, setup, status};
 use super::billing::{gateways, invoices, mock_payments, payments, tariffs};
 use super::catalogue::{arranging, browse, doubts, editing, openings, restrictions, topics};
 use super::copies::{files, flaws, verification};
@@ -54,8 +54,8 @@ pub fn routes() -> Vec<Route> {
         page GET "/login" => sign_in::form, while_owing;
         page POST "/login" => sign_in::submit, hashes, while_owing, form(sign_in::form);
         page POST "/login/code" => sign_in::submit_code, while_owing, form(sign_in::code_form);
-        page GET "/login/oidc" => sign_in::to_provider, while_owing, form(sign_in::form);
-        page GET "/login/oidc/callback" => sign_in::from_provider, while_owing, form(sign_in::form);
+        page GET "/login/oidc" => sign_in::to_provider, writes, while_owing, form(sign_in::form);
+        page GET "/login/oidc/callback" => sign_in::from_provider, writes, while_owing, form(sign_in::provider_form);
         page POST "/logout" => sign_in::sign_out, while_owing;
         api POST "/session" => sign_in::create_token, hashes, "Sign in";
         api DELETE "/session" => sign_in::sign_out, while_owing, "End this token";
@@ -84,6 +84,8 @@ pub fn routes() -> Vec<Route> {
             "Turn on the second factor";
         both POST "/account/second-factor/removal" => security::turn_off, form(security::show),
             "Turn off the second factor";
+        page POST "/account/provider" => security::link_provider, hashes, form(security::show);
+        page POST "/account/provider/removal" => security::unlink_provider, hashes, form(security::show);
         both POST "/account/tokens" => security::make_token, form(security::show), "Make a token";
         both POST "/account/sessions/{session}/end" => security::end_session, "End a session or a token";
         both GET "/desk/accounts" => issuing::registrations, "Registrations that wait";
@@ -292,9 +294,9 @@ pub fn routes() -> Vec<Route> {
         both GET "/requests/{code}/invoices/{invoice}/qr.png" => invoices::qr, "An invoice's VietQR code";
         both GET "/requests/{code}/invoices/{invoice}/invoice.pdf" => invoices::invoice, "An invoice to print";
         both GET "/requests/{code}/invoices/{invoice}/receipt.pdf" => invoices::receipt, "A receipt to print";
-        both GET "/requests/{code}/invoices/{invoice}/vnpay" => gateways::to_vnpay, "Where to pay by VNPAY";
-        page GET "/payments/vnpay" => gateways::from_vnpay;
-        api GET "/payments/vnpay" => gateways::vnpay_ipn, anonymous,
+        both GET "/requests/{code}/invoices/{invoice}/vnpay" => gateways::to_vnpay, writes, "Where to pay by VNPAY";
+        page GET "/payments/vnpay" => gateways::from_vnpay, writes;
+        api GET "/payments/vnpay" => gateways::vnpay_ipn, writes, anonymous,
             "VNPAY's IPN call, with its signed parameters";
         api POST "/payments/sepay" => gateways::sepay, anonymous, "SePay's webhook, with its API key";
         both POST "/requests/{code}/payments" => payments::confirm, form(view::show), "Confirm a payment";
@@ -323,6 +325,9 @@ pub fn routes() -> Vec<Route> {
         page GET "/requests/{code}/preview/{id}/{n}/iiif/info.json" => zoom::info::<true>, draws;
         page GET "/requests/{code}/preview/{id}/{n}/iiif/{region}/{scale}/0/default.jpg" => zoom::image::<true>, draws;
         page GET "/requests/{code}/play/{id}" => reading::recording;
+        page GET "/requests/{code}/preview-play/{id}" => reading::preview_recording;
+        api GET "/requests/{code}/records/{id}/preview-recording" => reading::preview_recording,
+            "A recording, for whoever decides it";
         api GET "/requests/{code}/records/{id}/pages/{n}" => reading::page, draws, "A watermarked page";
         api GET "/requests/{code}/records/{id}/pages/{n}/boxes" => reading::boxes, draws,
             "Where words stand on a page";
@@ -402,6 +407,9 @@ pub fn routes() -> Vec<Route> {
         // The portal itself
         page GET "/admin" => status::overview;
         api GET "/admin/status" => status::show, "Jobs, mail, disk, index, backups and the certificate";
+        both GET "/admin/setup" => setup::show, "What is left to set up";
+        both POST "/admin/test-mail" => setup::try_mail, form(setup::show), "Send a test mail to oneself";
+        both POST "/admin/test-signature" => setup::try_signature, form(setup::show), "Make and verify a test signature";
         api GET "/admin/jobs" => status::failing_jobs, "Jobs that fail";
         both POST "/admin/jobs/{job}/retry" => status::retry_job, form(status::overview), "Try a job again";
         page GET "/help" => help::show;

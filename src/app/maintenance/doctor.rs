@@ -5,7 +5,6 @@ use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use crate::domain::named_enum;
-use crate::formats::signing::{self, Basis, Trust};
 use crate::formats::{media, pdf};
 use crate::infra::antivirus;
 use crate::infra::archive::{check_belonging, open_signer, require_database};
@@ -23,6 +22,8 @@ use crate::infra::signers::Seal;
 use crate::infra::storage::{Key, S3, Storage};
 use crate::services::accounts::{directory, oidc};
 use crate::services::copies::readiness;
+use crate::services::preservation::backup_key::BackupKey;
+use crate::services::preservation::snapshots::Destination;
 use crate::services::preservation::{backup, snapshots};
 use crate::services::reading;
 
@@ -159,6 +160,14 @@ pub fn examine(config: Result<Config>, program: PathBuf, tell: &mut dyn FnMut(Di
         let remedy = "Art. 27 asks for two independent media: name them in backup.destinations.";
         note("backups", short(format!("destinations: {few}"), remedy), "");
     }
+    let key = BackupKey::of(&config.data).and_then(|key| match key {
+        Some(_) => good("backups are encrypted"),
+        None => short(
+            "backups hold secret records and the keys in the clear",
+            "Run `phongdoc backup-key FILE`.",
+        ),
+    });
+    note("backup key", key, "Put a copy of the key there.");
     let db = LazyCell::new(|| current_database(config));
     for place in &config.backup.destinations {
         note(
@@ -171,7 +180,7 @@ pub fn examine(config: Result<Config>, program: PathBuf, tell: &mut dyn FnMut(Di
 
 fn address(config: &Config) -> Result<Trial> {
     match &config.base_url {
-        Some(url) if url.starts_with("https://") && config.trusted_proxies.is_empty() => short(
+        Some(url) if url.starts_with("https://") && !config.has_proxies() => short(
             "all clients behind the proxy share one limit on signing in",
             "Name the proxy in trusted_proxies.",
         ),
@@ -247,6 +256,9 @@ fn destination(config: &Config, db: Option<&Db>, place: &str) -> Result<Trial> {
     }
     let is_there = place.starts_with(S3) || Path::new(place).exists();
     let trial = if is_there {
+        if Destination::require_present(place, &config.data).is_ok() {
+            Destination::open(place, &config.data)?;
+        }
         writable(&Storage::at(place, &config.data)?)?
     } else {
         Trial::Good(format!("{place} is made by the first backup"))
@@ -278,11 +290,7 @@ fn signing(config: &Config) -> Result<Trial> {
         );
     }
     let (signer, now) = (open_signer(&config.signing)?, Clock::default().now());
-    signer.check_validity(now)?;
-    let (signature, evidence) =
-        Seal { signer: &signer, settings: &config.signing, now }.sign(&[0; 32], Some(now))?;
-    let top = Trust(signer.chain().pop().into_iter().collect());
-    signing::check_on(&signature, &[0; 32], Basis { trust: Some(&top), evidence: &evidence, now })?;
+    readiness::try_signing(Seal { signer: &signer, settings: &config.signing, now })?;
     let timestamps = if signer.authority.is_some() { " with a timestamp" } else { "" };
     let finding =
         format!("it signs{timestamps}; the certificate ends on {}", signer.valid_until().date());

@@ -1,6 +1,7 @@
 //! What the archive does by itself, and what its operator needs to know of that.
 
 pub mod doctor;
+pub(crate) mod setup;
 pub mod status;
 mod upgrade_fixes;
 
@@ -14,17 +15,18 @@ use crate::domain::people::Role;
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, Subject};
 use crate::infra::db::{Listing, Paging};
-use crate::infra::error::Result;
+use crate::infra::error::{Error, Result};
+use crate::infra::notes;
 use crate::infra::queue::{self, Job, JobKind, OnComplete};
 use crate::services::accounts::{
     User, administration, known_devices, links, registration, sessions, throttle,
 };
 use crate::services::billing::payments;
-use crate::services::catalogue::restrictions;
+use crate::services::catalogue::{large_changes, restrictions};
 use crate::services::ingest::{deliveries, ocr, retries};
 use crate::services::notifications::{mailbox, sms};
-use crate::services::preservation::{fixity, repair, schedule};
-use crate::services::requests::{attachments, basket, expire, reminders, seeking, standing};
+use crate::services::preservation::{checkpoints, fixity, repair, schedule};
+use crate::services::requests::{attachments, basket, board, expire, reminders, seeking, standing};
 use crate::services::{copies, disposal, reading, transfers};
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -58,6 +60,9 @@ fn run_job(archive: &Archive, job: &Job, go_on: &dyn Fn() -> bool) -> Result<Opt
             standing::apply(archive, RequestId(subject))?;
         }
         JobKind::FindPerson => seeking::work_on(archive, RequestId(subject), go_on)?,
+        JobKind::CarryAccess => {
+            large_changes::finish(archive, go_on)?.then_some(()).ok_or_else(Error::interrupted)?
+        }
         JobKind::SendSms => sms::deliver(archive, NoticeId(subject))?,
         JobKind::RetryFiles => retries::run(archive, go_on)?,
         JobKind::RepairFile => repair::one(archive, DamageId(subject))?,
@@ -114,10 +119,23 @@ pub fn run_jobs(archive: &Archive, kinds: &[JobKind], go_on: impl Fn() -> bool) 
     Ok(run)
 }
 
+/// Enters what reads have left on this node while others were writing.
+pub(crate) fn enter_notes(archive: &Archive) -> Result<()> {
+    let outcomes = [
+        notes::catch_up::<notes::Sight>(archive),
+        notes::catch_up::<sessions::SessionUse>(archive),
+        notes::catch_up::<mailbox::NoticesSeen>(archive),
+        notes::catch_up::<throttle::ReadTry>(archive),
+        notes::catch_up::<reading::tiles::PreviewDrawn>(archive),
+    ];
+    outcomes.into_iter().collect()
+}
+
 /// Does all expiry and deletion that is due, however long ago it fell due. A step that fails does not
 /// keep the others from running; the first failure is returned at the end.
 pub fn sweep(archive: &Archive) -> Result<Swept> {
     upgrade_fixes::run_once(archive)?;
+    let noted = enter_notes(archive);
     let opened = restrictions::open_due(archive).map(drop);
     let periods_ended = expire::end_due_periods(archive);
     let deletions =
@@ -132,7 +150,10 @@ pub fn sweep(archive: &Archive) -> Result<Swept> {
         basket::delete_abandoned(tx)
     });
     let others = [
+        noted,
         opened,
+        board::trim_log(archive),
+        checkpoints::sign_hourly(archive),
         tidied.map(drop),
         reminders::send_due(archive).map(drop),
         transfers::procedure::remind(archive).map(drop),

@@ -52,8 +52,12 @@ pub struct Config {
     pub metrics_token: Option<String>,
     /// A TrueType file for the marks on pages, in place of Liberation Serif.
     pub font: Option<PathBuf>,
-    #[serde(default)]
+    /// The single addresses among the setting of this name.
+    #[serde(skip)]
     pub trusted_proxies: Vec<IpAddr>,
+    #[doc(hidden)]
+    #[serde(default, rename = "trusted_proxies")]
+    pub proxy_ranges: Vec<sections::AddressRange>,
     #[serde(default)]
     pub requests: RequestLimits,
     #[serde(default)]
@@ -155,6 +159,8 @@ impl Config {
             (*reading, *copies) = (None, None);
         }
         *conditional = conditional.filter(|_| !is_set("working_days_conditional"));
+        config.trusted_proxies = config.proxy_ranges.iter().filter_map(|it| it.single()).collect();
+        config.proxy_ranges.retain(|it| it.single().is_none());
         config.name = vietnamese::tidy(&config.name);
         for line in [&mut config.counter, &mut config.address, &mut config.contact_phone] {
             *line = line.as_deref().map(vietnamese::tidy).filter(|line| !line.is_empty());
@@ -342,6 +348,15 @@ impl Config {
             self.oidc.as_ref().is_none_or(|it| http_client::is_private_line(&it.issuer)),
             "oidc.issuer must start with https://",
         )
+    }
+
+    pub(crate) fn has_proxies(&self) -> bool {
+        !self.trusted_proxies.is_empty() || !self.proxy_ranges.is_empty()
+    }
+
+    pub(crate) fn is_proxy(&self, address: IpAddr) -> bool {
+        self.trusted_proxies.contains(&address)
+            || self.proxy_ranges.iter().any(|it| it.contains(address))
     }
 
     /// Whether a bank means the archive's account by this number. Spreadsheets drop leading zeros.

@@ -89,11 +89,19 @@ pub struct RequestLimits {
     pub max_documents: u16,
     /// Of a request for information.
     pub max_sources: u16,
+    /// How many of one reader's requests may wait for a decision or a fee; 0 for no limit.
+    pub max_open: u16,
 }
 
 impl Default for RequestLimits {
     fn default() -> Self {
-        Self { working_days: 1, working_days_conditional: 4, max_documents: 500, max_sources: 30 }
+        Self {
+            working_days: 1,
+            working_days_conditional: 4,
+            max_documents: 500,
+            max_sources: 30,
+            max_open: 100,
+        }
     }
 }
 
@@ -333,6 +341,10 @@ fn as_number(address: IpAddr) -> u128 {
 }
 
 impl AddressRange {
+    pub(super) fn single(self) -> Option<IpAddr> {
+        (self.host_bits == 0).then_some(self.first.to_canonical())
+    }
+
     pub(crate) fn contains(self, address: IpAddr) -> bool {
         let network = |it| as_number(it).checked_shr(self.host_bits).unwrap_or(0);
         network(self.first) == network(address)

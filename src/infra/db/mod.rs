@@ -8,36 +8,40 @@ pub mod calendar;
 pub mod counters;
 pub mod dump;
 pub mod migrations;
+mod postgres_url;
 pub mod schema;
 pub(crate) mod tables;
+mod turns;
 pub(crate) mod upgrade;
 
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
 use diesel::prelude::*;
 use diesel::r2d2::{self, ManageConnection, Pool, R2D2Connection};
 use schemars::JsonSchema;
 
+use self::turns::{Gate, Turns};
 use crate::domain::time::Moment;
 use crate::infra::clock::Clock;
-use crate::infra::error::{During, Error, Result};
+use crate::infra::error::{During, Error, Outage, Result};
 
 pub const SQLITE_FILE: &str = "phongdoc.sqlite3";
 
-/// So that a server that has vanished is noticed within seconds. The URL may say otherwise.
-const POSTGRES_DEFAULTS: [(&str, &str); 5] = [
-    ("connect_timeout", "5"),
-    ("keepalives_idle", "10"),
-    ("keepalives_interval", "5"),
-    ("tcp_user_timeout", "20000"),
-    ("application_name", "phongdoc"),
-];
-
-/// The number is "phongdoc" in ASCII.
-const TAKE_WRITE_LOCK: &str = "SELECT pg_advisory_xact_lock(8099846449797558115)";
+/// "phongdoc" in ASCII.
+const WRITE_LOCK: i64 = 8099846449797558115;
+const READING_CONNECTIONS: u32 = 16;
+/// After this long, a step of a long change lets go of the write lock.
+const STEP: Duration = Duration::from_millis(15);
+/// For so long, a step lets writers pass that came after it.
+const COURTESY: Duration = Duration::from_millis(200);
+/// How long a write that can be left for later waits.
+const GLANCE: Duration = Duration::from_millis(25);
+/// For another process's lock.
+const LONGEST_WAIT: Duration = Duration::from_secs(60);
+/// Within this process a writer waits as long as it takes.
+const FOR_EVER: Duration = Duration::from_secs(1 << 30);
 
 /// How many ids go into one `IN (…)`, well below SQLite's limit on parameters.
 pub const IDS_PER_QUERY: usize = 5000;
@@ -84,9 +88,19 @@ pub struct Listing<T> {
     pub entries: Vec<T>,
 }
 
+/// FULL, because an acknowledged request or payment has to survive a power cut.
+const SQLITE_SETTINGS: &str = "PRAGMA busy_timeout = 60000; PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON";
+/// The writer polls for the lock itself: SQLite would sleep for up to 100 ms between tries.
+const SQLITE_WRITER: &str = "PRAGMA busy_timeout = 60000; PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA cache_size = -8000;
+    PRAGMA busy_timeout = 0";
+
+#[derive(Clone)]
 enum Location {
     Postgres(String),
-    Sqlite(String),
+    /// With the statements that set a new connection up.
+    Sqlite(String, &'static str),
 }
 
 impl ManageConnection for Location {
@@ -100,14 +114,11 @@ impl ManageConnection for Location {
                 // The server must notice a node that vanishes while it has the write lock.
                 "SET lock_timeout = '60s'; SET client_min_messages = warning;
                  SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5;
-                 SET tcp_keepalives_count = 3",
+                 SET tcp_keepalives_count = 3; SET jit = off",
             ),
-            // FULL, because an acknowledged request or payment has to survive a power cut.
-            Self::Sqlite(path) => (
-                SqliteConnection::establish(path).map(AnyConnection::Sqlite),
-                "PRAGMA busy_timeout = 60000; PRAGMA journal_mode = WAL;
-                 PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON",
-            ),
+            Self::Sqlite(path, settings) => {
+                (SqliteConnection::establish(path).map(AnyConnection::Sqlite), *settings)
+            }
         };
         let mut conn = conn.map_err(r2d2::Error::ConnectionError)?;
         conn.batch_execute(settings).map_err(r2d2::Error::QueryError)?;
@@ -124,29 +135,35 @@ impl ManageConnection for Location {
 }
 
 pub struct Db {
-    pool: Pool<Location>,
+    readers: Pool<Location>,
+    /// One connection, so that no write waits for long reads.
+    writer: Pool<Location>,
     clock: Clock,
-    /// This process's writers queue here, where waiting holds no connection.
-    writers: Mutex<()>,
+    turns: Turns,
+    gate: Gate,
 }
 
+/// How a writer waits for the lock.
 #[derive(Clone, Copy, PartialEq)]
-enum Intent {
-    Read,
-    Write,
-    Rehearse,
+enum Wait {
+    InTurn,
+    /// Behind those that a person waits for.
+    Last,
+    Briefly,
 }
 
 impl Db {
     /// Leaves the schema as it is.
     pub fn connect(url: Option<&str>, data: &Path, clock: Clock) -> Result<Self> {
         let location = match url {
-            None => Location::Sqlite(data.join(SQLITE_FILE).to_string_lossy().into_owned()),
+            None => {
+                Location::Sqlite(data.join(SQLITE_FILE).to_string_lossy().into(), SQLITE_SETTINGS)
+            }
             Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
                 // Also keeps OpenSSL from being torn down at exit, under threads that still use it.
                 #[cfg(feature = "postgres-tls")]
                 openssl_sys::init();
-                Location::Postgres(with_defaults(url))
+                Location::Postgres(postgres_url::completed(url))
             }
             Some(_) => {
                 return Err(Error::Failed(
@@ -156,12 +173,24 @@ impl Db {
         };
         // The pool would hide the cause of a failure behind its time-out.
         location.connect().during("open the database")?;
-        let pool = Pool::builder()
-            .max_size(8)
-            .min_idle(Some(0))
-            .connection_timeout(Duration::from_secs(6))
-            .build_unchecked(location);
-        Ok(Self { pool, clock, writers: Mutex::new(()) })
+        let pool = |size, location| {
+            Pool::builder()
+                .max_size(size)
+                .min_idle(Some(0))
+                .connection_timeout(Duration::from_secs(6))
+                .build_unchecked(location)
+        };
+        let writer = match location.clone() {
+            Location::Sqlite(path, _) => Location::Sqlite(path, SQLITE_WRITER),
+            other => other,
+        };
+        Ok(Self {
+            readers: pool(READING_CONNECTIONS, location),
+            writer: pool(1, writer),
+            clock,
+            turns: Turns::default(),
+            gate: Gate::at(url.is_none().then(|| data.join("write.lock")).as_deref()),
+        })
     }
 
     pub fn now(&self) -> Moment {
@@ -170,31 +199,106 @@ impl Db {
 
     /// Runs queries against one snapshot.
     pub fn read<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
-        self.transaction(Intent::Read, work)
+        let conn = &mut *self.readers.get()?;
+        match conn {
+            AnyConnection::Sqlite(conn) => {
+                AnsiTransactionManager::begin_transaction_sql(conn, "BEGIN")
+            }
+            AnyConnection::Postgres(conn) => AnsiTransactionManager::begin_transaction_sql(
+                conn,
+                "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+            ),
+        }?;
+        self.run(conn, true, work)
     }
 
     /// Makes a change whole or not at all, while nobody else writes.
     pub fn write<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
-        let _turn = self.writers.lock().unwrap_or_else(PoisonError::into_inner);
-        self.transaction(Intent::Write, work)
+        self.locked(Wait::InTurn, true, work)?.ok_or_else(stuck)
     }
 
     /// Like [`write`](Self::write), but takes the change back.
     pub fn rehearse<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
-        let _turn = self.writers.lock().unwrap_or_else(PoisonError::into_inner);
-        self.transaction(Intent::Rehearse, work)
+        self.locked(Wait::Last, false, work)?.ok_or_else(stuck)
     }
 
-    fn transaction<T>(&self, intent: Intent, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
+    /// Like [`write`](Self::write), for one of the many transactions of long work.
+    pub(crate) fn write_last<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
+        self.locked(Wait::Last, true, work)?.ok_or_else(stuck)
+    }
+
+    /// `None`, and nothing is done, if someone else goes on writing.
+    pub(crate) fn write_if_free<T>(
+        &self,
+        work: impl FnOnce(&mut Tx) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.locked(Wait::Briefly, true, work)
+    }
+
+    /// Writes each item whole, and lets other writers in every few milliseconds.
+    pub(crate) fn write_in_steps<I>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        work: impl FnMut(&mut Tx, I) -> Result<()>,
+    ) -> Result<()> {
+        self.in_steps(true, items, work)
+    }
+
+    /// Like [`write_in_steps`](Self::write_in_steps). Without `keeps`, each step is taken back.
+    pub(crate) fn in_steps<I>(
+        &self,
+        keeps: bool,
+        items: impl IntoIterator<Item = I>,
+        mut work: impl FnMut(&mut Tx, I) -> Result<()>,
+    ) -> Result<()> {
+        let mut items = items.into_iter().peekable();
+        while items.peek().is_some() {
+            let step = |tx: &mut Tx| {
+                let end = Instant::now() + STEP;
+                for item in items.by_ref() {
+                    work(tx, item)?;
+                    if Instant::now() >= end {
+                        break;
+                    }
+                }
+                Ok(())
+            };
+            self.locked(Wait::Last, keeps, step)?.ok_or_else(stuck)?;
+        }
+        Ok(())
+    }
+
+    fn locked<T>(
+        &self,
+        wait: Wait,
+        keeps: bool,
+        work: impl FnOnce(&mut Tx) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (now, is_brief) = (Instant::now(), wait == Wait::Briefly);
+        let place = if wait == Wait::Last { now + COURTESY } else { now };
+        let Some(_turn) = self.turns.take(place, now + if is_brief { GLANCE } else { FOR_EVER })
+        else {
+            return Ok(None);
+        };
+        let deadline = if is_brief { now + GLANCE } else { Instant::now() + LONGEST_WAIT };
+        let conn = &mut *self.writer.get()?;
+        if !self.gate.pass(deadline, || begin_writing(conn, is_brief, deadline))? {
+            return Ok(None);
+        }
+        self.run(conn, keeps, work).map(Some)
+    }
+
+    /// Ends the transaction that has begun.
+    fn run<T>(
+        &self,
+        conn: &mut AnyConnection,
+        keeps: bool,
+        work: impl FnOnce(&mut Tx) -> Result<T>,
+    ) -> Result<T> {
         type Manager = <AnyConnection as Connection>::TransactionManager;
-        let mut pooled = self.pool.get()?;
-        let conn = &mut *pooled;
-        begin(conn, intent)?;
         match work(&mut Tx { conn, now: self.clock.now(), first_revision: None }) {
-            Ok(value) if intent == Intent::Rehearse => {
-                Ok(Manager::rollback_transaction(conn).map(|()| value)?)
-            }
-            Ok(value) => Ok(Manager::commit_transaction(conn).map(|()| value)?),
+            Ok(value) if keeps => Ok(Manager::commit_transaction(conn).map(|()| value)?),
+            Ok(value) => Ok(Manager::rollback_transaction(conn).map(|()| value)?),
             Err(error) => {
                 // The first error is the one to report; the pool drops a connection that is stuck.
                 Manager::rollback_transaction(conn).ok();
@@ -204,11 +308,8 @@ impl Db {
     }
 }
 
-/// libpq takes the last value of a parameter.
-fn with_defaults(url: &str) -> String {
-    let (place, own) = url.split_once('?').unwrap_or((url, ""));
-    let defaults = POSTGRES_DEFAULTS.map(|(name, value)| format!("{name}={value}")).join("&");
-    format!("{place}?{defaults}{}{own}", if own.is_empty() { "" } else { "&" })
+fn stuck() -> Error {
+    Error::Outage(Outage::Database, "another process has held the write lock for a minute".into())
 }
 
 impl Tx<'_> {
@@ -228,20 +329,32 @@ impl Tx<'_> {
     }
 }
 
-fn begin(conn: &mut AnyConnection, intent: Intent) -> QueryResult<()> {
+/// False if the lock was not free by the deadline.
+fn begin_writing(conn: &mut AnyConnection, is_brief: bool, deadline: Instant) -> QueryResult<bool> {
     use AnsiTransactionManager as Manager;
-    match (conn, intent) {
-        (AnyConnection::Sqlite(conn), Intent::Read) => {
-            Manager::begin_transaction_sql(conn, "BEGIN")
+    let conn = match conn {
+        AnyConnection::Postgres(conn) => conn,
+        AnyConnection::Sqlite(conn) => {
+            let attempt = || match Manager::begin_transaction_sql(conn, "BEGIN IMMEDIATE") {
+                Err(cause) if cause.to_string().contains("database is locked") => Ok(false),
+                other => other.map(|()| true),
+            };
+            return turns::poll(deadline, attempt);
         }
-        (AnyConnection::Sqlite(conn), _) => Manager::begin_transaction_sql(conn, "BEGIN IMMEDIATE"),
-        (AnyConnection::Postgres(conn), Intent::Read) => {
-            Manager::begin_transaction_sql(conn, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        }
-        (AnyConnection::Postgres(conn), _) => {
-            // Each statement after the lock must see what the writer before it committed.
-            Manager::begin_transaction_sql(conn, "BEGIN ISOLATION LEVEL READ COMMITTED")?;
-            conn.batch_execute(TAKE_WRITE_LOCK)
-        }
+    };
+    // Each statement after the lock must see what the writer before it committed.
+    Manager::begin_transaction_sql(conn, "BEGIN ISOLATION LEVEL READ COMMITTED")?;
+    if !is_brief {
+        // Its waiters are served in order.
+        let take = format!("SELECT pg_advisory_xact_lock({WRITE_LOCK})");
+        return conn.batch_execute(&take).map(|()| true);
     }
+    let take = format!("pg_try_advisory_xact_lock({WRITE_LOCK})");
+    let attempt =
+        || diesel::select(diesel::dsl::sql::<diesel::sql_types::Bool>(&take)).get_result(conn);
+    let is_taken = turns::poll(deadline, attempt)?;
+    if !is_taken {
+        Manager::rollback_transaction(conn)?;
+    }
+    Ok(is_taken)
 }

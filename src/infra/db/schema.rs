@@ -918,6 +918,29 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    large_changes (id) {
+        id -> BigInt,
+        record_id -> Text,
+        access -> Text,
+        revision -> BigInt,
+        finished -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    held_credit (request_id) {
+        request_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    request_changes (id) {
+        id -> BigInt,
+        request_id -> BigInt,
+    }
+}
+
 diesel::joinable!(bookmarks -> records (record_id));
 diesel::joinable!(visits -> requests (request_id));
 diesel::joinable!(openings -> records (record_id));
@@ -955,3 +978,4 @@ diesel::allow_tables_to_appear_in_same_query!(transfer_files, transfer_pieces);
 diesel::allow_tables_to_appear_in_same_query!(transfer_documents, records);
 diesel::allow_tables_to_appear_in_same_query!(transfer_files, records);
 diesel::allow_tables_to_appear_in_same_query!(disposals, disposal_entries);
+diesel::allow_tables_to_appear_in_same_query!(document_links, records);

@@ -45,10 +45,11 @@ pub struct Storage {
 fn bucket(place: &str) -> Result<impl ObjectStore + use<>> {
     let (bucket, prefix) = place.split_once('/').unwrap_or((place, ""));
     let client = AmazonS3ConfigKey::Client;
-    // The library's defaults give a whole download 30 seconds, and a dead server three minutes.
+    // The library's defaults give a whole download 30 seconds, and a dead server ten tries. The time
+    // for retries counts from the start of a transfer, so it must be as long as one may take.
     let retry = RetryConfig {
         max_retries: 4,
-        retry_timeout: Duration::from_secs(10),
+        retry_timeout: Duration::from_secs(6 * 3600),
         ..RetryConfig::default()
     };
     let builder = AmazonS3Builder::from_env()

@@ -1,5 +1,5 @@
 //! Signing in through an OpenID Connect provider: the code flow with PKCE. It makes no account; it
-//! finds one, the first time by an address that the provider has verified.
+//! finds one that its holder has linked, or else by an address that the provider has verified.
 
 use std::time::Duration;
 
@@ -15,7 +15,8 @@ use sha2::{Digest, Sha256};
 use url::{Url, form_urlencoded};
 
 use super::User;
-use super::sessions::Device;
+use super::password_hash;
+use super::sessions::{Device, Session};
 use super::sign_in::{self, Step};
 use super::throttle::{self, Limit};
 use crate::domain::time::MINUTE;
@@ -27,8 +28,11 @@ use crate::infra::db::Tx;
 use crate::infra::db::schema::users;
 use crate::infra::error::{During, Error, Kind, Result};
 use crate::infra::secrets::{is_same, random_token};
+use crate::services::notifications::AccountNews;
 
 const CALLBACK: &str = "/login/oidc/callback";
+/// Ends the first part of the state of an attempt to link.
+const LINKING: &str = "-link";
 const PATIENCE: Duration = Duration::from_secs(10);
 const TIME_TO_RETURN: i64 = 10 * MINUTE;
 const MAX_REPLY: u64 = 1 << 20;
@@ -53,6 +57,12 @@ struct Claims {
     /// Microsoft Entra ID has this in its place: the owner of the address's domain is verified.
     #[serde(default)]
     xms_edov: Value,
+}
+
+impl Claims {
+    fn subject(&self, oidc: &Oidc) -> String {
+        format!("{} {}", oidc.issuer, self.sub.replace('\0', ""))
+    }
 }
 
 fn settings(archive: &Archive) -> Result<&Oidc> {
@@ -101,10 +111,31 @@ fn state(archive: &Archive, visitor: &str, start: &str) -> String {
 }
 
 pub fn start(archive: &Archive, visitor: &str, client: &str) -> Result<String> {
+    address(archive, visitor, client, "")
+}
+
+fn holder(visitor: &str, session: &Session) -> String {
+    format!("{visitor} {}", session.id)
+}
+
+/// Where a signed-in person proves their account at the provider. It works for this session alone.
+pub(crate) fn start_linking(
+    archive: &Archive,
+    session: &Session,
+    (visitor, client): (&str, &str),
+    password: &str,
+) -> Result<String> {
+    settings(archive)?;
+    password_hash::confirm_known(archive, session.user.id, "provider_password", password)?;
+    address(archive, &holder(visitor, session), client, LINKING)
+}
+
+fn address(archive: &Archive, visitor: &str, client: &str, purpose: &str) -> Result<String> {
     let oidc = settings(archive)?;
     count_try(archive, client)?;
     let provider = discover(oidc).map_err(failed)?;
-    let state = state(archive, visitor, &format!("{}-{}", archive.db.now().0, random_token()?));
+    let state =
+        state(archive, visitor, &format!("{}-{}{purpose}", archive.db.now().0, random_token()?));
     let challenge =
         BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(archive.keys.derive("oidc verifier", &state)));
     let parameters = [
@@ -164,7 +195,7 @@ fn redeem(archive: &Archive, oidc: &Oidc, state: &str, code: &str) -> Result<Cla
 }
 
 fn account(tx: &mut Tx, oidc: &Oidc, claims: &Claims) -> Result<Option<User>> {
-    let subject = format!("{} {}", oidc.issuer, claims.sub.replace('\0', ""));
+    let subject = claims.subject(oidc);
     let linked = users::table.filter(users::oidc_subject.eq(&subject)).select(User::as_select());
     if let Some(user) = linked.first(tx.conn).optional()? {
         return Ok(Some(user));
@@ -181,9 +212,7 @@ fn account(tx: &mut Tx, oidc: &Oidc, claims: &Claims) -> Result<Option<User>> {
         return Ok(None);
     };
     // An address that the provider has given to someone else does not take the account with it.
-    let held: Option<String> =
-        users::table.find(user.id).select(users::oidc_subject).first(tx.conn)?;
-    if held.is_some_and(|held| held.starts_with(&format!("{} ", oidc.issuer))) {
+    if is_linked(tx, oidc, &user)? {
         return Ok(None);
     }
     diesel::update(users::table.find(user.id))
@@ -191,6 +220,73 @@ fn account(tx: &mut Tx, oidc: &Oidc, claims: &Claims) -> Result<Option<User>> {
         .execute(tx.conn)?;
     audit::record(tx, Some(user.id), "provider_linked", Subject::User(user.id), json!({}))?;
     Ok(Some(user))
+}
+
+pub(crate) fn is_linked(tx: &mut Tx, oidc: &Oidc, user: &User) -> Result<bool> {
+    let held: Option<String> =
+        users::table.find(user.id).select(users::oidc_subject).first(tx.conn)?;
+    Ok(held.is_some_and(|held| held.starts_with(&format!("{} ", oidc.issuer))))
+}
+
+/// What the provider says of whoever has come back with this code.
+fn claims_of(
+    archive: &Archive,
+    (visitor, client): (&str, &str),
+    returned: &str,
+    code: &str,
+) -> Result<Claims> {
+    let oidc = settings(archive)?;
+    let start = returned.split('.').next().unwrap_or_default();
+    let began = start.split('-').next().and_then(|time| time.parse::<i64>().ok());
+    let is_recent =
+        began.is_some_and(|began| archive.db.now().0.saturating_sub(began) <= TIME_TO_RETURN);
+    if !is_same(&state(archive, visitor, start), returned) || !is_recent || code.is_empty() {
+        return Err(Error::refused(Kind::Conflict, "oidc_failed"));
+    }
+    count_try(archive, client)?;
+    redeem(archive, oidc, returned, code).map_err(failed)
+}
+
+pub(crate) fn is_linking(returned: &str) -> bool {
+    returned.split('.').next().is_some_and(|start| start.ends_with(LINKING))
+}
+
+pub(crate) fn finish_linking(
+    archive: &Archive,
+    session: &Session,
+    (visitor, client): (&str, &str),
+    (returned, code): (&str, &str),
+) -> Result<()> {
+    let claims = claims_of(archive, (&holder(visitor, session), client), returned, code)?;
+    let (subject, user) = (claims.subject(settings(archive)?), &session.user);
+    archive.db.write(|tx| {
+        session.require_live(tx)?;
+        let others =
+            users::table.filter(users::oidc_subject.eq(&subject)).filter(users::id.ne(user.id));
+        if others.count().get_result::<i64>(tx.conn)? > 0 {
+            return Err(Error::refused(Kind::Conflict, "provider_taken"));
+        }
+        diesel::update(users::table.find(user.id))
+            .set(users::oidc_subject.eq(&subject))
+            .execute(tx.conn)?;
+        audit::record(tx, Some(user.id), "provider_linked", Subject::User(user.id), json!({}))?;
+        user.tell(tx, AccountNews::ProviderLinked, "")
+    })
+}
+
+/// Other sessions end too, since they may have come through the provider.
+pub(crate) fn unlink(archive: &Archive, session: &Session, password: &str) -> Result<()> {
+    let id = session.user.id;
+    settings(archive)?;
+    password_hash::confirm_known(archive, id, "provider_password", password)?;
+    archive.db.write(|tx| {
+        session.require_live(tx)?;
+        diesel::update(users::table.find(id))
+            .set(users::oidc_subject.eq(None::<String>))
+            .execute(tx.conn)?;
+        super::sessions::revoke_all(tx, id, Some(session))?;
+        audit::record(tx, Some(id), "provider_unlinked", Subject::User(id), json!({}))
+    })
 }
 
 pub fn finish(
@@ -201,15 +297,7 @@ pub fn finish(
     device: Device,
 ) -> Result<Step> {
     let oidc = settings(archive)?;
-    let start = returned.split('.').next().unwrap_or_default();
-    let began = start.split('-').next().and_then(|time| time.parse::<i64>().ok());
-    let is_recent =
-        began.is_some_and(|began| archive.db.now().0.saturating_sub(began) <= TIME_TO_RETURN);
-    if !is_same(&state(archive, visitor, start), returned) || !is_recent || code.is_empty() {
-        return Err(Error::refused(Kind::Conflict, "oidc_failed"));
-    }
-    count_try(archive, &device.client)?;
-    let claims = redeem(archive, oidc, returned, code).map_err(failed)?;
+    let claims = claims_of(archive, (visitor, &device.client), returned, code)?;
     archive.db.write(|tx| {
         let user = account(tx, oidc, &claims)?.filter(|user| !user.is_locked(tx.now));
         let user = user.ok_or_else(|| Error::refused(Kind::Forbidden, "oidc_no_account"))?;

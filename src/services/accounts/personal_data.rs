@@ -21,6 +21,7 @@ use crate::infra::db::schema::{
 };
 use crate::infra::db::{Paging, Tx, calendar};
 use crate::infra::error::{Error, Kind, Result};
+use crate::infra::notes;
 use crate::infra::optimistic_lock::Seen;
 use crate::infra::secrets::Sealed;
 use crate::infra::validate::Checks;
@@ -265,9 +266,7 @@ fn erase(tx: &mut Tx, user: &User) -> Result<()> {
 
 pub fn export(archive: &Archive, user: &User) -> Result<Value> {
     let all = Paging::first(u32::MAX);
-    archive.db.write(|tx| {
-        audit::record(tx, Some(user.id), "data_exported", Subject::User(user.id), json!({}))
-    })?;
+    notes::audit(archive, user.id, "data_exported", Subject::User(user.id), &json!({}))?;
     let letters = mailbox::listed(archive, user, user.language, all)?.entries;
     let sessions = sessions::list(archive, user)?;
     archive.db.read(|tx| {

@@ -17,6 +17,7 @@ use crate::infra::config::StaffRules;
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{sessions, users};
 use crate::infra::error::{During, Error, Kind, Result};
+use crate::infra::notes::{self, Note};
 use crate::infra::secrets::random_token;
 use crate::infra::validate::Checks;
 
@@ -150,12 +151,7 @@ pub fn resume(archive: &Archive, token: &str, kind: SessionKind) -> Result<Optio
     // Noting every use would make each page a write.
     let is_timed = user.role.is_staff() && kind == SessionKind::Browser;
     if now >= used_at.plus(if is_timed { MINUTE / 2 } else { HOUR }) {
-        archive.db.write(|tx| {
-            diesel::update(sessions::table.find(&id))
-                .set(sessions::used_at.eq(now))
-                .execute(tx.conn)?;
-            note_presence(tx, user.id)
-        })?;
+        notes::leave(archive, &SessionUse { id: id.clone(), user: user.id, at: now.0 })?;
     }
     let is_bound = user.role.is_staff() && !vouched;
     Ok(Some(Session {
@@ -164,6 +160,27 @@ pub fn resume(archive: &Archive, token: &str, kind: SessionKind) -> Result<Optio
         id,
         user,
     }))
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SessionUse {
+    id: String,
+    user: UserId,
+    at: i64,
+}
+
+impl Note for SessionUse {
+    const FOLDER: &'static str = "sessions";
+
+    fn name(&self) -> Result<String> {
+        Ok(format!("{} {}", self.id, self.at / MINUTE))
+    }
+
+    fn enter(&self, tx: &mut Tx) -> Result<()> {
+        let row = sessions::table.find(&self.id).filter(sessions::used_at.lt(self.at));
+        diesel::update(row).set(sessions::used_at.eq(self.at)).execute(tx.conn)?;
+        note_presence(tx, self.user)
+    }
 }
 
 impl Session {

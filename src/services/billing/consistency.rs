@@ -1,6 +1,6 @@
 //! Checks the ledger against itself and against the invoices.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use diesel::prelude::*;
 
@@ -36,6 +36,12 @@ pub fn faults(tx: &mut Tx) -> Result<Vec<String>> {
     }
     if last != counters::get(tx, LENGTH)? {
         faults.push(format!("row {} of the ledger is missing", last + 1));
+    }
+    let listed: BTreeSet<_> = super::ledger::holding_credit(tx)?.into_iter().collect();
+    let holding =
+        credits.into_iter().filter_map(|(request, credit)| request.filter(|_| credit != 0));
+    if faults.is_empty() && listed != holding.collect() {
+        faults.push("the list of requests that hold money does not agree with the ledger".into());
     }
     let all =
         invoices::table.select((invoices::id, invoices::number, invoices::state, invoices::amount));

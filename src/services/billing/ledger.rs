@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::domain::ids::{EntryId, InvoiceId, RequestId, UserId};
 use crate::domain::named_enum;
 use crate::domain::time::Moment;
-use crate::infra::db::schema::ledger;
+use crate::infra::db::schema::{held_credit, ledger};
 use crate::infra::db::{Tx, counters};
 use crate::infra::error::Result;
 
@@ -152,6 +152,12 @@ impl LedgerEntry {
 
 pub fn add(tx: &mut Tx, entry: &LedgerEntry) -> Result<()> {
     diesel::insert_into(ledger::table).values(entry).execute(tx.conn)?;
+    let Some(request) = entry.request_id else { return Ok(()) };
+    diesel::delete(held_credit::table.find(request)).execute(tx.conn)?;
+    if credit(tx, request)? != 0 {
+        let row = held_credit::request_id.eq(request);
+        diesel::insert_into(held_credit::table).values(row).execute(tx.conn)?;
+    }
     Ok(())
 }
 
@@ -180,20 +186,10 @@ pub fn is_followed(tx: &mut Tx, id: EntryId, kinds: &[EntryKind]) -> Result<bool
 
 /// The requests that hold money, oldest first.
 pub fn holding_credit(tx: &mut Tx) -> Result<Vec<RequestId>> {
-    #[derive(QueryableByName)]
-    struct Row {
-        #[diesel(sql_type = diesel::sql_types::BigInt)]
-        request_id: RequestId,
-    }
-    let signs =
-        EntryKind::ALL.iter().map(|it| format!("WHEN '{it}' THEN {}", it.sign(Account::Credit)));
-    let query = format!(
-        "SELECT request_id FROM ledger WHERE request_id IS NOT NULL GROUP BY request_id
-         HAVING SUM(amount * CASE kind {} END) <> 0 ORDER BY request_id",
-        signs.collect::<Vec<_>>().join(" ")
-    );
-    let rows: Vec<Row> = diesel::sql_query(query).load(tx.conn)?;
-    Ok(rows.into_iter().map(|row| row.request_id).collect())
+    Ok(held_credit::table
+        .select(held_credit::request_id)
+        .order(held_credit::request_id)
+        .load(tx.conn)?)
 }
 
 /// The payments that nobody has placed yet, oldest first.

@@ -1,12 +1,12 @@
-//! Keeps the `access` column true. It is written here and nowhere else, in the same transaction as
-//! the restriction that it follows from.
+//! Keeps the `access` column true. It is written here and nowhere else: in the same transaction as
+//! the restriction that it follows from, or in the steps of a large change.
 
 use std::collections::{BTreeMap, HashSet};
 
 use diesel::dsl::{exists, select};
 use diesel::prelude::*;
 
-use super::{changes, is_visible, tree};
+use super::{changes, effective, is_visible, tree};
 use crate::domain::access::{Access, Level, Mode, Restriction};
 use crate::domain::ids::RecordId;
 use crate::domain::tree::RecordKind;
@@ -47,7 +47,7 @@ impl AccessRow {
         self.package_id.is_none() && (self.level == Level::Fonds || self.kind.is_group())
     }
 
-    fn within(&self, inherited: Access) -> Access {
+    pub(super) fn within(&self, inherited: Access) -> Access {
         let dropped = self.dropped.then_some(Access::Hidden);
         dropped
             .or(self.linked_access)
@@ -113,6 +113,15 @@ pub fn restrict(
     mode: Option<Mode>,
     withheld: Option<bool>,
 ) -> Result<Vec<RecordId>> {
+    restrict_by(tx, id, (mode, withheld), carry_down)
+}
+
+pub(super) fn restrict_by(
+    tx: &mut Tx,
+    id: &RecordId,
+    (mode, withheld): (Option<Mode>, Option<bool>),
+    carry: fn(&mut Tx, &RecordId) -> Result<Vec<RecordId>>,
+) -> Result<Vec<RecordId>> {
     let row = records::table.find(id);
     if mode.is_some() {
         diesel::update(row).set(records::staff_mode.eq(mode)).execute(tx.conn)?;
@@ -120,7 +129,7 @@ pub fn restrict(
     if let Some(withheld) = withheld {
         diesel::update(row).set(records::withheld.eq(withheld)).execute(tx.conn)?;
     }
-    let changed = carry_down(tx, id)?;
+    let changed = carry(tx, id)?;
     // A mode that a stricter one above it overrules has changed too, for a form that was opened before.
     let revision = changes::current_revision(tx)?;
     diesel::update(row).set(records::access_revision.eq(revision)).execute(tx.conn)?;
@@ -140,7 +149,7 @@ pub(crate) fn hidden_among(tx: &mut Tx, ids: &[RecordId]) -> Result<HashSet<Reco
     for some in ids.chunks(IDS_PER_QUERY) {
         let these = records::table
             .filter(records::id.eq_any(some))
-            .filter(records::access.eq(Access::Hidden));
+            .filter(effective::access().eq(Access::Hidden));
         hidden.extend(these.select(records::id).load::<RecordId>(tx.conn)?);
     }
     Ok(hidden)
@@ -149,7 +158,7 @@ pub(crate) fn hidden_among(tx: &mut Tx, ids: &[RecordId]) -> Result<HashSet<Reco
 /// Also hidden ones: whoever hands out the paper must know that there are any.
 pub(crate) fn restricted_children(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
     let inside = records::table.filter(records::parent_id.eq(id).and(records::dropped.eq(false)));
-    Ok(inside.filter(records::access.ne(Access::Open)).select(records::id).load(tx.conn)?)
+    Ok(inside.filter(effective::access().ne(Access::Open)).select(records::id).load(tx.conn)?)
 }
 
 pub(crate) fn hidden_in_package_of(tx: &mut Tx, id: &RecordId) -> Result<HashSet<RecordId>> {
@@ -158,7 +167,7 @@ pub(crate) fn hidden_in_package_of(tx: &mut Tx, id: &RecordId) -> Result<HashSet
     let Some(package) = package.flatten() else { return Ok(HashSet::new()) };
     let own = records::table
         .filter(records::package_id.eq(package))
-        .filter(records::access.eq(Access::Hidden));
+        .filter(effective::access().eq(Access::Hidden));
     Ok(own.select(records::id).load(tx.conn)?.into_iter().collect())
 }
 
@@ -184,12 +193,13 @@ pub fn open_inside(tx: &mut Tx, id: &RecordId) -> Result<usize> {
     Ok(diesel::update(conditional).set(records::staff_mode.eq(Mode::Open)).execute(tx.conn)?)
 }
 
-/// Brings a record, those below it, and the links to them into line. Returns those that changed.
-pub(super) fn carry_down(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
-    let lineage = lineage(tx, id)?;
-    let (record, above) = lineage.split_first().ok_or_else(Error::not_found)?;
-    let mut changed: BTreeMap<Access, Vec<RecordId>> = BTreeMap::new();
-    let (mut unvisited, mut implied) = (vec![(record.clone(), bound(above))], Vec::new());
+/// Records, each with the access that it should have.
+pub(super) type Due = Vec<(AccessRow, Access)>;
+
+/// At and below a record, from the top down: those whose stored access is wrong, and the implied ones.
+pub(super) fn survey(tx: &mut Tx, record: &AccessRow, inherited: Access) -> Result<[Due; 2]> {
+    let (mut wrong, mut implied) = (Vec::new(), Vec::new());
+    let mut unvisited = vec![(record.clone(), inherited)];
     while let Some((standing, inherited)) = unvisited.pop() {
         let access = standing.within(inherited);
         if standing.level != Level::Document {
@@ -201,12 +211,34 @@ pub(super) fn carry_down(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
         if standing.is_implied() {
             implied.push((standing, access));
         } else if access != standing.access {
-            changed.entry(access).or_default().push(standing.id);
+            wrong.push((standing, access));
         }
+    }
+    Ok([wrong, implied])
+}
+
+/// Brings a record, those below it, and the links to them into line. Returns those that changed.
+pub(super) fn carry_down(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
+    let lineage = lineage(tx, id)?;
+    let (record, above) = lineage.split_first().ok_or_else(Error::not_found)?;
+    let [wrong, implied] = survey(tx, record, bound(above))?;
+    store(tx, [wrong, implied], above, None)
+}
+
+/// Writes what a survey has found. `since` is the revision from which it has counted already.
+pub(super) fn store(
+    tx: &mut Tx,
+    [wrong, implied]: [Due; 2],
+    above: &[AccessRow],
+    since: Option<i64>,
+) -> Result<Vec<RecordId>> {
+    let mut changed: BTreeMap<Access, Vec<RecordId>> = BTreeMap::new();
+    for (standing, access) in wrong {
+        changed.entry(access).or_default().push(standing.id);
     }
     let revision = changes::next_revision(tx)?;
     for (access, ids) in &changed {
-        write(tx, ids, *access, revision)?;
+        write(tx, ids, *access, [revision, since.unwrap_or(revision)])?;
     }
     for (standing, access) in implied.iter().rev() {
         show_if_filled(tx, standing, *access)?;
@@ -256,12 +288,12 @@ fn show_if_filled(tx: &mut Tx, standing: &AccessRow, access: Access) -> Result<(
         if select(exists(children)).get_result(tx.conn)? { access } else { Access::Hidden };
     if standing.access != access {
         let revision = changes::next_revision(tx)?;
-        write(tx, std::slice::from_ref(&standing.id), access, revision)?;
+        write(tx, std::slice::from_ref(&standing.id), access, [revision; 2])?;
     }
     Ok(())
 }
 
-fn write(tx: &mut Tx, ids: &[RecordId], access: Access, revision: i64) -> Result<()> {
+fn write(tx: &mut Tx, ids: &[RecordId], access: Access, [revision, since]: [i64; 2]) -> Result<()> {
     let stricter: Vec<Access> = Access::ALL.iter().copied().filter(|it| *it > access).collect();
     for some in ids.chunks(IDS_PER_QUERY) {
         let these = records::table.filter(records::id.eq_any(some));
@@ -272,7 +304,7 @@ fn write(tx: &mut Tx, ids: &[RecordId], access: Access, revision: i64) -> Result
         if access == Access::Hidden {
             // What was visible only within this transaction was never public.
             let earlier = records::shown_revision.lt(tx.first_revision.unwrap_or(revision));
-            let public = these.filter(is_visible()).filter(earlier);
+            let public = these.filter(records::access.ne(Access::Hidden)).filter(earlier);
             diesel::update(public).set(records::withdrawn_at.eq(tx.now)).execute(tx.conn)?;
         } else {
             let hidden = these.filter(records::access.eq(Access::Hidden));
@@ -286,7 +318,7 @@ fn write(tx: &mut Tx, ids: &[RecordId], access: Access, revision: i64) -> Result
             .set((
                 records::access.eq(access),
                 records::revision.eq(revision),
-                records::access_revision.eq(revision),
+                records::access_revision.eq(since),
                 records::updated_at.eq(tx.now),
             ))
             .execute(tx.conn)?;

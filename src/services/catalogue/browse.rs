@@ -132,11 +132,19 @@ pub(crate) fn all_groups(tx: &mut Tx) -> Result<Vec<Record>> {
     tree::sort(tx, &mut all).map(|()| all)
 }
 
-pub fn fonds(tx: &mut Tx, paging: Paging) -> Result<Listing<Fonds>> {
+pub(crate) fn page_of_fonds(tx: &mut Tx, paging: Paging) -> Result<Listing<Record>> {
     let all = records::table.filter(records::level.eq(Level::Fonds)).filter(is_visible());
     let page =
         all.order((records::position, records::id)).limit(paging.limit()).offset(paging.offset());
-    let page: Vec<Record> = page.select(Record::as_select()).load(tx.conn)?;
+    Ok(Listing {
+        total: all.count().get_result(tx.conn)?,
+        entries: page.select(Record::as_select()).load(tx.conn)?,
+    })
+}
+
+/// Counts each time; pages use `Totals`.
+pub fn fonds(tx: &mut Tx, paging: Paging) -> Result<Listing<Fonds>> {
+    let Listing { total, entries: page } = page_of_fonds(tx, paging)?;
     let mut count = |level: Level| -> Result<Vec<(RecordId, i64)>> {
         let inside =
             records::table.filter(records::fonds_id.eq_any(page.iter().map(|fonds| &fonds.id)));
@@ -156,7 +164,7 @@ pub fn fonds(tx: &mut Tx, paging: Paging) -> Result<Listing<Fonds>> {
         documents: of(&documents, &record.id),
         record,
     });
-    Ok(Listing { entries: entries.collect(), total: all.count().get_result(tx.conn)? })
+    Ok(Listing { entries: entries.collect(), total })
 }
 
 pub fn count(tx: &mut Tx, level: Level) -> Result<i64> {

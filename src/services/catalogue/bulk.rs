@@ -283,15 +283,30 @@ impl Sheet<'_> {
         editing::correct_in(tx, self.user, &record, &correction).map(|()| record)
     }
 
+    fn is_as_exported(&self, row: usize) -> bool {
+        let (typed, version) = (self.typed(row), self.get(row, VERSION).split_once('-'));
+        typed.is_empty()
+            || (!self.get(row, ID).is_empty()
+                && optimistic_lock::of(&typed) == version.unwrap_or_default().1)
+    }
+
+    /// Whether a row leaves its record's code, kind and parent alone, and so bears on no other row.
+    fn only_describes(&self, tx: &mut Tx, row: usize) -> Result<bool> {
+        let id = RecordId(self.get(row, ID).to_owned());
+        let Some(record) = super::find_all(tx, [&id])?.remove(&id) else { return Ok(false) };
+        let parent = super::find_all(tx, &record.parent_id)?.into_values().next();
+        let stays = |key, held: &str| !self.columns.contains_key(key) || self.get(row, key) == held;
+        let meant = self.ids.get(&self.get(row, "parent").to_uppercase());
+        Ok(stays("code", &record.code)
+            && stays("parent", parent.as_ref().map_or("", |it| &it.code))
+            && meant.is_none_or(|it| Some(it) == record.parent_id.as_ref())
+            && self.kind(row).is_ok_and(|it| it.is_none_or(|kind| kind == record.kind)))
+    }
+
     /// `None` for a row that changes nothing.
     fn apply(&self, tx: &mut Tx, row: usize) -> Result<Option<Outcome>> {
-        let (id, (exported, as_exported)) =
+        let (id, (exported, _)) =
             (self.get(row, ID), self.get(row, VERSION).split_once('-').unwrap_or_default());
-        if self.typed(row).is_empty()
-            || (!id.is_empty() && optimistic_lock::of(&self.typed(row)) == as_exported)
-        {
-            return Ok(None);
-        }
         let (is_new, mut record) =
             (id.is_empty(), super::find_all(tx, [&RecordId(id.to_owned())])?.into_values().next());
         let spoilt = self.columns.values().find(|index| self.table.is_unreadable(row, **index));
@@ -329,8 +344,8 @@ impl Sheet<'_> {
 /// Each row is taken or refused by itself. Returns what becomes of those that were changed, and the
 /// columns that are left out.
 pub(crate) fn apply(
-    tx: &mut Tx,
-    user: Option<UserId>,
+    archive: &Archive,
+    (user, is_trial): (Option<UserId>, bool),
     file: &str,
     table: &Table,
 ) -> Result<(Vec<Outcome>, Vec<Finding>)> {
@@ -355,18 +370,48 @@ pub(crate) fn apply(
         let (code, id) = (sheet.get(row, "code").to_uppercase(), sheet.get(row, ID).to_owned());
         sheet.ids.extend((!id.is_empty() && !code.is_empty()).then_some((code, RecordId(id))));
     }
-    let (mut waiting, mut outcomes): (Vec<usize>, _) =
-        ((header_row + 1..table.rows.len()).collect(), BTreeMap::new());
-    // A row may need the code that a later one frees, or the parent that a later one creates.
-    for _ in 0..4 {
-        for row in std::mem::take(&mut waiting) {
-            let Some(outcome) = sheet.apply(tx, row)? else { continue };
-            waiting.extend(
-                outcome.findings.as_ref().is_err_and(|it| it.code == "row_refused").then_some(row),
-            );
-            outcomes.insert(row, outcome);
+    let (mut describing, mut arranging) = (Vec::new(), Vec::new());
+    archive.db.read(|tx| {
+        for row in (header_row + 1..table.rows.len()).filter(|row| !sheet.is_as_exported(*row)) {
+            if sheet.only_describes(tx, row)? { &mut describing } else { &mut arranging }.push(row);
         }
-        waiting.reverse();
+        Ok(())
+    })?;
+    let mut outcomes = BTreeMap::new();
+    // Returns whether the row may be taken later.
+    let mut take = |tx: &mut Tx, row| {
+        let Some(outcome) = sheet.apply(tx, row)? else { return Ok::<_, Error>(false) };
+        let is_refused = outcome.findings.as_ref().is_err_and(|it| it.code == "row_refused");
+        outcomes.insert(row, outcome);
+        Ok(is_refused)
+    };
+    archive.db.in_steps(!is_trial, describing, |tx, row| take(tx, row).map(drop))?;
+    if is_trial {
+        // Each of these rows has to see what the others do.
+        archive.db.rehearse(|tx| {
+            in_passes(arranging, |rows, refused| {
+                rows.into_iter()
+                    .try_for_each(|row| take(tx, row).map(|it| refused.extend(it.then_some(row))))
+            })
+        })?;
+    } else {
+        in_passes(arranging, |rows, refused| {
+            archive.db.write_in_steps(rows, |tx, row| {
+                take(tx, row).map(|it| refused.extend(it.then_some(row)))
+            })
+        })?;
     }
     Ok((outcomes.into_values().collect(), left_out))
+}
+
+/// A row may need the code that a later one frees, or the parent that a later one creates.
+fn in_passes(
+    mut waiting: Vec<usize>,
+    mut pass: impl FnMut(Vec<usize>, &mut Vec<usize>) -> Result<()>,
+) -> Result<()> {
+    for _ in 0..4 {
+        pass(std::mem::take(&mut waiting), &mut waiting)?;
+        waiting.reverse();
+    }
+    Ok(())
 }

@@ -3,10 +3,10 @@
 
 use diesel::prelude::*;
 
-use super::Record;
+use super::{Record, effective};
 use crate::domain::access::Access;
 use crate::domain::ids::RecordId;
-use crate::infra::db::schema::records;
+use crate::infra::db::schema::{large_changes, records};
 use crate::infra::db::{Tx, counters};
 use crate::infra::error::Result;
 
@@ -65,25 +65,65 @@ pub struct Change {
 
 /// The next changes.
 pub fn after(tx: &mut Tx, (revision, id): &Cursor, limit: i64) -> Result<Vec<Change>> {
-    let rows: Vec<(i64, i64, Record)> = records::table
+    let rows: Vec<(i64, i64, Access, Record)> = records::table
         .filter(records::revision.ge(revision))
         .filter(records::revision.gt(revision).or(records::id.gt(id)))
         .order((records::revision, records::id))
         .limit(limit)
-        .select((records::revision, records::opened_revision, Record::as_select()))
+        .select((records::revision, records::opened_revision, records::access, Record::as_select()))
         .load(tx.conn)?;
-    let entry = |(revision, opened, record): (i64, i64, Record)| Change {
+    // The log has the stored access; searches apply what is still being written.
+    let entry = |(revision, opened, access, record): (i64, i64, Access, Record)| Change {
         cursor: (revision, record.id.clone()),
         opened,
-        record: (record.access != Access::Hidden).then_some(record),
+        record: (access != Access::Hidden).then_some(Record { access, ..record }),
     };
     Ok(rows.into_iter().map(entry).collect())
 }
 
 /// Records that were closed after a revision, and which an index of that revision shows too freely.
 pub fn closed_since(tx: &mut Tx, revision: i64) -> Result<Vec<(RecordId, Access)>> {
+    closed_between(tx, revision, i64::MAX)
+}
+
+fn closed_between(tx: &mut Tx, after: i64, before: i64) -> Result<Vec<(RecordId, Access)>> {
     let closed = records::table
-        .filter(records::access_revision.gt(revision))
+        .filter(records::access_revision.gt(after).and(records::access_revision.lt(before)))
         .filter(records::access.ne(Access::Open));
     Ok(closed.select((records::id, records::access)).load(tx.conn)?)
+}
+
+/// What an index shows too freely.
+#[derive(Default)]
+pub(crate) struct Closed {
+    pub records: Vec<(RecordId, Access)>,
+    /// All that lies in these.
+    pub contents: Vec<(RecordId, Access)>,
+}
+
+/// Like [`closed_since`], but a large change is one entry, however many records it has rewritten.
+pub(crate) fn closed_after(tx: &mut Tx, revision: i64) -> Result<Closed> {
+    use large_changes::{access, finished, record_id, revision as start, table};
+    let recent = table.filter(finished.is_null().or(finished.gt(revision))).order(start);
+    let recent: Vec<(RecordId, Access, i64)> =
+        recent.select((record_id, access, start)).load(tx.conn)?;
+    let (mut closed, mut after) = (Closed::default(), revision);
+    for (id, floor, began) in recent {
+        if began > after {
+            closed.records.extend(closed_between(tx, after, began)?);
+            after = began;
+        }
+        if floor == Access::Open {
+            continue;
+        }
+        // The index does not know what was moved into it just before.
+        let unread = records::table
+            .filter(records::revision.gt(revision).and(records::revision.lt(began)))
+            .filter(records::path.like(format!("%{id}%")));
+        let unread = unread.select((records::id, effective::access()));
+        closed.records.extend(unread.load::<(RecordId, Access)>(tx.conn)?);
+        closed.contents.push((id, floor));
+    }
+    closed.records.extend(closed_between(tx, after, i64::MAX)?);
+    Ok(closed)
 }

@@ -7,6 +7,7 @@ use diesel::prelude::*;
 
 use super::access;
 use super::content::{self, Content};
+use super::effective;
 use super::import_changes::Written;
 use super::replace::Held;
 use crate::domain::access::{Access, Level};
@@ -49,7 +50,9 @@ fn target(tx: &mut Tx, link: &RecordId) -> Result<Option<(RecordId, Access)>> {
     // A link stays with the document that it has found, whatever code that has now.
     if let Some(known) = known {
         let row = records::table.find(known).filter(records::dropped.eq(false));
-        if let Some(found) = row.select((records::id, records::access)).first(tx.conn).optional()? {
+        if let Some(found) =
+            row.select((records::id, effective::access())).first(tx.conn).optional()?
+        {
             return Ok(Some(found));
         }
     }
@@ -58,7 +61,7 @@ fn target(tx: &mut Tx, link: &RecordId) -> Result<Option<(RecordId, Access)>> {
     let mut found: Vec<(RecordId, Access, RecordId, Option<String>)> = records::table
         .filter(records::id.eq(&by_code).or(records::identifier.eq(&wanted).assume_not_null()))
         .filter(records::level.eq(Level::Document).and(records::dropped.eq(false)))
-        .select((records::id, records::access, records::fonds_id, records::package_id))
+        .select((records::id, effective::access(), records::fonds_id, records::package_id))
         .load(tx.conn)?;
     found.retain(|(id, _, own_fonds, package)| {
         let is_named =

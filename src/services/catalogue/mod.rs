@@ -14,11 +14,13 @@ pub mod corrections;
 pub(crate) mod destroyed;
 pub(crate) mod doubts;
 pub mod editing;
+pub(crate) mod effective;
 pub(crate) mod flat_series;
 mod groups;
 pub mod harvest;
 pub(crate) mod import_changes;
 pub mod insert;
+pub(crate) mod large_changes;
 pub mod links;
 pub(crate) mod merging;
 mod new_record;
@@ -30,14 +32,18 @@ pub(crate) mod redirects;
 pub mod replace;
 pub mod restrictions;
 pub mod topics;
+pub(crate) mod totals;
 pub(crate) mod tree;
 
 use std::collections::{HashMap, HashSet};
 
+use diesel::dsl::{And, NotEq};
 use diesel::prelude::*;
+use diesel::sql_types::{Bool, Text};
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use self::effective::OfRecord;
 use crate::domain::access::{Access, Level};
 use crate::domain::description::{Description, LINKS, Medium};
 use crate::domain::fees::Extent;
@@ -55,6 +61,7 @@ pub struct Record {
     pub kind: RecordKind,
     pub code: String,
     pub title: String,
+    #[diesel(select_expression = effective::access(), select_expression_type = OfRecord<Text>)]
     pub access: Access,
     #[serde(rename = "fonds")]
     pub fonds_id: RecordId,
@@ -135,10 +142,8 @@ fn ids_in(path: &str) -> Vec<RecordId> {
         .collect()
 }
 
-#[diesel::dsl::auto_type]
-pub fn is_visible() -> _ {
-    let hidden: Access = Access::Hidden;
-    records::access.ne(hidden)
+pub fn is_visible() -> And<NotEq<records::access, Access>, OfRecord<Bool>> {
+    records::access.ne(Access::Hidden).and(effective::is_not_being_hidden())
 }
 
 #[diesel::dsl::auto_type]

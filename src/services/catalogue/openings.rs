@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::access::{self, AccessRow};
+use super::effective;
 use super::{Record, tree};
 use crate::domain::access::{Access, Mode};
 use crate::domain::ids::RecordId;
@@ -64,7 +65,7 @@ pub(super) fn set(tx: &mut Tx, id: &RecordId, opens_on: Option<Moment>) -> Resul
 /// What is visible in a record, and conditional by its own mode.
 pub(super) fn conditional_inside(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
     let inside = records::table.filter(tree::lies_in(&tree::node(tx, id)?.inner_path()));
-    let inside = inside.filter(records::access.eq(Access::Conditional));
+    let inside = inside.filter(effective::access().eq(Access::Conditional));
     let rows: Vec<AccessRow> = inside.select(AccessRow::as_select()).load(tx.conn)?;
     Ok(rows
         .into_iter()
@@ -157,7 +158,7 @@ pub fn soon(tx: &mut Tx, user: &User, paging: Paging) -> Result<Listing<Opening>
     user.require(&[Role::Archivist, Role::Authority])?;
     let soon = openings::table.inner_join(records::table);
     let soon = soon
-        .filter(records::access.eq(Access::Conditional))
+        .filter(effective::access().eq(Access::Conditional))
         .filter(openings::opens_on.le(tx.now.plus(SOON)));
     let page = soon
         .order((openings::opens_on, records::code))

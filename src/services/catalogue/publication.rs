@@ -3,11 +3,12 @@
 
 use diesel::prelude::*;
 
+use super::effective;
 use super::{Record, tree};
 use crate::domain::access::Access;
 use crate::domain::ids::RecordId;
+use crate::infra::db::Tx;
 use crate::infra::db::schema::{publications, records};
-use crate::infra::db::{IDS_PER_QUERY, Tx};
 use crate::infra::error::{Error, Kind, Result};
 
 /// To anyone, a document that is not published has no pages.
@@ -20,18 +21,19 @@ pub fn find(tx: &mut Tx, id: &RecordId) -> Result<Record> {
 pub(super) fn set(tx: &mut Tx, id: &RecordId, is_published: bool) -> Result<usize> {
     let inside = tree::lies_in(&tree::node(tx, id)?.inner_path());
     let open = records::table.filter(records::id.eq(id).or(inside));
-    let open = open.filter(records::access.eq(Access::Open).and(records::pages.gt(0)));
-    let ids: Vec<RecordId> = open.select(records::id).load(tx.conn)?;
-    if is_published && ids.is_empty() {
+    let open = open.filter(effective::access().eq(Access::Open).and(records::pages.gt(0)));
+    let count = open.clone().count().get_result::<i64>(tx.conn)? as usize;
+    if is_published && count == 0 {
         return Err(Error::refused(Kind::Conflict, "nothing_to_publish"));
     }
-    for some in ids.chunks(IDS_PER_QUERY) {
-        let these = publications::table.filter(publications::record_id.eq_any(some));
-        diesel::delete(these).execute(tx.conn)?;
+    let these = publications::record_id.eq_any(open.clone().select(records::id));
+    diesel::delete(publications::table.filter(these)).execute(tx.conn)?;
+    if is_published {
+        let rows = open.select((records::id, tx.now.0.into_sql::<diesel::sql_types::BigInt>()));
+        diesel::insert_into(publications::table)
+            .values(rows)
+            .into_columns((publications::record_id, publications::published_at))
+            .execute(tx.conn)?;
     }
-    for id in ids.iter().filter(|_| is_published) {
-        let row = (publications::record_id.eq(id), publications::published_at.eq(tx.now));
-        diesel::insert_into(publications::table).values(row).execute(tx.conn)?;
-    }
-    Ok(ids.len())
+    Ok(count)
 }

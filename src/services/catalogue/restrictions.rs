@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::access::{self, AccessRow};
 use super::openings::{self, OpeningState};
-use super::publication;
+use super::{large_changes, publication};
 use crate::domain::access::{Access, Mode};
 use crate::domain::ids::RecordId;
 use crate::domain::people::Role;
@@ -23,8 +23,7 @@ use crate::services::notifications::NotificationKind;
 use crate::services::requests::settle;
 
 const MOST_LISTED: i64 = 100;
-/// In one transaction, so that no payment waits long.
-const OPENED_AT_ONCE: i64 = 50;
+const OPENED_AT_ONCE: i64 = 500;
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -104,7 +103,7 @@ pub(crate) fn change_as_seen(
     let reason = checks.required("reason", reason);
     checks.finish()?;
 
-    archive.db.write(|tx| {
+    let id = archive.db.write(|tx| {
         let id = super::codes::id_of(tx, &code)?;
         let lineage = access::lineage(tx, &id)?;
         let before = lineage.first().filter(|_| may_know(user, &lineage));
@@ -119,7 +118,11 @@ pub(crate) fn change_as_seen(
             return Err(optimistic_lock::stale());
         }
         let opened = if opens_inside { access::open_inside(tx, &id)? } else { 0 };
-        let changed = access::restrict(tx, &id, change.mode, change.withheld)?;
+        // To date or publish what lies inside, its access must be worked out first.
+        let is_alone =
+            !restricts || !(release.published == Some(true) || (change.inside && has_day));
+        let restrict = if is_alone { large_changes::restrict } else { access::restrict };
+        let changed = restrict(tx, &id, change.mode, change.withheld)?;
         settle::settle_for_records(tx, &changed)?;
         let mut dated = Vec::new();
         if has_day || change.mode.is_some() {
@@ -136,7 +139,8 @@ pub(crate) fn change_as_seen(
             audit::record(tx, Some(user.id), "access_changed", Subject::Record(&id), detail)?;
         }
         if day.is_some_and(|day| day <= tx.now) {
-            open_on_their_day(tx, &dated)?;
+            let has_secret = open_on_their_day(tx, &dated)?;
+            tell_of_secrets(tx, has_secret)?;
         }
         if let Some(is_published) = release.published {
             let detail =
@@ -144,10 +148,15 @@ pub(crate) fn change_as_seen(
             let action = if is_published { "published" } else { "unpublished" };
             audit::record(tx, Some(user.id), action, Subject::Record(&id), detail)?;
         }
-        let access =
-            access::lineage(tx, &id)?.first().map_or(Access::Hidden, |standing| standing.access);
-        Ok(Outcome { id: id.clone(), access })
-    })
+        Ok(id)
+    })?;
+    let started = std::time::Instant::now();
+    let has_time = || started.elapsed().as_secs() < large_changes::OWN_TIME.unsigned_abs();
+    if let Err(error) = large_changes::finish(archive, &has_time) {
+        tracing::warn!(%error, "a change of access is left to the background");
+    }
+    let lineage = archive.db.read(|tx| access::lineage(tx, &id))?;
+    Ok(Outcome { access: lineage.first().map_or(Access::Hidden, |standing| standing.access), id })
 }
 
 /// Gives a record its day, or takes it away. Returns the records that this was done to.
@@ -164,7 +173,8 @@ fn date(tx: &mut Tx, id: &RecordId, day: Option<Moment>, inside: bool) -> Result
 }
 
 /// What is secret, or lies in something secret, stays as it is until the authority decides.
-fn open_on_their_day(tx: &mut Tx, ids: &[RecordId]) -> Result<()> {
+/// Returns whether there is any such.
+fn open_on_their_day(tx: &mut Tx, ids: &[RecordId]) -> Result<bool> {
     let (mut changed, mut has_secret) = (Vec::new(), false);
     for id in ids {
         let lineage = access::lineage(tx, id)?;
@@ -174,25 +184,35 @@ fn open_on_their_day(tx: &mut Tx, ids: &[RecordId]) -> Result<()> {
             openings::note(tx, id, OpeningState::Review)?;
         } else if own == Some(Mode::Conditional) {
             let detail = json!({ "opens_on": openings::day_of(tx, id)?.map(Moment::date) });
-            changed.extend(access::restrict(tx, id, Some(Mode::Open), None)?);
+            changed.extend(large_changes::restrict(tx, id, Some(Mode::Open), None)?);
             openings::note(tx, id, OpeningState::Opened)?;
             audit::record(tx, None, "opened_by_date", Subject::Record(id), detail)?;
         } else {
             openings::set(tx, id, None)?;
         }
     }
-    if has_secret {
+    settle::settle_for_records(tx, &changed).map(|()| has_secret)
+}
+
+fn tell_of_secrets(tx: &mut Tx, are_due: bool) -> Result<()> {
+    if are_due {
         accounts::notify_role(tx, Role::Authority, None, &NotificationKind::SecretsDue)?;
     }
-    settle::settle_for_records(tx, &changed)
+    Ok(())
 }
 
 /// For the sweep.
 pub(crate) fn open_due(archive: &Archive) -> Result<()> {
+    let mut is_told = false;
     while !archive.db.read(|tx| openings::due(tx, 1))?.is_empty() {
-        archive.db.write(|tx| {
-            openings::due(tx, OPENED_AT_ONCE).and_then(|ids| open_on_their_day(tx, &ids))
+        let count = archive.db.read(|tx| openings::due(tx, OPENED_AT_ONCE))?.len();
+        archive.db.write_in_steps(0..count, |tx, _| {
+            let next = openings::due(tx, 1)?;
+            let has_secret = open_on_their_day(tx, &next)?;
+            tell_of_secrets(tx, has_secret && !is_told)?;
+            is_told |= has_secret;
+            Ok(())
         })?;
     }
-    Ok(())
+    large_changes::finish(archive, &|| true).map(drop)
 }

@@ -137,36 +137,29 @@ pub(crate) fn try_request(archive: &Archive, request: RequestId) -> Result<()> {
 pub(crate) fn before_approval(
     archive: &Archive,
     user: &User,
-    codes: &[&str],
-    only: Option<&[ItemId]>,
+    (code, only): (&str, Option<&[ItemId]>),
+    started: Instant,
 ) -> Result<()> {
-    let started = Instant::now();
-    for code in codes {
-        let is_due = |item: &Item, trial: Option<Trial>| {
-            matches!(item.copy_type, Some(CopyType::Plain | CopyType::Certified))
-                && item.state.decider().is_some()
-                && only.is_none_or(|it| it.contains(&item.id))
-                && trial.is_none_or(|it| it.fault.is_some())
-        };
-        let (request, due) = archive.db.read(|tx| {
-            let (request, _) =
-                Request::open_as(tx, user, &[Role::Archivist, Role::Authority], code)?;
-            let due = request.copy_type.map(|_| untried(tx, &request, is_due)).transpose()?;
-            Ok((request, due.unwrap_or_default()))
-        })?;
-        let approves = only.is_none_or(|it| !it.is_empty());
-        if approves
-            && request.copy_type.is_some_and(CopyType::is_signed)
-            && archive.signer().is_err()
-        {
-            return Err(Error::refused(Kind::Conflict, "cannot_certify"));
+    let is_due = |item: &Item, trial: Option<Trial>| {
+        matches!(item.copy_type, Some(CopyType::Plain | CopyType::Certified))
+            && item.state.decider().is_some()
+            && only.is_none_or(|it| it.contains(&item.id))
+            && trial.is_none_or(|it| it.fault.is_some())
+    };
+    let (request, due) = archive.db.read(|tx| {
+        let (request, _) = Request::open_as(tx, user, &[Role::Archivist, Role::Authority], code)?;
+        let due = request.copy_type.map(|_| untried(tx, &request, is_due)).transpose()?;
+        Ok((request, due.unwrap_or_default()))
+    })?;
+    let approves = only.is_none_or(|it| !it.is_empty());
+    if approves && request.copy_type.is_some_and(CopyType::is_signed) && archive.signer().is_err() {
+        return Err(Error::refused(Kind::Conflict, "cannot_certify"));
+    }
+    for (item, files) in due {
+        if started.elapsed() > PATIENCE {
+            return Err(Error::refused(Kind::Conflict, "being_tried"));
         }
-        for (item, files) in due {
-            if started.elapsed() > PATIENCE {
-                return Err(Error::refused(Kind::Conflict, "being_tried"));
-            }
-            try_item(archive, request.id, &item, &files)?;
-        }
+        try_item(archive, request.id, &item, &files)?;
     }
     Ok(())
 }

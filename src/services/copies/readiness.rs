@@ -5,10 +5,11 @@ use serde::Serialize;
 
 use crate::domain::people::Role;
 use crate::domain::time::{DAY, Moment};
-use crate::formats::signing::common_name;
+use crate::formats::signing::{self, Basis, Trust, common_name};
 use crate::infra::archive::Archive;
 use crate::infra::db::counters;
 use crate::infra::error::Result;
+use crate::infra::signers::Seal;
 use crate::services::accounts;
 use crate::services::notifications::NotificationKind;
 
@@ -39,6 +40,16 @@ pub fn of(archive: &Archive) -> Readiness {
         ends_soon: archive.db.now().plus(WARNING) >= signer.valid_until(),
     });
     Readiness { key, ffmpeg: archive.programs.has_ffmpeg(), office: archive.programs.has_office() }
+}
+
+/// Signs a digest that stands for no document, and verifies the signature.
+pub(crate) fn try_signing(seal: Seal) -> Result<()> {
+    let (signer, now) = (seal.signer, seal.now);
+    signer.check_validity(now)?;
+    let (signature, evidence) = seal.sign(&[0; 32], Some(now))?;
+    let top = Trust(signer.chain().pop().into_iter().collect());
+    signing::check_on(&signature, &[0; 32], Basis { trust: Some(&top), evidence: &evidence, now })?;
+    Ok(())
 }
 
 /// Tells the admins once for each certificate.

@@ -72,7 +72,7 @@ pub fn work_on(archive: &Archive, id: DisposalId, go_on: &dyn Fn() -> bool) -> R
     let actor = steps::last(&history, "disposal_begun").and_then(|it| it.actor);
     for entry in &listed {
         go_on().then_some(()).ok_or_else(Error::interrupted)?;
-        archive.db.write(|tx| destroy(tx, &disposal, entry, actor))?;
+        archive.db.write_last(|tx| destroy(tx, &disposal, entry, actor))?;
     }
     archive.db.write(destroyed::raise_generation)?;
     purge::own_storage(archive)?;

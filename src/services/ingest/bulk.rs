@@ -5,7 +5,6 @@ use super::{Options, Report, Status};
 use crate::formats::package::Finding;
 use crate::formats::package::sheet::Table;
 use crate::infra::archive::Archive;
-use crate::infra::db::Tx;
 use crate::infra::error::Result;
 use crate::services::catalogue::bulk::{self, Outcome};
 
@@ -31,9 +30,7 @@ pub(super) fn apply(
     (path, file): (&str, &str),
     table: &Table,
 ) -> Result<Vec<Report<Finding>>> {
-    let work = |tx: &mut Tx| bulk::apply(tx, options.user, file, table);
-    let (outcomes, warnings) =
-        if options.dry_run { archive.db.rehearse(work) } else { archive.db.write(work) }?;
+    let (outcomes, warnings) = bulk::apply(archive, (options.user, options.dry_run), file, table)?;
     let mut reports: Vec<_> = outcomes.into_iter().map(|it| report(path, it)).collect();
     if reports.is_empty() || !warnings.is_empty() {
         reports.push(Report {

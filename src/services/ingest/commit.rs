@@ -90,7 +90,7 @@ impl Commit<'_> {
         match () {
             () if all.is_empty() => Ok(()),
             () if self.options.dry_run => archive.db.rehearse(|tx| self.write(tx, all)),
-            () => archive.db.write(|tx| {
+            () => archive.db.write_last(|tx| {
                 let own = all
                     .iter()
                     .flat_map(|(_, it)| it.hashes.iter().flatten().map(|hash| Key::original(hash)));

@@ -18,6 +18,7 @@ use crate::infra::error::Result;
 use crate::infra::queue::{self, JobKind};
 use crate::infra::storage::Key;
 use crate::services::catalogue::content::{self, File};
+use crate::services::catalogue::effective;
 use crate::services::preservation::originals;
 use crate::services::requests::{settle, trials};
 
@@ -97,7 +98,7 @@ enum Outcome {
 fn holders(tx: &mut Tx, hash: &str) -> Result<Vec<(File, bool)>> {
     let shown = files::sha256.eq(hash).and(files::fault.is_not_null().or(files::pages.gt(0)));
     let rows = files::table.inner_join(records::table).filter(shown);
-    Ok(rows.select((files::all_columns, records::access.eq(Access::Hidden))).load(tx.conn)?)
+    Ok(rows.select((files::all_columns, effective::access().eq(Access::Hidden))).load(tx.conn)?)
 }
 
 /// New pages would renumber those after them, which someone has ordered by number.

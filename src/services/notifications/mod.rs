@@ -40,8 +40,9 @@ pub enum NotificationKind {
     PaymentUnmatched,
     PetitionWaiting,
     PasswordChanged,
-    /// To admins, like the next two.
+    /// To admins, like the next three.
     KeyEnding,
+    TrailChanged,
     FilesDamaged,
     BackupFailed,
     /// To admins: nobody can do this role's work.
@@ -90,6 +91,7 @@ named_enum! {
         PetitionFiled = "petition_filed",
         Corrected = "corrected",
         PetitionRefused = "petition_refused",
+        ProviderLinked = "provider_linked",
     }
 }
 
@@ -311,6 +313,12 @@ pub fn count_unseen(tx: &mut Tx, user: UserId) -> Result<i64> {
         .filter(notices::seen.eq(false))
         .count()
         .get_result(tx.conn)?)
+}
+
+/// For the badge on every page, which need not count a long backlog.
+pub(crate) fn count_unseen_up_to(tx: &mut Tx, user: UserId, most: i64) -> Result<i64> {
+    let unseen = notices::table.filter(notices::user_id.eq(user)).filter(notices::seen.eq(false));
+    Ok(unseen.select(notices::seen).limit(most).load::<bool>(tx.conn)?.len() as i64)
 }
 
 pub fn mark_seen(tx: &mut Tx, user: UserId, up_to: NoticeId) -> Result<()> {

@@ -10,12 +10,12 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::findings::{Findings, Part};
-use super::mirror::{Mirror, put_verified};
+use super::findings::{Findings, IntegrityError, Part};
+use super::mirror::Mirror;
 use super::quarantine::{self, DamageKind};
 use super::runs::{self, Run, RunKind};
 use super::snapshots::{self, DATABASE, Destination, FILE_LIST, Manifest, SETTINGS};
-use super::{inventory, purge, settings_files};
+use super::{checkpoints, inventory, journal, purge, settings_files};
 use crate::domain::time::{DAY, Moment};
 use crate::infra::archive::Archive;
 use crate::infra::db::{Db, Tx, dump};
@@ -92,8 +92,7 @@ pub fn require_mounted(db: &Db, place: &str, data: &Path) -> Result<()> {
     }
     let hint =
         "Is its medium mounted? To begin on a new one, run `phongdoc backup --new-medium` to it";
-    Destination::open(place, data)
-        .map(drop)
+    Destination::require_present(place, data)
         .map_err(|cause| Error::Failed(format!("{cause}. {hint}")))
 }
 
@@ -103,15 +102,24 @@ pub fn make(archive: &Archive, order: &BackupOptions) -> Result<Made> {
     if !order.is_new_medium {
         require_mounted(&archive.db, order.place, &archive.config.data)?;
     }
+    checkpoints::sign(archive)?;
     let begun = Run::begin(archive, RunKind::Backup, order.operator);
-    let (destination, scratch) =
+    let (mut destination, scratch) =
         (Destination::claim(archive, order.place, order.operator.is_some())?, archive.scratch()?);
-    let (to, scratch) = (&destination.storage, scratch.path());
+    let scratch = scratch.path();
+    let unreadable = destination.encrypt_rest(scratch, order.go_on)?;
+    let to = destination.vault();
     let is_full = order.is_full || destination.finished()?.is_empty();
     let mut mirror = Mirror::new(&archive.storage, to, scratch).rereading(is_full);
     let taken =
         (0..MOST_TRIES).find_map(|_| copy_state(archive, &mut mirror, scratch, order).transpose());
     let mut findings = taken.ok_or("files kept being deleted meanwhile").during("back up")??;
+
+    for key in unreadable {
+        let fault =
+            format!("{key} cannot be read in the backup, and stays unencrypted: delete it there");
+        findings.fail(Part::of(&key), IntegrityError::Other(fault));
+    }
 
     // Originals that a corrected package has replaced are in no list, and are kept all the same.
     let mut mirror = mirror.rereading(false);
@@ -127,11 +135,13 @@ pub fn make(archive: &Archive, order: &BackupOptions) -> Result<Made> {
     let random: String = secrets::random_token()?.chars().take(4).collect();
     let (name, mut parts) = (format!("{second}-{earlier:02}{random}"), BTreeMap::new());
     for (part, path) in own.into_iter().chain(settings) {
-        let hash = put_verified(to, &snapshots::folder(&name).file(&part), &path)?;
+        let hash = to.put_verified(&snapshots::folder(&name).file(&part), &path, scratch)?;
         parts.insert(part, hash);
     }
     let version = env!("CARGO_PKG_VERSION").to_owned();
     destination.finish(&name, &Manifest { version, taken_at: begun.started_at.0, parts })?;
+    checkpoints::ship(archive, &destination)?;
+    journal::ship(archive, &destination)?;
     // This medium may have been away when records were destroyed.
     purge::backups(archive, &destination)?;
     let run = Run { target: order.place.to_owned(), snapshot: name, is_full, findings, ..begun };
@@ -155,7 +165,7 @@ pub fn prune(archive: &Archive, place: &str) -> Result<()> {
 
     let mut unused = HashSet::new();
     for folder in [key::PROOFS, key::COPIES, key::DELIVERIES] {
-        destination.storage.walk(&Key::at(folder), &mut |key| {
+        destination.vault().walk(&Key::at(folder), &mut |key| {
             // A backup that is under way has no list yet.
             unused.extend((!archive.db.read(|tx| inventory::is_needed(tx, &key))?).then_some(key));
             Ok(())
@@ -169,5 +179,5 @@ pub fn prune(archive: &Archive, place: &str) -> Result<()> {
             unused.remove(&key?);
         }
     }
-    unused.iter().try_for_each(|key| destination.storage.delete(key))
+    unused.iter().try_for_each(|key| destination.vault().delete(key))
 }

@@ -3,7 +3,8 @@
 
 use super::findings::{Findings, IntegrityError, Part};
 use super::runs::{Run, RunKind};
-use super::{inventory, quarantine};
+use super::{checkpoints, inventory, quarantine};
+use crate::domain::people::Role;
 use crate::domain::time::DAY;
 use crate::infra::archive::Archive;
 use crate::infra::audit;
@@ -11,7 +12,9 @@ use crate::infra::db::{Tx, counters};
 use crate::infra::error::{Error, Result};
 use crate::infra::queue::OnComplete;
 use crate::infra::storage::Key;
+use crate::services::accounts;
 use crate::services::billing::payments;
+use crate::services::notifications::NotificationKind;
 
 /// The first eight digits of a checksum.
 const RANGE: i64 = 1 << 32;
@@ -73,6 +76,16 @@ fn check_books(archive: &Archive, findings: &mut Findings) -> Result<()> {
         Ok(rows) => findings.count(Part::Audit, rows),
         Err(row) => findings.fail(Part::Audit, IntegrityError::AuditRow(row)),
     }
+    check_checkpoints(archive, findings)
+}
+
+fn check_checkpoints(archive: &Archive, findings: &mut Findings) -> Result<()> {
+    // A broken chain is reported already, and more exactly.
+    if findings.0.get(&Part::Audit).is_none_or(|it| it.faulty == 0)
+        && let Some(breach) = checkpoints::breach(archive)?
+    {
+        findings.fail(Part::Audit, IntegrityError::Other(breach.to_string()));
+    }
     Ok(())
 }
 
@@ -125,11 +138,16 @@ pub fn check_share(archive: &Archive, go_on: &dyn Fn() -> bool) -> Result<OnComp
     };
     if end >= RANGE {
         check_books(archive, &mut findings)?;
+    } else {
+        check_checkpoints(archive, &mut findings)?;
     }
     let run = Run { is_full: days == period, findings, ..begun };
     Ok(Box::new(move |tx| {
         counters::set(tx, REACHED, end % RANGE)?;
         counters::set(tx, DONE_FOR, today)?;
+        if run.findings.0.get(&Part::Audit).is_some_and(|it| it.faulty > 0) {
+            accounts::notify_role(tx, Role::Admin, None, &NotificationKind::TrailChanged)?;
+        }
         run.log(tx)
     }))
 }

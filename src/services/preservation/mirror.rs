@@ -5,26 +5,14 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use super::findings::{Findings, Part};
-use super::quarantine::{self, DamageKind};
-use crate::formats::hashing;
-use crate::infra::error::{During, Error, Result};
-use crate::infra::storage::{Key, Storage};
+use super::quarantine::DamageKind;
+use super::vault::Vault;
+use crate::infra::error::{During, Result};
+use crate::infra::storage::Key;
 
-/// Stores a local file and reads it back. Returns its SHA-256.
-pub fn put_verified(to: &Storage, key: &Key, path: &Path) -> Result<String> {
-    let hash = hex::encode(hashing::hash_file(path)?.0);
-    to.put_file(key, path)?;
-    if to.copy_into(key, std::io::sink())?.is_some_and(|stored| stored == hash) {
-        return Ok(hash);
-    }
-    // Or the next run would take it for a sound copy.
-    to.delete(key)?;
-    Err(Error::Failed(format!("{key} does not read back from {} as it was written", to.place)))
-}
-
-pub struct Mirror<'a> {
-    from: &'a Storage,
-    to: &'a Storage,
+pub(super) struct Mirror<'a> {
+    from: Vault<'a>,
+    to: Vault<'a>,
     scratch: &'a Path,
     /// Reads what is already there, instead of trusting its name.
     rereads: bool,
@@ -35,8 +23,8 @@ pub struct Mirror<'a> {
 }
 
 impl<'a> Mirror<'a> {
-    pub fn new(from: &'a Storage, to: &'a Storage, scratch: &'a Path) -> Self {
-        Self { from, to, scratch, rereads: false, listed: None, copied: 0 }
+    pub fn new(from: impl Into<Vault<'a>>, to: impl Into<Vault<'a>>, scratch: &'a Path) -> Self {
+        Self { from: from.into(), to: to.into(), scratch, rereads: false, listed: None, copied: 0 }
     }
 
     pub fn rereading(self, rereads: bool) -> Self {
@@ -49,7 +37,8 @@ impl<'a> Mirror<'a> {
         let (_, files) = match self.listed.take().filter(|(listed, _)| *listed == folder) {
             Some(listed) => self.listed.insert(listed),
             None => {
-                self.listed.insert((folder.clone(), self.to.list(&folder)?.1.into_iter().collect()))
+                let files = self.to.list(&folder)?.collect();
+                self.listed.insert((folder, files))
             }
         };
         Ok(files.contains(key))
@@ -58,7 +47,7 @@ impl<'a> Mirror<'a> {
     /// Returns what is wrong with the source, if that keeps the other side from having the file.
     pub fn ensure(&mut self, key: &Key) -> Result<Option<DamageKind>> {
         let is_there = if self.rereads {
-            quarantine::examine(self.to, key)?.is_none()
+            self.to.copy_out(key, std::io::sink())?.is_none()
         } else {
             self.holds(key)?
         };
@@ -67,10 +56,10 @@ impl<'a> Mirror<'a> {
 
     pub fn copy(&mut self, key: &Key) -> Result<Option<DamageKind>> {
         let staged = tempfile::NamedTempFile::new_in(self.scratch).during("make a scratch file")?;
-        if let Some(harm) = quarantine::copy_out(self.from, key, &staged)? {
+        if let Some(harm) = self.from.copy_out(key, &staged)? {
             return Ok(Some(harm));
         }
-        put_verified(self.to, key, staged.path())?;
+        self.to.put_verified(key, staged.path(), self.scratch)?;
         self.copied += i64::from(Part::of(key) != Part::Packages);
         Ok(None)
     }
@@ -79,7 +68,8 @@ impl<'a> Mirror<'a> {
     pub fn ensure_all(&mut self, folder: &str) -> Result<Findings> {
         let mut findings = Findings::default();
         self.listed = None;
-        self.from.walk(&Key::at(folder), &mut |key| {
+        let from = self.from;
+        from.walk(&Key::at(folder), &mut |key| {
             self.ensure(&key).map(|harm| findings.note(&key, harm))
         })?;
         Ok(findings)

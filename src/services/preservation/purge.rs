@@ -13,8 +13,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::inventory;
-use super::mirror::put_verified;
-use super::snapshots::{self, DATABASE, Destination, FILE_LIST, Manifest};
+use super::snapshots::{self, DATABASE, DESTROYED, Destination, FILE_LIST, Manifest};
 use crate::domain::ids::RecordId;
 use crate::infra::archive::Archive;
 use crate::infra::db::schema::{damaged_files, destroyed_files, page_words, redactions};
@@ -24,7 +23,6 @@ use crate::infra::storage::{Key, key};
 use crate::services::catalogue::destroyed::{self, Tombstone};
 use crate::services::requests::settle;
 
-const LIST: &str = "destroyed.json";
 /// Stands in a snapshot's name before the number of records that had been destroyed when it was purged.
 const PURGED: &str = "-h";
 const TABLES: [&str; 9] = [
@@ -59,11 +57,11 @@ impl Destroyed {
     }
 
     pub fn at(destination: &Destination) -> Result<Self> {
-        let bytes = destination.storage.get(&Key::at(LIST))?;
+        let bytes = destination.vault().get(&Key::at(DESTROYED))?;
         Ok(bytes
             .map(|it| serde_json::from_slice(&it))
             .transpose()
-            .during(format_args!("read {LIST}"))?
+            .during(format_args!("read {DESTROYED}"))?
             .unwrap_or_default())
     }
 
@@ -151,7 +149,11 @@ impl Destroyed {
             }
             parts.insert(
                 part.clone(),
-                put_verified(&destination.storage, &snapshots::folder(new).file(part), &path)?,
+                destination.vault().put_verified(
+                    &snapshots::folder(new).file(part),
+                    &path,
+                    scratch,
+                )?,
             );
         }
         destination.finish(new, &Manifest { parts, ..manifest })?;
@@ -236,7 +238,8 @@ pub fn backups(archive: &Archive, destination: &Destination) -> Result<()> {
     {
         return Ok(());
     }
-    let list = |own: &Destroyed| destination.storage.put(&Key::at(LIST), serde_json::to_vec(own)?);
+    let list =
+        |own: &Destroyed| destination.vault().put(&Key::at(DESTROYED), serde_json::to_vec(own)?);
     list(&own)?;
     for name in &stale {
         let new = format!("{}{ending}", name.split(PURGED).next().unwrap_or(name));
@@ -244,7 +247,7 @@ pub fn backups(archive: &Archive, destination: &Destination) -> Result<()> {
     }
     for key in own.files.iter().map(|it| Key::at(it)) {
         if !archive.db.read(|tx| inventory::is_needed(tx, &key))? {
-            destination.storage.delete(&key)?;
+            destination.vault().delete(&key)?;
         }
     }
     own.is_purged = true;

@@ -46,9 +46,18 @@ pub fn copy_out(
     key: &Key,
     out: impl std::io::Write,
 ) -> Result<Option<DamageKind>> {
-    match storage.copy_into(key, out) {
-        Ok(None) => Ok(Some(DamageKind::Missing)),
-        Ok(Some(found)) => {
+    judge(storage, key, storage.copy_into(key, out).map(|it| it.ok_or(DamageKind::Missing)))
+}
+
+/// `read` has the SHA-256 of what was read.
+pub(super) fn judge(
+    storage: &Storage,
+    key: &Key,
+    read: Result<Result<String, DamageKind>>,
+) -> Result<Option<DamageKind>> {
+    match read {
+        Ok(Err(harm)) => Ok(Some(harm)),
+        Ok(Ok(found)) => {
             Ok(key.checksum().filter(|wanted| *wanted != found).map(|_| DamageKind::Damaged))
         }
         Err(error) if storage.blames_file(&error) => Ok(Some(DamageKind::Damaged)),

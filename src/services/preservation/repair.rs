@@ -4,11 +4,12 @@ use super::inventory;
 use super::mirror::Mirror;
 use super::quarantine::{self, DamageKind};
 use super::runs::{self, Run, RunKind};
+use super::snapshots::Destination;
 use crate::domain::ids::DamageId;
 use crate::infra::archive::Archive;
 use crate::infra::db::Paging;
 use crate::infra::error::{Error, Result};
-use crate::infra::storage::{Key, Storage};
+use crate::infra::storage::Key;
 
 /// Pages may have been drawn from an original while it was damaged.
 pub(super) fn forget_what_was_drawn(archive: &Archive, key: &Key) -> Result<()> {
@@ -19,8 +20,10 @@ pub(super) fn forget_what_was_drawn(archive: &Archive, key: &Key) -> Result<()> 
 fn fetch(archive: &Archive, key: &Key, places: Vec<String>) -> Result<String> {
     let (scratch, mut causes) = (archive.scratch()?, Vec::new());
     for place in places {
-        let copied = Storage::at(&place, &archive.config.data)
-            .and_then(|backup| Mirror::new(&backup, &archive.storage, scratch.path()).copy(key));
+        let copied =
+            Destination::open_for_repair(&place, &archive.config.data).and_then(|backup| {
+                Mirror::new(backup.vault(), &archive.storage, scratch.path()).copy(key)
+            });
         match copied {
             Ok(None) => return Ok(place),
             Ok(Some(harm)) => causes.push(format!("in {place} it is {harm}")),

@@ -4,18 +4,25 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::backup_key::{self, BackupKey};
 use super::findings::Part;
+use super::journal::Journal;
 use super::mirror::Mirror;
 use super::runs::{Run, RunKind};
 use super::snapshots::{self, DATABASE, Destination, FILE_LIST, SETTINGS};
-use super::{fixity, purge, settings_files};
+use super::{checkpoints, fixity, purge, settings_files};
+use crate::domain::time::Moment;
 use crate::infra::archive::Archive;
 use crate::infra::clock::Clock;
 use crate::infra::config::{Config, RESTORING};
 use crate::infra::db::{Db, SQLITE_FILE, dump, migrations};
 use crate::infra::error::{During, Error, Result};
+use crate::infra::secrets::Keys;
 use crate::infra::storage::{Key, Storage, key};
 use crate::infra::{data_folder, secrets};
+
+/// In the restored data folder.
+pub(crate) const TO_REPEAT: &str = "to-repeat.txt";
 
 pub struct RestoreOptions<'a> {
     pub source: &'a str,
@@ -35,6 +42,14 @@ pub struct Restored {
     pub run: Run,
     /// Where files lie that the settings name outside the data folder, if there were any.
     pub outside: Option<PathBuf>,
+}
+
+/// What happened after the snapshot, as far as the backups know.
+pub(crate) struct Aftermath {
+    pub known_until: Moment,
+    pub to_repeat: Vec<String>,
+    /// Why a destination could not be asked.
+    pub unasked: Vec<String>,
 }
 
 fn claim(data: &Path) -> Result<()> {
@@ -116,7 +131,36 @@ pub fn restore(
     clock: Clock,
     program: PathBuf,
 ) -> Result<Restored> {
-    let (from, started_at) = (Destination::open(order.source, data)?, clock.now());
+    restore_with(data, (order, None), clock, program).map(|(restored, _)| restored)
+}
+
+/// Asks the source, and every other scheduled destination, what came after a snapshot.
+fn journal(
+    from: &Destination,
+    (config, keys): (&Config, &Keys),
+    taken_at: Moment,
+    scratch: &Path,
+) -> (Journal, Vec<String>) {
+    let mut journal = Journal::starting_at(taken_at);
+    let mut failures = Vec::from_iter(journal.learn(from, scratch).err());
+    for place in config.backup.destinations.iter().filter(|it| **it != from.storage.place) {
+        let learn = |other: Destination| match other.has_backups_of(keys.fingerprint)? {
+            true => journal.learn(&other, scratch),
+            false => Ok(()),
+        };
+        failures.extend(Destination::open(place, &config.data).and_then(learn).err());
+    }
+    (journal, failures.iter().map(Error::to_string).collect())
+}
+
+pub(crate) fn restore_with(
+    data: &Path,
+    (order, key): (&RestoreOptions, Option<BackupKey>),
+    clock: Clock,
+    program: PathBuf,
+) -> Result<(Restored, Aftermath)> {
+    let key = key.map_or_else(|| BackupKey::of(data), |key| Ok(Some(key)))?;
+    let (from, started_at) = (Destination::open_with(order.source, data, key)?, clock.now());
     let none = || Error::Failed(format!("{} holds no finished backup", order.source));
     // A disposal adds an ending to the name of each earlier snapshot.
     let is_meant = |name: &String| {
@@ -129,31 +173,41 @@ pub fn restore(
         .or(order.snapshot.map(str::to_owned))
         .ok_or_else(none)?;
     let destroyed = purge::Destroyed::at(&from)?;
-    from.manifest(&name)?;
+    let taken_at = Moment(from.manifest(&name)?.taken_at);
     claim(data)?;
     let scratch = data_folder::scratch(data)?;
     let [database, list] =
         [DATABASE, FILE_LIST].map(|part| from.fetch(&name, part, scratch.path()));
     let (database, list) = (database?, list?);
     let settings = restore_settings(&from, &name, data, scratch.path())?;
-    let config = settle_places(data, order)?;
+    // The snapshot may be older than the key.
+    from.vault().key.map(|key| key.save(&backup_key::path(data))).transpose()?;
+    let (config, keys) = (settle_places(data, order)?, Keys::load(data)?);
+    let (journal, mut unasked) = journal(&from, (&config, &keys), taken_at, scratch.path());
+    unasked.extend(checkpoints::fetch(&from, data).err().map(|it| it.to_string()));
 
     let db = Db::connect(config.database_url.as_deref(), data, clock.clone())?;
     let hint = "Set PHONGDOC_DATABASE_URL, or restore into SQLite with --local";
     db.read(dump::require_empty).map_err(|cause| Error::Failed(format!("{cause}. {hint}")))?;
     let storage = Storage::open(config.storage_url.as_deref(), data)?;
     claim_storage(data, &storage, order)?;
-    let mut mirror = Mirror::new(&from.storage, &storage, scratch.path()).rereading(true);
+    let mut mirror = Mirror::new(from.vault(), &storage, scratch.path()).rereading(true);
     // What the backup lacks is found by the check below.
     for key in snapshots::listed_in(&list)? {
         mirror.ensure(&key?)?;
     }
     mirror.rereading(false).ensure_all(key::ORIGINALS)?;
-    let rows = db.write(|tx| {
+    let (rows, to_repeat) = db.write(|tx| {
         let rows = dump::load(tx, &database)?;
         let pending = migrations::pending(&migrations::applied(tx)?)?;
         migrations::apply(tx, &pending)?;
-        destroyed.apply(tx).map(|()| rows)
+        let to_repeat = journal.to_repeat(tx)?;
+        if !to_repeat.is_empty() {
+            secrets::write_private(&data.join(TO_REPEAT), to_repeat.join("\n") + "\n")?;
+        }
+        checkpoints::resume(tx, &keys, taken_at, order.reason)?;
+        journal.skip_numbers(tx)?;
+        destroyed.apply(tx).map(|()| (rows, to_repeat))
     })?;
     fs::remove_file(data.join(RESTORING)).during("finish the restore")?;
     drop((db, scratch));
@@ -172,5 +226,7 @@ pub fn restore(
     run.findings.count(Part::Settings, settings);
     run.findings.count(Part::Database, rows);
     archive.db.write(|tx| run.log(tx))?;
-    Ok(Restored { run, outside: Some(data.join(settings_files::OUTSIDE)).filter(|it| it.exists()) })
+    let outside = Some(data.join(settings_files::OUTSIDE)).filter(|it| it.exists());
+    let aftermath = Aftermath { known_until: journal.known_until(), to_repeat, unasked };
+    Ok((Restored { run, outside }, aftermath))
 }

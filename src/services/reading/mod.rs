@@ -15,11 +15,15 @@ use crate::domain::time::HOUR;
 use crate::domain::workflow::{ItemState, Party};
 use crate::formats::media::PlacedWord;
 use crate::infra::archive::Archive;
-use crate::infra::audit::{self, Subject};
+use crate::infra::audit::Subject;
 use crate::infra::db::Tx;
 use crate::infra::error::{Error, Kind, Result};
+use crate::infra::notes::{self, Sight};
+use crate::infra::storage::Key;
 use crate::services::accounts::User;
+use crate::services::catalogue::content::{self, File};
 use crate::services::catalogue::{page_text, redactions};
+use crate::services::preservation::quarantine;
 use crate::services::requests::{Item, Request, RequestKind, trials};
 
 /// Turning pages is recorded as one sitting for this long.
@@ -96,8 +100,11 @@ fn authorise(tx: &mut Tx, target: &Target) -> Result<(Request, Party, Item)> {
 /// The document, with its neighbours among those of the request that this person may see.
 pub fn open(tx: &mut Tx, target: &Target) -> Result<Opened> {
     let (request, party, item) = authorise(tx, target)?;
-    let has_view =
-        |item: &Item| item.record.pages > 0 || (item.plays() && target.ground == ViewPurpose::Read);
+    let has_view = |item: &Item| match target.ground {
+        _ if item.record.pages > 0 => true,
+        ViewPurpose::Read => item.plays(),
+        ViewPurpose::Preview => item.record.seconds > 0,
+    };
     if !has_view(&item) {
         return Err(Error::refused(Kind::NotFound, "no_pages"));
     }
@@ -109,6 +116,18 @@ pub fn open(tx: &mut Tx, target: &Target) -> Result<Opened> {
     let previous = others.iter().rfind(|other| other.id < item.id).cloned();
     let next = others.into_iter().find(|other| other.id > item.id);
     Ok(Opened { request, item, previous, next })
+}
+
+/// The original of a recording, for whoever is deciding it.
+pub(crate) fn previewed_recording(tx: &mut Tx, target: &Target) -> Result<(Request, File)> {
+    let opened = open(
+        tx,
+        &Target { ground: ViewPurpose::Preview, record: target.record.clone(), ..*target },
+    )?;
+    let files = content::files(tx, &opened.item.record)?;
+    let file = files.into_iter().find(|it| crate::formats::media::is_recording(&it.media_type));
+    let file = file.ok_or_else(|| Error::refused(Kind::NotFound, "no_pages"))?;
+    quarantine::require_sound(tx, &Key::original(&file.sha256)).map(|()| (opened.request, file))
 }
 
 /// Notes that someone got content, unless the same is already noted for this sitting.
@@ -129,20 +148,8 @@ pub(crate) fn note_sitting(
     action: &str,
     detail: &Value,
 ) -> Result<()> {
-    let is_noted = |tx: &mut Tx| {
-        Ok(audit::last_time(tx, user.id, action, subject, detail)?
-            .is_some_and(|last| tx.now < last.plus(SITTING)))
-    };
-    if archive.db.read(is_noted)? {
-        return Ok(());
-    }
-    archive.db.write(|tx| {
-        if is_noted(tx)? {
-            Ok(())
-        } else {
-            audit::record(tx, Some(user.id), action, subject, detail.clone())
-        }
-    })
+    let sight = Sight::new(archive.db.now(), user.id, action, subject, detail).once_in(SITTING);
+    if archive.db.read(|tx| sight.is_noted(tx))? { Ok(()) } else { notes::leave(archive, &sight) }
 }
 
 /// Checks that this person may see the document now, and notes that they did.

@@ -7,10 +7,13 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::audience::{Audience, Ground, Located};
 use super::redacted;
+use crate::domain::ids::ItemId;
 use crate::formats::media::FileError;
 use crate::formats::media::pyramid::{self, Pyramid};
 use crate::infra::archive::Archive;
+use crate::infra::db::Tx;
 use crate::infra::error::{During, Error, Kind, Result};
+use crate::infra::notes::{self, Note};
 use crate::infra::queue::{self, JobKind};
 use crate::infra::sandbox::Outcome;
 use crate::infra::storage::Key;
@@ -66,9 +69,7 @@ fn stored(archive: &Archive, audience: &Audience, page: &Located) -> Outcome<Pat
     let _alone = Turn::wait_for(&key);
     if !archive.storage.has(&key)? {
         if let Ground::Preview(.., item) = audience.ground {
-            archive.db.write(|tx| {
-                queue::add(tx, JobKind::DeleteReadingCopy, item.0, tx.now.deletion_time())
-            })?;
+            notes::leave(archive, &PreviewDrawn(item))?;
         }
         let scratch = archive.scratch()?;
         let (out, source) = (scratch.path().join("tiles"), (&page.file, page.index, &page.covers));
@@ -110,4 +111,20 @@ pub(crate) fn tile(
         .ok_or_else(|| Error::bad_parameter("region"))?;
     let plain = pyramid::read_tile(&mut tiles, place).during("read a page's tiles")?;
     audience.marks(&archive.config).burn_into_tile(&plain).map_err(unreadable)
+}
+
+/// Has the tiles that were drawn for a preview deleted in time.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(crate) struct PreviewDrawn(ItemId);
+
+impl Note for PreviewDrawn {
+    const FOLDER: &'static str = "previews";
+
+    fn name(&self) -> Result<String> {
+        Ok(self.0.to_string())
+    }
+
+    fn enter(&self, tx: &mut Tx) -> Result<()> {
+        queue::add(tx, JobKind::DeleteReadingCopy, self.0.0, tx.now.deletion_time())
+    }
 }

@@ -48,13 +48,13 @@ impl Group {
             }
             Self::Accounts => {
                 "registered registration_replaced email_confirmed account_decided account_added reset_asked
-                password_set language_set second_factor_on second_factor_off provider_linked suspended restored
+                password_set language_set second_factor_on second_factor_off provider_linked provider_unlinked suspended restored
                 role_changed profile_saved correction_asked corrected erasure_asked erased petition_refused
                 petition_withdrawn data_exported search_power_given search_power_ended"
             }
             Self::Running => {
                 "calendar_changed report_made job_retried reading_copy_deleted copies_deleted backup_asked
-                file_withheld file_released"
+                file_withheld file_released backup_key_copied trail_resumed mail_tested signature_tested"
             }
         };
         names.split_whitespace().collect()

@@ -14,10 +14,11 @@ use crate::domain::time::Moment;
 use crate::formats::pdf;
 use crate::formats::spreadsheet::Table;
 use crate::infra::archive::Archive;
-use crate::infra::audit::{self, Subject};
+use crate::infra::audit::Subject;
 use crate::infra::db::Tx;
 use crate::infra::error::{During, Error, Kind, Result};
 use crate::infra::i18n::Language;
+use crate::infra::notes;
 use crate::infra::validate::Checks;
 use crate::services::accounts::User;
 
@@ -127,9 +128,7 @@ impl ReportOptions {
             ..archive.db.read(fill)?
         };
         let detail = json!({ "report": name, "first": from.date(), "last": to.date() });
-        archive.db.write(|tx| {
-            audit::record(tx, Some(user.id), "report_made", Subject::Archive, detail)
-        })?;
+        notes::audit(archive, user.id, "report_made", Subject::Archive, &detail)?;
         match self.format {
             Format::Xlsx => table.xlsx().during("write a workbook"),
             Format::Pdf => Ok(pdf::table::write(&table, &|value| language.number(value))?),

@@ -18,6 +18,7 @@ use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{items, proofs, requests};
 use crate::infra::error::{Error, Kind, Result};
+use crate::infra::notes;
 use crate::infra::optimistic_lock::Seen;
 use crate::infra::storage::Key;
 use crate::infra::validate::Checks;
@@ -198,22 +199,22 @@ pub fn attach(
 }
 
 pub fn fetch(archive: &Archive, user: &User, code: &str, id: ProofId) -> Result<(Proof, Vec<u8>)> {
-    let proof = archive.db.write(|tx| {
+    let (request, proof) = archive.db.read(|tx| {
         let (request, party) = Request::open(tx, user, code)?;
         let proof = request
             .proofs(tx, party)?
             .into_iter()
             .find(|proof| proof.id == id)
             .ok_or_else(Error::not_found)?;
-        audit::record(
-            tx,
-            Some(user.id),
-            "proof_seen",
-            Subject::Request(request.id),
-            json!({ "proof": id }),
-        )?;
-        Ok(proof)
+        Ok((request.id, proof))
     })?;
+    notes::audit(
+        archive,
+        user.id,
+        "proof_seen",
+        Subject::Request(request),
+        &json!({ "proof": id }),
+    )?;
     let key = Key::proof(&proof.sha256);
     let bytes = archive.storage.get(&key)?.filter(|it| sha256_hex(it) == proof.sha256);
     let bytes = bytes.ok_or_else(|| quarantine::discovered(archive, &key))?;

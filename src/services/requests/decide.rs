@@ -1,5 +1,8 @@
 //! A round of decisions, by the archivist or the authority (art. 36.1): all of it or none.
 
+use std::collections::HashSet;
+use std::time::Instant;
+
 use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -15,7 +18,7 @@ use crate::domain::workflow::{Action, Party};
 use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{items, requests, rounds};
-use crate::infra::error::{Error, Kind, Result};
+use crate::infra::error::{ClientError, Error, Kind, Result};
 use crate::infra::optimistic_lock::Seen;
 use crate::infra::queue::{self, JobKind};
 use crate::infra::validate::Checks;
@@ -27,6 +30,8 @@ use crate::services::notifications::News;
 use serde::Serialize;
 
 const MAX_COUNTED_PAGES: i32 = 20_000;
+const MOST_AT_ONCE: usize = 1000;
+const NOTHING: &str = "nothing_to_approve";
 const DECIDERS: &[Role] = &[Role::Archivist, Role::Authority];
 
 named_enum! {
@@ -83,12 +88,8 @@ impl Round {
     /// See [`examine::before_approval`].
     pub(super) fn try_files(&self, archive: &Archive, user: &User, code: &str) -> Result<()> {
         let approved = self.decisions.iter().filter(|it| it.decision == ItemVerdict::Approve);
-        examine::before_approval(
-            archive,
-            user,
-            &[code],
-            Some(&approved.map(|it| it.item).collect::<Vec<_>>()),
-        )
+        let approved: Vec<ItemId> = approved.map(|it| it.item).collect();
+        examine::before_approval(archive, user, (code, Some(&approved)), Instant::now())
     }
 }
 
@@ -155,58 +156,63 @@ pub(crate) fn decide_as_seen(
     })
 }
 
-/// Approves, in several requests at once, every item that is this person's to approve. Returns how
-/// many there were.
+/// Approves, in several requests, every item that is this person's to approve. Returns how many
+/// there were.
 pub fn approve_all(archive: &Archive, user: &User, codes: &[String]) -> Result<usize> {
-    approve_all_as_seen(archive, user, codes, |_| Seen::default())
+    approve_each(archive, user, codes, |_| Seen::default()).map(|(approved, _)| approved)
 }
 
-pub(crate) fn approve_all_as_seen(
+/// The code of a request in which nothing was approved, and why.
+pub(crate) type Skipped = (String, Box<ClientError>);
+
+/// Each request is approved or skipped by itself. If all are skipped, it is refused.
+pub(crate) fn approve_each(
     archive: &Archive,
     user: &User,
     codes: &[String],
     seen: impl Fn(&str) -> Seen,
-) -> Result<usize> {
+) -> Result<(usize, Vec<Skipped>)> {
     user.require(DECIDERS)?;
-    examine::before_approval(
-        archive,
-        user,
-        &codes.iter().map(String::as_str).collect::<Vec<_>>(),
-        None,
-    )?;
-    archive.db.write(|tx| {
-        let mut approved = 0;
-        for code in codes {
-            let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
-            seen(code).require(|| request.version(tx))?;
-            let items = request.items(tx)?.into_iter();
-            let ready = items.filter(|item| {
-                item.check(Action::Approve, party).is_ok() && !item.needs_whole && !item.on_premises
+    if codes.len() > MOST_AT_ONCE {
+        return Err(Error::refused(Kind::Invalid, "too_many_approvals").with("limit", MOST_AT_ONCE));
+    }
+    let (mut approved, mut skipped, started) = (0, Vec::new(), Instant::now());
+    let mut taken = HashSet::new();
+    for code in codes.iter().filter(|code| taken.insert(*code)) {
+        let outcome =
+            examine::before_approval(archive, user, (code, None), started).and_then(|()| {
+                archive.db.write_last(|tx| approve_routine(tx, user, code, &seen(code)))
             });
-            let decisions: Vec<_> = ready
-                .map(|item| ItemDecision {
-                    item: item.id,
-                    decision: ItemVerdict::Approve,
-                    reason: None,
-                    pages: None,
-                })
-                .collect();
-            approved += decisions.len();
-            if !decisions.is_empty() {
-                apply(
-                    tx,
-                    &Decider::of(user.id, party),
-                    &request,
-                    &Round { decisions, days: None, days_of_use: None },
-                )?;
-            }
+        match outcome {
+            Ok(count) => approved += count,
+            Err(Error::Refused(cause)) => skipped.push((code.clone(), cause)),
+            Err(failure) => return Err(failure),
         }
-        if approved == 0 {
-            Err(Error::refused(Kind::Invalid, "nothing_to_approve"))
-        } else {
-            Ok(approved)
-        }
-    })
+    }
+    if approved > 0 {
+        return Ok((approved, skipped));
+    }
+    let telling = skipped.into_iter().find(|(_, cause)| cause.code != NOTHING);
+    Err(telling.map_or_else(|| Error::refused(Kind::Invalid, NOTHING), |it| Error::Refused(it.1)))
+}
+
+fn approve_routine(tx: &mut Tx, user: &User, code: &str, seen: &Seen) -> Result<usize> {
+    let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
+    seen.require(|| request.version(tx))?;
+    let ready = request.items(tx)?.into_iter().filter(|item| {
+        item.check(Action::Approve, party).is_ok() && !item.needs_whole && !item.on_premises
+    });
+    let approval = |item: Item| ItemDecision {
+        item: item.id,
+        decision: ItemVerdict::Approve,
+        reason: None,
+        pages: None,
+    };
+    let round = Round { decisions: ready.map(approval).collect(), days: None, days_of_use: None };
+    if round.decisions.is_empty() {
+        return Err(Error::refused(Kind::Invalid, NOTHING));
+    }
+    apply(tx, &Decider::of(user.id, party), &request, &round).map(|()| round.decisions.len())
 }
 
 /// Reading is approved for the record as it is on that day: online if it has pages, else at the archive.

@@ -30,7 +30,7 @@ pub fn end_due_periods(archive: &Archive) -> Result<usize> {
     })?;
     // One that fails must not hold up those after it.
     let outcomes: Vec<_> =
-        due.into_iter().map(|id| archive.db.write(|tx| end_in(tx, id))).collect();
+        due.into_iter().map(|id| archive.db.write_last(|tx| end_in(tx, id))).collect();
     outcomes.into_iter().sum()
 }
 

@@ -3,6 +3,7 @@
 pub(crate) mod amendment;
 pub mod attachments;
 pub mod basket;
+pub(crate) mod board;
 pub(crate) mod charges;
 pub mod decide;
 pub mod desk;
@@ -14,6 +15,7 @@ pub mod invoice_view;
 pub mod messages;
 pub mod official_letters;
 pub mod order;
+mod queues;
 pub(crate) mod refunds_due;
 pub mod reminders;
 pub(crate) mod renewal;
@@ -388,12 +390,17 @@ impl Request {
     /// Of all that a decision rests on: the claim and its attachments, who holds the request and the
     /// account, which items wait for whom, and their files and redactions.
     pub(crate) fn version(&self, tx: &mut Tx) -> Result<String> {
-        let waiting: Vec<_> = self
-            .items(tx)?
-            .into_iter()
+        let items = self.items(tx)?;
+        let of_items = self.version_of_items(tx, &items)?;
+        self.version_with(tx, &of_items)
+    }
+
+    fn version_of_items(&self, tx: &mut Tx, items: &[Item]) -> Result<String> {
+        let waiting: Vec<_> = items
+            .iter()
             .map(|item| {
                 let turn = [Party::Archivist, Party::Authority].map(|party| item.waits_for(party));
-                (item.id, turn, item.opinion, item.record.access, item.record.title)
+                (item.id, turn, &item.opinion, item.record.access, &item.record.title)
             })
             .collect();
         let hashes: Vec<String> = items::table
@@ -404,7 +411,10 @@ impl Request {
             .order((items::id, files::position))
             .select(files::sha256)
             .load(tx.conn)?;
-        let redacted = self.redacted(tx)?;
+        Ok(optimistic_lock::of(&(waiting, hashes, self.redacted(tx)?)))
+    }
+
+    fn version_with(&self, tx: &mut Tx, of_items: &str) -> Result<String> {
         let attached: Vec<_> = self.proofs(tx, Party::Owner)?.iter().map(|it| it.id).collect();
         let logins = self.login_changes(tx)?;
         let name = accounts::get(tx, self.reader_id)?.name;
@@ -414,9 +424,7 @@ impl Request {
             self.claimed_by,
             name,
             logins,
-            waiting,
-            hashes,
-            redacted,
+            of_items,
             (&self.purpose, &self.purpose_text, &self.returned_for),
         )))
     }

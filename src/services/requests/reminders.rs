@@ -85,10 +85,14 @@ fn for_readers(tx: &mut Tx) -> Result<Vec<Reminder>> {
     Ok(due.into_values().collect())
 }
 
+fn is_sent(tx: &mut Tx, name: &str) -> Result<bool> {
+    Ok(select(exists(reminders::table.find(name))).get_result(tx.conn)?)
+}
+
 fn unsent(tx: &mut Tx) -> Result<Vec<Reminder>> {
     let mut unsent = Vec::new();
     for reminder in for_staff(tx)?.into_iter().chain(for_readers(tx)?) {
-        if !select(exists(reminders::table.find(&reminder.name))).get_result(tx.conn)? {
+        if !is_sent(tx, &reminder.name)? {
             unsent.push(reminder);
         }
     }
@@ -96,23 +100,20 @@ fn unsent(tx: &mut Tx) -> Result<Vec<Reminder>> {
 }
 
 pub fn send_due(archive: &Archive) -> Result<()> {
-    if archive.db.read(unsent)?.is_empty() {
-        return Ok(());
-    }
-    archive.db.write(|tx| {
-        for Reminder { name, request, news, role, items } in unsent(tx)? {
-            diesel::insert_into(reminders::table)
-                .values(reminders::name.eq(name))
-                .execute(tx.conn)?;
-            let request = Request::get(tx, request)?;
-            match role {
-                None => request.tell_reader(tx, news, &items)?,
-                Some(Role::Archivist) => request.tell_desk(tx, news)?,
-                Some(role) => {
-                    accounts::notify_role(tx, role, request.reader_id, &request.news(news, &[]))?
-                }
+    archive.db.write_in_steps(archive.db.read(unsent)?, |tx, reminder| {
+        let Reminder { name, request, news, role, items } = reminder;
+        // Another node may have been faster.
+        if is_sent(tx, &name)? {
+            return Ok(());
+        }
+        diesel::insert_into(reminders::table).values(reminders::name.eq(name)).execute(tx.conn)?;
+        let request = Request::get(tx, request)?;
+        match role {
+            None => request.tell_reader(tx, news, &items),
+            Some(Role::Archivist) => request.tell_desk(tx, news),
+            Some(role) => {
+                accounts::notify_role(tx, role, request.reader_id, &request.news(news, &[]))
             }
         }
-        Ok(())
     })
 }

@@ -21,7 +21,7 @@ use crate::domain::{codes, inquiry, vietnamese};
 use crate::formats::banking::memo;
 use crate::infra::archive::Archive;
 use crate::infra::config::Config;
-use crate::infra::db::schema::{inquiry_records, items, requests};
+use crate::infra::db::schema::{inquiry_records, items, records, requests};
 use crate::infra::db::{Tx, calendar, counters};
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::queue::{self, JobKind};
@@ -208,6 +208,25 @@ fn reader_of(archive: &Archive, sender: &User, form: &Submission) -> Result<User
     reader.ok_or_else(|| Error::invalid_field("reader", "no_reader"))
 }
 
+/// A request is open while something in it waits for a decision or for its fee.
+fn require_room(archive: &Archive, tx: &mut Tx, reader: &User) -> Result<()> {
+    use ItemState::{Approved, Pending, Referred};
+    let waiting = items::table
+        .inner_join(records::table)
+        .filter(items::request_id.eq(requests::id))
+        // Said so, the state does not draw the planner to the index of all that waits.
+        .filter(items::state.concat("").eq_any([Pending, Referred, Approved]))
+        .filter(items::expires_at.is_null().or(items::expires_at.ge(tx.now)))
+        .filter(catalogue::is_visible());
+    let own = requests::table.filter(requests::reader_id.eq(reader.id));
+    let open = own.filter(requests::seeking.or(diesel::dsl::exists(waiting.select(items::id))));
+    let limit = archive.config.requests.max_open;
+    if limit > 0 && open.count().get_result::<i64>(tx.conn)? >= i64::from(limit) {
+        return Err(Error::refused(Kind::Conflict, "too_many_requests").with("limit", limit));
+    }
+    Ok(())
+}
+
 pub fn submit(
     archive: &Archive,
     sender: &User,
@@ -267,6 +286,9 @@ pub(crate) fn submit_with(
         let picked = basket.ids(tx)?;
         if source == Source::Basket && !form.records.iter().all(|id| picked.contains(id)) {
             return Err(Error::refused(Kind::Conflict, "basket_changed"));
+        }
+        if sender.id == reader.id {
+            require_room(archive, tx, reader)?;
         }
         let documents = ordered(archive, tx, &form.records, &form.order)?;
         if documents.is_empty() && person.is_none() {

@@ -183,6 +183,8 @@ pub struct ItemView {
     pub(crate) redacted: bool,
     /// It is a DIP of something redacted, which only the authority approves.
     pub(crate) needs_whole: bool,
+    #[serde(skip)]
+    pub(crate) is_recording: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
@@ -412,6 +414,7 @@ fn item_views(tx: &mut Tx, request: &Request, party: Party) -> Result<Vec<ItemVi
             revoked: item.revoked,
             redacted: redacted.iter().any(|(_, it)| *it == item.id),
             needs_whole: item.needs_whole,
+            is_recording: item.record.seconds > 0,
             actions: Action::ALL
                 .iter()
                 .copied()

@@ -151,12 +151,12 @@ fn in_context<T>(
     let snapshot = index.snapshot()?;
     archive.db.read(|tx| {
         let names = Names::load(tx)?;
-        let mut closed = changes::closed_since(tx, snapshot.revision)?;
+        let mut closed = changes::closed_after(tx, snapshot.revision)?;
         let redacted = redactions::redacted_since(tx, snapshot.revision)?;
-        closed.extend(redacted.into_iter().map(|id| (id, Access::Conditional)));
+        closed.records.extend(redacted.into_iter().map(|id| (id, Access::Conditional)));
         let context = Context {
             search: resolved(tx, search, &names)?,
-            index: snapshot.engine.public(&closed)?,
+            index: snapshot.engine.without(&closed.records, &closed.contents)?,
             abbreviations: Abbreviations::load(tx)?.with_variants(&names),
             spellings: List::load(tx)?,
             names,

@@ -13,6 +13,7 @@ use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{page_texts, records};
 use crate::infra::error::{Error, Result};
+use crate::services::catalogue::effective;
 use crate::services::catalogue::{self, content};
 
 const PAGES_AT_ONCE: i64 = 500;
@@ -78,7 +79,7 @@ pub fn mentions(
             use page_texts::{id, ocr_text, page, record_id, text, unread};
             let closed = page_texts::table
                 .inner_join(records::table)
-                .filter(records::access.eq(Access::Conditional));
+                .filter(effective::access().eq(Access::Conditional));
             let next = closed
                 .filter(records::path.like(format!("{scope}%")))
                 .filter(id.gt(last))

@@ -8,37 +8,16 @@ use super::{Transfer, Upload};
 use crate::domain::ids::{TransferDocumentId, TransferId, UploadId};
 use crate::formats::package::{Container, file_name};
 use crate::infra::archive::Archive;
-use crate::infra::audit::{self, Subject};
-use crate::infra::db::Tx;
+use crate::infra::audit::Subject;
 use crate::infra::db::schema::transfer_documents as documents;
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::i18n::Language::English;
+use crate::infra::notes;
 use crate::infra::storage::Key;
 use crate::services::accounts::User;
 
 /// It is read into memory.
 const MAX_DOCUMENT_MEGABYTES: u64 = 200;
-
-fn open(
-    tx: &mut Tx,
-    archive: &Archive,
-    user: &User,
-    id: TransferId,
-    upload: UploadId,
-) -> Result<(Upload, Key)> {
-    let (transfer, party) = Transfer::open(tx, &archive.config, user, id)?;
-    let (upload, hidden) = (transfer.upload(tx, upload)?, Hidden::of(tx, &transfer)?);
-    let key = upload.pieces(tx)?.pop().ok_or_else(Error::not_found)?;
-    view::is_available(tx, &upload, party, &hidden)?.then_some(()).ok_or_else(Error::not_found)?;
-    audit::record(
-        tx,
-        Some(user.id),
-        "transfer_file_seen",
-        Subject::Archive,
-        json!({ "code": transfer.code, "file": upload.id }),
-    )?;
-    Ok((upload, key))
-}
 
 /// A package or a paper, and where it lies.
 pub fn file(
@@ -47,7 +26,16 @@ pub fn file(
     id: TransferId,
     upload: UploadId,
 ) -> Result<(Upload, Key)> {
-    archive.db.write(|tx| open(tx, archive, user, id, upload))
+    let (code, upload, key) = archive.db.read(|tx| {
+        let (transfer, party) = Transfer::open(tx, &archive.config, user, id)?;
+        let (upload, hidden) = (transfer.upload(tx, upload)?, Hidden::of(tx, &transfer)?);
+        let key = upload.pieces(tx)?.pop().ok_or_else(Error::not_found)?;
+        let is_available = view::is_available(tx, &upload, party, &hidden)?;
+        is_available.then_some((transfer.code, upload, key)).ok_or_else(Error::not_found)
+    })?;
+    let detail = json!({ "code": code, "file": upload.id });
+    notes::audit(archive, user.id, "transfer_file_seen", Subject::Archive, &detail)?;
+    Ok((upload, key))
 }
 
 /// The name and the content of a document's main file.
@@ -57,18 +45,14 @@ pub fn document(
     id: TransferId,
     document: TransferDocumentId,
 ) -> Result<(String, Vec<u8>)> {
-    let (own, key) = archive.db.write(|tx| {
+    let own: Delivered = archive.db.read(|tx| {
         Transfer::open(tx, &archive.config, user, id)?;
         let row = documents::table
             .find(document)
             .filter(documents::transfer_id.eq(id).and(documents::path.ne("")));
-        let own: Delivered = row
-            .select(Delivered::as_select())
-            .first(tx.conn)
-            .optional()?
-            .ok_or_else(Error::not_found)?;
-        open(tx, archive, user, id, own.file_id).map(|(_, key)| (own, key))
+        row.select(Delivered::as_select()).first(tx.conn).optional()?.ok_or_else(Error::not_found)
     })?;
+    let (_, key) = file(archive, user, id, own.file_id)?;
     let (path, scratch) =
         (archive.storage.local(&key)?.ok_or_else(Error::not_found)?, archive.scratch()?);
     let read = Container::open(&path, scratch.path())

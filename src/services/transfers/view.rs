@@ -23,6 +23,7 @@ use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::Result;
 use crate::infra::i18n::Language;
 use crate::services::accounts::User;
+use crate::services::catalogue::effective;
 use crate::services::catalogue::{self, Record};
 use crate::services::ingest::validation::wording::Worded;
 use crate::services::steps::{self, Next, Step};
@@ -191,14 +192,15 @@ impl Hidden {
     pub fn of(tx: &mut Tx, transfer: &Transfer) -> Result<Self> {
         let own = documents::table
             .inner_join(records::table.on(records::id.nullable().eq(documents::record_id)));
-        let own = own
-            .filter(documents::transfer_id.eq(transfer.id).and(records::access.eq(Access::Hidden)));
+        let own = own.filter(
+            documents::transfer_id.eq(transfer.id).and(effective::access().eq(Access::Hidden)),
+        );
         let rows: Vec<(RecordId, UploadId)> =
             own.select((records::id, documents::file_id)).load(tx.conn)?;
         let tops = transfer_files::table
             .inner_join(records::table.on(records::id.nullable().eq(transfer_files::record_id)));
         let tops = tops.filter(
-            transfer_files::transfer_id.eq(transfer.id).and(records::access.eq(Access::Hidden)),
+            transfer_files::transfer_id.eq(transfer.id).and(effective::access().eq(Access::Hidden)),
         );
         let dossiers: HashSet<UploadId> =
             tops.select(transfer_files::id).load(tx.conn)?.into_iter().collect();

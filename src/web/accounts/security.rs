@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::qr::Qr;
 use crate::infra::error::Result;
+use crate::services::accounts::oidc;
 use crate::services::accounts::second_factor::{self, Offer};
 use crate::services::accounts::sessions::{self, Issued, Listed, Session};
 use crate::web::http::call::Call;
@@ -22,6 +23,7 @@ struct Security<'a> {
     session: &'a Session,
     offer: Option<(Offer, Qr)>,
     codes_left: i64,
+    is_linked: bool,
     sessions: Vec<Listed>,
 }
 
@@ -53,6 +55,10 @@ pub fn show(call: &Call, SignedIn(session): SignedIn) -> Result<Reply<Json<Secur
                 session: &session,
                 offer,
                 codes_left,
+                is_linked: match &archive.config.oidc {
+                    Some(provider) => call.read(|tx| oidc::is_linked(tx, provider, user))?,
+                    None => false,
+                },
                 sessions,
             })
         },
@@ -140,4 +146,37 @@ pub fn make_token(
 pub fn end_session(call: &Call, user: SignedIn, Path(id): Path<SessionId>) -> Result<Reply<Empty>> {
     sessions::end(call.archive(), &user, &id)?;
     Ok(call.done("/account/security", "session_ended"))
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct ProviderPassword {
+    provider_password: String,
+}
+
+/// The content security policy lets no form lead to another site, so a link does.
+#[derive(Template)]
+#[template(path = "accounts/provider.html")]
+struct ToProvider<'a> {
+    page: Page<'a>,
+    address: String,
+}
+
+pub(crate) fn link_provider(
+    call: &Call,
+    Active(session): Active,
+    Input(form): Input<ProviderPassword>,
+) -> Result<Reply> {
+    let caller = (call.visitor.as_str(), call.client.as_str());
+    let address = oidc::start_linking(call.archive(), &session, caller, &form.provider_password)?;
+    Reply::html(&ToProvider { page: Page::new(call)?, address })
+}
+
+pub(crate) fn unlink_provider(
+    call: &Call,
+    Active(session): Active,
+    Input(form): Input<ProviderPassword>,
+) -> Result<Reply> {
+    oidc::unlink(call.archive(), &session, &form.provider_password)?;
+    Ok(Reply::done("/account/security", "provider_unlinked"))
 }

@@ -106,6 +106,14 @@ pub fn to_provider(call: &Call, _: Anyone) -> Result<Reply> {
     oidc::start(call.archive(), &call.visitor, &call.client).map(Reply::redirect)
 }
 
+/// A person who was linking is signed in, and gets their own page again.
+pub(crate) fn provider_form(call: &Call, _: Anyone) -> Result<Reply> {
+    match call.session().ok().filter(|_| oidc::is_linking(call.query.get("state"))) {
+        Some(session) => super::security::show(call, SignedIn(session.clone())).map(Reply::cast),
+        None => form(call, Anyone),
+    }
+}
+
 #[derive(Deserialize, JsonSchema)]
 pub struct ProviderAnswer {
     state: String,
@@ -117,6 +125,11 @@ pub fn from_provider(
     _: Anyone,
     Query(ProviderAnswer { state, code }): Query<ProviderAnswer>,
 ) -> Result<Reply> {
+    if oidc::is_linking(&state) {
+        let caller = (call.visitor.as_str(), call.client.as_str());
+        oidc::finish_linking(call.archive(), call.session()?, caller, (&state, &code))?;
+        return Ok(Reply::done("/account/security", "provider_linked"));
+    }
     go_on(call, oidc::finish(call.archive(), &call.visitor, &state, &code, call.device())?)
 }
 

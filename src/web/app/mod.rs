@@ -2,4 +2,5 @@
 
 pub mod help;
 pub mod probes;
+pub(crate) mod setup;
 pub mod status;

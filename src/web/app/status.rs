@@ -3,6 +3,7 @@
 use askama::Template;
 
 use crate::app::maintenance;
+use crate::app::maintenance::setup::{self, SetupState, SetupTask, Step};
 use crate::app::maintenance::status::{self, Status};
 use crate::domain::ids::JobId;
 use crate::infra::db::{Listing, Paging};
@@ -26,12 +27,18 @@ struct Overview<'a> {
     has_ocr: bool,
     ocr_fault: Option<String>,
     tariff: Option<Tariff>,
+    /// Those that are not done.
+    steps: Vec<Step>,
 }
 
 pub fn overview(call: &Call, admin: Admin, paging: Paging) -> Result<Reply> {
+    let status = status::of(call.archive(), &call.app.index)?;
+    let mut steps = setup::steps(call.archive(), &admin, &status)?;
+    steps.retain(|it| it.state != SetupState::Done && !call.archive().config.demo);
     Reply::html(&Overview {
+        steps,
         jobs: maintenance::failing_jobs(call.archive(), &admin, paging)?,
-        status: status::of(call.archive(), &call.app.index)?,
+        status,
         readiness: readiness::of(call.archive()),
         has_ocr: call.archive().programs.has_ocr(),
         ocr_fault: call.archive().programs.ocr_engine_fault(),

@@ -43,12 +43,13 @@ pub fn home(call: &Call, _: Anyone) -> Result<Reply> {
         let mut topics = topics::all(tx, None)?;
         topics.sort_by_key(|it| it.cover.is_none());
         topics.truncate(3);
+        let [dossiers, documents] = call.app.totals.all(tx)?;
         Reply::html(&Home {
             page,
-            fonds: browse::fonds(tx, Paging::first(6))?,
+            fonds: call.app.totals.fonds(tx, Paging::first(6))?,
             topics,
-            dossiers: browse::count(tx, Level::Dossier)?,
-            documents: browse::count(tx, Level::Document)?,
+            dossiers,
+            documents,
         })
     })
 }
@@ -61,7 +62,7 @@ struct AllFonds<'a> {
 }
 
 pub fn fonds(call: &Call, _: Anyone, paging: Paging) -> Result<Reply<Json<Listing<Fonds>>>> {
-    call.reply(call.read(|tx| browse::fonds(tx, paging))?, |fonds| {
+    call.reply(call.read(|tx| call.app.totals.fonds(tx, paging))?, |fonds| {
         Reply::html(&AllFonds { page: Page::new(call)?, fonds })
     })
 }

@@ -121,7 +121,7 @@ fn read_head(app: &web::Data<App>, request: &HttpRequest, id: String) -> Result<
         session: None,
         visitor: known_visitor(app, request).map_or_else(random_token, Ok)?,
         language,
-        client: client(request, &app.archive.config.trusted_proxies),
+        client: client(request, &app.archive.config),
         refusal: None,
         unsaved: Fields::default(),
         app: app.clone().into_inner(),
@@ -137,12 +137,12 @@ async fn identify(call: &mut Call, pools: &Pools, request: &HttpRequest) -> Resu
     let (Some(token), app) = (token, call.app.clone()) else { return Ok(()) };
     call.session =
         pools.run(Pool::Usual, move || sessions::resume(&app.archive, &token, kind)).await??;
-    let Config { trusted_proxies, reading_room, .. } = &call.app.archive.config;
+    let config @ Config { reading_room, .. } = &call.app.archive.config;
     // A proxy that names no client, or is not trusted to, stands for people anywhere.
     let is_relayed = request.headers().contains_key("X-Forwarded-For");
     let own = request.peer_addr().map(|peer| peer.ip().to_canonical());
-    let address = address(request, trusted_proxies)
-        .filter(|it| !(trusted_proxies.contains(it) || (is_relayed && own == Some(*it))));
+    let address = address(request, config)
+        .filter(|it| !(config.is_proxy(*it) || (is_relayed && own == Some(*it))));
     if let (Some(session), Some(address)) = (&mut call.session, address) {
         session.user.is_on_premises = reading_room.addresses.iter().any(|it| it.contains(address));
     }
@@ -193,14 +193,20 @@ fn header<'a>(request: &'a HttpRequest, name: &str) -> &'a str {
     request.headers().get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
 }
 
+/// Some load balancers add the port.
+fn hop_address(hop: &str) -> Option<IpAddr> {
+    let with_port = || hop.trim().parse::<std::net::SocketAddr>().ok().map(|it| it.ip());
+    hop.trim().parse().ok().or_else(with_port)
+}
+
 /// The nearest address that is not a trusted proxy's.
-fn address(request: &HttpRequest, proxies: &[IpAddr]) -> Option<IpAddr> {
+fn address(request: &HttpRequest, config: &Config) -> Option<IpAddr> {
     let mut address = request.peer_addr().map(|peer| peer.ip().to_canonical());
     let headers =
         request.headers().get_all("X-Forwarded-For").filter_map(|value| value.to_str().ok());
     let mut hops: Vec<&str> = headers.flat_map(|value| value.split(',')).collect();
-    while address.is_some_and(|address| proxies.contains(&address))
-        && let Some(hop) = hops.pop().and_then(|hop| hop.trim().parse::<IpAddr>().ok())
+    while address.is_some_and(|address| config.is_proxy(address))
+        && let Some(hop) = hops.pop().and_then(hop_address)
     {
         address = Some(hop.to_canonical());
     }
@@ -208,8 +214,8 @@ fn address(request: &HttpRequest, proxies: &[IpAddr]) -> Option<IpAddr> {
 }
 
 /// An IPv6 client is its /64, which one subscriber holds whole.
-fn client(request: &HttpRequest, proxies: &[IpAddr]) -> String {
-    match address(request, proxies) {
+fn client(request: &HttpRequest, config: &Config) -> String {
+    match address(request, config) {
         Some(IpAddr::V6(address)) => format!("{:x}", address.to_bits() >> 64),
         other => other.map(|address| address.to_string()).unwrap_or_default(),
     }

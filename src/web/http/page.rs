@@ -60,7 +60,7 @@ impl<'a> Page<'a> {
         let (basket, unseen) = call.read(|tx| {
             Ok((
                 call.basket().ids(tx)?,
-                user.map_or(Ok(0), |user| notifications::count_unseen(tx, user.id))?,
+                user.map_or(Ok(0), |user| notifications::count_unseen_up_to(tx, user.id, 100))?,
             ))
         })?;
         Ok(Self {

@@ -89,6 +89,11 @@ impl Route {
         Self { pool: Pool::Pages, ..self }
     }
 
+    /// For a GET that is a step of a change, and has to wait for the write lock.
+    pub(crate) fn writes(self) -> Self {
+        Self { pool: Pool::Changes, ..self }
+    }
+
     pub(crate) fn hashes(self) -> Self {
         Self { pool: Pool::Passwords, ..self }
     }

@@ -3,22 +3,25 @@
 use std::collections::HashMap;
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
+pub use super::desk::Approved;
+use super::desk::{self, Skipped};
 use super::ticked_items;
 use super::view::{RequestJson, changed};
 use crate::domain::copies::MAX_DAYS_OF_USE;
 use crate::domain::ids::ItemId;
 use crate::domain::time::MAX_READING_DAYS;
-use crate::infra::error::{Error, Result};
+use crate::infra::db::Paging;
+use crate::infra::error::{ClientError, Error, Result};
 use crate::infra::optimistic_lock::Seen;
 use crate::services::requests::decide::{self, ItemDecision, ItemVerdict, Round, Terms};
 use crate::services::requests::official_letters::{self, NewLetter};
 use crate::web::http::call::Call;
 use crate::web::http::caller::{Archivist, DeskStaff};
-use crate::web::http::extract::Uploads;
+use crate::web::http::extract::{Extract, Uploads};
 use crate::web::http::fields::Fields;
-use crate::web::http::input::{FromForm, Input, MappedInput};
+use crate::web::http::input::{FromForm, Input, MappedInput, Query};
 use crate::web::http::path::{Path, RequestCode};
 use crate::web::http::reply::{Json, Reply};
 
@@ -69,21 +72,26 @@ impl FromForm for Approvals {
     }
 }
 
-#[derive(Serialize, JsonSchema)]
-#[schemars(inline)]
-pub struct Approved {
-    approved: usize,
-}
-
 pub fn approve_all(
     call: &Call,
     user: DeskStaff,
     MappedInput(Approvals { requests, versions }): MappedInput<Approvals>,
 ) -> Result<Reply<Json<Approved>>> {
     let seen = |code: &str| Seen(versions.get(code).cloned().unwrap_or_default());
-    let approved = decide::approve_all_as_seen(call.archive(), &user, &requests, seen)?;
-    call.reply(Approved { approved }, |_| {
-        Ok(Reply::redirect(format_args!("/desk?{}", call.query.encode_with("done", "approve"))))
+    let (approved, skipped) = decide::approve_each(call.archive(), &user, &requests, seen)?;
+    let named = |(request, cause): (String, Box<ClientError>)| Skipped {
+        request,
+        code: cause.code,
+        detail: cause.explain(call.language),
+    };
+    let outcome = Approved { approved, skipped: skipped.into_iter().map(named).collect() };
+    call.reply(outcome, |outcome| {
+        if outcome.skipped.is_empty() {
+            let query = call.query.encode_with("done", "approve");
+            return Ok(Reply::redirect(format_args!("/desk?{query}")));
+        }
+        let shown = (Query::extract(call)?.0, Paging::extract(call)?);
+        desk::queue_after(call, &user, shown, Some(outcome)).map(Reply::cast)
     })
 }
 

@@ -1,85 +1,23 @@
-//! The desk of the archivist and of the authority: its tabs, its queues, and claiming a request.
+//! The desk of the archivist and of the authority: its queues, and claiming a request.
 
 use askama::Template;
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
+pub use super::tabs::{Tabs, tabs};
 use super::view::{RequestJson, changed};
 use crate::domain::people::Role;
-use crate::infra::db::{Listing, Paging};
+use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::{Error, Result};
 use crate::infra::optimistic_lock::Seen;
-use crate::services::accounts::{issue, personal_data};
-use crate::services::billing::payments::overview;
-use crate::services::catalogue::{doubts, flat_series, openings};
+use crate::services::accounts::User;
 use crate::services::requests::desk::{self, Only, Queue, QueueRow};
-use crate::services::{disposal, redaction, transfers};
 use crate::web::http::call::Call;
 use crate::web::http::caller::{Archivist, DeskStaff};
 use crate::web::http::input::{Input, Query};
 use crate::web::http::page::Page;
 use crate::web::http::path::{Path, RequestCode};
 use crate::web::http::reply::{Json, Reply, escape};
-
-/// The row of links above every desk page, with what waits behind each.
-pub struct Tabs {
-    pub queues: Vec<(Queue, i64)>,
-    pub accounts: Option<i64>,
-    pub payments: usize,
-    pub(crate) catalogue: usize,
-    pub(crate) reviews: usize,
-    /// `None` in an archive without them.
-    pub(crate) transfers: Option<i64>,
-    pub(crate) disposals: Option<i64>,
-    pub current: Option<Queue>,
-}
-
-impl Tabs {
-    /// Only archivists look up readers.
-    pub fn lookup_prompt(&self) -> &'static str {
-        if self.accounts.is_some() { "desk-lookup" } else { "column-code" }
-    }
-}
-
-pub fn tabs(call: &Call, current: Option<Queue>) -> Result<Tabs> {
-    let user = call.user()?;
-    user.require(&[Role::Archivist, Role::Authority])?;
-    call.read(|tx| {
-        let queues =
-            Queue::of(user.role).iter().map(|queue| Ok((*queue, desk::count(tx, user, *queue)?)));
-        let queues = queues.collect::<Result<_>>()?;
-        let catalogue = doubts::count(tx, user)?;
-        let reviews = redaction::reviews(tx, user)?.len() + openings::to_review(tx, user)?.len();
-        let rules = call.archive().config.lifecycle;
-        let transfers = rules.transfers.then(|| transfers::view::waiting(tx, user)).transpose()?;
-        let disposals = rules.disposal.then(|| disposal::view::waiting(tx, user)).transpose()?;
-        if user.role != Role::Archivist {
-            return Ok(Tabs {
-                queues,
-                catalogue,
-                reviews,
-                transfers,
-                disposals,
-                accounts: None,
-                payments: 0,
-                current,
-            });
-        }
-        let petitions = personal_data::waiting(call.archive(), tx, user)?.len() as i64;
-        let accounts = issue::waiting(tx, user, Paging::first(0))?.total + petitions;
-        let catalogue = catalogue + flat_series::outdated(tx)?.len();
-        Ok(Tabs {
-            queues,
-            catalogue,
-            reviews,
-            transfers,
-            disposals,
-            accounts: Some(accounts),
-            payments: overview::count(tx)?,
-            current,
-        })
-    })
-}
 
 #[derive(Template)]
 #[template(path = "desk/queue.html")]
@@ -89,6 +27,24 @@ struct QueuePage<'a> {
     queue: Queue,
     can_approve: bool,
     entries: Listing<QueueRow>,
+    /// Of a bulk approval that skipped some.
+    outcome: Option<Approved>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Skipped {
+    pub(super) request: String,
+    /// As in a problem document.
+    pub(super) code: &'static str,
+    pub(super) detail: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[schemars(inline)]
+pub struct Approved {
+    /// How many items.
+    pub(super) approved: usize,
+    pub(super) skipped: Vec<Skipped>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -104,11 +60,21 @@ pub fn queue(
     Query(choice): Query<QueueChoice>,
     paging: Paging,
 ) -> Result<Reply<Json<Listing<QueueRow>>>> {
+    queue_after(call, &user, (choice, paging), None)
+}
+
+pub(super) fn queue_after(
+    call: &Call,
+    user: &User,
+    (choice, paging): (QueueChoice, Paging),
+    outcome: Option<Approved>,
+) -> Result<Reply<Json<Listing<QueueRow>>>> {
     let own = Queue::of(user.role).first().copied().ok_or_else(Error::forbidden)?;
     let queue = choice.queue.unwrap_or(own);
-    call.reply(call.read(|tx| desk::list(tx, &user, queue, choice.only, paging))?, |entries| {
+    let list = |tx: &mut Tx| desk::list_on(&call.app.board, tx, user, (queue, choice.only), paging);
+    call.reply(call.read(list)?, |entries| {
         let (tabs, page) = (tabs(call, Some(queue))?, Page::new(call)?);
-        Reply::html(&QueuePage { entries, can_approve: queue == own, tabs, page, queue })
+        Reply::html(&QueuePage { entries, can_approve: queue == own, tabs, page, queue, outcome })
     })
 }
 
@@ -138,7 +104,7 @@ pub fn home(
             None => return Err(Error::not_found()),
         }
     } else if !jump.after.is_empty() {
-        let next = call.read(|tx| desk::next_after(tx, &user, &jump.after))?;
+        let next = call.read(|tx| desk::next_on(&call.app.board, tx, &user, &jump.after))?;
         next.map_or("/desk".into(), |request| format!("/requests/{}", request.code))
     } else {
         return queue(call, user, choice, paging).map(Reply::cast);

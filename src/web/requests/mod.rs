@@ -8,6 +8,7 @@ pub mod follow_up;
 pub(crate) mod grants;
 pub mod information;
 pub(crate) mod seeking;
+mod tabs;
 pub mod view;
 
 use crate::domain::ids::ItemId;

@@ -82,6 +82,34 @@ fn a_verified_address_finds_its_account_and_nothing_else_signs_in() {
     let (browser, back) = attempt("5", str::to_owned);
     browser.get(&back).is(303);
     assert_eq!(browser.get("/desk").header("location"), "/account/security");
+
+    // Account 3 has another address, and 1 is linked already.
+    let linking = |browser: &Client, sub: &str| {
+        let page =
+            browser.form("/account/provider", &[("provider_password", PASSWORD)]).is(200).text();
+        let there =
+            page.split_once(&format!("href=\"{issuer}")).unwrap().1.split('"').next().unwrap();
+        let (there, form) =
+            (there.replace("&#38;", "&"), [("Content-Type", "application/x-www-form-urlencoded")]);
+        let back =
+            Client::new(&issuer, None).send("POST", &there, &form, format!("sub={sub}").as_bytes());
+        back.header("location").strip_prefix(&portal.url).unwrap().to_owned()
+    };
+    let linker = portal.browser("linker");
+    linker.form("/account/provider", &[("provider_password", "wrong")]).is(422);
+    assert!(linker.get(&linking(&linker, "1")).is(409).text().contains("một tài khoản khác"));
+    let back = linking(&linker, "3");
+    portal.browser("other").get(&back).is(409);
+    linker.get(&back).is(303);
+    assert!(portal.last_mail_to("linker@test.example").contains("hủy liên kết"));
+    let (browser, back) = attempt("3", str::to_owned);
+    browser.get(&back).is(303);
+    assert!(browser.get("/account").is(200).text().contains("linker@test.example"));
+    linker.form("/account/provider/removal", &[("provider_password", PASSWORD)]).is(303);
+    browser.get("/account").is(303);
+    let (browser, back) = attempt("3", str::to_owned);
+    browser.get(&back).is(403);
+
     let (browser, back) = attempt("1", str::to_owned);
     portal.wait(HOUR);
     browser.get(&back).is(409);

@@ -172,6 +172,24 @@ fn a_forwarded_address_is_believed_only_from_a_named_proxy() {
 }
 
 #[test]
+fn proxies_may_be_named_as_ranges_and_may_add_a_port() {
+    let portal = Portal::configured(|config| {
+        let path = config.data.join("phongdoc.toml");
+        let text = std::fs::read_to_string(&path).unwrap();
+        std::fs::write(path, format!("trusted_proxies = ['127.0.0.0/8', '10.0.0.9']\n{text}"))
+            .unwrap();
+        let read = phongdoc::infra::config::Config::read(&config.data).unwrap();
+        (config.trusted_proxies, config.proxy_ranges) = (read.trusted_proxies, read.proxy_ranges);
+    });
+    let guess = |from: String| sign_in(&portal, READER, "không phải", &from).status;
+    assert_eq!(
+        [1, 2, 3, 4, 5, 6].map(|n| guess(format!("192.0.2.{n}:4711, 10.0.0.9, 127.9.9.9"))),
+        [401; 6]
+    );
+    assert_eq!([1, 2, 3, 4, 5, 6].map(|n| guess(format!("192.0.2.{n}, 10.0.0.8")))[5], 429);
+}
+
+#[test]
 fn signing_in_leads_only_to_pages_of_the_portal() {
     let portal = Portal::new();
     portal.api("reader");

@@ -5,3 +5,5 @@ mod commands;
 mod crashes;
 mod operating;
 mod overload;
+mod setup;
+mod waiting;

@@ -6,6 +6,7 @@ mod bulk;
 mod corrections;
 mod editing;
 mod identity;
+mod large_changes;
 mod lasting_restrictions;
 mod openings;
 mod topics;

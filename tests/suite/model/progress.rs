@@ -287,8 +287,27 @@ fn check_item(
     });
 }
 
+/// The queues that the portal keeps are those that are worked out from nothing.
+fn check_board(world: &World) {
+    use phongdoc::services::accounts;
+    use phongdoc::services::requests::desk::{self, Queue};
+    let (portal, paging) = (&world.portal, phongdoc::infra::db::Paging::first(100));
+    let other = Queue::ALL[1 + world.orders.len() % (Queue::ALL.len() - 1)];
+    for queue in [Queue::Pending, other] {
+        let kept =
+            world.get("archivist", &format!("/api/v1/desk/requests?queue={queue}&per_page=100"));
+        let anew = portal.archive().db.read(|tx| {
+            let user = accounts::find_by_login(tx, "archivist@test.example")?.unwrap();
+            desk::list(tx, &user, queue, None, paging)
+        });
+        let (kept, anew) = (kept.json(), json!(anew.unwrap()));
+        world.require("desk", kept == anew, || format!("{queue} is {kept}, and should be {anew}"));
+    }
+}
+
 pub fn check(world: &mut World, changed: &BTreeSet<usize>, has_worked: bool) {
     refresh_all(world, changed);
+    check_board(world);
     let mut queues = BTreeMap::new();
     let mut queue = |name: &'static str| {
         let load = || {

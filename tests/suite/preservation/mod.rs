@@ -1,5 +1,7 @@
 //! Fixity checks, backups and upgrades.
 
 mod backups;
+mod encryption;
 mod fixity;
+mod going_back;
 mod upgrades;

@@ -1,5 +1,6 @@
 //! Requests, from the basket to the decision.
 
+mod crowds;
 mod desk;
 mod grants;
 pub mod information;

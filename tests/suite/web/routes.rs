@@ -239,6 +239,15 @@ const GUARDS: &[(&str, &[&str])] = &[
             "GET /login/oidc/callback",
         ],
     ),
+    // Without a provider there is nothing to link.
+    ("", &["POST /account/provider", "POST /account/provider/removal"]),
+    (
+        "V",
+        &[
+            "GET /requests/{code}/preview-play/{id}",
+            "GET /api/v1/requests/{code}/records/{id}/preview-recording",
+        ],
+    ),
     ("", &["GET /demo/bank", "POST /demo/bank", "GET /demo/vnpay", "POST /demo/vnpay"]),
     (
         ALL,
@@ -413,6 +422,9 @@ const PAGES_AND_API: &[(&str, &[&str])] = &[
             "POST /admin/staff/{user}",
             "GET /admin/preservation",
             "POST /admin/backups",
+            "GET /admin/setup",
+            "POST /admin/test-mail",
+            "POST /admin/test-signature",
             "GET /admin/preservation/{run}/form.pdf",
             "GET /admin/backup-log.pdf",
             "GET /admin/calendar",
@@ -781,8 +793,8 @@ fn every_route_lets_through_exactly_those_it_should() {
             let signing_in = method == "POST" && matches!(route, "/login" | "/api/v1/session");
             // A text has no recording, which only those who get through are told.
             // Nor has it a copy that is held.
-            let lacks_it = route.contains("/play/")
-                || route.ends_with("/recording")
+            let lacks_it = route.contains("play/")
+                || route.ends_with("recording")
                 || route.ends_with("/held-copy");
             let stopped =
                 sent_to_sign_in || ([401, 403, 404].contains(&answer.status) && !signing_in);

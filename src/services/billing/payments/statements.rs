@@ -23,7 +23,7 @@ use crate::services::billing::ledger::{Method, Outcome};
 use crate::services::requests::attachments::Upload;
 
 /// Others get the write lock in between.
-const ROWS_PER_TRANSACTION: usize = 100;
+const ROWS_PER_TRANSACTION: usize = 10;
 
 #[derive(Debug, Default, Serialize, JsonSchema)]
 pub struct Imported {
@@ -148,7 +148,7 @@ pub(crate) fn import_with(
         ..Imported::default()
     };
     for some in credits.chunks(ROWS_PER_TRANSACTION) {
-        archive.db.write(|tx| {
+        archive.db.write_last(|tx| {
             for Credit { day, amount, memo } in some {
                 let numbers = Some(memo::all_numbers(memo).concat()).filter(|it| !it.is_empty());
                 let print = sha256_hex(format!(

@@ -16,6 +16,7 @@ use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::{During, Result};
 use crate::infra::i18n::Language;
 use crate::infra::mail::Mail;
+use crate::infra::notes::{self, Note};
 use crate::services::accounts::{self, User};
 use crate::services::copies::files::{self, MadeFile};
 use crate::services::notifications;
@@ -71,9 +72,24 @@ pub fn inbox(
     let listing = listed(archive, user, language, paging)?;
     if let Some(newest) = listing.entries.iter().find(|letter: &&RenderedNotification| !letter.seen)
     {
-        archive.db.write(|tx| notifications::mark_seen(tx, user.id, newest.id))?;
+        notes::leave(archive, &NoticesSeen(user.id, newest.id))?;
     }
     Ok(listing)
+}
+
+#[derive(Serialize, serde::Deserialize)]
+pub(crate) struct NoticesSeen(crate::domain::ids::UserId, NoticeId);
+
+impl Note for NoticesSeen {
+    const FOLDER: &'static str = "notices";
+
+    fn name(&self) -> Result<String> {
+        Ok(format!("{} {}", self.0, self.1))
+    }
+
+    fn enter(&self, tx: &mut Tx) -> Result<()> {
+        notifications::mark_seen(tx, self.0, self.1)
+    }
 }
 
 fn as_mail(archive: &Archive, tx: &mut Tx, notice: &Notification) -> Result<(User, KeptMail)> {

@@ -52,6 +52,7 @@ pub fn letter(
         NotificationKind::PasswordChanged => ("password_changed", "/password/forgot".into(), ""),
         NotificationKind::SecretsDue => ("secrets_due", "/desk/openings".into(), ""),
         NotificationKind::KeyEnding => ("key_ending", "/admin".into(), ""),
+        NotificationKind::TrailChanged => ("trail_changed", "/admin/preservation".into(), ""),
         NotificationKind::FilesDamaged => ("files_damaged", "/admin/preservation".into(), ""),
         NotificationKind::BackupFailed => ("backup_failed", "/admin/preservation".into(), ""),
         NotificationKind::AddressChanged { .. } => ("address_changed", "/help".into(), ""),

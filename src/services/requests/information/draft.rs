@@ -21,7 +21,7 @@ use crate::infra::db::schema::drafts;
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::i18n::Language;
 use crate::services::accounts::{self, User};
-use crate::services::catalogue::{Record, content, redactions};
+use crate::services::catalogue::{Record, changes, content, redactions};
 use crate::services::reading;
 use crate::services::requests::{Item, Request};
 use crate::services::search::in_document::Wanted;
@@ -72,6 +72,9 @@ pub struct Draft {
     pub sources: Vec<Item>,
     #[serde(skip)]
     seen: Vec<Source>,
+    /// What was stored when it was put together, and the catalogue's revision then.
+    #[serde(skip)]
+    basis: (Option<String>, i64),
     /// Changes with the wording, so that staff edit and approve only what they saw.
     pub fingerprint: String,
 }
@@ -94,7 +97,25 @@ impl Part {
 }
 
 impl Draft {
+    /// It may read every page of every source, so it is not for a transaction that writes.
     pub(super) fn load(tx: &mut Tx, archivist: &User, code: &str) -> Result<Self> {
+        let mut draft = Self::assemble(tx, archivist, code, None)?;
+        if draft.inquiry.form == Form::Statistics {
+            let fonds: Vec<&Record> = draft.parts.iter().map(|part| &part.record).collect();
+            draft.charts =
+                statistics::narrowed(tx, &fonds, draft.request.narrowing(), draft.language)?;
+        }
+        Ok(draft)
+    }
+
+    /// The same draft as this transaction sees it, without a search for passages and without charts.
+    /// `None` if it or one of its sources has changed.
+    pub(super) fn reload(&self, tx: &mut Tx, archivist: &User) -> Result<Option<Self>> {
+        let now = Self::assemble(tx, archivist, &self.request.code, Some(self))?;
+        Ok((now.basis.0 == self.basis.0 && now.fingerprint == self.fingerprint).then_some(now))
+    }
+
+    fn assemble(tx: &mut Tx, archivist: &User, code: &str, earlier: Option<&Self>) -> Result<Self> {
         let (request, _) = Request::open_as(tx, archivist, &[Role::Archivist], code)?;
         let inquiry =
             request.inquiry()?.ok_or_else(|| Error::refused(Kind::Conflict, "not_information"))?;
@@ -111,10 +132,17 @@ impl Draft {
                 .filter(|_| matches!(inquiry.form, Form::List | Form::Synthesis));
             (date.is_none(), date, record.code.clone())
         });
-        let stored: Option<String> =
+        let json: Option<String> =
             drafts::table.find(request.id).select(drafts::content).first(tx.conn).optional()?;
-        let stored: Stored =
-            stored.map(|json| serde_json::from_str(&json)).transpose()?.unwrap_or_default();
+        let stored: Stored = match earlier {
+            Some(earlier) => earlier.to_store(),
+            None => json.as_deref().map(serde_json::from_str).transpose()?.unwrap_or_default(),
+        };
+        let ids: Vec<_> = sources.iter().map(|it| it.record.id.clone()).collect();
+        let is_checked = match earlier {
+            Some(earlier) => !changes::touched_since(tx, &ids, earlier.basis.1)?,
+            None => false,
+        };
         let mut seen = Vec::new();
         for Item { id, record, .. } in &sources {
             let mut files = content::hashes(tx, &record.id)?;
@@ -138,30 +166,33 @@ impl Draft {
             introduction: stored.introduction,
             parts: Vec::new(),
             charts: Vec::new(),
+            basis: (json, changes::current_revision(tx)?),
             fingerprint: String::new(),
             request,
             inquiry,
             sources,
             seen,
         };
-        draft.keep_valid(tx, parts)?;
-        draft.extend(tx)?;
+        draft.keep_valid(tx, parts, is_checked)?;
+        if earlier.is_none() {
+            draft.extend(tx)?;
+        }
         let wording = (
             &draft.introduction,
             &draft.parts,
             draft.seen.iter().map(|it| (it.item, &it.files)).collect::<Vec<_>>(),
         );
         draft.fingerprint = sha256_hex(serde_json::to_vec(&wording)?);
-        if draft.inquiry.form == Form::Statistics {
-            let fonds: Vec<&Record> = draft.parts.iter().map(|part| &part.record).collect();
-            draft.charts =
-                statistics::narrowed(tx, &fonds, draft.request.narrowing(), draft.language)?;
-        }
         Ok(draft)
     }
 
     /// A passage also goes when the text of its page no longer has it.
-    fn keep_valid(&mut self, tx: &mut Tx, parts: Vec<(ItemId, Option<Passage>)>) -> Result<()> {
+    fn keep_valid(
+        &mut self,
+        tx: &mut Tx,
+        parts: Vec<(ItemId, Option<Passage>)>,
+        is_checked: bool,
+    ) -> Result<()> {
         for (item, passage) in parts {
             let Some(source @ Item { record, .. }) = self.sources.iter().find(|it| it.id == item)
             else {
@@ -169,7 +200,8 @@ impl Draft {
             };
             if let Some(Passage { page, text, origin }) = &passage
                 && (*page > record.pages
-                    || (*origin != Origin::Staff
+                    || (!is_checked
+                        && *origin != Origin::Staff
                         && passages::origin_of(tx, source, *page, text)? == Origin::Staff))
             {
                 continue;
@@ -218,17 +250,20 @@ impl Draft {
         if is_seen { Ok(()) } else { Err(Error::refused(Kind::Conflict, "draft_moved_on")) }
     }
 
-    pub(super) fn store(&self, tx: &mut Tx) -> Result<()> {
-        let stored = Stored {
+    fn to_store(&self) -> Stored {
+        Stored {
             introduction: self.introduction.clone(),
             parts: self.parts.iter().map(|part| (part.item, part.passage.clone())).collect(),
             introduction_in_doubt: self.introduction_in_doubt,
             sources: self.seen.clone(),
-        };
+        }
+    }
+
+    pub(super) fn store(&self, tx: &mut Tx) -> Result<()> {
         diesel::delete(drafts::table.find(self.request.id)).execute(tx.conn)?;
         let row = (
             drafts::request_id.eq(self.request.id),
-            drafts::content.eq(serde_json::to_string(&stored)?),
+            drafts::content.eq(serde_json::to_string(&self.to_store())?),
         );
         diesel::insert_into(drafts::table).values(row).execute(tx.conn)?;
         Ok(())

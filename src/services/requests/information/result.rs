@@ -266,8 +266,8 @@ pub fn approve(archive: &Archive, archivist: &User, code: &str, fingerprint: &st
         |draft: &Draft| draft.sources.iter().map(|it| (it.id, it.round_id)).collect::<Vec<_>>();
     archive.db.write(|tx| {
         // Meanwhile a source may have been closed, or someone else may have approved.
-        let now = Draft::load(tx, archivist, code)?;
-        now.require_seen(&draft.fingerprint)?;
+        let now = draft.reload(tx, archivist)?;
+        let now = now.ok_or_else(|| Error::refused(Kind::Conflict, "draft_moved_on"))?;
         require_second_person(archive, tx, &now, archivist)?;
         let ids: Vec<ItemId> = draft.sources.iter().map(|item| item.id).collect();
         let first = ids.first().filter(|_| standing(&now) == standing(&draft));

@@ -110,7 +110,16 @@ impl Engine {
     }
 
     pub fn public(&self, closed: &[(RecordId, Access)]) -> Result<Public<'_>> {
-        let views = self.segments.iter().map(|segment| segment.view(closed));
+        self.without(closed, &[])
+    }
+
+    /// Also closes all that lies in the second records.
+    pub(crate) fn without(
+        &self,
+        closed: &[(RecordId, Access)],
+        contents: &[(RecordId, Access)],
+    ) -> Result<Public<'_>> {
+        let views = self.segments.iter().map(|segment| segment.view(closed, contents));
         Ok(Public { engine: self, views: views.collect::<Result<_>>()? })
     }
 }

@@ -55,12 +55,21 @@ impl Segment {
     }
 
     /// `closed` is what has been closed since the index last caught up.
-    pub fn view(&self, closed: &[(RecordId, Access)]) -> Result<View<'_>> {
+    pub fn view(
+        &self,
+        closed: &[(RecordId, Access)],
+        contents: &[(RecordId, Access)],
+    ) -> Result<View<'_>> {
         let mut view = View { segment: self, visible: Cow::Borrowed(&self.alive), closed: None };
-        if !closed.is_empty() {
+        if !closed.is_empty() || !contents.is_empty() {
             let entries = |wanted: Access| {
                 let ids = closed.iter().filter(|(_, access)| *access == wanted);
-                view.having_any(&[FIELDS.id], ids.map(|(id, _)| &id.0), &self.alive)
+                let mut entries =
+                    view.having_any(&[FIELDS.id], ids.map(|(id, _)| &id.0), &self.alive)?;
+                let above = contents.iter().filter(|(_, access)| *access == wanted);
+                let above = above.map(|(id, _)| super::tokens::parent_key(&id.0));
+                entries.add(&view.having_any(&[FIELDS.keys], above, &self.alive)?);
+                Ok::<_, Error>(entries)
             };
             let (hidden, conditional) = (entries(Access::Hidden)?, entries(Access::Conditional)?);
             view.visible.to_mut().remove(&hidden);

@@ -1,0 +1,125 @@
+//! A change of access to a fonds that is too large for one transaction.
+
+use diesel::prelude::*;
+use phongdoc::infra::db::schema::records;
+use phongdoc::infra::queue::JobKind;
+
+use crate::support::*;
+
+fn large() -> Portal {
+    let portal = Portal::stocked();
+    let documents: Vec<Doc> =
+        (0..210).map(|it| Doc::undigitised(&format!("Giấy zznhieu {it}"))).collect();
+    portal.import(&Pack::dossier("P1.02", "Hồ sơ lớn", "01", &documents));
+    portal
+}
+
+/// Makes every step fail, as if the portal had died after the first transaction.
+fn stall(portal: &Portal, stalls: bool) {
+    portal.sql(match (portal.archive().config.database_url.is_some(), stalls) {
+        (false, true) => {
+            "CREATE TRIGGER stall BEFORE UPDATE OF access ON records WHEN OLD.level <> 'fonds' BEGIN SELECT RAISE(FAIL, 'stalled'); END"
+        }
+        (false, false) => "DROP TRIGGER stall",
+        (true, true) => "ALTER TABLE records ADD CONSTRAINT stall CHECK (level = 'fonds') NOT VALID",
+        (true, false) => "ALTER TABLE records DROP CONSTRAINT stall",
+    });
+}
+
+fn resume(portal: &Portal) {
+    stall(portal, false);
+    portal.wait(20);
+    assert_eq!(portal.run(JobKind::CarryAccess).failed, 0);
+    portal.catch_up();
+}
+
+fn stored_as(portal: &Portal, access: &str) -> i64 {
+    let rows = records::table.filter(records::access.eq(access)).count();
+    portal.archive().db.read(|tx| Ok(rows.get_result(tx.conn)?)).unwrap()
+}
+
+#[test]
+fn a_closure_counts_everywhere_before_any_step_is_taken_and_the_job_finishes_it() {
+    let portal = large();
+    let (reading, unpaid) = (portal.grant(OPEN), portal.ask_as_next_reader(&[ALONE]));
+    unpaid.approve(&[ALONE]);
+    portal.change_access("authority", OPEN_TOO, json!({ "published": true })).is(200);
+    let secret = stored_as(&portal, "hidden");
+    stall(&portal, true);
+    portal.set_mode("P1", "secret");
+    assert_eq!(stored_as(&portal, "hidden"), secret + 1);
+    let nothing_shows = || {
+        assert_eq!([DOSSIER, OPEN, "P1.02.0000007"].map(|it| portal.access(it)), ["hidden"; 3]);
+        assert_eq!(["zznhieu", "zzcongkhai"].map(|it| portal.search(it)["total"].clone()), [0, 0]);
+        reading.peek(OPEN).is(404);
+        portal.try_ask("other", &[OPEN]).is(404);
+        portal.anonymous().get(&format!("/iiif/{}/1", id(OPEN_TOO))).is(404);
+        for address in [
+            "/oai?verb=ListRecords&metadataPrefix=oai_dc",
+            "/sitemap/1",
+            "/fonds",
+            "/api/v1/suggestions?q=zznhieu",
+        ] {
+            let text = portal.anonymous().get(address).text();
+            assert!(
+                !text.contains("Giấy zznhieu") && !text.contains(&format!("/records/{}", id(OPEN))),
+                "{address}"
+            );
+        }
+    };
+    nothing_shows();
+    portal.catch_up();
+    nothing_shows();
+    resume(&portal);
+    nothing_shows();
+    assert!(stored_as(&portal, "hidden") > 210);
+    assert_eq!(unpaid.due(), 0);
+
+    portal.set_mode("P1", "open");
+    portal.catch_up();
+    assert_eq!(
+        [OPEN, CONDITIONAL, SECRET].map(|it| portal.access(it)),
+        ["open", "conditional", "hidden"]
+    );
+    assert_eq!(
+        (portal.search("zznhieu")["total"].clone(), unpaid.due()),
+        (json!(210), DOCUMENT_FEE)
+    );
+}
+
+#[test]
+fn a_fonds_that_turns_conditional_keeps_its_text_back_at_once() {
+    let portal = large();
+    let reading = portal.grant(OPEN);
+    stall(&portal, true);
+    portal.set_mode("P1", "conditional");
+    assert_eq!([OPEN, SECRET].map(|it| portal.access(it)), ["conditional", "hidden"]);
+    assert_eq!(["zznhieu", "zzcongkhai"].map(|it| portal.search(it)["total"].clone()), [210, 0]);
+    reading.peek(OPEN).refused(403, "access_suspended");
+    portal
+        .ask_as_next_reader(&[ALONE])
+        .decide("archivist", "approve", &[ALONE])
+        .refused(403, "needs_authority");
+}
+
+#[test]
+fn a_fonds_that_is_opened_again_before_its_closure_is_written_ends_as_it_began() {
+    let portal = large();
+    let before = ["open", "conditional", "hidden"].map(|it| stored_as(&portal, it));
+    stall(&portal, true);
+    portal.set_mode("P1", "secret");
+    portal.set_mode("P1", "open");
+    portal.app.index.rebuild(portal.archive()).unwrap();
+    resume(&portal);
+    assert_eq!(["open", "conditional", "hidden"].map(|it| stored_as(&portal, it)), before);
+    assert_eq!(portal.search("zznhieu")["total"], 210);
+}
+
+#[test]
+fn an_index_that_lags_behind_a_finished_closure_shows_none_of_it() {
+    let portal = large();
+    let moved = format!("/api/v1/desk/records/{}/place", id("P2.01"));
+    portal.api("archivist").post(&moved, json!({ "parent": "P1" })).is(200);
+    portal.set_mode("P1", "secret");
+    assert_eq!(["zznhieu", "khánh thành"].map(|it| portal.search(it)["total"].clone()), [0, 0]);
+}

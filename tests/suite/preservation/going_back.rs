@@ -1,0 +1,100 @@
+//! An archive whose past has changed: by a restore, or by someone who rewrites the audit trail.
+
+use diesel::prelude::*;
+use phongdoc::infra::archive::Archive;
+use phongdoc::infra::audit::{self, AuditEntry, Subject};
+use phongdoc::infra::clock::Clock;
+use phongdoc::infra::config::Config;
+use phongdoc::infra::db::{counters, schema};
+
+use crate::support::*;
+
+/// Drops the rows after the first, and writes a sound chain of so many others.
+fn rewrite_trail(operator: &Operator, rows: usize) {
+    let config = operator.services.apply(Config::read(&operator.data()).unwrap());
+    let archive = Archive::open(config, Clock::default(), PROGRAM.into()).unwrap();
+    let rewritten = archive.db.write(|tx| {
+        let first: AuditEntry = schema::audit::table.find(1).first(tx.conn)?;
+        diesel::delete(schema::audit::table.filter(schema::audit::id.gt(first.id)))
+            .execute(tx.conn)?;
+        counters::set(tx, "audit", 1)?;
+        (0..rows).try_for_each(|_| {
+            audit::record(tx, None, "job_retried", Subject::Archive, json!({}))
+        })?;
+        audit::verify(tx)
+    });
+    assert!(rewritten.unwrap().is_ok());
+}
+
+#[test]
+fn a_rewritten_or_shortened_trail_shows_against_this_nodes_checkpoints_or_the_backups() {
+    for (rows, is_backed_up) in [(20, false), (0, false), (20, true)] {
+        let operator = Operator::initialised();
+        operator.client("", "reader");
+        operator.ok(if is_backed_up { &["backup", "backup"] } else { &["sweep"] });
+        operator.fails(&["check", "--accept-trail", "thử"], 1, "agrees with its checkpoints");
+        rewrite_trail(&operator, rows);
+        if is_backed_up {
+            std::fs::remove_file(operator.data().join("audit-checkpoints.jsonl")).unwrap();
+        }
+        // A later checkpoint does not make it good.
+        operator.ok(&["sweep"]);
+        assert!(
+            operator.fails(&["check"], 1, "faults found: 1").contains("rewritten or cut short")
+        );
+        operator.ok(&["check", "--accept-trail", "Biên bản số 5"]);
+        rewrite_trail(&operator, 30);
+        operator.fails(&["check"], 1, "faults found: 1");
+    }
+}
+
+#[test]
+fn a_restore_gives_no_number_twice_and_lists_the_closures_that_came_after_its_snapshot() {
+    let operator = Operator::new().furnished();
+    let backup = operator.folder.path().join("backup").display().to_string();
+    operator.ok(&["import", &operator.package("01")]);
+    let clients = ["reader", "archivist", "authority"].map(|role| operator.client("", role));
+    let first = operator.ok(&["backup", &backup]);
+    let first = first.lines().next().unwrap().rsplit(' ').next().unwrap();
+    operator.add_settings(&format!("[backup]\ndestinations = ['{backup}']"));
+    let numbers = |url: &str| {
+        let [reader, archivist, _] =
+            clients.each_ref().map(|it| Client::new(url, it.token.as_deref()));
+        let request = reader.order(None, ALONE);
+        archivist.approve(&request);
+        archivist.take_fee(&request);
+        let view = reader.get(&request).json();
+        [&view["code"], &view["invoices"][0]["number"], &view["invoices"][0]["receipt"]]
+            .map(|it| it.as_str().unwrap().to_owned())
+    };
+    let server = operator.start("serve", 1);
+    let before = numbers(&server.url);
+    let closure = json!({ "code": ALONE, "mode": "secret", "reason": "zzlydo" });
+    Client::new(&server.url, clients[2].token.as_deref())
+        .post("/api/v1/desk/access", closure)
+        .is(200);
+    // A portal that starts copies its journal at once.
+    drop(server);
+    let server = operator.start("serve", 1);
+    let journal = format!("{backup}/history/journal.json");
+    eventually(|| std::fs::read_to_string(&journal).unwrap().contains("zzlydo"));
+    drop(server);
+    operator.ok(&["backup", &backup]);
+
+    // As in a backup of release 0.1.0, the second has only a later snapshot to tell.
+    for _ in 0..2 {
+        let restored = Operator::new();
+        let said = restored.ok(&["restore", &backup, "--snapshot", first]);
+        assert!(said.contains(&format!("access_changed  {ALONE}")), "{said}");
+        assert!(
+            std::fs::read_to_string(restored.data().join("to-repeat.txt"))
+                .unwrap()
+                .contains("zzlydo")
+        );
+        let server = restored.start("serve", 1);
+        let after = numbers(&server.url);
+        assert!(before.iter().zip(&after).all(|(old, new)| new > old), "{before:?} {after:?}");
+        restored.ok(&["check"]);
+        std::fs::remove_file(&journal).ok();
+    }
+}
