@@ -10,6 +10,13 @@ CREATE TABLE large_changes (
 );
 CREATE INDEX unfinished_changes ON large_changes (id) WHERE finished IS NULL;
 
+-- When a record last got another parent. An index that lags does not know what it lies in.
+CREATE TABLE moves (
+    record_id TEXT PRIMARY KEY NOT NULL,
+    revision BIGINT NOT NULL
+);
+CREATE INDEX moves_by_revision ON moves (revision);
+
 -- The requests whose ledger rows leave them money.
 CREATE TABLE held_credit (
     request_id BIGINT PRIMARY KEY NOT NULL REFERENCES requests (id)

@@ -929,6 +929,13 @@ diesel::table! {
 }
 
 diesel::table! {
+    moves (record_id) {
+        record_id -> Text,
+        revision -> BigInt,
+    }
+}
+
+diesel::table! {
     held_credit (request_id) {
         request_id -> BigInt,
     }
@@ -979,3 +986,4 @@ diesel::allow_tables_to_appear_in_same_query!(transfer_documents, records);
 diesel::allow_tables_to_appear_in_same_query!(transfer_files, records);
 diesel::allow_tables_to_appear_in_same_query!(disposals, disposal_entries);
 diesel::allow_tables_to_appear_in_same_query!(document_links, records);
+diesel::allow_tables_to_appear_in_same_query!(moves, records);

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 use super::{Record, effective};
 use crate::domain::access::Access;
 use crate::domain::ids::RecordId;
-use crate::infra::db::schema::{large_changes, records};
+use crate::infra::db::schema::{large_changes, moves, records};
 use crate::infra::db::{Tx, counters};
 use crate::infra::error::Result;
 
@@ -23,6 +23,12 @@ pub(super) fn next_revision(tx: &mut Tx) -> Result<i64> {
     let revision = counters::next(tx, REVISION)?;
     tx.first_revision.get_or_insert(revision);
     Ok(revision)
+}
+
+pub(super) fn note_move(tx: &mut Tx, id: &RecordId, revision: i64) -> Result<()> {
+    diesel::delete(moves::table.find(id)).execute(tx.conn)?;
+    let row = (moves::record_id.eq(id), moves::revision.eq(revision));
+    Ok(diesel::insert_into(moves::table).values(row).execute(tx.conn).map(drop)?)
 }
 
 /// Has a record indexed again.
@@ -113,16 +119,16 @@ pub(crate) fn closed_after(tx: &mut Tx, revision: i64) -> Result<Closed> {
             closed.records.extend(closed_between(tx, after, began)?);
             after = began;
         }
-        if floor == Access::Open {
-            continue;
-        }
-        // The index does not know what was moved into it just before.
-        let unread = records::table
-            .filter(records::revision.gt(revision).and(records::revision.lt(began)))
-            .filter(records::path.like(format!("%{id}%")));
-        let unread = unread.select((records::id, effective::access()));
-        closed.records.extend(unread.load::<(RecordId, Access)>(tx.conn)?);
-        closed.contents.push((id, floor));
+        closed.contents.extend((floor != Access::Open).then_some((id, floor)));
+    }
+    if !closed.contents.is_empty() {
+        // The index does not know what was moved into them.
+        let moved = moves::table.filter(moves::revision.gt(revision)).select(moves::record_id);
+        let moved = records::table.filter(records::id.eq_any(moved));
+        let moved: Vec<(RecordId, Access)> =
+            moved.select((records::id, effective::access())).load(tx.conn)?;
+        closed.records.extend(moved.iter().cloned());
+        closed.contents.extend(moved);
     }
     closed.records.extend(closed_between(tx, after, i64::MAX)?);
     Ok(closed)

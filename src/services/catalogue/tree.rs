@@ -65,6 +65,9 @@ pub(super) fn place(tx: &mut Tx, node: &Node, parent: &Node, position: &str) -> 
         return Ok(placed);
     }
     let revision = changes::next_revision(tx)?;
+    if placed.path != node.path {
+        changes::note_move(tx, &node.id, revision)?;
+    }
     let changed = (
         records::fonds_id.eq(&placed.fonds_id),
         records::revision.eq(revision),

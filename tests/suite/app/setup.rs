@@ -12,7 +12,7 @@ fn state(portal: &Portal, task: &str) -> Value {
 fn the_admins_first_page_lists_what_is_missing_until_it_is_done() {
     let portal = Portal::configured(|config| use_key(config, &KEY));
     let (admin, browser) = (portal.api("admin"), portal.browser("admin"));
-    assert!(browser.get("/admin").is(200).text().contains("Còn 11 việc"));
+    assert!(browser.get("/admin").is(200).text().contains("Còn 10 việc"));
     assert_eq!(
         ["archivist", "holdings", "signing"].map(|it| state(&portal, it)),
         ["missing", "missing", "untried"]
@@ -26,7 +26,7 @@ fn the_admins_first_page_lists_what_is_missing_until_it_is_done() {
         ["archivist", "holdings", "signing", "tariff"].map(|it| state(&portal, it)),
         ["done", "done", "done", "missing"]
     );
-    assert!(browser.get("/admin").text().contains("Còn 8 việc"));
+    assert!(browser.get("/admin").text().contains("Còn 7 việc"));
 }
 
 #[test]

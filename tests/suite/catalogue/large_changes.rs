@@ -121,5 +121,8 @@ fn an_index_that_lags_behind_a_finished_closure_shows_none_of_it() {
     let moved = format!("/api/v1/desk/records/{}/place", id("P2.01"));
     portal.api("archivist").post(&moved, json!({ "parent": "P1" })).is(200);
     portal.set_mode("P1", "secret");
-    assert_eq!(["zznhieu", "khánh thành"].map(|it| portal.search(it)["total"].clone()), [0, 0]);
+    assert_eq!(
+        ["zznhieu", "khánh", "phát biểu"].map(|it| portal.search(it)["total"].clone()),
+        [0; 3]
+    );
 }

@@ -64,7 +64,7 @@ fn a_restore_gives_no_number_twice_and_lists_the_closures_that_came_after_its_sn
         archivist.approve(&request);
         archivist.take_fee(&request);
         let view = reader.get(&request).json();
-        [&view["code"], &view["invoices"][0]["number"], &view["invoices"][0]["receipt"]]
+        [&view["code"], &view["invoices"][0]["number"], &view["invoices"][0]["receipt"]["number"]]
             .map(|it| it.as_str().unwrap().to_owned())
     };
     let server = operator.start("serve", 1);
