@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use common::{median, resident, scanned_pdf, seconds, sized};
+use common::{cpu_time, median, resident, scanned_pdf, seconds, sized};
 use phongdoc::infra::storage::Key;
 use support::*;
 
@@ -29,11 +29,13 @@ const PDFIUM: &str = "
 import io, sys, time, pypdfium2
 document, pages = pypdfium2.PdfDocument(sys.argv[1]), int(sys.argv[2])
 def draw(index):
-    start, page = time.perf_counter(), document[index]
+    page = document[index]
     page.render(scale=1754 / max(page.get_size())).to_pil().save(io.BytesIO(), 'JPEG', quality=80)
     page.close()
-    return time.perf_counter() - start
-print([sum(map(draw, range(pages))) / pages for _ in range(2)][1])
+for _ in range(2):
+    wall, cpu = time.perf_counter(), time.process_time()
+    list(map(draw, range(pages)))
+print((time.perf_counter() - wall) / pages, (time.process_time() - cpu) / pages)
 ";
 
 fn output(command: &mut Command) -> Vec<u8> {
@@ -64,12 +66,16 @@ fn compare(portal: &Portal, number: usize, path: &Path) {
         output(Command::new("pdftoppm").args(options.split(' ')).arg(path))
     };
     let each = |draw: &dyn Fn(i64) -> Vec<u8>| {
-        seconds(|| (1..=pages).for_each(|page| drop(draw(page)))) / pages as f64
+        let before = cpu_time("self");
+        let wall = seconds(|| (1..=pages).for_each(|page| drop(draw(page))));
+        [wall, cpu_time("self") - before].map(|it| it / pages as f64)
     };
     let pdfium = || {
         let printed =
             output(Command::new("python3").args(["-c", PDFIUM]).arg(path).arg(pages.to_string()));
-        String::from_utf8(printed).unwrap().trim().parse::<f64>().unwrap()
+        let printed = String::from_utf8(printed).unwrap();
+        <[&str; 2]>::from(printed.trim().split_once(' ').unwrap())
+            .map(|it| it.parse::<f64>().unwrap())
     };
     let round = |_| {
         let [first, second] = ["reader", "other"].map(grant);
@@ -83,15 +89,19 @@ fn compare(portal: &Portal, number: usize, path: &Path) {
         ]
     };
     let first = grant("reader");
-    let rounds: Vec<[f64; 5]> = (0..sized(9, 1)).map(round).collect();
-    let [poppler_ms, pdfium, new, seen, again] =
-        [0, 1, 2, 3, 4].map(|at| 1000.0 * median(rounds.iter().map(|it| it[at]).collect()));
+    let rounds: Vec<[[f64; 2]; 5]> = (0..sized(9, 1)).map(round).collect();
+    let [poppler_ms, pdfium, new, seen, again] = [0, 1, 2, 3, 4].map(|at| {
+        let wall = median(rounds.iter().map(|it| it[at][0]).collect());
+        // The mean, since the clock of CPU time is coarse.
+        let cpu = rounds.iter().map(|it| it[at][1]).sum::<f64>() / rounds.len() as f64;
+        format!("{:.1} ({:.0})", wall * 1000.0, cpu * 1000.0)
+    });
     let (name, sizes) = (
         path.file_stem().unwrap().display(),
         [ours(&first, 1), poppler(1)].map(|it| it.len() / 1000),
     );
     println!(
-        "| {name} | {poppler_ms:.0} | {pdfium:.0} | {new:.0} | {seen:.1} | {again:.1} | {} / {} |",
+        "| {name} | {poppler_ms} | {pdfium} | {new} | {seen} | {again} | {} / {} |",
         sizes[0], sizes[1]
     );
     std::fs::write(

@@ -71,3 +71,12 @@ pub fn resident(id: &str) -> u64 {
         .find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
     own.unwrap_or(0) + children(id).iter().map(|it| resident(it)).sum::<u64>()
 }
+
+/// In seconds, of a process and of its children, whether they run or have ended. It counts in
+/// hundredths of a second.
+pub fn cpu_time(id: &str) -> f64 {
+    let status = read(&Path::new("/proc").join(id).join("stat"));
+    let fields = status.rsplit(") ").next().unwrap().split(' ').skip(11).take(4);
+    let own: f64 = fields.map(|it| it.parse::<f64>().unwrap() / 100.0).sum();
+    own + children(id).iter().map(|it| cpu_time(it)).sum::<f64>()
+}

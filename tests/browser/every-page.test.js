@@ -9,7 +9,7 @@ import { SCREENS, look, usePortal } from "./support.js";
 
 const portal = usePortal();
 const VIEWS = [["vi", "phone"], ["en", "desktop"], ...(process.env.PHONGDOC_TEST_EVERY_VIEW ? [["vi", "desktop"], ["en", "phone"]] : [])];
-const NO_PAGE = /^\/(api\/|iiif\/|static|oai|robots|sitemap|language|healthz|readyz|metrics|login\/oidc)|\.\w+$|\{(n|file|proof|paper|upload|document)\}|\/(export|held-copy|manifest|report|table|play\/\{id\}|\{invoice\}\/vnpay)$/;
+const NO_PAGE = /^\/(api\/|iiif\/|static|oai|robots|sitemap|language|healthz|readyz|metrics|login\/oidc)|\.\w+$|\{(n|file|proof|paper|upload|document)\}|\/(export|held-copy|manifest|report|table|(preview-)?play\/\{id\}|\{invoice\}\/vnpay)$/;
 /** The payment tests come to these by paying. */
 const AFTER_PAYING = ["/demo/vnpay", "/payments/vnpay"];
 /** How many pages of one route are looked at, where its pages differ. */
@@ -36,7 +36,6 @@ async function setTheScene() {
   const referred = await ask({ records: conditional.slice(0, 1) });
   await portal.api("archivist", `/requests/${referred.code}/decisions`, { decisions: [{ item: referred.items[0].id, decision: "refer", reason: "Đề nghị duyệt." }] });
   const paper = await settle(await ask({ kind: "copy", copy_type: "paper", records: open.slice(0, 1) }));
-  for (let waiting = 0; waiting < 200; waiting++) await ask({ records: [open[waiting % open.length]] });
   const upload = new FormData();
   upload.append("file", new Blob(["not a package"]), "goi.zip");
   await portal.api("archivist", "/desk/deliveries", upload);
@@ -53,6 +52,10 @@ async function setTheScene() {
   await portal.api("archivist", `/requests/${returned.code}/return`, { reason: "Hãy ghi rõ mục đích." });
   await portal.api("authority", "/desk/standing-approvals", { code: "P03", approved: true, reason: "Đã công khai." });
   const seeking = await ask({ person: "Nguyễn Thị Mận" });
+  const { email } = await portal.api("reader", "/me");
+  for (let waiting = 0; waiting < 200; waiting++) {
+    await portal.api("archivist", "/requests", { kind: "read", purpose: "01", reader: email, records: [open[waiting % open.length]] });
+  }
   const [published] = await hits("fonds=P04&level=document");
   const requests = [blind.code, returned.code, inquiry, paper, referred.code, refused.code].map((code) => `/requests/${code}`);
   return {

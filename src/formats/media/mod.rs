@@ -261,4 +261,34 @@ impl Opener {
         let jpeg = tiles::encode(&image)?;
         if complete { Ok(jpeg) } else { watermark::note_incomplete(&jpeg) }
     }
+
+    /// What [`draw`](Self::draw) makes, and the same with the marks.
+    pub(crate) fn draw_marked(
+        &mut self,
+        (path, media_type, page): (&Path, &str, usize),
+        size: Size,
+        (marks, is_public): (&Watermark, bool),
+    ) -> Result<[Vec<u8>; 2], FileError> {
+        // Where the size is known, another core letters the marks meanwhile.
+        let expected = match media_type {
+            PDF => Some(pdf::size_at(self.pdfs.open(path)?.page(page)?, size.long_side())),
+            _ => None,
+        };
+        let (drawn, early) = std::thread::scope(|scope| {
+            let early = expected.map(|size| scope.spawn(move || marks.dabs(size, is_public)));
+            (
+                self.picture(path, media_type, page, size.long_side()),
+                early.and_then(|it| it.join().ok()),
+            )
+        });
+        let (image, complete) = drawn?;
+        if !complete {
+            let jpeg = watermark::note_incomplete(&tiles::encode(&image)?)?;
+            return marks.burn_for(&jpeg, is_public).map(|marked| [jpeg, marked]);
+        }
+        let size = [image.width(), image.height()];
+        let dabs =
+            early.filter(|_| expected == Some(size)).unwrap_or_else(|| marks.dabs(size, is_public));
+        tiles::encode_both(&image, &dabs?)
+    }
 }

@@ -184,14 +184,20 @@ impl LastOpened {
 
 /// Without any repair.
 pub(super) fn as_it_is(path: &Path) -> Result<Pdf, FileError> {
+    parse(read(path)?)
+}
+
+fn read(path: &Path) -> Result<Vec<u8>, FileError> {
     if path.metadata().map_err(FileError::damaged)?.len() > MAX_BYTES {
         return Err(FileError("it is a PDF of more than 1 GiB".into()));
     }
-    parse(std::fs::read(path).map_err(FileError::damaged)?)
+    std::fs::read(path).map_err(FileError::damaged)
 }
 
 fn load(path: &Path) -> Result<Parsed, FileError> {
-    let pdf = as_it_is(path)?;
+    let mut bytes = read(path)?;
+    repair::calibration::simplify(&mut bytes);
+    let pdf = parse(bytes)?;
     let repaired =
         survey::needs_repair(&pdf).then(|| parse(repair::repaired(pdf.data().as_ref())?).ok());
     let remarked = remarked(pdf.data().as_ref());

@@ -105,6 +105,18 @@ impl<'a> Pieces<'a> {
         (grid.columns * grid.rows == self.tiles.len()).then_some(grid)
     }
 
+    /// With each tile that has a place taken from `new`.
+    fn replaced(
+        &self,
+        grid: Grid,
+        places: &[Option<usize>],
+        new: &[&[u8]],
+    ) -> Result<Vec<u8>, FileError> {
+        let each = self.tiles.iter().zip(places);
+        let tiles = each.map(|(old, place)| place.map_or(Some(*old), |it| new.get(it).copied()));
+        self.join(grid.width, grid.height, &tiles.collect::<Option<Vec<_>>>().ok_or_else(broken)?)
+    }
+
     /// A JPEG with this head, and the given size and tiles.
     fn join(&self, width: usize, height: usize, tiles: &[&[u8]]) -> Result<Vec<u8>, FileError> {
         let mut jpeg = Vec::with_capacity(
@@ -223,6 +235,60 @@ fn join_parts(grid: Grid, parts: &[(Vec<Vec<u8>>, Vec<bool>)]) -> Result<Vec<u8>
     blank.join(grid.width, grid.height, &tiles.collect::<Option<Vec<_>>>().ok_or_else(broken)?)
 }
 
+/// What [`encode`] makes, and the same with these dabs. It is quicker than to [`repaint`] the first,
+/// since nothing has to be decoded.
+pub(super) fn encode_both(image: &DynamicImage, dabs: &[Dab]) -> Result<[Vec<u8>; 2], FileError> {
+    let grid = Grid::new(image.width() as usize, image.height() as usize);
+    let (plain, painted) = std::thread::scope(|scope| {
+        let painted = scope.spawn(|| paint_tiles(image, grid, dabs));
+        Ok::<_, FileError>((encode(image)?, painted.join().map_err(|_| broken())??))
+    })?;
+    let (page, new) = (Pieces::of(&plain).ok_or_else(broken)?, tiles_of(&painted.stacks)?);
+    let marked = page.replaced(grid, &painted.places, &new)?;
+    Ok([plain, marked])
+}
+
+struct Painted {
+    /// Each tile's place in the stacks, if it is touched.
+    places: Vec<Option<usize>>,
+    stacks: Vec<Vec<u8>>,
+}
+
+fn paint_tiles(image: &DynamicImage, grid: Grid, dabs: &[Dab]) -> Result<Painted, FileError> {
+    let channels = usize::from(image.color().channel_count());
+    let lines: Vec<&[u8]> = image.as_bytes().chunks(grid.width * channels).collect();
+    let (mut places, mut pixels) = (vec![None; grid.columns * grid.rows], Vec::<[u8; 3]>::new());
+    let (width, area) = (grid.tile_width as u32, grid.tile_width * UNIT);
+    for dab in
+        dabs.iter().filter(|it| (it.x as usize) < grid.width && (it.y as usize) < grid.height)
+    {
+        let (row, column) = (dab.y as usize / UNIT, (dab.x / width) as usize);
+        let place = places.get_mut(row * grid.columns + column).ok_or_else(broken)?;
+        if place.is_none() {
+            *place = Some(pixels.len() / area);
+            // Past the image's edges, its last line and its last pixel are repeated.
+            for line in (0..UNIT).filter_map(|y| lines.get(row * UNIT + y).or(lines.last())) {
+                let part =
+                    line.chunks(grid.tile_width * channels).nth(column).ok_or_else(broken)?;
+                pixels.extend(part.chunks_exact(channels).map(|pixel| match *pixel {
+                    [red, green, blue, ..] => [red, green, blue],
+                    [grey, ..] => [grey; 3],
+                    [] => [0; 3],
+                }));
+                let last = *pixels.last().ok_or_else(broken)?;
+                pixels.resize(pixels.len().next_multiple_of(grid.tile_width), last);
+            }
+        }
+        let within =
+            dab.y as usize % UNIT * grid.tile_width + dab.x as usize - column * grid.tile_width;
+        dab.apply(place.and_then(|it| pixels.get_mut(it * area + within)).ok_or_else(broken)?);
+    }
+    let stacks = pixels
+        .chunks(MOST_STACKED * area)
+        .map(|it| encode_stack(it.as_flattened(), grid.tile_width, 3));
+    Ok(Painted { places, stacks: stacks.collect::<Result<_, _>>()? })
+}
+
 /// False for a file that was cut short.
 pub fn is_whole_jpeg(jpeg: &[u8]) -> bool {
     jpeg.ends_with(&END)
@@ -281,12 +347,7 @@ pub fn repaint(
     let stacks = stacks.map(|stack| encode_stack(stack, grid.tile_width, 3));
     let stacks = stacks.collect::<Result<Vec<_>, _>>()?;
     let new = tiles_of(&stacks)?;
-    let tiles = page
-        .tiles
-        .iter()
-        .zip(places)
-        .map(|(old, place)| place.map_or(Some(*old), |it| new.get(it).copied()));
-    page.join(grid.width, grid.height, &tiles.collect::<Option<Vec<_>>>().ok_or_else(broken)?)
+    page.replaced(grid, &places, &new)
 }
 
 #[cfg(test)]
@@ -352,6 +413,21 @@ mod tests {
                 .map(|(new, old)| new.abs_diff(old))
                 .max();
             assert!(change < Some(8), "{x} {y}: {change:?}");
+        }
+    }
+
+    #[test]
+    fn a_page_that_is_marked_as_it_is_encoded_is_the_painted_picture() {
+        let corners = [(0, 0), (202, 0), (100, 250), (202, 499), (9999, 0)];
+        let dabs = corners.map(|(x, y)| Dab { x, y, colour: [0; 3], opacity: 255 });
+        let colour = DynamicImage::from(sample(203, 500));
+        for image in [colour.to_rgba8().into(), colour.to_luma8().into(), colour] {
+            let mut painted = image.to_rgb8();
+            dabs.iter().take(4).for_each(|it| it.apply(&mut painted.get_pixel_mut(it.x, it.y).0));
+            let [plain, marked] = encode_both(&image, &dabs).unwrap();
+            assert!(plain == encode(&image).unwrap() && plain != marked);
+            let wanted = decode(&encode(&painted.into()).unwrap());
+            assert!(decode(&marked).iter().zip(wanted.iter()).all(|(a, b)| a.abs_diff(*b) < 16));
         }
     }
 

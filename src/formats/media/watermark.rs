@@ -18,7 +18,7 @@ const IN_READER_LINES: &str = "DGYC0123456789";
 const INCOMPLETE: &str =
     "Một phần trang này không hiển thị được · Part of this page cannot be shown";
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Watermark {
     pub archive: String,
     /// The account number and the request code.
@@ -51,38 +51,53 @@ impl Watermark {
         Ok(work(&font.map_err(|cause| unusable(&cause))?))
     }
 
-    fn burn(
+    fn with_digits<T>(
         &self,
-        jpeg: &[u8],
-        paint: impl FnOnce(&Font, u32, u32) -> Vec<Dab>,
-    ) -> Result<Vec<u8>, FileError> {
+        work: impl FnOnce(&Font) -> Result<T, FileError>,
+    ) -> Result<T, FileError> {
         self.with_font(|font| {
             // The file may have been damaged since the portal started.
             if !self.reader.chars().filter(char::is_ascii_digit).all(|digit| font.can_draw(digit)) {
                 return Err(FileError("the font cannot be used: it draws no digits".into()));
             }
-            tiles::repaint(jpeg, |width, height| paint(font, width, height))
+            work(font)
         })?
+    }
+
+    fn burn(
+        &self,
+        jpeg: &[u8],
+        paint: impl FnOnce(&Font, u32, u32) -> Vec<Dab>,
+    ) -> Result<Vec<u8>, FileError> {
+        self.with_digits(|font| tiles::repaint(jpeg, |width, height| paint(font, width, height)))
     }
 
     /// Takes a page as the sandbox draws it.
     pub fn burn_into(&self, jpeg: &[u8]) -> Result<Vec<u8>, FileError> {
-        self.burn(jpeg, |font, width, height| {
+        self.burn_for(jpeg, false)
+    }
+
+    /// A page that anyone may see gets only the foot.
+    pub(crate) fn burn_for(&self, jpeg: &[u8], is_public: bool) -> Result<Vec<u8>, FileError> {
+        self.burn(jpeg, |font, width, height| self.page(font, [width, height], is_public))
+    }
+
+    pub(super) fn dabs(&self, size: [u32; 2], is_public: bool) -> Result<Vec<Dab>, FileError> {
+        self.with_digits(|font| Ok(self.page(font, size, is_public)))
+    }
+
+    fn page(&self, font: &Font, [width, height]: [u32; 2], is_public: bool) -> Vec<Dab> {
+        let mut dabs = Vec::new();
+        if !is_public {
             let (size, widest) = line_for(width, height);
             // The foot of a page can be cropped off; the diagonals cannot.
             let across =
                 slanted(font, &self.reader, fitting(font, &self.reader, size * 2.2, widest));
             let middles = [0.27, 0.68].map(|part| [width / 2, (height as f32 * part) as u32]);
-            let mut dabs: Vec<Dab> =
-                middles.into_iter().flat_map(|it| faint(&across, it, GREY)).collect();
-            dabs.extend(self.foot(font, width, height));
-            dabs
-        })
-    }
-
-    /// For a page that anyone may see.
-    pub(crate) fn burn_foot_into(&self, jpeg: &[u8]) -> Result<Vec<u8>, FileError> {
-        self.burn(jpeg, |font, width, height| self.foot(font, width, height))
+            dabs.extend(middles.into_iter().flat_map(|it| faint(&across, it, GREY)));
+        }
+        dabs.extend(self.foot(font, width, height));
+        dabs
     }
 
     fn foot(&self, font: &Font, width: u32, height: u32) -> Vec<Dab> {

@@ -136,6 +136,24 @@ impl Sandbox {
         })
     }
 
+    /// The page without the marks, and with them. The flag says that anyone may see it.
+    pub(crate) fn draw_marked(
+        &self,
+        page: Page,
+        size: Size,
+        marks: (crate::formats::media::Watermark, bool),
+    ) -> Outcome<[Vec<u8>; 2]> {
+        let Page { path, media_type, index } = page;
+        let drawn = self.run::<[protocol::Blob; 2]>(&Task::DrawMarked {
+            path,
+            media_type,
+            index,
+            size,
+            marks,
+        })?;
+        Ok(drawn.map(|both| both.map(|it| it.0)))
+    }
+
     pub fn copy_as_pdf(&self, source: Source, stamp: Stamp, out: &Path) -> Outcome<()> {
         self.run(&Task::CopyAsPdf { source, stamp, out: out.to_owned() })
     }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::media::traits::Subject;
-use crate::formats::media::{Size, Source, Stamp};
+use crate::formats::media::{Size, Source, Stamp, Watermark};
 use crate::formats::pdf::converted::Attestation;
 use crate::formats::pdf::two_layer::TwoLayer;
 use crate::formats::redaction::Redaction;
@@ -18,26 +18,93 @@ const MAX_MESSAGE: u32 = 64 << 20;
 
 #[derive(Serialize, Deserialize)]
 pub enum Task {
-    Measure { path: PathBuf, media_type: String },
-    CopyAsPdf { source: Source, stamp: Stamp, out: PathBuf },
-    CopyAsPicture { source: Source, stamp: Stamp, out: PathBuf },
-    Convert { source: Source, block: Attestation, out: PathBuf },
-    Tables { path: PathBuf, out: PathBuf },
-    TryDrawing { path: PathBuf },
-    Shapes { path: PathBuf, media_type: String, pages: usize },
-    Text { path: PathBuf, pages: Range<usize> },
-    PlacedWords { path: PathBuf, index: usize },
-    DrawForOcr { path: PathBuf, media_type: String, index: usize, out: PathBuf },
-    Draw { path: PathBuf, media_type: String, index: usize, size: Size },
-    CopyChecked { source: Source, stamp: Stamp, out: PathBuf },
-    Examine { source: Source },
-    SoundHeaders { path: PathBuf, media_type: String },
-    FullSizes { path: PathBuf, media_type: String },
-    DrawTiles { path: PathBuf, media_type: String, index: usize, out: PathBuf },
+    Measure {
+        path: PathBuf,
+        media_type: String,
+    },
+    CopyAsPdf {
+        source: Source,
+        stamp: Stamp,
+        out: PathBuf,
+    },
+    CopyAsPicture {
+        source: Source,
+        stamp: Stamp,
+        out: PathBuf,
+    },
+    Convert {
+        source: Source,
+        block: Attestation,
+        out: PathBuf,
+    },
+    Tables {
+        path: PathBuf,
+        out: PathBuf,
+    },
+    TryDrawing {
+        path: PathBuf,
+    },
+    Shapes {
+        path: PathBuf,
+        media_type: String,
+        pages: usize,
+    },
+    Text {
+        path: PathBuf,
+        pages: Range<usize>,
+    },
+    PlacedWords {
+        path: PathBuf,
+        index: usize,
+    },
+    DrawForOcr {
+        path: PathBuf,
+        media_type: String,
+        index: usize,
+        out: PathBuf,
+    },
+    Draw {
+        path: PathBuf,
+        media_type: String,
+        index: usize,
+        size: Size,
+    },
+    CopyChecked {
+        source: Source,
+        stamp: Stamp,
+        out: PathBuf,
+    },
+    Examine {
+        source: Source,
+    },
+    SoundHeaders {
+        path: PathBuf,
+        media_type: String,
+    },
+    FullSizes {
+        path: PathBuf,
+        media_type: String,
+    },
+    DrawTiles {
+        path: PathBuf,
+        media_type: String,
+        index: usize,
+        out: PathBuf,
+    },
     Redact(Redaction),
-    TextLayer { path: PathBuf, index: usize },
+    TextLayer {
+        path: PathBuf,
+        index: usize,
+    },
     Traits(Subject),
     TwoLayer(TwoLayer),
+    DrawMarked {
+        path: PathBuf,
+        media_type: String,
+        index: usize,
+        size: Size,
+        marks: (Watermark, bool),
+    },
 }
 
 impl Task {
@@ -54,6 +121,21 @@ impl Task {
             Self::DrawTiles { .. } | Self::Traits(_) => 5,
             _ => 1,
         }
+    }
+}
+
+/// Bytes that are copied in one piece, where a `Vec<u8>` goes byte by byte.
+pub struct Blob(pub Vec<u8>);
+
+impl Serialize for Blob {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Blob {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        <&[u8]>::deserialize(deserializer).map(|bytes| Self(bytes.to_vec()))
     }
 }
 

@@ -17,7 +17,7 @@ use crate::infra::db::Tx;
 use crate::infra::db::schema::{files, items, publications, requests};
 use crate::infra::error::Result;
 use crate::infra::queue::OnComplete;
-use crate::infra::sandbox::Outcome;
+use crate::infra::sandbox::{Outcome, Page};
 use crate::infra::storage::Key;
 use crate::services::requests::{Request, RequestKind};
 
@@ -29,23 +29,26 @@ pub fn marks(config: &Config, reader: String) -> Watermark {
     Watermark { archive: config.name.clone(), reader, font: config.font.clone() }
 }
 
-/// It never leaves the portal like this. Without `keeps`, a new one is not stored.
-fn unmarked(archive: &Archive, page: &Located, size: Size, keeps: bool) -> Outcome<Vec<u8>> {
-    let key = page.key(size, ".jpg");
-    if let Some(kept) = archive.storage.get(&key)?.filter(|jpeg| media::is_whole_jpeg(jpeg)) {
-        return Ok(Ok(kept));
-    }
-    // At the size of a thumbnail, a cover's edge would be too coarse.
-    let long_side = Some(size.max(Size::Normal).long_side());
-    let draw = |page| archive.sandbox.draw(page, size);
-    let drawn =
-        redacted::with_page(archive, (&page.file, page.index, &page.covers), long_side, draw)?;
-    if let (Ok(image), true) = (&drawn, keeps)
-        && let Err(error) = archive.storage.put_disposable(&key, image.clone())
-    {
+/// Without marks, so it never leaves the portal like this.
+fn kept(archive: &Archive, page: &Located, size: Size) -> Result<Option<Vec<u8>>> {
+    Ok(archive.storage.get(&page.key(size, ".jpg"))?.filter(|jpeg| media::is_whole_jpeg(jpeg)))
+}
+
+fn keep(archive: &Archive, page: &Located, size: Size, unmarked: Vec<u8>) {
+    if let Err(error) = archive.storage.put_disposable(&page.key(size, ".jpg"), unmarked) {
         tracing::warn!(%error, "a page is served but not kept");
     }
-    Ok(drawn)
+}
+
+fn draw<T>(
+    archive: &Archive,
+    page: &Located,
+    size: Size,
+    task: impl FnOnce(Page) -> Outcome<T>,
+) -> Outcome<T> {
+    // At the size of a thumbnail, a cover's edge would be too coarse.
+    let long_side = Some(size.max(Size::Normal).long_side());
+    redacted::with_page(archive, (&page.file, page.index, &page.covers), long_side, task)
 }
 
 /// One page, from 1, as a JPEG.
@@ -66,14 +69,33 @@ pub(crate) fn page_for(
     let is_public = matches!(audience.ground, Ground::Published(_));
     let keeps = is_public || matches!(audience.ground, Ground::Grant(..));
     let marks = audience.marks(&archive.config);
-    let mark = |page: Vec<u8>| {
-        let key = format!("{is_public} {} {}", marks.reader, sha256_hex(&page));
-        let burn = || if is_public { marks.burn_foot_into(&page) } else { marks.burn_into(&page) };
-        archive.marked_pages.get_or(key, burn)
+    let key = |unmarked: &[u8]| format!("{is_public} {} {}", marks.reader, sha256_hex(unmarked));
+    let marked = match kept(archive, &page, size)? {
+        Some(unmarked) => {
+            archive.marked_pages.get_or(key(&unmarked), || marks.burn_for(&unmarked, is_public))
+        }
+        None => draw(archive, &page, size, |it| {
+            archive.sandbox.draw_marked(it, size, (marks.clone(), is_public))
+        })?
+        .and_then(|[unmarked, marked]| {
+            let key = key(&unmarked);
+            if keeps {
+                keep(archive, &page, size, unmarked);
+            }
+            archive.marked_pages.get_or(key, || Ok(marked))
+        }),
     };
-    unmarked(archive, &page, size, keeps)?
-        .and_then(mark)
-        .map_err(|it| page.unreadable(archive, &it))
+    marked.map_err(|it| page.unreadable(archive, &it))
+}
+
+fn draw_ahead(archive: &Archive, page: &Located) -> Result<()> {
+    let size = Size::Normal;
+    if kept(archive, page, size)?.is_none()
+        && let Ok(unmarked) = draw(archive, page, size, |it| archive.sandbox.draw(it, size))?
+    {
+        keep(archive, page, size, unmarked);
+    }
+    Ok(())
 }
 
 /// The job that follows an approval, so that the first pages are there when the payment lands.
@@ -85,7 +107,7 @@ pub fn draw_first(archive: &Archive, round: RoundId) -> Result<()> {
         for number in 1..=item.record.pages.min(FIRST_PAGES) {
             // What fails here is tried again, and reported, when the reader asks for it.
             Located::of(archive, &item.record, number, Some(Some(request.id)))
-                .and_then(|page| unmarked(archive, &page, Size::Normal, true))
+                .and_then(|page| draw_ahead(archive, &page))
                 .ok();
         }
     }

@@ -11,7 +11,7 @@ use crate::services::accounts::oidc;
 use crate::services::accounts::sessions::{self, Issued};
 use crate::services::accounts::sign_in::{self, Credentials, Step};
 use crate::services::requests::basket::Basket;
-use crate::web::http::call::{Call, SESSION_COOKIE};
+use crate::web::http::call::{Call, SESSION_COOKIE, VISITOR_COOKIE, VISITOR_LIFE};
 use crate::web::http::caller::{Anyone, SignedIn};
 use crate::web::http::input::{Input, Query};
 use crate::web::http::page::Page;
@@ -103,7 +103,9 @@ pub fn submit_code(
 }
 
 pub fn to_provider(call: &Call, _: Anyone) -> Result<Reply> {
-    oidc::start(call.archive(), &call.visitor, &call.client).map(Reply::redirect)
+    // Someone who comes by a direct link has seen no page, and so has no cookie yet.
+    let visitor = call.cookie(VISITOR_COOKIE, &call.visitor, VISITOR_LIFE);
+    Ok(Reply::redirect(oidc::start(call.archive(), &call.visitor, &call.client)?).cookie(&visitor))
 }
 
 /// A person who was linking is signed in, and gets their own page again.

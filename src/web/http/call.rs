@@ -25,6 +25,7 @@ use crate::services::requests::grants::{Grant, Grants};
 
 pub const SESSION_COOKIE: &str = "phongdoc_session";
 pub const VISITOR_COOKIE: &str = "phongdoc_visitor";
+pub(crate) const VISITOR_LIFE: i64 = 365 * crate::domain::time::DAY;
 pub const LANGUAGE_COOKIE: &str = "phongdoc_language";
 pub const SIGN_IN_REQUIRED: &str = "sign_in_required";
 pub const SECURE_FIRST: &str = "secure_first";

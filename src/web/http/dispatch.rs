@@ -12,7 +12,7 @@ use tracing::Instrument;
 
 use super::call::{
     Call, LANGUAGE_COOKIE, SECURE_FIRST, SESSION_COOKIE, SIGN_IN_REQUIRED, VISITOR_COOKIE,
-    cookie_name,
+    VISITOR_LIFE, cookie_name,
 };
 use super::fields::Fields;
 use super::outage::ErrorReply;
@@ -22,7 +22,6 @@ use super::route::Route;
 use super::{body, page};
 use crate::app::App;
 use crate::domain::ids::RecordId;
-use crate::domain::time::DAY;
 use crate::infra::config::Config;
 use crate::infra::error::{Error, Kind, Outage, Result};
 use crate::infra::i18n::Language;
@@ -181,7 +180,7 @@ async fn serve(
         let reply =
             if call.is_api { answer_api(&call, ready) } else { answer_page(&mut call, ready) };
         if is_new_visitor && reply.is_html() {
-            reply.cookie(&call.cookie(VISITOR_COOKIE, &call.visitor, 365 * DAY))
+            reply.cookie(&call.cookie(VISITOR_COOKIE, &call.visitor, VISITOR_LIFE))
         } else {
             reply
         }

@@ -50,10 +50,10 @@ fn a_verified_address_finds_its_account_and_nothing_else_signs_in() {
     for name in ["reader", "other", "archivist"] {
         portal.api(name);
     }
+    assert!(portal.anonymous().get("/login").text().contains("Đăng nhập bằng Thử"));
     // A browser that has been to the provider, and the address that it is sent back to.
     let attempt = |sub: &str, tamper: fn(&str) -> String| {
         let browser = portal.anonymous();
-        assert!(browser.get("/login").text().contains("Đăng nhập bằng Thử"));
         let there = tamper(
             browser.get("/login/oidc").is(303).header("location").strip_prefix(&issuer).unwrap(),
         );

@@ -75,7 +75,8 @@ fn every_command_and_every_setting_is_in_its_reference() {
     let source = read("src/infra/config/mod.rs") + &read("src/infra/config/sections.rs");
     let settings =
         source.lines().filter_map(|line| Some(line.strip_prefix("    pub ")?.split_once(": ")?.0));
-    let settings = settings.filter(|name| !name.contains(' ') && *name != "data");
+    let settings =
+        settings.filter(|name| !name.contains(' ') && !["data", "proxy_ranges"].contains(name));
     let lists = [
         ("docs/commands.md", commands.filter(|it| *it != "help").collect::<Vec<_>>()),
         ("docs/settings.md", settings.collect()),

@@ -2,6 +2,7 @@
 //! and the hiding of layers. Pages and copies are both made from the repaired document. The
 //! original is not changed.
 
+pub(super) mod calibration;
 mod drawn_font;
 mod fields;
 mod fonts;
