@@ -78,7 +78,7 @@ fn move_due_dates(tx: &mut Tx) -> Result<()> {
     let open = open.select((requests::id, requests::created_at, requests::working_days));
     for (id, since, days) in open.load::<(RequestId, Moment, i32)>(tx.conn)? {
         let due_at = calendar.due(since, u8::try_from(days).unwrap_or(u8::MAX));
-        diesel::update(requests::table.find(id))
+        diesel::update(requests::table.find(id).filter(requests::due_at.ne(due_at)))
             .set(requests::due_at.eq(due_at))
             .execute(tx.conn)?;
     }

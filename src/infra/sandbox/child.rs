@@ -82,7 +82,11 @@ pub fn run() -> io::Result<()> {
             Task::DrawForOcr { path, media_type, index, out } => {
                 protocol::send(&mut output, &files.draw_for_ocr(&path, &media_type, index, &out))
             }
-            Task::DrawMarked { path, media_type, index, size, marks: (marks, is_public) } => {
+            Task::DrawMarked {
+                page: (path, media_type, index),
+                size,
+                marks: (marks, is_public),
+            } => {
                 let drawn =
                     files.draw_marked((&path, &media_type, index), size, (&marks, is_public));
                 protocol::send(&mut output, &drawn.map(|both| both.map(protocol::Blob)))

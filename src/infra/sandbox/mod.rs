@@ -143,14 +143,8 @@ impl Sandbox {
         size: Size,
         marks: (crate::formats::media::Watermark, bool),
     ) -> Outcome<[Vec<u8>; 2]> {
-        let Page { path, media_type, index } = page;
-        let drawn = self.run::<[protocol::Blob; 2]>(&Task::DrawMarked {
-            path,
-            media_type,
-            index,
-            size,
-            marks,
-        })?;
+        let page = (page.path, page.media_type, page.index);
+        let drawn = self.run::<[protocol::Blob; 2]>(&Task::DrawMarked { page, size, marks })?;
         Ok(drawn.map(|both| both.map(|it| it.0)))
     }
 

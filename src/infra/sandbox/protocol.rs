@@ -18,93 +18,27 @@ const MAX_MESSAGE: u32 = 64 << 20;
 
 #[derive(Serialize, Deserialize)]
 pub enum Task {
-    Measure {
-        path: PathBuf,
-        media_type: String,
-    },
-    CopyAsPdf {
-        source: Source,
-        stamp: Stamp,
-        out: PathBuf,
-    },
-    CopyAsPicture {
-        source: Source,
-        stamp: Stamp,
-        out: PathBuf,
-    },
-    Convert {
-        source: Source,
-        block: Attestation,
-        out: PathBuf,
-    },
-    Tables {
-        path: PathBuf,
-        out: PathBuf,
-    },
-    TryDrawing {
-        path: PathBuf,
-    },
-    Shapes {
-        path: PathBuf,
-        media_type: String,
-        pages: usize,
-    },
-    Text {
-        path: PathBuf,
-        pages: Range<usize>,
-    },
-    PlacedWords {
-        path: PathBuf,
-        index: usize,
-    },
-    DrawForOcr {
-        path: PathBuf,
-        media_type: String,
-        index: usize,
-        out: PathBuf,
-    },
-    Draw {
-        path: PathBuf,
-        media_type: String,
-        index: usize,
-        size: Size,
-    },
-    CopyChecked {
-        source: Source,
-        stamp: Stamp,
-        out: PathBuf,
-    },
-    Examine {
-        source: Source,
-    },
-    SoundHeaders {
-        path: PathBuf,
-        media_type: String,
-    },
-    FullSizes {
-        path: PathBuf,
-        media_type: String,
-    },
-    DrawTiles {
-        path: PathBuf,
-        media_type: String,
-        index: usize,
-        out: PathBuf,
-    },
+    Measure { path: PathBuf, media_type: String },
+    CopyAsPdf { source: Source, stamp: Stamp, out: PathBuf },
+    CopyAsPicture { source: Source, stamp: Stamp, out: PathBuf },
+    Convert { source: Source, block: Attestation, out: PathBuf },
+    Tables { path: PathBuf, out: PathBuf },
+    TryDrawing { path: PathBuf },
+    Shapes { path: PathBuf, media_type: String, pages: usize },
+    Text { path: PathBuf, pages: Range<usize> },
+    PlacedWords { path: PathBuf, index: usize },
+    DrawForOcr { path: PathBuf, media_type: String, index: usize, out: PathBuf },
+    Draw { path: PathBuf, media_type: String, index: usize, size: Size },
+    CopyChecked { source: Source, stamp: Stamp, out: PathBuf },
+    Examine { source: Source },
+    SoundHeaders { path: PathBuf, media_type: String },
+    FullSizes { path: PathBuf, media_type: String },
+    DrawTiles { path: PathBuf, media_type: String, index: usize, out: PathBuf },
     Redact(Redaction),
-    TextLayer {
-        path: PathBuf,
-        index: usize,
-    },
+    TextLayer { path: PathBuf, index: usize },
     Traits(Subject),
     TwoLayer(TwoLayer),
-    DrawMarked {
-        path: PathBuf,
-        media_type: String,
-        index: usize,
-        size: Size,
-        marks: (Watermark, bool),
-    },
+    DrawMarked { page: (PathBuf, String, usize), size: Size, marks: (Watermark, bool) },
 }
 
 impl Task {

@@ -17,7 +17,7 @@ use crate::infra::queue::{self, JobKind};
 use crate::services::requests::settle;
 
 const MOST_AT_ONCE: i64 = 200;
-const RECORDS_PER_PIECE: usize = 50;
+pub(super) const RECORDS_PER_PIECE: usize = 50;
 /// For so many seconds, whoever made the change takes its steps. Then the job does.
 pub(crate) const OWN_TIME: i64 = 20;
 
@@ -38,12 +38,17 @@ pub(super) fn restrict(
     mode: Option<Mode>,
     withheld: Option<bool>,
 ) -> Result<Vec<RecordId>> {
-    let inside = records::table.filter(tree::lies_in(&tree::node(tx, id)?.inner_path()));
-    let further = inside.select(records::path).offset(MOST_AT_ONCE).first::<String>(tx.conn);
-    match further.optional()? {
-        Some(_) => access::restrict_by(tx, id, (mode, withheld), begin),
-        None => access::restrict(tx, id, mode, withheld),
+    match is_large(tx, id)? {
+        true => access::restrict_by(tx, id, (mode, withheld), begin),
+        false => access::restrict(tx, id, mode, withheld),
     }
+}
+
+pub(super) fn is_large(tx: &mut Tx, id: &RecordId) -> Result<bool> {
+    let Some(record) = access::lineage(tx, id)?.into_iter().next() else { return Ok(false) };
+    let inside = records::table.filter(tree::lies_in(&tree::node(tx, &record.id)?.inner_path()));
+    let further = inside.select(records::path).offset(MOST_AT_ONCE).first::<String>(tx.conn);
+    Ok(further.optional()?.is_some())
 }
 
 fn begin(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {

@@ -21,6 +21,7 @@ pub mod harvest;
 pub(crate) mod import_changes;
 pub mod insert;
 pub(crate) mod large_changes;
+mod large_openings;
 pub mod links;
 pub(crate) mod merging;
 mod new_record;

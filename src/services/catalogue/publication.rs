@@ -17,6 +17,10 @@ pub fn find(tx: &mut Tx, id: &RecordId) -> Result<Record> {
     record.filter(|it| it.published && it.access == Access::Open).ok_or_else(Error::not_found)
 }
 
+pub(super) fn nothing_to_publish() -> Error {
+    Error::refused(Kind::Conflict, "nothing_to_publish")
+}
+
 /// Of a document, or of all the open documents with pages that a record holds now. Returns how many.
 pub(super) fn set(tx: &mut Tx, id: &RecordId, is_published: bool) -> Result<usize> {
     let inside = tree::lies_in(&tree::node(tx, id)?.inner_path());
@@ -24,7 +28,7 @@ pub(super) fn set(tx: &mut Tx, id: &RecordId, is_published: bool) -> Result<usiz
     let open = open.filter(effective::access().eq(Access::Open).and(records::pages.gt(0)));
     let count = open.clone().count().get_result::<i64>(tx.conn)? as usize;
     if is_published && count == 0 {
-        return Err(Error::refused(Kind::Conflict, "nothing_to_publish"));
+        return Err(nothing_to_publish());
     }
     let these = publications::record_id.eq_any(open.clone().select(records::id));
     diesel::delete(publications::table.filter(these)).execute(tx.conn)?;

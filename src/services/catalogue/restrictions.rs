@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::access::{self, AccessRow};
+use super::large_openings::{self, Conditional};
 use super::openings::{self, OpeningState};
-use super::{large_changes, publication};
+use super::{changes, large_changes, publication};
 use crate::domain::access::{Access, Mode};
 use crate::domain::ids::RecordId;
 use crate::domain::people::Role;
@@ -103,30 +104,54 @@ pub(crate) fn change_as_seen(
     let reason = checks.required("reason", reason);
     checks.finish()?;
 
+    let opens_inside = change.inside && change.mode == Some(Mode::Open);
+    let (dates_inside, publishes) = (change.inside && has_day, release.published == Some(true));
+    // Of a large record, what is conditional in it. That is left to steps.
+    let later = archive.db.read(|tx| {
+        let id = super::codes::id_of(tx, &code)?;
+        let inside = |tx: &mut Tx| match opens_inside || dates_inside {
+            true => openings::conditional_inside(tx, &id),
+            false => Ok(Vec::new()),
+        };
+        let is_large = large_changes::is_large(tx, &id)?;
+        is_large.then(|| Ok::<_, Error>((inside(tx)?, changes::current_revision(tx)?))).transpose()
+    })?;
+    let later = later.as_ref().map(|(ids, revision)| Conditional { ids, revision: *revision });
+    let note_publication = |tx: &mut Tx, id: &RecordId, documents: usize| {
+        let action = if publishes { "published" } else { "unpublished" };
+        let detail = json!({ "documents": documents, "reason": reason });
+        audit::record(tx, Some(user.id), action, Subject::Record(id), detail)
+    };
+
     let id = archive.db.write(|tx| {
         let id = super::codes::id_of(tx, &code)?;
         let lineage = access::lineage(tx, &id)?;
         let before = lineage.first().filter(|_| may_know(user, &lineage));
         let before = before.ok_or_else(|| Error::refused(Kind::NotFound, "no_such_code"))?.own();
 
-        let opens_inside = change.inside && change.mode == Some(Mode::Open);
-        let looks_inside =
-            opens_inside || (change.inside && has_day) || release.published == Some(true);
+        let looks_inside = opens_inside || dates_inside || publishes;
         if seen.is_given()
             && access::has_changed(tx, &id, looks_inside, seen.0.parse().unwrap_or(-1))?
         {
             return Err(optimistic_lock::stale());
         }
-        let opened = if opens_inside { access::open_inside(tx, &id)? } else { 0 };
-        // To date or publish what lies inside, its access must be worked out first.
-        let is_alone =
-            !restricts || !(release.published == Some(true) || (change.inside && has_day));
-        let restrict = if is_alone { large_changes::restrict } else { access::restrict };
+        let opened = match &later {
+            _ if !opens_inside => 0,
+            Some(inside) => inside.ids.len(),
+            None => access::open_inside(tx, &id)?,
+        };
+        let restrict = if later.is_some() { large_changes::restrict } else { access::restrict };
         let changed = restrict(tx, &id, change.mode, change.withheld)?;
         settle::settle_for_records(tx, &changed)?;
         let mut dated = Vec::new();
         if has_day || change.mode.is_some() {
-            dated = date(tx, &id, day, change.inside && has_day)?;
+            dated = date(tx, &id, day, dates_inside && later.is_none())?;
+            let has_later = dates_inside
+                && !opens_inside
+                && later.as_ref().is_some_and(|it| !it.ids.is_empty());
+            if dated.is_empty() && !has_later {
+                return Err(Error::invalid_field("opens_on", "not_restricted"));
+            }
         }
         let detail = json!({
             "from": { "mode": before.mode, "withheld": before.withheld },
@@ -142,14 +167,28 @@ pub(crate) fn change_as_seen(
             let has_secret = open_on_their_day(tx, &dated)?;
             tell_of_secrets(tx, has_secret)?;
         }
-        if let Some(is_published) = release.published {
-            let detail =
-                json!({ "documents": publication::set(tx, &id, is_published)?, "reason": reason });
-            let action = if is_published { "published" } else { "unpublished" };
-            audit::record(tx, Some(user.id), action, Subject::Record(&id), detail)?;
+        if release.published.is_some() && !(publishes && later.is_some()) {
+            let documents = publication::set(tx, &id, publishes)?;
+            note_publication(tx, &id, documents)?;
         }
         Ok(id)
     })?;
+
+    if let Some(inside) = later {
+        if dates_inside {
+            inside.date(archive, day)?;
+        }
+        if opens_inside && !inside.ids.is_empty() {
+            inside.open(archive, &id)?;
+        }
+        if dates_inside && day.is_some_and(|day| day <= archive.db.now()) {
+            open_due(archive)?;
+        }
+        if publishes {
+            large_changes::finish(archive, &|| true)?;
+            large_openings::publish(archive, &id, |tx, count| note_publication(tx, &id, count))?;
+        }
+    }
     let started = std::time::Instant::now();
     let has_time = || started.elapsed().as_secs() < large_changes::OWN_TIME.unsigned_abs();
     if let Err(error) = large_changes::finish(archive, &has_time) {
@@ -165,9 +204,6 @@ fn date(tx: &mut Tx, id: &RecordId, day: Option<Moment>, inside: bool) -> Result
     let own = access::lineage(tx, id)?.first().and_then(|it| it.own().mode);
     if day.is_none() || own > Some(Mode::Open) {
         ids.push(id.clone());
-    }
-    if ids.is_empty() {
-        return Err(Error::invalid_field("opens_on", "not_restricted"));
     }
     ids.iter().try_for_each(|id| openings::set(tx, id, day)).map(|()| ids)
 }

@@ -126,7 +126,7 @@ pub(crate) fn previewed_recording(tx: &mut Tx, target: &Target) -> Result<(Reque
     )?;
     let files = content::files(tx, &opened.item.record)?;
     let file = files.into_iter().find(|it| crate::formats::media::is_recording(&it.media_type));
-    let file = file.ok_or_else(|| Error::refused(Kind::NotFound, "no_pages"))?;
+    let file = file.ok_or_else(|| Error::refused(Kind::Conflict, "no_pages"))?;
     quarantine::require_sound(tx, &Key::original(&file.sha256)).map(|()| (opened.request, file))
 }
 

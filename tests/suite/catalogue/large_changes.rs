@@ -126,3 +126,41 @@ fn an_index_that_lags_behind_a_finished_closure_shows_none_of_it() {
         [0; 3]
     );
 }
+
+#[test]
+fn what_lies_in_a_large_fonds_is_dated_opened_and_published_and_what_is_secret_stays_so() {
+    let portal = large();
+    portal.set_mode("P1.02", "conditional");
+    portal
+        .change_access("authority", "P1", json!({ "opens_on": "2027-03-05", "inside": true }))
+        .is(200);
+    portal.wait(5 * 86_400);
+    portal.sweep();
+    assert_eq!(
+        [CONDITIONAL, "P1.02.0000009", SECRET].map(|it| portal.access(it)),
+        ["open", "open", "hidden"]
+    );
+    portal
+        .change_access("authority", "P1", json!({ "opens_on": "2027-04-05", "inside": true }))
+        .is(422);
+
+    for code in [CONDITIONAL, "P1.02", "P1"] {
+        portal.set_mode(code, "conditional");
+    }
+    portal
+        .change_access(
+            "authority",
+            "P1",
+            json!({ "mode": "open", "inside": true, "published": true }),
+        )
+        .is(200);
+    assert_eq!(
+        [CONDITIONAL, "P1.02.0000009", SECRET].map(|it| portal.access(it)),
+        ["open", "open", "hidden"]
+    );
+    let page =
+        |code| portal.anonymous().get(&format!("/iiif/{}/1?size=thumbnail", id(code))).status;
+    assert_eq!([CONDITIONAL, SECRET].map(page), [200, 404]);
+    portal.change_access("authority", "P1", json!({ "published": false })).is(200);
+    assert_eq!(page(CONDITIONAL), 404);
+}

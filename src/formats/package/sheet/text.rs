@@ -106,8 +106,14 @@ pub fn table_by(file: &str, bytes: &[u8], is_header: fn(&str) -> bool) -> Result
     // A quote that is never closed takes the rows after it into its cell.
     let width =
         table.rows.iter().take(columns::ROWS_BEFORE_HEADERS).map(Vec::len).max().unwrap_or(0);
-    let is_row =
-        |line: &str| line.bytes().filter(|it| *it == separator).count() + 1 >= width.max(3);
+    // Where all quotes are paired, a comma before a space is that of a sentence.
+    let (are_paired, pause) =
+        (text.matches('"').count() % 2 == 0, format!("{} ", char::from(separator)));
+    let is_spaced = text.lines().take(1).any(|it| it.matches(&pause).count() + 1 >= width);
+    let is_row = |line: &str| {
+        let prose = if are_paired && !is_spaced { line.matches(&pause).count() } else { 0 };
+        line.bytes().filter(|it| *it == separator).count() - prose + 1 >= width.max(3)
+    };
     for (row, cells) in (1..).zip(&table.rows) {
         if let Some(index) = cells
             .iter()
@@ -122,4 +128,21 @@ pub fn table_by(file: &str, bytes: &[u8], is_header: fn(&str) -> bool) -> Result
         }
     }
     Ok(table)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn lines_of_prose_in_a_cell_are_no_rows_and_swallowed_rows_are_found() {
+        let read = |rows: &str| {
+            super::table_by("a.csv", format!("a,b,c\n{rows}").as_bytes(), |it| it.len() == 1)
+        };
+        assert!(
+            read("1,x,\"Điều 1.\nCác ông An, Ba, Cư, Dần thi hành\"\n")
+                .is_ok_and(|it| it.rows.len() == 2)
+        );
+        for broken in ["1,x,\"y\n2,x,y\n", "1,x,\"y\n2, x, y\n", "1,x,\"y\n2,x,5\"\n"] {
+            assert!(read(broken).is_err_and(|it| it.code == "open_quote"), "{broken}");
+        }
+    }
 }
