@@ -172,7 +172,12 @@ pub fn give_out_key(archive: &Archive, copy: &Path) -> Result<()> {
 }
 
 fn tell_aftermath(data: &Path, aftermath: &restore::Aftermath) -> Result<()> {
-    let restore::Aftermath { known_until, to_repeat, unasked } = aftermath;
+    let restore::Aftermath { known_until, to_repeat, unasked, unreserved } = aftermath;
+    if let Some(cause) = unreserved {
+        eprintln!(
+            "Warning: another restore of this backup may give out the same numbers as this one: {cause}"
+        );
+    }
     unasked.iter().for_each(|cause| {
         eprintln!("Warning: what came after the snapshot may be incomplete: {cause}")
     });

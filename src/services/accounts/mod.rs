@@ -37,6 +37,9 @@ use crate::infra::i18n::Language;
 use crate::infra::secrets::{Keys, Sealed};
 use crate::services::notifications::{self, AccountNews, NotificationKind, Recipient};
 
+/// Stands in for a provider's subject once the link is removed, so that no address links it again.
+const UNLINKED: &str = "unlinked ";
+
 #[derive(Clone, Debug, Queryable, Selectable, Serialize, JsonSchema)]
 #[diesel(table_name = users)]
 pub struct User {

@@ -14,11 +14,12 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use url::{Url, form_urlencoded};
 
-use super::User;
 use super::password_hash;
 use super::sessions::{Device, Session};
 use super::sign_in::{self, Step};
 use super::throttle::{self, Limit};
+use super::{UNLINKED, User};
+use crate::domain::ids::UserId;
 use crate::domain::time::MINUTE;
 use crate::formats::http_client;
 use crate::infra::archive::Archive;
@@ -212,7 +213,9 @@ fn account(tx: &mut Tx, oidc: &Oidc, claims: &Claims) -> Result<Option<User>> {
         return Ok(None);
     };
     // An address that the provider has given to someone else does not take the account with it.
-    if is_linked(tx, oidc, &user)? {
+    if is_linked(tx, oidc, &user)?
+        || held_subject(tx, user.id)?.is_some_and(|it| it.starts_with(UNLINKED))
+    {
         return Ok(None);
     }
     diesel::update(users::table.find(user.id))
@@ -222,10 +225,13 @@ fn account(tx: &mut Tx, oidc: &Oidc, claims: &Claims) -> Result<Option<User>> {
     Ok(Some(user))
 }
 
+fn held_subject(tx: &mut Tx, user: UserId) -> Result<Option<String>> {
+    Ok(users::table.find(user).select(users::oidc_subject).first(tx.conn)?)
+}
+
 pub(crate) fn is_linked(tx: &mut Tx, oidc: &Oidc, user: &User) -> Result<bool> {
-    let held: Option<String> =
-        users::table.find(user.id).select(users::oidc_subject).first(tx.conn)?;
-    Ok(held.is_some_and(|held| held.starts_with(&format!("{} ", oidc.issuer))))
+    Ok(held_subject(tx, user.id)?
+        .is_some_and(|held| held.starts_with(&format!("{} ", oidc.issuer))))
 }
 
 /// What the provider says of whoever has come back with this code.
@@ -282,7 +288,7 @@ pub(crate) fn unlink(archive: &Archive, session: &Session, password: &str) -> Re
     archive.db.write(|tx| {
         session.require_live(tx)?;
         diesel::update(users::table.find(id))
-            .set(users::oidc_subject.eq(None::<String>))
+            .set(users::oidc_subject.eq(format!("{UNLINKED}{id}")))
             .execute(tx.conn)?;
         super::sessions::revoke_all(tx, id, Some(session))?;
         audit::record(tx, Some(id), "provider_unlinked", Subject::User(id), json!({}))

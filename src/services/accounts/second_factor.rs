@@ -123,7 +123,10 @@ pub fn turn_on(
         let has_provider = archive.config.oidc.as_ref().is_some_and(|oidc| oidc.has_second_factor);
         let linked: Option<String> =
             users::table.find(id).select(users::oidc_subject).first(tx.conn)?;
-        if has_provider && linked.is_some() && session.owes_second_factor {
+        if has_provider
+            && linked.is_some_and(|it| !it.starts_with(super::UNLINKED))
+            && session.owes_second_factor
+        {
             return Err(Error::refused(Kind::Conflict, "use_provider"));
         }
         if super::get(tx, id)?.has_second_factor {

@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use diesel::dsl::{exists, select};
 use diesel::prelude::*;
+use diesel::sql_types::Text;
 
+use super::effective::OfRecord;
 use super::{changes, effective, is_visible, tree};
 use crate::domain::access::{Access, Level, Mode, Restriction};
 use crate::domain::ids::RecordId;
@@ -29,7 +31,11 @@ pub struct AccessRow {
     withheld: bool,
     pub(super) dropped: bool,
     pub(super) linked_access: Option<Access>,
+    #[diesel(select_expression = effective::access(), select_expression_type = OfRecord<Text>)]
     pub access: Access,
+    /// Milder than `access` until a large change has come to it.
+    #[diesel(column_name = access)]
+    pub(super) stored: Access,
 }
 
 impl AccessRow {
@@ -210,7 +216,7 @@ pub(super) fn survey(tx: &mut Tx, record: &AccessRow, inherited: Access) -> Resu
         }
         if standing.is_implied() {
             implied.push((standing, access));
-        } else if access != standing.access {
+        } else if access != standing.stored {
             wrong.push((standing, access));
         }
     }
@@ -286,7 +292,7 @@ fn show_if_filled(tx: &mut Tx, standing: &AccessRow, access: Access) -> Result<(
     let children = records::table.filter(records::parent_id.eq(&standing.id)).filter(is_visible());
     let access =
         if select(exists(children)).get_result(tx.conn)? { access } else { Access::Hidden };
-    if standing.access != access {
+    if standing.stored != access {
         let revision = changes::next_revision(tx)?;
         write(tx, std::slice::from_ref(&standing.id), access, [revision; 2])?;
     }

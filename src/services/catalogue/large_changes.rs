@@ -78,7 +78,7 @@ fn begin(tx: &mut Tx, id: &RecordId) -> Result<Vec<RecordId>> {
 
 fn due(all: impl IntoIterator<Item = (AccessRow, Access)>) -> [access::Due; 2] {
     let (implied, mut wrong): (Vec<_>, Vec<_>) = all.into_iter().partition(|it| it.0.is_implied());
-    wrong.retain(|(standing, access)| standing.access != *access);
+    wrong.retain(|(standing, access)| standing.stored != *access);
     [wrong, implied]
 }
 

@@ -171,8 +171,10 @@ pub(crate) fn merge(
     by_staff: bool,
 ) -> Result<Vec<RecordId>> {
     let (from, to) = (tree::node(tx, source)?, tree::node(tx, target)?);
-    let (access, is_rare): (Access, bool) =
-        records::table.find(source).select((records::access, records::rare)).first(tx.conn)?;
+    let (access, is_rare): (Access, bool) = records::table
+        .find(source)
+        .select((super::effective::access(), records::rare))
+        .first(tx.conn)?;
     openings::merge(tx, source, target)?;
     let mut changed = match from.level {
         Level::Document => merge_documents(tx, source, target)?,

@@ -32,6 +32,8 @@ struct Checkpoint {
     hash: String,
     /// The hash of the last row in which the trail was resumed, if there is one.
     after: String,
+    /// Of the database. A restored or moved one has another.
+    instance: i64,
     /// Ed25519, both in hexadecimal.
     key: String,
     signature: String,
@@ -39,17 +41,18 @@ struct Checkpoint {
 
 impl Checkpoint {
     fn text(&self) -> String {
-        format!("phongdoc checkpoint {} {} {} {}", self.at, self.rows, self.hash, self.after)
+        let Self { at, rows, hash, after, instance, .. } = self;
+        format!("phongdoc checkpoint {instance} {at} {rows} {hash} {after}")
     }
 }
 
 /// The detail of the row with which the trail goes on from an earlier state, as after a restore.
 #[derive(Serialize, Deserialize)]
 struct Resumption {
-    /// Checkpoints that were signed before this row no longer count if they have more rows, or are
-    /// later than `since`.
+    /// The trail goes on from this row.
     rows: i64,
-    since: i64,
+    /// The moment of the state that was restored. `None` where a breach was accepted.
+    since: Option<i64>,
     reason: String,
     signature: String,
 }
@@ -57,10 +60,16 @@ struct Resumption {
 impl Resumption {
     fn text(&self, tx: &mut Tx, at: Moment) -> Result<String> {
         let hash = audit::hash_of(tx, self.rows)?.unwrap_or_default();
-        Ok(format!(
-            "phongdoc resumption {} {} {hash} {} {}",
-            at.0, self.rows, self.since, self.reason
-        ))
+        let Self { rows, since, reason, .. } = self;
+        Ok(format!("phongdoc resumption {} {rows} {} {hash} {reason}", at.0, since.unwrap_or(0)))
+    }
+
+    /// Of a checkpoint that was signed before this row.
+    fn overrules(&self, checkpoint: &Checkpoint) -> bool {
+        match self.since {
+            Some(since) => (checkpoint.at, checkpoint.rows) > (since, self.rows),
+            None => checkpoint.rows > self.rows,
+        }
     }
 }
 
@@ -135,11 +144,16 @@ pub(super) fn sign(archive: &Archive) -> Result<()> {
             rows,
             hash: audit::hash_of(tx, rows)?.unwrap_or_default(),
             after: resumptions(tx, keys)?.pop().map(|it| it.1).unwrap_or_default(),
+            instance: archive.instance,
             key: hex::encode(keys.checkpoints.public_key()),
             signature: String::new(),
         })
     })?;
-    if new.hash.is_empty() || own(&archive.config.data)?.iter().any(|it| it.hash == new.hash) {
+    if new.hash.is_empty()
+        || own(&archive.config.data)?
+            .iter()
+            .any(|it| (&it.hash, it.instance) == (&new.hash, new.instance))
+    {
         return Ok(());
     }
     new.signature = signature(keys, &new.text());
@@ -171,20 +185,28 @@ pub(super) fn ship(archive: &Archive, destination: &Destination) -> Result<()> {
     destination.vault().put(&name, lines(&all)?.into())
 }
 
-/// For a restore.
-pub(super) fn fetch(from: &Destination, data: &Path) -> Result<()> {
-    keep(data, held_at(from)?.difference(&own(data)?))
+/// For a restore. Those of a copy that went its own way, such as a rehearsal, are left out.
+pub(super) fn fetch(tx: &mut Tx, keys: &Keys, from: &Destination, data: &Path) -> Result<()> {
+    let (resumed, mut held) = (resumptions(tx, keys)?, held_at(from)?);
+    held.retain(|it| it.after == resumed.last().map_or("", |last| &last.1));
+    keep(data, held.difference(&own(data)?))
 }
 
 /// Lets the trail go on from its state at an earlier moment.
 pub(crate) fn resume(tx: &mut Tx, keys: &Keys, since: Moment, reason: &str) -> Result<()> {
     let rows = audit::length(tx)?;
-    resume_from(tx, keys, rows, since, reason)
+    resume_from(tx, keys, rows, Some(since.0), reason)
 }
 
-fn resume_from(tx: &mut Tx, keys: &Keys, rows: i64, since: Moment, reason: &str) -> Result<()> {
+fn resume_from(
+    tx: &mut Tx,
+    keys: &Keys,
+    rows: i64,
+    since: Option<i64>,
+    reason: &str,
+) -> Result<()> {
     let reason = crate::domain::vietnamese::tidy(reason);
-    let mut it = Resumption { rows, since: since.0, reason, signature: String::new() };
+    let mut it = Resumption { rows, since, reason, signature: String::new() };
     it.signature = signature(keys, &it.text(tx, tx.now)?);
     audit::record(tx, None, RESUMED, Subject::Archive, serde_json::to_value(it)?)
 }
@@ -207,14 +229,13 @@ impl std::fmt::Display for Breach {
     }
 }
 
-/// Against this node's checkpoints, and those of each destination that can be reached.
+/// Against this node's checkpoints, and this database's at each destination that can be reached.
 pub(super) fn breach(archive: &Archive) -> Result<Option<Breach>> {
     let (keys, data) = (&archive.keys, &archive.config.data);
     let mut all = own(data)?;
     for place in runs::destinations(archive)? {
-        let held = Destination::open(&place, data)
-            .and_then(|it| if it.is_of(archive)? { held_at(&it) } else { Ok(BTreeSet::new()) });
-        all.extend(held.unwrap_or_default());
+        let held = Destination::open(&place, data).and_then(|it| held_at(&it)).unwrap_or_default();
+        all.extend(held.into_iter().filter(|it| it.instance == archive.instance));
     }
     let mut all = Vec::from_iter(all);
     all.sort_by_key(|it| it.rows);
@@ -224,9 +245,10 @@ pub(super) fn breach(archive: &Archive) -> Result<Option<Breach>> {
             // Within one second, only `after` tells which came first.
             let known =
                 resumed.iter().position(|it| it.1 == checkpoint.after).map_or(0, |at| at + 1);
-            resumed.iter().skip(known).any(|(at, _, it)| {
-                checkpoint.at <= *at && (checkpoint.rows > it.rows || checkpoint.at > it.since)
-            })
+            resumed
+                .iter()
+                .skip(known)
+                .any(|(at, _, it)| checkpoint.at <= *at && it.overrules(checkpoint))
         };
         let mut sound = 0;
         for checkpoint in all.into_iter().filter(|it| !is_void(it)) {
@@ -251,6 +273,6 @@ pub(crate) fn accept(archive: &Archive, reason: &str) -> Result<String> {
     }
     let none = || Error::Failed("the audit trail agrees with its checkpoints".into());
     let breach = breach(archive)?.ok_or_else(none)?;
-    archive.db.write(|tx| resume_from(tx, &archive.keys, breach.sound, tx.now, reason))?;
+    archive.db.write(|tx| resume_from(tx, &archive.keys, breach.sound, None, reason))?;
     sign(archive).map(|()| breach.to_string())
 }

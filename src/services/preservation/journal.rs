@@ -1,7 +1,7 @@
 //! What a restore must know of the time after its snapshot: which numbers were given out, and what
 //! was closed. The portal copies it to each destination soon after it changes.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
@@ -10,21 +10,27 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::checkpoints;
-use super::snapshots::{DATABASE, Destination, HISTORY};
+use super::snapshots::{DATABASE, Destination, HISTORY, RESERVED};
 use crate::domain::time::{DAY, HOUR, MINUTE, Moment};
 use crate::formats::banking::memo;
 use crate::infra::archive::Archive;
 use crate::infra::audit::{self, AuditEntry};
 use crate::infra::db::schema::{self, records, requests, users};
-use crate::infra::db::{Tx, counters, dump};
+use crate::infra::db::{Db, Tx, counters, dump};
 use crate::infra::error::{During, Result};
 use crate::infra::storage::Key;
 
 const FILE: &str = "journal.json";
 const MOST_CLOSURES: i64 = 20_000;
 /// What takes access away, and so must not be lost by going back in time.
-const CLOSING: [&str; 15] = [
+const CLOSING: [&str; 21] = [
     "access_changed",
+    "record_arranged",
+    "record_merged",
+    "doubt_decided",
+    "sessions_revoked",
+    "password_set",
+    "provider_unlinked",
     "unpublished",
     "redacted",
     "text_corrected",
@@ -40,6 +46,8 @@ const CLOSING: [&str; 15] = [
     "office_member_removed",
     "imported",
 ];
+const REPLACES: &str = "\"replaces\"";
+const STAYS: &str = "\"parent\":null";
 /// Series that start again each year, with five digits: requests, invoices and receipts.
 const YEARLY: [&str; 3] = [memo::REQUEST, memo::INVOICE, "BL"];
 const LAST_OF_A_YEAR: i64 = 99_999;
@@ -93,26 +101,42 @@ fn name_of(tx: &mut Tx, subject: &str) -> Result<String> {
     Ok(found.unwrap_or_else(|| subject.to_owned()))
 }
 
-/// Of imports, only one that corrects a package can close anything.
+/// Only an import that corrects a package can close anything, and only a move to another parent.
 fn closes(action: &str, detail: &str) -> bool {
-    CLOSING.contains(&action) && (action != "imported" || detail.contains("\"replaces\""))
+    match action {
+        "imported" => detail.contains(REPLACES),
+        "record_arranged" => !detail.contains(STAYS),
+        _ => CLOSING.contains(&action),
+    }
 }
 
 fn closures_since(tx: &mut Tx, since: i64) -> Result<Vec<AuditEntry>> {
     use schema::audit::{action, at, detail, id, table};
-    let rows = table.filter(action.eq_any(CLOSING)).filter(at.ge(since));
-    let rows = rows.filter(action.ne("imported").or(detail.like("%\"replaces\"%")));
+    let rows = table
+        .filter(action.eq_any(CLOSING).and(at.ge(since)))
+        .filter(action.ne("imported").or(detail.like(format!("%{REPLACES}%"))))
+        .filter(action.ne("record_arranged").or(detail.not_like(format!("%{STAYS}%"))));
     Ok(rows.order((at.desc(), id.desc())).limit(MOST_CLOSURES).load(tx.conn)?)
 }
 
-/// It reaches back to the oldest snapshot there.
+/// `None` if it is not there, or damaged.
+fn read(destination: &Destination, name: &Key) -> Result<Option<Journal>> {
+    let mut bytes = Vec::new();
+    let found = destination.vault().read(name, &mut bytes)?;
+    Ok(found.ok().and_then(|_| serde_json::from_slice(&bytes).ok()))
+}
+
+/// It reaches back to the oldest snapshot there, and keeps what the archive has lost by a restore.
 pub(super) fn ship(archive: &Archive, destination: &Destination) -> Result<()> {
     let oldest = destination.finished()?.iter().find_map(|name| destination.manifest(name).ok());
-    let journal = archive.db.read(|tx| {
+    let (name, since) = (Key::at(HISTORY).file(FILE), oldest.map_or(0, |it| it.taken_at - HOUR));
+    let mut journal = read(destination, &name)?.unwrap_or_default();
+    journal.closures.retain(|it| it.at >= since);
+    let held: HashSet<String> = journal.closures.iter().map(|it| it.hash.clone()).collect();
+    journal.add(archive.db.read(|tx| {
         let mut closures = Vec::new();
-        for AuditEntry { id, at, action, subject, detail, hash, .. } in
-            closures_since(tx, oldest.map_or(0, |it| it.taken_at - HOUR))?
-        {
+        for entry in closures_since(tx, since)?.into_iter().filter(|it| !held.contains(&it.hash)) {
+            let AuditEntry { id, at, action, subject, detail, hash, .. } = entry;
             closures.push(Closure {
                 row: id,
                 hash,
@@ -123,8 +147,18 @@ pub(super) fn ship(archive: &Archive, destination: &Destination) -> Result<()> {
             });
         }
         Ok(Journal { at: tx.now.0, numbers: numbers(tx)?, closures })
-    })?;
-    destination.vault().put(&Key::at(HISTORY).file(FILE), serde_json::to_vec(&journal)?)
+    })?);
+    journal.closures.sort_by_key(|it| std::cmp::Reverse((it.at, it.row)));
+    journal.closures.truncate(MOST_CLOSURES as usize);
+    destination.vault().put(&name, serde_json::to_vec(&journal)?)
+}
+
+/// Notes where the numbers of a restored archive begin, so that another restore begins beyond them.
+pub(super) fn reserve(db: &Db, destination: &Destination) -> Result<()> {
+    let name = Key::at(RESERVED);
+    let mut reserved = read(destination, &name)?.unwrap_or_default();
+    reserved.add(Journal { numbers: db.read(numbers)?, ..Journal::default() });
+    destination.vault().put(&name, serde_json::to_vec(&reserved)?)
 }
 
 /// What this node has last copied to each scheduled destination.
@@ -183,8 +217,8 @@ impl Journal {
 
     /// Takes in what a destination knows. Without a readable journal, that is its newest snapshot.
     pub(super) fn learn(&mut self, from: &Destination, scratch: &Path) -> Result<()> {
-        let bytes = from.vault().get(&Key::at(HISTORY).file(FILE)).ok().flatten();
-        if let Some(journal) = bytes.and_then(|it| serde_json::from_slice(&it).ok()) {
+        self.add(read(from, &Key::at(RESERVED))?.unwrap_or_default());
+        if let Some(journal) = read(from, &Key::at(HISTORY).file(FILE))? {
             self.add(journal);
             return Ok(());
         }
@@ -220,7 +254,7 @@ impl Journal {
     }
 
     /// Moves each series past its last known number, and leaves a gap for those that may have been
-    /// given out since. The gap grows with time, so a second restore gets past the first one's too.
+    /// given out since.
     pub fn skip_numbers(&self, tx: &mut Tx) -> Result<()> {
         for (series, last) in &self.numbers {
             let own = counters::get(tx, series)?;
@@ -246,11 +280,12 @@ impl Journal {
         Ok(())
     }
 
-    /// One line for each closure that the restored audit trail lacks, oldest first.
-    pub(super) fn to_repeat(&self, tx: &mut Tx) -> Result<Vec<String>> {
+    /// One line for each closure that the restored audit trail lacks, oldest first. Those from long
+    /// before the snapshot were lost by an earlier restore, which has listed them.
+    pub(super) fn to_repeat(&self, tx: &mut Tx, taken_at: Moment) -> Result<Vec<String>> {
         let mut lost = BTreeMap::new();
         for Closure { row, hash, at, action, name, detail } in &self.closures {
-            if audit::hash_of(tx, *row)?.as_ref() != Some(hash) {
+            if *at >= taken_at.0 - DAY && audit::hash_of(tx, *row)?.as_ref() != Some(hash) {
                 let line = format!(
                     "{}  {action}  {}  {detail}",
                     Moment(*at).date_and_time(),

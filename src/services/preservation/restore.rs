@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::backup_key::{self, BackupKey};
 use super::findings::Part;
-use super::journal::Journal;
+use super::journal::{self, Journal};
 use super::mirror::Mirror;
 use super::runs::{Run, RunKind};
 use super::snapshots::{self, DATABASE, Destination, FILE_LIST, SETTINGS};
@@ -50,6 +50,8 @@ pub(crate) struct Aftermath {
     pub to_repeat: Vec<String>,
     /// Why a destination could not be asked.
     pub unasked: Vec<String>,
+    /// Why the source could not be told where the new numbers begin.
+    pub unreserved: Option<Error>,
 }
 
 fn claim(data: &Path) -> Result<()> {
@@ -184,7 +186,6 @@ pub(crate) fn restore_with(
     from.vault().key.map(|key| key.save(&backup_key::path(data))).transpose()?;
     let (config, keys) = (settle_places(data, order)?, Keys::load(data)?);
     let (journal, mut unasked) = journal(&from, (&config, &keys), taken_at, scratch.path());
-    unasked.extend(checkpoints::fetch(&from, data).err().map(|it| it.to_string()));
 
     let db = Db::connect(config.database_url.as_deref(), data, clock.clone())?;
     let hint = "Set PHONGDOC_DATABASE_URL, or restore into SQLite with --local";
@@ -201,14 +202,16 @@ pub(crate) fn restore_with(
         let rows = dump::load(tx, &database)?;
         let pending = migrations::pending(&migrations::applied(tx)?)?;
         migrations::apply(tx, &pending)?;
-        let to_repeat = journal.to_repeat(tx)?;
+        let to_repeat = journal.to_repeat(tx, taken_at)?;
         if !to_repeat.is_empty() {
             secrets::write_private(&data.join(TO_REPEAT), to_repeat.join("\n") + "\n")?;
         }
+        unasked.extend(checkpoints::fetch(tx, &keys, &from, data).err().map(|it| it.to_string()));
         checkpoints::resume(tx, &keys, taken_at, order.reason)?;
         journal.skip_numbers(tx)?;
         destroyed.apply(tx).map(|()| (rows, to_repeat))
     })?;
+    let unreserved = (!order.is_local).then(|| journal::reserve(&db, &from).err()).flatten();
     fs::remove_file(data.join(RESTORING)).during("finish the restore")?;
     drop((db, scratch));
 
@@ -227,6 +230,7 @@ pub(crate) fn restore_with(
     run.findings.count(Part::Database, rows);
     archive.db.write(|tx| run.log(tx))?;
     let outside = Some(data.join(settings_files::OUTSIDE)).filter(|it| it.exists());
-    let aftermath = Aftermath { known_until: journal.known_until(), to_repeat, unasked };
+    let aftermath =
+        Aftermath { known_until: journal.known_until(), to_repeat, unasked, unreserved };
     Ok((Restored { run, outside }, aftermath))
 }

@@ -31,6 +31,7 @@ pub const SETTINGS: &str = "settings";
 
 /// What is not of one snapshot: the journal and the checkpoints.
 pub(super) const HISTORY: &str = "history";
+pub(super) const RESERVED: &str = "reserved.json";
 pub(super) const DESTROYED: &str = "destroyed.json";
 /// They hold keys and closed records, whoever may read the folder above them.
 const PRIVATE: [&str; 7] =
@@ -227,7 +228,7 @@ impl Destination {
             left.extend((!self.vault().encrypt_in_place(&name, scratch)?).then_some(name));
             Ok(())
         };
-        encrypt(Key::at(DESTROYED))?;
+        [DESTROYED, RESERVED].into_iter().map(Key::at).try_for_each(&mut encrypt)?;
         PRIVATE.iter().try_for_each(|folder| self.storage.walk(&Key::at(folder), &mut encrypt))?;
         if let Some(label) = self.label()?.filter(|_| left.is_empty()) {
             self.put_label(&Label { all_encrypted: true, ..label })?;

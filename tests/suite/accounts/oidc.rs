@@ -110,6 +110,13 @@ fn a_verified_address_finds_its_account_and_nothing_else_signs_in() {
     let (browser, back) = attempt("3", str::to_owned);
     browser.get(&back).is(403);
 
+    portal
+        .browser("other")
+        .form("/account/provider/removal", &[("provider_password", PASSWORD)])
+        .is(303);
+    let (browser, back) = attempt("7", str::to_owned);
+    browser.get(&back).is(403);
+
     let (browser, back) = attempt("1", str::to_owned);
     portal.wait(HOUR);
     browser.get(&back).is(409);

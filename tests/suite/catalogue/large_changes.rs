@@ -88,6 +88,23 @@ fn a_closure_counts_everywhere_before_any_step_is_taken_and_the_job_finishes_it(
 }
 
 #[test]
+fn the_same_file_imported_elsewhere_during_a_closure_is_as_closed_as_it_would_be_afterwards() {
+    let outcomes = [false, true].map(|is_midway| {
+        let portal = large();
+        if is_midway {
+            stall(&portal, true);
+        }
+        portal.set_mode("P1", "secret");
+        if is_midway {
+            stall(&portal, false);
+        }
+        portal.import(&Pack::alone("P3.L1", Doc::new("Thư khen", "01", "Gửi các cháu thiếu nhi")));
+        portal.access("P3.L1.0000001")
+    });
+    assert_eq!(outcomes, ["hidden"; 2]);
+}
+
+#[test]
 fn a_fonds_that_turns_conditional_keeps_its_text_back_at_once() {
     let portal = large();
     let reading = portal.grant(OPEN);

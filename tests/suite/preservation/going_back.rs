@@ -68,7 +68,7 @@ fn a_restore_gives_no_number_twice_and_lists_the_closures_that_came_after_its_sn
             .map(|it| it.as_str().unwrap().to_owned())
     };
     let server = operator.start("serve", 1);
-    let before = numbers(&server.url);
+    let mut before = numbers(&server.url);
     let closure = json!({ "code": ALONE, "mode": "secret", "reason": "zzlydo" });
     Client::new(&server.url, clients[2].token.as_deref())
         .post("/api/v1/desk/access", closure)
@@ -81,8 +81,8 @@ fn a_restore_gives_no_number_twice_and_lists_the_closures_that_came_after_its_sn
     drop(server);
     operator.ok(&["backup", &backup]);
 
-    // As in a backup of release 0.1.0, the second has only a later snapshot to tell.
-    for _ in 0..2 {
+    // The first takes the destination over. The last has only a later snapshot to tell, as with 0.1.0.
+    for round in 0..3 {
         let restored = Operator::new();
         let said = restored.ok(&["restore", &backup, "--snapshot", first]);
         assert!(said.contains(&format!("access_changed  {ALONE}")), "{said}");
@@ -94,7 +94,31 @@ fn a_restore_gives_no_number_twice_and_lists_the_closures_that_came_after_its_sn
         let server = restored.start("serve", 1);
         let after = numbers(&server.url);
         assert!(before.iter().zip(&after).all(|(old, new)| new > old), "{before:?} {after:?}");
-        restored.ok(&["check"]);
-        std::fs::remove_file(&journal).ok();
+        before = after;
+        drop(server);
+        if round == 0 {
+            restored.ok(&["backup", &backup]);
+        } else if round == 1 {
+            operator.ok(&["backup", &backup]);
+            std::fs::remove_file(&journal).unwrap();
+        }
+        for archive in [&restored, &operator] {
+            archive.ok(&["check"]);
+        }
     }
+}
+
+#[test]
+fn a_restore_does_not_hide_that_the_trail_was_cut_short_before_its_snapshot() {
+    let operator = Operator::initialised();
+    let backup = operator.folder.path().join("backup").display().to_string();
+    operator.client("", "reader");
+    operator.ok(&["backup", &backup]);
+    rewrite_trail(&operator, 0);
+    // Checkpoints tell time by the second.
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    operator.ok(&["backup", &backup]);
+    assert!(
+        Operator::new().fails(&["restore", &backup], 1, "faults found: 1").contains("cut short")
+    );
 }

@@ -35,7 +35,7 @@ impl Twins {
             let inside = records::table
                 .filter(records::fonds_id.eq(fonds))
                 .filter(records::level.ne(Level::Fonds));
-            let closed = records::access
+            let closed = crate::services::catalogue::effective::access()
                 .eq(Access::Hidden)
                 .nullable()
                 .or(records::staff_mode.eq(Mode::Conditional));
