@@ -146,10 +146,5 @@ fn main() {
     println!("A desk page takes {}", desk_page(browser, api));
     archive::lengthen_queue(&archive::open(&operator));
     println!("A desk page takes {}", desk_page(browser, api));
-    assert_eq!(
-        errors,
-        [""; 0],
-        "{}",
-        operator.log().lines().filter(|it| it.contains("ERROR")).take(5).collect::<String>()
-    );
+    assert!(errors.is_empty(), "{:#?}", errors.iter().take(10).collect::<Vec<_>>());
 }

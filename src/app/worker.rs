@@ -95,6 +95,12 @@ impl Worker {
         for (name, pause, duty) in DUTIES {
             let (app, stopping) = (Arc::clone(app), Arc::clone(&worker.stopping));
             let repeat = move || {
+                // It never holds the write lock, and searches are right while it lags. Only on Linux
+                // does a thread have a priority of its own.
+                #[cfg(target_os = "linux")]
+                if name == "index" {
+                    rustix::process::nice(12).ok();
+                }
                 let go_on = || !stopping.load(Ordering::Relaxed);
                 while go_on() {
                     match catch_unwind(AssertUnwindSafe(|| duty(&app, &go_on))) {

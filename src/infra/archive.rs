@@ -62,7 +62,7 @@ impl Archive {
         })?;
         let sandbox = Sandbox::new(program);
         Ok(Self {
-            import_sandbox: sandbox.another(),
+            import_sandbox: sandbox.another().at_low_priority(),
             ocr_sandbox: sandbox.another().at_lowest_priority(),
             storage,
             sandbox,

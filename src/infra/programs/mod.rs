@@ -106,8 +106,13 @@ enum Urgency {
 
 /// From now on it gets only the time that nothing else wants.
 pub(super) fn make_idle(child: &Child) {
+    set_niceness(child, 19);
+}
+
+pub(super) fn set_niceness(child: &Child, niceness: i32) {
     #[cfg(unix)]
-    rustix::process::setpriority_process(Some(rustix::process::Pid::from_child(child)), 19).ok();
+    rustix::process::setpriority_process(Some(rustix::process::Pid::from_child(child)), niceness)
+        .ok();
 }
 
 /// It must lead a process group, and not have been waited for.

@@ -34,7 +34,8 @@ pub struct Sandbox {
     program: PathBuf,
     time_limit: Duration,
     capacity: usize,
-    is_idle: bool,
+    /// Of its children, where they are to give way to those that draw pages.
+    niceness: Option<i32>,
     pool: Mutex<Pool>,
     freed: Condvar,
 }
@@ -61,7 +62,7 @@ impl Sandbox {
             program,
             time_limit: TIME_LIMIT,
             capacity,
-            is_idle: false,
+            niceness: None,
             pool: Mutex::default(),
             freed: Condvar::new(),
         }
@@ -73,7 +74,12 @@ impl Sandbox {
     }
 
     pub(crate) fn at_lowest_priority(self) -> Self {
-        Self { is_idle: true, ..self }
+        Self { niceness: Some(19), ..self }
+    }
+
+    /// Not the lowest: on a busy machine, a file must still be read within the time limit.
+    pub(crate) fn at_low_priority(self) -> Self {
+        Self { niceness: Some(14), ..self }
     }
 
     pub fn capacity(&self) -> usize {
@@ -212,7 +218,7 @@ impl Sandbox {
         let exchange = || -> Result<_> {
             let mut process = match idle.and_then(Process::if_alive) {
                 Some(process) => process,
-                None => Process::start(&self.program, self.is_idle)?,
+                None => Process::start(&self.program, self.niceness)?,
             };
             let reply = process.ask(task, self.time_limit * task.patience());
             Ok((reply.is_ok().then_some(process), reply))

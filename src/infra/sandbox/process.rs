@@ -18,7 +18,7 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn start(program: &Path, is_idle: bool) -> Result<Self> {
+    pub fn start(program: &Path, niceness: Option<i32>) -> Result<Self> {
         let mut command = Command::new(program);
         // The child has no use for the database's or the bucket's credentials.
         command
@@ -31,9 +31,6 @@ impl Process {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.spawn().during(format_args!("start {}", program.display()))?;
-        if is_idle {
-            crate::infra::programs::make_idle(&child);
-        }
         let no_pipes = || Error::Failed("the file reader has no pipes".into());
         let (tasks, mut output) =
             child.stdin.take().zip(child.stdout.take()).ok_or_else(no_pipes)?;
@@ -50,6 +47,9 @@ impl Process {
                 "{} was replaced: restart the portal",
                 program.display()
             )));
+        }
+        if let Some(niceness) = niceness {
+            crate::infra::programs::set_niceness(&process.child, niceness);
         }
         Ok(process)
     }
