@@ -224,9 +224,9 @@ pub fn prepare(operator: &Operator, at_work: usize) -> People {
         ask(&tokens[accounts - 1 - number % accounts], &records);
     }
     let jobs = || {
-        archive.db.read(|tx| {
-            Ok(phongdoc::infra::queue::count(tx, phongdoc::infra::queue::JobKind::SendMail)?)
-        })
+        archive
+            .db
+            .read(|tx| phongdoc::infra::queue::count(tx, phongdoc::infra::queue::JobKind::SendMail))
     };
     while jobs().unwrap() > 0 {
         std::thread::sleep(std::time::Duration::from_millis(200));

@@ -1,4 +1,4 @@
-//! `cargo bench --bench load [-- READERS MINUTES] [--postgres]`: readers and staff at work in a large
+//! `cargo bench --bench load [-- READERS MINUTES PACE] [--postgres]`: readers and staff at work in a large
 //! archive, during an import and changes to a large fonds. `docs/performance.md` has the method. It
 //! fails on any error. Linux only.
 
@@ -90,6 +90,7 @@ fn main() {
     let mut numbers = std::env::args().filter_map(|argument| argument.parse::<u64>().ok());
     let (readers, minutes) =
         (numbers.next().unwrap_or(sized(500, 2)) as usize, numbers.next().unwrap_or(sized(3, 1)));
+    let pace = numbers.next().unwrap_or(15);
     let (scratch, uses_postgres) =
         (tempfile::tempdir().unwrap(), std::env::args().any(|it| it == "--postgres"));
     let folder =
@@ -119,7 +120,7 @@ fn main() {
     let (run, mut memory, mut imported_for) = (&run, 0, 0);
     std::thread::scope(|scope| {
         for (number, (token, request)) in people.readers.iter().enumerate() {
-            scope.spawn(move || run.read(number, token, request));
+            scope.spawn(move || run.read(number, token, request, pace));
         }
         for (number, (browser, api)) in staff.iter().enumerate() {
             let decides = number + 1 < people.staff.len();

@@ -82,7 +82,8 @@ impl Run {
         })
     }
 
-    pub fn read(&self, number: usize, token: &str, request: &str) {
+    /// `pace` is the mean number of seconds between two steps.
+    pub fn read(&self, number: usize, token: &str, request: &str, pace: u64) {
         let (client, mut random) =
             (Client::new(&self.url, Some(token)), Rng::with_seed(number as u64));
         let own = readable(number).map(|record| {
@@ -91,8 +92,10 @@ impl Run {
         let own: Vec<String> = own.into_iter().flatten().collect();
         let mut pages = own.iter().cycle().skip(random.usize(..2) * PAGES);
         // At the tiny size, the fonds that changes is the one that is being read.
-        let (fair, mut pause): (&[u16], _) = (sized(&[], &[403, 404]), 0..10_000);
-        while self.think(&mut random, std::mem::replace(&mut pause, 2000..10_000)) {
+        let (fair, mut pause): (&[u16], _) = (sized(&[], &[403, 404]), 0..pace * 5000 / 3);
+        while self
+            .think(&mut random, std::mem::replace(&mut pause, pace * 1000 / 3..pace * 5000 / 3))
+        {
             let words = [WORDS[random.usize(..2)], WORDS[random.usize(2..8)]][random.usize(..2)..]
                 .join(" ");
             let words: String = url::form_urlencoded::byte_serialize(words.as_bytes()).collect();

@@ -54,7 +54,10 @@ pub(crate) fn catch_up<N: Note>(archive: &Archive) -> Result<()> {
         let note: N =
             serde_json::from_slice(&bytes).during(format_args!("read {}", path.display()))?;
         match archive.db.write(|tx| note.enter(tx)) {
-            Ok(()) | Err(Error::Refused(_)) => Ok(fs::remove_file(path).unwrap_or(())),
+            Ok(()) | Err(Error::Refused(_)) => {
+                fs::remove_file(path).ok();
+                Ok(())
+            }
             failure => failure,
         }
     };

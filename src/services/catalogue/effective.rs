@@ -11,9 +11,15 @@ use diesel::sql_types::{Bool, SingleValue, Text};
 
 use crate::infra::db::schema::records;
 
-/// SQL about `records`. Unlike diesel's own literal, it lets a statement stay prepared.
+/// SQL for a query that has `records`. Unlike diesel's own literal, it lets a statement stay prepared.
 #[derive(Clone, Copy, Debug)]
 pub struct OfRecord<T>(&'static str, PhantomData<T>);
+
+impl<T> OfRecord<T> {
+    pub(crate) fn new(sql: &'static str) -> Self {
+        Self(sql, PhantomData)
+    }
+}
 
 impl<T: SingleValue> Expression for OfRecord<T> {
     type SqlType = T;
@@ -47,20 +53,18 @@ impl<T: SingleValue, From> SelectableExpression<From> for OfRecord<T> where
 
 /// Of the two names that restrict, the stricter sorts last.
 pub(crate) fn access() -> OfRecord<Text> {
-    OfRecord(
+    OfRecord::new(
         "(CASE WHEN records.access <> 'hidden' AND EXISTS (SELECT 1 FROM large_changes WHERE finished IS NULL)
           THEN COALESCE((SELECT MAX(c.access) FROM large_changes c WHERE c.finished IS NULL
             AND c.access <> 'open' AND records.path LIKE '%' || c.record_id || '%'), records.access)
           ELSE records.access END)",
-        PhantomData,
     )
 }
 
 pub(super) fn is_not_being_hidden() -> OfRecord<Bool> {
-    OfRecord(
+    OfRecord::new(
         "(NOT EXISTS (SELECT 1 FROM large_changes WHERE finished IS NULL)
           OR NOT EXISTS (SELECT 1 FROM large_changes c WHERE c.finished IS NULL
             AND c.access = 'hidden' AND records.path LIKE '%' || c.record_id || '%'))",
-        PhantomData,
     )
 }

@@ -235,11 +235,8 @@ pub(super) fn apply(
     round: &Round,
 ) -> Result<()> {
     let Decider { user, party, letter, terms, is_standing } = *decider;
-    if let Some(holder) =
-        request.claimant(tx)?.filter(|it| party == Party::Archivist && it.id != user)
-    {
-        let refusal = Error::refused(Kind::Conflict, "claimed_by_other");
-        return Err(refusal.with("name", holder.name).with("code", &request.code));
+    if party == Party::Archivist {
+        request.require_unclaimed(tx, user)?;
     }
     let ids: Vec<ItemId> = round.decisions.iter().map(|decision| decision.item).collect();
     let mut picked = request.pick(tx, &ids)?;

@@ -30,7 +30,6 @@ pub mod view;
 use std::collections::BTreeSet;
 
 use diesel::dsl::{exists, select};
-use diesel::expression::SqlLiteral;
 use diesel::prelude::*;
 use diesel::sql_types::Bool;
 use serde_json::json;
@@ -50,6 +49,7 @@ use crate::infra::db::schema::{files, items, records, redactions, requests, roun
 use crate::infra::error::{Error, Kind, Result};
 use crate::infra::optimistic_lock;
 use crate::services::accounts::{self, User};
+use crate::services::catalogue::effective::OfRecord;
 use crate::services::catalogue::{Record, is_visible};
 use crate::services::notifications::{self, News, NotificationKind};
 
@@ -102,8 +102,8 @@ pub struct Request {
 
 /// Whether an item is a DIP of something redacted. A DIP holds the original, which only the
 /// authority can let out whole.
-fn needs_whole() -> SqlLiteral<Bool> {
-    diesel::dsl::sql(
+fn needs_whole() -> OfRecord<Bool> {
+    OfRecord::new(
         "CASE WHEN requests.copy_type = 'dip' THEN EXISTS (SELECT 1 FROM files, redactions
          WHERE files.record_id = items.record_id AND redactions.sha256 = files.sha256
          AND (redactions.request_id IS NULL OR redactions.request_id = items.request_id)) ELSE FALSE END",
@@ -146,7 +146,7 @@ pub struct Item {
     pub(crate) revoked: bool,
     /// Of a renewal: the percentage of its days that are paid for already.
     overlap: i32,
-    #[diesel(select_expression = needs_whole(), select_expression_type = SqlLiteral<Bool>)]
+    #[diesel(select_expression = needs_whole(), select_expression_type = OfRecord<Bool>)]
     pub(crate) needs_whole: bool,
     #[diesel(select_expression = requests::copy_type)]
     pub copy_type: Option<CopyType>,
@@ -485,6 +485,15 @@ impl Request {
     pub fn claimant(&self, tx: &mut Tx) -> Result<Option<User>> {
         let holder = self.claimed_by.map(|id| accounts::get(tx, id)).transpose()?;
         Ok(holder.filter(|user| user.require(&[Role::Archivist]).is_ok()))
+    }
+
+    fn require_unclaimed(&self, tx: &mut Tx, archivist: UserId) -> Result<()> {
+        let Some(holder) = self.claimant(tx)?.filter(|it| it.id != archivist) else {
+            return Ok(());
+        };
+        Err(Error::refused(Kind::Conflict, "claimed_by_other")
+            .with("name", holder.name)
+            .with("code", &self.code))
     }
 
     pub fn tell_reader(&self, tx: &mut Tx, news: News, items: &[ItemId]) -> Result<()> {

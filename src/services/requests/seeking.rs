@@ -232,6 +232,7 @@ pub fn conclude(archive: &Archive, user: &User, code: &str, form: &Conclusion) -
     archive.signer().ok();
     archive.db.write(|tx| {
         let (request, _) = open(tx, user, code)?;
+        request.require_unclaimed(tx, user.id)?;
         let (held, mut documents) = (request.load_items(tx, None)?, Vec::<Record>::new());
         for code in &codes {
             let document = by_code(tx, code)?.filter(|it| it.level == Level::Document);
