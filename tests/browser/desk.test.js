@@ -1,4 +1,4 @@
-// What each role finds first, bulk approval that skips a request, a recording's preview, and the admin's tests.
+// What each role finds first, bulk approval that skips a request, and the admin's tests.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
@@ -25,16 +25,6 @@ test("each role's own queue comes first, and bulk approval names what it has ski
   assert.ok(outcome.includes(cancelled.code) && !outcome.includes(kept.code), outcome);
   await page.setViewportSize(SCREENS.phone.viewport);
   await look(page, "phone", "desk-skipped");
-});
-
-test("an archivist listens to a recording before deciding it", async () => {
-  const [recording] = (await portal.api("reader", "/search?level=document&access=open&medium=recording")).hits;
-  const { code } = await portal.api("reader", "/requests", { kind: "read", purpose: "01", records: [recording.id] });
-  const page = await portal.signedIn("archivist", SCREENS.phone);
-  await page.goto(`/requests/${code}`);
-  await page.locator(`a[href$="/preview/${recording.id}"]`).click();
-  await page.waitForFunction(() => document.querySelector("audio, video")?.duration > 0);
-  await look(page, "phone", "preview-recording");
 });
 
 test("the admin's checklist sends a real mail and makes a signature", async () => {

@@ -37,6 +37,12 @@ test("a recording and a film play, on a page that fits and passes axe-core", { t
   const records = { audio: await idOf("Lời khai mạc"), video: await idOf("Đoàn xe đầu tiên") };
 
   const { code } = await portal.api("reader", "/requests", { kind: "read", purpose: "01", purpose_text: "Tra cứu", records: Object.values(records) });
+  for (const [tag, record] of Object.entries(records)) {
+    await desk.goto(`/requests/${code}`);
+    await desk.locator(`a[href$="/preview/${record}"]`).click();
+    await desk.waitForFunction((name) => document.querySelector(name)?.duration > 2, tag);
+    await look(desk, "desktop", `preview-${tag}`);
+  }
   await portal.api("archivist", "/desk/approvals", { requests: [code] });
   await portal.api("archivist", `/requests/${code}/payments`, { method: "counter", amount: (await portal.api("archivist", `/requests/${code}`)).amount_due });
 
