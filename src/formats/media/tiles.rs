@@ -418,7 +418,8 @@ mod tests {
 
     #[test]
     fn a_page_that_is_marked_as_it_is_encoded_is_the_painted_picture() {
-        let corners = [(0, 0), (202, 0), (100, 250), (202, 499), (9999, 0)];
+        // Not in the last column or line: `encode` would repeat such a dab past the edge.
+        let corners = [(0, 0), (201, 0), (100, 250), (201, 498), (9999, 0)];
         let dabs = corners.map(|(x, y)| Dab { x, y, colour: [0; 3], opacity: 255 });
         let colour = DynamicImage::from(sample(203, 500));
         for image in [colour.to_rgba8().into(), colour.to_luma8().into(), colour] {
@@ -426,8 +427,12 @@ mod tests {
             dabs.iter().take(4).for_each(|it| it.apply(&mut painted.get_pixel_mut(it.x, it.y).0));
             let [plain, marked] = encode_both(&image, &dabs).unwrap();
             assert!(plain == encode(&image).unwrap() && plain != marked);
-            let wanted = decode(&encode(&painted.into()).unwrap());
-            assert!(decode(&marked).iter().zip(wanted.iter()).all(|(a, b)| a.abs_diff(*b) < 16));
+            assert!(marked == encode(&painted.into()).unwrap());
+            let last = Dab { x: 202, y: 499, colour: [0; 3], opacity: 255 };
+            let [plain, marked] = encode_both(&image, &[last]).unwrap();
+            let light =
+                |jpeg| decode(jpeg).get_pixel(202, 499).0.map(u32::from).iter().sum::<u32>();
+            assert!(light(&marked) < light(&plain));
         }
     }
 
