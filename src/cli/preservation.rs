@@ -204,7 +204,6 @@ pub fn restore(data: &Path, arguments: &Restore) -> Result<()> {
     let source = &locate(&arguments.source)?;
     let key = arguments.key.as_deref().map(BackupKey::read).transpose()?;
     if arguments.list {
-        let key = key.map_or_else(|| BackupKey::of(data), |key| Ok(Some(key)))?;
         return Destination::open_with(source, data, key)?.finished()?.iter().try_for_each(say);
     }
     let order = restore::RestoreOptions {

@@ -225,7 +225,7 @@ fn account(tx: &mut Tx, oidc: &Oidc, claims: &Claims) -> Result<Option<User>> {
     Ok(Some(user))
 }
 
-fn held_subject(tx: &mut Tx, user: UserId) -> Result<Option<String>> {
+pub(super) fn held_subject(tx: &mut Tx, user: UserId) -> Result<Option<String>> {
     Ok(users::table.find(user).select(users::oidc_subject).first(tx.conn)?)
 }
 

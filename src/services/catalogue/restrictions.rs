@@ -240,8 +240,7 @@ fn tell_of_secrets(tx: &mut Tx, are_due: bool) -> Result<()> {
 /// For the sweep.
 pub(crate) fn open_due(archive: &Archive) -> Result<()> {
     let mut is_told = false;
-    while !archive.db.read(|tx| openings::due(tx, 1))?.is_empty() {
-        let count = archive.db.read(|tx| openings::due(tx, OPENED_AT_ONCE))?.len();
+    while let count @ 1.. = archive.db.read(|tx| openings::due(tx, OPENED_AT_ONCE))?.len() {
         archive.db.write_in_steps(0..count, |tx, _| {
             let next = openings::due(tx, 1)?;
             let has_secret = open_on_their_day(tx, &next)?;

@@ -161,7 +161,6 @@ pub(crate) fn restore_with(
     clock: Clock,
     program: PathBuf,
 ) -> Result<(Restored, Aftermath)> {
-    let key = key.map_or_else(|| BackupKey::of(data), |key| Ok(Some(key)))?;
     let (from, started_at) = (Destination::open_with(order.source, data, key)?, clock.now());
     let none = || Error::Failed(format!("{} holds no finished backup", order.source));
     // A disposal adds an ending to the name of each earlier snapshot.

@@ -120,10 +120,12 @@ impl Destination {
 
     /// One that holds backups. Nothing is written to it.
     pub fn open(place: &str, data: &Path) -> Result<Self> {
-        Self::open_with(place, data, BackupKey::of(data)?)
+        Self::open_with(place, data, None)
     }
 
+    /// Without a key, the data folder's is used.
     pub(crate) fn open_with(place: &str, data: &Path, key: Option<BackupKey>) -> Result<Self> {
+        let key = key.map_or_else(|| BackupKey::of(data), |key| Ok(Some(key)))?;
         let (destination, label) = Self::labelled(place, data)?;
         destination.unlocked(&label, key)
     }
