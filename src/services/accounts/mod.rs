@@ -239,3 +239,8 @@ pub fn set_language(archive: &Archive, user: &User, language: Language) -> Resul
         )
     })
 }
+
+/// What the identity provider knows this account by.
+fn held_subject(tx: &mut Tx, user: UserId) -> Result<Option<String>> {
+    Ok(users::table.find(user).select(users::oidc_subject).first(tx.conn)?)
+}

@@ -18,7 +18,7 @@ use super::password_hash;
 use super::sessions::{Device, Session};
 use super::sign_in::{self, Step};
 use super::throttle::{self, Limit};
-use super::{UNLINKED, User};
+use super::{UNLINKED, User, held_subject};
 use crate::domain::ids::UserId;
 use crate::domain::time::MINUTE;
 use crate::formats::http_client;
@@ -223,10 +223,6 @@ fn account(tx: &mut Tx, oidc: &Oidc, claims: &Claims) -> Result<Option<User>> {
         .execute(tx.conn)?;
     audit::record(tx, Some(user.id), "provider_linked", Subject::User(user.id), json!({}))?;
     Ok(Some(user))
-}
-
-pub(super) fn held_subject(tx: &mut Tx, user: UserId) -> Result<Option<String>> {
-    Ok(users::table.find(user).select(users::oidc_subject).first(tx.conn)?)
 }
 
 pub(crate) fn is_linked(tx: &mut Tx, oidc: &Oidc, user: &User) -> Result<bool> {

@@ -121,7 +121,7 @@ pub fn turn_on(
         session.require_live(tx)?;
         // Where the provider holds the second factor, a password alone must not set up another.
         let has_provider = archive.config.oidc.as_ref().is_some_and(|oidc| oidc.has_second_factor);
-        let linked = super::oidc::held_subject(tx, id)?;
+        let linked = super::held_subject(tx, id)?;
         if has_provider
             && linked.is_some_and(|it| !it.starts_with(super::UNLINKED))
             && session.owes_second_factor
