@@ -173,18 +173,19 @@ pub fn give_out_key(archive: &Archive, copy: &Path) -> Result<()> {
 
 fn tell_aftermath(data: &Path, aftermath: &restore::Aftermath) -> Result<()> {
     let restore::Aftermath { known_until, to_repeat, unasked, unreserved } = aftermath;
-    if let Some(cause) = unreserved {
+    for cause in unreserved {
         eprintln!(
             "Warning: another restore of this backup may give out the same numbers as this one: {cause}"
         );
     }
     unasked.iter().for_each(|cause| {
-        eprintln!("Warning: what came after the snapshot may be incomplete: {cause}")
+        eprintln!("Warning: closures and numbers from after the snapshot may be missed: {cause}")
     });
     let until = known_until.date_and_time();
     if to_repeat.is_empty() {
+        let read = if unasked.is_empty() { "" } else { " that could be read" };
         eprintln!(
-            "The backups know of no closure, redaction or disposal between the snapshot and {until}."
+            "The backups{read} know of no closure, redaction or disposal between the snapshot and {until}."
         );
     } else {
         say("Done after the snapshot:")?;

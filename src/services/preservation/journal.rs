@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::checkpoints;
+use super::quarantine::DamageKind;
 use super::snapshots::{DATABASE, Destination, HISTORY, RESERVED};
 use crate::domain::time::{DAY, HOUR, MINUTE, Moment};
 use crate::formats::banking::memo;
@@ -17,10 +18,11 @@ use crate::infra::archive::Archive;
 use crate::infra::audit::{self, AuditEntry};
 use crate::infra::db::schema::{self, records, requests, users};
 use crate::infra::db::{Db, Tx, counters, dump};
-use crate::infra::error::{During, Result};
+use crate::infra::error::{During, Error, Result};
 use crate::infra::storage::Key;
 
 const FILE: &str = "journal.json";
+/// And as many corrections of descriptions, so that a long sheet of those displaces no closure.
 const MOST_CLOSURES: i64 = 20_000;
 /// What takes access away, and so must not be lost by going back in time.
 const CLOSING: [&str; 21] = [
@@ -46,6 +48,8 @@ const CLOSING: [&str; 21] = [
     "office_member_removed",
     "imported",
 ];
+/// Descriptions are not redacted: staff take a name out of one by correcting it.
+const DESCRIBED: &str = "described";
 const REPLACES: &str = "\"replaces\"";
 const STAYS: &str = "\"parent\":null";
 /// Series that start again each year, with five digits: requests, invoices and receipts.
@@ -73,6 +77,9 @@ pub(crate) struct Journal {
     /// The last number of each series.
     numbers: BTreeMap<String, i64>,
     closures: Vec<Closure>,
+    /// An earlier restore may have begun at numbers that are not known.
+    #[serde(skip)]
+    lacks_reserved: bool,
 }
 
 /// Only series are named in capitals. Those of disposals and transfers go on without a gap.
@@ -96,6 +103,11 @@ fn name_of(tx: &mut Tx, subject: &str) -> Result<String> {
         "user" => {
             users::table.find(number).select(users::number).first(tx.conn).optional()?.flatten()
         }
+        "package" => {
+            let own = records::table.filter(records::package_id.eq(id));
+            let top_first = own.order((records::path, records::position));
+            top_first.select(records::code).first(tx.conn).optional()?
+        }
         _ => None,
     };
     Ok(found.unwrap_or_else(|| subject.to_owned()))
@@ -106,24 +118,28 @@ fn closes(action: &str, detail: &str) -> bool {
     match action {
         "imported" => detail.contains(REPLACES),
         "record_arranged" => !detail.contains(STAYS),
-        _ => CLOSING.contains(&action),
+        _ => action == DESCRIBED || CLOSING.contains(&action),
     }
 }
 
-fn closures_since(tx: &mut Tx, since: i64) -> Result<Vec<AuditEntry>> {
+/// The newest so many of the closures, then of the corrections.
+fn closures_since(tx: &mut Tx, since: i64, most: i64) -> Result<Vec<AuditEntry>> {
     use schema::audit::{action, at, detail, id, table};
-    let rows = table
-        .filter(action.eq_any(CLOSING).and(at.ge(since)))
-        .filter(action.ne("imported").or(detail.like(format!("%{REPLACES}%"))))
-        .filter(action.ne("record_arranged").or(detail.not_like(format!("%{STAYS}%"))));
-    Ok(rows.order((at.desc(), id.desc())).limit(MOST_CLOSURES).load(tx.conn)?)
+    let mut all = Vec::new();
+    for actions in [&CLOSING[..], &[DESCRIBED]] {
+        let rows = table
+            .filter(action.eq_any(actions).and(at.ge(since)))
+            .filter(action.ne("imported").or(detail.like(format!("%{REPLACES}%"))))
+            .filter(action.ne("record_arranged").or(detail.not_like(format!("%{STAYS}%"))));
+        all.extend(rows.order((at.desc(), id.desc())).limit(most).load::<AuditEntry>(tx.conn)?);
+    }
+    Ok(all)
 }
 
-/// `None` if it is not there, or damaged.
-fn read(destination: &Destination, name: &Key) -> Result<Option<Journal>> {
+fn read(destination: &Destination, name: &Key) -> Result<Result<Journal, DamageKind>> {
     let mut bytes = Vec::new();
     let found = destination.vault().read(name, &mut bytes)?;
-    Ok(found.ok().and_then(|_| serde_json::from_slice(&bytes).ok()))
+    Ok(found.and_then(|_| serde_json::from_slice(&bytes).map_err(|_| DamageKind::Damaged)))
 }
 
 /// It reaches back to the oldest snapshot there, and keeps what the archive has lost by a restore.
@@ -135,7 +151,8 @@ pub(super) fn ship(archive: &Archive, destination: &Destination) -> Result<()> {
     let held: HashSet<String> = journal.closures.iter().map(|it| it.hash.clone()).collect();
     journal.add(archive.db.read(|tx| {
         let mut closures = Vec::new();
-        for entry in closures_since(tx, since)?.into_iter().filter(|it| !held.contains(&it.hash)) {
+        let entries = closures_since(tx, since, MOST_CLOSURES)?;
+        for entry in entries.into_iter().filter(|it| !held.contains(&it.hash)) {
             let AuditEntry { id, at, action, subject, detail, hash, .. } = entry;
             closures.push(Closure {
                 row: id,
@@ -146,10 +163,15 @@ pub(super) fn ship(archive: &Archive, destination: &Destination) -> Result<()> {
                 detail,
             });
         }
-        Ok(Journal { at: tx.now.0, numbers: numbers(tx)?, closures })
+        Ok(Journal { at: tx.now.0, numbers: numbers(tx)?, closures, lacks_reserved: false })
     })?);
     journal.closures.sort_by_key(|it| std::cmp::Reverse((it.at, it.row)));
-    journal.closures.truncate(MOST_CLOSURES as usize);
+    let (mut closures, mut corrections) = (0, 0);
+    journal.closures.retain(|it| {
+        let count = if it.action == DESCRIBED { &mut corrections } else { &mut closures };
+        *count += 1;
+        *count <= MOST_CLOSURES
+    });
     destination.vault().put(&name, serde_json::to_vec(&journal)?)
 }
 
@@ -173,7 +195,7 @@ impl Shipper {
             return Ok(());
         }
         let state = archive.db.read(|tx| {
-            let last = closures_since(tx, tx.now.0 - HOUR)?.first().map(|it| it.id);
+            let last = closures_since(tx, tx.now.0 - HOUR, 1)?.iter().map(|it| it.id).max();
             Ok(format!("{:?} {last:?} {}", numbers(tx)?, tx.now.0 / HOUR))
         })?;
         let mut shipped = self.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -216,9 +238,25 @@ impl Journal {
     }
 
     /// Takes in what a destination knows. Without a readable journal, that is its newest snapshot.
-    pub(super) fn learn(&mut self, from: &Destination, scratch: &Path) -> Result<()> {
-        self.add(read(from, &Key::at(RESERVED))?.unwrap_or_default());
-        if let Some(journal) = read(from, &Key::at(HISTORY).file(FILE))? {
+    /// Each of its files that is damaged is added to `faults`.
+    pub(super) fn learn(
+        &mut self,
+        from: &Destination,
+        scratch: &Path,
+        faults: &mut Vec<Error>,
+    ) -> Result<()> {
+        let mut read_noting = |name: Key| {
+            let found = read(from, &name)?;
+            if let Some(harm) = found.as_ref().err().filter(|it| **it != DamageKind::Missing) {
+                faults.push(Error::Failed(format!("{name} in {} is {harm}", from.storage.place)));
+            }
+            Ok::<_, Error>(found)
+        };
+        match read_noting(Key::at(RESERVED))? {
+            Ok(reserved) => self.add(reserved),
+            Err(harm) => self.lacks_reserved |= harm != DamageKind::Missing,
+        }
+        if let Ok(journal) = read_noting(Key::at(HISTORY).file(FILE))? {
             self.add(journal);
             return Ok(());
         }
@@ -271,11 +309,8 @@ impl Journal {
                 true => (1 + 3 * last / so_far, (LAST_OF_A_YEAR - last).max(0) / 2),
                 false => (1, WIDEST_GAP),
             };
-            counters::set(
-                tx,
-                &series,
-                last + (LEAST_GAP + minutes * pace).min(WIDEST_GAP).min(room),
-            )?;
+            let gap = if self.lacks_reserved { WIDEST_GAP } else { LEAST_GAP + minutes * pace };
+            counters::set(tx, &series, last + gap.min(WIDEST_GAP).min(room))?;
         }
         Ok(())
     }

@@ -65,6 +65,11 @@ impl Destroyed {
             .unwrap_or_default())
     }
 
+    pub fn add(&mut self, other: Self) {
+        self.records.extend(other.records);
+        self.files.extend(other.files);
+    }
+
     /// In a database that was just restored.
     pub fn apply(&self, tx: &mut Tx) -> Result<()> {
         let mut hidden = Vec::new();

@@ -48,10 +48,10 @@ pub struct Restored {
 pub(crate) struct Aftermath {
     pub known_until: Moment,
     pub to_repeat: Vec<String>,
-    /// Why a destination could not be asked.
-    pub unasked: Vec<String>,
-    /// Why the source could not be told where the new numbers begin.
-    pub unreserved: Option<Error>,
+    /// Why a destination, or one of its files, could not be read.
+    pub unasked: Vec<Error>,
+    /// Why a destination could not be told where the new numbers begin.
+    pub unreserved: Vec<Error>,
 }
 
 fn claim(data: &Path) -> Result<()> {
@@ -136,23 +136,19 @@ pub fn restore(
     restore_with(data, (order, None), clock, program).map(|(restored, _)| restored)
 }
 
-/// Asks the source, and every other scheduled destination, what came after a snapshot.
-fn journal(
+/// The scheduled destinations besides the source that hold this archive's backups. Why one cannot be
+/// opened is added to `faults`.
+fn others(
     from: &Destination,
     (config, keys): (&Config, &Keys),
-    taken_at: Moment,
-    scratch: &Path,
-) -> (Journal, Vec<String>) {
-    let mut journal = Journal::starting_at(taken_at);
-    let mut failures = Vec::from_iter(journal.learn(from, scratch).err());
-    for place in config.backup.destinations.iter().filter(|it| **it != from.storage.place) {
-        let learn = |other: Destination| match other.has_backups_of(keys.fingerprint)? {
-            true => journal.learn(&other, scratch),
-            false => Ok(()),
-        };
-        failures.extend(Destination::open(place, &config.data).and_then(learn).err());
-    }
-    (journal, failures.iter().map(Error::to_string).collect())
+    faults: &mut Vec<Error>,
+) -> Vec<Destination> {
+    let open = |place: &String| {
+        let other = Destination::open(place, &config.data)?;
+        Ok(other.has_backups_of(keys.fingerprint)?.then_some(other))
+    };
+    let places = config.backup.destinations.iter().filter(|it| **it != from.storage.place);
+    places.filter_map(|it| open(it).map_err(|cause| faults.push(cause)).ok()?).collect()
 }
 
 pub(crate) fn restore_with(
@@ -161,7 +157,8 @@ pub(crate) fn restore_with(
     clock: Clock,
     program: PathBuf,
 ) -> Result<(Restored, Aftermath)> {
-    let (from, started_at) = (Destination::open_with(order.source, data, key)?, clock.now());
+    let (from, started_at) =
+        (Destination::open_with(order.source, data, key.clone())?, clock.now());
     let none = || Error::Failed(format!("{} holds no finished backup", order.source));
     // A disposal adds an ending to the name of each earlier snapshot.
     let is_meant = |name: &String| {
@@ -173,7 +170,7 @@ pub(crate) fn restore_with(
         .rfind(is_meant)
         .or(order.snapshot.map(str::to_owned))
         .ok_or_else(none)?;
-    let destroyed = purge::Destroyed::at(&from)?;
+    let mut destroyed = purge::Destroyed::at(&from)?;
     let taken_at = Moment(from.manifest(&name)?.taken_at);
     claim(data)?;
     let scratch = data_folder::scratch(data)?;
@@ -181,10 +178,21 @@ pub(crate) fn restore_with(
         [DATABASE, FILE_LIST].map(|part| from.fetch(&name, part, scratch.path()));
     let (database, list) = (database?, list?);
     let settings = restore_settings(&from, &name, data, scratch.path())?;
-    // The snapshot may be older than the key.
-    from.vault().key.map(|key| key.save(&backup_key::path(data))).transpose()?;
+    // The snapshot may be older than the key, and so may all at this source.
+    from.vault().key.or(key.as_ref()).map(|key| key.save(&backup_key::path(data))).transpose()?;
     let (config, keys) = (settle_places(data, order)?, Keys::load(data)?);
-    let (journal, mut unasked) = journal(&from, (&config, &keys), taken_at, scratch.path());
+
+    // Any destination may know more of what came after the snapshot.
+    let (mut journal, mut unasked) = (Journal::starting_at(taken_at), Vec::new());
+    let others = others(&from, (&config, &keys), &mut unasked);
+    let all = || [&from].into_iter().chain(&others);
+    for destination in all() {
+        let learnt = journal.learn(destination, scratch.path(), &mut unasked);
+        unasked.extend(learnt.err());
+    }
+    for other in &others {
+        unasked.extend(purge::Destroyed::at(other).map(|it| destroyed.add(it)).err());
+    }
 
     let db = Db::connect(config.database_url.as_deref(), data, clock.clone())?;
     let hint = "Set PHONGDOC_DATABASE_URL, or restore into SQLite with --local";
@@ -205,12 +213,13 @@ pub(crate) fn restore_with(
         if !to_repeat.is_empty() {
             secrets::write_private(&data.join(TO_REPEAT), to_repeat.join("\n") + "\n")?;
         }
-        unasked.extend(checkpoints::fetch(tx, &keys, &from, data).err().map(|it| it.to_string()));
+        unasked.extend(checkpoints::fetch(tx, &keys, &from, data).err());
         checkpoints::resume(tx, &keys, taken_at, order.reason)?;
         journal.skip_numbers(tx)?;
         destroyed.apply(tx).map(|()| (rows, to_repeat))
     })?;
-    let unreserved = (!order.is_local).then(|| journal::reserve(&db, &from).err()).flatten();
+    let reserving = all().filter(|_| !order.is_local);
+    let unreserved = reserving.filter_map(|it| journal::reserve(&db, it).err()).collect();
     fs::remove_file(data.join(RESTORING)).during("finish the restore")?;
     drop((db, scratch));
 

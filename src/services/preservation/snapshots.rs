@@ -164,7 +164,7 @@ impl Destination {
             None => "is encrypted",
         };
         Err(Error::Failed(format!(
-            "{} {fault}: give its key to `restore` with --key, or put it in the data folder as {}",
+            "{} {fault}: give its key to `restore` with --key. Other commands need it in the data folder, as {}",
             self.storage.place,
             backup_key::path(Path::new("")).display()
         )))

@@ -275,6 +275,39 @@ fn backups_lose_it_too_and_no_restore_brings_it_back() {
 }
 
 #[test]
+fn an_old_medium_in_the_clear_does_not_bring_back_what_an_encrypted_destination_knows_as_destroyed()
+{
+    let (operator, gone) = (Operator::new().furnished(), files::pdf(&["zzcu"]));
+    let folder = operator.folder.path();
+    let [nightly, shelf, key] =
+        ["dem", "tu", "khoa"].map(|it| folder.join(it).display().to_string());
+    operator
+        .ok(&["import", dossier("D.01", "06", "2001", &["zzcu"]).zip(folder).to_str().unwrap()]);
+    operator.add_settings(&format!(
+        "[lifecycle]\ndisposal = true\n[backup]\ndestinations = ['{nightly}']"
+    ));
+    operator.ok(&["backup", &shelf]);
+    let away = format!("{shelf}.away");
+    std::fs::rename(&shelf, &away).unwrap();
+    operator.ok(&["backup-key", &key]);
+    operator.ok(&["backup", &nightly]);
+    let server = operator.start("serve", 1);
+    let archivist = decided(&operator, &server.url);
+    archivist.post("/api/v1/disposals/1/steps", step_form("disposal_begun")).is(200);
+    eventually(|| archivist.get("/api/v1/disposals/1").json()["state"] == "completed");
+    drop(server);
+    operator.ok(&["backup", &nightly]);
+
+    assert!(Operator::new().run_with(&["restore", &away], "").err.contains("may be missed"));
+    let restored = Operator::new();
+    assert!(restored.ok(&["restore", &away, "--key", &key]).contains("record_destroyed"));
+    assert!(!lies_in(&restored.data(), &gone));
+    let server = restored.start("serve", 1);
+    Client::new(&server.url, None).get(&format!("/api/v1/records/{}", id("D.01"))).is(404);
+    restored.ok(&["backup", &nightly]);
+}
+
+#[test]
 fn the_duplicate_whose_term_ends_last_stays_and_a_move_ends_no_hold_and_no_term() {
     let portal = archive(&[
         dossier("D.01", "02", "1957", &["zzdoi"]),

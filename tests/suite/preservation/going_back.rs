@@ -108,6 +108,64 @@ fn a_restore_gives_no_number_twice_and_lists_the_closures_that_came_after_its_sn
     }
 }
 
+/// With a record, and a backup at each of two scheduled destinations.
+fn backed_up_twice() -> (Operator, [String; 2]) {
+    let operator = Operator::new().furnished();
+    let places = ["a", "b"].map(|it| operator.folder.path().join(it).display().to_string());
+    operator.ok(&["import", &operator.package("01")]);
+    operator.add_settings(&format!("[backup]\ndestinations = {places:?}"));
+    for place in &places {
+        operator.ok(&["backup", place]);
+    }
+    (operator, places)
+}
+
+/// Returns the number of its first request, and its warnings.
+fn restore_and_ask(source: &str) -> (i32, String) {
+    let restored = Operator::new();
+    let warnings = restored.run_with(&["restore", source], "").err;
+    let server = restored.start("serve", 1);
+    let request = restored.client(&server.url, "reader").order(None, ALONE);
+    (request.rsplit('-').next().unwrap().parse().unwrap(), warnings)
+}
+
+#[test]
+fn numbers_go_on_though_the_source_of_the_last_restore_is_away_or_its_note_is_damaged() {
+    let (_operator, [one, other]) = backed_up_twice();
+    let (first, _) = restore_and_ask(&one);
+    std::fs::remove_dir_all(&one).unwrap();
+    let (second, _) = restore_and_ask(&other);
+    std::fs::write(format!("{other}/reserved.json"), "{\"at\":").unwrap();
+    let (third, warnings) = restore_and_ask(&other);
+    assert!(first < second && second < third, "{first} {second} {third}");
+    assert!(warnings.contains(&format!("reserved.json in {other} is damaged")), "{warnings}");
+}
+
+#[test]
+fn corrected_descriptions_and_packages_are_listed_by_code_and_a_damaged_journal_is_named() {
+    let (operator, [one, other]) = backed_up_twice();
+    let server = operator.start("serve", 1);
+    let correction = json!({ "title": "zzdaxoaten" });
+    let archivist = operator.client(&server.url, "archivist");
+    archivist.post(&format!("/api/v1/desk/records/{}", id(ALONE)), correction).is(200);
+    drop(server);
+    operator.ok(&["import", &operator.package("03")]);
+    operator.ok(&["backup", &other]);
+
+    let said = Operator::new().ok(&["restore", &one]);
+    for action in ["described", "imported"] {
+        assert!(said.contains(&format!("{action}  {ALONE}")), "{said}");
+    }
+    std::fs::write(format!("{other}/history/journal.json"), "{").unwrap();
+    let outcome = Operator::new().run_with(&["restore", &one], "");
+    assert!(
+        outcome.err.contains(&format!("journal.json in {other} is damaged")),
+        "{}",
+        outcome.err
+    );
+    assert!(outcome.out.contains("zzdaxoaten"), "{}", outcome.out);
+}
+
 #[test]
 fn a_restore_does_not_hide_that_the_trail_was_cut_short_before_its_snapshot() {
     let operator = Operator::initialised();
