@@ -35,6 +35,8 @@ use postgres::Cluster;
 use support::*;
 use work::Run;
 
+const METRICS_TOKEN: &str = "for the benchmark only";
+
 fn copy(from: &Path, to: &Path) {
     assert!(Command::new("cp").arg("-a").arg(from.join(".")).arg(to).status().unwrap().success());
 }
@@ -86,6 +88,19 @@ fn desk_page(browser: &Client, api: &Client) -> String {
     format!("{:.1} ms with {total} waiting", median((0..sized(101, 1)).map(time).collect()))
 }
 
+/// Of the writes that take their turn, payments among them, as the portal has timed them.
+fn report_waits(monitor: &Client) {
+    let text = monitor.get("/metrics").is(200).text();
+    let within = |bound: &str| -> u64 {
+        let name = format!("phongdoc_write_wait_seconds_bucket{{le=\"{bound}\"}} ");
+        text.lines().find_map(|line| line.strip_prefix(&name)).unwrap().parse().unwrap()
+    };
+    let all = within("+Inf");
+    let over =
+        ["0.05", "0.1", "0.15", "0.25"].map(|it| format!("{} over {it} s", all - within(it)));
+    println!("Of {all} writes, these waited for the lock: {}", over.join(", "));
+}
+
 fn main() {
     let mut numbers = std::env::args().filter_map(|argument| argument.parse::<u64>().ok());
     let (readers, minutes) =
@@ -102,7 +117,9 @@ fn main() {
     let people: People = serde_json::from_slice(&people).unwrap();
     archive::delivery(&operator.folder.path().join("delivery"), minutes as usize * sized(2000, 2));
 
-    let server = operator.start("serve", 1);
+    let mut serve = operator.command(&["serve", "--listen", "127.0.0.1:0"]);
+    serve.env("PHONGDOC_METRICS_TOKEN", METRICS_TOKEN);
+    let server = operator.start_as(serve, 1);
     let sign_in = |(name, token): &(String, String)| {
         let (browser, login) = (Client::new(&server.url, None), format!("{name}@test.example"));
         browser.form("/login", &[("login", &login), ("password", PASSWORD)]).is(303);
@@ -142,6 +159,7 @@ fn main() {
     );
     println!("At most {memory} MB resident, with renderers and the mapped index");
     let errors = run.report();
+    report_waits(&Client::new(&server.url, Some(METRICS_TOKEN)));
 
     std::thread::sleep(Duration::from_secs(sized(30, 0)));
     println!("A desk page takes {}", desk_page(browser, api));

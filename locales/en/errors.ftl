@@ -29,6 +29,7 @@ error-basket_changed = The basket has changed, or was already sent. Look at “M
 error-too_many_documents = A request holds at most { $limit } documents. Remove some, or pick single documents in place of a dossier.
 error-nothing_chosen = No document is chosen.
 error-item_repeated = An item is named twice.
+error-with_reader = This request was sent back, and its reader has not sent it again. To decide it anyway, open it.
 error-nothing_to_approve = The selected requests hold nothing that you can approve.
 error-nothing_to_cancel = Nothing in this request can be cancelled any longer.
 error-own_request = Nobody decides their own request.

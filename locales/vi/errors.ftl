@@ -29,6 +29,7 @@ error-basket_changed = Danh sách đã chọn vừa thay đổi, hoặc yêu c�
 error-too_many_documents = Mỗi yêu cầu có tối đa { $limit } tài liệu. Bạn hãy bỏ bớt, hoặc chọn từng tài liệu thay cho cả hồ sơ.
 error-nothing_chosen = Chưa có tài liệu nào được chọn.
 error-item_repeated = Một tài liệu được nêu hai lần.
+error-with_reader = Yêu cầu này đã được trả lại và độc giả chưa gửi lại. Nếu vẫn muốn xét duyệt, hãy mở yêu cầu.
 error-nothing_to_approve = Các yêu cầu đã chọn không có tài liệu nào bạn có thể duyệt.
 error-nothing_to_cancel = Yêu cầu này không còn tài liệu nào có thể rút.
 error-own_request = Không ai được tự giải quyết yêu cầu của chính mình.

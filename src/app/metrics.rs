@@ -10,6 +10,7 @@ use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry;
 
 use super::maintenance::status::Status;
+use crate::infra::db::Db;
 use crate::infra::error::{During, Result};
 use crate::infra::queue::Backlog;
 
@@ -22,6 +23,7 @@ type Labels = Vec<(&'static str, String)>;
 pub struct Metrics {
     requests: Family<Labels, Counter>,
     durations: Family<Labels, Histogram>,
+    lock_waits: Option<Histogram>,
 }
 
 impl Default for Metrics {
@@ -29,11 +31,16 @@ impl Default for Metrics {
         Self {
             requests: Family::default(),
             durations: Family::new_with_constructor(|| Histogram::new(SECONDS)),
+            lock_waits: None,
         }
     }
 }
 
 impl Metrics {
+    pub(crate) fn of(db: &Db) -> Self {
+        Self { lock_waits: Some(db.lock_waits()), ..Self::default() }
+    }
+
     pub fn observe(&self, route: &str, status: u16, took: Duration) {
         let mut labels = vec![("route", route.to_owned())];
         self.durations.get_or_create(&labels).observe(took.as_secs_f64());
@@ -50,6 +57,9 @@ impl Metrics {
             "Time until an answer began",
             self.durations.clone(),
         );
+        if let Some(waits) = &self.lock_waits {
+            registry.register("write_wait_seconds", "Waits for the write lock", waits.clone());
+        }
         gauge(
             &mut registry,
             "database_up",

@@ -42,7 +42,7 @@ impl App {
             index: Index::new(&archive.config.data),
             inbox: Mutex::default(),
             logo: Logo::of(&archive.config)?,
-            metrics: Metrics::default(),
+            metrics: Metrics::of(&archive.db),
             snippet_limits: SnippetLimits::default(),
             board: Board::default(),
             totals: Totals::default(),

@@ -22,6 +22,14 @@ fn jobs(app: &App, kinds: &[JobKind], go_on: impl Fn() -> bool) -> Result<()> {
     maintenance::run_jobs(&app.archive, kinds, go_on).map(drop)
 }
 
+/// It gives way to other threads: it never holds the write lock, and searches are right while it lags.
+fn follow_catalogue(app: &App, _: &(dyn Fn() -> bool + Sync)) -> Result<()> {
+    // Only on Linux does a thread have a priority of its own.
+    #[cfg(target_os = "linux")]
+    rustix::process::setpriority_process(None, 12).ok();
+    app.index.catch_up(&app.archive)
+}
+
 /// A page on each core. An engine takes memory, so it runs only while pages wait.
 fn read_scans(app: &App, go_on: &(dyn Fn() -> bool + Sync)) -> Result<()> {
     let programs = &app.archive.programs;
@@ -52,7 +60,7 @@ const DUTIES: [(&str, u64, Duty); 24] = [
     ("totals", 5000, |app, _| app.archive.db.read(|tx| app.totals.refresh(tx))),
     ("access", 1000, |app, go_on| jobs(app, &[JobKind::CarryAccess], go_on)),
     ("journal", 20_000, |app, _| app.journal.ship_changes(&app.archive)),
-    ("index", 400, |app, _| app.index.catch_up(&app.archive)),
+    ("index", 400, follow_catalogue),
     ("mail", 700, |app, go_on| jobs(app, &[JobKind::SendMail], go_on)),
     ("sms", 2000, |app, go_on| jobs(app, &[JobKind::SendSms], go_on)),
     ("pages", 500, |app, go_on| jobs(app, &[JobKind::DrawPages], go_on)),
@@ -95,12 +103,6 @@ impl Worker {
         for (name, pause, duty) in DUTIES {
             let (app, stopping) = (Arc::clone(app), Arc::clone(&worker.stopping));
             let repeat = move || {
-                // It never holds the write lock, and searches are right while it lags. Only on Linux
-                // does a thread have a priority of its own.
-                #[cfg(target_os = "linux")]
-                if name == "index" {
-                    rustix::process::nice(12).ok();
-                }
                 let go_on = || !stopping.load(Ordering::Relaxed);
                 while go_on() {
                     match catch_unwind(AssertUnwindSafe(|| duty(&app, &go_on))) {

@@ -20,6 +20,7 @@ use std::time::{Duration, Instant};
 use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
 use diesel::prelude::*;
 use diesel::r2d2::{self, ManageConnection, Pool, R2D2Connection};
+use prometheus_client::metrics::histogram::Histogram;
 use schemars::JsonSchema;
 
 use self::turns::{Gate, Turns};
@@ -92,14 +93,14 @@ pub struct Listing<T> {
 const SQLITE_SETTINGS: &str = "PRAGMA busy_timeout = 60000; PRAGMA journal_mode = WAL;
     PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON";
 /// The writer polls for the lock itself: SQLite would sleep for up to 100 ms between tries.
-const SQLITE_WRITER: &str = "PRAGMA busy_timeout = 60000; PRAGMA journal_mode = WAL;
-    PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA cache_size = -8000;
-    PRAGMA busy_timeout = 0";
+const SQLITE_WRITER: &str = "PRAGMA cache_size = -8000; PRAGMA busy_timeout = 0";
+/// The buckets of [`Db::lock_waits`].
+const WAIT_SECONDS: [f64; 8] = [0.005, 0.02, 0.05, 0.1, 0.15, 0.25, 1.0, 5.0];
 
 #[derive(Clone)]
 enum Location {
     Postgres(String),
-    /// With the statements that set a new connection up.
+    /// With statements for a new connection, to follow the usual ones.
     Sqlite(String, &'static str),
 }
 
@@ -114,14 +115,16 @@ impl ManageConnection for Location {
                 // The server must notice a node that vanishes while it has the write lock.
                 "SET lock_timeout = '60s'; SET client_min_messages = warning;
                  SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5;
-                 SET tcp_keepalives_count = 3; SET jit = off",
+                 SET tcp_keepalives_count = 3; SET jit = off"
+                    .to_owned(),
             ),
-            Self::Sqlite(path, settings) => {
-                (SqliteConnection::establish(path).map(AnyConnection::Sqlite), *settings)
-            }
+            Self::Sqlite(path, more) => (
+                SqliteConnection::establish(path).map(AnyConnection::Sqlite),
+                format!("{SQLITE_SETTINGS}; {more}"),
+            ),
         };
         let mut conn = conn.map_err(r2d2::Error::ConnectionError)?;
-        conn.batch_execute(settings).map_err(r2d2::Error::QueryError)?;
+        conn.batch_execute(&settings).map_err(r2d2::Error::QueryError)?;
         Ok(conn)
     }
 
@@ -141,6 +144,7 @@ pub struct Db {
     clock: Clock,
     turns: Turns,
     gate: Gate,
+    lock_waits: Histogram,
 }
 
 /// How a writer waits for the lock.
@@ -156,9 +160,7 @@ impl Db {
     /// Leaves the schema as it is.
     pub fn connect(url: Option<&str>, data: &Path, clock: Clock) -> Result<Self> {
         let location = match url {
-            None => {
-                Location::Sqlite(data.join(SQLITE_FILE).to_string_lossy().into(), SQLITE_SETTINGS)
-            }
+            None => Location::Sqlite(data.join(SQLITE_FILE).to_string_lossy().into(), ""),
             Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
                 // Also keeps OpenSSL from being torn down at exit, under threads that still use it.
                 #[cfg(feature = "postgres-tls")]
@@ -173,20 +175,20 @@ impl Db {
         };
         // The pool would hide the cause of a failure behind its time-out.
         location.connect().during("open the database")?;
-        let pool = |size, location| {
+        let pool = |size| {
             Pool::builder()
                 .max_size(size)
                 .min_idle(Some(0))
                 .connection_timeout(Duration::from_secs(6))
-                .build_unchecked(location)
         };
         let writer = match location.clone() {
             Location::Sqlite(path, _) => Location::Sqlite(path, SQLITE_WRITER),
             other => other,
         };
         Ok(Self {
-            readers: pool(READING_CONNECTIONS, location),
-            writer: pool(1, writer),
+            readers: pool(READING_CONNECTIONS).test_on_check_out(false).build_unchecked(location),
+            writer: pool(1).build_unchecked(writer),
+            lock_waits: Histogram::new(WAIT_SECONDS),
             clock,
             turns: Turns::default(),
             gate: Gate::at(url.is_none().then(|| data.join("write.lock")).as_deref()),
@@ -199,17 +201,21 @@ impl Db {
 
     /// Runs queries against one snapshot.
     pub fn read<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
-        let conn = &mut *self.readers.get()?;
-        match conn {
-            AnyConnection::Sqlite(conn) => {
-                AnsiTransactionManager::begin_transaction_sql(conn, "BEGIN")
+        // Beginning shows whether a connection is alive. After the server's restart, none is.
+        let mut spare = READING_CONNECTIONS;
+        loop {
+            let conn = &mut *self.readers.get()?;
+            match begin_reading(conn) {
+                Ok(()) => return self.run(conn, true, work),
+                Err(_) if spare > 0 && conn.is_broken() => spare -= 1,
+                Err(cause) => return Err(cause.into()),
             }
-            AnyConnection::Postgres(conn) => AnsiTransactionManager::begin_transaction_sql(
-                conn,
-                "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
-            ),
-        }?;
-        self.run(conn, true, work)
+        }
+    }
+
+    /// How long each [`write`](Self::write) of this process has waited for the lock, in seconds.
+    pub(crate) fn lock_waits(&self) -> Histogram {
+        self.lock_waits.clone()
     }
 
     /// Makes a change whole or not at all, while nobody else writes.
@@ -261,9 +267,12 @@ impl Db {
                         break;
                     }
                 }
-                Ok(())
+                Ok(self.turns.has_waiters())
             };
-            self.locked(Wait::Last, keeps, step)?.ok_or_else(stuck)?;
+            // On a busy portal, long work rests, which also frees a core for those who read.
+            if self.locked(Wait::Last, keeps, step)?.ok_or_else(stuck)? {
+                std::thread::sleep(2 * STEP);
+            }
         }
         Ok(())
     }
@@ -284,6 +293,9 @@ impl Db {
         let conn = &mut *self.writer.get()?;
         if !self.gate.pass(deadline, || begin_writing(conn, is_brief, deadline))? {
             return Ok(None);
+        }
+        if wait == Wait::InTurn {
+            self.lock_waits.observe(now.elapsed().as_secs_f64());
         }
         self.run(conn, keeps, work).map(Some)
     }
@@ -326,6 +338,16 @@ impl Tx<'_> {
         let AnyConnection::Postgres(conn) = self.conn else { return Ok(false) };
         let ssl = "(SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid())";
         Ok(diesel::select(diesel::dsl::sql::<diesel::sql_types::Bool>(ssl)).get_result(conn)?)
+    }
+}
+
+fn begin_reading(conn: &mut AnyConnection) -> QueryResult<()> {
+    use AnsiTransactionManager as Manager;
+    match conn {
+        AnyConnection::Sqlite(conn) => Manager::begin_transaction_sql(conn, "BEGIN"),
+        AnyConnection::Postgres(conn) => {
+            Manager::begin_transaction_sql(conn, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        }
     }
 }
 

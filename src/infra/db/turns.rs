@@ -30,6 +30,10 @@ impl Turns {
         self.line.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn has_waiters(&self) -> bool {
+        !self.line().waiting.is_empty()
+    }
+
     /// Writers go in the order of their `place`. `None` once the deadline has passed.
     pub fn take(&self, place: Instant, deadline: Instant) -> Option<Turn<'_>> {
         let mut line = self.line();

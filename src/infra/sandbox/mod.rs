@@ -86,6 +86,11 @@ impl Sandbox {
         self.capacity
     }
 
+    /// Whether a new task would have to wait.
+    pub(crate) fn is_full(&self) -> bool {
+        self.pool().busy >= self.capacity
+    }
+
     pub fn with_time_limit(self, time_limit: Duration) -> Self {
         Self { time_limit, ..self }
     }

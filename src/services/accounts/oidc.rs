@@ -19,7 +19,6 @@ use super::sessions::{Device, Session};
 use super::sign_in::{self, Step};
 use super::throttle::{self, Limit};
 use super::{UNLINKED, User, held_subject};
-use crate::domain::ids::UserId;
 use crate::domain::time::MINUTE;
 use crate::formats::http_client;
 use crate::infra::archive::Archive;

@@ -1,5 +1,7 @@
 //! Invoices. What one charges never changes: one that no longer holds is voided, and another issued.
 
+use std::collections::HashMap;
+
 use diesel::prelude::*;
 use serde_json::json;
 
@@ -84,6 +86,17 @@ pub fn unpaid(tx: &mut Tx, request: RequestId) -> Result<Vec<Invoice>> {
     let mut all = of_request(tx, request)?;
     all.retain(|invoice| invoice.state_at(tx.now) == InvoiceState::Unpaid);
     Ok(all)
+}
+
+/// The sum of the unpaid invoices, for those of these requests that have any.
+pub(crate) fn amounts_due(tx: &mut Tx, ids: &[RequestId]) -> Result<HashMap<RequestId, i64>> {
+    let all: Vec<Invoice> =
+        invoices::table.filter(invoices::request_id.eq_any(ids)).load(tx.conn)?;
+    let mut due = HashMap::new();
+    for invoice in all.iter().filter(|it| it.state_at(tx.now) == InvoiceState::Unpaid) {
+        *due.entry(invoice.request_id).or_default() += invoice.amount;
+    }
+    Ok(due)
 }
 
 /// What the credit leaves to pay of one of the unpaid invoices, if it goes to the oldest first.

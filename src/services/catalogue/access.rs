@@ -290,8 +290,8 @@ fn refresh_implied(tx: &mut Tx, mut lineage: &[AccessRow]) -> Result<()> {
 
 fn show_if_filled(tx: &mut Tx, standing: &AccessRow, access: Access) -> Result<()> {
     let children = records::table.filter(records::parent_id.eq(&standing.id)).filter(is_visible());
-    let access =
-        if select(exists(children)).get_result(tx.conn)? { access } else { Access::Hidden };
+    let is_shown = access != Access::Hidden && select(exists(children)).get_result(tx.conn)?;
+    let access = if is_shown { access } else { Access::Hidden };
     if standing.stored != access {
         let revision = changes::next_revision(tx)?;
         write(tx, std::slice::from_ref(&standing.id), access, [revision; 2])?;

@@ -1,17 +1,21 @@
 //! The text of pages, without what is redacted. Nothing else reads it for an output.
 
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use diesel::prelude::*;
 
 use super::Record;
 use super::redactions::{self, Covers};
-use crate::domain::ids::RequestId;
+use crate::domain::ids::{RecordId, RequestId};
 use crate::domain::redaction::{self, Area};
 use crate::formats::media::PlacedWord;
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{files, page_texts};
 use crate::infra::error::Result;
+
+/// Each is one more condition, and SQLite allows a thousand.
+const PAGES_PER_QUERY: usize = 50;
 
 /// A page's number, its own text, and what OCR read on it.
 pub type Layers = (i32, String, Option<String>);
@@ -74,6 +78,37 @@ pub fn layers(
         first += count;
     }
     Ok(all)
+}
+
+/// The text of single pages of many records, as far as anyone may see it.
+pub(crate) fn public_pages(
+    tx: &mut Tx,
+    wanted: &[(&Record, i32)],
+) -> Result<HashMap<(RecordId, i32), String>> {
+    let wanted: Vec<_> = wanted.iter().filter(|(record, _)| record.access.shows_text()).collect();
+    let mut texts = HashMap::new();
+    for some in wanted.chunks(PAGES_PER_QUERY) {
+        let redacted = redactions::redacted_among(tx, some.iter().map(|(record, _)| &record.id))?;
+        let (mut plain, mut query) = (0, page_texts::table.into_boxed());
+        for (record, page) in some.iter().copied() {
+            if redacted.contains(&record.id) {
+                let left = joined(layers(tx, record, *page..=*page, None)?);
+                texts
+                    .extend(left.into_iter().map(|(page, text)| ((record.id.clone(), page), text)));
+            } else {
+                let is_it = page_texts::record_id.eq(&record.id).and(page_texts::page.eq(page));
+                (plain, query) = (plain + 1, query.or_filter(is_it));
+            }
+        }
+        if plain > 0 {
+            let layers = (page_texts::page, page_texts::text, page_texts::ocr_text);
+            let rows = query.select((page_texts::record_id, layers));
+            for (id, layers) in rows.load::<(RecordId, Layers)>(tx.conn)? {
+                texts.extend(joined(vec![layers]).pop().map(|(page, text)| ((id, page), text)));
+            }
+        }
+    }
+    Ok(texts)
 }
 
 /// Both layers of each page that has any text.

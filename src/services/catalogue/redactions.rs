@@ -121,6 +121,16 @@ pub fn version(tx: &mut Tx, record: &RecordId, request: Option<RequestId>) -> Re
     Ok(own.map(|(id, _)| format!("{id} ")).collect())
 }
 
+/// Those of these records whose files have any redaction, for everyone or for one request.
+pub(crate) fn redacted_among<'a>(
+    tx: &mut Tx,
+    records: impl Iterator<Item = &'a RecordId>,
+) -> Result<Vec<RecordId>> {
+    let own = redactions::table.filter(redactions::sha256.eq(files::sha256)).select(redactions::id);
+    let rows = files::table.filter(files::record_id.eq_any(records));
+    Ok(rows.filter(diesel::dsl::exists(own)).select(files::record_id).load(tx.conn)?)
+}
+
 pub fn awaits_review(tx: &mut Tx, record: &RecordId, request: Option<RequestId>) -> Result<bool> {
     let hashes = files::table.filter(files::record_id.eq(record)).select(files::sha256);
     let rows = redactions::table.filter(redactions::sha256.eq_any(hashes));

@@ -296,8 +296,9 @@ pub(crate) fn is_unreachable(tx: &mut Tx, user: UserId) -> Result<bool> {
     let settled = notices::table
         .filter(notices::user_id.eq(user))
         .filter(notices::mail.eq_any([MailState::Sent, MailState::Rejected]));
+    // Said so, the order does not draw the planner away from the index of users.
     let last: Vec<Notification> = settled
-        .order(notices::id.desc())
+        .order((notices::id + 0).desc())
         .limit(3)
         .select(Notification::as_select())
         .load(tx.conn)?;

@@ -88,9 +88,11 @@ pub(crate) fn page_for(
     marked.map_err(|it| page.unreadable(archive, &it))
 }
 
+/// Pages that readers are waiting for come first, and this one is then drawn when it is asked for.
 fn draw_ahead(archive: &Archive, page: &Located) -> Result<()> {
     let size = Size::Normal;
-    if kept(archive, page, size)?.is_none()
+    if !archive.sandbox.is_full()
+        && kept(archive, page, size)?.is_none()
         && let Ok(unmarked) = draw(archive, page, size, |it| archive.sandbox.draw(it, size))?
     {
         keep(archive, page, size, unmarked);

@@ -1,6 +1,6 @@
 //! A round of decisions, by the archivist or the authority (art. 36.1): all of it or none.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::Instant;
 
 use diesel::prelude::*;
@@ -14,7 +14,7 @@ use crate::domain::ids::{ItemId, RoundId, UserId};
 use crate::domain::named_enum;
 use crate::domain::people::Role;
 use crate::domain::time::{DAY, MAX_READING_DAYS, Moment};
-use crate::domain::workflow::{Action, Party};
+use crate::domain::workflow::{Action, ItemState, Party};
 use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{items, requests, rounds};
@@ -199,6 +199,9 @@ pub(crate) fn approve_each(
 fn approve_routine(tx: &mut Tx, user: &User, code: &str, seen: &Seen) -> Result<usize> {
     let (request, party) = Request::open_as(tx, user, DECIDERS, code)?;
     seen.require(|| request.version(tx))?;
+    if request.returned_for.is_some() {
+        return Err(Error::refused(Kind::Conflict, "with_reader"));
+    }
     let ready = request.items(tx)?.into_iter().filter(|item| {
         item.check(Action::Approve, party).is_ok() && !item.needs_whole && !item.on_premises
     });
@@ -228,6 +231,18 @@ fn overlap_percent(before: Moment, last: Moment, days: i64) -> i32 {
     ((shared * 100 + days - 1) / days) as i32
 }
 
+/// What an approval or a refusal writes, as far as it may differ between the items of a round.
+#[derive(AsChangeset, PartialEq, Eq, PartialOrd, Ord)]
+#[diesel(table_name = items, treat_none_as_null = true)]
+struct Outcome {
+    reason: Option<String>,
+    rare: bool,
+    expires_at: Option<Moment>,
+    on_site: bool,
+    page_text: bool,
+    overlap: i32,
+}
+
 pub(super) fn apply(
     tx: &mut Tx,
     decider: &Decider,
@@ -240,16 +255,24 @@ pub(super) fn apply(
     }
     let ids: Vec<ItemId> = round.decisions.iter().map(|decision| decision.item).collect();
     let mut picked = request.pick(tx, &ids)?;
+    let redacted = redactions::redacted_among(tx, picked.iter().map(|item| &item.record.id))?;
+    let mut by_state = HashMap::<ItemState, Vec<ItemId>>::new();
     for (item, decision) in picked.iter_mut().zip(&round.decisions) {
-        item.advance(tx, decision.decision.action(), party)?;
+        item.state = item.check(decision.decision.action(), party)?;
+        by_state.entry(item.state).or_default().push(item.id);
         if decision.decision == ItemVerdict::Approve {
             trials::require_possible(tx, item)?;
             if !item.needs_whole
+                && redacted.contains(&item.record.id)
                 && redactions::awaits_review(tx, &item.record.id, Some(request.id))?
             {
                 return Err(Error::refused(Kind::Conflict, "redaction_review"));
             }
         }
+    }
+    for (state, ids) in by_state {
+        let rows = items::table.filter(items::id.eq_any(ids));
+        diesel::update(rows).set(items::state.eq(state)).execute(tx.conn)?;
     }
 
     let mut checks = Checks::default();
@@ -315,41 +338,46 @@ pub(super) fn apply(
         None => Grants::default(),
     };
     let is_reading = request.kind == RequestKind::Read;
+    // Items with the same outcome share a statement, since a request may have hundreds.
+    let (mut referred, mut decided) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, Vec<_>>::new());
+    let mut to_read = Vec::new();
     for ((decision, reason), item) in round.decisions.iter().zip(reasons).zip(&picked) {
-        let row = diesel::update(items::table.find(decision.item));
         if decision.decision == ItemVerdict::Refer {
-            row.set((items::opinion.eq(reason), items::expires_at.eq(None::<Moment>)))
-                .execute(tx.conn)?;
+            referred.entry(reason).or_default().push(item.id);
             continue;
         }
         let approved = decision.decision == ItemVerdict::Approve;
-        row.set((
-            items::reason.eq(reason),
-            items::round_id.eq(round_id),
-            items::rare.eq(rare.contains(&item.record.id)),
-            items::by_authority.eq(party == Party::Authority),
-            items::expires_at.eq(approved.then_some(expires_at)),
-            items::on_site.eq(is_on_site(item)),
-            items::on_premises.eq(is_reading && terms.on_premises),
-            items::page_text.eq(is_reading && (terms.page_text || item.page_text)),
-            items::overlap.eq(running.get(&item.record.id).map_or(0, |it| {
-                overlap_percent(expires_at.plus(-days * DAY), it.expires_at, days)
-            })),
-        ))
-        .execute(tx.conn)?;
-        if approved && request.kind == RequestKind::Read {
-            queue::add(
-                tx,
-                JobKind::DeleteReadingCopy,
-                decision.item.0,
-                expires_at.deletion_time(),
-            )?;
-        }
+        let outcome = Outcome {
+            reason,
+            rare: rare.contains(&item.record.id),
+            expires_at: approved.then_some(expires_at),
+            on_site: is_on_site(item),
+            page_text: is_reading && (terms.page_text || item.page_text),
+            overlap: running
+                .get(&item.record.id)
+                .map_or(0, |it| overlap_percent(expires_at.plus(-days * DAY), it.expires_at, days)),
+        };
+        decided.entry(outcome).or_default().push(item.id);
+        to_read.extend((approved && is_reading).then_some(item.id));
     }
-
-    if request.kind == RequestKind::Read
-        && round.decisions.iter().any(|it| it.decision == ItemVerdict::Approve)
-    {
+    for (opinion, ids) in referred {
+        diesel::update(items::table.filter(items::id.eq_any(ids)))
+            .set((items::opinion.eq(opinion), items::expires_at.eq(None::<Moment>)))
+            .execute(tx.conn)?;
+    }
+    for (outcome, ids) in decided {
+        let shared = (
+            items::round_id.eq(round_id),
+            items::by_authority.eq(party == Party::Authority),
+            items::on_premises.eq(is_reading && terms.on_premises),
+        );
+        let rows = items::table.filter(items::id.eq_any(ids));
+        diesel::update(rows).set((outcome, shared)).execute(tx.conn)?;
+    }
+    for item in &to_read {
+        queue::add(tx, JobKind::DeleteReadingCopy, item.0, expires_at.deletion_time())?;
+    }
+    if !to_read.is_empty() {
         queue::add(tx, JobKind::DrawPages, round_id.0, tx.now)?;
     }
 

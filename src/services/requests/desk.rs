@@ -7,9 +7,10 @@ use serde::Serialize;
 use super::board::{Board, Entry, Held};
 pub use super::queues::Queue;
 use super::queues::Tally;
+use super::version::Sender;
 use super::{Request, RequestKind, messages};
 use crate::domain::copies::CopyType;
-use crate::domain::ids::RecordId;
+use crate::domain::ids::{ItemId, RecordId, RequestId};
 use crate::domain::inquiry::Form;
 use crate::domain::named_enum;
 use crate::domain::people::Role;
@@ -20,7 +21,7 @@ use crate::infra::db::schema::{items, requests};
 use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::{Error, Result};
 use crate::infra::optimistic_lock::Seen;
-use crate::services::accounts::{self, User};
+use crate::services::accounts::User;
 use crate::services::billing::invoices;
 use crate::services::catalogue;
 
@@ -157,46 +158,65 @@ pub(crate) fn list_on(
     let page: Vec<Entry> = page.take(paging.per_page as usize).cloned().collect();
     let is_current = board.is_of(tx)?;
     drop(board);
-    let rows = page.iter().filter_map(|entry| row(tx, user, entry, is_current).transpose());
-    Ok(Listing { total, entries: rows.collect::<Result<_>>()? })
+    Ok(Listing { total, entries: rows(tx, user, &page, is_current)? })
 }
 
-fn row(tx: &mut Tx, user: &User, entry: &Entry, is_current: bool) -> Result<Option<QueueRow>> {
-    let (Some(request), tally) = (request_of(tx, entry)?, &entry.tally) else { return Ok(None) };
-    let (contents, claimant) = (entry.contents(tx, &request, is_current)?, request.claimant(tx)?);
-    let first = items::table.find(tally.first).select((items::record_id, items::opinion));
-    let (record, opinion) = first.first::<(RecordId, Option<String>)>(tx.conn).optional()?.unzip();
-    let title = catalogue::find_all(tx, &record)?.into_values().next().map(|it| it.title);
-    let claim = request.priority.is_some() && request.priority_accepted.is_none();
-    let is_colleagues = claimant.as_ref().is_some_and(|holder| holder.id != user.id);
-    let login_changed = request.login_changes(tx)? > 0;
-    Ok(Some(QueueRow {
-        reader: accounts::get(tx, request.reader_id)?.name,
-        opinion: opinion.flatten().filter(|_| title.is_some()),
-        title,
-        seeks: request.person.clone().filter(|_| request.seeking),
-        version: request.version_with(tx, &contents.version)?,
-        login_changed,
-        is_routine: !contents.needs_look
-            && match tally.queue {
-                Queue::Referred => !login_changed,
-                _ => tally.open > 0 && !claim && !contents.lacks_count && !is_colleagues,
-            },
-        claim,
-        open: tally.open,
-        conditional: tally.conditional,
-        amount_due: request.amount_due(tx)?,
-        created_at: request.created_at,
-        due_at: tally.due_at,
-        overdue: is_overdue(tally, tx.now),
-        claimed_by: claimant.map(|user| user.name),
-        reader_wrote: messages::of(tx, &request)?.last().map(|it| it.from_reader),
-        copy_type: request.copy_type,
-        form: request.inquiry()?.map(|it| it.form),
-        code: request.code,
-        purpose: request.purpose,
-        purpose_text: request.purpose_text,
-    }))
+/// A few queries serve the whole page. A request that is newer than this snapshot is left out.
+fn rows(tx: &mut Tx, user: &User, page: &[Entry], is_current: bool) -> Result<Vec<QueueRow>> {
+    let ids: Vec<RequestId> = page.iter().map(|it| it.request).collect();
+    let found: Vec<Request> = requests::table.filter(requests::id.eq_any(&ids)).load(tx.conn)?;
+    let (entries, asked): (Vec<&Entry>, Vec<&Request>) = page
+        .iter()
+        .filter_map(|entry| Some((entry, found.iter().find(|it| it.id == entry.request)?)))
+        .unzip();
+    let firsts: Vec<(ItemId, RecordId, Option<String>)> = items::table
+        .filter(items::id.eq_any(page.iter().map(|it| it.tally.first)))
+        .select((items::id, items::record_id, items::opinion))
+        .load(tx.conn)?;
+    let records = catalogue::find_all(tx, firsts.iter().map(|(_, record, _)| record))?;
+    let (senders, due) = (Sender::of_each(tx, &asked)?, invoices::amounts_due(tx, &ids)?);
+    let last_authors = messages::last_authors(tx, &ids)?;
+
+    let mut rows = Vec::new();
+    for ((entry, request), sender) in entries.into_iter().zip(asked).zip(senders) {
+        let (tally, contents) = (&entry.tally, entry.contents(tx, request, is_current)?);
+        let first = firsts.iter().find(|(id, ..)| *id == tally.first);
+        let (title, opinion) = first
+            .and_then(|(_, id, opinion)| Some((records.get(id)?.title.clone(), opinion.clone())))
+            .unzip();
+        let claim = request.priority.is_some() && request.priority_accepted.is_none();
+        let claimant = request.claimant(tx)?;
+        let is_colleagues = claimant.as_ref().is_some_and(|holder| holder.id != user.id);
+        let login_changed = sender.login_changes > 0;
+        rows.push(QueueRow {
+            version: request.version_with(&sender, &contents.version),
+            reader: sender.name,
+            opinion: opinion.flatten(),
+            title,
+            seeks: request.person.clone().filter(|_| request.seeking),
+            login_changed,
+            is_routine: !contents.needs_look
+                && match tally.queue {
+                    Queue::Referred => !login_changed,
+                    _ => tally.open > 0 && !claim && !contents.lacks_count && !is_colleagues,
+                },
+            claim,
+            open: tally.open,
+            conditional: tally.conditional,
+            amount_due: due.get(&request.id).copied().unwrap_or(0),
+            created_at: request.created_at,
+            due_at: tally.due_at,
+            overdue: is_overdue(tally, tx.now),
+            claimed_by: claimant.map(|user| user.name),
+            reader_wrote: last_authors.get(&request.id).map(|it| *it == request.reader_id),
+            copy_type: request.copy_type,
+            form: request.inquiry()?.map(|it| it.form),
+            code: request.code.clone(),
+            purpose: request.purpose.clone(),
+            purpose_text: request.purpose_text.clone(),
+        });
+    }
+    Ok(rows)
 }
 
 /// While an archivist has claimed a request, no other decides it; any can take it over or free it.

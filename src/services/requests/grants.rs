@@ -48,7 +48,9 @@ impl Grants {
             .inner_join(records::table)
             .inner_join(requests::table)
             .filter(requests::reader_id.eq(reader).and(requests::kind.eq(RequestKind::Read)))
-            .filter(items::state.eq(ItemState::Active).and(items::expires_at.ge(tx.now)))
+            // Said so, the state does not draw the planner to the grants of all readers.
+            .filter(items::state.concat("").eq(ItemState::Active))
+            .filter(items::expires_at.ge(tx.now))
             .order((items::expires_at, items::id.desc()))
             .select((requests::code, Item::as_select()))
             .load(tx.conn)?;

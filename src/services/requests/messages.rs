@@ -1,11 +1,13 @@
 //! Questions and answers between staff and the reader of a request.
 
+use std::collections::HashMap;
+
 use diesel::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Request;
-use crate::domain::ids::UserId;
+use crate::domain::ids::{RequestId, UserId};
 use crate::domain::time::Moment;
 use crate::domain::workflow::Party;
 use crate::infra::archive::Archive;
@@ -42,6 +44,13 @@ pub fn of(tx: &mut Tx, request: &Request) -> Result<Vec<Message>> {
         })
     })
     .collect()
+}
+
+/// Who wrote last, in those of these requests that have messages.
+pub(super) fn last_authors(tx: &mut Tx, ids: &[RequestId]) -> Result<HashMap<RequestId, UserId>> {
+    let all = messages::table.filter(messages::request_id.eq_any(ids));
+    let all = all.order((messages::request_id, messages::id));
+    Ok(all.select((messages::request_id, messages::author_id)).load(tx.conn)?.into_iter().collect())
 }
 
 pub(super) fn insert(tx: &mut Tx, user: &User, request: &Request, text: &str) -> Result<()> {

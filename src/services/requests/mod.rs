@@ -25,6 +25,7 @@ pub mod settle;
 pub(crate) mod standing;
 pub mod submit;
 pub(crate) mod trials;
+mod version;
 pub mod view;
 
 use std::collections::BTreeSet;
@@ -47,7 +48,6 @@ use crate::infra::audit::{self, Subject};
 use crate::infra::db::Tx;
 use crate::infra::db::schema::{files, items, records, redactions, requests, rounds};
 use crate::infra::error::{Error, Kind, Result};
-use crate::infra::optimistic_lock;
 use crate::services::accounts::{self, User};
 use crate::services::catalogue::effective::OfRecord;
 use crate::services::catalogue::{Record, is_visible};
@@ -368,11 +368,6 @@ impl Request {
         self.visible_items(tx, None)
     }
 
-    /// How often staff have changed how its reader signs in.
-    fn login_changes(&self, tx: &mut Tx) -> Result<usize> {
-        Ok(audit::about(tx, Subject::Request(self.id), &["login_changed"])?.len())
-    }
-
     /// The redactions that hold for its visible items.
     fn redacted(&self, tx: &mut Tx) -> Result<Vec<(RedactionId, ItemId)>> {
         let rows = items::table
@@ -385,48 +380,6 @@ impl Request {
             .order((redactions::id, items::id))
             .select((redactions::id, items::id))
             .load(tx.conn)?)
-    }
-
-    /// Of all that a decision rests on: the claim and its attachments, who holds the request and the
-    /// account, which items wait for whom, and their files and redactions.
-    pub(crate) fn version(&self, tx: &mut Tx) -> Result<String> {
-        let items = self.items(tx)?;
-        let of_items = self.version_of_items(tx, &items)?;
-        self.version_with(tx, &of_items)
-    }
-
-    fn version_of_items(&self, tx: &mut Tx, items: &[Item]) -> Result<String> {
-        let waiting: Vec<_> = items
-            .iter()
-            .map(|item| {
-                let turn = [Party::Archivist, Party::Authority].map(|party| item.waits_for(party));
-                (item.id, turn, &item.opinion, item.record.access, &item.record.title)
-            })
-            .collect();
-        let hashes: Vec<String> = items::table
-            .inner_join(records::table)
-            .inner_join(files::table.on(files::record_id.eq(items::record_id)))
-            .filter(items::request_id.eq(self.id))
-            .filter(is_visible())
-            .order((items::id, files::position))
-            .select(files::sha256)
-            .load(tx.conn)?;
-        Ok(optimistic_lock::of(&(waiting, hashes, self.redacted(tx)?)))
-    }
-
-    fn version_with(&self, tx: &mut Tx, of_items: &str) -> Result<String> {
-        let attached: Vec<_> = self.proofs(tx, Party::Owner)?.iter().map(|it| it.id).collect();
-        let logins = self.login_changes(tx)?;
-        let name = accounts::get(tx, self.reader_id)?.name;
-        Ok(optimistic_lock::of(&(
-            &self.priority,
-            attached,
-            self.claimed_by,
-            name,
-            logins,
-            of_items,
-            (&self.purpose, &self.purpose_text, &self.returned_for),
-        )))
     }
 
     pub fn item_for(&self, tx: &mut Tx, record: &RecordId) -> Result<Item> {

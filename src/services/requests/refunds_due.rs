@@ -234,7 +234,7 @@ fn earned(invoice: &Invoice, needed: &mut BTreeMap<Key, i64>) -> i64 {
     earned
 }
 
-pub(super) fn note_opening(tx: &mut Tx, item: ItemId, charges: &[Charge]) -> Result<()> {
+fn note_opening(tx: &mut Tx, item: ItemId, charges: &[Charge]) -> Result<()> {
     let json = serde_json::to_string(charges)?;
     diesel::update(items::table.find(item)).set(items::opened_for.eq(json)).execute(tx.conn)?;
     Ok(())

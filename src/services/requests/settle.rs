@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use diesel::dsl::exists;
 use diesel::prelude::*;
 
 use super::charges::{self, Key, Paid};
@@ -163,13 +164,18 @@ fn reissue(tx: &mut Tx, issued: &[Invoice], mut owed: Vec<Draft>) -> Result<()> 
 
 /// A paper copy that is paid for waits for its reader without end, and a source for its result.
 fn open(tx: &mut Tx, item: &mut Item, charges: &[Charge]) -> Result<()> {
-    item.advance(tx, Action::Open, Party::Portal)?;
+    item.state = item.check(Action::Open, Party::Portal)?;
     item.expires_at = item.expires_at.filter(|_| !item.is_paper() && !item.is_source());
     // Its scans may have been withdrawn since it was approved.
     item.on_site |= item.kind == RequestKind::Read && !item.has_content();
-    let terms = (items::expires_at.eq(item.expires_at), items::on_site.eq(item.on_site));
+    let terms = (
+        items::state.eq(item.state),
+        items::expires_at.eq(item.expires_at),
+        items::on_site.eq(item.on_site),
+        items::opened_for.eq(serde_json::to_string(charges)?),
+    );
     diesel::update(items::table.find(item.id)).set(terms).execute(tx.conn)?;
-    refunds_due::note_opening(tx, item.id, charges)
+    Ok(())
 }
 
 /// The authority approved other content under these ids, so conditional ones return to the desk.
@@ -196,8 +202,10 @@ pub fn settle_for_records(tx: &mut Tx, records: &[RecordId]) -> Result<()> {
         for (request, item) in running.select((items::request_id, items::id)).load(tx.conn)? {
             affected.entry(request).or_default().push(item);
         }
-        let waiting =
-            these().filter(items::state.eq_any([ItemState::Pending, ItemState::Referred]));
+        let decided = rounds::table.filter(rounds::request_id.eq(items::request_id));
+        let waiting = these()
+            .filter(items::state.eq_any([ItemState::Pending, ItemState::Referred]))
+            .filter(exists(decided.select(rounds::id)));
         undecided.extend(waiting.select(items::request_id).load::<RequestId>(tx.conn)?);
     }
     // What waits for a decision may have been paid in an earlier round.

@@ -96,10 +96,10 @@ pub fn forget_faults(tx: &mut Tx, items: &[ItemId]) -> Result<()> {
 
 /// No fee is asked for a digital copy that cannot be made. Paper can be copied by hand.
 pub fn require_possible(tx: &mut Tx, item: &Item) -> Result<()> {
-    match Trial::of(tx, item)?
-        .and_then(|it| it.fault)
-        .filter(|_| item.copy_type.is_some() && !item.is_paper())
-    {
+    if item.copy_type.is_none() || item.is_paper() {
+        return Ok(());
+    }
+    match Trial::of(tx, item)?.and_then(|it| it.fault) {
         Some(cause) => Err(Error::refused(Kind::Conflict, "copy_impossible")
             .with("title", &item.record.title)
             .with("cause", cause)),

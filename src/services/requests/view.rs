@@ -335,7 +335,7 @@ impl Request {
             refund_due: refunds_due::due(tx, self.id)?.values().sum(),
             payment_under_review: vnpay_attempts::is_under_review(tx, self.id)?,
             version: (party != Party::Owner).then(|| self.version(tx)).transpose()?,
-            login_changed: party != Party::Owner && self.login_changes(tx)? > 0,
+            login_changed: party != Party::Owner && self.sender(tx)?.login_changes > 0,
             invoices: invoice_view::of(tx, &self, &ledger)?,
             credit: ledger::balance(&ledger, Account::Credit),
             ledger,

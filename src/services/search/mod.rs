@@ -14,6 +14,7 @@ pub(crate) mod listing;
 mod marks;
 pub(crate) mod names;
 mod parse;
+mod passages;
 pub(crate) mod person;
 mod proper_names;
 mod query;
@@ -23,8 +24,6 @@ mod spans;
 mod spelling;
 pub(crate) mod wording;
 
-use std::cmp::Reverse;
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use schemars::JsonSchema;
@@ -32,7 +31,7 @@ use serde::Serialize;
 
 use self::abbreviations::Abbreviations;
 pub use self::engine::Match;
-use self::engine::{Facets, IndexEntry, MOST_VALUES, Plan, Public, Used, tokens};
+use self::engine::{Facets, IndexEntry, MOST_VALUES, Plan, Public, Used};
 pub use self::facets::{Bar, Facet, FacetCount};
 use self::highlight::Sought;
 pub use self::highlight::{Piece, Snippet};
@@ -48,10 +47,8 @@ use crate::domain::vietnamese;
 use crate::infra::archive::Archive;
 use crate::infra::db::{Listing, Paging, Tx};
 use crate::infra::error::Result;
-use crate::services::catalogue::{self, Record, changes, codes, content, redactions, topics};
+use crate::services::catalogue::{self, Record, changes, codes, redactions, topics};
 
-const MOST_PAGES: usize = 50;
-const MOST_SNIPPETS: usize = 2;
 const MOST_SUGGESTIONS: u32 = 8;
 const MOST_ALSO: usize = 12;
 /// Of merged places: how many are tried, and how many of those are offered.
@@ -233,25 +230,24 @@ pub(crate) fn search_as(
         )?;
         let (title_runs, text_runs) = (plan.title_runs(), plan.text_runs());
         let others: Vec<_> = used.iter().map(|it| &it.other).collect();
-        let mut hits = Vec::new();
-        for (record, entry) in with_records(tx, found.entries)? {
+        let sought = |record: &Record, runs| {
             // The parts of a code are not words to highlight.
             let is_named = plan.main.names(&vietnamese::fold(&record.code));
-            let [in_title, in_text] = [&title_runs, &text_runs].map(|runs| {
-                if is_named || runs.is_empty() {
-                    Sought::default()
-                } else {
-                    Sought { runs, others: &others }
-                }
-            });
-            let (pages, snippets) = passages(tx, &context.index, &record, &entry, in_text, viewer)?;
-            hits.push(Hit {
-                title_parts: highlight::whole(&record.title, in_title),
-                record,
-                pages,
-                snippets,
-            });
-        }
+            Some(Sought { runs, others: &others })
+                .filter(|it| !is_named && !it.runs.is_empty())
+                .unwrap_or_default()
+        };
+        let records = with_records(tx, found.entries)?;
+        let in_text: Vec<_> =
+            records.iter().map(|(it, entry)| (it, entry, sought(it, &text_runs))).collect();
+        let passages = passages::of_each(tx, &context.index, &in_text, viewer)?;
+        let hit = |((record, _), (pages, snippets)): ((Record, _), _)| Hit {
+            title_parts: highlight::whole(&record.title, sought(&record, &title_runs)),
+            record,
+            pages,
+            snippets,
+        };
+        let hits = records.into_iter().zip(passages).map(hit).collect();
 
         label_fonds(tx, &mut found.facets)?;
         let lacks_a_space = used.iter().any(|it| it.other.reason == Reason::Parted);
@@ -314,68 +310,15 @@ pub(crate) fn full_matches(
     })
 }
 
-/// The pages with the most of the words, and snippets of those among them with the most pairs.
-fn passages(
-    tx: &mut Tx,
-    index: &Public,
-    record: &Record,
-    entry: &IndexEntry,
-    sought: Sought,
-    viewer: Option<Viewer>,
-) -> Result<(Vec<i32>, Vec<Snippet>)> {
-    if !record.access.shows_text() || record.pages == 0 {
-        return Ok(Default::default());
-    }
-    let Sought { runs, others } = sought;
-    let mut words = index.pages(entry, &runs.iter().flatten().cloned().collect())?;
-    // Other wording counts as the words that it stands for.
-    let typed = runs.first().map_or(0, Vec::len);
-    for other in others {
-        let tokens: BTreeSet<String> =
-            other.form.tokens().into_iter().chain(other.form.mark.clone()).collect();
-        for (page, _) in
-            index.pages(entry, &tokens)?.into_iter().filter(|(_, count)| *count == tokens.len())
-        {
-            let count = words.entry(page).or_default();
-            *count = (*count + other.span.len()).min(typed.max(*count));
-        }
-    }
-    let most = words.values().max();
-    let mut pages: Vec<i32> =
-        words.iter().filter(|(_, count)| Some(*count) == most).map(|(page, _)| *page).collect();
-    if pages.len() > 1 {
-        let pairs =
-            index.pages(entry, &runs.iter().flat_map(|run| tokens::pairs(run)).collect())?;
-        pages.sort_by_key(|page| Reverse(pairs.get(page)));
-        pages.truncate(MOST_PAGES);
-    }
-    let mut snippets = Vec::new();
-    for page in pages.iter().take(MOST_SNIPPETS).collect::<BTreeSet<_>>() {
-        let texts = content::public_text(tx, record, *page..=*page)?;
-        let admits =
-            |words, length| viewer.is_none_or(|it| it.admits(&record.id, *page, words, length));
-        snippets.extend(
-            texts.iter().filter_map(|(page, text)| Snippet::cut_if(*page, text, sought, admits)),
-        );
-    }
-    pages.sort_unstable();
-    Ok((pages, snippets))
-}
-
 fn did_you_mean(tx: &mut Tx, context: &Context, search: &Search) -> Result<Option<String>> {
     for text in spelling::readings(&context.index, &search.text)? {
         let mended = Search { text, ..search.clone() };
         let best = context.best(&mended)?;
         if let Some((record, entry)) = with_records(tx, best.into_iter().collect())?.pop() {
             let runs = [vietnamese::folded_words(&mended.text)];
-            let (_, snippets) = passages(
-                tx,
-                &context.index,
-                &record,
-                &entry,
-                Sought { runs: &runs, others: &[] },
-                None,
-            )?;
+            let hit = [(&record, &entry, Sought { runs: &runs, others: &[] })];
+            let (_, snippets) =
+                passages::of_each(tx, &context.index, &hit, None)?.pop().unwrap_or_default();
             let described = record.description.public().flat_map(|(.., values)| values);
             let said = snippets.iter().flat_map(|snippet| &snippet.parts).map(|piece| &piece.text);
             let found: Vec<&str> = [&record.title]

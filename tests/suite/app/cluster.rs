@@ -75,6 +75,19 @@ fn two_nodes_carry_a_request_to_its_certified_copy_though_one_is_killed_while_it
 
 #[test]
 #[ignore = "needs PostgreSQL and S3"]
+fn the_first_read_after_postgres_has_ended_every_connection_succeeds() {
+    let portal = Portal::stocked();
+    let db = &portal.archive().db;
+    db.read(|_| db.read(|_| db.read(|_| Ok(())))).unwrap();
+    portal.sql(
+        "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
+         WHERE datname = current_database() AND pid <> pg_backend_pid()",
+    );
+    assert_eq!(portal.record(OPEN)["code"], OPEN);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and S3"]
 fn a_lost_database_or_storage_gives_503_and_work_goes_on_when_it_is_back() {
     let mut node = first_node();
     node.ok(&["import", &node.package("01")]);

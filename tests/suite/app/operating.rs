@@ -78,6 +78,12 @@ fn metrics_tell_of_requests_jobs_and_the_index_to_the_token_of_the_settings() {
     ] {
         assert!(text.lines().any(|it| it == line), "{line} in {text}");
     }
+    let writes = |text: &str| -> u32 {
+        let count = |it: &str| it.strip_prefix("phongdoc_write_wait_seconds_count ")?.parse().ok();
+        text.lines().find_map(count).unwrap()
+    };
+    portal.app.archive.db.write(|_| Ok(())).unwrap();
+    assert_eq!(writes(&metrics()), writes(&text) + 1);
     assert!(!text.contains("phongdoc_index_lag 0\n"));
     portal.catch_up();
     assert!(metrics().contains("phongdoc_index_lag 0\n"));

@@ -93,6 +93,29 @@ fn a_covered_word_leaves_pages_tiles_search_and_word_boxes_at_once_and_comes_bac
 }
 
 #[test]
+fn among_many_hits_each_has_the_snippets_of_its_own_pages_less_what_is_covered() {
+    let portal = archive("01");
+    let document = |number| {
+        let pages = [1, 2].map(|page| format!("Lê Thị Mai zz{number}x{page}"));
+        Doc::of_file(&format!("zz{number}"), "", files::pdf(&[&pages[0], "Khác", &pages[1]]))
+    };
+    portal.import(&Pack::dossier("R.02", "Hồ sơ", "01", &Vec::from_iter((0..30).map(document))));
+    cover(&portal);
+    portal.catch_up();
+    let found = portal.anonymous().get("/api/v1/search?q=Le+Thi+Mai&per_page=50").is(200).json();
+    assert_eq!(found["total"], 31);
+    for hit in found["hits"].as_array().unwrap() {
+        let (title, snippets) = (hit["title"].as_str().unwrap(), hit["snippets"].to_string());
+        if hit["code"] == LIST {
+            assert!(snippets.contains("Mai") && !snippets.contains("zzgiaukin"), "{snippets}");
+        } else {
+            assert_eq!(column(&hit["snippets"], "page"), ["1", "3"]);
+            assert!([1, 2].iter().all(|it| snippets.contains(&format!("{title}x{it}"))), "{hit}");
+        }
+    }
+}
+
+#[test]
 fn a_closed_page_is_blank_for_readers_and_whole_for_whoever_redacts() {
     let portal = archive("01");
     redact(&portal, "authority", LIST, json!({ "page": 1 })).is(201);

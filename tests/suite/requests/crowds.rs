@@ -38,11 +38,49 @@ fn bulk_approval_skips_and_names_what_it_cannot_approve() {
     );
     assert_eq!([&good, &claimed].map(Case::states), [["approved"], ["pending"]]);
 
+    let returned = portal.ask_as_next_reader(&[OPEN]);
+    returned.post("archivist", "return", json!({ "reason": "Chưa rõ mục đích" })).is(200);
+    let only_it = json!({ "requests": [returned.code] });
+    portal.api("archivist").post("/api/v1/desk/approvals", only_it).refused(409, "with_reader");
+
     let ticked = [&claimed, &also_good].map(|it| ("request", it.code.as_str()));
     let page = portal.browser("archivist").form("/desk/approvals", &ticked).is(200).text();
     assert!(
         page.contains(&format!("{}</a>: ", claimed.code)) && page.contains("Đã duyệt 1 tài liệu")
     );
+}
+
+#[test]
+fn each_row_of_a_queue_has_its_own_requests_reader_messages_version_and_fee() {
+    let portal = Portal::stocked();
+    let cases = [OPEN, ALONE, OPEN_TOO].map(|it| portal.ask_as_next_reader(&[it]));
+    let [answered, asked, silent] = &cases;
+    for (case, who) in [(answered, "archivist"), (answered, &answered.owner), (asked, "archivist")]
+    {
+        case.post(who, "messages", json!({ "message": "Năm nào?" })).is(200);
+    }
+    let scan = files::pdf(&["a"]);
+    portal
+        .api(&asked.owner)
+        .upload(&format!("{}/proofs", asked.path), &[], &[("a.pdf", &scan)])
+        .is(200);
+    let archivist = portal.api("archivist");
+    let queue = |name| {
+        archivist.get(&format!("/api/v1/desk/requests?queue={name}")).json()["entries"].take()
+    };
+    let rows = queue("pending");
+    assert_eq!(column(&rows, "reader_wrote"), ["true", "false", "null"]);
+    for (at, case) in cases.iter().enumerate() {
+        let own = archivist.get(&case.path).is(200).json();
+        assert_eq!(
+            ["version", "reader", "title"].map(|it| &rows[at][it]),
+            [&own["version"], &own["reader"]["name"], &own["items"][0]["title"]]
+        );
+    }
+    answered.approve(&[OPEN]);
+    silent.approve(&[OPEN_TOO]);
+    let fees = [answered, silent].map(|it| it.due().to_string());
+    assert_eq!(column(&queue("unpaid"), "amount_due"), fees);
 }
 
 #[test]

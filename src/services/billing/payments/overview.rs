@@ -8,7 +8,7 @@ use super::duplicates;
 use crate::domain::ids::AttemptId;
 use crate::domain::people::Role;
 use crate::domain::time::Moment;
-use crate::infra::db::{Listing, Paging, Tx, schema};
+use crate::infra::db::{Listing, Paging, Tx, counters, schema};
 use crate::infra::error::Result;
 use crate::services::accounts::{self, User};
 use crate::services::billing::ledger::{self, LedgerEntry};
@@ -161,7 +161,7 @@ pub fn show(tx: &mut Tx, archivist: &User, paging: Paging) -> Result<Overview> {
         },
         held: Listing { total: holding.len() as i64, entries: held },
         ledger: Listing {
-            total: schema::ledger::table.count().get_result(tx.conn)?,
+            total: counters::get(tx, ledger::LENGTH)?,
             entries: page.into_iter().map(|entry| row(tx, entry)).collect::<Result<_>>()?,
         },
     })
