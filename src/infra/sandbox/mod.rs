@@ -2,16 +2,17 @@
 //! and memory. A file that crashes or hangs its reader fails alone.
 
 pub mod child;
+pub(crate) mod places;
 mod process;
 mod protocol;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
+use self::places::{Place, Places};
 use self::process::Process;
 use self::protocol::Task;
 use crate::formats::media::traits::{Subject, Traits};
@@ -23,9 +24,6 @@ use crate::formats::redaction::Redaction;
 use crate::infra::error::{During, Error, Outage, Result, tells_of_full_disk};
 
 const TIME_LIMIT: Duration = Duration::from_secs(60);
-const LONGEST_WAIT: Duration = Duration::from_secs(30);
-/// Each waiter holds a thread that other requests need.
-const MAX_WAITING: usize = 32;
 
 /// The outer error is the portal's failure; the inner one is the file's.
 pub type Outcome<T> = Result<Result<T, FileError>>;
@@ -33,18 +31,9 @@ pub type Outcome<T> = Result<Result<T, FileError>>;
 pub struct Sandbox {
     program: PathBuf,
     time_limit: Duration,
-    capacity: usize,
     /// Of its children, where they are to give way to those that draw pages.
     niceness: Option<i32>,
-    pool: Mutex<Pool>,
-    freed: Condvar,
-}
-
-#[derive(Default)]
-struct Pool {
-    idle: Vec<Process>,
-    busy: usize,
-    waiting: usize,
+    places: Places,
 }
 
 pub struct Page {
@@ -58,14 +47,7 @@ impl Sandbox {
     pub fn new(program: PathBuf) -> Self {
         let capacity =
             std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 8));
-        Self {
-            program,
-            time_limit: TIME_LIMIT,
-            capacity,
-            niceness: None,
-            pool: Mutex::default(),
-            freed: Condvar::new(),
-        }
+        Self { program, time_limit: TIME_LIMIT, niceness: None, places: Places::new(capacity) }
     }
 
     /// Children of its own, so that a long task keeps no reader waiting.
@@ -83,12 +65,12 @@ impl Sandbox {
     }
 
     pub fn capacity(&self) -> usize {
-        self.capacity
+        self.places.capacity
     }
 
     /// Whether a new task would have to wait.
     pub(crate) fn is_full(&self) -> bool {
-        self.pool().busy >= self.capacity
+        self.places.are_taken()
     }
 
     pub fn with_time_limit(self, time_limit: Duration) -> Self {
@@ -147,16 +129,22 @@ impl Sandbox {
         })
     }
 
-    /// The page without the marks, and with them. The flag says that anyone may see it.
+    /// The page without the marks, and with them. The flag says that anyone may see it. After a
+    /// wait, `is_needed` can call it off.
     pub(crate) fn draw_marked(
         &self,
         page: Page,
         size: Size,
         marks: (crate::formats::media::Watermark, bool),
-    ) -> Outcome<[Vec<u8>; 2]> {
-        let page = (page.path, page.media_type, page.index);
-        let drawn = self.run::<[protocol::Blob; 2]>(&Task::DrawMarked { page, size, marks })?;
-        Ok(drawn.map(|both| both.map(|it| it.0)))
+        is_needed: impl FnOnce() -> bool,
+    ) -> Outcome<Option<[Vec<u8>; 2]>> {
+        let (page, place) = ((page.path, page.media_type, page.index), self.places.take()?);
+        if place.was_waited_for && !is_needed() {
+            return Ok(Ok(None));
+        }
+        let task = Task::DrawMarked { page, size, marks };
+        let drawn = self.run_in::<[protocol::Blob; 2]>(place, &task)?;
+        Ok(drawn.map(|both| Some(both.map(|it| it.0))))
     }
 
     pub fn copy_as_pdf(&self, source: Source, stamp: Stamp, out: &Path) -> Outcome<()> {
@@ -214,30 +202,19 @@ impl Sandbox {
         self.run(&Task::Convert { source, block, out: out.to_owned() })
     }
 
-    fn pool(&self) -> MutexGuard<'_, Pool> {
-        self.pool.lock().unwrap_or_else(PoisonError::into_inner)
+    fn run<T: DeserializeOwned>(&self, task: &Task) -> Outcome<T> {
+        self.run_in(self.places.take()?, task)
     }
 
-    fn run<T: DeserializeOwned>(&self, task: &Task) -> Outcome<T> {
-        let idle = self.take_place()?;
-        let exchange = || -> Result<_> {
-            let mut process = match idle.and_then(Process::if_alive) {
-                Some(process) => process,
-                None => Process::start(&self.program, self.niceness)?,
-            };
-            let reply = process.ask(task, self.time_limit * task.patience());
-            Ok((reply.is_ok().then_some(process), reply))
+    fn run_in<T: DeserializeOwned>(&self, mut place: Place, task: &Task) -> Outcome<T> {
+        let mut process = match place.process.take().and_then(Process::if_alive) {
+            Some(process) => process,
+            None => Process::start(&self.program, self.niceness)?,
         };
-        let (process, reply) = match exchange() {
-            Ok((process, reply)) => (process, Ok(reply)),
-            Err(error) => (None, Err(error)),
-        };
-        let mut pool = self.pool();
-        pool.busy -= 1;
-        pool.idle.extend(process);
-        drop(pool);
-        self.freed.notify_one();
-        let outcome = match reply? {
+        let reply = process.ask(task, self.time_limit * task.patience());
+        place.process = reply.is_ok().then_some(process);
+        drop(place);
+        let outcome = match reply {
             Ok(bytes) => postcard::from_bytes(&bytes).during("understand the file reader")?,
             Err(fault) => Err(fault),
         };
@@ -248,23 +225,5 @@ impl Sandbox {
             }
             outcome => Ok(outcome),
         }
-    }
-
-    /// Waits for a free place, and takes a running process along if there is one.
-    fn take_place(&self) -> Result<Option<Process>> {
-        let mut pool = self.pool();
-        if pool.waiting < MAX_WAITING {
-            pool.waiting += 1;
-            let waited = self
-                .freed
-                .wait_timeout_while(pool, LONGEST_WAIT, |pool| pool.busy >= self.capacity);
-            pool = waited.unwrap_or_else(PoisonError::into_inner).0;
-            pool.waiting -= 1;
-        }
-        if pool.busy >= self.capacity {
-            return Err(Error::busy());
-        }
-        pool.busy += 1;
-        Ok(pool.idle.pop())
     }
 }

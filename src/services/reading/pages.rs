@@ -70,21 +70,29 @@ pub(crate) fn page_for(
     let keeps = is_public || matches!(audience.ground, Ground::Grant(..));
     let marks = audience.marks(&archive.config);
     let key = |unmarked: &[u8]| format!("{is_public} {} {}", marks.reader, sha256_hex(unmarked));
-    let marked = match kept(archive, &page, size)? {
-        Some(unmarked) => {
-            archive.marked_pages.get_or(key(&unmarked), || marks.burn_for(&unmarked, is_public))
+    let (mut at_hand, mut drawn) = (kept(archive, &page, size)?, Ok(None));
+    if at_hand.is_none() {
+        // It may be drawn for another reader while this one waits.
+        let is_needed = || {
+            at_hand = kept(archive, &page, size).ok().flatten();
+            at_hand.is_none()
+        };
+        drawn = draw(archive, &page, size, |it| {
+            archive.sandbox.draw_marked(it, size, (marks.clone(), is_public), is_needed)
+        })?;
+    }
+    let marked = drawn.and_then(|drawn| {
+        let Some([unmarked, marked]) = drawn else {
+            let unmarked = at_hand.unwrap_or_default();
+            let burn = || marks.burn_for(&unmarked, is_public);
+            return archive.marked_pages.get_or(key(&unmarked), burn);
+        };
+        let key = key(&unmarked);
+        if keeps {
+            keep(archive, &page, size, unmarked);
         }
-        None => draw(archive, &page, size, |it| {
-            archive.sandbox.draw_marked(it, size, (marks.clone(), is_public))
-        })?
-        .and_then(|[unmarked, marked]| {
-            let key = key(&unmarked);
-            if keeps {
-                keep(archive, &page, size, unmarked);
-            }
-            archive.marked_pages.get_or(key, || Ok(marked))
-        }),
-    };
+        archive.marked_pages.get_or(key, || Ok(marked))
+    });
     marked.map_err(|it| page.unreadable(archive, &it))
 }
 

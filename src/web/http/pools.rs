@@ -8,6 +8,7 @@ use actix_web::web;
 use tokio::sync::Semaphore;
 
 use crate::infra::error::{During, Error, Result};
+use crate::infra::sandbox::places;
 
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
 const MOST_WAITING: usize = 512;
@@ -15,7 +16,7 @@ const USUAL: usize = 16;
 /// These may all be waiting for the write lock.
 const CHANGES: usize = 16;
 /// More than wait for a renderer, so that pages that are already drawn get past those.
-const PAGES: usize = 48;
+const PAGES: usize = places::MOST_WAITING + 32;
 /// Each hash takes 19 MB.
 const PASSWORDS: usize = 4;
 /// Any worker may get all of the work at once, and downloads besides.
