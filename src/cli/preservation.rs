@@ -15,7 +15,9 @@ use crate::services::preservation::backup_key::{self, BackupKey};
 use crate::services::preservation::findings::{Findings, Part};
 use crate::services::preservation::journal::Journal;
 use crate::services::preservation::snapshots::{self, Destination};
-use crate::services::preservation::{backup, checkpoints, fixity, relocate, repair, restore};
+use crate::services::preservation::{
+    backup, checkpoints, fixity, purge, relocate, repair, restore,
+};
 
 #[derive(clap::Args)]
 struct Operator {
@@ -138,6 +140,17 @@ pub fn back_up(archive: &Archive, arguments: &Backup) -> Result<()> {
         operator: Some(&arguments.operator.by),
         go_on: &|| true,
     };
+    // Why a destination does not open is for the backup to say.
+    if let Ok(destination) = Destination::open(place, &archive.config.data) {
+        match purge::revived(archive, &destination) {
+            Ok(codes) if codes.is_empty() => {}
+            Ok(codes) => eprintln!(
+                "Warning: {place} lists these records as destroyed, and this archive still holds them. Withhold them, and repeat their disposal: {}",
+                codes.join(", ")
+            ),
+            Err(cause) => eprintln!("Warning: {cause}"),
+        }
+    }
     let backup::Made { run, copied } = backup::make(archive, &order)?;
     say(format_args!(
         "Snapshot: {}\nRows: {}\nFiles: {}\nFiles copied and read back: {copied}",
@@ -172,14 +185,21 @@ pub fn give_out_key(archive: &Archive, copy: &Path) -> Result<()> {
 }
 
 fn tell_aftermath(data: &Path, aftermath: &restore::Aftermath) -> Result<()> {
-    let restore::Aftermath { known_until, to_repeat, unasked, unreserved } = aftermath;
+    let restore::Aftermath { known_until, to_repeat, unasked, unreserved, is_key_unused } =
+        aftermath;
+    if *is_key_unused {
+        eprintln!(
+            "Warning: the key opens no destination that could be reached, so it was not kept. If it is this archive's, copy it to {}.",
+            backup_key::path(data).display()
+        );
+    }
     for cause in unreserved {
         eprintln!(
             "Warning: another restore of this backup may give out the same numbers as this one: {cause}"
         );
     }
     unasked.iter().for_each(|cause| {
-        eprintln!("Warning: closures and numbers from after the snapshot may be missed: {cause}")
+        eprintln!("Warning: closures, disposals and numbers from after the snapshot may be missed: {cause}")
     });
     let until = known_until.date_and_time();
     if to_repeat.is_empty() {
@@ -191,7 +211,7 @@ fn tell_aftermath(data: &Path, aftermath: &restore::Aftermath) -> Result<()> {
         say("Done after the snapshot:")?;
         to_repeat.iter().try_for_each(say)?;
         eprintln!(
-            "Repeat these before readers are let in; records whose disposal was completed are destroyed again already. The list is in {}.",
+            "Repeat these before readers are let in; destroyed records are destroyed again already, unless their line says otherwise. The list is in {}.",
             data.join(restore::TO_REPEAT).display()
         );
     }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::checkpoints;
+use super::purge::Destroyed;
 use super::quarantine::DamageKind;
 use super::snapshots::{DATABASE, Destination, HISTORY, RESERVED};
 use crate::domain::time::{DAY, HOUR, MINUTE, Moment};
@@ -20,6 +21,7 @@ use crate::infra::db::schema::{self, records, requests, users};
 use crate::infra::db::{Db, Tx, counters, dump};
 use crate::infra::error::{During, Error, Result};
 use crate::infra::storage::Key;
+use crate::services::catalogue::codes;
 
 const FILE: &str = "journal.json";
 /// And as many corrections of descriptions, so that a long sheet of those displaces no closure.
@@ -317,15 +319,27 @@ impl Journal {
 
     /// One line for each closure that the restored audit trail lacks, oldest first. Those from long
     /// before the snapshot were lost by an earlier restore, which has listed them.
-    pub(super) fn to_repeat(&self, tx: &mut Tx, taken_at: Moment) -> Result<Vec<String>> {
+    pub(super) fn to_repeat(
+        &self,
+        tx: &mut Tx,
+        taken_at: Moment,
+        destroyed: &Destroyed,
+    ) -> Result<Vec<String>> {
         let mut lost = BTreeMap::new();
         for Closure { row, hash, at, action, name, detail } in &self.closures {
             if *at >= taken_at.0 - DAY && audit::hash_of(tx, *row)?.as_ref() != Some(hash) {
-                let line = format!(
-                    "{}  {action}  {}  {detail}",
-                    Moment(*at).date_and_time(),
-                    name_of(tx, name)?
-                );
+                let name = name_of(tx, name)?;
+                let mut line =
+                    format!("{}  {action}  {name}  {detail}", Moment(*at).date_and_time());
+                if action == "record_destroyed" {
+                    let id = codes::id_of(tx, &name)?;
+                    let live = records::table.find(&id).filter(records::dropped.eq(false));
+                    if !destroyed.has(&id) && live.count().get_result::<i64>(tx.conn)? > 0 {
+                        line.push_str(
+                            "  NOT DESTROYED AGAIN: withhold it, and repeat its disposal",
+                        );
+                    }
+                }
                 lost.insert((at, row, hash), line);
             }
         }

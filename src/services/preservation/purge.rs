@@ -16,8 +16,8 @@ use super::inventory;
 use super::snapshots::{self, DATABASE, DESTROYED, Destination, FILE_LIST, Manifest};
 use crate::domain::ids::RecordId;
 use crate::infra::archive::Archive;
-use crate::infra::db::schema::{damaged_files, destroyed_files, page_words, redactions};
-use crate::infra::db::{Tx, dump};
+use crate::infra::db::schema::{damaged_files, destroyed_files, page_words, records, redactions};
+use crate::infra::db::{IDS_PER_QUERY, Tx, dump};
 use crate::infra::error::{During, Result};
 use crate::infra::storage::{Key, key};
 use crate::services::catalogue::destroyed::{self, Tombstone};
@@ -63,6 +63,10 @@ impl Destroyed {
             .transpose()
             .during(format_args!("read {DESTROYED}"))?
             .unwrap_or_default())
+    }
+
+    pub fn has(&self, id: &RecordId) -> bool {
+        self.records.iter().any(|it| it.record_id == *id)
     }
 
     pub fn add(&mut self, other: Self) {
@@ -206,6 +210,26 @@ pub fn own_storage(archive: &Archive) -> Result<()> {
         })?;
     }
     Ok(())
+}
+
+/// The codes of the records that a destination lists as destroyed and this archive still holds, as
+/// after a restore that could not reach it. They are only named: a rehearsal may have written the list.
+pub(crate) fn revived(archive: &Archive, destination: &Destination) -> Result<Vec<String>> {
+    if !destination.has_backups_of(archive.keys.fingerprint)? {
+        return Ok(Vec::new());
+    }
+    let listed = Destroyed::at(destination)?.records;
+    archive.db.read(|tx| {
+        let mut codes = Vec::new();
+        for some in listed.chunks(IDS_PER_QUERY) {
+            let held = records::table
+                .filter(records::id.eq_any(some.iter().map(|it| &it.record_id)))
+                .filter(records::dropped.eq(false));
+            codes.extend(held.select(records::code).load::<String>(tx.conn)?);
+        }
+        codes.sort();
+        Ok(codes)
+    })
 }
 
 /// The copies of the database that upgrades have left on this node.

@@ -52,6 +52,8 @@ pub(crate) struct Aftermath {
     pub unasked: Vec<Error>,
     /// Why a destination could not be told where the new numbers begin.
     pub unreserved: Vec<Error>,
+    /// A key was given that opens no destination.
+    pub is_key_unused: bool,
 }
 
 fn claim(data: &Path) -> Result<()> {
@@ -140,11 +142,11 @@ pub fn restore(
 /// opened is added to `faults`.
 fn others(
     from: &Destination,
-    (config, keys): (&Config, &Keys),
+    (config, keys, key): (&Config, &Keys, Option<&BackupKey>),
     faults: &mut Vec<Error>,
 ) -> Vec<Destination> {
     let open = |place: &String| {
-        let other = Destination::open(place, &config.data)?;
+        let other = Destination::open_with(place, &config.data, key.cloned())?;
         Ok(other.has_backups_of(keys.fingerprint)?.then_some(other))
     };
     let places = config.backup.destinations.iter().filter(|it| **it != from.storage.place);
@@ -178,14 +180,16 @@ pub(crate) fn restore_with(
         [DATABASE, FILE_LIST].map(|part| from.fetch(&name, part, scratch.path()));
     let (database, list) = (database?, list?);
     let settings = restore_settings(&from, &name, data, scratch.path())?;
-    // The snapshot may be older than the key, and so may all at this source.
-    from.vault().key.or(key.as_ref()).map(|key| key.save(&backup_key::path(data))).transpose()?;
     let (config, keys) = (settle_places(data, order)?, Keys::load(data)?);
 
     // Any destination may know more of what came after the snapshot.
     let (mut journal, mut unasked) = (Journal::starting_at(taken_at), Vec::new());
-    let others = others(&from, (&config, &keys), &mut unasked);
+    let others = others(&from, (&config, &keys, key.as_ref()), &mut unasked);
     let all = || [&from].into_iter().chain(&others);
+    // The snapshot may be older than the key.
+    let proven = all().find_map(|it| it.vault().key);
+    proven.map(|key| key.save(&backup_key::path(data))).transpose()?;
+    let is_key_unused = key.is_some() && proven.is_none();
     for destination in all() {
         let learnt = journal.learn(destination, scratch.path(), &mut unasked);
         unasked.extend(learnt.err());
@@ -209,7 +213,7 @@ pub(crate) fn restore_with(
         let rows = dump::load(tx, &database)?;
         let pending = migrations::pending(&migrations::applied(tx)?)?;
         migrations::apply(tx, &pending)?;
-        let to_repeat = journal.to_repeat(tx, taken_at)?;
+        let to_repeat = journal.to_repeat(tx, taken_at, &destroyed)?;
         if !to_repeat.is_empty() {
             secrets::write_private(&data.join(TO_REPEAT), to_repeat.join("\n") + "\n")?;
         }
@@ -238,7 +242,12 @@ pub(crate) fn restore_with(
     run.findings.count(Part::Database, rows);
     archive.db.write(|tx| run.log(tx))?;
     let outside = Some(data.join(settings_files::OUTSIDE)).filter(|it| it.exists());
-    let aftermath =
-        Aftermath { known_until: journal.known_until(), to_repeat, unasked, unreserved };
+    let aftermath = Aftermath {
+        known_until: journal.known_until(),
+        to_repeat,
+        unasked,
+        unreserved,
+        is_key_unused,
+    };
     Ok((Restored { run, outside }, aftermath))
 }

@@ -298,13 +298,25 @@ fn an_old_medium_in_the_clear_does_not_bring_back_what_an_encrypted_destination_
     drop(server);
     operator.ok(&["backup", &nightly]);
 
-    assert!(Operator::new().run_with(&["restore", &away], "").err.contains("may be missed"));
+    let (stranger, misled) = (Operator::initialised(), Operator::new());
+    let wrong = stranger.folder.path().join("other.key").display().to_string();
+    stranger.ok(&["backup-key", &wrong]);
+    let warnings = misled.run_with(&["restore", &away, "--key", &wrong], "").err;
+    assert!(warnings.contains("may be missed") && warnings.contains("not kept"), "{warnings}");
+    assert!(!misled.data().join("keys/backup.key").exists());
+
     let restored = Operator::new();
-    assert!(restored.ok(&["restore", &away, "--key", &key]).contains("record_destroyed"));
+    let said = restored.ok(&["restore", &away, "--key", &key]);
+    assert!(said.contains("record_destroyed  D.01") && !said.contains("NOT DESTROYED"), "{said}");
     assert!(!lies_in(&restored.data(), &gone));
     let server = restored.start("serve", 1);
     Client::new(&server.url, None).get(&format!("/api/v1/records/{}", id("D.01"))).is(404);
-    restored.ok(&["backup", &nightly]);
+    assert!(!restored.run_with(&["backup", &nightly], "").err.contains("still holds"));
+
+    std::fs::copy(&key, misled.data().join("keys/backup.key")).unwrap();
+    assert!(misled.run_with(&["backup", &nightly], "").err.contains("their disposal: D.01"));
+    std::fs::remove_file(format!("{nightly}/destroyed.json.age")).unwrap();
+    assert!(Operator::new().ok(&["restore", &away, "--key", &key]).contains("NOT DESTROYED"));
 }
 
 #[test]
