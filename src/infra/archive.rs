@@ -60,7 +60,7 @@ impl Archive {
             counters::get_or(tx, DATA_KEY, keys.fingerprint)?;
             counters::get_or(tx, INSTANCE, random)
         })?;
-        let sandbox = Sandbox::new(program);
+        let sandbox = Sandbox::new(program).with_spare_places();
         Ok(Self {
             import_sandbox: sandbox.another().at_low_priority(),
             ocr_sandbox: sandbox.another().at_lowest_priority(),

@@ -24,6 +24,7 @@ use crate::formats::redaction::Redaction;
 use crate::infra::error::{During, Error, Outage, Result, tells_of_full_disk};
 
 const TIME_LIMIT: Duration = Duration::from_secs(60);
+const MOST_PLACES: usize = 8;
 
 /// The outer error is the portal's failure; the inner one is the file's.
 pub type Outcome<T> = Result<Result<T, FileError>>;
@@ -45,14 +46,20 @@ pub struct Page {
 
 impl Sandbox {
     pub fn new(program: PathBuf) -> Self {
-        let capacity =
-            std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 8));
+        let capacity = std::thread::available_parallelism()
+            .map_or(2, |cores| cores.get().clamp(2, MOST_PLACES));
         Self { program, time_limit: TIME_LIMIT, niceness: None, places: Places::new(capacity) }
     }
 
     /// Children of its own, so that a long task keeps no reader waiting.
     pub fn another(&self) -> Self {
         Self::new(self.program.clone()).with_time_limit(self.time_limit)
+    }
+
+    /// For many short tasks. On a busy machine a place spends much of its time on handing over, and
+    /// with one for each core, background work would get the time that is left.
+    pub(crate) fn with_spare_places(self) -> Self {
+        Self { places: Places::new((self.capacity() + 2).min(MOST_PLACES)), ..self }
     }
 
     pub(crate) fn at_lowest_priority(self) -> Self {
