@@ -105,7 +105,7 @@ fn main() {
     let mut numbers = std::env::args().filter_map(|argument| argument.parse::<u64>().ok());
     let (readers, minutes) =
         (numbers.next().unwrap_or(sized(500, 2)) as usize, numbers.next().unwrap_or(sized(3, 1)));
-    let pace = numbers.next().unwrap_or(15);
+    let pace = numbers.next().unwrap_or(6);
     let (scratch, uses_postgres) =
         (tempfile::tempdir().unwrap(), std::env::args().any(|it| it == "--postgres"));
     let folder =

@@ -13,12 +13,14 @@ use crate::domain::time::{MINUTE, Moment};
 use crate::domain::workflow::ItemState;
 use crate::infra::archive::Archive;
 use crate::infra::db::Tx;
-use crate::infra::db::schema::request_changes;
+use crate::infra::db::schema::{large_changes, request_changes};
 use crate::infra::error::Result;
 
 /// The log keeps so many entries. A board that is further behind starts anew.
 const KEPT: i64 = 50_000;
 const REQUESTS_PER_QUERY: usize = 200;
+/// A request with more waiting items is long.
+const FEW_ITEMS: usize = 50;
 const TRIMMED_AT_ONCE: usize = 2000;
 
 /// What a row shows that takes all of a request's items to know.
@@ -45,6 +47,10 @@ struct State {
     entries: BTreeMap<Key, Entry>,
     placed: HashMap<RequestId, (Vec<Key>, Option<Moment>)>,
     ends: BTreeSet<(Moment, RequestId)>,
+    /// The steps of a large change of access touch long requests again and again. Until it ends, no
+    /// page waits for those: [`Board::refresh`] works them out. Each has the end of the log at which
+    /// it was last seen to change.
+    put_off: BTreeMap<RequestId, i64>,
 }
 
 #[derive(Default)]
@@ -69,6 +75,31 @@ impl State {
         self.placed.insert(request, (keys, until));
     }
 
+    fn is_long(&self, request: RequestId) -> bool {
+        let keys = self.placed.get(&request).into_iter().flat_map(|(keys, _)| keys);
+        let tallies = keys.filter_map(|key| self.entries.get(key)).map(|it| &it.tally);
+        tallies.map(|it| it.open + it.conditional).sum::<usize>() > FEW_ITEMS
+    }
+
+    /// Those to work out now, of these and of the ones that were put off.
+    fn due_now(
+        &mut self,
+        tx: &mut Tx,
+        changed: BTreeSet<RequestId>,
+        end: i64,
+    ) -> Result<Vec<RequestId>> {
+        let (long, mut due): (Vec<_>, Vec<_>) =
+            changed.into_iter().partition(|it| self.is_long(*it));
+        self.put_off.extend(long.into_iter().map(|it| (it, end)));
+        let unfinished = large_changes::table.filter(large_changes::finished.is_null());
+        if !self.put_off.is_empty() && unfinished.count().get_result::<i64>(tx.conn)? == 0 {
+            due.extend(self.put_off.keys());
+            due.sort_unstable();
+            due.dedup();
+        }
+        Ok(due)
+    }
+
     fn follow(&mut self, tx: &mut Tx) -> Result<()> {
         let end = end_of_log(tx)?;
         // A clock that was set back brings periods to life again.
@@ -88,9 +119,12 @@ impl State {
                 queues::candidates(tx)?
             }
         };
-        for some in Vec::from_iter(changed).chunks(REQUESTS_PER_QUERY) {
+        for some in self.due_now(tx, changed, end)?.chunks(REQUESTS_PER_QUERY) {
             let mut found = queues::places(tx, some)?;
-            some.iter().for_each(|id| self.place(*id, found.remove(id)));
+            for id in some {
+                self.place(*id, found.remove(id));
+                self.put_off.remove(id);
+            }
         }
         self.reached = Some((end, tx.now));
         Ok(())
@@ -101,15 +135,32 @@ impl State {
 pub(super) struct Held<'a>(MutexGuard<'a, State>);
 
 impl Board {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Only in a transaction that reads: one that writes may be taken back.
     pub(super) fn hold(&self, tx: &mut Tx) -> Result<Held<'_>> {
-        let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut state = self.state();
         state.follow(tx).map(|()| Held(state))
     }
 
     /// For the background, so that a page finds little to do.
     pub fn refresh(&self, tx: &mut Tx) -> Result<()> {
-        self.hold(tx).map(drop)
+        let put_off: Vec<RequestId> = self.hold(tx)?.0.put_off.keys().copied().collect();
+        for some in put_off.chunks(REQUESTS_PER_QUERY) {
+            let (mut found, end) = (queues::places(tx, some)?, end_of_log(tx)?);
+            let mut state = self.state();
+            for id in some {
+                // A page may have worked it out meanwhile, or seen it change again.
+                let Some(changed_at) = state.put_off.get(id).copied() else { continue };
+                state.place(*id, found.remove(id));
+                if changed_at <= end {
+                    state.put_off.remove(id);
+                }
+            }
+        }
+        Ok(())
     }
 }
 

@@ -1,6 +1,7 @@
 //! A change of access to a fonds that is too large for one transaction.
 
 use diesel::prelude::*;
+use phongdoc::app::worker::Worker;
 use phongdoc::infra::db::schema::records;
 use phongdoc::infra::queue::JobKind;
 
@@ -102,6 +103,24 @@ fn the_same_file_imported_elsewhere_during_a_closure_is_as_closed_as_it_would_be
         portal.access("P3.L1.0000001")
     });
     assert_eq!(outcomes, ["hidden"; 2]);
+}
+
+#[test]
+fn a_long_request_is_followed_in_the_background_during_a_change_and_at_once_after_it() {
+    let portal = large();
+    let codes: Vec<String> = (1..=60).map(|it| format!("P1.02.{it:07}")).collect();
+    let case = portal.ask(&Vec::from_iter(codes.iter().map(String::as_str)));
+    let archivist = portal.api("archivist");
+    let queue = |only| archivist.get(&format!("/api/v1/desk/requests?only={only}")).is(200).json();
+    assert_eq!(queue("unclaimed")["entries"][0]["open"], 60);
+    stall(&portal, true);
+    portal.set_mode("P1", "conditional");
+    case.post("archivist", "claim", json!({})).is(200);
+    let worker = Worker::start(&portal.app).unwrap();
+    eventually(|| queue("mine")["total"] == 1);
+    drop(worker);
+    resume(&portal);
+    assert_eq!(queue("mine")["entries"][0]["conditional"], 60);
 }
 
 #[test]
