@@ -84,11 +84,26 @@ pub fn end_grant(world: &mut World, dice: &mut Dice) -> Option<String> {
     let index = order.items.iter().position(|it| is_running(order.shown(it)))?;
     let form = json!({ "items": [order.items[index].id], "reason": "thử" });
     world.post("archivist", &order.path("/revocation"), form).is(200);
-    let order = &mut world.orders[at];
-    // The model has read whatever could be read.
-    order.items[index].is_delivered |= order.kind == "read";
-    (order.items[index].approval, order.has_cause_for_refund) = (None, true);
-    Some(format!("item {index} of {} is revoked", order.code))
+    let (record, first) = (order.items[index].record, first_of_renewals(world, at));
+    for other in 0..world.orders.len() {
+        let order = &world.orders[other];
+        let Some(own) = order.items.iter().position(|it| it.record == record) else { continue };
+        let state = text(&order.shown(&order.items[own])["state"]).to_owned();
+        if first_of_renewals(world, other) == first && ["approved", "active"].contains(&&*state) {
+            let order = &mut world.orders[other];
+            // The model has read whatever could be read.
+            order.items[own].is_delivered |= order.kind == "read" && state == "active";
+            (order.items[own].approval, order.has_cause_for_refund) = (None, true);
+            world.changed_orders.insert(other);
+        }
+    }
+    Some(format!("item {index} of {} is revoked", world.orders[at].code))
+}
+
+/// A grant ends in a request and in all its renewals.
+fn first_of_renewals(world: &World, at: usize) -> usize {
+    let renewed = world.orders.iter().position(|it| world.orders[at].view["renews"] == it.code);
+    renewed.map_or(at, |earlier| first_of_renewals(world, earlier))
 }
 
 pub fn renew(world: &mut World, dice: &mut Dice) -> Option<String> {
