@@ -46,6 +46,31 @@ fn a_second_invoice_of_the_same_amount_is_paid_in_whatever_order_the_reports_com
 }
 
 #[test]
+fn two_confirmed_transfers_make_no_credit_if_the_one_that_names_no_invoice_is_reported_first() {
+    for by_statement in [false, true] {
+        let portal = Portal::with_gateways();
+        let case = second_invoice(&portal);
+        let confirmation = json!({ "method": "transfer", "amount": DOCUMENT_FEE });
+        case.post("archivist", "payments", confirmation).is(200);
+        for (number, memo) in [(1, case.code.as_str()), (2, "TP202700001")] {
+            if by_statement {
+                let file = format!("Ngày,Nội dung,Ghi có\n03/03/2027,{memo},10000\n");
+                portal.statement("a.csv", file.as_bytes()).is(200);
+            } else {
+                let mut report = transfer_report(number, DOCUMENT_FEE, memo);
+                report["transactionDate"] = json!("2027-03-01 08:00:00");
+                portal.webhook(&format!("Apikey {SEPAY_KEY}"), &report).is(200);
+            }
+        }
+        let unmatched = column(&portal.payments()["unmatched"]["entries"], "id");
+        assert_eq!((case.credit(), unmatched.len()), (0, 1), "{by_statement}");
+        let path = format!("/api/v1/desk/payments/{}", unmatched[0]);
+        portal.api("archivist").post(&path, json!({ "same_as": case.code })).is(204);
+        assert_eq!((case.credit(), portal.check().faults().len()), (0, 0));
+    }
+}
+
+#[test]
 fn check_finds_money_that_an_earlier_release_took_for_an_echo() {
     let portal = Portal::with_gateways();
     let case = second_invoice(&portal);

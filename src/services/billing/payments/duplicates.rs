@@ -247,8 +247,10 @@ pub(super) fn earlier(
     if let Some(first) = unreported(tx, report, &mut Vec::new())? {
         return Ok(Earlier::Same(first));
     }
-    let mut free = candidates(tx, report)?;
-    free.retain(|it| it.first.method == Some(Method::Transfer) && it.rival_of(report).is_none());
+    let confirmed = candidates(tx, report)?.into_iter();
+    let confirmed = confirmed.filter(|it| it.first.method == Some(Method::Transfer));
+    let (mut free, taken): (Vec<_>, Vec<_>) =
+        confirmed.partition(|it| it.rival_of(report).is_none());
     // Once a bank has said when the confirmed transfer came, a report of another day is not of it.
     free.retain(|it| it.bank_reports().all(|own| days_agree(own, report)));
     let mut found = Earlier::None;
@@ -260,6 +262,18 @@ pub(super) fn earlier(
             // The confirmed transfer's memo did not name the request, unless a bank cut it short.
             Earlier::Same(_) | Earlier::Doubtful => found = Earlier::Doubtful,
             Earlier::None => {}
+        }
+    }
+    // A report that named no invoice may have taken this one's confirmation, and left its own free.
+    for confirmed in taken.iter().filter(|_| !free.is_empty()) {
+        let Some(rival) = confirmed.rival_of(report) else { continue };
+        if compare(tx, &confirmed.first, report, target)? == Earlier::None {
+            continue;
+        }
+        for other in &free {
+            if compare(tx, &other.first, rival, target)? != Earlier::None {
+                return Ok(Earlier::Doubtful);
+            }
         }
     }
     Ok(found)
