@@ -53,7 +53,9 @@ pub fn refresh(world: &mut World, at: usize) {
 pub fn try_new_order(world: &World, order: &Order) {
     world.run_jobs(&["try_files"]);
     let flaws = world.get(order.reader, &format!("/api/v1{}", order.path("/flaws"))).is(200).json();
-    for item in order.items.iter().filter(|_| !["dip", "information"].contains(&order.kind)) {
+    // What a standing approval has opened free of charge is not tried.
+    let unpaid = order.items.iter().filter(|it| order.shown(it)["state"] != "active");
+    for item in unpaid.filter(|_| !["dip", "information"].contains(&order.kind)) {
         let is_told = entry(&flaws, item)["flaws"][0]["kind"] == "notes";
         world.require("doubts", is_told == world.doubtful_scan(item).is_some(), || {
             format!("the trial of {} found {flaws}", order.code)

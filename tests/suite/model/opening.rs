@@ -129,6 +129,8 @@ pub fn send_back(world: &mut World, dice: &mut Dice) -> Option<String> {
 }
 
 pub fn approve_in_advance(world: &mut World, dice: &mut Dice) -> Option<String> {
+    // A fonds that shows nothing cannot be named.
+    dice.pick(world.visible(|it| it.parent.is_some()))?;
     let approved = world.standing_from.is_none() && dice.random.bool();
     let form = json!({ "code": "P1", "approved": approved, "reason": "thử" });
     world.post("authority", "/desk/standing-approvals", form).is(204);
